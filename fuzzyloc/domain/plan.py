@@ -1,0 +1,195 @@
+"""The answer to one scenario, and its JSON form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.figures import Figures, Flows, measure
+from fuzzyloc.domain.instance import Instance, freeze
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, Triangular
+
+FORMAT = 1
+PlanStatus = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One corner's turn, or that of the "rank". `bound` is None if it was not searched."""
+
+    corner: str
+    value: float
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the value that a better plan could still gain."""
+        if self.bound is None:
+            return None
+        return abs(self.value - self.bound) / (max(abs(self.value), abs(self.bound)) or 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Which sites open and what each sends. With no plan, `found` is false and `reason` says why.
+
+    `instance` is the one that was solved, with the scenario's what-ifs applied.
+    """
+
+    instance: Instance
+    settings: Settings
+    status: PlanStatus
+    layout: Mask
+    flows: Flows = field(default_factory=Flows.none)
+    stages: tuple[Stage, ...] = ()
+    solver: str = ""
+    # "direct", "decomposed", or "today" for the network as it is run now.
+    method: str = ""
+    seconds: float = 0.0
+    reason: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        freeze(self, bool, "layout")
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def open(self) -> list[str]:
+        """The ids of the open sites, in the order of the site table."""
+        return [self.instance.sites.ids[site] for site in np.flatnonzero(self.layout)]
+
+    @cached_property
+    def figures(self) -> Figures:
+        return measure(self.instance, self.layout, self.flows)
+
+    @property
+    def objective(self) -> Triangular | None:
+        """The value of the goal, computed from the flows; None when there is no plan."""
+        return _triangle(self.values) if self.found else None
+
+    @property
+    def allocation_cost(self) -> Triangular | None:
+        return _triangle(self.figures.allocation_cost) if self.found else None
+
+    @property
+    def values(self) -> Floats:
+        """The objective as an array over the corners."""
+        figures, weight = self.figures, self.settings.setup_weight
+        match self.settings.objective:
+            case "center":
+                return figures.worst_cost + weight * figures.setup_cost
+            case "total":
+                return figures.allocation_cost + weight * figures.setup_cost
+            case "radius":
+                return figures.dearest_link
+            case "cover":
+                sites = self.instance.sites
+                free = not (weight * sites.setup_cost[:, ~sites.excluded]).any()
+                return np.full(3, float(self.layout.sum())) if free else weight * figures.setup_cost
+            case "max-cover":
+                return figures.served
+
+    def __repr__(self) -> str:
+        if not self.found:
+            return f"<Plan: {self.status}. {self.reason}>"
+        sites = f"{len(self.open)} of {len(self.layout)} sites open"
+        return f"<Plan: {self.status}, {sites}, {self.settings.objective} {self.objective}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `fuzzyloc solve --json` prints."""
+        customers, sites, flows = self.instance.customers, self.instance.sites, self.flows
+        links = zip(flows.customer, flows.site, flows.amount.T.tolist(), strict=True)
+        result = {
+            "format": FORMAT,
+            "status": self.status,
+            "objective": self.objective and list(self.objective),
+            "open": self.open,
+            "allocation_cost": self.allocation_cost and list(self.allocation_cost),
+            "flows": [
+                {"customer": customers.ids[i], "site": sites.ids[j], "amount": amount}
+                for i, j, amount in links
+            ],
+            "stages": [asdict(stage) for stage in self.stages],
+            "solver": self.solver,
+            "method": self.method,
+            "seconds": self.seconds,
+            "notes": list(self.notes),
+        }
+        return result | (self._reported() if self.found else {"reason": self.reason})
+
+    def _reported(self) -> dict[str, Any]:
+        figures = self.figures
+        totals = ("total_cost", "setup_cost", "worst_cost", "mean_distance", "greatest_distance")
+        bands = zip(figures.bands.tolist(), figures.share_within.T.tolist(), strict=True)
+        return {
+            **{name: getattr(figures, name).tolist() for name in totals},
+            "unserved": figures.unserved.sum(axis=1).tolist(),
+            "distance_bands": [{"within": band, "share": share} for band, share in bands],
+            "sites": [
+                {
+                    "site": site,
+                    "load": figures.load[:, index].tolist(),
+                    "use": figures.use[:, index].tolist(),
+                    "overload": figures.overload[:, index].tolist(),
+                }
+                for site, index in zip(self.open, np.flatnonzero(self.layout), strict=True)
+            ],
+        }
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any], instance: Instance, settings: Settings) -> Plan:
+        """Undo `to_dict`, given the instance that was solved and its settings."""
+        customer = {name: index for index, name in enumerate(instance.customers.ids)}
+        site = {name: index for index, name in enumerate(instance.sites.ids)}
+        links = data["flows"]
+        return Plan(
+            instance,
+            settings,
+            data["status"],
+            np.isin(np.arange(len(site)), [site[name] for name in data["open"]]),
+            Flows(
+                np.array([customer[link["customer"]] for link in links]),
+                np.array([site[link["site"]] for link in links]),
+                np.array([link["amount"] for link in links]).reshape(-1, 3).T,
+            ),
+            tuple(Stage(**stage) for stage in data["stages"]),
+            data["solver"],
+            data["method"],
+            data["seconds"],
+            data.get("reason"),
+            tuple(data["notes"]),
+        )
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a long run stands. `step` is in a planner's words."""
+
+    step: str
+    seconds: float
+    value: float | None = None
+    bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.value is None else Stage("", self.value, self.bound).gap
+
+
+def stage_words(corner: str) -> str:
+    """A stage's name as a planner reads it."""
+    words = dict(zip(map(str, CORNERS), CORNER_WORDS, strict=True))
+    return f"{words[corner]} case" if corner in words else "weighted cases"
+
+
+def _triangle(values: Floats) -> Triangular:
+    # Nested flows order the corners; this absorbs the last digit of a sum.
+    return Triangular(*np.maximum.accumulate(values))

@@ -1,0 +1,103 @@
+"""Triangular numbers with the arithmetic and order of Arana-Jiménez and Blanco, Section 2."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal
+
+from fuzzyloc.errors import InputError
+
+Corner = Literal["low", "mode", "high"]
+CORNERS: tuple[Corner, Corner, Corner] = ("low", "mode", "high")
+LOW, MODE, HIGH = range(3)
+CORNER_WORDS = ("low", "most likely", "high")
+
+
+@dataclass(frozen=True, slots=True)
+class Triangular:
+    """A number known as low <= mode <= high. It unpacks in that order.
+
+    The order is partial (Theorem 1): `a <= b` holds when it holds in every corner, and `a < b`
+    when it is strict in every corner, so two numbers may be incomparable.
+    """
+
+    low: float
+    mode: float
+    high: float
+
+    def __post_init__(self) -> None:
+        for corner in CORNERS:
+            object.__setattr__(self, corner, float(getattr(self, corner)))
+        if not self.low <= self.mode <= self.high or not all(map(math.isfinite, self)):
+            raise InputError(f"{self} is no triangle. Give finite low <= most likely <= high.")
+
+    @classmethod
+    def of(cls, value: float | Iterable[float]) -> Triangular:
+        """Make a triangle of one number, which is then crisp, or of three."""
+        corners = list(value) if isinstance(value, Iterable) else [value]
+        if len(corners) not in (1, 3):
+            raise InputError(f"{corners} is no triangle. Give one number, or low, mode, high.")
+        return cls(*corners * (3 // len(corners)))
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.low, self.mode, self.high))
+
+    def __len__(self) -> int:
+        return 3
+
+    def __getitem__(self, corner: int) -> float:
+        return (self.low, self.mode, self.high)[corner]
+
+    def __str__(self) -> str:
+        return f"({self.low:.10g}, {self.mode:.10g}, {self.high:.10g})"
+
+    def __add__(self, other: Triangular | float) -> Triangular:
+        return Triangular(*(a + b for a, b in zip(self, Triangular.of(other), strict=True)))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Triangular:
+        return Triangular(-self.high, -self.mode, -self.low)
+
+    def __sub__(self, other: Triangular | float) -> Triangular:
+        return self + -other
+
+    def __rsub__(self, other: float) -> Triangular:
+        return -self + other
+
+    def __mul__(self, other: Triangular | float) -> Triangular:
+        """Lemma 1. Its three cases for a non-negative factor all pick the extreme products."""
+        if not isinstance(other, Triangular | Real):
+            return NotImplemented
+        factor = Triangular.of(other)
+        ends = [a * b for a in (self.low, self.high) for b in (factor.low, factor.high)]
+        return Triangular(min(ends), self.mode * factor.mode, max(ends))
+
+    __rmul__ = __mul__
+
+    def __le__(self, other: Triangular | float) -> bool:
+        return all(a <= b for a, b in zip(self, Triangular.of(other), strict=True))
+
+    def __lt__(self, other: Triangular | float) -> bool:
+        return all(a < b for a, b in zip(self, Triangular.of(other), strict=True))
+
+    def __ge__(self, other: Triangular | float) -> bool:
+        return Triangular.of(other) <= self
+
+    def __gt__(self, other: Triangular | float) -> bool:
+        return Triangular.of(other) < self
+
+    def dominates(self, other: Triangular) -> bool:
+        """Whether this cost is no higher in any corner and lower in some."""
+        return self <= other and self != other
+
+
+def minimal_upper_bound(numbers: Iterable[Triangular]) -> Triangular:
+    """The least triangle that is >= all the numbers: the paper's fuzzy maximum, equation (5)."""
+    corners = list(zip(*numbers, strict=True))
+    if not corners:
+        raise InputError("The minimal upper bound needs at least one number.")
+    return Triangular(*map(max, corners))

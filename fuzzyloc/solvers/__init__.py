@@ -1,0 +1,1 @@
+"""One sparse program type, Gurobi and HiGHS behind it, and multi-objective methods."""

@@ -1,0 +1,40 @@
+"""One time limit and one stop signal, shared by all the solves of a run."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Protocol
+
+
+class Stop(Protocol):
+    """A `threading.Event` or a `multiprocessing.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
+class Clock:
+    def __init__(self, seconds: float = math.inf, stop: Stop | None = None) -> None:
+        self.stop = stop
+        self._start = time.monotonic()
+        self._seconds = seconds
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def stopped(self) -> bool:
+        return self.stop is not None and self.stop.is_set()
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.stopped else max(0.0, self._seconds - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.left <= 0
+
+    def within(self, seconds: float) -> Clock:
+        """A clock for a step that may take at most this long."""
+        return Clock(min(seconds, self.left), self.stop)

@@ -1,0 +1,195 @@
+"""Gurobi, on the user's licence or on the size-limited one that comes with gurobipy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import gurobipy
+import numpy as np
+from gurobipy import GRB
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.errors import SolverError
+from fuzzyloc.solvers.base import Effort, Model, Solution, Solver, Status
+from fuzzyloc.solvers.program import Program
+
+BUNDLED_LIMIT = 2000
+# With hierarchical objectives a later stage may worsen an earlier one by MIPGap.
+_NATIVE_GAP = 1e-9
+_NATIVE_UP_TO_GAP = 1e-6
+_CUT_SHORT = (GRB.TIME_LIMIT, GRB.INTERRUPTED, GRB.USER_OBJ_LIMIT, GRB.SUBOPTIMAL)
+
+
+@contextmanager
+def _in_our_words() -> Iterator[None]:
+    try:
+        yield
+    except gurobipy.GurobiError as error:
+        if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
+            cause = f"its licence takes only {BUNDLED_LIMIT:,} variables and constraints"
+        else:
+            cause = " ".join(str(error).split()).rstrip(".")
+        raise SolverError(f"Gurobi cannot run: {cause}. Use --solver highs.") from error
+
+
+class Gurobi(Solver):
+    name = "gurobi"
+
+    def __init__(self) -> None:
+        with _in_our_words():
+            self._env = gurobipy.Env(params={"OutputFlag": 0})
+            self._limited = self._is_size_limited()
+
+    def _is_size_limited(self) -> bool:
+        with gurobipy.Model(env=self._env) as probe:
+            probe.addMVar(BUNDLED_LIMIT + 1)
+            try:
+                probe.optimize()
+            except gurobipy.GurobiError as error:
+                if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
+                    raise
+                return True
+        return False
+
+    def takes(self, variables: int, rows: int) -> bool:
+        return not self._limited or max(variables, rows) <= BUNDLED_LIMIT
+
+    @property
+    def licence_note(self) -> str | None:
+        if not self._limited:
+            return None
+        return (
+            "Solved on Gurobi's bundled licence, which is for non-production use only. "
+            "The HiGHS solver needs no licence."
+        )
+
+    def load(self, program: Program) -> _GurobiModel:
+        with _in_our_words():
+            return _GurobiModel(self._env, program)
+
+    def solve_in_order(
+        self, program: Program, objectives: Sequence[Floats], effort: Effort
+    ) -> list[Solution] | None:
+        if effort.gap > _NATIVE_UP_TO_GAP or len(objectives) < 2 or not program.integer.any():
+            return None
+        with _in_our_words():
+            return self.load(program).solve_in_order(objectives, effort)
+
+    def close(self) -> None:
+        self._env.dispose()
+
+
+class _GurobiModel(Model):
+    def __init__(self, env: gurobipy.Env, program: Program) -> None:
+        model: Any = gurobipy.Model(env=env)
+        self._model = model
+        self._is_mip = bool(program.integer.any())
+        kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
+        x = model.addMVar(program.size, lb=program.lower, ub=program.upper, vtype=kinds)
+        self._variables = x.tolist()
+        self._rows = []
+        if len(program.rhs):
+            senses = program.relations.astype("U1")
+            self._rows = model.addMConstr(program.matrix, x, senses, program.rhs).tolist()
+        model.Params.MIPGapAbs = 0
+        if self._is_mip:
+            model.Params.IntegralityFocus = 1
+        else:
+            model.Params.FeasibilityTol = model.Params.OptimalityTol = 1e-9
+
+    def add_columns(self, matrix: sparse.csc_array, lower: Floats, upper: Floats) -> None:
+        for index in range(len(lower)):
+            span = slice(matrix.indptr[index], matrix.indptr[index + 1])
+            rows = [self._rows[row] for row in matrix.indices[span]]
+            column = gurobipy.Column(matrix.data[span].tolist(), rows)
+            self._variables.append(self._model.addVar(lower[index], upper[index], column=column))
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        self._assign("LB", [self._variables[column] for column in columns], lower)
+        self._assign("UB", [self._variables[column] for column in columns], upper)
+
+    def set_rhs(self, rows: Ints, rhs: ArrayLike) -> None:
+        self._assign("RHS", [self._rows[row] for row in rows], rhs)
+
+    def solve(self, objective: Floats, effort: Effort | None = None) -> Solution:
+        effort = effort or Effort()
+        if effort.clock.expired:
+            return Solution("unknown")
+        model = self._model
+        self._assign("Obj", self._variables, objective)
+        model.Params.MIPGap = effort.gap
+        model.Params.BestObjStop = effort.good_enough
+        with _in_our_words():
+            status = self._run(effort)
+        if status in ("infeasible", "unbounded"):
+            return Solution(status, bound=math.inf if status == "infeasible" else -math.inf)
+        proved = status == "optimal"
+        bound = model.ObjBound if self._is_mip else model.ObjVal if proved else -math.inf
+        if status == "unknown":
+            return Solution(status, bound=bound if abs(bound) < GRB.INFINITY else -math.inf)
+        duals = np.array(model.getAttr("Pi", self._rows)) if proved and not self._is_mip else None
+        return Solution(status, self._point(), model.ObjVal, min(bound, model.ObjVal), duals)
+
+    def solve_in_order(self, objectives: Sequence[Floats], effort: Effort) -> list[Solution]:
+        """Gurobi's native hierarchical objectives."""
+        if effort.clock.expired:
+            return [Solution("unknown")]
+        model = self._model
+        for stage, objective in enumerate(objectives):
+            expression = gurobipy.LinExpr(objective.tolist(), self._variables)
+            priority = len(objectives) - stage
+            model.setObjectiveN(expression, stage, priority=priority, abstol=0, reltol=0)
+        model.Params.MIPGap = _NATIVE_GAP
+        status = self._run(effort)
+        if status not in ("optimal", "feasible"):
+            return [Solution(status, bound=math.inf if status == "infeasible" else -math.inf)]
+        x, stages = self._point(), []
+        for stage in range(model.NumObjPasses):
+            model.Params.ObjPassNumber = stage
+            value = float(objectives[stage] @ x)
+            proved = model.ObjPassNStatus == GRB.OPTIMAL
+            bound = model.ObjPassNObjBound
+            bound = min(bound, value) if abs(bound) < GRB.INFINITY else -math.inf
+            stages.append(Solution("optimal" if proved else "feasible", x, value, bound))
+        return stages or [Solution("feasible", x, float(objectives[0] @ x))]
+
+    def _run(self, effort: Effort) -> Status:
+        model = self._model
+
+        def listen(_: Any, where: int) -> None:
+            if effort.clock.stopped:
+                model.terminate()
+            elif effort.watch and where == GRB.Callback.MIP:
+                best = model.cbGet(GRB.Callback.MIP_OBJBST)
+                bound = model.cbGet(GRB.Callback.MIP_OBJBND)
+                effort.watch(best if best < GRB.INFINITY else math.inf, bound)
+
+        if effort.start is not None and self._is_mip:
+            self._assign("Start", self._variables, effort.start)
+        model.Params.TimeLimit = effort.clock.left
+        model.optimize(listen if effort.watch or effort.clock.stop else None)
+        if model.Status in (GRB.INF_OR_UNBD, GRB.UNBOUNDED):
+            # Neither status says whether any point is feasible.
+            model.NumObj = 0
+            self._assign("Obj", self._variables, 0.0)
+            model.optimize()
+            if model.SolCount:
+                return "unbounded"
+        if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+            return "infeasible"
+        if model.Status == GRB.OPTIMAL:
+            return "optimal"
+        if model.Status in _CUT_SHORT:
+            return "feasible" if model.SolCount else "unknown"
+        raise SolverError(f"Gurobi stopped with status {model.Status}. Try --solver highs.")
+
+    def _point(self) -> Floats:
+        return np.array(self._model.getAttr("X", self._variables))
+
+    def _assign(self, attribute: str, items: list[Any], values: ArrayLike) -> None:
+        self._model.setAttr(attribute, items, np.full(len(items), values, dtype=float).tolist())
