@@ -1,0 +1,48 @@
+"""The `fuzzyloc` command. A command imports its work when it runs, so that help is quick."""
+
+import io
+import sys
+from importlib import import_module, metadata, util
+from typing import Annotated
+
+import typer
+
+from fuzzyloc.cli.exits import with_exit_statuses
+
+command = typer.Typer(
+    name="fuzzyloc",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+    epilog="To begin: fuzzyloc app, or fuzzyloc solve --example example-1",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fuzzyloc {metadata.version('fuzzyloc')}")
+        raise typer.Exit
+
+
+@command.callback()
+def _overview(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Which sites to open, and whom each should serve, from low / most likely / high data."""
+
+
+for _name in ("app", "solve", "check", "tradeoff", "stress", "batch"):
+    if util.find_spec(f"fuzzyloc.cli.{_name}"):
+        _function = getattr(import_module(f"fuzzyloc.cli.{_name}"), _name)
+        command.command()(with_exit_statuses(_function))
+
+
+def main() -> None:
+    # A pipe on Windows cannot hold every name; losing a letter is better than losing the plan.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    command(prog_name="fuzzyloc")

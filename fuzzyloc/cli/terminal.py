@@ -1,0 +1,64 @@
+"""All that a command prints: results on standard output, messages on standard error.
+
+Names come from users' files, so no text here is read as Rich markup or reaches the terminal as
+an escape sequence.
+"""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+# Control characters, and the marks that reverse the direction of the rest of a line.
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNLIMITED_WIDTH = 10_000
+
+
+def console(*, stderr: bool = False) -> Console:
+    # A file or a pipe has no width to fold a table to.
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else _UNLIMITED_WIDTH
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def literal(text: str, style: str = "") -> Text:
+    """The text as it was typed, with control characters spelled out."""
+    return Text(_UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text), style=style)
+
+
+def say(text: str = "", style: str = "") -> None:
+    """A line of the result."""
+    console().print(literal(text, style), soft_wrap=True)
+
+
+def tell(text: str, style: str = "") -> None:
+    """A line about the run, on standard error."""
+    console(stderr=True).print(literal(text, style), soft_wrap=True)
+
+
+def notes(lines: Iterable[str]) -> None:
+    for line in dict.fromkeys(lines):
+        tell(f"Note: {line}", style="dim")
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:
+    """A table of the result. The columns after the first `text_columns` hold numbers."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, header in enumerate(headers):
+        if index < text_columns:
+            grid.add_column(literal(header), overflow="fold")
+        else:
+            grid.add_column(literal(header), overflow="fold", justify="right")
+    for row in rows:
+        grid.add_row(*map(literal, row))
+    console().print(grid)
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    """ASCII, so that any pipe carries it, with null for the infinities that JSON lacks."""
+    print(json.dumps(json.loads(json.dumps(result), parse_constant=lambda _: None)))
