@@ -1,0 +1,26 @@
+"""The colours of every map, chart and report."""
+
+INK = "#1f2a37"
+MUTED = "#5f6b7a"
+RULE = "#dfe3e8"
+ACCENT = "#0b5c97"
+WARNING = "#b3261e"
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+
+# Low, most likely, high: the same dark-to-light steps as the nested widths of a flow.
+CASES = ("#083a61", "#2f7fb9", "#a9cce6")
+
+# Okabe and Ito's colours, and two of Paul Tol's, all chosen for colour-blind readers. Yellow is
+# left out: it is lost on a pale map.
+SITE_COLOURS = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#56b4e9",
+    "#cc79a7",
+    "#332288",
+    "#882255",
+)
+
+OPENED, CLOSED, KEPT = "#0072b2", "#d55e00", "#66707c"

@@ -1,0 +1,103 @@
+"""Numbers, units and lists as a person writes them."""
+
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzyloc.domain.instance import Instance, Places
+from fuzzyloc.domain.settings import Settings
+
+_SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+
+def number(value: float) -> str:
+    """Three significant digits, but whole units from a hundred to a million."""
+    if math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return "unlimited"
+    if 100 <= abs(value) < 999_999.5:
+        return f"{value:,.0f}"
+    rounded = float(f"{value:.3g}") + 0.0  # adding zero turns -0 into 0
+    for scale, word in _SCALES:
+        if scale <= abs(rounded) < 1000 * scale:
+            return f"{rounded / scale:.3g} {word}"
+    return f"{rounded:.3g}"
+
+
+def exact(value: float) -> str:
+    """A number that the user gave, and so would not want rounded."""
+    return f"{value:,.12g}"
+
+
+def percent(share: float) -> str:
+    """Never 0% for something, nor 100% for less or more than everything."""
+    value = round(100 * share, 4)
+    if value < 0:
+        return f"-{percent(-share)}"
+    if 0 < value < 0.05:
+        return "<0.1%"
+    if 99.95 <= value < 100:
+        return ">99.9%"
+    if 100 < value <= 100.05:
+        return ">100%"
+    digits = 1 if value < 10 or 99 < value < 101 else 0
+    return f"{round(value, digits) + 0.0:,g}%"
+
+
+def with_unit(text: str, unit: str) -> str:
+    """A currency sign goes before the number, and any other label after it."""
+    if unit and len(unit) <= 3 and unicodedata.category(unit[-1]) == "Sc":
+        return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
+    return f"{text} {unit}" if unit else text
+
+
+def money(value: float, settings: Settings) -> str:
+    return with_unit(number(value), settings.currency)
+
+
+def quantity(value: float, settings: Settings) -> str:
+    return with_unit(number(value), settings.demand_unit)
+
+
+def distance(value: float, instance: Instance) -> str:
+    return with_unit(number(value), instance.distance_unit)
+
+
+def titled(title: str, unit: str) -> str:
+    """The heading of a column or an axis."""
+    return f"{title} ({unit})" if unit else title
+
+
+def count(how_many: int | np.integer, noun: str) -> str:
+    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int = 5) -> str:
+    """`A, B and C`, or `A, B and 7 more`. Naming one more is no longer than saying "1 more"."""
+    if len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    if len(items) < 2:
+        return "".join(items)
+    comma = "; " if any(", " in item for item in items) else ", "
+    return f"{comma.join(items[:-1])} and {items[-1]}"
+
+
+def names(places: Places) -> list[str]:
+    """What to call each place: its name, with its id too if the name is shared or missing."""
+    uses = Counter(places.names)
+    return [
+        identifier
+        if own in ("", identifier)
+        else own
+        if uses[own] == 1
+        else f"{own} ({identifier})"
+        for identifier, own in zip(places.ids, places.names, strict=True)
+    ]
+
+
+def name(places: Places, index: int | np.integer) -> str:
+    return names(places)[index]
