@@ -8,9 +8,12 @@ from typing import Annotated
 import typer
 
 from fuzzyloc.cli.exits import with_exit_statuses
+from fuzzyloc.cli.help import Command, Group
 
 command = typer.Typer(
     name="fuzzyloc",
+    cls=Group,
+    rich_markup_mode=None,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -38,7 +41,7 @@ def _overview(
 for _name in ("app", "solve", "check", "tradeoff", "stress", "batch"):
     if util.find_spec(f"fuzzyloc.cli.{_name}"):
         _function = getattr(import_module(f"fuzzyloc.cli.{_name}"), _name)
-        command.command()(with_exit_statuses(_function))
+        command.command(cls=Command)(with_exit_statuses(_function))
 
 
 def main() -> None:

@@ -21,7 +21,6 @@ Files = Annotated[
     typer.Argument(
         metavar="INPUT",
         help="A table of customers and, if you have one, a table of sites; or a SCENARIO.toml.",
-        show_default=False,
     ),
 ]
 Example = Annotated[

@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
-from rich.markup import escape
 
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
@@ -62,16 +61,13 @@ def _parameter(name: str, heading: str | None) -> inspect.Parameter:
         help, kind = f"{help} Repeatable.", list[str] | None
     elif get_origin(field.annotation) is Literal and not metavar:
         choices = get_args(field.annotation)
-        metavar = "NAME"
-        if not all(choice in help for choice in choices):
-            help += f" One of {', '.join(choices)}."
+        metavar = "|".join(choices) if len(choices) <= 3 else "NAME"
     if field.default:
         help += f" Default: {_as_typed(field.default)}."
     option = typer.Option(
         declaration,
-        help=escape(help),
+        help=help,
         metavar=metavar or None,
-        show_default=False,
         rich_help_panel=heading,
     )
     return inspect.Parameter(

@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 
 _REFRESH_SECONDS = 0.1
 # Where standard error is a log and not a terminal, each update is a line that stays.
-_LOG_SECONDS = 5.0
+_LOG_SECONDS = 2.0
 
 
 def run(work: Callable[[Callable[[Progress], None], threading.Event], Result]) -> Result:
@@ -46,7 +46,7 @@ def run(work: Callable[[Callable[[Progress], None], threading.Event], Result]) -
                     status.update(terminal.literal(line))
                     if seconds >= next_log and not screen.is_interactive:
                         terminal.tell(line)
-                        next_log = seconds + _LOG_SECONDS
+                        next_log = max(seconds + _LOG_SECONDS, 1.25 * seconds)
                     if stop.is_set() and not told:
                         told = True
                         terminal.tell("Stopping with the best plan so far. Ctrl-C again quits.")
