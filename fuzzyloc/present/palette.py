@@ -5,7 +5,8 @@ MUTED = "#5f6b7a"
 RULE = "#dfe3e8"
 ACCENT = "#0b5c97"
 WARNING = "#b3261e"
-FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+# Charts are laid out before they reach the reader, so this font is as wide on any system.
+FONT = "Arial, Liberation Sans, Helvetica, sans-serif"
 
 # Low, most likely, high: the same dark-to-light steps as the nested widths of a flow.
 CASES = ("#083a61", "#2f7fb9", "#a9cce6")

@@ -9,7 +9,7 @@ import numpy as np
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.wording.goals import OBJECTIVES, goal_label, goal_unit
-from fuzzyloc.present.wording.phrases import number, percent, with_unit
+from fuzzyloc.present.wording.phrases import number, percent, span, with_unit
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,7 @@ class KeyFigure:
 
     @property
     def range(self) -> str:
-        """Empty when the three cases read the same."""
-        least, most = self.bare(min(self.values)), self.bare(max(self.values))
-        return "" if least == most else f"{least} to {most}"
+        return span(self.values, self.bare)
 
     @property
     def cells(self) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -46,6 +46,12 @@ def percent(share: float) -> str:
         return ">100%"
     digits = 1 if value < 10 or 99 < value < 101 else 0
     return f"{round(value, digits) + 0.0:,g}%"
+
+
+def span(cases: Sequence[float], text: Callable[[float], str] = number) -> str:
+    """The range of the cases; empty when they all read the same."""
+    least, most = text(min(cases)), text(max(cases))
+    return "" if least == most else f"{least} to {most}"
 
 
 def with_unit(text: str, unit: str) -> str:

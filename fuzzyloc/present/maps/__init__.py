@@ -1,0 +1,49 @@
+"""Maps of plans, of their differences, and of places not yet solved. None needs a network.
+
+On a `clickable` map a site's popup has buttons that post
+`{type: "fuzzyloc:site", id, status}` to the page that frames the map.
+"""
+
+from collections.abc import Sequence
+
+import folium
+
+from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.present.maps.changes import Difference
+from fuzzyloc.present.maps.document import html, to_folium
+from fuzzyloc.present.maps.network import Network
+from fuzzyloc.present.maps.scene import Scene
+from fuzzyloc.present.maps.unsolved import instance_scene, points_scene
+
+__all__ = ["draw", "draw_changes", "html", "plan_scene", "preview", "preview_points"]
+
+
+def plan_scene(plan: Plan) -> Scene:
+    return Network(plan).scene() if plan.found else instance_scene(plan.instance, plan.settings)
+
+
+def draw(plan: Plan, *, clickable: bool = False) -> folium.Map:
+    """The plan's sites, customers and flows; with no plan, the places alone."""
+    return to_folium(plan_scene(plan), clickable=clickable)
+
+
+def draw_changes(baseline: Plan, plan: Plan, *, clickable: bool = False) -> folium.Map:
+    """The sites opened, closed and kept, and the customers whose main site changes."""
+    return to_folium(Difference(baseline, plan).scene(), clickable=clickable)
+
+
+def preview(
+    instance: Instance, settings: Settings | None = None, *, clickable: bool = False
+) -> folium.Map:
+    """Customers and candidate sites. The settings lend only their labels."""
+    return to_folium(instance_scene(instance, settings or Settings()), clickable=clickable)
+
+
+def preview_points(
+    points: Floats, names: Sequence[str], kind: str = "customers", *, geographic: bool = True
+) -> folium.Map:
+    """The rows of one table of "customers" or "sites", each with its x, y."""
+    return to_folium(points_scene(points, names, kind == "sites", geographic), clickable=False)

@@ -1,0 +1,97 @@
+"""How amounts become sizes, colours and tooltip cells."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.instance import Instance, Sites
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.present.maps import symbols
+from fuzzyloc.present.maps.placement import known
+from fuzzyloc.present.maps.scene import Layer, Pin
+from fuzzyloc.present.palette import MUTED, SITE_COLOURS
+from fuzzyloc.present.wording.phrases import names, number, titled
+
+
+def _room(marks: int) -> float:
+    """From 1 for a few marks down to a fifth for thousands, which must not smother the map."""
+    return float(np.clip((30 / max(marks, 1)) ** 0.3, 0.2, 1))
+
+
+def _shares(amounts: Floats) -> Floats:
+    return amounts / (amounts.max(initial=0) or 1)
+
+
+def dot_radii(demand: Floats) -> list[float]:
+    """Area follows demand, above a least size that can still be seen."""
+    room = _room(len(demand))
+    largest = 4 + 7 * room if np.ptp(demand) else 1 + 5 * room
+    return np.maximum(largest * np.sqrt(_shares(demand)), 0.9 + 2.4 * room).round(1).tolist()
+
+
+def site_sizes(load: Floats, layout: Mask) -> list[float]:
+    room = _room(3 * int(layout.sum()))
+    return np.maximum((12 + 14 * room) * np.sqrt(_shares(load)), 8 + 5 * room).round(1).tolist()
+
+
+def line_widths(amount: Floats) -> list[list[float]]:
+    """Width follows amount, and a larger case always shows beside a smaller one."""
+    room = _room(amount.shape[1])
+    widest = (11 if np.ptp(amount.sum(axis=0) if amount.size else 0) else 3) * room
+    steps = np.diff(_shares(amount) * widest, axis=0, prepend=0)
+    least = np.array([[1.1], [1.5], [1.9]]) * room**1.2
+    widths = np.where(steps > 1e-6, np.maximum(steps, least), 0).cumsum(axis=0)
+    return np.where(amount > 0, np.maximum(widths, 0.4), 0).T.round(2).tolist()
+
+
+def site_colours(points: Floats, layout: Mask) -> list[str]:
+    """When colours must repeat, each site takes the one whose nearest use is furthest away."""
+    colours = [MUTED] * len(layout)
+    points = np.nan_to_num(points)
+    nearest = np.full((len(SITE_COLOURS), len(layout)), np.inf)
+    chosen = np.flatnonzero(layout)
+    # Sweeping across the map colours each site while few of its neighbours are coloured.
+    for site in chosen[np.argsort(points[chosen, 0], kind="stable")]:
+        pick = nearest[:, site].argmax()
+        colours[site] = SITE_COLOURS[pick]
+        nearest[pick] = np.minimum(nearest[pick], np.hypot(*(points - points[site]).T))
+    return colours
+
+
+def cells(
+    values: Floats, crisp: bool, text: Callable[[float], str] = number
+) -> list[tuple[str, ...]]:
+    """For each column of corner x thing, the cells of one row of its tooltip."""
+    corners = values[[MODE]] if crisp else values
+    return list(zip(*(map(text, corner) for corner in corners.tolist()), strict=True))
+
+
+def scale_unit(instance: Instance, settings: Settings) -> str:
+    return (instance.distance_unit or settings.distance_unit) if instance.geographic else "units"
+
+
+def idle_sites(
+    title: str, sites: Sites, which: Mask, points: Floats, settings: Settings, crisp: bool
+) -> Layer:
+    """Sites that send nothing, as small hollow squares."""
+    called, size = names(sites), 5 + 4.5 * _room(len(sites))
+    capacity, setup = cells(sites.capacity, crisp), cells(sites.setup_cost, crisp)
+    state = {
+        "candidate": "Site, not open",
+        "required": "Site, kept open",
+        "excluded": "Site, kept closed",
+    }
+    pins = [
+        Pin(
+            *points[j].tolist(),
+            size=round(size, 1),
+            symbol=symbols.idle_site(barred=sites.status[j] == "excluded"),
+            card=(called[j], state[sites.status[j]], [capacity[j], setup[j]]),
+            site=(sites.ids[j], sites.status[j]),
+        )
+        for j in np.flatnonzero(which & known(points))
+    ]
+    rows = titled("Capacity", settings.demand_unit), titled("Set-up cost", settings.currency)
+    return Layer(title, rows, pins=pins)

@@ -1,0 +1,103 @@
+"""A plan as GeoDataFrames, unrounded. As in the input files, a bare column is the most likely."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.fuzzy.triangular import MODE
+
+
+def site_table(plan: Plan) -> gpd.GeoDataFrame:
+    """Every site, open or not. An unlimited capacity, and its use, are missing values."""
+    sites, figures = plan.instance.sites, plan.figures
+    limited = np.isfinite(sites.capacity)
+    columns = {
+        "id": sites.ids,
+        "name": sites.names,
+        "open": plan.layout,
+        "status": sites.status,
+        "customers": np.bincount(plan.flows.site, minlength=len(sites)),
+        **_cases("load", figures.load),
+        **_cases("capacity", np.where(limited, sites.capacity, np.nan)),
+        **_cases("use", np.where(limited, figures.use, np.nan)),
+        **_cases("overload", figures.overload),
+        **_cases("setup_cost", sites.setup_cost),
+    }
+    return _frame(plan, columns, _points(sites.points))
+
+
+def customer_table(plan: Plan) -> gpd.GeoDataFrame:
+    """Every customer, with the site that sends it most and the distance to that site."""
+    customers, sites, figures = plan.instance.customers, plan.instance.sites, plan.figures
+    main = figures.main_site
+    distance = plan.instance.link_distances(np.arange(len(customers)), main)[MODE]
+    columns = {
+        "id": customers.ids,
+        "name": customers.names,
+        "main_site": _texts(sites.ids, main),
+        "main_site_name": _texts(sites.names, main),
+        "distance": np.where(main >= 0, distance, np.nan),
+        "sites": np.bincount(plan.flows.customer, minlength=len(customers)),
+        **_cases("demand", customers.demand),
+        **_cases("unserved", figures.unserved),
+        **_cases("cost", figures.customer_cost),
+    }
+    if customers.current_site is not None:
+        columns["current_site"] = _texts(sites.ids, customers.current_site)
+    return _frame(plan, columns, _points(customers.points))
+
+
+def flow_table(plan: Plan) -> gpd.GeoDataFrame:
+    """Every link in use, as a line from its site to its customer."""
+    instance, flows = plan.instance, plan.flows
+    customers, sites = instance.customers, instance.sites
+    columns = {
+        "customer": _texts(customers.ids, flows.customer),
+        "customer_name": _texts(customers.names, flows.customer),
+        "site": _texts(sites.ids, flows.site),
+        "site_name": _texts(sites.names, flows.site),
+        "distance": instance.link_distances(flows.customer, flows.site)[MODE],
+        **_cases("amount", flows.amount),
+        **_cases("cost", flows.amount * instance.link_costs(flows.customer, flows.site)),
+    }
+    ends = np.stack([sites.points[flows.site], customers.points[flows.customer]], axis=1)
+    return _frame(plan, columns, _lines(ends, instance.geographic))
+
+
+def _cases(name: str, values: Floats) -> dict[str, Floats]:
+    return dict(zip((f"{name}_low", name, f"{name}_high"), values, strict=True))
+
+
+def _texts(texts: tuple[str, ...], index: Ints) -> Any:
+    """The index -1 gives a missing value."""
+    return pd.array(np.array([*texts, None], dtype=object)[index], dtype="string")
+
+
+def _frame(plan: Plan, columns: dict[str, Any], geometry: Any) -> gpd.GeoDataFrame:
+    crs = "EPSG:4326" if plan.instance.geographic else None
+    return gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(geometry), crs=crs)
+
+
+def _points(points: Floats) -> Any:
+    shapes = np.full(len(points), None, dtype=object)
+    known = np.isfinite(points).all(axis=1)
+    shapes[known] = shapely.points(points[known])
+    return shapes
+
+
+def _lines(ends: Floats, geographic: bool) -> Any:
+    """A line across 180 degrees is cut there, or every GIS would draw it round the world."""
+    shapes = np.full(len(ends), None, dtype=object)
+    known = np.isfinite(ends).all(axis=(1, 2))
+    shapes[known] = shapely.linestrings(ends[known])
+    for link in np.flatnonzero(known & geographic & (abs(ends[:, 0, 0] - ends[:, 1, 0]) > 180)):
+        (x0, y0), (x1, y1) = ends[link]
+        edge = np.copysign(180, x0 - x1)
+        y = y0 + (y1 - y0) * (edge - x0) / ((x1 + 2 * edge - x0) or 1)
+        shapes[link] = shapely.MultiLineString([[(x0, y0), (edge, y)], [(-edge, y), (x1, y1)]])
+    return shapes
