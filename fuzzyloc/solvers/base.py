@@ -35,6 +35,7 @@ class Effort:
 
     clock: Clock = field(default_factory=Clock)
     gap: float = 0.0
+    # A MIP's first point; the solver fills in where it is NaN.
     start: Floats | None = None
     # Called during a MIP search with the best value and the bound so far.
     watch: Callable[[float, float], None] | None = None

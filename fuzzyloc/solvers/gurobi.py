@@ -170,7 +170,7 @@ class _GurobiModel(Model):
                 effort.watch(best if best < GRB.INFINITY else math.inf, bound)
 
         if effort.start is not None and self._is_mip:
-            self._assign("Start", self._variables, effort.start)
+            self._assign("Start", self._variables, np.nan_to_num(effort.start, nan=GRB.UNDEFINED))
         model.Params.TimeLimit = effort.clock.left
         model.optimize(listen if effort.watch or effort.clock.stop else None)
         if model.Status in (GRB.INF_OR_UNBD, GRB.UNBOUNDED):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -35,6 +36,25 @@ class Highs(Solver):
 
     def load(self, program: Program) -> Model:
         return _HighsModel(program)
+
+
+def write_program(
+    program: Program,
+    objective: Floats,
+    columns: list[str],
+    rows: list[str],
+    path: Path,
+    *,
+    maximise: bool,
+) -> None:
+    """Write an .lp or .mps file; with `maximise`, as the maximum of the negated objective."""
+    highs = _HighsModel(program)._highs
+    lp = highs.getLp()
+    lp.col_names_, lp.row_names_ = columns, rows
+    lp.col_cost_ = -objective if maximise else objective
+    lp.sense_ = highspy.ObjSense.kMaximize if maximise else highspy.ObjSense.kMinimize
+    _checked(highs.passModel(lp))
+    _checked(highs.writeModel(str(path)))
 
 
 class _HighsModel(Model):
@@ -105,7 +125,8 @@ class _HighsModel(Model):
             for option in _DEAR_SEARCH:
                 highs.setOptionValue(option, not effort.light)  # older versions lack some
             if effort.start is not None:
-                highs.setSolution(len(objective), np.arange(len(objective)), effort.start)
+                given = np.flatnonzero(~np.isnan(effort.start))
+                highs.setSolution(len(given), given, effort.start[given])
         else:
             self._set(simplex_strategy=_PRIMAL_SIMPLEX if effort.primal else _DUAL_SIMPLEX)
         # An LP's limit counts the time of this model's earlier solves too.

@@ -1,0 +1,9 @@
+"""From an instance to a plan: picks the method, breaks ties, and explains why there is none."""
+
+from fuzzyloc.planning.baseline import today
+from fuzzyloc.planning.export import model_file
+from fuzzyloc.planning.goal import Goal
+from fuzzyloc.planning.planner import Planner
+from fuzzyloc.planning.solving import solve
+
+__all__ = ["Goal", "Planner", "model_file", "solve", "today"]

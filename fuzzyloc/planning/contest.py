@@ -1,0 +1,73 @@
+"""The state of one stage: what is asked, the best draft so far and a true bound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fuzzyloc.arrays import Mask
+from fuzzyloc.formulation.problem import Draft, Problem, Weights
+from fuzzyloc.planning.limits import TINY, Limits, keeps
+from fuzzyloc.solvers.base import Solver
+from fuzzyloc.solvers.clock import Clock
+
+# The finest gap that the solvers' tolerances let us prove.
+FINEST_GAP = 1e-8
+
+
+@dataclass(eq=False)
+class Contest:
+    """Minimise weights . theta over the plans that keep the limits of at least one region."""
+
+    problem: Problem
+    solver: Solver
+    clock: Clock
+    weights: Weights
+    regions: list[Limits]
+    gap: float
+    banned: tuple[Mask, ...] = ()
+    report: Callable[[float, float], None] = field(default=lambda value, bound: None)
+    best: Draft | None = None
+    bound: float = -math.inf
+
+    @property
+    def value(self) -> float:
+        return self.best.value(self.weights) if self.best else math.inf
+
+    def within(self, gap: float) -> bool:
+        if self.best is None:
+            return self.bound == math.inf
+        return self.value - self.bound <= max(gap, FINEST_GAP) * abs(self.value) + 100 * TINY
+
+    @property
+    def proved(self) -> bool:
+        return self.within(self.gap)
+
+    def allows(self, layout: Mask) -> bool:
+        banned = any(np.array_equal(layout, other) for other in self.banned)
+        return self.problem.permits(layout) and not banned
+
+    def offer(self, draft: Draft | None) -> bool:
+        """Take a draft from a heuristic if it is better and keeps all the rules."""
+        return (
+            draft is not None
+            and self.allows(draft.layout)
+            and any(keeps(self.problem, draft, limits) for limits in self.regions)
+            and self.accept(draft)
+        )
+
+    def accept(self, draft: Draft) -> bool:
+        """Take a draft that a solver has held to the rules, if it is better."""
+        if draft.value(self.weights) >= self.value:
+            return False
+        self.best = draft
+        self.report(self.value, min(self.bound, self.value))
+        return True
+
+    def prove(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self.report(self.value, min(bound, self.value))

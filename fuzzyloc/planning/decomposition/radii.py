@@ -1,0 +1,118 @@
+"""One stage of `radius`: a search over the sorted costs, with a covering problem at each probe.
+
+The state is a set of boxes, each with a range of levels for every corner. With one corner at a
+time that is a bisection; weights on several corners also split the boxes.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+
+import numpy as np
+
+from fuzzyloc.arrays import Floats
+from fuzzyloc.formulation.problem import Draft
+from fuzzyloc.planning.contest import FINEST_GAP, Contest
+from fuzzyloc.planning.decomposition.cuts import Scope
+from fuzzyloc.planning.decomposition.judge import Judge
+from fuzzyloc.planning.decomposition.master import Master
+from fuzzyloc.planning.greedy import ideal_flows
+from fuzzyloc.planning.limits import TINY, Limit, Limits, keeps, one_corner, sole_corner
+from fuzzyloc.planning.routing import OutOfTime
+from fuzzyloc.solvers.lexicographic import held
+
+_Levels = tuple[int, ...]
+
+
+class RadiusSearch:
+    def __init__(self, contest: Contest, master: Master, judge: Judge) -> None:
+        self._contest, self._master, self._judge = contest, master, judge
+        problem = contest.problem
+        distances = [np.unique(np.append(d[problem.allowed], 0)) for d in problem.distance]
+        self._levels = [rate * distances[k % len(distances)] for k, rate in enumerate(problem.rate)]
+        (self._limits,) = contest.regions
+        # A corner that is only capped can stay at its cap; the others must be searched.
+        summed = [limit.weights for limit in self._limits if sole_corner(limit.weights) is None]
+        self._searched = np.sum([contest.weights, *summed], axis=0) > 0
+        self._found: list[Draft] = [contest.best] if contest.best else []
+        self._refused: list[Floats] = []
+
+    def run(self) -> list[Limits]:
+        """Prove the stage, and return the limits that hold its value for the next."""
+        contest = self._contest
+        floor = ideal_flows(contest.problem, ~contest.problem.excluded)[0]
+        low = tuple(
+            int(np.searchsorted(v, r - TINY)) for v, r in zip(self._levels, floor, strict=True)
+        )
+        high = tuple(len(values) - 1 for values in self._levels)
+        boxes = [] if np.isinf(floor).any() else [(self._worth(low), low, high)]
+        while boxes and not contest.proved:
+            bound, low, high = heapq.heappop(boxes)
+            contest.prove(min(bound, contest.value))
+            for box in self._split(low, self._tightened(low, high)):
+                heapq.heappush(boxes, (self._worth(box[0]), *box))
+        if not boxes:
+            contest.prove(contest.value)
+        return (
+            [(*self._limits, Limit(contest.weights, held(contest.value)))] if contest.best else []
+        )
+
+    def _radii(self, levels: _Levels) -> Floats:
+        return np.array([values[level] for values, level in zip(self._levels, levels, strict=True)])
+
+    def _worth(self, levels: _Levels) -> float:
+        return float(self._radii(levels) @ self._contest.weights)
+
+    def _tightened(self, low: _Levels, high: _Levels) -> _Levels:
+        """The highest levels at which a plan in the box can be better and keep the limits."""
+        contest, least = self._contest, self._radii(low)
+        better = Limit(contest.weights, contest.value * (1 - FINEST_GAP / 2) - 2 * TINY)
+        top = list(high)
+        for limit in (*self._limits, better):
+            spare = limit.ceiling - least @ limit.weights
+            for k in np.flatnonzero(limit.weights):
+                most = least[k] + spare / limit.weights[k]
+                top[k] = min(top[k], int(np.searchsorted(self._levels[k], most, "right")) - 1)
+        return tuple(top)
+
+    def _split(self, low: _Levels, high: _Levels) -> list[tuple[_Levels, _Levels]]:
+        if any(a > b for a, b in zip(low, high, strict=True)):
+            return []
+        widths = (self._radii(high) - self._radii(low)) * self._searched
+        k = int(widths.argmax()) if widths.any() else int(self._searched.argmax())
+        middle = (low[k] + high[k]) // 2
+        probe = (*high[:k], middle, *high[k + 1 :])
+        boxes = [((*low[:k], middle + 1, *low[k + 1 :]), high)] if middle < high[k] else []
+        if draft := self._cover(self._radii(probe)):
+            if keeps(self._contest.problem, draft, self._limits):
+                self._contest.accept(draft)
+            if probe != high:
+                boxes.append((low, probe))
+        return boxes
+
+    def _cover(self, caps: Floats) -> Draft | None:
+        """Any plan whose radii are within the caps."""
+        contest, problem = self._contest, self._contest.problem
+        for draft in self._found:
+            if (draft.service <= caps * (1 + 1e-12)).all():
+                return draft
+        if any((caps <= refused).all() for refused in self._refused):
+            return None
+        limits = tuple(
+            Limit(one_corner(problem.corners, k), radius=float(cap))
+            for k, cap in enumerate(caps)
+            if cap < self._levels[k][-1]
+        )
+        scope, aim = Scope.of(problem, limits), Limit(contest.weights)
+        while not contest.clock.expired:
+            proposal = self._master.propose(
+                aim.weights, scope, math.inf, contest.banned, contest.clock
+            )
+            if proposal.layout is None:
+                self._refused.append(caps)
+                return None
+            if found := self._judge.check(proposal.layout, limits, aim, contest.clock):
+                self._found.append(found)
+                return found
+        raise OutOfTime

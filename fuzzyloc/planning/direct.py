@@ -1,0 +1,57 @@
+"""The MILP in one piece."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fuzzyloc.arrays import Mask
+from fuzzyloc.formulation.model import LocationModel, whole_model
+from fuzzyloc.formulation.problem import Links
+from fuzzyloc.planning.contest import Contest
+from fuzzyloc.planning.limits import Limits
+from fuzzyloc.solvers.base import Effort
+from fuzzyloc.solvers.lexicographic import lexicographic
+from fuzzyloc.solvers.program import Program
+
+
+def constrained(model: LocationModel, limits: Limits, banned: tuple[Mask, ...]) -> Program:
+    """The model's program under the limits' ceilings, and with the banned layouts cut off."""
+    program = model.program
+    if limits:
+        thetas = np.array([model.theta(limit.weights) for limit in limits])
+        program = program.with_rows("ceilings", thetas, "<=", [limit.ceiling for limit in limits])
+    if banned:
+        layouts = np.array(banned)
+        changes = model.sketch.y.mapped(1.0 - 2 * layouts).matrix(program.size)
+        program = program.with_rows("banned", changes, ">=", 1 - layouts.sum(axis=1))
+    return program
+
+
+def search_directly(contests: Sequence[Contest]) -> None:
+    first, problem = contests[0], contests[0].problem
+    model = whole_model(problem, Links.where(problem.allowed))
+    program = constrained(model, first.regions[0], first.banned)
+    objectives = [model.theta(contest.weights) for contest in contests]
+
+    def watch(stage: int, value: float, bound: float) -> None:
+        contests[stage].report(min(value, contests[stage].value), bound)
+
+    start = model.start(first.best) if first.best else None
+    effort = Effort(first.clock, 0.9 * first.gap, start)
+    found = lexicographic(first.solver, program, objectives, effort, watch)
+    if found.status == "infeasible":
+        first.prove(math.inf)
+    if found.x is None:
+        first.prove(found.bounds[0])
+        return
+    # A MIP's flows are only as exact as its tolerances.
+    exact = lexicographic(first.solver, program.fixed_at(found.x), objectives, Effort(first.clock))
+    draft = model.read(found.x if exact.x is None else exact.x)
+    for contest, bound in zip(contests, found.bounds, strict=False):
+        if found.status == "optimal" or len(found.bounds) > 1:
+            contest.best = draft
+        contest.accept(draft)
+        contest.prove(bound)

@@ -1,0 +1,37 @@
+"""The whole model as an LP or MPS file, for reading or for another solver."""
+
+import tempfile
+from pathlib import Path
+
+from fuzzyloc.domain.adjust import adjusted
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.errors import InputError
+from fuzzyloc.formulation.model import whole_model
+from fuzzyloc.formulation.naming import names
+from fuzzyloc.formulation.prepare import prepare
+from fuzzyloc.formulation.problem import Links
+from fuzzyloc.planning.goal import Goal
+
+_MOST_PAIRS = 2_000_000
+
+
+def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
+    """The model in the user's units, with the first stage as its objective."""
+    from fuzzyloc.solvers.highs import write_program
+
+    instance = adjusted(instance, settings)
+    problem = prepare(instance, settings, scaled=False)
+    if (pairs := int(problem.allowed.sum())) > _MOST_PAIRS:
+        raise InputError(
+            f"A model with {pairs:,} customer-site pairs is too large to write; the limit is "
+            f"{_MOST_PAIRS:,}. Narrow it with --max-distance or fewer candidate sites."
+        )
+    model = whole_model(problem, Links.where(problem.allowed))
+    program = model.program
+    costs = model.theta(Goal.of(settings).shares(0) if problem.corners == 3 else (1.0,))
+    labels = names(model, instance, program.columns), names(model, instance, program.rows)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix.lower()}")
+        write_program(program, costs, *labels, path, maximise=settings.objective == "max-cover")
+        return path.read_bytes()

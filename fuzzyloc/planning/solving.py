@@ -1,0 +1,85 @@
+"""`solve`: from an instance and its options to a checked plan, or the reason why there is none."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.plan import Plan, Progress
+from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
+from fuzzyloc.errors import InputError, SolverError
+from fuzzyloc.formulation.problem import Problem
+from fuzzyloc.planning.baseline import asks_for_today, today
+from fuzzyloc.planning.diagnosis.plain import plain_cause
+from fuzzyloc.planning.diagnosis.searched import searched_cause
+from fuzzyloc.planning.planner import Planner
+from fuzzyloc.solvers.clock import Clock, Stop
+
+
+def solve(
+    instance: Instance,
+    settings: Settings | None = None,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Stop | None = None,
+    **options: Any,
+) -> Plan:
+    """Choose the sites and the flows. The options are the command's flags, with underscores.
+
+    With no plan, `plan.found` is false and `plan.reason` says why. Setting the event `stop`, or
+    reaching the time limit, returns the best plan so far.
+    """
+    settings = with_options(settings, options)
+    clock = Clock(settings.time_limit, stop)
+    if asks_for_today(instance, settings):
+        if (plan := today(instance, settings)) is None:
+            raise InputError(
+                "--today needs to know who serves each customer now. "
+                "Add a current_site column to the customers."
+            )
+    else:
+        plan = _optimised(instance, settings, progress, clock)
+    return replace(plan, seconds=clock.elapsed)
+
+
+def with_options(settings: Settings | None, options: dict[str, Any]) -> Settings:
+    """The settings with these keywords, which must be ones that act on a loaded instance."""
+    if too_late := sorted(LOAD_OPTIONS & options.keys()):
+        raise InputError(f"{too_late[0]} shapes the instance. Give it to fuzzyloc.load instead.")
+    return (settings or Settings()).changed(**options)
+
+
+def _optimised(
+    instance: Instance,
+    settings: Settings,
+    progress: Callable[[Progress], None] | None,
+    clock: Clock,
+) -> Plan:
+    with Planner(instance, settings, progress) as planner:
+        if reason := plain_cause(planner.instance, settings):
+            return planner.no_plan("infeasible", reason)
+        try:
+            plan = planner.plan(clock)
+            if plan.status == "infeasible":
+                reason = searched_cause(planner.instance, settings, planner.solver, clock)
+                return replace(plan, reason=reason)
+        except SolverError as error:
+            if settings.solver != "auto" or planner.solver.name == "highs":
+                raise
+            why = f"Using HiGHS. {str(error).removesuffix(' Use --solver highs.')}"
+            plan = _optimised(instance, settings.changed(solver="highs"), progress, clock)
+            return replace(plan, settings=settings, notes=(why, *plan.notes))
+        return replace(plan, notes=(*plan.notes, *_open_everything(planner.problem)))
+
+
+def _open_everything(problem: Problem) -> list[str]:
+    candidates = ~problem.required & ~problem.excluded
+    if candidates.sum() < 2 or not problem.free[candidates].all():
+        return []
+    costs = "set-up costs (--setup-cost), " if problem.objective in ("center", "total") else ""
+    return [
+        "Nothing limits how many sites open, so the answer is simply to open everything that is "
+        f"nearest to a customer. For a real choice, give {costs}--max-sites or --budget."
+    ]

@@ -1,0 +1,140 @@
+"""First layouts, without a solver, so that there is a plan early and a good one to beat."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.formulation.objectives import OBJECTIVES
+from fuzzyloc.formulation.problem import Problem, Weights
+from fuzzyloc.planning.greedy import ideal_flows
+from fuzzyloc.planning.reach import reach
+
+_RADII = 8
+
+
+def first_layouts(problem: Problem, weights: Weights) -> Iterator[Mask]:
+    """Some may break a limit or lack capacity."""
+    if problem.objective == "total":
+        yield _greedy_sum(problem, pair_costs(problem, weights), problem.charge(weights))
+    elif problem.objective == "max-cover":
+        yield _greedy_served(problem, weights)
+    else:
+        for covers in _coverings(problem, weights):
+            yield _greedy_cover(problem, covers, _prices(problem, weights))
+    yield ~problem.excluded
+
+
+def pair_costs(problem: Problem, weights: Weights) -> Floats:
+    """Customer x site: the weighted cost of a whole demand. A forbidden pair is very dear."""
+    amounts = (np.array(weights) * problem.rate)[:, np.newaxis] * problem.d
+    if len(problem.distance) == 1:
+        amounts = amounts.sum(axis=0, keepdims=True)
+    costs = np.einsum("ki,kij->ij", amounts, np.where(problem.allowed, problem.distance, 0))
+    costs[~problem.allowed] = 2 * (costs.max(axis=1, initial=0).sum() + problem.f[-1].sum()) + 1
+    return costs
+
+
+def _prices(problem: Problem, weights: Weights) -> Floats:
+    """What a site uses up: money in the objective or, where that is free, the budget or a place."""
+    for price in (problem.charge(weights), problem.spend):
+        if price.any():
+            return price + 1e-3 * price.mean()
+    return np.ones(problem.sites)
+
+
+def _coverings(problem: Problem, weights: Weights) -> Iterator[Mask]:
+    """Customer x site, for radii from the widest that matters down to the least possible."""
+    burden = OBJECTIVES[problem.objective].burden(problem)
+    if burden is None or not problem.d.size:
+        yield problem.allowed
+        return
+    distance = np.where(problem.allowed, problem.distance[0], 0)
+    worst = ((np.array(weights) * problem.rate) @ burden)[:, np.newaxis] * distance
+    widest = worst.max(axis=0)[~problem.excluded].min(initial=np.inf)
+    least = float(ideal_flows(problem, ~problem.excluded)[0].clip(max=widest) @ weights)
+    if not 0 < widest < np.inf:
+        yield problem.allowed
+        return
+    for radius in np.geomspace(widest, max(least, widest / 50), _RADII):
+        yield (problem.distance <= reach(problem, {weights: radius})[..., np.newaxis]).all(axis=0)
+
+
+def _greedy_cover(problem: Problem, covers: Mask, price: Floats) -> Mask:
+    """Open the site that covers most of the demand left for its price, and let it fill up."""
+    layout = problem.required | problem.free
+    left, gains = problem.d[-1].copy(), problem.d[-1] @ covers
+    # The high demand that fills a site in its tightest corner.
+    totals = problem.d.sum(axis=1, keepdims=True)
+    holds = (problem.u * totals[-1] / np.maximum(totals, 1e-300))[totals[:, 0] > 0]
+    capacity = holds.min(axis=0, initial=np.inf)
+    choices = covers.sum(axis=1)
+
+    def fill(site: int) -> None:
+        waiting = np.flatnonzero(covers[:, site] & (left > 0))
+        waiting = waiting[np.argsort(choices[waiting], kind="stable")]
+        taken = np.diff(np.minimum(left[waiting].cumsum(), capacity[site]), prepend=0)
+        taken = np.where(taken > left[waiting] * (1 - 1e-9), left[waiting], taken)
+        left[waiting] -= taken
+        gains[:] -= taken @ covers[waiting]
+
+    for site in np.flatnonzero(layout).tolist():
+        fill(site)
+    while left.any():
+        # Serve the customer with the fewest choices first, or it will need a site of its own.
+        neediest = np.where(left > 0, choices, np.inf).argmin()
+        options = covers[neediest] & ~layout
+        options = options if options.any() else ~layout & ~problem.excluded
+        if not options.any():
+            break
+        site = int(np.where(options, np.minimum(gains, capacity) / price, -1).argmax())
+        if not covers[neediest, site]:
+            covers = covers.copy()
+            covers[neediest, site] = True
+        layout[site] = True
+        fill(site)
+    return layout
+
+
+def _greedy_sum(problem: Problem, costs: Floats, charge: Floats) -> Mask:
+    """Open the site that saves most, while one saves anything or capacity is short."""
+    layout = problem.required | problem.free
+    by_site = np.ascontiguousarray(costs.T)
+    current = np.minimum(by_site.max(axis=0), by_site[layout].min(axis=0, initial=np.inf))
+    # A site's saving only falls as others open, so a stale one is an upper bound.
+    queue = [(-np.inf, site) for site in np.flatnonzero(~layout & ~problem.excluded).tolist()]
+    while queue:
+        site = heapq.heappop(queue)[1]
+        saving = float((current - by_site[site]).clip(0).sum() - charge[site])
+        if queue and -saving > queue[0][0]:
+            heapq.heappush(queue, (-saving, site))
+            continue
+        if saving <= 0 and (problem.u @ layout >= problem.d.sum(axis=1)).all():
+            break
+        layout[site] = True
+        layout[site] = problem.permits(layout)
+        current = np.minimum(current, by_site[site]) if layout[site] else current
+    return layout
+
+
+def _greedy_served(problem: Problem, weights: Weights) -> Mask:
+    """Open the site that serves most of the demand left, while the limits allow."""
+    layout = problem.required | problem.free
+    left, capacity = np.array(weights) @ problem.d, np.array(weights) @ problem.u
+    price, covers = _prices(problem, weights), problem.allowed.astype(np.float32)
+    waiting, opening = ~layout & ~problem.excluded, np.flatnonzero(layout).tolist()
+    while True:
+        for site in opening:
+            near = problem.allowed[:, site]
+            left[near] *= max(0, 1 - capacity[site] / (left[near].sum() or 1))
+        gains = np.minimum(left.astype(np.float32) @ covers, capacity) * waiting
+        if not gains.any():
+            return layout
+        site = int((gains / price).argmax())
+        layout[site], waiting[site] = True, False
+        layout[site] = problem.permits(layout)
+        opening = [site] if layout[site] else []
+        waiting &= layout.sum() < (problem.max_sites or problem.sites)

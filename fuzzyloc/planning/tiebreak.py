@@ -1,0 +1,128 @@
+"""After the stages: hold theta and send customers to sensible sites.
+
+A minimax optimum leaves all but the worst customer free to go anywhere, and layouts can tie in
+every corner. So the allocation cost, summed over the corners, decides. This needs no proof.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.formulation.model import draft_of
+from fuzzyloc.formulation.objectives import OBJECTIVES
+from fuzzyloc.formulation.problem import Draft, Problem, Weights
+from fuzzyloc.planning.contest import Contest
+from fuzzyloc.planning.greedy import ideal_flows
+from fuzzyloc.planning.limits import TINY, one_corner, rooms
+from fuzzyloc.planning.reach import reach
+from fuzzyloc.planning.routing import OutOfTime, Routing, route
+from fuzzyloc.planning.starts import pair_costs
+from fuzzyloc.planning.swaps import descend, promising
+from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.lexicographic import HOLD
+
+# The tries of other layouts, times the flow variables of each.
+_EFFORT = 600_000
+_MOST_TRIES = 150
+
+
+def settle(contest: Contest, draft: Draft, stages: Sequence[Weights], clock: Clock) -> Draft:
+    """Run the stages on the draft's layout alone, holding each value exactly."""
+    problem, layout = contest.problem, draft.layout
+    if problem.single_source or problem.objective in ("radius", "cover"):
+        return draft
+    if ideal := ideal_flows(problem, layout)[1]:
+        return ideal
+    room = rooms(problem, contest.regions[0], layout)
+    routing = Routing(problem, contest.solver, layout, room, tuple(stages))
+    with suppress(OutOfTime):
+        for weights in stages:
+            draft = routing.minimise(weights, clock) or draft
+            most = float(draft.service @ weights)
+            routing.hold(weights, min(most, room.get(weights, most)))
+    return draft
+
+
+def break_ties(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> Draft:
+    """Route within `clock`, and try other layouts only within `spare`."""
+    problem, theta = contest.problem, draft.theta
+
+    def attempt(layout: Mask, clock: Clock = spare, slack: float = 0) -> Draft | None:
+        room = theta + slack * (np.abs(theta) + TINY) - problem.f @ layout
+        radii = {one_corner(problem.corners, k): most for k, most in enumerate(room.tolist())}
+        allowed = contest.allows(layout)
+        return route(problem, contest.solver, layout, radii, None, clock) if allowed else None
+
+    with suppress(OutOfTime):
+        widest = draft.layout | problem.free
+        layout = widest if contest.allows(widest) else draft.layout
+        routed = attempt(layout, clock) or attempt(layout, clock, HOLD)
+        if routed and routed.allocation <= draft.allocation:
+            draft = routed
+    draft = _without_idle_sites(contest, _tidied(problem, draft))
+    if not spare.expired:
+        variables = problem.d.size * int(draft.layout.sum()) * (10 if problem.single_source else 1)
+        tries = min(_MOST_TRIES, _EFFORT // (variables + 1))
+        moves = _Moves(problem, theta)
+        better = descend(draft, lambda found: found.allocation, moves, attempt, tries, spare)
+        draft = _without_idle_sites(contest, _tidied(problem, better))
+    return draft
+
+
+class _Moves:
+    def __init__(self, problem: Problem, theta: Floats) -> None:
+        self._problem, self._theta = problem, theta
+        self._costs = pair_costs(problem, (1.0,) * problem.corners)
+        self._floor = ideal_flows(problem, ~problem.excluded)[0]
+
+    def __call__(self, draft: Draft) -> Iterator[Mask]:
+        problem, theta = self._problem, self._theta
+        room = theta * (1 + HOLD) - problem.f @ draft.layout
+        radii = {one_corner(problem.corners, k): most for k, most in enumerate(room.tolist())}
+        covers = (problem.distance <= reach(problem, radii)[..., np.newaxis]).all(axis=0)
+        costs = self._costs
+        if not OBJECTIVES[problem.objective].serves_all:
+            served = np.isin(np.arange(len(costs)), draft.links.i)
+            costs, covers = costs[served], covers[served]
+        budgets = theta + HOLD * np.abs(theta) - self._floor
+        below = draft.allocation * (1 - 1e-9)
+        setup = problem.f @ draft.layout
+        layouts = promising(problem, draft.layout, costs, 0 * problem.spend, below, covers, budgets)
+        # With other set-up costs a tie is a coincidence, worth trying only where tries are cheap.
+        if costs.size <= 2000:
+            return layouts
+        return (other for other in layouts if np.allclose(problem.f @ other, setup, HOLD, 0))
+
+
+def _without_idle_sites(contest: Contest, draft: Draft) -> Draft:
+    problem = contest.problem
+    layout = problem.required | np.isin(np.arange(problem.sites), draft.links.j)
+    return draft_of(problem, layout, draft.links, draft.x) if contest.allows(layout) else draft
+
+
+def _tidied(problem: Problem, draft: Draft) -> Draft:
+    """Drop the slivers of flow that a solver's tolerances leave, and meet each demand exactly."""
+    for sliver in (1e-6, 0.0):
+        tidy = _without_slivers(problem, draft, sliver)
+        load = np.array([np.bincount(tidy.links.j, x, problem.sites) for x in tidy.x])
+        kept = (tidy.theta <= draft.theta + 1e-7 * np.abs(draft.theta)).all()
+        if kept and (load <= problem.u * (1 + 1e-7)).all():
+            break
+    return tidy
+
+
+def _without_slivers(problem: Problem, draft: Draft, sliver: float) -> Draft:
+    i, customers = draft.links.i, problem.d.shape[1]
+    layers = np.diff(draft.x, axis=0, prepend=0)
+    layers = np.where(layers > sliver * problem.d[:, i], layers, 0)
+    if OBJECTIVES[problem.objective].serves_all:
+        largest = np.zeros(customers)
+        np.maximum.at(largest, i, draft.x[-1])
+        for layer, wanted in zip(layers, problem.layers, strict=True):
+            layer += (np.bincount(i, layer, customers) == 0)[i] * (draft.x[-1] == largest[i])
+            layer *= wanted[i] / np.bincount(i, layer, customers)[i]
+    return draft_of(problem, draft.layout, draft.links, layers.cumsum(axis=0))
