@@ -1,0 +1,40 @@
+"""The examples that come with fuzzyloc."""
+
+from pathlib import Path
+from types import MappingProxyType
+from typing import NamedTuple
+
+from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.scenario import Scenario, read_scenario
+
+
+class Example(NamedTuple):
+    title: str
+    description: str
+
+
+_CREDIT = "The cities are from GeoNames (CC BY 4.0); demands, capacities and costs are generated."
+EXAMPLES = MappingProxyType(
+    {
+        "spain-depots": Example(
+            "Depots in Spain", f"25 cities to serve from 10 candidate depots. {_CREDIT}"
+        ),
+        "us-warehouses": Example(
+            "Warehouses in the United States",
+            f"200 cities to serve from 50 candidate warehouses. {_CREDIT}",
+        ),
+        "example-1": Example(
+            "Example 1 of the paper",
+            "Six customers, each a candidate site, with the costs of Arana-Jiménez and Blanco.",
+        ),
+    }
+)
+
+
+def example(name: str) -> Scenario:
+    if name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}. Choose one of {', '.join(EXAMPLES)}.")
+    package = Path(__file__).resolve().parents[1]
+    # A wheel holds the data inside the package; a checkout, beside it.
+    root = package if (package / "data" / name).is_dir() else package.parent
+    return read_scenario(root / "data" / name / "scenario.toml")

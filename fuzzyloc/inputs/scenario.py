@@ -1,0 +1,97 @@
+"""A scenario: three tables and the options, and the TOML file that holds them."""
+
+from __future__ import annotations
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.decoding import decode
+from fuzzyloc.inputs.loading import load
+from fuzzyloc.inputs.sources import Source, fetch
+
+FORMAT = 1
+_TABLES = ("customers", "sites", "costs")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    customers: Source
+    sites: Source | None = None
+    costs: Source | None = None
+    settings: Settings = field(default_factory=Settings)
+
+    def load(self) -> Instance:
+        return load(self.customers, self.sites, self.costs, settings=self.settings)
+
+
+def read_scenario(path: str | os.PathLike[str], **options: Any) -> Scenario:
+    """Read a scenario file. `options` are laid over its own before any is checked."""
+    path = Path(path)
+    keys = _keys(path)
+    if (version := keys.pop("format", FORMAT)) != FORMAT:
+        raise InputError(f"{path.name} has format {version!r}. Upgrade fuzzyloc to read it.")
+    customers, sites, costs = (_table(path, name, keys.pop(name, None)) for name in _TABLES)
+    if customers is None:
+        raise InputError(f'{path.name} names no customers. Add customers = "customers.csv".')
+    if isinstance(keys.get("column"), Mapping):
+        keys["column"] = _flat(keys["column"])
+    try:
+        settings = Settings(**keys | options)
+    except InputError as error:
+        raise InputError(*(f"{path.name}: {problem}" for problem in error.problems)) from None
+    return Scenario(customers, sites, costs, settings)
+
+
+def scenario_toml(
+    settings: Settings, customers: str, sites: str | None = None, costs: str | None = None
+) -> str:
+    """The text of a scenario file whose tables have these names beside it."""
+    names = zip(_TABLES, (customers, sites, costs), strict=True)
+    tables = {table: name for table, name in names if name is not None}
+    options = {
+        # JSON has no infinite time limit, and TOML does.
+        name: getattr(settings, name) if value is None else value
+        for name, value in settings.given().items()
+    }
+    return tomli_w.dumps({"format": FORMAT} | tables | options)
+
+
+def _keys(path: Path) -> dict[str, Any]:
+    text, _ = decode(fetch(path), None)
+    try:
+        keys = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        way = (
+            "Write paths with / in place of \\" if "\\" in text else 'Write key = "text" or key = 5'
+        )
+        raise InputError(f"{path.name} is not valid TOML: {error}. {way}.") from None
+    return {key.replace("-", "_"): value for key, value in keys.items()}
+
+
+def _table(scenario: Path, key: str, value: object) -> Path | None:
+    if value is None:
+        return None
+    if not isinstance(value, str) or not value:
+        raise InputError(f'{scenario.name}: {key} = {value!r}. Name a file, such as "{key}.csv".')
+    # A file written on Windows must work elsewhere.
+    return scenario.parent / Path(value.replace("\\", "/")).expanduser()
+
+
+def _flat(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML reads the bare key `customers.demand` as a table within a table."""
+    flat = {}
+    for key, value in columns.items():
+        if isinstance(value, Mapping):
+            flat.update({f"{key}.{name}": header for name, header in value.items()})
+        else:
+            flat[key] = value
+    return flat
