@@ -18,7 +18,7 @@ command = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
-    epilog="To begin: fuzzyloc app, or fuzzyloc solve --example example-1",
+    epilog="To begin: fuzzyloc app, or fuzzyloc solve --example spain-depots",
 )
 
 

@@ -25,7 +25,7 @@ Files = Annotated[
 ]
 Example = Annotated[
     str | None,
-    typer.Option("--example", metavar="NAME", help="A built-in example, such as example-1."),
+    typer.Option("--example", metavar="NAME", help="A built-in example, such as spain-depots."),
 ]
 Costs = Annotated[
     Path | None,
@@ -63,7 +63,9 @@ def scenario_from(
                 f"{listed}: a scenario file names its own tables, so give it alone. "
                 "For several scenarios use fuzzyloc batch."
             )
-        scenario = read_scenario(files[0])
+        # These two are checked as a pair, so the file alone may lack one.
+        pair = {name: flags[name] for name in ("objective", "max_distance") if name in flags}
+        scenario = read_scenario(files[0], **pair)
     elif len(files) > 2:
         raise InputError(f"{listed}: too many files. {_INPUTS} A cost table goes after --costs.")
     else:
@@ -97,24 +99,17 @@ def checked_outputs(
     paths: Sequence[Path] | None, suffixes: Collection[str], scenario: "Scenario"
 ) -> list[Path]:
     """The files of `--out`. A fault in one is found now, and not after a long solve."""
+    from fuzzyloc.present.files import check_target
+
     tables = (scenario.customers, scenario.sites, scenario.costs)
     inputs = [Path(table) for table in tables if isinstance(table, str | Path)]
     paths = list(dict.fromkeys(paths or ()))
-    faults = ((path, _fault(path, suffixes, inputs)) for path in paths)
-    if problems := [f"--out {path}: {fault}" for path, fault in faults if fault]:
-        raise InputError(*problems)
+    for path in paths:
+        if path.suffix.lower() not in suffixes:
+            raise InputError(f"{path}: the ending says what to write. Use {', '.join(suffixes)}.")
+        check_target(path, also=suffixes)
+        if not os.access(path.parent, os.W_OK):
+            raise InputError(f"{path}: you may not write there. Choose another folder.")
+        if path.exists() and any(table.exists() and path.samefile(table) for table in inputs):
+            raise InputError(f"{path}: this would overwrite one of your tables. Name another file.")
     return paths
-
-
-def _fault(path: Path, suffixes: Collection[str], inputs: Sequence[Path]) -> str | None:
-    if path.is_dir():
-        return "this is a folder. Name a file in it."
-    if path.suffix.lower() not in suffixes:
-        return f"the ending says what to write. Use one of {', '.join(suffixes)}."
-    if not path.parent.is_dir():
-        return f"there is no folder {path.parent}. Make it first."
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        return "you may not write there. Choose another place."
-    if path.exists() and any(table.exists() and path.samefile(table) for table in inputs):
-        return "this would overwrite one of your tables. Choose another name."
-    return None
