@@ -26,7 +26,7 @@ notebooks: $(VENV)/has-dev ## run every notebook
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pytest --nbmake notebooks
 
 benchmark: $(VENV)/has-benchmark ## print the table of speed targets
-	$(BIN)/python benchmarks/speed.py $(ARGS)
+	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 test-oldest: $(VENV)/has-dev ## run the tests on the lowest versions that pyproject.toml allows
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)-oldest

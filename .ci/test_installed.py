@@ -43,8 +43,9 @@ def test_example_1_is_solved(solver):
 
 
 def test_every_example_is_shipped():
-    code = "from fuzzyloc.inputs import examples as e; print(len([*map(e.example, e.EXAMPLES)]))"
-    assert int(python(code)) >= 3
+    code = "import fuzzyloc; print(len(fuzzyloc.example({!r}).customers))"
+    shipped = ("example-1", "spain-depots", "us-warehouses")
+    assert [python(code.format(name)) for name in shipped] == ["6", "25", "200"]
 
 
 @pytest.mark.browser

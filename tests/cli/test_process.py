@@ -1,0 +1,96 @@
+"""What only a real process shows: its imports, its streams and its signals."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fuzzyloc.domain.options import flag
+from fuzzyloc.domain.settings import Settings
+
+FUZZYLOC = [sys.executable, "-m", "fuzzyloc"]
+needs_signals = pytest.mark.skipif(os.name == "nt", reason="Windows cannot send a Ctrl-C here")
+
+
+def run(*command, **environment):
+    return subprocess.run(command, capture_output=True, env=os.environ | environment, timeout=120)
+
+
+def test_help_loads_no_page_table_or_solver():
+    done = run(sys.executable, "-X", "importtime", "-m", "fuzzyloc", "solve", "--help")
+    loaded = set(re.findall(r"\| +(\w+)", done.stderr.decode()))
+    assert done.returncode == 0
+    assert "typer" in loaded
+    assert not loaded & {"streamlit", "geopandas", "pandas", "scipy", "gurobipy", "highspy", "dask"}
+
+
+def test_help_lists_every_option(cli):
+    shown = cli("solve", "--help").stdout.replace("[no-]", "")
+    assert [name for name in Settings.model_fields if f"  {flag(name)} " not in shown] == []
+
+
+def test_version_is_the_packages(cli):
+    assert cli("--version").stdout == f"fuzzyloc {metadata.version('fuzzyloc')}\n"
+
+
+def test_no_solver_prints_beside_the_json(two_towns, solver):
+    done = run(*FUZZYLOC, "solve", *two_towns, "--json", "--solver", solver)
+    assert json.loads(done.stdout)["open"] == ["W"]
+
+
+def test_a_narrow_code_page_costs_letters_and_not_the_plan(two_towns):
+    Path("sites.csv").write_text("id,x,y\nŁódź 東京,0,0\n", encoding="utf-8")
+    done = run(*FUZZYLOC, "solve", *two_towns, PYTHONIOENCODING="cp1252")
+    assert done.returncode == 0
+    assert "?ód? ??" in done.stdout.decode("cp1252")
+
+
+@needs_signals
+def test_ctrl_c_returns_the_best_plan_so_far(two_towns):
+    random = np.random.default_rng(1)
+    for name, header, rows in (
+        ("customers.csv", "x,y,demand", random.uniform([0, 0, 5], [99, 99, 50], (150, 3))),
+        ("sites.csv", "x,y,capacity", random.uniform([0, 0, 200], [99, 99, 300], (60, 3))),
+    ):
+        np.savetxt(name, rows, "%.2f", ",", header=header, comments="")
+    hard = ["--demand-spread", "20,30", "--setup-cost", "90,100,120", "--method", "direct"]
+    with subprocess.Popen(
+        [*FUZZYLOC, "solve", *two_towns, *hard, "--solver", "highs", "--json"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
+        try:
+            assert any("so far" in line for line in process.stderr)
+            process.send_signal(signal.SIGINT)
+            plan = json.loads(process.communicate(timeout=120)[0])
+        finally:
+            process.kill()
+    assert (process.returncode, plan["status"]) == (0, "feasible")
+    assert len({flow["customer"] for flow in plan["flows"]}) == 150
+
+
+@needs_signals
+def test_a_second_ctrl_c_quits_a_search_that_will_not_stop():
+    script = """
+import os, signal, time
+from fuzzyloc.cli import running
+
+def deaf(progress, stop):
+    os.kill(os.getpid(), signal.SIGINT)
+    stop.wait()
+    os.kill(os.getpid(), signal.SIGINT)
+    time.sleep(600)
+
+running.run(deaf)
+"""
+    done = run(sys.executable, "-c", script)
+    assert done.returncode == 130
+    assert b"Traceback" not in done.stderr

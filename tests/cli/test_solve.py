@@ -1,0 +1,248 @@
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+SCENARIO = 'customers = "../customers.csv"\nsites = "../sites.csv"\ncrs = "plane"\n'
+
+
+def result(run):
+    return json.loads(run.stdout)
+
+
+def rewrite(name, old, new):
+    text = Path(name).read_text()
+    assert old in text
+    Path(name).write_text(text.replace(old, new), encoding="utf-8")
+
+
+def row(run, start):
+    return next(line for line in run.stdout.splitlines() if line.startswith(start)).split()
+
+
+def scenario(options):
+    path = Path("scenarios/case.toml")
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(SCENARIO + options)
+    return path
+
+
+@pytest.mark.parametrize("method", ["direct", "decomposed"])
+def test_example_1_prints_its_known_optimum_as_json_alone(cli, solver, method):
+    run = cli("solve", "--example", "example-1", "--json", "--solver", solver, "--method", method)
+    plan = result(run)
+    assert (run.exit_code, plan["format"], plan["status"]) == (0, 1, "optimal")
+    assert (plan["solver"], plan["method"], plan["open"]) == (solver, method, ["1", "3", "6"])
+    assert plan["objective"] == pytest.approx([1385.5668, 2390.8205, 3321.7756], rel=1e-6)
+    assert [stage["corner"] for stage in plan["stages"]] == ["mode", "high", "low"]
+
+
+def test_a_flag_overrides_an_example(cli):
+    plan = result(cli("solve", "--example", "example-1", "--order", "low,mode,high", "--json"))
+    assert plan["open"] == ["3", "4", "6"]
+
+
+def test_the_table_shows_the_worst_customer_and_the_set_up_cost_apart(cli, two_towns):
+    run = cli("solve", *two_towns)
+    assert run.stdout.startswith("Open 1 of 2 sites: West.")
+    assert row(run, "Worst customer's cost")[-3:] == ["10", "20", "30"]
+    assert row(run, "Set-up cost")[-3:] == ["5", "5", "5"]
+    assert row(run, "W (West)")[2:] == ["2", "2", "4", "6", "50%"]
+    assert "Proved best" in run.stdout
+
+
+def test_todays_network_stands_beside_the_plan(cli, two_towns):
+    Path("customers.csv").write_text("id,x,y,demand,current_site\nA,0,0,2,E\nB,10,0,7,E\n")
+    rewrite("sites.csv", "0,0,8,5", "0,0,9,5")
+    run = cli("solve", *two_towns, "--objective", "total", "--out", "report.html")
+    today = run.stdout.partition("Beside today's network")[2]
+    assert "above capacity: East" in today
+    total = next(line for line in today.splitlines() if line.startswith("Total cost"))
+    assert total.split()[2:4] == ["120", "75"]
+    assert "Today" in Path("report.html").read_text(encoding="utf-8")
+
+
+def test_a_cost_table_replaces_the_distances(cli, two_towns):
+    Path("costs.csv").write_text("customer,site,cost\nA,W,1\nB,W,2\nA,E,1\nB,E,1\n")
+    plan = result(cli("solve", *two_towns, "--costs", "costs.csv", "--json"))
+    assert plan["objective"] == pytest.approx([7, 9, 11])
+
+
+@pytest.mark.parametrize(
+    ("options", "flags", "objective"),
+    [
+        ("rate = 2", [], [25, 45, 65]),
+        ("rate = 2", ["--setup-weight", "2"], [30, 50, 70]),
+        ("rate = 2", ["--rate", "1"], [15, 25, 35]),
+        ("crisp = true", [], [25, 25, 25]),
+        ("crisp = true", ["--no-crisp"], [15, 25, 35]),
+        ('exclude = ["E"]', ["--require", "E"], [105, 105, 105]),
+        ('objective = "cover"', ["--max-distance", "5"], [105, 105, 105]),
+    ],
+)
+def test_only_the_flags_that_are_typed_override_a_scenario_file(
+    cli, two_towns, options, flags, objective
+):
+    plan = result(cli("solve", scenario(options), *flags, "--json"))
+    assert plan["objective"] == pytest.approx(objective)
+
+
+def test_an_order_that_is_typed_replaces_the_rank_of_a_scenario_file(cli, two_towns):
+    plan = result(cli("solve", scenario('rank = "cautious"'), "--order", "low,mode,high", "--json"))
+    assert plan["stages"][0]["corner"] == "low"
+
+
+def test_a_named_column_is_added_to_those_of_a_scenario_file(cli, two_towns):
+    Path("customers.csv").write_text("tag,x,y,zz\nA,0,0,1\nB,10,0,3\n")
+    path = scenario('column = ["customers.demand=zz"]')
+    plan = result(cli("solve", path, "--column", "customers.id=tag", "--json"))
+    assert {flow["customer"]: flow["amount"][1] for flow in plan["flows"]} == {"A": 1, "B": 3}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ([], "example-1"),
+        (["nowhere.csv"], "nowhere.csv"),
+        (["nowhere.toml"], "nowhere.toml"),
+        (["--example", "atlantis"], "atlantis"),
+        (["customers.csv", "--example", "example-1"], "Choose one"),
+        (["customers.csv", "sites.csv", "costs.csv"], "--costs"),
+        (["a.toml", "b.toml"], "fuzzyloc batch"),
+        (["--example", "example-1", "--rate", "3,2,1"], "--rate '3,2,1'"),
+        (["--example", "example-1", "--max-sites", "two"], "--max-sites 'two'"),
+        (["--example", "example-1", "--time-limit", "nan"], "--time-limit"),
+        (["--example", "example-1", "--objective", "cover"], "--max-distance"),
+        (["--example", "example-1", "--require", "Lyon"], "Lyon"),
+        (["--example", "example-1", "--max-site", "2"], "--max-sites"),
+    ],
+)
+def test_bad_usage_exits_2_and_names_the_fault(cli, arguments, named):
+    run = cli("solve", *arguments, "--json")
+    assert (run.exit_code, run.stdout) == (2, "")
+    assert named in run.stderr
+
+
+def test_a_bad_cell_exits_2_with_file_row_and_value(cli, two_towns):
+    rewrite("customers.csv", "B,10,0,1,2", "B,10,0,1,many")
+    run = cli("solve", *two_towns)
+    assert run.exit_code == 2
+    assert all(part in run.stderr for part in ("customers.csv", "row 3", "many"))
+
+
+def test_too_little_capacity_exits_3_with_the_json_and_the_files_that_can_say_why(cli, two_towns):
+    rewrite("sites.csv", ",8,", ",2.5,")
+    run = cli("solve", *two_towns, "--json", "--out", "plan.json", "--out", "plan.geojson")
+    plan = result(run)
+    assert (run.exit_code, plan["status"], plan["open"]) == (3, "infeasible", [])
+    assert "high" in plan["reason"]
+    assert plan["reason"] in run.stderr
+    assert json.loads(Path("plan.json").read_bytes()) == plan
+    assert not Path("plan.geojson").exists()
+
+
+def test_out_writes_each_kind_of_file(cli, two_towns):
+    starts = {
+        "html": b"<!",
+        "xlsx": b"PK",
+        "csv": b"\xef\xbb\xbf",
+        "geojson": b"{",
+        "gpkg": b"SQLite",
+        "JSON": b"{",
+    }
+    outs = [part for kind in [*starts, "lp", "mps"] for part in ("--out", f"plan.{kind}")]
+    run = cli("solve", *two_towns, *outs, "--json")
+    assert run.exit_code == 0
+    for kind, start in starts.items():
+        assert Path(f"plan.{kind}").read_bytes().lstrip().startswith(start)
+    assert json.loads(Path("plan.JSON").read_bytes()) == result(run)
+    assert "min" in Path("plan.lp").read_text().lower()
+    assert "ROWS" in Path("plan.mps").read_text()
+
+
+@pytest.mark.parametrize(
+    ("path", "fault"),
+    [("plan.pdf", ".html"), ("no/plan.html", "no folder"), ("sites.csv", "overwrite")],
+)
+def test_a_bad_out_is_refused_before_solving(cli, two_towns, monkeypatch, path, fault):
+    monkeypatch.setattr("fuzzyloc.planning.solve", lambda *_, **__: pytest.fail("it solved"))
+    before = Path("sites.csv").read_bytes()
+    run = cli("solve", *two_towns, "--out", path)
+    assert run.exit_code == 2
+    assert fault in run.stderr
+    assert Path("sites.csv").read_bytes() == before
+
+
+def test_one_file_that_cannot_be_written_costs_neither_the_others_nor_the_plan(
+    cli, two_towns, monkeypatch
+):
+    from fuzzyloc import planning
+
+    def solve_and_block(*arguments, solve=planning.solve, **options):
+        Path("first.csv").mkdir()
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(planning, "solve", solve_and_block)
+    run = cli("solve", *two_towns, "--out", "first.csv", "--out", "second.json")
+    assert run.exit_code == 2
+    assert "first.csv" in run.stderr
+    assert "West" in run.stdout
+    assert json.loads(Path("second.json").read_bytes())["open"] == ["W"]
+
+
+def test_a_name_is_never_markup_or_a_terminal_escape(cli, two_towns, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    rewrite("sites.csv", "West", "[/b][red]:smile:")
+    run = cli("solve", *two_towns, "--currency", "\x1b]0;x\x07")
+    assert run.stdout.count("[/b][red]:smile:") == 2
+    assert r"\x1b]0;x\x07" in run.stdout
+    assert "\x1b]" not in run.stdout + run.stderr
+
+
+@pytest.fixture(params=["too small", "expired", "not found", "not installed"])
+def without_gurobi(request, two_towns, monkeypatch, tmp_path):
+    """Arguments for a case that Gurobi cannot take, each time for another reason."""
+    import gurobipy
+
+    def expired(**_):
+        raise gurobipy.GurobiError(gurobipy.GRB.Error.NO_LICENSE, "License expired 2020-01-01")
+
+    match request.param:
+        case "too small":
+            from fuzzyloc.solvers.gurobi import Gurobi
+
+            with Gurobi() as gurobi:
+                if gurobi.takes(10**6, 10**6):
+                    pytest.skip("the Gurobi licence here has no limit")
+            with Path("customers.csv").open("a") as customers:
+                customers.writelines(f"C{n},0,0,0.001,0.002,0.003\n" for n in range(400))
+        case "expired":
+            monkeypatch.setattr(gurobipy, "Env", expired)
+        case "not found":
+            monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "none.lic"))
+        case "not installed":
+            monkeypatch.setitem(sys.modules, "gurobipy", None)
+            monkeypatch.delitem(sys.modules, "fuzzyloc.solvers.gurobi", raising=False)
+    return [*two_towns, "--method", "direct", "--json"]
+
+
+def test_auto_goes_on_with_highs_and_says_so_in_one_line(cli, without_gurobi):
+    run = cli("solve", *without_gurobi)
+    assert (run.exit_code, result(run)["solver"]) == (0, "highs")
+    assert result(run)["objective"] == pytest.approx([15, 25, 35])
+    assert len([line for line in run.stderr.splitlines() if "Using HiGHS" in line]) == 1
+
+
+def test_asking_for_a_gurobi_that_cannot_run_exits_4_with_the_way_out(cli, without_gurobi):
+    run = cli("solve", *without_gurobi, "--solver", "gurobi")
+    assert (run.exit_code, result(run)["status"]) == (4, "unknown")
+    assert "--solver highs" in run.stderr
+
+
+def test_a_result_on_the_bundled_licence_says_so(cli, two_towns):
+    from fuzzyloc.solvers.gurobi import Gurobi
+
+    with Gurobi() as gurobi:
+        bundled = not gurobi.takes(10**6, 10**6)
+    assert ("non-production" in cli("solve", *two_towns, "--solver", "gurobi").stderr) == bundled
