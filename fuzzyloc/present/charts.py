@@ -1,7 +1,5 @@
 """Altair charts of a plan. In each, a bar is the most likely value and a thin line its range."""
 
-import hashlib
-import re
 from typing import Any
 
 import altair as alt
@@ -9,13 +7,24 @@ import numpy as np
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
+from fuzzyloc.present.chart_svg import svg
 from fuzzyloc.present.comparison import Comparison
-from fuzzyloc.present.palette import CASES, FONT, INK, MUTED, RULE, WARNING
+from fuzzyloc.present.palette import CASES, FONT, INK, MUTED, RULE
 from fuzzyloc.present.wording.figures import key_figures
 from fuzzyloc.present.wording.phrases import exact, names, number, percent, span, titled, with_unit
 from fuzzyloc.present.wording.sentences import is_crisp
 
-_WIDTH, _STEP, _MOST_SITES = 300, 24, 20
+__all__ = [
+    "comparison_chart",
+    "cost_chart",
+    "distance_chart",
+    "load_chart",
+    "plan_charts",
+    "styled",
+    "svg",
+]
+
+_WIDTH, _STEP, _MOST_SITES = 440, 24, 20
 _BAR = "#6aa6d2"
 # Thousands and millions as k and M; Vega would also write a half as 500m and a billion as 1G.
 _TICKS = (
@@ -29,6 +38,7 @@ def styled(chart: Any) -> Any:
     colours = {"labelColor": INK, "titleColor": MUTED}
     return chart.configure(
         font=FONT,
+        aria=False,  # Vega would paste axis titles, and so users' units, into its expressions
         background="white",
         view={"stroke": None},
         axis={**text, **colours, "gridColor": "#eef0f3", "domainColor": RULE, "tickColor": RULE},
@@ -36,19 +46,6 @@ def styled(chart: Any) -> Any:
         text={"color": INK, "fontSize": 12},
         title={"anchor": "start", "color": INK, "subtitleColor": MUTED, "fontSize": 13},
     )
-
-
-def svg(chart: Any) -> str:
-    """The chart as an element for a page, which then needs neither Vega nor a network."""
-    import vl_convert
-
-    spec = chart.to_dict()
-    if spec.get("width") == "container":
-        spec["width"] = 2 * _WIDTH
-    drawing = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
-    # Every chart numbers its clip paths from 1, and a page may hold several charts.
-    own = hashlib.sha256(drawing.encode()).hexdigest()[:8]
-    return re.sub(r'(<\w+ id="|="url\(#)(clip|gradient)', rf"\g<0>{own}", drawing)
 
 
 def plan_charts(plan: Plan) -> dict[str, Any]:
@@ -79,7 +76,7 @@ def cost_chart(plan: Plan) -> Any:
     base = _base(rows)
     colours = alt.Scale(domain=list(parts), range=[CASES[0], _BAR])
     bars = base.mark_bar(size=22).encode(
-        x=_x("value", titled("Cost", plan.settings.currency)),
+        x=_x("value", titled("Cost", plan.settings.currency)).stack("zero"),
         color=alt.Color("part:N", scale=colours, title=None),
         order="part:N",
         tooltip=[alt.Tooltip("part:N", title="Part"), alt.Tooltip("text:N", title="Cost")],
@@ -102,8 +99,10 @@ def load_chart(plan: Plan) -> Any:
             row["capacity"] = min(capacity, edge)
             row["end"] = max(row["end"], row["capacity"])
             row["label"] = f"{percent(figures.use[MODE, site])} full" if capacity else row["label"]
+        if over[site] and not figures.overload[MODE, site] and figures.use[:, site].any():
+            row["label"] = f"up to {percent(figures.use[:, site].max())}"
         rows.append(row)
-    parts = {"Load": _BAR, "Above capacity": WARNING, "Capacity": RULE}
+    parts = {"Load": _BAR, "Above capacity": "#e0827b", "Capacity": RULE}
     used = {row["part"] for row in rows} | {"Capacity" for row in rows if "capacity" in row}
     parts = {part: colour for part, colour in parts.items() if part in used}
     scale = alt.Scale(domain=list(parts), range=list(parts.values()))
@@ -128,7 +127,7 @@ def distance_chart(plan: Plan) -> Any:
     ]
     base, title = _base(rows), "Share of demand"
     axis = alt.Axis(format="%", values=[0, 0.25, 0.5, 0.75, 1])
-    shares = alt.X("value:Q", title=title, axis=axis, scale=alt.Scale(domain=[0, 1]))
+    shares = alt.X("value:Q", title=title, axis=axis, scale=alt.Scale(domain=[0, 1]), stack=None)
     return _finished([_bars(base, title).encode(x=shares), _ranges(base), _labels(base)])
 
 
@@ -148,15 +147,17 @@ def comparison_chart(comparison: Comparison) -> Any:
 
 
 def _ranged(name: str, cases: list[float], text: Any = number) -> dict[str, Any]:
+    """A row whose label, at the end of the range, is not to be taken for the high value."""
     spread = span(cases, text)
+    full = f"{text(cases[MODE])} ({spread})" if spread else text(cases[MODE])
     return {
         "name": name,
         "value": cases[MODE],
         "least": min(cases),
         "most": max(cases),
         "end": max(cases),
-        "label": text(cases[MODE]),
-        "text": f"{text(cases[MODE])} ({spread})" if spread else text(cases[MODE]),
+        "label": text(cases[MODE]) if text is percent else full,
+        "text": full,
     }
 
 
@@ -168,7 +169,7 @@ def _base(rows: list[dict[str, Any]]) -> Any:
 
 def _x(field: str, title: str) -> alt.X:
     axis = alt.Axis(tickCount=4, labelExpr=_TICKS)
-    return alt.X(f"{field}:Q", title=title, axis=axis, scale=alt.Scale(nice=False))
+    return alt.X(f"{field}:Q", title=title, axis=axis, scale=alt.Scale(nice=False), stack=None)
 
 
 def _bars(base: Any, title: str) -> Any:
@@ -185,4 +186,6 @@ def _labels(base: Any) -> Any:
 
 
 def _finished(layers: list[Any], step: int = _STEP) -> Any:
-    return styled(alt.layer(*layers).properties(width=_WIDTH, height=alt.Step(step)))
+    # The width includes the labels, so charts side by side keep one size of type.
+    fitted = alt.AutoSizeParams(type="fit-x", contains="padding")
+    return styled(alt.layer(*layers, width=_WIDTH, height=alt.Step(step), autosize=fitted))

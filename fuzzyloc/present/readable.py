@@ -23,15 +23,15 @@ def site_columns(plan: Plan) -> dict[str, list[Cell]]:
     goods, capacity = settings.demand_unit, sites.capacity[:, chosen]
     columns = {
         "Site": [(called[site], "") for site in chosen],
-        "Customers": [(f"{served[site]:,}", "") for site in chosen],
         titled("Load", goods): _cells(figures.load[:, chosen]),
     }
     if np.isfinite(capacity).any():
-        columns[titled("Capacity", goods)] = _cells(capacity)
         use = zip(_cells(figures.use[:, chosen], percent), np.isfinite(capacity[0]), strict=True)
         columns["Capacity used"] = [cell if limited else ("", "") for cell, limited in use]
+        columns[titled("Capacity", goods)] = _cells(capacity)
     if figures.overload.any():
         columns[titled("Above capacity", goods)] = _cells(figures.overload[:, chosen])
+    columns["Customers"] = [(f"{served[site]:,}", "") for site in chosen]
     if figures.setup_cost.any():
         columns[titled("Set-up cost", settings.currency)] = _cells(sites.setup_cost[:, chosen])
     return columns

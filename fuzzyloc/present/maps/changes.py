@@ -88,7 +88,7 @@ class Difference:
                 size=13 if state == "Kept" else 19,
                 symbol=symbol,
                 card=(self.sites[site], state, [[number(load.get(site, 0)) for load in loads]]),
-                label=self.sites[site],
+                label=marks.label("Site", self.sites[site]),
                 site=(site, status[site]) if site in status else None,
             )
             for site in ids

@@ -13,7 +13,7 @@ from markupsafe import Markup
 from xstatic.pkg import jquery, leaflet
 
 from fuzzyloc.present.maps import basemap
-from fuzzyloc.present.maps.scene import OPACITIES, Scene
+from fuzzyloc.present.maps.scene import DIRECTIONS, OPACITIES, REACHES, Scene
 
 _ASSETS = Path(__file__).parent / "assets"
 
@@ -32,7 +32,7 @@ def legend(scene: Scene) -> Markup:
     )
     entries = [
         entry.format(
-            *((26, "-18 -10 36 20") if symbol.startswith("<path") else (15, "-11 -11 22 22")),
+            *((27, "-18 -10 36 20") if "fl-long" in symbol else (15, "-11 -11 22 22")),
             Markup(symbol),
             meaning,
         )
@@ -98,6 +98,8 @@ class _Picture(MacroElement):
             ],
             "legend": None,
             "box": box,
+            "alongLines": scene.along_lines,
+            "labels": {"size": scene.label_size, "directions": DIRECTIONS, "reaches": REACHES},
             "sheets": basemap.sheets(basemap.Box(*box)) if scene.ground == "earth" else [],
             "opacities": OPACITIES,
             "clickable": self.clickable,

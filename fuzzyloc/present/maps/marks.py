@@ -24,11 +24,17 @@ def _shares(amounts: Floats) -> Floats:
     return amounts / (amounts.max(initial=0) or 1)
 
 
+def _scaled(sizes: Floats, largest: float, typical: float) -> Floats:
+    """Sizes in proportion, with a cap on their mean too: many large marks would merge."""
+    shares = _shares(sizes)
+    return shares * min(largest, typical / shares[shares > 0].mean()) if shares.any() else shares
+
+
 def dot_radii(demand: Floats) -> list[float]:
     """Area follows demand, above a least size that can still be seen."""
     room = _room(len(demand))
-    largest = 4 + 7 * room if np.ptp(demand) else 1 + 5 * room
-    return np.maximum(largest * np.sqrt(_shares(demand)), 0.9 + 2.4 * room).round(1).tolist()
+    radii = _scaled(np.sqrt(demand), 4 + 8 * room, 0.3 + 6.2 * room)
+    return np.maximum(radii, 0.8 + 2.2 * room).round(1).tolist()
 
 
 def site_sizes(load: Floats, layout: Mask) -> list[float]:
@@ -39,9 +45,9 @@ def site_sizes(load: Floats, layout: Mask) -> list[float]:
 def line_widths(amount: Floats) -> list[list[float]]:
     """Width follows amount, and a larger case always shows beside a smaller one."""
     room = _room(amount.shape[1])
-    widest = (11 if np.ptp(amount.sum(axis=0) if amount.size else 0) else 3) * room
-    steps = np.diff(_shares(amount) * widest, axis=0, prepend=0)
-    least = np.array([[1.1], [1.5], [1.9]]) * room**1.2
+    typical = 4 if np.array_equal(amount[0], amount[-1]) else 7
+    steps = np.diff(_scaled(amount, 14 * room, typical * room**2.2), axis=0, prepend=0)
+    least = np.array([[1.3], [2.6], [3.6]]) * room**1.4
     widths = np.where(steps > 1e-6, np.maximum(steps, least), 0).cumsum(axis=0)
     return np.where(amount > 0, np.maximum(widths, 0.4), 0).T.round(2).tolist()
 
@@ -68,15 +74,27 @@ def cells(
     return list(zip(*(map(text, corner) for corner in corners.tolist()), strict=True))
 
 
+def label(noun: str, name: str) -> str:
+    """On a map, a bare number would be read as an amount."""
+    return f"{noun} {name}" if name.isdigit() else name
+
+
 def scale_unit(instance: Instance, settings: Settings) -> str:
     return (instance.distance_unit or settings.distance_unit) if instance.geographic else "units"
 
 
 def idle_sites(
-    title: str, sites: Sites, which: Mask, points: Floats, settings: Settings, crisp: bool
+    title: str,
+    sites: Sites,
+    which: Mask,
+    points: Floats,
+    customers: Layer,
+    settings: Settings,
+    crisp: bool,
 ) -> Layer:
-    """Sites that send nothing, as small hollow squares."""
-    called, size = names(sites), 5 + 4.5 * _room(len(sites))
+    """Sites that send nothing, as hollow squares. One at a customer's spot frames its disc."""
+    discs = {(dot.x, dot.y): 2 * dot.radius + 3 for dot in customers.dots}
+    called, size = names(sites), 4 + 5 * _room(len(sites))
     capacity, setup = cells(sites.capacity, crisp), cells(sites.setup_cost, crisp)
     state = {
         "candidate": "Site, not open",
@@ -86,8 +104,10 @@ def idle_sites(
     pins = [
         Pin(
             *points[j].tolist(),
-            size=round(size, 1),
-            symbol=symbols.idle_site(barred=sites.status[j] == "excluded"),
+            size=round(max(size, discs.get(tuple(points[j]), 0)), 1),
+            symbol=symbols.idle_site(
+                barred=sites.status[j] == "excluded", see_through=tuple(points[j]) in discs
+            ),
             card=(called[j], state[sites.status[j]], [capacity[j], setup[j]]),
             site=(sites.ids[j], sites.status[j]),
         )

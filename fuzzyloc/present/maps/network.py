@@ -34,6 +34,7 @@ class Network:
             plan.instance.sites,
             ~plan.layout,
             placement.sites,
+            customers,
             plan.settings,
             self.crisp,
         )
@@ -112,7 +113,7 @@ class Network:
                     size=self.sizes[j],
                     symbol=(symbols.overloaded_site if over else symbols.site)(self.colours[j]),
                     card=(self.sites[j], about, [load[j], capacity[j], used, setup[j]]),
-                    label=self.sites[j],
+                    label=marks.label("Site", self.sites[j]),
                     warns=over,
                     site=(sites.ids[j], sites.status[j]),
                 )
@@ -136,18 +137,18 @@ class Network:
             return Layer(title)
         pin = Pin(
             *self.placement.customers[i].tolist(),
-            size=2 * self.radii[i] + 11,
+            size=2 * self.radii[i] + 14,
             symbol=symbols.ring(),
             card=(self.customers[i], self._in_case(title), marks.cells(cost[:, [i]], self.crisp)),
-            label=f"{title.split()[0]}: {self.customers[i]}",
-            warns=True,
+            label=f"{title.split()[0]}: {marks.label('customer', self.customers[i])}",
         )
         return Layer(
             title, [titled("Transport cost" if in_all else "Cost per unit", self.money)], pins=[pin]
         )
 
     def _in_case(self, title: str) -> str:
-        return title if self.crisp else f"{title} ({CORNER_WORDS[first_corner(self.plan)]} case)"
+        corner = first_corner(self.plan)
+        return title if self.crisp or corner == MODE else f"{title} ({CORNER_WORDS[corner]} case)"
 
     def _legend(self, flows: Layer, worst: Layer) -> list[tuple[str, str]]:
         figures, layout, barred = (
@@ -156,7 +157,7 @@ class Network:
             self.plan.instance.sites.excluded,
         )
         short, reached = figures.unserved.any(axis=0), figures.main_site >= 0
-        nested = "Flow: low (core), most likely, high (halo)"
+        nested = "Flow: low (dark), most likely, high (pale)"
         entries = (
             (layout.any(), symbols.site(ACCENT), "Open site, sized by load"),
             (figures.overload.any(), symbols.overloaded_site(ACCENT), "Above capacity"),
@@ -166,7 +167,7 @@ class Network:
                 symbols.shrunk(symbols.idle_site(barred=True)),
                 "Kept closed",
             ),
-            (reached.any(), symbols.disc(ACCENT), "Customer, by demand and main site"),
+            (reached.any(), symbols.disc(ACCENT), "Customer, in its main site's colour"),
             ((short & reached).any(), symbols.disc(ACCENT, WARNING), "Partly served"),
             ((short & ~reached).any(), symbols.disc(_SHORT, WARNING), "Not served"),
             ((~short & ~reached).any(), symbols.disc(_SHORT, MUTED), "No demand"),

@@ -78,6 +78,25 @@ class Scene:
         margin = 0 if max(xs) > min(xs) or max(ys) > min(ys) else 0.5
         return min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin
 
+    @property
+    def along_lines(self) -> list[tuple[float, float]]:
+        """Points that a label had better not cover. Among many lines there is no avoiding them."""
+        lines = [line for layer in self.layers for line in layer.lines]
+        return [
+            (x0 + part * (x1 - x0), y0 + part * (y1 - y0))
+            for (x0, y0), (x1, y1), *_ in (lines if len(lines) < 300 else ())
+            for part in (0.1, 0.2, 0.35, 0.55, 0.8)
+        ]
 
+    @property
+    def label_size(self) -> float:
+        labels = sum(bool(pin.label) for layer in self.layers for pin in layer.pins)
+        return 13 if labels <= 25 else 11
+
+
+# Where a label may go, best first: its side of the pin, and its distance. Beyond the first
+# distance a leader joins the two.
+DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -0.6), (1, 0.6), (-1, -0.6), (-1, 0.6))
+REACHES = (2, 14, 28, 44)
 # How strongly the low, the most likely and the high width of a line are painted, one on another.
-OPACITIES = (0.95, 0.42, 0.22)
+OPACITIES = (1, 0.4, 0.2)

@@ -10,13 +10,11 @@ from markupsafe import Markup, escape
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.present.maps import basemap
-from fuzzyloc.present.maps.scene import OPACITIES, Layer, Pin, Scene
+from fuzzyloc.present.maps.scene import DIRECTIONS, OPACITIES, REACHES, Layer, Pin, Scene
 from fuzzyloc.present.palette import FONT, INK, MUTED, WARNING
 
 _WIDTH, _MARGIN = 900, 50
 _DEGREE = {"km": 111.195, "mi": 69.093}
-_DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
-_REACHES = (3, 15, 30, 48)
 _LONGEST_LABEL = 30
 
 
@@ -106,25 +104,28 @@ class Still:
         """As in labels.js: the nearest free spot, and of those the one that hides least."""
         layers = self.scene.layers
         named = [pin for layer in reversed(layers) for pin in layer.pins if pin.label]
-        named.sort(key=lambda pin: not pin.warns)
-        spots = self._places([mark for layer in layers for mark in (*layer.dots, *layer.pins)])
+        named.sort(key=lambda pin: bool(pin.site) and not pin.warns)
+        marks = [mark for layer in layers for mark in (*layer.dots, *layer.pins)]
+        spots, size = self._places([*marks, *self.scene.along_lines]), self.scene.label_size
         places = self._places(named)
-        # Boxes as their centre and half their size; the first holds the scale bar.
-        taken = [(70, self.height - 16, 70, 16)]
-        taken += [(*at, pin.size / 2, pin.size / 2) for pin, at in zip(named, places, strict=True)]
-        for pin, at in zip(named, places, strict=True):
-            text = pin.label[: _LONGEST_LABEL - 1] + "…" * (len(pin.label) >= _LONGEST_LABEL)
-            half = np.array([sum(map(_letter_width, text)) / 2 + 1, 8])
-            if (found := self._best_spot(pin, at, half, np.array(taken), spots)) is None:
+        # Boxes as their centre and half their size; the pins, the scale bar, then the labels.
+        taken = [(*at, *[pin.size / 2 + 5] * 2) for pin, at in zip(named, places, strict=True)]
+        taken.append((70, self.height - 16, 70, 16))
+        for own, (pin, at) in enumerate(zip(named, places, strict=True)):
+            text = pin.label[:_LONGEST_LABEL] + "…" * (len(pin.label) > _LONGEST_LABEL)
+            half = np.array([sum(map(_letter_width, text)) / 2 + 1, 8]) * size / 13
+            others = np.delete(taken, own, axis=0)
+            if (found := self._best_spot(pin, at, half, others, spots)) is None:
                 continue
             step, centre, side = found
             taken.append((*centre, *half))
-            if (length := abs(step).max()) > pin.size / 2 + _REACHES[0] + 1:
+            if (length := abs(step).max()) > pin.size / 2 + REACHES[0] + 1:
                 leader = _path(np.round([at + step / length * pin.size / 2, at + step], 1))
                 yield f'<path d="{leader}" stroke="{INK}"/>'
             yield (
-                f'<text x="{centre[0] - side * half[0]:.0f}" y="{centre[1] + 4.5:.0f}" '
-                f'text-anchor="{("end", "middle", "start")[side + 1]}" font-size="13" '
+                f'<text x="{centre[0] - side * half[0]:.0f}" y="{centre[1] + size / 3:.0f}" '
+                f'text-anchor="{("end", "middle", "start")[side + 1]}" font-size="{size}" '
+                f'font-style="{"normal" if pin.site else "italic"}" '
                 f'font-weight="bold" fill="{WARNING if pin.warns else INK}" stroke="#fff" '
                 'stroke-width="3" stroke-linejoin="round" paint-order="stroke">'
                 f"{escape(text)}</text>"
@@ -135,16 +136,16 @@ class Still:
     ) -> tuple[Floats, Floats, int] | None:
         spots = spots[(abs(spots - at) < 2 * half + 70).all(axis=1)]
         best, least = None, math.inf
-        for reach, (order, way) in product(_REACHES, enumerate(_DIRECTIONS)):
+        for reach, (order, way) in product(REACHES, enumerate(DIRECTIONS)):
             if 10 * reach > least:
                 break
-            step = np.array(way) * (pin.size / 2 + reach * (0.7 if all(way) else 1))
+            step = np.array(way) * (pin.size / 2 + reach)
             centre = at + step + way * half
             inside = (centre > half).all() and (centre + half < (_WIDTH, self.height)).all()
             if inside and not (abs(taken[:, :2] - centre) < taken[:, 2:] + half).all(axis=1).any():
                 hidden = (abs(spots - centre) < half + 3).all(axis=1).sum()
                 if (cost := 10 * reach + min(hidden, 6) + order / 5) < least:
-                    best, least = (step, centre, way[0]), cost
+                    best, least = (step, centre, int(way[0])), cost
         return best
 
     def _scale(self) -> Iterator[str]:

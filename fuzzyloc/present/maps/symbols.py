@@ -35,9 +35,9 @@ def overloaded_site(colour: str) -> str:
     return _square(11, "#fff", WARNING, 2.5) + site(colour, "alert")
 
 
-def idle_site(*, barred: bool = False) -> str:
+def idle_site(*, barred: bool = False, see_through: bool = False) -> str:
     cross = f'<path d="M-8-8L8 8M-8 8L8-8" stroke="{MUTED}" stroke-width="1.2" {_FINE}/>'
-    return _square(9, "#fff", MUTED, 1.2) + (cross if barred else "")
+    return _square(9, "none" if see_through else "#fff", MUTED, 1.1) + (cross if barred else "")
 
 
 def disc(fill: str, outline: str = "#fff") -> str:
@@ -45,9 +45,11 @@ def disc(fill: str, outline: str = "#fff") -> str:
 
 
 def ring() -> str:
+    """A sight around one customer. Red is kept for what is wrong."""
+    sight = "M9 0A9 9 0 0 0-9 0A9 9 0 0 0 9 0M7 0h4.5M-7 0h-4.5M0 7v4.5M0-7v-4.5"
     return "".join(
-        f'<circle r="9.5" fill="none" stroke="{colour}" stroke-width="{width}" {_FINE}/>'
-        for colour, width in (("#fff", 4.5), (WARNING, 2.2))
+        f'<path d="{sight}" fill="none" stroke="{colour}" stroke-width="{width}" {_FINE}/>'
+        for colour, width in (("#fff", 4), (INK, 1.8))
     )
 
 
@@ -55,7 +57,7 @@ def stroke(colour: str, widths: tuple[float, ...], *, dashed: bool = False) -> s
     """A sample of a line, twice as wide as the square."""
     dashes = ' stroke-dasharray="6 4"' if dashed else ""
     return "".join(
-        f'<path d="M-18 0H18" stroke="{colour}" stroke-width="{width}" '
+        f'<path class="fl-long" d="M-18 0H18" stroke="{colour}" stroke-width="{width}" '
         f'opacity="{opacity}"{dashes}/>'
         for width, opacity in zip(widths, OPACITIES, strict=False)
     )

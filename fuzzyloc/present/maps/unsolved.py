@@ -41,8 +41,9 @@ def instance_scene(instance: Instance, settings: Settings) -> Scene:
         for i in np.argsort(-customers.demand[MODE], kind="stable")
         if np.isfinite(points[i][0])
     ]
+    discs = Layer("Customers", [titled("Demand", settings.demand_unit)], dots=dots)
     free, kept = (
-        marks.idle_sites(title, sites, which, placement.sites, settings, crisp)
+        marks.idle_sites(title, sites, which, placement.sites, discs, settings, crisp)
         for title, which in (("Candidate sites", ~sites.required), ("Kept open", sites.required))
     )
     named = [
@@ -56,11 +57,7 @@ def instance_scene(instance: Instance, settings: Settings) -> Scene:
     )
     return Scene(
         placement.ground,
-        [
-            Layer("Customers", [titled("Demand", settings.demand_unit)], dots=dots),
-            free,
-            Layer(kept.name, kept.rows, pins=named),
-        ],
+        [discs, free, Layer(kept.name, kept.rows, pins=named)],
         [(symbol, meaning) for used, symbol, meaning in legend if used],
         placement.note,
         marks.scale_unit(instance, settings),

@@ -51,7 +51,10 @@ def percent(share: float) -> str:
 def span(cases: Sequence[float], text: Callable[[float], str] = number) -> str:
     """The range of the cases; empty when they all read the same."""
     least, most = text(min(cases)), text(max(cases))
-    return "" if least == most else f"{least} to {most}"
+    if least == most:
+        return ""
+    _, space, scale = most.partition(" ")
+    return f"{least.removesuffix(space + scale)} to {most}"
 
 
 def with_unit(text: str, unit: str) -> str:

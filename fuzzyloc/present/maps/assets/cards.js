@@ -26,7 +26,7 @@ function addCard(parent, [title, about, rows], layer, scene) {
 }
 
 function cardOf(card, layer, scene) {
-  const content = element("div");
+  const content = element("div", undefined, undefined, "fl-cards");
   addCard(content, card, layer, scene);
   return content;
 }

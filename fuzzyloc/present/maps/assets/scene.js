@@ -6,12 +6,15 @@ function drawScene(map, scene) {
   Object.assign(map.createPane("labels").style, { zIndex: 620, pointerEvents: "none" });
   map.getPane("labels").classList.add("leaflet-zoom-hide");
   const streets = drawGround(map, scene);
-  const marks = { renderer: L.canvas({ padding: 0.3, tolerance: 2 }), paths: [], pins: [], customers: [] };
+  const marks = { renderer: L.canvas({ padding: 0.3, tolerance: 2 }), paths: [], pins: [] };
+  const obstacles = [...scene.alongLines, ...scene.layers.flatMap((layer) => layer.dots)]
+    .map(([x, y]) => L.latLng(y, x));
   const groups = scene.layers.map((layer) => [layer.name, drawLayer(map, scene, layer, marks)]);
   L.control.layers(null, { ...Object.fromEntries([...groups].reverse()), ...streets }).addTo(map);
 
   const view = holdView(map, scene);
-  const relabel = () => placeLabels(map, [...marks.pins].sort((a, b) => b.rank - a.rank), marks.customers);
+  marks.pins.sort((a, b) => b.rank - a.rank);
+  const relabel = () => placeLabels(map, marks.pins, obstacles, scene.labels);
   map.on("zoomend resize", () => resize(marks, view.magnification()));
   map.on("moveend overlayadd overlayremove", relabel);
   map.on("overlayadd", () => groups.forEach(([, group]) => group.bringToFront()));
@@ -42,7 +45,6 @@ function drawLayer(map, scene, layer, marks) {
   }
   for (const [x, y, size, fillColor, color, card] of layer.dots) {
     paths.push(L.circleMarker([y, x], { fillColor, fillOpacity: 1, color, renderer, card, size }));
-    marks.customers.push(L.latLng(y, x));
   }
   marks.paths = marks.paths.concat(paths);
   const group = L.featureGroup(paths);
@@ -72,7 +74,7 @@ function drawPin(map, scene, layer, pin, marks) {
   if (site && scene.clickable) {
     marker.bindPopup(() => withChoices(cardOf(card, layer, scene), site, map), { maxWidth: 400 });
   }
-  const rank = 100 * (warns ? 99 : height) + size;
+  const rank = 100 * (warns || !site ? 99 : height) + size;
   const mark = { marker, label, warns, rank, id: site?.[0], natural: size, size };
   marker.on("add", () => sizePin(mark));
   marks.pins.push(mark);
@@ -128,7 +130,7 @@ function holdView(map, scene) {
   // Marks are smaller in a small frame, and grow a little as zooming in makes room.
   const magnification = () => {
     const room = Math.min(map.getSize().x / 820, map.getSize().y / 480) ** 0.6;
-    const closer = 1.2 ** Math.max(-3, Math.min(3, map.getZoom() - fitted));
+    const closer = 1.2 ** Math.max(-3, Math.min(4, map.getZoom() - fitted));
     return Math.max(0.55, Math.min(1.25, room)) * closer;
   };
   return { fit, magnification };

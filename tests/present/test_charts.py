@@ -1,0 +1,65 @@
+import re
+
+import altair as alt
+import pytest
+
+from fuzzyloc.present import charts
+from fuzzyloc.present.comparison import compare
+from tests.present.plans import assigned, iberia, named, no_plan, scattered
+
+
+def texts(chart):
+    return re.findall(r"<text[^>]*>([^<]*)</text>", charts.svg(chart))
+
+
+def test_the_cost_chart_totals_each_case():
+    assert {"7,750", "11,700", "19,650", "Cost (€)"} < set(
+        texts(charts.cost_chart(iberia(currency="€")))
+    )
+
+
+def test_the_distance_chart_gives_the_share_within_each_band():
+    shown = texts(charts.distance_chart(iberia()))
+    assert "Within 50 km" in shown
+    assert shown.count("69%") == 5  # 90 of 130, up to 250 km
+
+
+def test_the_load_chart_shows_use_and_an_overload_that_comes_only_in_the_high_case():
+    assert {"90% full", "50% full"} < set(texts(charts.load_chart(iberia())))
+    today = assigned(iberia(), [0, 0, 0, 1], method="today")
+    assert {"up to 119%", "Above capacity"} < set(texts(charts.load_chart(today)))
+
+
+def test_a_load_chart_that_leaves_sites_out_says_so():
+    assert "Load, 20 of the 30 open sites" in texts(charts.load_chart(scattered(100, 60)))
+
+
+def test_scenarios_with_different_goals_are_charted_by_total_cost():
+    comparison = compare({"A": iberia(), "B": iberia(objective="radius"), "C": no_plan()})
+    assert {"Total cost", "A", "B"} < set(texts(charts.comparison_chart(comparison)))
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("constructor", "constructor"),
+        ("a\x00b", "a\ufffdb"),
+        ("a" + "😀" * 39, "a😀😀"),
+        ('a\\"\nb', "a\\"),
+    ],
+    ids=["a JavaScript word", "a control character", "emoji cut short", "quotes and breaks"],
+)
+def test_no_name_or_unit_breaks_a_chart(name, start):
+    shown = texts(charts.load_chart(named((name, "x", "y", "z"), demand_unit=name)))
+    assert any(text.startswith(start) for text in shown)
+
+
+def test_two_charts_on_one_page_share_no_id():
+    def ids(value):
+        chart = alt.Chart(alt.InlineData(values=[{"x": value}])).mark_bar(clip=True).encode(x="x:Q")
+        drawing = charts.svg(chart)
+        found = set(re.findall(r' id="(.+?)"', drawing))
+        assert found == set(re.findall(r"url\(#(.+?)\)", drawing)) != set()
+        return found
+
+    assert not ids(1) & ids(2)

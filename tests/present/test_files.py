@@ -1,0 +1,164 @@
+import io
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+from python_calamine import CalamineWorkbook
+
+from fuzzyloc import present
+from fuzzyloc.errors import InputError
+from fuzzyloc.present import files
+from fuzzyloc.present.comparison import compare
+from fuzzyloc.present.section import Section
+from tests.present.plans import assigned, awkward, edited, iberia, moved, named, no_plan
+
+FORMULAS = ("=1+1", "+SUM(A1)", "-2+3", "@cmd")
+
+
+def sheets(data):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+def test_tables_hold_the_plan_with_its_places():
+    sites, customers = present.site_table(iberia()), present.customer_table(iberia())
+    assert sites.crs == "EPSG:4326"
+    assert sites["open"].tolist() == [True, True, False]
+    assert sites.loc[0, ["load_low", "load", "load_high", "use"]].tolist() == [66, 90, 105, 0.9]
+    assert customers["main_site"].tolist() == ["S1", "S1", "S1", "S2"]
+    assert customers["distance"].tolist() == [0, 300, 270, 0]
+    flows = present.flow_table(iberia())
+    assert flows["cost_high"].sum() == 19_250
+    assert list(flows.geometry[1].coords) == [(-3.7, 40.4), (-4.8, 37.9)]
+
+
+def test_a_flow_across_180_degrees_is_cut_there():
+    plan = moved([(178, -18), (-172, -13), (175, -20), (170, -20)])
+    line = present.flow_table(plan).geometry[1]
+    assert [list(part.coords) for part in line.geoms] == [
+        [(178, -18), (180, -17)],
+        [(-180, -17), (-172, -13)],
+    ]
+
+
+def test_the_workbook_has_its_sheets_with_numbers_as_numbers_and_ids_as_text():
+    book = sheets(files.to_bytes(iberia(currency="€", max_sites=2), ".xlsx"))
+    assert list(book) == ["Summary", "Sites", "Customers", "Flows", "Settings"]
+    assert ["Set-up cost (€)", 250, 300, 400] in book["Summary"]
+    assert book["Customers"][1][:4] == ["007", "Madrid", "S1", "Madrid"]
+    assert book["Customers"][2][1] == "Córdoba"
+    assert ["Most sites", "2"] in [row[:2] for row in book["Settings"]]
+
+
+def test_the_workbook_takes_a_comparison_and_sections_of_any_title():
+    table = pd.DataFrame({"Draw": [1, 2], "Cost": [3.5, np.nan]})
+    extra = [
+        Section(title, table=table) for title in ("Stress: [what/if]?" * 3, "Sites", "Settings")
+    ]
+    comparison = compare({"Figure": iberia(), "=B": iberia()})
+    book = sheets(files.to_bytes(iberia(), ".xlsx", comparison=comparison, sections=extra))
+    assert book["Comparison"][0] == ["Figure", "Figure", "=B"]
+    assert list(book.values()).count([["Draw", "Cost"], [1, 3.5], [2, ""]]) == 3
+
+
+def test_names_are_never_formulas_in_the_workbook():
+    data = files.to_bytes(named(FORMULAS, currency="=2+2"), ".xlsx", title="=3+3")
+    assert [row[1] for row in sheets(data)["Customers"][1:]] == list(FORMULAS)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
+
+
+def test_the_workbook_does_not_give_away_a_server_address():
+    data = files.to_bytes(iberia(osrm="http://user:secret@roads.invalid"), ".xlsx")
+    assert "secret" not in str(sheets(data))
+
+
+def test_the_csv_is_marked_as_utf8_and_defuses_formulas_but_not_numbers():
+    assert "Córdoba" in files.to_bytes(iberia(), ".csv").decode("utf-8")
+    data = files.to_bytes(named(FORMULAS), ".csv")
+    table = pd.read_csv(io.BytesIO(data))
+    assert data.startswith(b"\xef\xbb\xbf")
+    assert set(table["customer_name"]) == {f"'{name}" for name in FORMULAS}
+    assert table["lon"][0] == -3.7
+
+
+def test_the_csv_keeps_customers_who_get_nothing():
+    plan = assigned(iberia(objective="max-cover", max_distance=260), [0, -1, 1, 1])
+    table = pd.read_csv(io.BytesIO(files.to_bytes(plan, ".csv")), dtype={"customer": str})
+    assert table["customer"].tolist() == ["007", "C2", "C3", "C4"]
+    assert table["site"].isna().tolist() == [False, True, False, False]
+    assert table[["amount", "unserved"]].sum().tolist() == [110, 20]
+
+
+def test_gis_files_open_in_geopandas_with_accents_intact(tmp_path):
+    plan = edited(iberia(), sites={"capacity": np.full((3, 3), np.inf)})
+    present.write(plan, tmp_path / "plán.geojson")
+    present.write(plan, tmp_path / "plán.GPKG")
+    features = gpd.read_file(tmp_path / "plán.geojson")
+    assert features["kind"].value_counts().to_dict() == {"flow": 5, "customer": 4, "site": 3}
+    assert "Córdoba" in features["name"].tolist()
+    customers = gpd.read_file(tmp_path / "plán.GPKG", layer="customers")
+    assert customers.loc[:1, ["id", "name"]].values.tolist() == [
+        ["007", "Madrid"],
+        ["C2", "Córdoba"],
+    ]
+    assert customers.crs == "EPSG:4326"
+
+
+def test_the_json_file_is_the_commands_json():
+    assert json.loads(files.to_bytes(iberia(), ".json"))["open"] == ["S1", "S2"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", [name for name, plan in awkward().items() if plan.found])
+def test_every_export_keeps_every_customer_of_an_awkward_plan(case, tmp_path):
+    plan = awkward()[case]
+    ids = list(plan.instance.customers.ids)
+    present.write(plan, tmp_path / "plan.gpkg")
+    assert gpd.read_file(tmp_path / "plan.gpkg", layer="customers")["id"].tolist() == ids
+    assert [row[0] for row in sheets(files.to_bytes(plan, ".xlsx"))["Customers"][1:]] == ids
+    assert len(json.loads(files.to_bytes(plan, ".geojson"))["features"]) == 7 + len(plan.flows)
+    assert all(f"\n{one}," in files.to_bytes(plan, ".csv").decode() for one in ids)
+
+
+def test_with_no_plan_the_workbook_says_why_and_an_export_is_refused():
+    assert "Capacity is 5 short." in str(sheets(files.to_bytes(no_plan(), ".xlsx")))
+    with pytest.raises(InputError, match=r"no plan to write as \.csv\. Capacity is 5 short"):
+        files.to_bytes(no_plan(), ".csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [("plan.pdf", r"\.xlsx"), ("absent/plan.csv", "no folder"), ("x" * 300 + ".json", "cannot")],
+    ids=["ending", "folder", "long"],
+)
+def test_a_bad_target_is_named(name, said, tmp_path):
+    with pytest.raises(InputError, match=said):
+        present.write(iberia(), tmp_path / name)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    target = tmp_path / "plan.json"
+    target.write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match=r"plan\.json cannot be written: No space left"):
+        present.write(iberia(), target)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.json", "old")]
+
+
+def test_words_and_file_names_load_no_heavy_library():
+    code = (
+        "import sys, fuzzyloc.present.wording, fuzzyloc.present.files, fuzzyloc.present.comparison;"
+        "print([name for name in ('pandas', 'folium', 'altair') if name in sys.modules])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -1,0 +1,236 @@
+"""Maps and the report in Chromium, with no network."""
+
+import re
+from dataclasses import replace
+from html import escape
+from itertools import combinations
+
+import folium
+import numpy as np
+import pandas as pd
+import pytest
+
+from fuzzyloc.present import charts, maps
+from fuzzyloc.present.comparison import compare
+from fuzzyloc.present.report import report
+from fuzzyloc.present.section import Section
+from tests.present.plans import HOSTILE, assigned, awkward, iberia, moved, named, scattered
+
+pytestmark = pytest.mark.browser
+
+PIXEL = """([x, y]) => {
+    const at = fuzzyloc.map.latLngToContainerPoint([y, x]);
+    return [at.x, at.y];
+}"""
+COLOUR = """([pane, x, y]) => {
+    const canvas = fuzzyloc.map.getPane(pane).querySelector("canvas");
+    const box = canvas.getBoundingClientRect();
+    const [r, g, b] = canvas.getContext("2d").getImageData(x - box.left, y - box.top, 1, 1).data;
+    return "#" + [r, g, b].map((part) => part.toString(16).padStart(2, "0")).join("");
+}"""
+BOXES = "(found) => found.map((element) => element.getBoundingClientRect().toJSON())"
+
+
+@pytest.fixture
+def show(open_page):
+    """Open a map or a report, and require at the end that it erred and fetched nothing."""
+    pages = []
+
+    def show(document, **options):
+        html = document if isinstance(document, str) else maps.html(document)
+        pages.append(open_page(html=html, **options))
+        return pages[-1]
+
+    yield show
+    for page in pages:
+        assert (page.errors, page.blocked) == ([], [])
+
+
+def hover(page, point):
+    page.mouse.move(*page.evaluate(PIXEL, point))
+    return page.locator(".leaflet-tooltip").last
+
+
+def shows(tooltip, *texts):
+    from playwright.sync_api import expect
+
+    for text in texts:
+        expect(tooltip).to_contain_text(text, use_inner_text=True)
+    return True
+
+
+def overlap(a, b):
+    return all(
+        min(a[far], b[far]) - max(a[near], b[near]) > 1.5
+        for near, far in (("left", "right"), ("top", "bottom"))
+    )
+
+
+def test_land_sea_customers_and_flows_are_painted(show):
+    page = show(maps.draw(iberia()))
+    page.wait_for_function("fuzzyloc.map.getPane('ground').querySelector('canvas')")
+
+    def colour(pane, point):
+        return page.evaluate(COLOUR, [pane, *page.evaluate(PIXEL, point)])
+
+    assert (colour("ground", (-3, 39)), colour("ground", (1.5, 38))) == ("#f8f7f3", "#d9e6ef")
+    assert colour("overlayPane", (-4.8, 37.9)) == "#0072b2"
+    assert colour("overlayPane", (-4.25, 39.16)) != colour("overlayPane", (0, 38))
+    assert set(page.locator(".fl-label").all_inner_texts()) == {
+        "Madrid",
+        "Barcelona",
+        "Worst: Córdoba",
+    }
+
+
+def test_tooltips_give_the_three_values_and_the_use_of_capacity(show):
+    page = show(maps.draw(iberia(demand_unit="t")))
+    assert shows(hover(page, (-3.7, 40.4)), "Load (t) 66 90 105", "Capacity used 73% 90% 100%")
+    assert shows(hover(page, (-3.7, 40.4)), "Demand (t) 40 50 55")
+    assert shows(hover(page, (-4.25, 39.16)), "Madrid → Córdoba", "16 20 25")
+    assert shows(hover(page, (-0.9, 41.7)), "served from Madrid and 1 other site", "10 20 45")
+
+
+def test_names_show_as_typed_on_the_map(show):
+    page = show(maps.draw(named(HOSTILE, demand_unit=HOSTILE[3]), clickable=True))
+    assert set(HOSTILE[:2]) < set(page.locator(".fl-label").all_text_contents())
+    for point, name in zip(iberia().instance.customers.points.tolist(), HOSTILE, strict=True):
+        assert shows(hover(page, point), name, f"Demand ({HOSTILE[3]})")
+    assert page.evaluate("window.broken") is None
+
+
+def test_the_layer_switch_hides_a_layer_and_its_names(show):
+    page = show(maps.draw(iberia()))
+    page.hover(".leaflet-control-layers")
+    page.get_by_label("Open sites").uncheck()
+    assert page.locator(".fl-label").all_inner_texts() == ["Worst: Córdoba"]
+
+
+@pytest.mark.parametrize(("unit", "per_degree"), [("km", 111.2), ("mi", 69.1), ("", 1)])
+def test_the_scale_bar_is_true(show, unit, per_degree):
+    plan = moved([(0, 0), (4, 0), (2, 1), (2, -1)], distance_unit=unit, geographic=bool(unit))
+    page = show(maps.draw(plan))
+    bar = page.locator(".leaflet-control-scale-line")
+    length, shown_unit = bar.inner_text().split()
+    degree = (page.evaluate(PIXEL, (4, 0))[0] - page.evaluate(PIXEL, (0, 0))[0]) / 4
+    assert shown_unit == (unit or "units")
+    assert bar.bounding_box()["width"] / degree * per_degree == pytest.approx(float(length), 0.02)
+
+
+def test_on_a_laptop_and_then_a_phone_the_data_fit_and_no_names_collide(show):
+    page = show(maps.draw(scattered(200, 40)))
+    assert page.locator(".fl-label").count() == 21
+    for width in (1280, 380):
+        page.set_viewport_size({"width": width, "height": 700})
+        page.wait_for_function(f"fuzzyloc.map.getSize().x == {width}")
+        legend = page.locator(".fl-legend").bounding_box()
+        for box in page.eval_on_selector_all(".fl-pin, .fl-label", BOXES):
+            assert 0 <= box["left"] < box["right"] <= width
+            assert 0 <= box["top"] < box["bottom"] <= legend["y"]
+        boxes = page.eval_on_selector_all(".fl-label, .leaflet-control", BOXES)
+        assert not any(overlap(*pair) for pair in combinations(boxes, 2))
+
+
+def test_a_sites_button_tells_the_framing_page(show):
+    document = escape(maps.html(maps.draw(iberia(), clickable=True)))
+    page = show(
+        "<script>onmessage = (event) => (window.heard = event.data)</script>"
+        f'<iframe sandbox="allow-scripts" width="900" height="600" srcdoc="{document}"></iframe>'
+    )
+    frame = page.frame_locator("iframe")
+    frame.get_by_label("Sevilla").click()
+    frame.get_by_role("button", name="Keep open").click()
+    heard = page.wait_for_function("window.heard").json_value()
+    assert heard == {"type": "fuzzyloc:site", "id": "S3", "status": "required"}
+
+
+def test_a_map_drawn_while_hidden_fits_its_data_once_shown(show):
+    document = escape(maps.html(maps.draw(iberia())))
+    page = show(f'<iframe hidden width="900" height="600" srcdoc="{document}"></iframe>')
+    page.evaluate("document.querySelector('iframe').hidden = false")
+    page.frame_locator("iframe").get_by_text("Worst: Córdoba").wait_for()
+    assert 6 < page.frames[1].evaluate("fuzzyloc.map.getZoom()") < 8
+
+
+def test_a_users_own_folium_marker_works_offline_too(show):
+    drawing = maps.draw(iberia())
+    folium.Marker((39.5, -0.4), popup="Port").add_to(drawing)
+    page = show(drawing)
+    page.click("img.leaflet-marker-icon")
+    assert page.locator(".leaflet-popup-content").inner_text() == "Port"
+
+
+@pytest.mark.parametrize(("kind", "rows"), [("customers", 2), ("sites", 2), ("customers", 0)])
+def test_one_table_can_be_previewed(show, kind, rows):
+    points = np.array([(2.3, 48.8), (4.8, 45.7)])[:rows]
+    page = show(maps.preview_points(points, HOSTILE[:rows], kind))
+    assert page.evaluate("fuzzyloc.drawn")[kind] == rows
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", awkward())
+def test_an_awkward_plan_has_a_report_with_its_map_in_view(show, case):
+    page = show(report(awkward()[case]))
+    frame = page.frames[1]
+    frame.wait_for_selector(".fl-map[data-drawn]")
+    size = frame.evaluate("fuzzyloc.map.getSize()")
+    pins = frame.eval_on_selector_all(".fl-pin", BOXES)
+    assert len(pins) >= 2
+    assert all(0 < pin["x"] < size["x"] and 0 < pin["y"] < size["y"] for pin in pins)
+    assert not re.search(r"\b(nan|inf|None)\b", page.inner_text("body") + page.inner_html(".still"))
+
+
+@pytest.fixture(scope="module")
+def full_report():
+    plan = named(HOSTILE, currency=HOSTILE[3])
+    plan = replace(plan, notes=(HOSTILE[0],))
+    comparison = compare({HOSTILE[0]: plan, HOSTILE[1]: assigned(plan, [0, 2, 0, 0])})
+    table = pd.DataFrame({HOSTILE[3]: [HOSTILE[0]], "Cost": [1234.567], "Safe": [True]})
+    section = Section(HOSTILE[2], HOSTILE[:2], table, charts.load_chart(plan))
+    return report(plan, title=HOSTILE[0], comparison=comparison, sections=[section])
+
+
+def test_the_report_has_every_part_and_keeps_names_as_text(show, full_report):
+    page = show(full_report)
+    assert page.title() == HOSTILE[0]
+    assert page.inner_text("h1") == f"Open 2 of 3 sites: {HOSTILE[0]} and {HOSTILE[1]}."
+    assert page.locator("h2").all_inner_texts() == [
+        *("Open sites", "Cost, distance and load", "Scenarios compared", HOSTILE[2], "Assumptions")
+    ]
+    assert page.locator("table").last.locator("td").all_inner_texts() == [
+        HOSTILE[0],
+        "1,235",
+        "yes",
+    ]
+    assert HOSTILE[1] in page.locator(".chart text").all_text_contents()
+    assert page.inner_text(".proof").startswith("Proved best")
+    assert "high demand meets high capacity" in page.inner_text("ul")
+    assert [frame.evaluate("fuzzyloc.drawn.open") for frame in page.frames[1:]] == [2, 2]
+    assert [frame.evaluate("window.broken") for frame in page.frames] == [None] * 3
+
+
+def test_the_report_does_not_scroll_sideways_on_a_phone(show, full_report):
+    assert show(full_report, width=360).evaluate("document.documentElement.scrollWidth") == 360
+
+
+@pytest.mark.parametrize("medium", ["paper", "no scripts"])
+def test_the_report_keeps_its_map_on_paper_and_without_scripts(show, medium):
+    page = show(report(scattered(200, 40)), java_script_enabled=medium == "paper")
+    page.emulate_media(media="print" if medium == "paper" else "screen")
+    assert not page.is_visible("iframe")
+    assert page.is_visible(".still .fl-legend")
+    assert page.locator(".fl-still circle").count() == 200
+    names = page.locator(".fl-still text[font-weight]").all()
+    boxes = [name.bounding_box() for name in names]
+    # A text's box is taller than its letters.
+    boxes = [
+        {
+            "left": b["x"] + 1,
+            "right": b["x"] + b["width"] - 1,
+            "top": b["y"] + 3,
+            "bottom": b["y"] + b["height"] - 3,
+        }
+        for b in boxes
+    ]
+    assert len(boxes) == 21
+    assert not any(overlap(*pair) for pair in combinations(boxes, 2))

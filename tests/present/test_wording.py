@@ -1,0 +1,157 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fuzzyloc.domain.plan import Stage
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.present import readable, wording
+from fuzzyloc.present.wording.phrases import span
+from tests.present.plans import assigned, edited, iberia, named, no_plan
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0, "0"),
+        (-0.0, "0"),
+        (0.045649, "0.0456"),
+        (7, "7"),
+        (12.349, "12.3"),
+        (99.96, "100"),
+        (1385.79, "1,386"),
+        (999_999.7, "1 million"),
+        (1_040_444, "1.04 million"),
+        (999_700_000, "1 billion"),
+        (-2.5e9, "-2.5 billion"),
+        (np.inf, "unlimited"),
+    ],
+)
+def test_numbers_are_rounded_as_a_person_would(value, text):
+    assert wording.number(value) == text
+
+
+@given(st.floats(1e-9, 1e18))
+def test_a_rounded_number_is_within_half_a_percent(value):
+    digits, _, word = wording.number(value).partition(" ")
+    scale = {"": 1, "million": 1e6, "billion": 1e9, "trillion": 1e12}[word]
+    assert float(digits.replace(",", "")) * scale == pytest.approx(value, rel=0.00501)
+
+
+def test_a_share_is_never_rounded_to_all_or_nothing():
+    shares = (0, 0.0001, 0.034, 0.5, 0.996, 0.99999, 1 + 1e-9, 1.0002, 1.25)
+    texts = ["0%", "<0.1%", "3.4%", "50%", "99.6%", ">99.9%", "100%", ">100%", "125%"]
+    assert list(map(wording.percent, shares)) == texts
+
+
+def test_a_range_names_its_scale_once_if_it_can():
+    assert span([3.4e6, 5e6, 6.86e6]) == "3.4 to 6.86 million"
+    assert span([9e5, 1e6, 1.2e6]) == "900,000 to 1.2 million"
+    assert span([9e8, 1e9, 1.2e9]) == "900 million to 1.2 billion"
+    assert span([250.1, 250.2, 250.3]) == ""
+
+
+def test_a_currency_sign_goes_before_and_a_code_after():
+    texts = [wording.money(1200, Settings(currency=label)) for label in ("€", "R$", "EUR", "")]
+    assert texts == ["€1,200", "R$1,200", "1,200 EUR", "1,200"]
+
+
+def test_the_headline_names_the_open_sites():
+    assert wording.headline(iberia()) == "Open 2 of 3 sites: Madrid and Barcelona."
+
+
+def test_sites_that_share_a_name_or_have_none_are_told_apart():
+    plan = named(("Springfield", "Springfield", "", "x"))
+    assert wording.names(plan.instance.sites) == ["Springfield (S1)", "Springfield (S2)", "S3"]
+
+
+def test_the_worst_customer_and_the_set_up_are_shown_apart():
+    figures = wording.key_figures(iberia(currency="€"))
+    assert [(figure.label, figure.value, figure.range) for figure in figures[:3]] == [
+        ("Worst customer + set-up", "€6,300", "5,050 to 12,150"),
+        ("Worst customer's cost", "€6,000", "4,800 to 11,750"),
+        ("Set-up cost", "€300", "250 to 400"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("objective", "label", "value", "said"),
+    [
+        ("center", "Worst customer + set-up", "6,300", "Córdoba, costs 6,000"),
+        ("total", "Total cost", "11,700", "most likely costs 11,700 (7,750 to 19,650)"),
+        ("radius", "Dearest link, per unit", "300", "300 per unit"),
+        ("cover", "Set-up cost", "300", "within 300 km, and set-up costs 300 (250 to 400)"),
+        ("max-cover", "Demand served", "130", "100% of demand within 300 km"),
+    ],
+)
+def test_each_goal_leads_in_its_own_words(objective, label, value, said):
+    plan = iberia(objective=objective, max_distance=300)
+    goal, *rest = wording.key_figures(plan)
+    assert (goal.label, goal.value) == (label, value)
+    assert label not in [figure.label for figure in rest]
+    assert said in wording.summary(plan)
+
+
+def test_a_covering_with_free_sites_counts_sites_and_not_money():
+    plan = iberia(objective="cover", max_distance=300, currency="€")
+    goal = wording.key_figures(edited(plan, sites={"setup_cost": np.zeros((3, 3))}))[0]
+    assert (goal.label, goal.value) == ("Sites open", "2")
+
+
+def test_a_weighted_goal_is_not_passed_off_as_the_total_cost():
+    figures = wording.key_figures(iberia(objective="total", setup_weight=2))
+    values = {figure.label: figure.value for figure in figures}
+    assert values["Total cost (set-up weight 2)"] == "12,000"
+    assert values["Total cost"] == "11,700"
+
+
+def test_unserved_demand_is_said():
+    plan = iberia(objective="max-cover", max_distance=260, demand_unit="t")
+    plan = assigned(plan, [0, -1, 1, 1])
+    assert "Demand of 20 t goes unserved in the most likely case" in wording.summary(plan)
+    assert readable.customer_summary(plan)["Unserved (t)"][1] == "20 (16 to 25)"
+
+
+def test_todays_overloads_are_said_and_nothing_is_called_proved():
+    plan = assigned(iberia(), [0, 0, 0, 1], method="today")
+    assert wording.headline(plan).startswith("Today's network uses 2 of 3 sites")
+    assert "1 site runs above capacity in the high case: Madrid (119%)." in wording.summary(plan)
+    assert "not optimised" in wording.proof(plan)
+    assert readable.site_summary(plan)["Above capacity"].tolist() == ["0 (0 to 20)", "0"]
+
+
+def test_an_unproved_plan_states_its_gap_rounded_up():
+    stages = (Stage("mode", 100, 100), Stage("high", 200, 195.78), Stage("low", 50, None))
+    assert wording.proof(replace(iberia(), status="feasible", stages=stages)) == (
+        "Not proved best: the search ended early. It is proved in the most likely case. "
+        "A better plan could gain at most 2.2% in the high case."
+    )
+
+
+def test_a_proof_to_a_wide_gap_says_so():
+    plan = replace(iberia(gap=0.05), stages=(Stage("mode", 100, 97),))
+    assert "by more than 3%" in wording.proof(plan)
+    assert "by more than" not in wording.proof(iberia())
+
+
+def test_no_plan_has_no_figures():
+    assert wording.headline(no_plan()).startswith("No plan")
+    assert wording.key_figures(no_plan()) == []
+
+
+def test_like_with_like_is_stated_unless_capacity_is_the_same_in_every_case():
+    assert "high demand meets high capacity" in " ".join(wording.assumptions(iberia()))
+    plan = iberia(robust=True)
+    robust = edited(plan, sites={"capacity": plan.instance.sites.capacity[[0, 0, 0]]})
+    assert wording.caveat(robust) == ""
+    assert "low capacity in every case" in " ".join(wording.assumptions(robust))
+
+
+def test_limits_are_repeated_exactly_as_given():
+    plan = iberia(budget=1_234_567, max_sites=2, currency="$", rank="balanced")
+    text = " ".join(wording.assumptions(plan))
+    assert "at most $1,234,567" in text
+    assert "At most 2 sites" in text
+    assert "low 25%, most likely 50% and high 25%" in text
