@@ -1,6 +1,7 @@
 """`fuzzyloc batch`: many scenario files, here or on a Dask cluster."""
 
 import os
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -39,9 +40,10 @@ def batch(
     from fuzzyloc.studies.batch import Batch, name_scenarios
 
     Settings(**flags)  # a mistyped flag is one fault, and not one in every scenario
-    paths, chosen = name_scenarios(scenarios), _workers(workers, scheduler)
+    paths = name_scenarios(scenarios)
     try:
         with _Display(len(paths)) as display:
+            chosen = _workers(workers, scheduler, display.tell)
             run = Batch(paths, out, display, **flags)
             run.run(chosen)
     except KeyboardInterrupt:
@@ -65,14 +67,14 @@ def batch(
         exits.fail(min(failures), f"No plan for {len(failures)} of {len(paths)}.")
 
 
-def _workers(count: int | None, scheduler: str | None) -> "Workers":
+def _workers(count: int | None, scheduler: str | None, tell: Callable[[str], None]) -> "Workers":
     from fuzzyloc.studies.batch_cluster import on_cluster
     from fuzzyloc.studies.batch_local import on_processes
 
     if scheduler is not None:
         if count is not None:
             raise InputError("Both --workers and --scheduler are given. Choose one.")
-        return partial(on_cluster, address=scheduler, tell=terminal.tell)
+        return partial(on_cluster, address=scheduler, tell=tell)
     if count is not None and count < 1:
         raise InputError(f"--workers {count}: give 1 or more.")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -117,16 +119,16 @@ class _Display:
         line = f"[{self._done}/{self._total}] {name}: {outcome.status}"
         if outcome.skipped:
             line += ", unchanged and skipped"
-        reason = outcome.result.get("reason")
-        self._bar.console.print(
-            terminal.literal(f"{line}. {reason}", "red") if reason else terminal.literal(line),
-            soft_wrap=True,
-        )
+        if reason := outcome.result.get("reason"):
+            self.tell(f"{line}. {reason}", "red")
+        else:
+            self.tell(line)
 
-    def _note(self, name: str, notes: "tuple[str, ...]") -> None:
+    def tell(self, text: str, style: str = "") -> None:
+        self._bar.console.print(terminal.literal(text, style))
+
+    def _note(self, name: str, notes: Iterable[str]) -> None:
         for note in notes:
             if note not in self._noted:
                 self._noted.add(note)
-                self._bar.console.print(
-                    terminal.literal(f"Note ({name}): {note}", "dim"), soft_wrap=True
-                )
+                self.tell(f"Note ({name}): {note}", "dim")

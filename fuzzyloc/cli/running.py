@@ -43,13 +43,13 @@ def run(work: Callable[[Callable[[Progress], None], threading.Event], Result]) -
                 while not wait([future], _REFRESH_SECONDS).done and not abandon.is_set():
                     seconds = time.monotonic() - start
                     line = _words(latest, seconds)
-                    status.update(terminal.literal(line))
+                    status.update(terminal.literal(line[: screen.width - 5]))  # room for a ^C
                     if seconds >= next_log and not screen.is_interactive:
                         terminal.tell(line)
                         next_log = max(seconds + _LOG_SECONDS, 1.25 * seconds)
                     if stop.is_set() and not told:
                         told = True
-                        terminal.tell("Stopping with the best plan so far. Ctrl-C again quits.")
+                        screen.print("Stopping with the best plan so far. Ctrl-C again quits.")
         finally:
             stop.set()
         if not future.done():
@@ -62,7 +62,7 @@ def _words(progress: Progress, seconds: float) -> str:
     if progress.value is not None:
         line += f": {progress.value:,.6g} so far"
     if progress.gap is not None:
-        line += f", within {progress.gap:.2%} of the best possible"
+        line += f", gap {progress.gap:.2%}"
     return line
 
 

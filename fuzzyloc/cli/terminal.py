@@ -17,11 +17,11 @@ from rich.text import Text
 
 # Control characters, and the marks that reverse the direction of the rest of a line.
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-_UNLIMITED_WIDTH = 10_000
+_UNLIMITED_WIDTH = 1_000_000
 
 
 def console(*, stderr: bool = False) -> Console:
-    # A file or a pipe has no width to fold a table to.
+    # A file or a pipe has no width to fold a line to.
     width = None if (sys.stderr if stderr else sys.stdout).isatty() else _UNLIMITED_WIDTH
     return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
 
@@ -33,12 +33,12 @@ def literal(text: str, style: str = "") -> Text:
 
 def say(text: str = "", style: str = "") -> None:
     """A line of the result."""
-    console().print(literal(text, style), soft_wrap=True)
+    console().print(literal(text, style))
 
 
 def tell(text: str, style: str = "") -> None:
     """A line about the run, on standard error."""
-    console(stderr=True).print(literal(text, style), soft_wrap=True)
+    console(stderr=True).print(literal(text, style))
 
 
 def notes(lines: Iterable[str]) -> None:

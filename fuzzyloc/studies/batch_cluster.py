@@ -1,5 +1,6 @@
 """A batch on an existing Dask cluster. Dask gives a lost worker's jobs to another."""
 
+import logging
 import uuid
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
@@ -25,6 +26,8 @@ def on_cluster(
             '--scheduler needs Dask. Install the extra: pip install ".[cluster]" in fuzzyloc\'s '
             'folder, or pip install "dask[distributed]".'
         ) from None
+    # It logs a traceback for each fault that we put into words.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     # Data that is scattered, as that warning advises, is lost with the worker that holds it.
     quiet = {"distributed.admin.large-graph-warning-threshold": "1TB"}
     with dask.config.set(quiet), _connect(distributed, address) as client:
@@ -43,9 +46,16 @@ def on_cluster(
 
 
 def _connect(distributed: Any, address: str) -> Any:
+    secured = distributed.Security().get_connection_args("client")["ssl_context"]
+    if address.startswith(("tls://", "wss://")) and not secured:
+        raise InputError(
+            f"--scheduler {address!r} needs certificates. "
+            "Name them under distributed.comm.tls in Dask's configuration."
+        )
     try:
+        distributed.comm.get_address_host_port(address, strict=False)  # a Client would hang on it
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
+    except (OSError, ValueError, NotImplementedError):
         raise InputError(
             f"--scheduler {address!r}: no Dask scheduler answers there. "
             "Give the address that `dask scheduler` prints, as tcp://HOST:8786."

@@ -122,6 +122,8 @@ def test_a_scenario_that_breaks_loses_its_old_plan(cli, two_towns):
         (["a.toml", "--out", "out", "--workers", 0], "--workers 0"),
         (["a.toml", "--out", "out", "--gap", "wide"], "--gap"),
         (["a.toml", "--out", "out", "--workers", 1, "--scheduler", "127.0.0.1:1"], "Choose one"),
+        (["b.toml", "--out", "out", "--scheduler", "http://127.0.0.1:1"], "tcp://HOST"),
+        (["b.toml", "--out", "out", "--scheduler", "tls://127.0.0.1:1"], "certificates"),
     ],
 )
 def test_bad_usage_exits_2_before_any_result(cli, two_towns, arguments, named):
