@@ -9,7 +9,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.chart_svg import svg
 from fuzzyloc.present.comparison import Comparison
-from fuzzyloc.present.palette import CASES, FONT, INK, MUTED, RULE
+from fuzzyloc.present.palette import CASES, FONT, INK, MUTED, RULE, SOFT
 from fuzzyloc.present.wording.figures import key_figures
 from fuzzyloc.present.wording.phrases import exact, names, number, percent, span, titled, with_unit
 from fuzzyloc.present.wording.sentences import is_crisp
@@ -25,7 +25,6 @@ __all__ = [
 ]
 
 _WIDTH, _STEP, _MOST_SITES = 440, 24, 20
-_BAR = "#6aa6d2"
 # Thousands and millions as k and M; Vega would also write a half as 500m and a billion as 1G.
 _TICKS = (
     "datum.value < 1e4 ? format(datum.value, ',~g') : replace(format(datum.value, '~s'), 'G', 'bn')"
@@ -74,7 +73,7 @@ def cost_chart(plan: Plan) -> Any:
         for part, costs in parts.items()
     ]
     base = _base(rows)
-    colours = alt.Scale(domain=list(parts), range=[CASES[0], _BAR])
+    colours = alt.Scale(domain=list(parts), range=[CASES[0], SOFT])
     bars = base.mark_bar(size=22).encode(
         x=_x("value", titled("Cost", plan.settings.currency)).stack("zero"),
         color=alt.Color("part:N", scale=colours, title=None),
@@ -87,7 +86,7 @@ def cost_chart(plan: Plan) -> Any:
 def load_chart(plan: Plan) -> Any:
     """Each open site's load in front of its capacity; of many sites, the overloaded and busiest."""
     sites, figures = plan.instance.sites, plan.figures
-    chosen, over = np.flatnonzero(plan.layout), figures.overload.any(axis=0)
+    chosen, over = np.flatnonzero(plan.layout), figures.overload.sum(axis=0) > 0
     chosen = chosen[np.lexsort((-figures.load[MODE, chosen], ~over[chosen]))]
     called, rows = names(sites), []
     # A capacity far beyond every load would shrink the loads to slivers.
@@ -102,7 +101,7 @@ def load_chart(plan: Plan) -> Any:
         if over[site] and not figures.overload[MODE, site] and figures.use[:, site].any():
             row["label"] = f"up to {percent(figures.use[:, site].max())}"
         rows.append(row)
-    parts = {"Load": _BAR, "Above capacity": "#e0827b", "Capacity": RULE}
+    parts = {"Load": SOFT, "Above capacity": "#e0827b", "Capacity": RULE}
     used = {row["part"] for row in rows} | {"Capacity" for row in rows if "capacity" in row}
     parts = {part: colour for part, colour in parts.items() if part in used}
     scale = alt.Scale(domain=list(parts), range=list(parts.values()))
@@ -174,7 +173,7 @@ def _x(field: str, title: str) -> alt.X:
 
 def _bars(base: Any, title: str) -> Any:
     tooltip = [alt.Tooltip("name:N", title=" "), alt.Tooltip("text:N", title="Most likely")]
-    return base.mark_bar(size=16, color=_BAR).encode(x=_x("value", title), tooltip=tooltip)
+    return base.mark_bar(size=16, color=SOFT).encode(x=_x("value", title), tooltip=tooltip)
 
 
 def _ranges(base: Any) -> Any:

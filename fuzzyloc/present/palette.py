@@ -4,6 +4,7 @@ INK = "#1f2a37"
 MUTED = "#5f6b7a"
 RULE = "#dfe3e8"
 ACCENT = "#0b5c97"
+SOFT = "#6aa6d2"
 WARNING = "#b3261e"
 # Charts are laid out before they reach the reader, so this font is as wide on any system.
 FONT = "Arial, Liberation Sans, Helvetica, sans-serif"

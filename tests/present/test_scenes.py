@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from fuzzyloc import present
+from fuzzyloc.domain.figures import Flows
 from fuzzyloc.present import maps
 from fuzzyloc.present.maps import basemap, marks
 from fuzzyloc.present.maps.changes import Difference
-from fuzzyloc.present.maps.placement import diagram
+from fuzzyloc.present.maps.placement import Placement, diagram
 from tests.present.plans import assigned, awkward, edited, iberia, moved, scattered
 
 
@@ -46,7 +47,7 @@ def test_customers_take_their_main_sites_colour_and_size_follows_amount():
 
 def test_only_the_link_used_in_the_high_case_alone_is_dashed():
     scene = maps.plan_scene(iberia())
-    dashed = [line.card[0] for line in layers(scene)["Flows"].lines if line.dashed]
+    dashed = [line.card[0] for layer in scene.layers for line in layer.lines if line.dashed]
     assert dashed == ["Barcelona → Zaragoza"]
     assert "Used only in the high case" in meanings(scene)
 
@@ -81,7 +82,10 @@ def test_unserved_customers_and_overloaded_sites_are_marked_only_where_there_are
 
 def test_neighbouring_sites_differ_in_colour_when_colours_must_repeat():
     grid = np.array([(x, y) for x in range(8) for y in range(8)], dtype=float)
-    colours = np.reshape(marks.site_colours(grid, np.ones(64, dtype=bool)), (8, 8))
+    # The first site also serves a customer beside the last.
+    placement, flows = Placement("plane", grid[-1:] + 0.1, grid), Flows([0], [0], np.ones((3, 1)))
+    colours = np.reshape(marks.site_colours(placement, np.ones(64, dtype=bool), flows), (8, 8))
+    assert colours[0, 0] != colours[-1, -1]
     assert (colours[1:] != colours[:-1]).all()
     assert (colours[:, 1:] != colours[:, :-1]).all()
 

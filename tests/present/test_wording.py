@@ -79,7 +79,7 @@ def test_the_worst_customer_and_the_set_up_are_shown_apart():
 @pytest.mark.parametrize(
     ("objective", "label", "value", "said"),
     [
-        ("center", "Worst customer + set-up", "6,300", "Córdoba, costs 6,000"),
+        ("center", "Worst customer + set-up", "6,300", "is Córdoba, at 6,000"),
         ("total", "Total cost", "11,700", "most likely costs 11,700 (7,750 to 19,650)"),
         ("radius", "Dearest link, per unit", "300", "300 per unit"),
         ("cover", "Set-up cost", "300", "within 300 km, and set-up costs 300 (250 to 400)"),
@@ -110,7 +110,10 @@ def test_a_weighted_goal_is_not_passed_off_as_the_total_cost():
 def test_unserved_demand_is_said():
     plan = iberia(objective="max-cover", max_distance=260, demand_unit="t")
     plan = assigned(plan, [0, -1, 1, 1])
-    assert "Demand of 20 t goes unserved in the most likely case" in wording.summary(plan)
+    assert (
+        "1 customer is left short in the most likely case, with 20 t unserved"
+        in wording.summary(plan)
+    )
     assert readable.customer_summary(plan)["Unserved (t)"][1] == "20 (16 to 25)"
 
 
@@ -134,6 +137,13 @@ def test_a_proof_to_a_wide_gap_says_so():
     plan = replace(iberia(gap=0.05), stages=(Stage("mode", 100, 97),))
     assert "by more than 3%" in wording.proof(plan)
     assert "by more than" not in wording.proof(iberia())
+
+
+def test_a_proof_does_not_claim_more_than_the_sites_and_limits_allowed():
+    given_layout = edited(iberia(), sites={"status": ("required", "required", "excluded")})
+    assert "no other plan does better" in wording.proof(iberia())
+    assert "within the limits set" in wording.proof(iberia(max_sites=2))
+    assert "use of these given sites" in wording.proof(given_layout)
 
 
 def test_no_plan_has_no_figures():

@@ -84,7 +84,7 @@ class Difference:
         status = dict(zip(table.ids, table.status, strict=True))
         pins = [
             Pin(
-                *self.at[site],
+                self.at[site],
                 size=13 if state == "Kept" else 19,
                 symbol=symbol,
                 card=(self.sites[site], state, [[number(load.get(site, 0)) for load in loads]]),
@@ -110,19 +110,19 @@ class Difference:
         width = 1.8 if len(moved) < 60 else 1 if len(moved) < 600 else 0.5
         staying, moving, old, new = list[Dot](), list[Dot](), list[Line](), list[Line]()
         rows = zip(self.customers.items(), points.tolist(), radii, known(points), strict=True)
-        for (customer, name), (x, y), radius, drawable in rows:
+        for (customer, name), at, radius, drawable in rows:
             if not drawable:
                 continue
             before, after = self.before.get(customer), self.after.get(customer)
             was, now = (self.sites[site] if site else "no site" for site in (before, after))
             if customer not in moved:
                 about = f"Served from {now}" if customer in self.after else "Only in the baseline"
-                staying.append(Dot(x, y, radius, _STAYS, "#fff", (name, about, [])))
+                staying.append(Dot(at, radius, _STAYS, "#fff", (name, about, [])))
                 continue
             card = (name, f"Moves from {was} to {now}", ())
-            moving.append(Dot(x, y, radius, INK, "#fff", card))
+            moving.append(Dot(at, radius, INK, "#fff", card))
             for site, lines, colour in ((before, old, CLOSED), (after, new, OPENED)):
-                for ends in self.placement.segments(self.at[site], (x, y)) if site else ():
+                for ends in self.placement.segments(self.at[site], at) if site else ():
                     lines.append(Line(*ends, (width, 0, 0), colour, lines is old, card))
         return staying, moving, old, new
 

@@ -88,7 +88,7 @@ class _Picture(MacroElement):
         west, south, east, north = self.scene.box
         return [[south, west], [north, east]]
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]
         figure, drawing, scene = self.get_root(), self._parent, self.scene
         assert isinstance(figure, Figure) and drawing is not None
         box = scene.box

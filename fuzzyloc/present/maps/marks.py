@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.figures import Flows
 from fuzzyloc.domain.instance import Instance, Sites
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.maps import symbols
-from fuzzyloc.present.maps.placement import known
+from fuzzyloc.present.maps.placement import Placement, known
 from fuzzyloc.present.maps.scene import Layer, Pin
 from fuzzyloc.present.palette import MUTED, SITE_COLOURS
 from fuzzyloc.present.wording.phrases import names, number, titled
@@ -52,17 +53,26 @@ def line_widths(amount: Floats) -> list[list[float]]:
     return np.where(amount > 0, np.maximum(widths, 0.4), 0).T.round(2).tolist()
 
 
-def site_colours(points: Floats, layout: Mask) -> list[str]:
+def dash_width(links: int) -> float:
+    """Links for the high case alone are often long and many, and must stay in the background."""
+    return round(0.3 + 2.3 * _room(4 * links) ** 2, 1)
+
+
+def site_colours(placement: Placement, layout: Mask, flows: Flows) -> list[str]:
     """When colours must repeat, each site takes the one whose nearest use is furthest away."""
-    colours = [MUTED] * len(layout)
-    points = np.nan_to_num(points)
-    nearest = np.full((len(SITE_COLOURS), len(layout)), np.inf)
     chosen = np.flatnonzero(layout)
+    sites, customers = np.nan_to_num(placement.sites[chosen]), np.nan_to_num(placement.customers)
+    # Two sites are as near as one comes to the other or to the other's customers.
+    apart = np.zeros((len(chosen), len(chosen)))
+    for k, site in enumerate(chosen):
+        area = np.vstack([sites[k], customers[flows.customer[flows.site == site]]])
+        apart[k] = np.linalg.norm(area[:, None] - sites, axis=2).min(axis=0)
+    colours, nearest = [MUTED] * len(layout), np.full((len(SITE_COLOURS), len(chosen)), np.inf)
     # Sweeping across the map colours each site while few of its neighbours are coloured.
-    for site in chosen[np.argsort(points[chosen, 0], kind="stable")]:
-        pick = nearest[:, site].argmax()
-        colours[site] = SITE_COLOURS[pick]
-        nearest[pick] = np.minimum(nearest[pick], np.hypot(*(points - points[site]).T))
+    for k in np.argsort(sites[:, 0], kind="stable"):
+        pick = nearest[:, k].argmax()
+        colours[chosen[k]] = SITE_COLOURS[pick]
+        nearest[pick] = np.minimum.reduce([nearest[pick], apart[k], apart[:, k]])
     return colours
 
 
@@ -93,7 +103,7 @@ def idle_sites(
     crisp: bool,
 ) -> Layer:
     """Sites that send nothing, as hollow squares. One at a customer's spot frames its disc."""
-    discs = {(dot.x, dot.y): 2 * dot.radius + 3 for dot in customers.dots}
+    discs = {tuple(dot.at): 2 * dot.radius + 3 for dot in customers.dots}
     called, size = names(sites), 4 + 5 * _room(len(sites))
     capacity, setup = cells(sites.capacity, crisp), cells(sites.setup_cost, crisp)
     state = {
@@ -103,7 +113,7 @@ def idle_sites(
     }
     pins = [
         Pin(
-            *points[j].tolist(),
+            points[j].tolist(),
             size=round(max(size, discs.get(tuple(points[j]), 0)), 1),
             symbol=symbols.idle_site(
                 barred=sites.status[j] == "excluded", see_through=tuple(points[j]) in discs

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, MODE
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.maps import marks, symbols
 from fuzzyloc.present.maps.placement import known, place
 from fuzzyloc.present.maps.scene import Dot, Layer, Line, Pin, Scene
@@ -21,14 +21,15 @@ class Network:
         self.plan, self.crisp, self.placement = plan, is_crisp(plan), place(plan)
         self.customers = names(plan.instance.customers)
         self.sites = names(plan.instance.sites)
-        self.colours = marks.site_colours(self.placement.sites, plan.layout)
+        self.colours = marks.site_colours(self.placement, plan.layout, plan.flows)
         self.radii = marks.dot_radii(plan.instance.customers.demand[MODE])
         self.sizes = marks.site_sizes(plan.figures.load[MODE], plan.layout)
         self.goods, self.money = plan.settings.demand_unit, plan.settings.currency
 
     def scene(self) -> Scene:
         plan, placement = self.plan, self.placement
-        flows, customers, opened = self._flows(), self._customers(), self._open_sites()
+        (flows, spare), customers = self._flows(), self._customers()
+        opened = self._open_sites(customers)
         closed = marks.idle_sites(
             "Closed sites",
             plan.instance.sites,
@@ -41,8 +42,8 @@ class Network:
         worst = self._worst()
         return Scene(
             placement.ground,
-            [flows, customers, closed, worst, opened],
-            self._legend(flows, worst),
+            [spare, flows, customers, closed, worst, opened],
+            self._legend(flows, spare, worst),
             placement.note,
             marks.scale_unit(plan.instance, plan.settings),
             () if self.crisp else CORNER_WORDS,
@@ -50,25 +51,28 @@ class Network:
                 "sites": len(opened.pins) + len(closed.pins),
                 "open": len(opened.pins),
                 "customers": len(customers.dots),
-                "flows": len(flows.lines),
+                "flows": len(flows.lines) + len(spare.lines),
             },
         )
 
-    def _flows(self) -> Layer:
+    def _flows(self) -> tuple[Layer, Layer]:
+        """The links of an ordinary day, and those used only in the high case."""
         flows, instance, placement = self.plan.flows, self.plan.instance, self.placement
         lengths = instance.link_distances(flows.customer, flows.site)[MODE].tolist()
         amounts, widths = marks.cells(flows.amount, self.crisp), marks.line_widths(flows.amount)
         starts, ends = placement.sites.tolist(), placement.customers.tolist()
-        lines = []
+        dash = (0, marks.dash_width(int((flows.amount[MODE] == 0).sum())), 0)
+        usual, spare = list[Line](), list[Line]()
         for k, (i, j) in enumerate(zip(flows.customer.tolist(), flows.site.tolist(), strict=True)):
             high_only = not widths[k][MODE]
             about = f"Distance {distance(lengths[k], instance)}"
             about += ", used only in the high case" if high_only else ""
             card = (f"{self.sites[j]} → {self.customers[i]}", about, [amounts[k]])
-            drawn = (min(max(widths[k][HIGH], 1.4), 3), 0, 0) if high_only else widths[k]
+            lines, drawn = (spare, dash) if high_only else (usual, widths[k])
             for start, end in placement.segments(starts[j], ends[i]):
                 lines.append(Line(start, end, drawn, self.colours[j], high_only, card))
-        return Layer("Flows", [titled("Amount", self.goods)], lines=lines)
+        rows = [titled("Amount", self.goods)]
+        return Layer("Flows", rows, usual), Layer("Flows in the high case only", rows, spare)
 
     def _customers(self) -> Layer:
         figures, demand = self.plan.figures, self.plan.instance.customers.demand
@@ -78,7 +82,7 @@ class Network:
             columns.append(marks.cells(figures.unserved, self.crisp))
             rows.append(titled("Unserved", self.goods))
         links = np.bincount(self.plan.flows.customer, minlength=len(self.customers)).tolist()
-        short, main = figures.unserved.any(axis=0).tolist(), figures.main_site.tolist()
+        short, main = (figures.unserved.sum(axis=0) > 0).tolist(), figures.main_site.tolist()
         points, dots = self.placement.customers.tolist(), []
         for i in np.flatnonzero(known(self.placement.customers)).tolist():
             if main[i] < 0:
@@ -90,10 +94,10 @@ class Network:
                 about += f" and {count(links[i] - 1, 'other site')}" if links[i] > 1 else ""
             outline = WARNING if short[i] else MUTED if main[i] < 0 else "#fff"
             card = (self.customers[i], about, [column[i] for column in columns])
-            dots.append(Dot(points[i][0], points[i][1], self.radii[i], fill, outline, card))
+            dots.append(Dot(points[i], self.radii[i], fill, outline, card))
         return Layer("Customers", rows, dots=sorted(dots, key=lambda dot: -dot.radius))
 
-    def _open_sites(self) -> Layer:
+    def _open_sites(self, customers: Layer) -> Layer:
         plan, sites, figures = self.plan, self.plan.instance.sites, self.plan.figures
         load, capacity, setup = (
             marks.cells(values, self.crisp)
@@ -101,17 +105,22 @@ class Network:
         )
         use = marks.cells(figures.use, self.crisp, percent)
         served = np.bincount(plan.flows.site, minlength=len(sites))
-        pins = []
+        hidden, pins = {tuple(dot.at): dot for dot in customers.dots}, []
         for j in np.flatnonzero(plan.layout & known(self.placement.sites)):
             over = bool(figures.overload[:, j].any())
             state = "Above capacity" if over else "Kept open" if sites.required[j] else "Open site"
             used = use[j] if np.isfinite(sites.capacity[:, j]).any() else ()
             about = f"{state}, serving {count(served[j], 'customer')}"
+            at = self.placement.sites[j].tolist()
+            symbol = (symbols.overloaded_site if over else symbols.site)(self.colours[j])
+            # The square hides a customer at its spot, which matters if another site serves it.
+            if not over and (below := hidden.get(tuple(at))) and below.fill != self.colours[j]:
+                symbol += symbols.shrunk(symbols.disc(below.fill, below.outline))
             pins.append(
                 Pin(
-                    *self.placement.sites[j].tolist(),
+                    at,
                     size=self.sizes[j],
-                    symbol=(symbols.overloaded_site if over else symbols.site)(self.colours[j]),
+                    symbol=symbol,
                     card=(self.sites[j], about, [load[j], capacity[j], used, setup[j]]),
                     label=marks.label("Site", self.sites[j]),
                     warns=over,
@@ -136,7 +145,7 @@ class Network:
         if not cost[corner, i] or not known(self.placement.customers)[i]:
             return Layer(title)
         pin = Pin(
-            *self.placement.customers[i].tolist(),
+            self.placement.customers[i].tolist(),
             size=2 * self.radii[i] + 14,
             symbol=symbols.ring(),
             card=(self.customers[i], self._in_case(title), marks.cells(cost[:, [i]], self.crisp)),
@@ -150,7 +159,7 @@ class Network:
         corner = first_corner(self.plan)
         return title if self.crisp or corner == MODE else f"{title} ({CORNER_WORDS[corner]} case)"
 
-    def _legend(self, flows: Layer, worst: Layer) -> list[tuple[str, str]]:
+    def _legend(self, flows: Layer, spare: Layer, worst: Layer) -> list[tuple[str, str]]:
         figures, layout, barred = (
             self.plan.figures,
             self.plan.layout,
@@ -175,8 +184,8 @@ class Network:
             (flows.lines and self.crisp, symbols.stroke(ACCENT, (4,)), "Flow, sized by amount"),
             (flows.lines and not self.crisp, symbols.stroke(ACCENT, (4, 10, 18)), nested),
             (
-                any(line.dashed for line in flows.lines),
-                symbols.stroke(ACCENT, (2.5,), dashed=True),
+                spare.lines,
+                symbols.stroke(ACCENT, (0, 3), dashed=True),
                 "Used only in the high case",
             ),
         )

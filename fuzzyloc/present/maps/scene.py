@@ -13,8 +13,7 @@ Card = tuple[str, str, Sequence[Sequence[str]]]
 
 
 class Dot(NamedTuple):
-    x: float
-    y: float
+    at: Sequence[float]
     radius: float
     fill: str
     outline: str
@@ -35,8 +34,7 @@ class Line(NamedTuple):
 class Pin(NamedTuple):
     """A symbol from `symbols`. `site` is the id and the status of the site that it stands for."""
 
-    x: float
-    y: float
+    at: Sequence[float]
     size: float
     symbol: str
     card: Card
@@ -74,7 +72,7 @@ class Scene:
         """West, south, east and north of the data, widened if that is a single point."""
         marks: list[Dot | Pin] = [mark for layer in self.layers for mark in layer.dots]
         marks += [mark for layer in self.layers for mark in layer.pins]
-        xs, ys = [mark.x for mark in marks] or [0], [mark.y for mark in marks] or [0]
+        xs, ys = zip(*[mark.at for mark in marks] or [(0, 0)], strict=True)
         margin = 0 if max(xs) > min(xs) or max(ys) > min(ys) else 0.5
         return min(xs) - margin, min(ys) - margin, max(xs) + margin, max(ys) + margin
 
@@ -99,4 +97,4 @@ class Scene:
 DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -0.6), (1, 0.6), (-1, -0.6), (-1, 0.6))
 REACHES = (2, 14, 28, 44)
 # How strongly the low, the most likely and the high width of a line are painted, one on another.
-OPACITIES = (1, 0.4, 0.2)
+OPACITIES = (1, 0.45, 0.2)

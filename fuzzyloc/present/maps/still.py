@@ -1,7 +1,7 @@
 """A scene as a fixed SVG picture: for paper, and for mail viewers that run no scripts."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.present.maps import basemap
-from fuzzyloc.present.maps.scene import DIRECTIONS, OPACITIES, REACHES, Layer, Pin, Scene
+from fuzzyloc.present.maps.scene import DIRECTIONS, OPACITIES, REACHES, Dot, Layer, Pin, Scene
 from fuzzyloc.present.palette import FONT, INK, MUTED, WARNING
 
 _WIDTH, _MARGIN = 900, 50
@@ -97,16 +97,17 @@ class Still:
         for pin, (x, y) in zip(layer.pins, self._places(layer.pins).tolist(), strict=True):
             yield f'<g transform="translate({x} {y}) scale({pin.size / 20:.3f})">{pin.symbol}</g>'
 
-    def _places(self, marks: Any) -> Floats:
-        return self._pixels([mark[:2] for mark in marks])
+    def _places(self, marks: Sequence[Dot | Pin]) -> Floats:
+        return self._pixels([mark.at for mark in marks])
 
     def _labels(self) -> Iterator[str]:
         """As in labels.js: the nearest free spot, and of those the one that hides least."""
         layers = self.scene.layers
         named = [pin for layer in reversed(layers) for pin in layer.pins if pin.label]
         named.sort(key=lambda pin: bool(pin.site) and not pin.warns)
-        marks = [mark for layer in layers for mark in (*layer.dots, *layer.pins)]
-        spots, size = self._places([*marks, *self.scene.along_lines]), self.scene.label_size
+        marks = [dot.at for layer in layers for dot in layer.dots]
+        marks += [pin.at for layer in layers for pin in layer.pins]
+        spots, size = self._pixels([*marks, *self.scene.along_lines]), self.scene.label_size
         places = self._places(named)
         # Boxes as their centre and half their size; the pins, the scale bar, then the labels.
         taken = [(*at, *[pin.size / 2 + 5] * 2) for pin, at in zip(named, places, strict=True)]

@@ -11,10 +11,10 @@ from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.maps import marks, symbols
 from fuzzyloc.present.maps.placement import diagram, known, located
 from fuzzyloc.present.maps.scene import Dot, Layer, Pin, Scene
-from fuzzyloc.present.palette import ACCENT, CASES, KEPT
+from fuzzyloc.present.palette import ACCENT, KEPT, SOFT
 from fuzzyloc.present.wording.phrases import names, titled
 
-_CUSTOMER = CASES[MODE]
+_CUSTOMER = SOFT
 
 
 def instance_scene(instance: Instance, settings: Settings) -> Scene:
@@ -30,14 +30,7 @@ def instance_scene(instance: Instance, settings: Settings) -> Scene:
     called, radii = names(customers), marks.dot_radii(customers.demand[MODE])
     demand, points = marks.cells(customers.demand, crisp), placement.customers.tolist()
     dots = [
-        Dot(
-            points[i][0],
-            points[i][1],
-            radii[i],
-            _CUSTOMER,
-            "#fff",
-            (called[i], "Customer", [demand[i]]),
-        )
+        Dot(points[i], radii[i], _CUSTOMER, "#fff", (called[i], "Customer", [demand[i]]))
         for i in np.argsort(-customers.demand[MODE], kind="stable")
         if np.isfinite(points[i][0])
     ]
@@ -47,7 +40,8 @@ def instance_scene(instance: Instance, settings: Settings) -> Scene:
         for title, which in (("Candidate sites", ~sites.required), ("Kept open", sites.required))
     )
     named = [
-        pin._replace(size=14, symbol=symbols.site(KEPT), label=pin.card[0]) for pin in kept.pins
+        pin._replace(size=14, symbol=symbols.site(KEPT), label=marks.label("Site", pin.card[0]))
+        for pin in kept.pins
     ]
     legend = (
         (dots, symbols.disc(_CUSTOMER), "Customer, sized by demand"),
@@ -71,17 +65,17 @@ def points_scene(points: Floats, called: Sequence[str], are_sites: bool, geograp
     points, none = np.asarray(points, dtype=float).reshape(-1, 2), np.zeros((0, 2))
     placement = located(*((none, points) if are_sites else (points, none)), geographic=geographic)
     points = placement.sites if are_sites else placement.customers
-    rows = [(*points[i].tolist(), str(called[i])) for i in np.flatnonzero(known(points))]
+    rows = [(points[i].tolist(), str(called[i])) for i in np.flatnonzero(known(points)).tolist()]
     radius = marks.dot_radii(np.ones(len(rows) or 1))[0]
     if are_sites:
         symbol = symbols.site(ACCENT)
         layer = Layer(
             "Sites",
-            pins=[Pin(x, y, 2 * radius + 2, symbol, (name, "Site", [])) for x, y, name in rows],
+            pins=[Pin(at, 2 * radius + 2, symbol, (name, "Site", [])) for at, name in rows],
         )
     else:
         symbol = symbols.disc(_CUSTOMER)
-        dots = [Dot(x, y, radius, _CUSTOMER, "#fff", (name, "Customer", [])) for x, y, name in rows]
+        dots = [Dot(at, radius, _CUSTOMER, "#fff", (name, "Customer", [])) for at, name in rows]
         layer = Layer("Customers", dots=dots)
     return Scene(
         placement.ground,

@@ -78,8 +78,9 @@ def _achievement(plan: Plan) -> str:
     match "total" if plan.method == "today" else settings.objective:
         case "center":
             worst = name(instance.customers, figures.worst_customer[MODE])
+            worst = f"number {worst}" if worst.isdigit() else worst
             total = f"The whole network {likely}costs {shown['total_cost'].phrase}."
-            cost = f"The dearest customer to serve, {worst}, costs {shown['worst_cost'].value}."
+            cost = f"The dearest customer to serve is {worst}, at {shown['worst_cost'].value}."
             return f"{total} {cost}" if figures.worst_cost[MODE] else total
         case "radius":
             link = f"The dearest link {likely}costs {shown['dearest_link'].phrase} per unit."
@@ -104,9 +105,10 @@ def _unserved(plan: Plan) -> str:
     if not unserved.any():
         return ""
     corner, when = _worst_case(plan, unserved)
-    who = count(np.count_nonzero(unserved[corner]), "customer")
+    short = np.count_nonzero(unserved[corner])
+    who = f"{count(short, 'customer')} {'is' if short == 1 else 'are'}"
     amount = quantity(unserved[corner].sum(), plan.settings)
-    return f"Demand of {amount} goes unserved{when}, at {who}."
+    return f"{who} left short{when}, with {amount} unserved."
 
 
 def _overloads(plan: Plan) -> str:
@@ -134,8 +136,20 @@ def proof(plan: Plan) -> str:
     if plan.status == "optimal":
         gap = max((stage.gap or 0 for stage in plan.stages), default=0)
         margin = f" by more than {_share(gap)}" if gap > _NEGLIGIBLE_GAP else ""
-        return f"Proved best: no other plan does better on this goal{margin}{_priority(plan)}."
+        claim = f"no other {_rivals(plan)} does better on this goal"
+        return f"Proved best: {claim}{margin}{_priority(plan)}."
     return " ".join(["Not proved best: the search ended early.", *_stage_findings(plan)])
+
+
+def _rivals(plan: Plan) -> str:
+    """What the proof ranges over, lest a forced layout be read as the best of all."""
+    settings, sites = plan.settings, plan.instance.sites
+    fixed = sites.required | sites.excluded
+    if fixed.all():
+        return "use of these given sites"
+    limits = (settings.max_sites, settings.budget, settings.max_distance)
+    limited = fixed.any() or settings.single_source or any(limit is not None for limit in limits)
+    return "plan within the limits set" if limited else "plan"
 
 
 def _priority(plan: Plan) -> str:
@@ -149,7 +163,7 @@ def _priority(plan: Plan) -> str:
 
 def _stage_findings(plan: Plan) -> list[str]:
     """Up to the first stage in doubt: the later ones hold only if it stands."""
-    findings, crisp = [], is_crisp(plan)
+    findings, crisp = list[str](), is_crisp(plan)
     for stage in plan.stages:
         where = "" if crisp else f" in the {stage_words(stage.corner)}"
         if stage.gap is None:

@@ -32,11 +32,11 @@ function cardOf(card, layer, scene) {
 }
 
 // A pin hides the customer at the same spot, so its tooltip tells of both.
-function pinCard([x, y, , , card], layer, scene) {
+function pinCard([[x, y], , , card], layer, scene) {
   const content = cardOf(card, layer, scene);
   for (const other of scene.layers) {
-    const below = other.dots.find((dot) => dot[0] === x && dot[1] === y);
-    if (below) addCard(content, below[5], other, scene);
+    const below = other.dots.find(([at]) => at[0] === x && at[1] === y);
+    if (below) addCard(content, below.at(-1), other, scene);
   }
   return content;
 }

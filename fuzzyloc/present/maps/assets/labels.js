@@ -10,7 +10,7 @@ function around(centre, width, height) {
 function placeLabels(map, pins, obstacles, style) {
   const pane = map.getPane("labels");
   pane.replaceChildren();
-  pane.style.fontSize = `${map.getSize().x < 520 ? 11 : style.size}px`;
+  pane.style.fontSize = `${clamp(style.size * roomIn(map), 11, 1.3 * style.size).toFixed(1)}px`;
   const corner = map.containerPointToLayerPoint([0, 0]);
   const frame = L.bounds(corner.add([2, 2]), corner.add(map.getSize()).subtract([2, 2]));
   const seen = pins

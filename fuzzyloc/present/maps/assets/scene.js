@@ -7,7 +7,7 @@ function drawScene(map, scene) {
   map.getPane("labels").classList.add("leaflet-zoom-hide");
   const streets = drawGround(map, scene);
   const marks = { renderer: L.canvas({ padding: 0.3, tolerance: 2 }), paths: [], pins: [] };
-  const obstacles = [...scene.alongLines, ...scene.layers.flatMap((layer) => layer.dots)]
+  const obstacles = [...scene.alongLines, ...scene.layers.flatMap((layer) => layer.dots.map(([at]) => at))]
     .map(([x, y]) => L.latLng(y, x));
   const groups = scene.layers.map((layer) => [layer.name, drawLayer(map, scene, layer, marks)]);
   L.control.layers(null, { ...Object.fromEntries([...groups].reverse()), ...streets }).addTo(map);
@@ -15,12 +15,12 @@ function drawScene(map, scene) {
   const view = holdView(map, scene);
   marks.pins.sort((a, b) => b.rank - a.rank);
   const relabel = () => placeLabels(map, marks.pins, obstacles, scene.labels);
-  map.on("zoomend resize", () => resize(marks, view.magnification()));
+  map.on("zoomend resize", () => resize(marks, roomIn(map), view.zoomedIn()));
   map.on("moveend overlayadd overlayremove", relabel);
   map.on("overlayadd", () => groups.forEach(([, group]) => group.bringToFront()));
   map.on("tooltipopen", ({ tooltip }) => keepInside(tooltip, map));
   view.fit();
-  resize(marks, view.magnification());
+  resize(marks, roomIn(map), view.zoomedIn());
   for (const [, group] of groups) group.addTo(map);
   relabel();
   waitToBeTouched(map);
@@ -43,7 +43,7 @@ function drawLayer(map, scene, layer, marks) {
       paths.push(L.polyline(ends, { ...style, lineCap: "butt", renderer, card, size: widths[corner] }));
     }
   }
-  for (const [x, y, size, fillColor, color, card] of layer.dots) {
+  for (const [[x, y], size, fillColor, color, card] of layer.dots) {
     paths.push(L.circleMarker([y, x], { fillColor, fillOpacity: 1, color, renderer, card, size }));
   }
   marks.paths = marks.paths.concat(paths);
@@ -61,7 +61,7 @@ function drawLayer(map, scene, layer, marks) {
 }
 
 function drawPin(map, scene, layer, pin, marks) {
-  const [x, y, size, symbol, card, label, warns, site] = pin;
+  const [[x, y], size, symbol, card, label, warns, site] = pin;
   const html = `<svg viewBox="-10 -10 20 20">${symbol}</svg>`;
   const height = scene.layers.indexOf(layer);
   const marker = L.marker([y, x], {
@@ -86,11 +86,17 @@ function sizePin({ marker, size }) {
   Object.assign(marker.getElement()?.style ?? {}, box);
 }
 
-function resize(marks, factor) {
+// Marks are smaller in a small frame, and grow as zooming in makes room. The hairlines of a
+// crowded map grow faster, until their three widths can be told apart.
+function resize(marks, room, zoomedIn) {
+  const factor = clamp(room, 0.55, 1.4) * 1.2 ** clamp(zoomedIn, -3, 4);
+  const lines = marks.paths.filter((path) => !path.setRadius);
+  const typical = lines.reduce((sum, line) => sum + line.options.size, 0) / lines.length;
+  const extra = clamp(1.3 ** zoomedIn, 1, Math.max(1, 1.7 / typical));
   for (const path of marks.paths) {
     const size = path.options.size * factor;
     const outline = path.options.color === "#fff" ? Math.min(1, size / 5) : Math.min(1.8, size / 2);
-    path.setStyle(path.setRadius ? { radius: size, weight: outline } : { weight: size });
+    path.setStyle(path.setRadius ? { radius: size, weight: outline } : { weight: size * extra });
   }
   for (const pin of marks.pins) {
     pin.size = pin.natural * factor;
@@ -127,13 +133,16 @@ function holdView(map, scene) {
   Object.assign(home, { href: "#", title: "Show everything", role: "button", style: "font-size:18px" });
   L.DomEvent.on(home, "click dblclick", L.DomEvent.stop).on(home, "click", fit);
 
-  // Marks are smaller in a small frame, and grow a little as zooming in makes room.
-  const magnification = () => {
-    const room = Math.min(map.getSize().x / 820, map.getSize().y / 480) ** 0.6;
-    const closer = 1.2 ** Math.max(-3, Math.min(4, map.getZoom() - fitted));
-    return Math.max(0.55, Math.min(1.25, room)) * closer;
-  };
-  return { fit, magnification };
+  return { fit, zoomedIn: () => map.getZoom() - fitted };
+}
+
+// 1 in a frame of ordinary size; less on a phone and more on a projector.
+function roomIn(map) {
+  return Math.min(map.getSize().x / 900, map.getSize().y / 520) ** 0.5;
+}
+
+function clamp(value, least, most) {
+  return Math.max(least, Math.min(most, value));
 }
 
 // Inside a page, the wheel and a finger scroll that page until the user clicks the map.
