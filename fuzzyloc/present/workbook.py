@@ -82,7 +82,7 @@ class _Book:
 
         say(title or "Location study", bold=True)
         say(wording.headline(plan), 15, bold=True)
-        say(wording.summary(plan) or plan.reason or "")
+        say(wording.summary(plan) or wording.with_labels(plan.reason or ""))
         say(wording.proof(plan))
         if plan.found:
             sheet.write_row(
@@ -96,7 +96,10 @@ class _Book:
             row += 1
         row += 1
         say("Assumptions", bold=True)
-        for statement in (*wording.assumptions(plan), *wording.notes(plan)):
+        for statement in (
+            *wording.assumptions(plan),
+            *map(wording.with_labels, wording.notes(plan)),
+        ):
             say(statement)
 
     def table(self, name: str, table: pd.DataFrame) -> None:
@@ -105,8 +108,8 @@ class _Book:
             heading, values = str(label), series.tolist()
             pattern = _SHARE if heading.startswith(_USE) else _pattern(values)
             shown = self.shown["0.00000" if heading in ("Latitude", "Longitude") else pattern]
-            longest = max((len(value) for value in values if isinstance(value, str)), default=12)
-            sheet.set_column(column, column, min(max(longest, len(heading) / 2 + 3, 9) + 2, 90))
+            longest = max(map(_length, values), default=0)
+            sheet.set_column(column, column, min(max(1.1 * longest, len(heading) / 2, 10) + 3, 100))
             sheet.write_string(0, column, heading, self.heading)
             for row, value in enumerate(values, start=1):
                 # Text is written as text, so a name such as =1+1 is never a formula.
@@ -116,7 +119,7 @@ class _Book:
                     sheet.write_number(row, column, value, shown)
                 elif pd.isna(value) is not True and value != "":
                     sheet.write_string(row, column, str(value))
-        sheet.set_row(0, 32)
+        sheet.set_row(0, 34)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
         sheet.set_landscape()
@@ -135,6 +138,11 @@ class _Book:
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and math.isfinite(value)
+
+
+def _length(value: Any) -> int:
+    """Excel shows a number that is too wide for its column as ####."""
+    return len(f"{value:,.2f}" if _is_number(value) else str(value))
 
 
 def _pattern(values: Iterable[Any]) -> str:
@@ -156,13 +164,15 @@ def _headed(plan: Plan, table: Any) -> pd.DataFrame:
     }
     units = dict.fromkeys(("load", "capacity", "overload", "demand", "unserved", "amount"), goods)
     units |= {"setup_cost": money, "cost": money, "distance": plan.instance.distance_unit}
+    amiss = {"overload": plan.figures.overload.any(), "unserved": plan.figures.unserved.any()}
     columns = {}
     for name in table.columns.drop("geometry"):
         field, _, case = (
             name.rpartition("_") if name.endswith(("_low", "_high")) else (name, "", "")
         )
         heading = words.get(field, field.replace("_", " ").capitalize()) + (case and f", {case}")
-        columns[titled(heading, units.get(field, ""))] = table[name]
+        if amiss.get(field, True):
+            columns[titled(heading, units.get(field, ""))] = table[name]
     if (table.geom_type == "Point").any():
         x, y = table.geometry.x, table.geometry.y
         columns |= {"Latitude": y, "Longitude": x} if plan.instance.geographic else {"x": x, "y": y}

@@ -16,6 +16,7 @@ from fuzzyloc.present.wording.phrases import (
     number,
     percent,
     quantity,
+    with_labels,
 )
 from fuzzyloc.present.wording.sentences import headline, proof, summary
 
@@ -40,4 +41,5 @@ __all__ = [
     "proof",
     "quantity",
     "summary",
+    "with_labels",
 ]

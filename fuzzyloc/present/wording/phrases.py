@@ -1,6 +1,7 @@
 """Numbers, units and lists as a person writes them."""
 
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -8,6 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fuzzyloc.domain.instance import Instance, Places
+from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
@@ -79,6 +81,14 @@ def distance(value: float, instance: Instance) -> str:
 def titled(title: str, unit: str) -> str:
     """The heading of a column or an axis."""
     return f"{title} ({unit})" if unit else title
+
+
+def with_labels(message: str) -> str:
+    """A message for readers who never saw the command: each flag becomes its setting's label."""
+    labels = {flag(name): f"“{option.title}”" for name, option in Settings.model_fields.items()}
+    return re.sub(
+        r"(?<![\w-])--[a-z-]*[a-z]", lambda found: labels.get(found[0], found[0]), message
+    )
 
 
 def count(how_many: int | np.integer, noun: str) -> str:
