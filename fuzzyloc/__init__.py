@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fuzzyloc.inputs import load
     from fuzzyloc.planning import solve
     from fuzzyloc.present import customer_table, draw, flow_table, site_table, write
+    from fuzzyloc.present.analysis import charts, sections
 
 # Each name's module is imported on first use, so that `import fuzzyloc` stays quick.
 _HOMES = {
@@ -38,6 +39,7 @@ _HOMES = {
     "inputs": ("load",),
     "planning": ("solve",),
     "present": ("customer_table", "draw", "flow_table", "site_table", "write"),
+    "present.analysis": ("charts", "sections"),
 }
 
 __all__ = [
@@ -50,11 +52,13 @@ __all__ = [
     "SolverError",
     "Triangular",
     "UnboundedError",
+    "charts",
     "customer_table",
     "draw",
     "example",
     "flow_table",
     "load",
+    "sections",
     "site_table",
     "solve",
     "stress",

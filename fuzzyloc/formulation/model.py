@@ -11,7 +11,7 @@ from fuzzyloc.formulation import blocks
 from fuzzyloc.formulation.blocks import Sketch
 from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Draft, Links, Problem, Weights
-from fuzzyloc.solvers.program import Linear, Program
+from fuzzyloc.solvers.program import Builder, Linear, Program
 
 _NOISE = 1e-11
 
@@ -93,6 +93,15 @@ def whole_model(
         far = [(short * cost).sum() for short, cost in zip(sketch.short, costs, strict=True)]
         services = [near + rest for near, rest in zip(services, far, strict=True)]
     return LocationModel(sketch, sketch.builder.build(), services)
+
+
+def siting_program(problem: Problem) -> Program:
+    """The variables y, and the rows that hold no flows."""
+    builder = Builder()
+    y = builder.variables("open", problem.sites, problem.required, ~problem.excluded, integer=True)
+    blocks.enough_capacity(builder, problem, y)
+    blocks.limit_sites(builder, problem, y)
+    return builder.build()
 
 
 def routing_model(problem: Problem, layout: Mask, caps: Floats, *, split: bool) -> LocationModel:

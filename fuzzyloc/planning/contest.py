@@ -16,6 +16,7 @@ from fuzzyloc.solvers.clock import Clock
 
 # The finest gap that the solvers' tolerances let us prove.
 FINEST_GAP = 1e-8
+_EXACT_UP_TO = 1e-6
 
 
 @dataclass(eq=False)
@@ -45,6 +46,11 @@ class Contest:
     @property
     def proved(self) -> bool:
         return self.within(self.gap)
+
+    @property
+    def exact(self) -> bool:
+        """Whether to close the gap altogether: later stages magnify what an earlier one leaves."""
+        return self.gap <= _EXACT_UP_TO
 
     def allows(self, layout: Mask) -> bool:
         banned = any(np.array_equal(layout, other) for other in self.banned)

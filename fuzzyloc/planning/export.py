@@ -29,7 +29,7 @@ def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
         )
     model = whole_model(problem, Links.where(problem.allowed))
     program = model.program
-    costs = model.theta(Goal.of(settings).shares(0) if problem.corners == 3 else (1.0,))
+    costs = model.theta(Goal.of(settings).weights(problem, 0))
     labels = names(model, instance, program.columns), names(model, instance, program.rows)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix.lower()}")

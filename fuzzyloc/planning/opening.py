@@ -16,7 +16,7 @@ from fuzzyloc.planning.routing import OutOfTime, route
 from fuzzyloc.planning.starts import first_layouts, pair_costs
 from fuzzyloc.planning.swaps import descend, promising
 
-_TRIES = 300
+_TRIES = 60
 
 
 def open_contest(contest: Contest, starts: Iterable[Mask]) -> None:
@@ -35,7 +35,7 @@ def open_contest(contest: Contest, starts: Iterable[Mask]) -> None:
         for layout in starts:
             contest.offer(_routed(contest, layout))
         if contest.best and problem.objective == "total":
-            _swap_sites(contest, contest.best)
+            swap_sites(contest, contest.best, _TRIES)
 
 
 def _routed(contest: Contest, layout: Mask) -> Draft | None:
@@ -48,7 +48,8 @@ def _routed(contest: Contest, layout: Mask) -> Draft | None:
     return route(problem, contest.solver, layout, room, weights, contest.clock)
 
 
-def _swap_sites(contest: Contest, draft: Draft) -> None:
+def swap_sites(contest: Contest, draft: Draft, tries: int) -> None:
+    """Local search for `total` from this draft, offering the contest whatever it finds."""
     problem, weights = contest.problem, contest.weights
     costs, charge = pair_costs(problem, weights), problem.charge(weights)
 
@@ -58,8 +59,9 @@ def _swap_sites(contest: Contest, draft: Draft) -> None:
 
     def attempt(layout: Mask) -> Draft | None:
         found = _routed(contest, layout)
-        return found if contest.offer(found) else None
+        contest.offer(found)
+        return found
 
     clock = contest.clock.within(contest.clock.left / 3)
     draft = attempt(draft.layout) or draft
-    descend(draft, lambda found: found.value(weights), neighbours, attempt, _TRIES, clock)
+    descend(draft, lambda found: found.value(weights), neighbours, attempt, tries, clock)

@@ -59,7 +59,7 @@ def _optimised(
 ) -> Plan:
     with Planner(instance, settings, progress) as planner:
         if reason := plain_cause(planner.instance, settings):
-            return planner.no_plan("infeasible", reason)
+            return planner.infeasible(reason)
         try:
             plan = planner.plan(clock)
             if plan.status == "infeasible":

@@ -28,9 +28,29 @@ from fuzzyloc.solvers.lexicographic import HOLD
 # The tries of other layouts, times the flow variables of each.
 _EFFORT = 600_000
 _MOST_TRIES = 150
+# Even when the time is up or the user stops the search, the flows get this long.
+_GRACE_SECONDS = 1.0
 
 
-def settle(contest: Contest, draft: Draft, stages: Sequence[Weights], clock: Clock) -> Draft:
+def seconds_to_finish(problem: Problem, left: float) -> float:
+    """The time to keep back from the search. The flow LPs grow with the square of their rows."""
+    return 0 if left == np.inf else min(left / 3, 0.03 * left + 5e-8 * problem.d.size**2)
+
+
+def finished(contests: Sequence[Contest], clock: Clock) -> Draft:
+    """The best draft of the last stage reached, with its ties broken."""
+    first = contests[0]
+    draft = next(contest.best for contest in reversed(contests) if contest.best)
+    # In `max-cover` the hair's breadth of slack in a held stage would show as unserved demand.
+    exactly = first.problem.objective == "max-cover"
+    if exactly or not all(contest.best and contest.proved for contest in contests):
+        weights = [contest.weights for contest in contests]
+        draft = _settled(first, draft, weights, clock.within(clock.left / 2))
+    routing = Clock(_GRACE_SECONDS) if clock.left < _GRACE_SECONDS else clock
+    return _tie_broken(first, draft, routing, clock)
+
+
+def _settled(contest: Contest, draft: Draft, stages: Sequence[Weights], clock: Clock) -> Draft:
     """Run the stages on the draft's layout alone, holding each value exactly."""
     problem, layout = contest.problem, draft.layout
     if problem.single_source or problem.objective in ("radius", "cover"):
@@ -47,7 +67,7 @@ def settle(contest: Contest, draft: Draft, stages: Sequence[Weights], clock: Clo
     return draft
 
 
-def break_ties(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> Draft:
+def _tie_broken(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> Draft:
     """Route within `clock`, and try other layouts only within `spare`."""
     problem, theta = contest.problem, draft.theta
 

@@ -8,15 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.formulation import blocks
-from fuzzyloc.formulation.model import whole_model
+from fuzzyloc.formulation.model import siting_program, whole_model
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.planning.decomposition.cuts import Cut, Row, Scope, either
 from fuzzyloc.planning.reach import essential, reach, unreached, within_reach
 from fuzzyloc.planning.routing import OutOfTime
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock
-from fuzzyloc.solvers.program import Builder, Program
+from fuzzyloc.solvers.program import Program
 
 _COVERS_AT_A_TIME = 60
 # Costs are scaled to this size, at which a solver's absolute tolerances are lost in the rounding.
@@ -38,13 +37,7 @@ class Master:
         self.assigns = False
         self._problem, self._solver = problem, solver
         self._covered = np.zeros(0, dtype=np.intp)
-        builder = Builder()
-        y = builder.variables(
-            "open", problem.sites, problem.required, ~problem.excluded, integer=True
-        )
-        blocks.enough_capacity(builder, problem, y)
-        blocks.limit_sites(builder, problem, y)
-        self._base = builder.build()
+        self._base = siting_program(problem)
 
     def cover(self, scope: Scope, y: Floats | Mask) -> bool:
         """Add cover rows that y breaks. False if it breaks none."""

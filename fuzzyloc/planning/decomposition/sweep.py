@@ -21,8 +21,6 @@ from fuzzyloc.solvers.lexicographic import held
 
 # Above this gap, aiming halfway to the bound finds good plans early and raises the bound.
 _BISECT_ABOVE = 0.005
-# Up to this gap a stage is solved exactly, which pins down its ties for the next.
-_EXACT_UP_TO = 1e-6
 
 
 @dataclass(eq=False)
@@ -51,7 +49,7 @@ class Sweep:
             return []
         while not contest.within(max(contest.gap, _BISECT_ABOVE)):
             self._improve((contest.value + contest.bound) / 2)
-        if contest.gap <= _EXACT_UP_TO and (regions := self._ties()):
+        if contest.exact and (regions := self._ties()):
             return regions
         while not contest.proved:
             self._improve(contest.value - 0.9 * max(contest.gap, FINEST_GAP) * contest.value)
@@ -102,9 +100,9 @@ class Sweep:
             if contest.clock.expired:
                 raise OutOfTime
             aim = Limit(weights, radius=max(radius, self._floor))
-            if layout is not None:
-                if draft := self._judge.check(layout, region.limits, aim, contest.clock):
-                    return draft
+            check = self._judge.check
+            if layout is not None and (draft := check(layout, region.limits, aim, contest.clock)):
+                return draft
             scope = Scope.of(contest.problem, (*region.limits, aim))
             cutoff = target - self._floor
             proposal = self._master.propose(weights, scope, cutoff, contest.banned, contest.clock)
