@@ -155,7 +155,7 @@ def undominated(instance, settings, listed, step=1e-5):
 
 
 def matching(instance, settings, values, step=1e-7):
-    """The layouts that do as well as `values` in every corner, each with the best sum it then has."""
+    """The layouts that match or beat `values` in every corner, each with its best such result."""
     case = Case(instance, settings)
     theta = case.sign * np.array(values)
     held = list(zip(np.eye(3), theta + step * abs(theta) + 1e-9, strict=True))

@@ -1,0 +1,66 @@
+"""The results that one layout can reach, explored only as far as a question needs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fuzzyloc.analysis.zones import Shadow, size
+from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.formulation.problem import Problem, Weights
+from fuzzyloc.planning.greedy import ideal_flows
+from fuzzyloc.planning.routing import Routing, route
+from fuzzyloc.solvers.base import Solver
+from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.lexicographic import held
+
+_EVEN = (1 / 3, 1 / 3, 1 / 3)
+
+
+class Patch:
+    """`theta` is one result of the layout. All values are in the problem's scaled units."""
+
+    def __init__(self, problem: Problem, solver: Solver, layout: Mask, theta: Floats) -> None:
+        self._problem, self._solver, self._layout = problem, solver, layout
+        self._setup = problem.f @ layout
+        self._hull = Shadow.of(theta)
+        # Every result of the layout has weights . theta >= least.
+        floor = ideal_flows(problem, layout)[0] + self._setup
+        self._bounds = list(zip(np.eye(3), floor.tolist(), strict=True))
+
+    def shadow_over(self, theta: Floats, tolerance: float, clock: Clock) -> Shadow | None:
+        """A part of what the layout dominates that holds theta; None if it cannot match theta."""
+        eased = theta + tolerance * size(theta)
+        if any(weights @ eased < least for weights, least in self._bounds):
+            return None
+        if self._problem.single_source or self._problem.objective == "radius":
+            # Here a mix of two plans does not have the mix of their results.
+            point = self.reaching(np.eye(3), eased, clock)
+            return None if point is None else Shadow.of(point)
+        while True:
+            shortfalls = self._hull.levels - self._hull.weights @ eased
+            if shortfalls.max() <= 1e-12 * size(theta).max():
+                return self._hull
+            weights = self._hull.weights[shortfalls.argmax()]
+            point = self._lowest(weights, clock)
+            if weights @ eased < weights @ point:
+                self._bounds.append((weights, float(weights @ point)))
+                return None
+            self._hull = Shadow.of(np.vstack([self._hull.points, point]))
+
+    def reaching(self, weights: Floats, most: Floats, clock: Clock) -> Floats | None:
+        """A result with `weights @ theta <= most`, if the layout has one."""
+        radii: dict[Weights, float] = {}
+        for row, room in zip(weights.tolist(), most - weights @ self._setup, strict=True):
+            radii[tuple(row)] = min(float(room), radii.get(tuple(row), np.inf))
+        draft = route(self._problem, self._solver, self._layout, radii, _EVEN, clock)
+        return draft.theta if draft else None
+
+    def _lowest(self, weights: Floats, clock: Clock) -> Floats:
+        """The vertex of the patch with the least weights . theta."""
+        aim = tuple(weights.tolist())
+        routing = Routing(self._problem, self._solver, self._layout, {}, (aim,))
+        first = routing.minimise(aim, clock)
+        if first is None:  # only rounding can deny flows to a layout that has a plan
+            return self._hull.points[(self._hull.points @ weights).argmin()]
+        routing.hold(aim, held(float(first.service @ weights)))
+        return (routing.minimise(_EVEN, clock) or first).theta

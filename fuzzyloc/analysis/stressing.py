@@ -1,0 +1,178 @@
+"""`stress`: hold a layout, and see how it fares on days drawn at random."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from fuzzyloc.analysis.dispatch import Dispatcher, assignment, usable_pairs
+from fuzzyloc.analysis.draws import Day, drawn_days, likely_day, worst_day
+from fuzzyloc.analysis.options import StressOptions
+from fuzzyloc.analysis.run import Listener, Run
+from fuzzyloc.analysis.stress_result import (
+    Loss,
+    Outcome,
+    SiteUse,
+    Spread,
+    StressTest,
+    most_likely_only,
+)
+from fuzzyloc.domain.adjust import adjusted
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.errors import InputError
+from fuzzyloc.planning.solving import with_options
+from fuzzyloc.solvers.base import Solver
+from fuzzyloc.solvers.choice import open_solver
+from fuzzyloc.solvers.clock import Clock, Stop
+
+_DEFAULT = StressOptions()
+
+
+def stress(
+    instance: Instance,
+    samples: int = _DEFAULT.samples,
+    seed: int = _DEFAULT.seed,
+    correlation: float = _DEFAULT.correlation,
+    settings: Settings | None = None,
+    *,
+    plan: Plan | None = None,
+    progress: Listener | None = None,
+    stop: Stop | None = None,
+    **options: Any,
+) -> StressTest:
+    """Test the best layout, or that of `plan`, beside the one for the most likely values alone.
+
+    The triangles are read as probabilities, and each draw is routed anew. The options are those
+    of `solve`, and the time limit is for the whole test.
+    """
+    asked = StressOptions(samples=samples, seed=seed, correlation=correlation)
+    settings = with_options(settings or (plan.settings if plan else None), options)
+    run = Run(instance, settings, Clock(settings.time_limit, stop), progress)
+    if plan is None:
+        plan = run.solve(settings, "Choosing the layout to test", 0.5)
+    elif _ids(plan.instance) != _ids(instance):
+        raise InputError("The plan is for other customers or sites. Give the instance it solved.")
+    result = StressTest(plan.status, 0, asked.seed, asked.correlation, notes=plan.notes)
+    if plan.found:
+        step = "Planning for the most likely values"
+        crisp = run.solve(most_likely_only(settings), step, 0.4, again=False)
+        result = _tested(run, result, plan, crisp, asked.samples)
+    return replace(result, reason=plan.reason, seconds=run.clock.elapsed)
+
+
+def _ids(instance: Instance) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    return instance.customers.ids, instance.sites.ids
+
+
+def _tested(run: Run, result: StressTest, plan: Plan, crisp: Plan, samples: int) -> StressTest:
+    # These two options change what the plan counts on, and not what can happen.
+    world = adjusted(run.instance, run.settings.changed(robust=False, crisp=False))
+    plans = [plan, crisp] if crisp.found and not _alike(plan, crisp) else [plan]
+    customers, sites = len(world.customers), max(len(each.open) for each in plans)
+    solver, _ = open_solver(run.settings.solver, customers * (sites + 1), customers + sites)
+    with solver:
+        trials = [_Trial(world, each, solver) for each in plans]
+        drawing, drawn = run.share(0.7), 0
+        for day in islice(drawn_days(world, result.seed, result.correlation), samples):
+            run.say(f"Routing day {drawn + 1:,} of {samples:,}")
+            for trial in trials:
+                trial.record(day)
+            drawn += 1
+            if drawing.expired:
+                break
+        outcomes = [trial.outcome(run) for trial in trials]
+        notes = [*plan.notes, *filter(None, [solver.licence_note])]
+    cuts = list(_shortcomings(outcomes, crisp, drawn, samples))
+    return replace(
+        result,
+        samples=drawn,
+        fuzzy=outcomes[0],
+        crisp=replace(outcomes[-1], plan=crisp) if crisp.found else None,
+        complete=not cuts,
+        notes=tuple(dict.fromkeys(notes + cuts)),
+    )
+
+
+def _alike(plan: Plan, other: Plan) -> bool:
+    """Whether every day is routed the same under both."""
+    same_sites = not plan.settings.single_source or (assignment(plan) == assignment(other)).all()
+    return plan.open == other.open and bool(same_sites)
+
+
+def _shortcomings(outcomes: list[Outcome], crisp: Plan, drawn: int, samples: int) -> Iterator[str]:
+    more = "Raise --time-limit."
+    if drawn < samples:
+        yield f"There was time for only {drawn:,} of the {samples:,} draws. {more}"
+    if any(len(outcome.losses) < len(outcome.open) for outcome in outcomes):
+        yield f"There was no time to try the loss of every site. {more}"
+    if not crisp.found:
+        yield f"There is no layout for the most likely values to compare with. {crisp.reason}"
+    plans = (outcomes[0].plan, crisp)
+    if any(plan.status == "feasible" and plan.method != "today" for plan in plans):
+        yield f"A layout in this test is the best found in time, and not proved the best. {more}"
+
+
+class _Trial:
+    """The tally of one layout."""
+
+    def __init__(self, world: Instance, plan: Plan, solver: Solver) -> None:
+        self._world, self._plan, self._solver = world, plan, solver
+        self._dispatcher = Dispatcher(world, plan.layout, usable_pairs(world, plan), solver)
+        self._sites = self._dispatcher.sites
+        self._worst_unmet = self._dispatcher.route(worst_day(world)).unmet_share
+        self._unmet: list[float] = []
+        self._cost: list[float] = []
+        self._full, self._use = np.zeros((2, len(self._sites)))
+
+    def record(self, day: Day) -> None:
+        routed, capacity = self._dispatcher.route(day), day.capacity[self._sites]
+        self._unmet.append(routed.unmet_share)
+        self._cost.append(routed.allocation_cost + day.setup_cost[self._sites].sum())
+        use = np.divide(routed.load, capacity, out=np.zeros_like(capacity), where=capacity > 0)
+        self._full += use >= 1 - 1e-7
+        self._use += use.clip(0, 1)
+
+    def outcome(self, run: Run) -> Outcome:
+        days, ids = len(self._cost), self._world.sites.ids
+        uses = zip(self._sites, self._full.tolist(), self._use.tolist(), strict=True)
+        sites = [SiteUse(ids[site], full / days, use / days) for site, full, use in uses]
+        losses = sorted(
+            self._losses(run),
+            key=lambda loss: (round(loss.unmet, 9), round(loss.worst_unmet, 9), loss.cost_change),
+            reverse=True,
+        )
+        return Outcome(
+            self._plan,
+            int(np.count_nonzero(self._unmet)) / days,
+            self._worst_unmet,
+            _spread(self._unmet),
+            _spread(self._cost),
+            tuple(sorted(sites, key=lambda site: (-site.full_share, -site.mean_use))),
+            tuple(losses),
+        )
+
+    def _losses(self, run: Run) -> Iterator[Loss]:
+        world, plan, dispatcher = self._world, self._plan, self._dispatcher
+        days = likely_day(world), worst_day(world)
+        usual = dispatcher.route(days[0]).allocation_cost
+        for tried, site in enumerate(self._sites.tolist()):
+            if run.clock.expired:
+                return
+            run.say(f"Losing site {tried + 1:,} of {len(self._sites):,}")
+            if plan.settings.single_source:
+                pairs = usable_pairs(world, plan, rerouted=assignment(plan) == site)
+                dispatcher = Dispatcher(world, plan.layout, pairs, self._solver)
+            likely, worst = (dispatcher.route(day, lost=site) for day in days)
+            change = likely.allocation_cost - usual
+            change = change if abs(change) > 1e-9 * usual else 0.0
+            yield Loss(world.sites.ids[site], likely.unmet_share, worst.unmet_share, change)
+
+
+def _spread(values: list[float]) -> Spread:
+    return Spread(float(np.mean(values)), tuple(np.percentile(values, range(101)).tolist()))

@@ -1,0 +1,133 @@
+"""The results that those found so far leave undominated, as a union of polyhedral zones.
+
+Where results are single points the zones are the boxes of `solvers.region`. A continuous patch is
+cut off by its facets, for boxes would creep along it without end whenever two layouts share it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from scipy.spatial import HalfspaceIntersection
+
+from fuzzyloc.arrays import Floats
+
+_ROUNDING = 1e-9
+
+
+def size(values: Floats | float) -> Floats:
+    """What tolerances are relative to. The models' scaling keeps typical values near 1."""
+    return np.abs(values) + 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Shadow:
+    """What some results dominate: `weights @ theta >= levels`, with no weight below zero."""
+
+    points: Floats
+    weights: Floats
+
+    @property
+    def levels(self) -> Floats:
+        return (self.weights @ self.points.T).min(axis=1)
+
+    @staticmethod
+    def of(points: Floats) -> Shadow:
+        """The shadow of the points' convex hull."""
+        points = np.atleast_2d(points)
+        if not (extent := np.ptp(points, axis=0).max()):
+            return Shadow(points[:1], np.eye(3))
+        # A facet is a vertex of {(w0, w1, t): t <= w . p for each point p}, w2 = 1 - w0 - w1.
+        p = (points - points.min(axis=0)) / extent
+        below = np.column_stack([p[:, 2:] - p[:, :2], np.ones(len(p)), -p[:, 2]])
+        walls = [[-1, 0, 0, 0], [0, -1, 0, 0], [1, 1, 0, -1], [0, 0, -1, -2]]
+        inside = np.array([1 / 3, 1 / 3, -1])
+        w = HalfspaceIntersection(np.vstack([below, walls]), inside).intersections[:, :2]
+        w = np.column_stack([w, 1 - w.sum(axis=1)])
+        w = np.where(w < _ROUNDING, 0, w)
+        w = w[np.unique(w.round(9), axis=0, return_index=True)[1]]
+        return Shadow(points, w / w.sum(axis=1, keepdims=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """The results with `weights @ theta <= most`. None that is still sought is below `floor`."""
+
+    weights: Floats
+    most: Floats
+    floor: Floats
+
+    def excess(self, theta: Floats) -> float:
+        """How far, relatively, theta lies outside."""
+        return float(((self.weights @ theta - self.most) / size(self.most)).max(initial=-1))
+
+    @property
+    def empty(self) -> bool:
+        return bool(np.isinf(self.floor).any()) or self.excess(self.floor) > 0
+
+    def within(self, other: Zone) -> bool:
+        endless = ~self.weights.any(axis=0)
+        if other.weights[:, endless].any():
+            return False
+        room = other.most + _ROUNDING * size(other.most)
+        return bool((self._vertices @ other.weights.T <= room).all())
+
+    def cut(self, weights: Floats, most: float) -> Zone:
+        """With one more row, and without those that it makes plainly needless."""
+        keep = ~((self.weights == weights).all(axis=1) & (self.most >= most))
+        rows = np.vstack([self.weights[keep], weights])
+        return Zone(rows, np.append(self.most[keep], most), self.floor)
+
+    @cached_property
+    def _vertices(self) -> Floats:
+        rows = np.vstack([self.weights, -np.eye(3)])
+        sides = np.append(self.most, -self.floor)
+        triples = np.array(list(combinations(range(len(rows)), 3)))
+        triples = triples[np.abs(np.linalg.det(rows[triples])) > 1e-15]
+        points = np.linalg.solve(rows[triples], sides[triples][..., None])[..., 0]
+        return points[(points @ rows.T <= sides + _ROUNDING / 10 * size(sides)).all(axis=1)]
+
+
+class Zones:
+    """Two results are distinct when they differ by the share `resolution`."""
+
+    def __init__(self, floor: Floats, resolution: float) -> None:
+        self._resolution = resolution
+        self._open = [Zone(np.zeros((0, 3)), np.zeros(0), floor)]
+        self._searched: list[Zone] = []
+
+    def next(self) -> Zone | None:
+        """The zone that has waited longest, with what earlier searches prove about it."""
+        while self._open:
+            zone = self._open.pop(0)
+            for known in self._searched:
+                if not zone.empty and (known.floor > zone.floor).any() and zone.within(known):
+                    zone = replace(zone, floor=np.maximum(zone.floor, known.floor))
+            if not zone.empty:
+                return zone
+        return None
+
+    def raised(self, zone: Zone, corner: int, bound: float) -> Zone:
+        """Learn that nothing sought in the zone is below the bound in this corner."""
+        floor = zone.floor.copy()
+        floor[corner] = max(floor[corner], bound)
+        self._searched.append(replace(zone, floor=floor))
+        return self._searched[-1]
+
+    def put_back(self, zone: Zone) -> None:
+        self._open.append(zone)
+
+    def exclude(self, shadow: Shadow, searched: Zone) -> None:
+        """Put back what the shadow leaves of the zone, and take it out of the others too."""
+        met = [z for z in self._open if any(z.excess(point) <= 0 for point in shadow.points)]
+        self._open = [zone for zone in self._open if zone not in met]
+        limits = shadow.levels - self._resolution * size(shadow.levels)
+        for zone in (searched, *met):
+            for weights, most in zip(shadow.weights, limits, strict=True):
+                part = zone.cut(weights, most)
+                if not part.empty and not any(part.within(other) for other in self._open):
+                    self._open = [other for other in self._open if not other.within(part)]
+                    self._open.append(part)

@@ -1,0 +1,87 @@
+"""What `tradeoff` and `stress` share: their own flags, and how a result is printed and written."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from fuzzyloc.cli import exits, terminal
+from fuzzyloc.domain.options import Options, flag
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.errors import InputError
+
+if TYPE_CHECKING:
+    from fuzzyloc.analysis import StressTest, TradeOff
+    from fuzzyloc.present.section import Section
+
+SUFFIXES = (".html", ".xlsx", ".json")
+_WORD_COLUMNS = ("Sites", "Layout")
+
+
+def own_flag(options: type[Options], name: str, metavar: str) -> Any:
+    """Its value comes as text, so that `options` checks it and words the fault."""
+    field = options.model_fields[name]
+    default = field.default if isinstance(field.default, str) else f"{field.default:g}"
+    return typer.Option(
+        flag(name), metavar=metavar, help=f"{field.description} Default: {default}."
+    )
+
+
+def typed(**values: str | None) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def deliver(
+    result: "TradeOff | StressTest", plan: Plan | None, as_json: bool, paths: Sequence[Path]
+) -> None:
+    """Print and write the result. A report shows `plan`, and then the result as its sections."""
+    terminal.notes(result.notes)
+    if as_json:
+        terminal.print_json(result.to_dict())
+    elif result.found:
+        for index, section in enumerate(_sections(result)):
+            _print(section, first=index == 0)
+    problems: list[str] = []
+    for path in paths:
+        try:
+            _write(result, plan, path)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    if not result.found:
+        exits.fail(exits.BY_STATUS[result.status], str(result.reason))
+
+
+def _sections(result: "TradeOff | StressTest") -> "list[Section]":
+    from fuzzyloc.present.analysis import sections
+
+    return sections(result)
+
+
+def _print(section: "Section", *, first: bool) -> None:
+    if not first:
+        terminal.say()
+    terminal.say(section.title, style="bold")
+    for paragraph in section.paragraphs:
+        terminal.say(paragraph)
+    if section.table is not None:
+        headers = [str(header) for header in section.table.columns]
+        words = 2 if headers[1].startswith(_WORD_COLUMNS) else 1
+        terminal.say()
+        terminal.table(headers, section.table.to_numpy().tolist(), text_columns=words)
+
+
+def _write(result: "TradeOff | StressTest", plan: Plan | None, path: Path) -> None:
+    from fuzzyloc.present import atomic, files
+
+    if path.suffix.lower() == ".json":
+        atomic.write_atomically(path, (json.dumps(result.to_dict(), indent=1) + "\n").encode())
+    elif plan is None:
+        terminal.tell(f"Did not write {path}: there is no plan.")
+        return
+    else:
+        files.write(plan, path, sections=_sections(result))
+    terminal.tell(f"Wrote {path}")

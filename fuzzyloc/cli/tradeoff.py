@@ -1,0 +1,40 @@
+"""`fuzzyloc tradeoff`: the plans to choose between."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from fuzzyloc.analysis.options import TradeOffOptions
+from fuzzyloc.cli import arguments, findings, running
+from fuzzyloc.cli.findings import SUFFIXES, own_flag
+from fuzzyloc.cli.flags import settings_flags
+from fuzzyloc.errors import InputError
+
+
+@settings_flags()
+def tradeoff(
+    files: arguments.Files = None,
+    example: arguments.Example = None,
+    costs: arguments.Costs = None,
+    over: Annotated[str | None, own_flag(TradeOffOptions, "over", "corners|sites|overload")] = None,
+    overload: Annotated[str | None, own_flag(TradeOffOptions, "overload", "PERCENT")] = None,
+    as_json: arguments.AsJson = False,
+    out: Annotated[list[Path] | None, arguments.out_option(SUFFIXES)] = None,
+    **flags: Any,
+) -> None:
+    """Show the efficient layouts, or what more sites or some overload would buy."""
+    from fuzzyloc import analysis
+
+    asked = TradeOffOptions(**findings.typed(over=over, overload=overload and overload.rstrip("%")))
+    if overload is not None and asked.over != "overload":
+        raise InputError(f"--overload {overload} acts only with --over overload. Give that too.")
+    scenario = arguments.scenario_from(files, example, costs, flags)
+    paths = arguments.checked_outputs(out, SUFFIXES, scenario)
+    instance = arguments.load(scenario)
+    result = running.run(
+        lambda progress, stop: analysis.tradeoff(
+            instance, asked.over, asked.overload, scenario.settings, progress=progress, stop=stop
+        )
+    )
+    # A report opens with the plan that is nearest to what `solve` would give.
+    plans = result.plans[::-1] if asked.over == "sites" else result.plans
+    findings.deliver(result, next((plan for plan in plans if plan.found), None), as_json, paths)

@@ -1,0 +1,46 @@
+"""Trade-offs and stress tests as people see them: the same in the command, page and report."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+from fuzzyloc.analysis import StressTest, TradeOff
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.present.analysis.stress import stress_sections
+from fuzzyloc.present.analysis.tradeoff import labels, tradeoff_section
+from fuzzyloc.present.charts import plan_charts
+from fuzzyloc.present.section import Section
+
+__all__ = ["TITLES", "charts", "labels", "sections"]
+
+TITLES: Mapping[str, tuple[str, str]] = MappingProxyType(
+    {
+        "corners": (
+            "Efficient layouts",
+            "Every layout worth choosing, whether you plan for the low, most likely or high case.",
+        ),
+        "sites": ("Number of sites", "What does one more site buy?"),
+        "overload": ("Running over capacity", "What do you gain if sites may run over?"),
+        "stress": (
+            "Stress test",
+            "How often does the plan fall short, and what if a site is lost?",
+        ),
+    }
+)
+
+
+def sections(result: TradeOff | StressTest) -> list[Section]:
+    """The findings, each with `title`, `paragraphs`, `chart` and `table`. `write` takes them."""
+    title = TITLES[result.over if isinstance(result, TradeOff) else "stress"][0]
+    if not result.found:
+        return [Section(title, f"There is no plan to study. {result.reason}")]
+    if isinstance(result, TradeOff):
+        return [tradeoff_section(title, result)]
+    return stress_sections(title, result)
+
+
+def charts(result: Plan | TradeOff | StressTest) -> dict[str, Any]:
+    """The Altair charts of a plan, a trade-off or a stress test, by title."""
+    if isinstance(result, Plan):
+        return plan_charts(result)
+    return {part.title: part.chart for part in sections(result) if part.chart is not None}

@@ -1,0 +1,188 @@
+"""A stress test in words and tables."""
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from fuzzyloc.analysis import StressTest
+from fuzzyloc.analysis.stress_result import Outcome
+from fuzzyloc.present.analysis.plots import cost_spread_chart, shortfall_chart, site_chart
+from fuzzyloc.present.section import Section
+from fuzzyloc.present.wording.phrases import (
+    count,
+    exact,
+    listing,
+    money,
+    names,
+    number,
+    percent,
+    titled,
+)
+from fuzzyloc.present.wording.sentences import is_crisp
+
+_THIS, _CRISP = "This plan", "Most likely values only"
+_MOST_SITES = 15
+
+
+def stress_sections(title: str, result: StressTest) -> list[Section]:
+    fuzzy, crisp = result.fuzzy, result.crisp
+    assert fuzzy
+    both = {_THIS: fuzzy} | ({_CRISP: crisp} if crisp else {})
+    # One line says it all when the two layouts fared the same.
+    drawn = {_THIS: fuzzy} if crisp and _same(fuzzy, crisp) else both
+    short = any(outcome.short_share for outcome in both.values())
+    text = [" ".join(_verdict(fuzzy, result.samples)), _comparison(fuzzy, crisp), _method(result)]
+    parts = [
+        Section(title, text, _figures(both), shortfall_chart(drawn) if short else None),
+        _costs(drawn),
+        _filling(fuzzy),
+        _losses(fuzzy),
+    ]
+    return [part for part in parts if part]
+
+
+def _verdict(outcome: Outcome, samples: int) -> Iterator[str]:
+    days = count(samples, "drawn day")
+    if not outcome.short_share:
+        yield f"The plan meets all demand on {'all ' * (samples > 1)}{days}."
+    else:
+        yield (
+            f"The plan falls short on {percent(outcome.short_share)} of {days}, and then leaves "
+            f"{percent(outcome.unmet_when_short)} of demand unmet on average."
+        )
+    unmet = f"{percent(outcome.worst_unmet)} of demand goes unmet"
+    unmet = unmet if outcome.worst_unmet else "all demand is met"
+    yield f"On the worst day, high demand with low capacity, {unmet}."
+    settings = outcome.plan.settings
+    if settings.objective == "max-cover":
+        yield "Demand out of reach counts as unmet."
+    elif outcome.worst_unmet and not settings.robust and not outcome.plan.settings.crisp:
+        yield "To plan for that day, count on low capacity (--robust)."
+
+
+def _same(fuzzy: Outcome, crisp: Outcome) -> bool:
+    return (fuzzy.open, fuzzy.unmet, fuzzy.cost) == (crisp.open, crisp.unmet, crisp.cost)
+
+
+def _comparison(fuzzy: Outcome, crisp: Outcome | None) -> str:
+    if crisp is None:
+        return ""
+    if _same(fuzzy, crisp):
+        return (
+            "The most likely values alone lead to the same layout, so here planning for "
+            "uncertainty neither gains nor costs anything."
+        )
+    called = _called(fuzzy)
+    moves = [
+        f"{verb} {listing([called[site] for site in one.open if site not in other.open], 3)}"
+        for verb, one, other in (("open", crisp, fuzzy), ("do without", fuzzy, crisp))
+        if set(one.open) - set(other.open)
+    ]
+    choice = ", and ".join(moves) or "open the same sites, and assign the customers otherwise"
+    extra = fuzzy.cost.percentiles[50] - crisp.cost.percentiles[50]
+    cost = f"{money(abs(extra), fuzzy.plan.settings)} {'more' if extra > 0 else 'less'}"
+    short = (
+        f"falls short on {percent(crisp.short_share)}"
+        if crisp.short_share
+        else "meets all demand on all"
+    )
+    return (
+        f"A plan for the most likely values alone would {choice}. It {short} of the same days. "
+        f"At the median this plan costs {cost if extra else 'the same'}."
+    )
+
+
+def _method(result: StressTest) -> str:
+    assert result.fuzzy
+    plan = result.fuzzy.plan
+    if is_crisp(plan) and not plan.settings.crisp and not plan.settings.robust:
+        return "The data have no low and high values, so every drawn day is the same."
+    routing = (
+        "Customers keep their sites" if plan.settings.single_source else "Each day is routed anew"
+    )
+    return (
+        "The test reads each low / most likely / high as a triangular probability distribution. "
+        f"Demands move together, and so do capacities (correlation {exact(result.correlation)}, "
+        f"seed {result.seed}). {routing}."
+    )
+
+
+def _figures(outcomes: dict[str, Outcome]) -> pd.DataFrame:
+    currency = outcomes[_THIS].plan.settings.currency
+    rows: dict[str, Callable[[Outcome], str]] = {
+        "Sites open": lambda o: f"{len(o.open):,}",
+        "Days with unmet demand": lambda o: percent(o.short_share),
+        "Unmet on those days, on average": lambda o: percent(o.unmet_when_short),
+        "Unmet on the hardest drawn day": lambda o: percent(o.unmet.percentiles[100]),
+        "Unmet at high demand and low capacity": lambda o: percent(o.worst_unmet),
+        titled("Cost, 5th percentile", currency): lambda o: number(o.cost.percentiles[5]),
+        titled("Cost, median", currency): lambda o: number(o.cost.percentiles[50]),
+        titled("Cost, 95th percentile", currency): lambda o: number(o.cost.percentiles[95]),
+    }
+    columns = {name: [cell(o) for cell in rows.values()] for name, o in outcomes.items()}
+    return pd.DataFrame({"Figure": list(rows), **columns})
+
+
+def _costs(outcomes: dict[str, Outcome]) -> Section | None:
+    cost, settings = outcomes[_THIS].cost.percentiles, outcomes[_THIS].plan.settings
+    if cost[5] >= cost[95] * (1 - 1e-9):
+        return None
+    text = (
+        f"On nine days in ten, transport and set-up cost between {money(cost[5], settings)} and "
+        f"{money(cost[95], settings)}."
+    )
+    if any(outcome.short_share for outcome in outcomes.values()):
+        text += " Unmet demand is not charged for, so a layout that falls short looks cheaper."
+    return Section("Spread of the cost", text, chart=cost_spread_chart(outcomes, settings.currency))
+
+
+def _filling(outcome: Outcome) -> Section | None:
+    sites, called = [site for site in outcome.sites if site.mean_use], _called(outcome)
+    if not sites:
+        return None
+    first, shown = sites[0], sites[:_MOST_SITES]
+    name = called[first.site]
+    if first.full_share:
+        text = f"{name} fills first: it is full on {percent(first.full_share)} of days."
+    else:
+        text = f"No site fills. {name} comes nearest, {percent(first.mean_use)} full on average."
+    table = {
+        "Site": [called[site.site] for site in shown],
+        "Days full": [percent(site.full_share) for site in shown],
+        "Capacity used, on average": [percent(site.mean_use) for site in shown],
+    }
+    return Section("Sites that fill first", text + _more(len(sites)), pd.DataFrame(table))
+
+
+def _losses(outcome: Outcome) -> Section | None:
+    if not outcome.losses:
+        return None
+    called, settings, shown = _called(outcome), outcome.plan.settings, outcome.losses[:_MOST_SITES]
+    gravest = shown[0]
+    if gravest.unmet:
+        harm = f"{percent(gravest.unmet)} of demand goes unmet on the most likely day"
+        text = f"Losing {called[gravest.site]} hurts most: {harm}."
+    else:
+        text = "On the most likely day, the other sites can make up for the loss of any one."
+    if settings.single_source:
+        text += " The lost site's customers may go to any of the others, and may be split."
+    rows = {
+        "Unmet, most likely day": [loss.unmet for loss in shown],
+        "Unmet, worst day": [loss.worst_unmet for loss in shown],
+    }
+    lost = [called[loss.site] for loss in shown]
+    table = {"Site lost": lost} | {name: list(map(percent, row)) for name, row in rows.items()}
+    table[titled("Change in transport cost", settings.currency)] = [
+        ("+" if loss.cost_change > 0 else "") + number(loss.cost_change) for loss in shown
+    ]
+    chart = site_chart(lost, rows) if any(loss.worst_unmet for loss in shown) else None
+    return Section("Loss of a site", text + _more(len(outcome.losses)), pd.DataFrame(table), chart)
+
+
+def _called(outcome: Outcome) -> dict[str, str]:
+    sites = outcome.plan.instance.sites
+    return dict(zip(sites.ids, names(sites), strict=True))
+
+
+def _more(sites: int) -> str:
+    return f" These are the first {_MOST_SITES} of {sites:,} sites." if sites > _MOST_SITES else ""

@@ -1,0 +1,187 @@
+"""A trade-off in words and as a table, with a row for each plan."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from string import ascii_uppercase
+
+import numpy as np
+import pandas as pd
+
+from fuzzyloc.analysis import TradeOff
+from fuzzyloc.arrays import Mask
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
+from fuzzyloc.present.analysis.plots import band_chart, regret_chart
+from fuzzyloc.present.section import Section
+from fuzzyloc.present.wording.goals import goal_label, goal_unit, goal_value
+from fuzzyloc.present.wording.phrases import count, exact, listing, names, number, percent, titled
+from fuzzyloc.present.wording.sentences import first_corner, is_crisp
+
+_SAME = 1e-6
+
+
+def labels(result: TradeOff) -> list[str]:
+    """What to call each plan."""
+    if result.over == "sites":
+        return [count(int(level), "site") for level in result.levels]
+    if result.over == "overload":
+        return [f"{exact(level)}% over" if level else "No overload" for level in result.levels]
+    many = len(result.plans) > len(ascii_uppercase)
+    return [f"Layout {n + 1 if many else ascii_uppercase[n]}" for n in range(len(result.plans))]
+
+
+def tradeoff_section(title: str, result: TradeOff) -> Section:
+    called, found = labels(result), [plan for plan in result.plans if plan.found]
+    goal = titled(goal_label(found[0]), goal_unit(found[0]))
+    if result.over == "corners":
+        text = [_choice(result), " ".join(_common_ground(result))]
+        chart = regret_chart(result.plans, called, goal_unit(found[0])) if found[1:] else None
+    else:
+        text = [" ".join(_sites(result) if result.over == "sites" else _overload(result))]
+        chart = band_chart(result, called, goal)
+    doubt = "" if result.complete else "The search ended early, so this is not all proved."
+    text.append(f"The goal: {goal[0].lower()}{goal[1:]}. {doubt}".strip())
+    return Section(title, text, _table(result, called, found), chart)
+
+
+def _named(plan: Plan, sites: Mask, most: int = 8) -> str:
+    called = names(plan.instance.sites)
+    return listing([called[site] for site in np.flatnonzero(sites)], most)
+
+
+def _gain(before: Plan, after: Plan, corner: int) -> float:
+    """How much better the goal is; nothing if the difference is rounding."""
+    old, new = before.values[corner], after.values[corner]
+    gain = new - old if after.settings.objective == "max-cover" else old - new
+    return float(gain) if abs(gain) > _SAME * abs(old) else 0.0
+
+
+def _gained(before: Plan, after: Plan) -> str:
+    corner = first_corner(after)
+    gain, old = _gain(before, after, corner), before.values[corner]
+    where = "" if is_crisp(after) else f" in the {CORNER_WORDS[corner]} case"
+    if not gain:
+        return f"gains nothing{where}"
+    share = f" ({percent(abs(gain) / old)})" if old else ""
+    return f"{'gains' if gain > 0 else 'loses'} {goal_value(after, abs(gain))}{share}{where}"
+
+
+def _choice(result: TradeOff) -> str:
+    plans = result.plans
+    if len(plans) == 1:
+        if not result.complete:
+            return "One layout was found in the time allowed."
+        if is_crisp(plans[0]):
+            return "The data have no low and high values, so there is nothing to trade."
+        return "One layout is enough: whichever case you put first, no other does better."
+    if not result.complete:
+        return f"{len(plans):,} layouts were found, and none of them beats another in every case."
+    return (
+        f"{len(plans):,} layouts are efficient: no plan beats one of them in the low, most likely "
+        "or high case without losing in another. Any other layout can be matched or beaten. "
+        f"{labels(result)[0]} is the best for your priority."
+    )
+
+
+def _common_ground(result: TradeOff) -> Iterator[str]:
+    plan, layouts = result.plans[0], np.array([plan.layout for plan in result.plans])
+    ids, shared = plan.instance.sites.ids, layouts.all(axis=0)
+    if not result.complete:
+        if shared.any() and len(layouts) > 1:
+            yield f"Open in all that were found: {_named(plan, shared)}."
+        return
+    needed, never = np.isin(ids, result.always_open), np.isin(ids, result.never_open)
+    if needed.any():
+        yield f"Needed in all, and so safe to build now: {_named(plan, needed)}."
+    elif not shared.any():
+        yield "No site is open in all of them."
+    if (shared & ~needed).any():
+        sites = _named(plan, shared & ~needed)
+        yield f"Open in every layout here, though an equally good one may do without: {sites}."
+    if never.any():
+        yield f"Open in none: {_named(plan, never)}."
+
+
+def _sites(result: TradeOff) -> Iterator[str]:
+    plans, called = result.plans, labels(result)
+    if result.complete and result.levels[0] > 1:
+        yield f"No plan has fewer than {called[0]}."
+    if len(plans) == 1:
+        return
+    better = [n for n in range(1, len(plans)) if not _same(plans[n - 1], plans[n])]
+    if not better:
+        yield f"Allowing more than {called[0]} buys nothing."
+        return
+    for n in dict.fromkeys((better[0], better[-1])):
+        yield f"Going from {called[n - 1]} to {called[n]} {_gained(plans[n - 1], plans[n])}."
+    if better[-1] < len(plans) - 1:
+        yield f"Allowing more than {called[better[-1]]} buys nothing."
+
+
+def _same(plan: Plan, other: Plan) -> bool:
+    return not any(_gain(plan, other, corner) for corner in range(3))
+
+
+def _overload(result: TradeOff) -> Iterator[str]:
+    found = [pair for pair in zip(result.levels, result.plans, strict=True) if pair[1].found]
+    (least, first), (most, last) = found[0], found[-1]
+    if not result.plans[0].found:
+        yield f"There is no plan within the capacities; there is one at {exact(least)}% over."
+    if most > least:
+        yield f"Letting sites run {exact(most)}% over {_gained(first, last)}."
+        moves = [b for (_, old), (b, new) in pairwise(found) if old.open != new.open]
+        steps = listing([f"{exact(level)}%" for level in moves], 10)
+        yield f"The layout changes at {steps}." if moves else "The layout stays the same."
+    yield "The grade says how well the capacities are kept: 1 fully, 0 at the most you would allow."
+
+
+def _table(result: TradeOff, called: list[str], found: list[Plan]) -> pd.DataFrame:
+    plans = result.plans
+    heading = {"corners": "Layout", "sites": "At most", "overload": "Overload"}[result.over]
+    columns = {heading: called, **_layout_columns(result)}
+    if result.over == "overload":
+        columns["Grade"] = [f"{grade:.1f}" for grade in result.grades]
+    columns["Sites open"] = [f"{len(plan.open):,}" if plan.found else "" for plan in plans]
+    cases = dict(enumerate(word.capitalize() for word in CORNER_WORDS))
+    for corner, case in ({MODE: "Goal"} if is_crisp(found[0]) else cases).items():
+        text = _telling_apart([plan.values[corner] for plan in found])
+        columns[case] = [text(plan.values[corner]) if plan.found else "" for plan in plans]
+    if result.over == "sites":
+        corner = first_corner(found[0])
+        gains = [number(_gain(before, after, corner)) for before, after in pairwise(plans)]
+        columns[titled("Gain", "" if is_crisp(found[0]) else CORNER_WORDS[corner])] = ["", *gains]
+    if not result.complete:
+        columns["Proved"] = ["no" if plan.status == "feasible" else "yes" for plan in plans]
+    return pd.DataFrame(columns)
+
+
+def _layout_columns(result: TradeOff) -> dict[str, list[str]]:
+    """What tells the layouts apart: the sites not open in all, or the change from the row above."""
+    plans = result.plans
+    if result.over == "corners":
+        shared = np.all([plan.layout for plan in plans], axis=0)
+        if len(plans) == 1 or not shared.any() or max(len(plan.open) for plan in plans) <= 4:
+            return {"Sites": [_named(plan, plan.layout) for plan in plans]}
+        own = [_named(plan, plan.layout & ~shared) or "none" for plan in plans]
+        return {f"Sites besides the {shared.sum():,} in all": own}
+    return {"Layout": [_change(*pair) for pair in zip((None, *plans), plans, strict=False)]}
+
+
+def _change(before: Plan | None, plan: Plan) -> str:
+    if not plan.found:
+        return "no plan"
+    if before is None or not before.found:
+        return _named(plan, plan.layout, 4) or "no site"
+    moves = {"open": plan.layout & ~before.layout, "close": before.layout & ~plan.layout}
+    parts = [f"{verb} {_named(plan, sites, 2)}" for verb, sites in moves.items() if sites.any()]
+    return "; ".join(parts) or "the same"
+
+
+def _telling_apart(values: Sequence[float]) -> Callable[[float], str]:
+    """The usual rounding, or more digits where that would make different values read the same."""
+    ordered = sorted(values)
+    pairs = [(a, b) for a, b in pairwise(ordered) if b - a > _SAME * abs(b)]
+    if all(number(a) != number(b) for a, b in pairs):
+        return number
+    digits = next((d for d in range(9) if all(round(a, d) != round(b, d) for a, b in pairs)), 9)
+    return lambda value: f"{value:,.{digits}f}"
