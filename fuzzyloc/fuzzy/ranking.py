@@ -6,6 +6,7 @@ from typing import Literal
 
 from fuzzyloc.errors import InputError
 
+Sense = Literal["min", "max"]
 Weights = tuple[float, float, float]
 
 # Weights on the low, mode and high corner of a cost.
@@ -21,13 +22,20 @@ _NAMED: dict[str, Weights] = {
 }
 
 
-def corner_weights(index: str | Sequence[float], sense: Literal["min", "max"] = "min") -> Weights:
+def is_cost(sense: Sense) -> bool:
+    if sense not in ("min", "max"):
+        raise InputError(f"The sense is {sense!r}. Give 'min' for a cost or 'max' for a profit.")
+    return sense == "min"
+
+
+def corner_weights(index: str | Sequence[float], sense: Sense = "min") -> Weights:
     """The weights, summing to 1, that an index puts on the corners of a cost or of a profit."""
+    cost = is_cost(sense)
     name, _, arguments = index.lower().partition(":") if isinstance(index, str) else ("", "", "")
     try:
         if name in _NAMED or name in ("adamo", "average"):
             weights = _index_weights(name, [float(a) for a in arguments.split(",") if a])
-            weights = weights if sense == "min" else weights[::-1]
+            weights = weights if cost else weights[::-1]
         else:
             weights = [float(w) for w in (index.split(",") if isinstance(index, str) else index)]
         low, mode, high = weights

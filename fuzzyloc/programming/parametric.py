@@ -1,0 +1,121 @@
+"""The fuzzy solution of a program with fuzzy costs (Herrera and Verdegay 1995 and 1996)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from fuzzyloc.fuzzy import Triangular
+from fuzzyloc.programming import exact, reading
+from fuzzyloc.programming.program import Program, crisp_rows, point, triangles
+from fuzzyloc.programming.results import Piece, Table
+from fuzzyloc.programming.solving import minimise, opened
+from fuzzyloc.solvers.base import Solver
+from fuzzyloc.solvers.program import Program as Crisp
+
+# Continuous variables carry the solver's noise, so smaller differences between them are not real.
+_NOISE = 1e-10
+_END = Fraction(1)
+
+
+@dataclass(frozen=True)
+class Line:
+    x: tuple[float, ...]
+    intercept: Fraction
+    slope: Fraction
+
+    def at(self, w: Fraction) -> Fraction:
+        return self.intercept + w * self.slope
+
+    def crossing(self, other: Line) -> Fraction:
+        return (other.intercept - self.intercept) / (self.slope - other.slope)
+
+
+def parametric_costs(
+    program: Program, theta: float | Sequence[float], *, solver: str = "auto"
+) -> Table[Piece]:
+    """Which point is optimal as the costs move away from their modes, with exact breakpoints.
+
+    At width w, from 0 to 1, a cost lies in its cut at level 1 - w. `theta`, one for all variables
+    or one for each, is the weight on the upper end of that cut: 1 fears high costs or hopes for
+    high profits, and 0 is the reverse.
+    """
+    costs = triangles("c", program.c, "parametric_costs")
+    crisp = crisp_rows(program, "parametric_costs")
+    weights = map(exact.rational, reading.shares("theta", theta, program.size, "variable"))
+    sign = program.sign
+    corners = [[sign * exact.rational(corner) for corner in cost] for cost in costs]
+    modes = [mode for _, mode, _ in corners]
+    drifts = [
+        t * high + (1 - t) * low - mode
+        for t, (low, mode, high) in zip(weights, corners, strict=True)
+    ]
+    with opened(solver, crisp) as (engine, notes):
+        lines = envelope(engine, program, crisp, modes, drifts)
+    pieces = [
+        Piece(
+            x=line.x,
+            grade=float(1 - start),
+            w_from=float(start),
+            w_to=float(end),
+            intercept=float(sign * line.intercept),
+            slope=float(sign * line.slope),
+            objective=Triangular(*exact.corners_at(costs, line.x)),
+        )
+        for line, start, end in lines
+    ]
+    return Table(pieces, notes)
+
+
+def envelope(
+    solver: Solver,
+    program: Program,
+    crisp: Crisp,
+    base: list[Fraction],
+    drift: list[Fraction],
+    skip: Callable[[Line, Line, list[Line]], bool] | None = None,
+) -> list[tuple[Line, Fraction, Fraction]]:
+    """The minimisers of (base + w * drift) @ x for w in [0, 1], each with its range of w.
+
+    Eisner and Severance: where two known lines cross there is a breakpoint or a better line.
+    `skip` gets two neighbours and all known lines, and may waive the search between the two.
+    """
+    noise = 0 if program.integer.all() else _NOISE
+
+    def best_at(w: Fraction) -> Line:
+        objective = np.array([float(b + w * d) for b, d in zip(base, drift, strict=True)])
+        x = point(program, minimise(solver, crisp, objective))
+        return Line(x, exact.dot(base, x), exact.dot(drift, x))
+
+    lines = [best_at(Fraction(0)), best_at(_END)]
+    pairs = [(lines[0], lines[1])]
+    while pairs:
+        left, right = pairs.pop()
+        if left.slope <= right.slope or not 0 < (w := left.crossing(right)) < 1:
+            continue
+        if skip and skip(left, right, lines):
+            continue
+        between = best_at(w)
+        if left.at(w) - between.at(w) > noise * (abs(left.intercept) + abs(left.slope)):
+            lines.append(between)
+            pairs += [(left, between), (between, right)]
+    return _lowest(lines, noise)
+
+
+def _lowest(lines: list[Line], noise: float) -> list[tuple[Line, Fraction, Fraction]]:
+    pieces, start = [], Fraction(0)
+    line = min(lines, key=lambda line: (line.intercept, line.slope))
+    while True:
+        size = abs(line.intercept) + abs(line.slope)
+        lines = [other for other in lines if line.at(_END) - other.at(_END) > noise * size]
+        if not lines:
+            return [*pieces, (line, start, _END)]
+        crossings = [(line.crossing(other), other.slope, i) for i, other in enumerate(lines)]
+        end, _, successor = min(crossings)
+        if (end - start) * (line.slope - lines[successor].slope) > noise * size:
+            pieces.append((line, start, end))
+            start = end
+        line = lines[successor]

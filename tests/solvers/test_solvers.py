@@ -1,0 +1,126 @@
+"""Both solvers keep the same contract."""
+
+import sys
+import threading
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.optimize import linear_sum_assignment
+
+from fuzzyloc.errors import InputError, SolverError
+from fuzzyloc.solvers.base import Effort
+from fuzzyloc.solvers.choice import open_solver
+from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.program import Builder
+from fuzzyloc.solvers.sifting import Sifted
+from tests.solvers.programs import hard_program, program_of
+
+ROWS = [[1, 0], [0, 2], [3, 2]], "<=", [4, 12, 18]
+PROFIT = np.array([-3.0, -5.0])
+
+
+def test_a_textbook_lp_gives_its_optimum_and_prices_in_silence(engine, capfd):
+    found = engine.solve(program_of(*ROWS), PROFIT)
+    assert (found.status, found.value, found.bound) == ("optimal", -36, -36)
+    assert found.x == pytest.approx([2, 6])
+    assert found.duals == pytest.approx([0, -1.5, -1])
+    assert capfd.readouterr() == ("", "")
+
+
+def test_integers_are_whole_and_a_partial_start_does_no_harm(engine):
+    program = program_of([[6, 4], [1, 2]], "<=", [24, 6], integer=True)
+    objective = np.array([-5.0, -4.0])
+    assert engine.solve(
+        program, objective, Effort(start=np.array([1, np.nan]))
+    ).value == pytest.approx(-20)
+    assert engine.solve(program.relaxed(), objective).value == pytest.approx(-21)
+
+
+def test_a_program_may_have_no_rows(engine):
+    builder = Builder()
+    builder.variables("x", 2, 1, 3)
+    assert engine.solve(builder.build(), np.array([1.0, -1.0])).x.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_infeasible_is_told_from_unbounded(engine, integer):
+    assert (
+        engine.solve(program_of([[1, 0]], "<=", 1, integer=integer), PROFIT).status == "unbounded"
+    )
+    found = engine.solve(program_of([[1, 0]], "<=", -1, integer=integer), PROFIT)
+    assert (found.status, found.x, found.bound) == ("infeasible", None, np.inf)
+
+
+def test_a_loaded_model_follows_its_changes(engine):
+    model = engine.load(program_of(*ROWS))
+    model.solve(PROFIT)
+    model.set_rhs(np.array([1]), 6)
+    assert model.solve(PROFIT).value == pytest.approx(-27)
+    model.set_bounds(np.array([0]), 0, 1)
+    assert model.solve(PROFIT).value == pytest.approx(-18)
+    model.add_columns(sparse.csc_array([[0.0], [0.0], [1.0]]), np.zeros(1), np.full(1, np.inf))
+    assert model.solve(np.append(PROFIT, -0.5), Effort(primal=True)).value == pytest.approx(-22.5)
+
+
+def test_an_expired_clock_starts_no_search(engine):
+    assert engine.solve(program_of(*ROWS), PROFIT, Effort(Clock(0))).status == "unknown"
+
+
+def test_a_time_limit_gives_a_point_that_is_not_called_optimal(engine):
+    found = engine.solve(*hard_program(), Effort(Clock(0.3)))
+    assert found.status in ("feasible", "unknown")
+    assert found.bound < found.value
+
+
+def test_a_stop_signal_keeps_the_best_point_so_far(engine):
+    stop = threading.Event()
+    effort = Effort(Clock(60, stop), watch=lambda best, _: best < np.inf and stop.set())
+    assert engine.solve(*hard_program(), effort).status == "feasible"
+    assert stop.is_set()
+
+
+def test_a_search_ends_at_a_point_that_is_good_enough(engine):
+    found = engine.solve(*hard_program(), Effort(Clock(60), good_enough=500))
+    assert found.status == "feasible"
+    assert found.value <= 500
+
+
+def test_a_step_has_no_more_time_than_its_run_and_stops_with_it():
+    stop = threading.Event()
+    step = Clock(100, stop).within(1000)
+    assert 0 < step.left <= 100
+    stop.set()
+    assert step.expired
+
+
+def test_sifting_reaches_the_optimum_of_the_whole_lp(engine):
+    costs = np.random.default_rng(0).random((8, 8))
+    margins = np.vstack([np.kron(np.eye(8), np.ones(8)), np.kron(np.ones(8), np.eye(8))])
+    sifted = Sifted(engine, program_of(margins, "==", 1), np.eye(8, dtype=bool).ravel())
+    found = sifted.solve(costs.ravel(), Effort())
+    assert found.value == pytest.approx(costs[linear_sum_assignment(costs)].sum())
+    assert margins @ found.x == pytest.approx(np.ones(16))
+
+
+def test_an_unknown_solver_is_refused():
+    with pytest.raises(InputError, match="auto, gurobi or highs"):
+        open_solver("cplex")
+
+
+def test_without_gurobi_auto_takes_highs_and_says_why(monkeypatch):
+    monkeypatch.setitem(sys.modules, "fuzzyloc.solvers.gurobi", None)
+    solver, why = open_solver("auto")
+    assert solver.name == "highs"
+    assert "not installed" in why
+    with pytest.raises(SolverError, match="--solver highs"):
+        open_solver("gurobi")
+
+
+def test_a_model_beyond_the_licence_goes_to_highs_or_is_explained():
+    with open_solver("gurobi")[0] as gurobi:
+        if gurobi.takes(2001, 1):
+            pytest.skip("this Gurobi licence has no size limit")
+        with pytest.raises(SolverError, match="2,000 variables"):
+            gurobi.solve(program_of([[1] * 2001], "<=", 1), np.ones(2001))
+    assert open_solver("auto", 2001, 1)[0].name == "highs"
