@@ -20,3 +20,29 @@ def require_pairs(customers: int, sites: int, limit: int = MAX_PAIRS) -> None:
             f"the limit is {limit:,}. Give a table of at most {limit // customers:,} sites, "
             "or, with no site table, --candidates N."
         )
+
+
+def require_table(name: str, rows: int, cells: int, most_rows: int) -> None:
+    """`rows` may count the header and the titles, for which there is room."""
+    if rows > most_rows + 100:
+        raise InputError(
+            f"{name} has more than the limit of {most_rows:,} rows. "
+            "Merge the rows of customers who are near each other."
+        )
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"{name} spans more than the limit of {MAX_CELLS:,} cells. "
+            "Remove the columns and the stray cells that the study does not need."
+        )
+
+
+def require_unpacked(name: str, packed: int, unpacked: int) -> None:
+    if unpacked > most_unpacked(packed):
+        raise InputError(
+            f"{name} unpacks to more than {most_unpacked(packed) >> 20:,} MB, the limit for an "
+            "archive of its size. Save just the table, as CSV."
+        )
+
+
+def most_unpacked(packed: int) -> int:
+    return min(MAX_UNPACKED_BYTES, max(20 * 2**20, MAX_UNPACK_RATIO * packed))

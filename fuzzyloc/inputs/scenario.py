@@ -14,7 +14,7 @@ import tomli_w
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.decoding import decode
+from fuzzyloc.inputs.files.decoding import decode
 from fuzzyloc.inputs.loading import load
 from fuzzyloc.inputs.sources import Source, fetch
 

@@ -1,0 +1,87 @@
+"""CSV and its kin."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
+
+from fuzzyloc.arrays import Ints
+from fuzzyloc.errors import InputError
+from fuzzyloc.inputs import limits
+from fuzzyloc.inputs.files.header import grid_of
+from fuzzyloc.inputs.grid import Column, Grid, tidy
+from fuzzyloc.inputs.words import is_known
+
+# In a tie the comma loses, since it also stands inside numbers and names.
+_DELIMITERS = "\t;|,"
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_CHUNK_ROWS = 20_000
+
+
+def read_delimited(name: str, text: str, most_rows: int) -> Grid:
+    # The default is too short for a polygon in a cell.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_FILE_BYTES))
+    if declared := _SEP_LINE.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        fits = {mark: _fit(text[:200_000], mark) for mark in _DELIMITERS}
+        delimiter = max(fits, key=fits.__getitem__) if any(map(any, fits.values())) else ","
+    lines = max(text.count("\n"), text.count("\r"))
+    limits.require_table(name, lines if '"' not in text else 0, text.count(delimiter), most_rows)
+    try:
+        cells, widths = _cells(name, _records(name, text, delimiter, strict=True), most_rows)
+    except csv.Error:
+        cells, widths = _cells(name, _records(name, text, delimiter, strict=False), most_rows)
+    return replace(grid_of(name, cells, widths), decimal_point=delimiter == ",")
+
+
+def _fit(sample: str, delimiter: str) -> tuple[int, int]:
+    """How many headers the delimiter uncovers, and then how many rows it splits alike."""
+    reader = csv.reader(io.StringIO(sample, newline=None), delimiter=delimiter)
+    rows = [row for row in islice(filter(None, reader), 60) if len(row) > 1]
+    known = max((sum(map(is_known, row[:200])) for row in rows[:30]), default=0)
+    alike = max(Counter(map(len, rows)).values(), default=0)
+    return known if known > 1 and (alike > 1 or len(rows) == 1) else 0, alike
+
+
+def _records(name: str, text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    # A StringIO would hold four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline=None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    if strict:
+        yield from reader
+        return
+    # Stray quotation marks are harmless until one swallows the rows after it.
+    for row, record in enumerate(reader, 1):
+        if any("\n" in cell for cell in record):
+            raise InputError(
+                f"{name} row {row}: a quotation mark opens and is not closed where its cell "
+                "ends. Close it or remove it."
+            )
+        yield record
+
+
+def _cells(name: str, records: Iterator[list[str]], most_rows: int) -> tuple[Column, Ints]:
+    """Rows x columns, and how many cells each row had before it was padded."""
+    chunks: list[Column] = []
+    lengths: list[Ints] = []
+    rows = width = 0
+    while chunk := list(islice(records, _CHUNK_ROWS)):
+        lengths.append(np.fromiter(map(len, chunk), np.intp))
+        rows, width = rows + len(chunk), max(width, int(lengths[-1].max()))
+        limits.require_table(name, rows, rows * width, most_rows)
+        # Equal cells share one string, which is most of the memory of a long cost table.
+        codes, texts = pd.factorize(np.fromiter(chain.from_iterable(chunk), object))
+        chunks.append(np.fromiter(map(tidy, texts), object)[codes])
+    if not width:
+        return np.empty((0, 0), object), np.empty(0, np.intp)
+    widths = np.concatenate(lengths)
+    cells = np.full((rows, width), "", object)
+    cells[np.arange(width) < widths[:, None]] = np.concatenate(chunks)
+    return cells, widths

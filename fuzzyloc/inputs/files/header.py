@@ -1,0 +1,94 @@
+"""Finding the header among titles, empty rows and empty columns."""
+
+import re
+
+import numpy as np
+
+from fuzzyloc.arrays import Ints, Mask
+from fuzzyloc.errors import InputError
+from fuzzyloc.inputs import words
+from fuzzyloc.inputs.grid import Column, Grid, as_text, unique_headers
+from fuzzyloc.inputs.report import listed
+
+_NUMERIC = re.compile(r"[-+]?\d[\d.,]*")
+_AMOUNTS = words.DEMAND | words.CAPACITY | words.COST | words.DISTANCE | words.SETUP_ALONE
+_TOP_ROWS = 60
+
+
+def grid_of(name: str, cells: Column, widths: Ints | None = None) -> Grid:
+    """The table in a sheet's cells. `widths` is how many cells each line of a text file had."""
+    full = np.asarray(cells != "")
+    rows = np.flatnonzero(full.any(axis=1))
+    if not len(rows):
+        raise InputError(f"{name} is empty. Give a header row, and a row for each place under it.")
+    used = np.flatnonzero(full.any(axis=0))
+    top = [[as_text(cell) for cell in cells[row, used]] for row in rows[:_TOP_ROWS]]
+    first = last = _header_row(top)
+    header = top[first]
+    for lower in (first, first + 1):
+        if 0 < lower < len(top) and (merged := _merged(top[lower - 1], top[lower])):
+            header, first, last = merged, lower - 1, lower
+            break
+    body = rows[last + 1 :]
+    if widths is not None:
+        _require_no_overflow(name, full, body, widths, int(widths[rows[first : last + 1]].max()))
+    notes = []
+    if first:
+        notes.append(f"{name}: the header is in row {rows[first] + 1}; what is above is not read.")
+    # Files that were joined end to end repeat their header.
+    again = body[cells[body, used[-1]] == cells[rows[last], used[-1]]]
+    again = again[(cells[again] == cells[rows[last]]).all(axis=1)]
+    if len(again) and any(map(words.is_known, header)):
+        body = np.setdiff1d(body, again)
+        notes.append(
+            f"{name}: the header is repeated in row {listed(again + 1)}, which is not read."
+        )
+    columns = {
+        title: cells[body, column]
+        for title, text, column in zip(unique_headers(header), header, used, strict=True)
+        if text or full[body, column].any()
+    }
+    return Grid(name, columns, body + 1, tuple(notes))
+
+
+def _header_row(top: list[list[str]]) -> int:
+    """The first row as wide as the table, unless a later one reads more like a header."""
+    counts = [sum(map(bool, row)) for row in top]
+    usual = float(np.median(counts[len(counts) // 2 :]))
+    enough = min(usual, max(2, 0.6 * usual))
+    # The corner of a matrix is empty.
+    first = next(
+        i for i, row in enumerate(top) if counts[i] + (not row[0] and all(row[1:])) >= enough
+    )
+    scores = [
+        0 if any(map(_NUMERIC.fullmatch, row)) else sum(map(words.is_known, set(row[:200])))
+        for row in top
+    ]
+    best = scores.index(max(scores))
+    known = sum(map(words.is_known, set(top[first][:200])))
+    return best if scores[best] > max(known, 1) else first
+
+
+def _merged(upper: list[str], lower: list[str]) -> list[str] | None:
+    """A header of two rows, such as Demand in a merged cell over Low, Likely and High."""
+    corners = [words.is_corner(text) for text in lower]
+    if sum(corners) < 2:
+        return None
+    header, group = [], ""
+    for above, below, corner in zip(upper, lower, corners, strict=True):
+        group = above or (group if corner else "")
+        if corner and _AMOUNTS.isdisjoint(words.tokens(group)):
+            return None
+        header.append(f"{group} {below}" if corner else below or above)
+    return header
+
+
+def _require_no_overflow(name: str, full: Mask, body: Ints, widths: Ints, width: int) -> None:
+    """A row with too many cells has had its values pushed under the wrong headers."""
+    long = body[full[body, width:].any(axis=1)]
+    if len(long):
+        others = f" The same fault is in row {listed(long[1:] + 1)}." if len(long) > 1 else ""
+        raise InputError(
+            f"{name} row {long[0] + 1} has {widths[long[0]]} cells, but the header has {width}. "
+            f"Put quotation marks around a name or number that holds the separator.{others}"
+        )

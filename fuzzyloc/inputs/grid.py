@@ -1,0 +1,133 @@
+"""A table's cells under their headers, before any of them has a meaning."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fuzzyloc.arrays import Ints, Mask
+from fuzzyloc.fuzzy.triangular import Triangular
+
+# A cell is text, "" if empty, or a number that its source held as one and so has no format.
+Cell = str | float
+# Cells; or floats, NaN if empty, for a DataFrame's column of them.
+Column = NDArray[Any]
+
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e]")
+_NOT_GIVEN = frozenset(
+    {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "n.a.", "null", "none", "nan"}
+)
+_SAMPLE = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    name: str
+    columns: Mapping[str, Column]
+    # What messages call each row: its number in a spreadsheet, or its label in a DataFrame.
+    rows: Ints
+    notes: tuple[str, ...] = ()
+    # Whether 1.234 is known to be less than two, as in a file that is separated by commas.
+    decimal_point: bool = False
+    # Whether `rows` are a DataFrame's own labels, which may be ids.
+    labelled_rows: bool = False
+    # The column that holds a map layer's own points, and whether they are known to be degrees.
+    geometry: str | None = None
+    in_degrees: bool = False
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def texts(self, header: str) -> list[str]:
+        return [as_text(cell) for cell in self.columns[header].tolist()]
+
+    def text(self, header: str, row: int) -> str:
+        return as_text(self.columns[header][row])
+
+    def sample(self, header: str) -> list[str]:
+        """Some of the cells that hold something, from all along the column."""
+        column = self.columns[header]
+        cells = column[filled(column)]
+        spread = map(as_text, cells[:: max(1, len(cells) // _SAMPLE)])
+        return [text for text in spread if not not_given(text)]
+
+    def mostly(self, header: str, test: Callable[[str], object]) -> bool:
+        sample = self.sample(header)
+        return 2 * sum(bool(test(text)) for text in sample) >= max(len(sample), 1)
+
+    def only(self, keep: Mask) -> Grid:
+        columns = {header: column[keep] for header, column in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[keep])
+
+
+def filled(cells: Column) -> Mask:
+    return np.asarray(cells != "" if cells.dtype == object else ~np.isnan(cells))
+
+
+def not_given(text: str) -> bool:
+    return text.lower() in _NOT_GIVEN
+
+
+def as_text(cell: Cell) -> str:
+    """A spreadsheet holds the id 7 as 7.0."""
+    if isinstance(cell, str):
+        return cell
+    if math.isnan(cell):
+        return ""
+    return str(int(cell)) if abs(cell) < 1e18 and cell == int(cell) else repr(float(cell))
+
+
+def tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ")
+    text = text.strip()
+    # How exports keep Excel from dropping leading zeros.
+    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
+
+
+def as_cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return tidy(value)
+    if isinstance(value, float):
+        return "" if math.isnan(value) else value
+    if isinstance(value, bool | np.bool_):
+        return str(value)
+    if isinstance(value, Integral):
+        return float(value) if abs(int(value)) < 2**53 else str(value)
+    if isinstance(value, Real):
+        return as_cell(float(value))
+    if isinstance(value, Triangular | tuple | list | np.ndarray):
+        return (
+            f"({'; '.join(as_text(as_cell(part)) for part in np.ravel(np.array(value, object)))})"
+        )
+    return "" if value is None or value is pd.NA or value is pd.NaT else tidy(str(value))
+
+
+def as_cells(values: Iterable[object]) -> Column:
+    return np.fromiter(map(as_cell, values), dtype=object)
+
+
+def unique_headers(cells: Iterable[Cell]) -> list[str]:
+    """Every column gets a header of its own, so that `--column` can name it."""
+    headers: dict[str, None] = {}
+    repeats: dict[str, int] = {}
+    for position, cell in enumerate(cells, 1):
+        header = base = " ".join(as_text(cell).split()) or unnamed(position)
+        while header in headers:
+            repeats[base] = repeats.get(base, 1) + 1
+            header = f"{base} ({repeats[base]})"
+        headers[header] = None
+    return list(headers)
+
+
+def unnamed(position: int) -> str:
+    return f"(column {position})"

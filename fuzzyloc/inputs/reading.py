@@ -1,0 +1,102 @@
+"""One table as it was understood, for `fuzzyloc check` and the page's preview."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.instance import Customers, Sites
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.costs import cost_columns
+from fuzzyloc.inputs.files.book import open_book
+from fuzzyloc.inputs.files.sheets import choose_sheet, read_grid, sheets_named_for
+from fuzzyloc.inputs.grid import Grid
+from fuzzyloc.inputs.places.projection import checked_crs
+from fuzzyloc.inputs.places_table import PlacesTable
+from fuzzyloc.inputs.report import Report
+from fuzzyloc.inputs.sources import Kind, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """As much as could be read. `places` is None if there are problems, and for a cost table."""
+
+    problems: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
+    sheet: str = ""
+    grid: Grid | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    # A row of x, y each; NaN where it could not be read.
+    points: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    geographic: bool = True
+    places: Customers | Sites | None = None
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        return tuple(self.grid.columns) if self.grid is not None else ()
+
+    def cells(self) -> pd.DataFrame:
+        """The table as text, to be edited and read again."""
+        grid = self.grid
+        return pd.DataFrame({} if grid is None else {h: grid.texts(h) for h in grid.columns})
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "columns": self.columns,
+            "notes": list(self.notes),
+            "problems": list(self.problems),
+            "rows": [] if self.places is None else _rows(self.places, self.geographic),
+        }
+
+
+def read_table(
+    source: Source, kind: Kind, settings: Settings | None = None, *, with_costs: bool = False
+) -> Reading:
+    """Never raises for bad input. `with_costs` says that places are needed only for the map."""
+    settings, reading = settings or Settings(), Reading()
+    try:
+        settings = settings.changed(crs=checked_crs(settings.crs))
+        book = open_book(source, kind, settings)
+        reading = replace(reading, sheets=book.sheets)
+        sheet = choose_sheet(book, kind, settings.sheet)
+        report = Report(read_grid(book, sheet, kind), kind)
+        reading = replace(reading, sheet=sheet, grid=report.grid)
+        if kind == "costs":
+            reading = replace(reading, columns=cost_columns(report, settings).columns)
+        else:
+            with_costs = with_costs or bool(set(sheets_named_for(book, "costs")) - {sheet})
+            table = PlacesTable(report, settings, needs_place=not with_costs)
+            reading = replace(
+                reading,
+                columns=table.columns,
+                points=table.points,
+                geographic=table.geographic,
+                places=table.customers if kind == "customers" else table.sites,
+            )
+    except InputError as error:
+        return replace(reading, problems=error.problems)
+    return replace(reading, problems=tuple(report.problems), notes=tuple(report.notes))
+
+
+def _rows(places: Customers | Sites, geographic: bool) -> list[dict[str, Any]]:
+    def plain(values: Floats) -> list[Any]:
+        return list(np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist())
+
+    x, y = plain(places.points.T)
+    fields: dict[str, Any] = {"id": places.ids, "name": places.names}
+    nowhere = [None] * len(places)
+    fields |= (
+        {"lat": y, "lon": x} if geographic else {"lat": nowhere, "lon": nowhere, "x": x, "y": y}
+    )
+    if isinstance(places, Customers):
+        fields["demand"] = plain(places.demand.T)
+    else:
+        fields["capacity"] = plain(places.capacity.T)
+        fields["setup_cost"] = plain(places.setup_cost.T)
+        fields["status"] = places.status
+    return [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]

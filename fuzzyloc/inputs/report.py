@@ -1,0 +1,81 @@
+"""What was noticed and what is wrong, gathered so that the user hears all of it at once."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import compress
+
+import numpy as np
+
+from fuzzyloc.arrays import Mask
+from fuzzyloc.inputs.grid import Grid
+
+_MOST_PROBLEMS = 20
+
+
+def quoted(text: str) -> str:
+    text = " ".join(text.split())
+    return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def listed(items: Iterable[object], most: int = 8, total: int | None = None) -> str:
+    names = list(items)
+    more = (len(names) if total is None else total) - most
+    return ", ".join(map(str, names[:most])) + (f" and {more:,} more" if more > 0 else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class Report:
+    """The notes and problems of one table."""
+
+    def __init__(self, grid: Grid, kind: str) -> None:
+        self.grid, self.kind = grid, kind
+        self.notes = list(grid.notes)
+        self.problems: list[str] = []
+        # What to call each row beside its number.
+        self.labels: Sequence[str] = ()
+        # Why a row that names its town has no place.
+        self.unplaced: dict[int, str] = {}
+
+    def keep(self, rows: Mask) -> None:
+        self.grid = self.grid.only(rows)
+        self.labels = list(compress(self.labels, rows))
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.grid.name}: {text}")
+
+    def note_columns(self, columns: Mapping[str, str]) -> None:
+        """Tell which column became which field, unless each has its field's own name."""
+        if any(field != header for field, header in columns.items()):
+            pairs = ", ".join(
+                field if field == header else f"{field} from {quoted(header)}"
+                for field, header in columns.items()
+            )
+            self.notes.insert(0, f"{self.grid.name}: read {pairs}.")
+
+    def problem(self, text: str) -> None:
+        self.problems.append(f"{self.grid.name}: {text}")
+
+    def row_problems(self, faulty: Mask, describe: Callable[[int], str]) -> None:
+        rows = np.flatnonzero(faulty).tolist()
+        for row in rows[:_MOST_PROBLEMS]:
+            self.problems.append(f"{self.grid.name} row {self._row(row)}: {describe(row)}")
+        if rest := rows[_MOST_PROBLEMS:]:
+            self.problem(f"the same fault is in rows {listed(self.grid.rows[rest], 30)}.")
+
+    def rows(self, chosen: Mask, most: int = 8) -> str:
+        """`rows 3 (Lyon), 9 (Nice)`."""
+        rows = np.flatnonzero(chosen)
+        names = listed(map(self._row, rows[:most]), most, len(rows))
+        return f"row {names}" if len(rows) == 1 else f"rows {names}"
+
+    def option(self, field: str, header: str = "HEADER") -> str:
+        """The flag that names a column, as it must be typed."""
+        value = f"{self.kind}.{field}={header}"
+        plain = not header or header.replace("_", "").isalnum()
+        return f"--column {value}" if plain else f'--column "{value}"'
+
+    def _row(self, row: int) -> str:
+        label = quoted(self.labels[row])[1:-1] if self.labels else ""
+        return f"{self.grid.rows[row]} ({label})" if label else str(self.grid.rows[row])
