@@ -1,0 +1,1 @@
+"""Running scenarios: the saved study, the background worker and batches."""

@@ -1,0 +1,83 @@
+"""A scenario's saved results as objects again. Nothing is solved, and no table is read."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from fuzzyloc.analysis import StressTest, TradeOff
+from fuzzyloc.domain.adjust import adjusted
+from fuzzyloc.domain.check import faults
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.studies import snapshot, what_if
+from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies.sources import Keyed
+from fuzzyloc.studies.study import ANALYSES, Question, Variant
+
+
+def plan(variant: Variant) -> Plan:
+    return _read(*_key(variant, "plan"))
+
+
+def version(variant: Variant, question: Question = "plan") -> str:
+    """It changes whenever the result would be shown differently."""
+    _, content, solved = _key(variant, question)
+    return content.digest + solved.key
+
+
+def analysis(variant: Variant, question: Question) -> TradeOff | StressTest:
+    return _read(*_key(variant, question))
+
+
+def analyses(variant: Variant) -> list[TradeOff | StressTest]:
+    """Those that speak of the scenario's plan: of its inputs and, in a stress test, its layout."""
+    solved = variant.results["plan"].inputs
+    return [
+        analysis(variant, question)
+        for question in ANALYSES
+        if question in variant.results
+        and not variant.results[question].inputs.differences(solved)
+        and not other_layout(variant, question)
+    ]
+
+
+def other_layout(variant: Variant, question: Question) -> bool:
+    """A solve that is stopped early may give another layout each time, from the same inputs."""
+    if question != "stress" or not {"plan", "stress"} <= variant.results.keys():
+        return False
+    tested = analysis(variant, question).plans
+    return bool(tested) and tested[0].open != plan(variant).open
+
+
+def check(variant: Variant, question: Question) -> None:
+    """Raises a ValueError if a plan does not fit its instance."""
+    result = _read(*_key(variant, question))
+    plans = [result] if question == "plan" else result.plans
+    if question == "overload":
+        plans = map(_stretched, plans, result.levels)
+    if broken := [fault for each in plans for fault in faults(each)]:
+        raise ValueError(broken[0])
+
+
+def _stretched(overloaded: Plan, percent: float) -> Plan:
+    instance = overloaded.instance
+    sites = replace(instance.sites, capacity=instance.sites.capacity * (1 + percent / 100))
+    return replace(overloaded, instance=replace(instance, sites=sites))
+
+
+def _key(variant: Variant, question: Question) -> tuple[Question, Blob, Keyed]:
+    result = variant.results[question]
+    solved = what_if.relabelled(result.inputs, variant.inputs.settings)
+    return question, result.content, Keyed.of(solved)
+
+
+@lru_cache(maxsize=12)
+def _read(question: Question, content: Blob, solved: Keyed) -> Any:
+    data, settings = json.loads(content.data), solved.inputs.settings
+    instance = snapshot.restore(data["instance"])
+    if question == "plan":
+        return Plan.from_dict(data["answer"], adjusted(instance, settings), settings)
+    kind = StressTest if question == "stress" else TradeOff
+    return kind.from_dict(data["answer"], instance, settings)

@@ -1,0 +1,54 @@
+"""What one server holds: a workspace for each browser, and the example that they open on."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import threading
+import weakref
+from pathlib import Path
+
+import platformdirs
+
+from fuzzyloc.studies import sources
+from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies.jobs import Outcome
+from fuzzyloc.studies.runner import Runner
+from fuzzyloc.studies.study import Result, Study
+from fuzzyloc.studies.workspace import Workspace
+
+
+def home() -> Path:
+    return Path(os.environ.get("FUZZYLOC_HOME") or platformdirs.user_data_dir("fuzzyloc", False))
+
+
+class Host:
+    def __init__(self, folder: Path) -> None:
+        self.runner = Runner()
+        self._folder = folder
+        # A workspace stays in memory while a page or a job holds it.
+        self._workspaces: weakref.WeakValueDictionary[str, Workspace]
+        self._workspaces = weakref.WeakValueDictionary()
+        self._lock = threading.Lock()
+        self._opening = sources.example_study(sources.OPENING_EXAMPLE)
+        self._solving = self.runner.start(self._opening.current, "plan", {}, self._opened)
+
+    def workspace(self, token: str) -> Workspace:
+        """The folder is named by a digest: no token is a path, and no listing gives one away."""
+        name = hashlib.sha256(token.encode()).hexdigest()[:32]
+        with self._lock:
+            workspace = self._workspaces.get(name)
+            if workspace is None:
+                workspace = Workspace(self._folder / "workspaces" / name, self.runner, self._first)
+                self._workspaces[name] = workspace
+        return workspace
+
+    def _first(self) -> Study:
+        self._solving.wait(60)
+        return self._opening
+
+    def _opened(self, outcome: Outcome) -> None:
+        if isinstance(outcome, bytes):
+            variant = self._opening.current
+            result = Result(inputs=variant.inputs, content=Blob(outcome))
+            self._opening = self._opening.updated(variant.id, results={"plan": result})

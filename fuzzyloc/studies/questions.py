@@ -1,0 +1,51 @@
+"""What a worker does: it loads a scenario, and answers one question about it as JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from fuzzyloc.analysis import StressTest, TradeOff, stress, tradeoff
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.plan import Plan, Progress
+from fuzzyloc.errors import SolverError
+from fuzzyloc.planning import solve
+from fuzzyloc.solvers.clock import Stop
+from fuzzyloc.studies import answers, snapshot, sources
+from fuzzyloc.studies.study import Question, Variant
+
+Report = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Request:
+    variant: Variant
+    question: Question
+    options: dict[str, float]
+    osrm: str | None
+
+    def __call__(self, report: Report, stop: Stop) -> bytes:
+        inputs = self.variant.inputs
+        report(Progress("Asking for road distances" if inputs.roads else "Reading the data", 0.0))
+        instance = sources.instance(inputs, self.osrm)
+        answer = self._answer(instance, report, stop)
+        return json.dumps({"instance": snapshot.take(instance, answer), "answer": answer}).encode()
+
+    def _answer(self, instance: Instance, report: Report, stop: Stop) -> dict[str, Any]:
+        variant = self.variant
+        given: dict[str, Any] = {"settings": variant.inputs.settings, **self.options}
+        result: Plan | TradeOff | StressTest
+        match self.question:
+            case "plan":
+                result = solve(instance, **given, progress=report, stop=stop)
+            case "stress":
+                shown = answers.plan(variant) if variant.answered() else None
+                held = shown if shown and shown.found else None
+                result = stress(instance, **given, plan=held, progress=report, stop=stop)
+            case over:
+                result = tradeoff(instance, over, **given, progress=report, stop=stop)
+        if result.status == "unknown":  # no answer, so it must not replace an earlier one
+            raise SolverError(result.reason)
+        return result.to_dict()

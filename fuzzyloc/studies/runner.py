@@ -1,0 +1,50 @@
+"""The workers of one server."""
+
+from __future__ import annotations
+
+import os
+import threading
+import weakref
+from collections.abc import Callable
+
+from fuzzyloc.studies.jobs import Job, Outcome, Workers
+from fuzzyloc.studies.questions import Request
+from fuzzyloc.studies.study import Question, Variant
+
+_IMPORTS = (Request.__module__, "fuzzyloc.solvers.highs")
+
+
+class Runner:
+    """`osrm` is the host's road server, the only one that a study can reach."""
+
+    def __init__(self, osrm: str | None = None) -> None:
+        self.osrm = osrm
+        # At least two, so that one long solve does not hold up everybody else.
+        self._workers = Workers(max(2, os.cpu_count() or 1), _IMPORTS)
+        self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
+        self._lock = threading.Lock()
+
+    def start(
+        self,
+        variant: Variant,
+        question: Question,
+        options: dict[str, float],
+        done: Callable[[Outcome], None],
+    ) -> Job:
+        def finish(outcome: Outcome) -> None:
+            done(outcome)
+            self._workers.warm()
+
+        job = Job(Request(variant, question, options, self.osrm), finish, self._workers)
+        with self._lock:
+            self._jobs.add(job)
+        return job
+
+    def close(self) -> None:
+        self._workers.close()
+        with self._lock:
+            jobs = list(self._jobs)
+        for job in jobs:
+            job.cancel()
+        for job in jobs:
+            job.wait(5)

@@ -1,0 +1,162 @@
+"""One browser's work: its study, kept on disk at every change, and its running jobs."""
+
+from __future__ import annotations
+
+import secrets
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from fuzzyloc.errors import InputError
+from fuzzyloc.studies import sources, tables
+from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies.jobs import Job, Outcome
+from fuzzyloc.studies.runner import Runner
+from fuzzyloc.studies.storage import Folder
+from fuzzyloc.studies.study import Inputs, Question, Result, Study, Table, TableKind, Variant
+
+# A scenario's id, and what is asked of it.
+Asked = tuple[str, Question]
+
+
+class Workspace:
+    """Shared by a browser's tabs and by the threads of its jobs, so every change takes the lock."""
+
+    def __init__(self, path: Path, runner: Runner, opening: Callable[[], Study]) -> None:
+        self.runner = runner
+        # These three are replaced, never changed, so that a page can read them with no lock.
+        self.jobs: dict[Asked, Job] = {}
+        self.failures: dict[Asked, str] = {}
+        self.deleted: tuple[tuple[Variant, int, bool], ...] = ()
+        # Why the work on disk could not be read, or cannot be written.
+        self.trouble: str | None = None
+        # The study that the present one replaced.
+        self.previous: Study | None = None
+        self._folder = Folder(path)
+        self._lock = threading.RLock()
+        self._manifest: bytes | None = None
+        self.study = self._restored() or opening()
+
+    def refresh(self) -> None:
+        """Take up what another server on the same folder has saved since."""
+        with self._lock:
+            self.study = self._restored() or self.study
+
+    def update(self, change: Callable[[Study], Study]) -> None:
+        with self._lock:
+            self.study = change(self.study)
+            self._save()
+
+    def revise(self, identifier: str, change: Callable[[Inputs], Inputs]) -> None:
+        """Change one scenario's inputs. Its results stay, and are stale if the change matters."""
+        with self._lock:
+            if variant := self.study.find(identifier):
+                self.update(lambda study: study.updated(identifier, inputs=change(variant.inputs)))
+                self.failures = {k: v for k, v in self.failures.items() if k[0] != identifier}
+
+    def set_options(self, identifier: str, **options: Any) -> None:
+        self.revise(identifier, lambda inputs: inputs.with_options(**options))
+
+    def upload(self, identifier: str, kind: TableKind, table: Table) -> None:
+        """The user's customers start a new study: an example's sites and rate would not fit."""
+        with self._lock:
+            if kind == "customers" and sources.is_example(self.study):
+                self.open(tables.fresh_study(self.study, table, self.runner.osrm is not None))
+            else:
+                self.revise(identifier, lambda inputs: tables.replaced(inputs, kind, table))
+
+    def open(self, study: Study) -> None:
+        """Work on another study. Opening `previous` undoes it."""
+        with self._lock:
+            self._cancel(*(variant.id for variant in self.study.scenarios))
+            # A glance at an example must not push the user's own work out of `previous`.
+            if self.previous in (None, study) or not sources.untouched_example(self.study):
+                self.previous = self.study
+            self.failures, self.deleted = {}, ()
+            self.update(lambda _: study)
+
+    def delete(self, identifier: str) -> None:
+        with self._lock:
+            if variant := self.study.find(identifier):
+                place = self.study.scenarios.index(variant), self.study.baseline == identifier
+                self.update(lambda study: study.without(identifier))
+                self.deleted = (*self.deleted, (variant, *place))
+                self._cancel(identifier)
+
+    def undelete(self) -> None:
+        with self._lock:
+            if self.deleted:
+                variant, position, was_baseline = self.deleted[-1]
+                self.deleted = self.deleted[:-1]
+                baseline = variant.id if was_baseline else self.study.baseline
+                self.update(lambda study: study.added(variant, position).replace(baseline=baseline))
+
+    def ask(self, identifier: str, question: Question = "plan", **options: float) -> None:
+        """Answer a question in a worker. The answer is saved even if the tab has closed by then."""
+        key = (identifier, question)
+
+        def done(outcome: Outcome) -> None:
+            with self._lock:
+                if self.jobs.get(key) is not job:
+                    return
+                if isinstance(outcome, str):
+                    self.failures = {**self.failures, key: outcome}
+                elif outcome is not None and (now := self.study.find(identifier)):
+                    result = Result(inputs=inputs, options=options, content=Blob(outcome))
+                    results = {**now.results, question: result}
+                    self.update(lambda study: study.updated(identifier, results=results))
+                self.jobs = {other: kept for other, kept in self.jobs.items() if other != key}
+
+        with self._lock:
+            if variant := self.study.find(identifier):
+                if key in self.jobs:
+                    self.jobs[key].cancel()
+                inputs = variant.inputs
+                job = self.runner.start(variant, question, options, done)
+                self.jobs = {**self.jobs, key: job}
+                self.failures = {k: v for k, v in self.failures.items() if k != key}
+
+    def _cancel(self, *identifiers: str) -> None:
+        for (identifier, _), job in self.jobs.items():
+            if identifier in identifiers:
+                job.cancel()
+        self.jobs = {key: job for key, job in self.jobs.items() if key[0] not in identifiers}
+
+    def _save(self) -> None:
+        previous = {"previous": self.previous} if self.previous else {}
+        try:
+            self._folder.write({**previous, "study": self.study})
+            self._manifest, self.trouble = self._folder.manifest("study"), None
+        except (OSError, InputError):
+            self.trouble = (
+                "The server cannot write to its disk, so your work would not survive a restart. "
+                "Save the study under Share."
+            )
+
+    def _restored(self) -> Study | None:
+        """The study on disk, if it is not the one in hand."""
+        try:
+            manifest = self._folder.manifest("study")
+            if manifest in (None, self._manifest):
+                return None
+            assert manifest is not None
+            study = self._folder.read(manifest)
+            previous = self._folder.manifest("previous")
+            self.previous = self._folder.read(previous) if previous else None
+        except (OSError, InputError) as error:
+            self._set_aside(error)
+            return None
+        self._manifest = manifest
+        return study
+
+    def _set_aside(self, error: Exception) -> None:
+        """Never write over what cannot be read: a newer version may yet open it."""
+        path = self._folder.path
+        aside = f"{path.name}.unread-{secrets.token_hex(2)}"
+        try:
+            path.rename(path.with_name(aside))
+        except OSError:
+            self._folder = Folder(path.with_name(aside))
+        reason = str(error) if isinstance(error, InputError) else "Your work could not be read."
+        self.trouble = f"{reason} It has been left on the server, untouched."

@@ -1,0 +1,112 @@
+"""The frame of the page: the side panel, the row of screens, and Solve."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import streamlit as st
+
+from fuzzyloc.studies import sources
+from fuzzyloc.studies.workspace import Workspace
+from fuzzyloc.ui import (
+    compare,
+    cookie,
+    data,
+    form,
+    result,
+    risk,
+    running,
+    scenario,
+    scenario_list,
+    server,
+    share,
+    text,
+)
+from fuzzyloc.ui.view import View, go, show_refusal
+
+_SCREENS = {
+    "Data": data.show,
+    "Result": result.show,
+    "Risk": risk.show,
+    "Compare": compare.show,
+    "Share": share.show,
+}
+_FILES = Path(__file__).parent
+
+
+def show() -> None:
+    st.set_page_config("fuzzyloc", _FILES / "icon.svg", layout="wide", initial_sidebar_state=330)
+    st.html(_FILES / "style.css")
+    with st.container(key="loading"), st.spinner("Reading the data"):
+        view = View.of(_workspace())
+    # After every callback, so that a value typed just before the press is part of the solve.
+    if st.session_state.pop("solve", False) and _solve(view):
+        view = View.of(view.workspace)
+
+    with st.container(key="top", horizontal=True, vertical_alignment="center", wrap=False):
+        screen = st.segmented_control(
+            "Screen",
+            list(_SCREENS),
+            default="Result",
+            required=True,
+            key="screen",
+            bind="query-params",
+            label_visibility="collapsed",
+        )
+        st.space("stretch")
+        with st.container(key="own-data", width="content"):
+            if sources.is_example(view.study) and screen != "Data":
+                label = "This is an example. Use your own data"
+                st.button(
+                    label, icon=":material/upload:", type="tertiary", on_click=go, args=("Data",)
+                )
+        st.button(
+            "Solve",
+            key="solve-button",
+            type="primary",
+            icon=":material/play_arrow:",
+            on_click=lambda: st.session_state.update(solve=True),
+        )
+    with st.sidebar:
+        scenario_list.show(view)
+        scenario.show(view)
+    with st.container(key="notices"):
+        running.show(view)
+        _notices(view)
+    with st.container(key=f"screen-{screen}"):
+        _SCREENS[screen or "Result"](view)
+
+
+def _workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        token = cookie.token(st.context.cookies)
+        st.session_state["forgetful"] = token is None
+        st.session_state["workspace"] = server.host().workspace(token or cookie.new_token())
+    workspace: Workspace = st.session_state["workspace"]
+    workspace.refresh()
+    return workspace
+
+
+def _solve(view: View) -> bool:
+    if form.unsettled(view.variant.id):
+        return False
+    if view.instance is None:
+        go("Data")
+        return False
+    view.workspace.ask(view.variant.id)
+    if st.session_state.get("screen") != "Compare":
+        go("Result")
+    return True
+
+
+def _notices(view: View) -> None:
+    show_refusal()
+    if problems := form.unsettled(view.variant.id):
+        text.problems(problems)
+    if view.workspace.trouble:
+        st.warning(text.plain(view.workspace.trouble))
+    if st.session_state["forgetful"]:
+        st.warning(
+            "This browser refuses our cookie, so a reload would lose your work. "
+            "Allow it, or save the study under Share."
+        )

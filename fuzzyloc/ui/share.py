@@ -1,0 +1,89 @@
+"""The Share screen: the report, the exports, and the study as one file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from fuzzyloc.present.files import FORMATS
+from fuzzyloc.studies import answers, sharing, storage
+from fuzzyloc.studies.study import LONGEST_NAME, file_name
+from fuzzyloc.ui import uploads
+from fuzzyloc.ui.view import View, bound
+
+_EXPORTS = {".xlsx": "Excel", ".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
+
+
+def show(view: View) -> None:
+    def retitle(title: str) -> None:
+        view.workspace.update(lambda study: study.replace(title=title.strip() or study.title))
+
+    binding = bound("title", view.study.title, retitle)
+    st.text_input("Title of the study", max_chars=LONGEST_NAME, width=500, **binding)
+    if "plan" not in view.variant.results:
+        st.info("Solve this scenario to get its report and its tables.")
+    elif view.variant.stale():
+        st.warning("This result is stale: the report and the tables show the plan as last solved.")
+    for cards in ((_report, _exports), (_study, _scenario)):
+        for column, card in zip(st.columns(2, border=True), cards, strict=True):
+            with column:
+                card(view)
+
+
+def _heading(title: str, about: str) -> None:
+    st.subheader(title, anchor=False)
+    st.caption(about)
+
+
+def _download(label: str, make: Callable[[], bytes], name: str, **style: object) -> None:
+    """The file is made when it is asked for, and the page does not rerun."""
+    options = {"mime": "application/octet-stream", "icon": ":material/download:", **style}
+    st.download_button(label, make, file_name(name), on_click="ignore", **options)  # type: ignore[arg-type]
+
+
+def _export(view: View, label: str, suffix: str, **style: object) -> None:
+    variant, study = view.variant, view.study
+    ready = "plan" in variant.results and (suffix == ".html" or answers.plan(variant).found)
+    name = sharing.title(study).replace(":", " -") + suffix
+    style |= {"mime": FORMATS[suffix].mime, "disabled": not ready}
+    _download(label, lambda: sharing.export(study, suffix), name, **style)
+
+
+def _report(view: View) -> None:
+    _heading(
+        "Report",
+        "One file to e-mail, show or print: the recommendation, the map and the figures, with the "
+        "comparison and the risk analyses that you have run. It opens with no network.",
+    )
+    _export(view, "Download the report", ".html", type="primary")
+
+
+def _exports(view: View) -> None:
+    _heading("Tables", "The plan's sites, customers and flows, for a spreadsheet or a GIS.")
+    with st.container(horizontal=True):
+        for suffix, label in _EXPORTS.items():
+            _export(view, label, suffix)
+
+
+def _study(view: View) -> None:
+    _heading(
+        "Study",
+        "Your work is kept for this browser as you go. To move it or to pass it on, save all the "
+        "data, scenarios and results as one file.",
+    )
+    study = view.study
+    _download("Save the study", lambda: storage.pack(study), study.title + storage.SUFFIX)
+    uploads.study(view)
+
+
+def _scenario(view: View) -> None:
+    variant, osrm = view.variant, view.workspace.runner.osrm
+    _heading("For the command line", "This scenario's settings and tables. Unzip them, and run:")
+    st.code(f'fuzzyloc solve "{file_name(variant.name)}.toml"', language=None, wrap_lines=True)
+    _download(
+        "Download the scenario",
+        lambda: sharing.scenario_archive(variant, osrm),
+        f"{variant.name}.zip",
+        disabled="customers" not in variant.inputs.tables,
+    )

@@ -1,0 +1,37 @@
+"""A study small enough to solve by hand, on a line.
+
+West (x=0) needs 10 and East (x=100) needs 1. A site at each costs 50 and 500 to set up.
+With the goal "total", opening A alone costs 50 + 100 = 150, and B alone 500 + 1,000.
+"""
+
+import threading
+
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies.questions import Request
+from fuzzyloc.studies.study import Inputs, Result, Study, Table
+
+CUSTOMERS = "id,name,x,y,demand,current_site\nW,Wëst,0,0,10,B\nE,East,100,0,1,B\n"
+SITES = "id,name,x,y,setup_cost\nA,Alpha,0,0,50\nB,Beta,100,0,500\n"
+
+
+def table(name, text):
+    return Table(name=name, content=Blob(text.encode() if isinstance(text, str) else text))
+
+
+def line_study(**options):
+    tables = {"customers": table("c.csv", CUSTOMERS), "sites": table("s.csv", SITES)}
+    settings = Settings(**{"crs": "plane", "objective": "total", "solver": "highs", **options})
+    return Study.of("Line", Inputs(tables=tables, settings=settings))
+
+
+def changed(study, **options):
+    return study.updated(study.active, inputs=study.current.inputs.with_options(**options))
+
+
+def solved(study, question="plan", **options):
+    """As a worker would, but in this process."""
+    variant = study.current
+    answer = Request(variant, question, options, None)(lambda _: None, threading.Event())
+    result = Result(inputs=variant.inputs, options=options, content=Blob(answer))
+    return study.updated(variant.id, results={**variant.results, question: result})

@@ -1,0 +1,94 @@
+import os
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from fuzzyloc.studies.jobs import Job, Workers
+from tests.studies import works
+
+
+def started(work, workers=None):
+    outcomes = []
+    return Job(work, outcomes.append, workers or Workers(1)), outcomes
+
+
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def outcome_of(work):
+    job, outcomes = started(work)
+    assert job.wait(60)
+    return outcomes[0]
+
+
+def test_work_runs_in_another_process_whatever_it_prints():
+    assert int(outcome_of(works.noisy_pid)) != os.getpid()
+
+
+def test_stop_keeps_the_best_answer_so_far():
+    job, outcomes = started(works.until_stopped)
+    until(lambda: job.progress.step == "Searching")
+    assert job.progress.gap == pytest.approx(0.2)
+    job.stop()
+    assert job.wait(60)
+    assert outcomes == [b"best so far"]
+
+
+def test_a_refusal_comes_back_as_its_message():
+    assert outcome_of(works.refuse) == "Row 2 is wrong.\nRow 3 is wrong."
+
+
+@pytest.mark.parametrize("work", [works.die, works.crash])
+def test_a_worker_that_dies_gives_a_message(work):
+    assert "ended unexpectedly" in outcome_of(work)
+
+
+def test_cancel_ends_a_worker_that_ignores_stop():
+    job, outcomes = started(works.deaf)
+    until(lambda: job.progress.value)
+    job.stop()
+    job.cancel()
+    assert job.wait(60)
+    assert outcomes == [None]
+    assert not psutil.pid_exists(int(job.progress.value))
+
+
+def test_a_job_waits_for_a_slot_and_can_be_stopped_there():
+    workers = Workers(1)
+    first, _ = started(works.until_stopped, workers)
+    until(lambda: first.progress.step == "Searching")
+    (second, dropped), (third, answered) = (started(works.noisy_pid, workers) for _ in range(2))
+    second.stop()
+    assert second.wait(60)
+    assert (dropped, answered) == ([None], [])
+    first.stop()
+    assert third.wait(60)
+    assert answered[0].isdigit()
+
+
+def test_no_worker_outlives_a_server_that_is_killed():
+    code = "from tests.studies.works import serve; serve()"
+    with subprocess.Popen(
+        [sys.executable, "-c", code], stdout=subprocess.PIPE, cwd=works.ROOT
+    ) as server:
+        worker = psutil.Process(int(server.stdout.readline()))
+        server.kill()
+    until(lambda: works.ended(worker))
+
+
+def test_a_worker_that_died_while_kept_ready_is_replaced():
+    workers, before = Workers(1), set(psutil.Process().children())
+    workers.warm()
+    (spare,) = set(psutil.Process().children()) - before
+    spare.kill()
+    until(lambda: works.ended(spare))
+    job, outcomes = started(works.noisy_pid, workers)
+    assert job.wait(60)
+    assert int(outcomes[0]) != spare.pid

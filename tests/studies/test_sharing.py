@@ -1,0 +1,46 @@
+import html
+import io
+import json
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from fuzzyloc.present.analysis import sections
+
+from fuzzyloc.studies import answers, sharing, sources, storage
+from fuzzyloc.studies.study import ANALYSES
+from tests.studies.made import CUSTOMERS, SITES, changed, line_study, solved, table
+
+
+def test_the_command_gives_the_same_plan_from_a_downloaded_scenario(tmp_path):
+    study = line_study(exclude=["A"], rate="1,2,4", demand_change=50)
+    tables = {"customers": table("data.csv", CUSTOMERS), "sites": table("DATA.csv", SITES)}
+    inputs = study.current.inputs.replace(tables=tables)
+    variant = solved(study.updated(study.active, name="../B: only", inputs=inputs)).current
+    zipfile.ZipFile(io.BytesIO(sharing.scenario_archive(variant, None))).extractall(tmp_path)
+    (scenario,) = tmp_path.glob("*.toml")
+    command = [sys.executable, "-m", "fuzzyloc", "solve", scenario, "--json"]
+    result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert result["objective"] == list(answers.plan(variant).objective) == [2000, 3500, 6500]
+
+
+def test_the_comparison_starts_with_the_baseline_and_marks_what_is_stale():
+    study = solved(line_study())
+    assert sharing.comparison(study) is None
+    study = solved(changed(study.copied(study.active), exclude=["A"]))
+    study = changed(study.replace(baseline=study.active), rate=2)
+    comparison = sharing.comparison(study)
+    assert list(comparison.plans) == ["Scenario 2 (stale)", "Base case"]
+    assert comparison.changes("Base case").opened == ("A",)
+    assert sharing.comparison(study.comparing(set())) is None
+
+
+@pytest.mark.parametrize("question", ANALYSES)
+def test_an_analysis_is_saved_and_joins_the_report_until_the_plan_moves_on(question):
+    options = {"samples": 20} if question == "stress" else {}
+    study = solved(changed(sources.example_study("example-1"), solver="highs", max_sites=3))
+    study = storage.unpack("a", storage.pack(solved(study, question, **options)))
+    title = html.escape(sections(answers.analysis(study.current, question))[0].title)
+    assert title in sharing.export(study, ".html").decode()
+    assert answers.analyses(solved(changed(study, demand_change=-5)).current) == []

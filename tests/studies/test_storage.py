@@ -1,0 +1,105 @@
+import contextlib
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fuzzyloc.errors import InputError
+from fuzzyloc.studies import answers, storage
+from fuzzyloc.studies.blob import Blob
+from tests.studies.made import changed, line_study, solved
+
+PAPERS_EXAMPLE = pytest.approx((1385.5668, 2390.8205, 3321.7756))
+
+
+@pytest.fixture(scope="module")
+def study():
+    first = solved(line_study())
+    return changed(first.copied(first.active), exclude=["A"], currency="€")
+
+
+def members(study):
+    with zipfile.ZipFile(io.BytesIO(storage.pack(study))) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def rewritten(study, change):
+    parts = members(study)
+    manifest = json.loads(parts["study.json"])
+    change(manifest)
+    return storage.zipped({**parts, "study.json": json.dumps(manifest).encode()})
+
+
+def test_a_study_comes_back_as_it_was_saved(study):
+    assert storage.unpack("a.fuzzyloc", storage.pack(study)) == study
+
+
+def test_the_file_holds_each_table_once_and_results_as_strict_json(study):
+    blobs = [data for name, data in members(study).items() if name.startswith("blobs/")]
+    assert len(blobs) == 3
+    (result,) = (data for data in blobs if data.startswith(b"{"))
+    assert json.loads(result, parse_constant=pytest.fail)["answer"]["open"] == ["A"]
+
+
+def test_a_study_from_a_newer_version_is_refused_by_name(study):
+    with pytest.raises(InputError, match=r"new\.fuzzyloc was saved by a newer fuzzyloc"):
+        storage.unpack("new.fuzzyloc", rewritten(study, lambda data: data.update(format=2, x=1)))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda data: data.pop("format"),
+        lambda data: data.update(active="00000000"),
+        lambda data: data.update(scenarios=[]),
+        lambda data: data["scenarios"][1].update(name="Base case"),
+        lambda data: data["scenarios"][0]["inputs"]["settings"].update(osrm="http://localhost:1"),
+        lambda data: data["scenarios"][0]["inputs"]["settings"].update(crs="+init=some/file:1"),
+        lambda data: data["scenarios"][0]["inputs"]["tables"]["sites"].update(content="../s.csv"),
+        lambda data: data["scenarios"][0]["inputs"]["tables"]["sites"].update(content="0" * 64),
+    ],
+)
+def test_a_manifest_that_no_page_would_write_is_refused_by_name(study, change):
+    with pytest.raises(InputError, match=r"odd\.fuzzyloc is damaged"):
+        storage.unpack("odd.fuzzyloc", rewritten(study, change))
+
+
+def test_a_saved_plan_that_fails_the_check_is_refused(study):
+    result = study.current.results["plan"]
+    data = json.loads(result.content.data)
+    data["answer"]["flows"].pop()
+    short = result.replace(content=Blob(json.dumps(data).encode()))
+    with pytest.raises(InputError, match="damaged"):
+        storage.unpack("a", storage.pack(study.updated(study.active, results={"plan": short})))
+
+
+@given(st.floats(0, 1, exclude_max=True), st.integers(1, 255), st.booleans())
+def test_damage_anywhere_is_refused_or_changes_nothing(study, where, flip, cut):
+    data = bytearray(storage.pack(study))
+    position = int(where * len(data))
+    data[position] ^= flip
+    with contextlib.suppress(InputError):
+        assert storage.unpack("a", bytes(data[:position] if cut else data)) == study
+
+
+def test_an_archive_that_unpacks_to_too_much_is_refused(study, monkeypatch):
+    monkeypatch.setattr(storage, "MAX_UNPACKED_BYTES", 100)
+    with pytest.raises(InputError, match="damaged"):
+        storage.unpack("a", storage.pack(study))
+
+
+def test_a_study_of_format_1_opens_for_good():
+    """Never write this file again: users hold others like it."""
+    data = Path(__file__).with_name("format-1.fuzzyloc").read_bytes()
+    base, other = storage.unpack("format-1.fuzzyloc", data).scenarios
+    assert tuple(answers.plan(base).objective) == PAPERS_EXAMPLE
+    assert base.answered()
+    assert len(answers.analyses(base)) == 4
+    assert (other.name, other.stale()) == ("Más demanda", ["demand_change"])
+    assert answers.plan(solved(line_study().added(base)).current).objective.mode == pytest.approx(
+        2390.8205
+    )

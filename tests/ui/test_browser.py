@@ -1,0 +1,129 @@
+import json
+import re
+
+import psutil
+import pytest
+
+from tests.studies.works import ended
+from tests.ui.served import ROOT, Server, until
+
+pytestmark = pytest.mark.browser
+EXAMPLE = r"Open \d+ of 10 sites"
+
+
+def upload_instance(user, folder):
+    user.go("Data")
+    for kind in ("customers", "sites"):
+        user.upload_table(kind, f"my-{kind}.csv", (folder / f"{kind}.csv").read_bytes())
+    user.type("Low", "0.9")
+    user.type("High", "1.3")
+
+
+def start_long_solve(user):
+    """The model in one piece takes hours at this size."""
+    upload_instance(user, ROOT / "benchmarks" / "instances" / "de-100x30")
+    user.page.get_by_text("Advanced").click()
+    user.choose("Method", "Direct")
+    user.press("Solve")
+    user.sees(re.compile(r"best so far [\d,.]+"))
+
+
+def workers(server):
+    return psutil.Process(server.process.pid).children(recursive=True)
+
+
+def listening(server):
+    family = [psutil.Process(server.process.pid), *workers(server)]
+    sockets = [socket for process in family for socket in process.net_connections()]
+    return {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN}
+
+
+def test_the_page_opens_on_a_solved_example_for_this_computer_only(server, visit):
+    user = visit(server)
+    user.headline(EXAMPLE)
+    assert user.drawn()["customers"] == 25
+    assert listening(server) == {"127.0.0.1"}
+
+
+def test_200_customers_are_uploaded_and_solved_and_the_map_draws_them(server, visit):
+    folder = ROOT / "benchmarks" / "instances" / "us-200x50"
+    expected = json.loads((folder / "expected.json").read_text())
+    user = visit(server)
+    upload_instance(user, folder)
+    user.press("Solve")
+    user.headline(f"Open {len(expected['open'])} of 50 sites")
+    low, mode, high = expected["objective"]
+    user.sees(f"{mode:,.0f}")
+    user.sees(f"{low:,.0f} to {high:,.0f}")
+    drawn = user.drawn()
+    assert (drawn["sites"], drawn["open"], drawn["customers"]) == (50, 9, 200)
+    assert drawn["flows"] >= 200
+
+
+def test_two_browsers_never_see_each_others_work(server, visit):
+    one, two = visit(server), visit(server)
+    one.go("Data")
+    one.upload_table("customers", "secret.csv", b"name,lat,lon\nA,40,-3\nB,41,-4\n")
+    two.type("Change in demand (%)", "7")
+    two.sees("Change in demand: +7%")
+    for user in (one, two):
+        user.page.reload()
+    one.headline("secret")
+    assert one.page.get_by_label("Change in demand (%)", exact=True).input_value() == "0"
+    two.headline(EXAMPLE)
+    two.go("Data")
+    assert "secret" not in two.page.inner_text("body")
+
+
+def test_a_long_solve_leaves_the_page_usable_and_stop_keeps_its_best_plan(server, visit):
+    user = visit(server)
+    start_long_solve(user)
+    user.go("Share")
+    user.page.reload()
+    user.go("Result")
+    user.press("Stop")
+    user.headline(r"Open \d+ of 30 sites")
+    user.sees(re.compile("not proved", re.IGNORECASE))
+
+
+def test_a_change_keeps_the_map_where_the_user_has_moved_it(server, visit):
+    user = visit(server)
+    user.map().evaluate("() => { fuzzyloc.map.setZoom(9, {animate: false}) }")
+    user.type("Change in demand (%)", "5")
+    user.sees("This result is stale")
+    user.press("Undo the changes")
+    user.sees_no("This result is stale")
+    assert user.map().evaluate("() => fuzzyloc.map.getZoom()") == 9
+
+
+def test_a_trade_off_is_one_click_away_and_a_picked_point_shows_its_map(server, visit):
+    user = visit(server)
+    user.go("Data")
+    user.press("Example 1 of the paper")
+    user.headline("Open 3 of 6 sites")
+    user.go("Risk")
+    user.page.locator(".st-key-run-sites button").click()
+    fewest = user.drawn("Picked plan")["open"]
+    user.settle()
+    user.page.locator(".st-key-trade-off .mark-symbol.role-mark path").last.click(force=True)
+    user.page.get_by_text(re.compile(rf"^{fewest} sites?\. Open")).wait_for(state="detached")
+    user.sees("Open 3 of 6 sites")
+
+
+def test_streamlit_run_serves_the_same_page_and_no_worker_outlives_it(visit, tmp_path):
+    with Server(tmp_path, streamlit=True) as server:
+        user = visit(server)
+        user.headline(EXAMPLE)
+        assert listening(server) == {"127.0.0.1"}
+        start_long_solve(user)
+        for worker in workers(server):
+            worker.kill()
+        user.sees("ended unexpectedly")
+        user.press("Solve")
+        user.sees(re.compile(r"best so far [\d,.]+"))
+        left = workers(server)
+        user.page.close()
+        server.kill()
+        assert left
+        until(lambda: all(map(ended, left)))
+    assert "statistics" not in server.log
