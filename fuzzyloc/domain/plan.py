@@ -54,6 +54,8 @@ class Plan:
     seconds: float = 0.0
     reason: str | None = None
     notes: tuple[str, ...] = ()
+    # A point of a trade-off: its stages hold only among the plans no worse in any corner.
+    efficient: bool = False
 
     def __post_init__(self) -> None:
         freeze(self, bool, "layout")

@@ -32,13 +32,12 @@ class Sketch:
         self.customers = problem.d.shape[1]
         # For each block, the customers and the sites that its entries stand for.
         self.subjects: dict[str, tuple[Ints | None, Ints | None]] = {}
-        fixed = layout is not None
-        lower, upper = (layout, layout) if fixed else (problem.required, ~problem.excluded)
-        self.y = self.builder.variables("open", problem.sites, lower, upper, integer=not fixed)
+        bounds = (problem.required, ~problem.excluded) if layout is None else (layout, layout)
+        self.y = self.builder.variables("open", problem.sites, *bounds, integer=layout is None)
         self.subjects["open"] = None, np.arange(problem.sites)
         usable = np.ones((problem.corners, len(links)), dtype=bool) if usable is None else usable
         if problem.single_source:
-            self.assigned = self._on_links("assign", usable.any(axis=0), integer=True)
+            self.assigned = self._on_links("assign", np.logical_or.reduce(usable), integer=True)
             self.layers = [self.assigned * layer[links.i] for layer in problem.layers]
         else:
             kinds = ["flow"] + ["extra"] * (problem.corners - 1)

@@ -99,7 +99,8 @@ def siting_program(problem: Problem) -> Program:
     """The variables y, and the rows that hold no flows."""
     builder = Builder()
     y = builder.variables("open", problem.sites, problem.required, ~problem.excluded, integer=True)
-    blocks.enough_capacity(builder, problem, y)
+    if OBJECTIVES[problem.objective].serves_all:
+        blocks.enough_capacity(builder, problem, y)
     blocks.limit_sites(builder, problem, y)
     return builder.build()
 

@@ -20,6 +20,8 @@ class Objective(ABC):
     counts_setup = True
     serves_all = True
     needs_tight_links = True
+    # Whether the service is a sum over the links, each adding `per_unit` for a unit of flow.
+    additive = False
 
     @abstractmethod
     def service(self, sketch: Sketch) -> list[Linear]:
@@ -32,6 +34,9 @@ class Objective(ABC):
     @abstractmethod
     def measure(self, problem: Problem, links: Links, x: Floats) -> Floats:
         """The service of given flows."""
+
+    def per_unit(self, c: Floats) -> Floats:
+        return c
 
     def burden(self, problem: Problem) -> Floats | None:
         """For a minimax objective: the service that a customer causes per cost per unit."""
@@ -73,6 +78,8 @@ class Center(Objective):
 
 class Total(Objective):
     """All allocation costs: fixed-charge location and the p-median."""
+
+    additive = True
 
     def service(self, sketch: Sketch) -> list[Linear]:
         return [cost.sum() for cost in sketch.allocation_costs()]
@@ -137,6 +144,10 @@ class MaxCover(Objective):
     dimension = (1, 0)
     counts_setup = False
     serves_all = False
+    additive = True
+
+    def per_unit(self, c: Floats) -> Floats:
+        return np.where(np.isinf(c), np.inf, -1.0)
 
     def service(self, sketch: Sketch) -> list[Linear]:
         return [-x.sum() for x in sketch.x]

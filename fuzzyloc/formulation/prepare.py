@@ -16,7 +16,7 @@ _LEAST_RATE = 1e-100
 
 
 def prepare(instance: Instance, settings: Settings, *, scaled: bool = True) -> Problem:
-    """Scaling brings typical amounts and costs near 1, where solvers' tolerances are meant to act."""
+    """Scaling brings typical amounts and costs near 1, which solvers' tolerances assume."""
     sites, objective = instance.sites, OBJECTIVES[settings.objective]
     customers = np.flatnonzero(instance.customers.demand[HIGH] > 0)
     d = instance.customers.demand[:, customers]

@@ -61,6 +61,11 @@ class Problem:
         return np.array(weights) @ self.f
 
     @cached_property
+    def capacitated(self) -> bool:
+        """Whether any site could be asked for more than it holds."""
+        return bool((self.u < self.d @ self.allowed * (1 - 1e-12)).any())
+
+    @cached_property
     def free(self) -> Mask:
         """The sites that it can never hurt to open."""
         unlimited = (self.max_sites or self.sites) >= (~self.excluded).sum()

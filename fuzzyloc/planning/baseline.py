@@ -16,7 +16,7 @@ from fuzzyloc.planning.words import amount, listed
 
 
 def asks_for_today(instance: Instance, settings: Settings) -> bool:
-    """Unless the option says otherwise: when the tables alone fix the layout and who serves whom."""
+    """Without the option: when the tables alone fix the layout and who serves whom."""
     current, sites = instance.customers.current_site, instance.sites
     if settings.today is not None:
         return settings.today
@@ -27,7 +27,7 @@ def asks_for_today(instance: Instance, settings: Settings) -> bool:
 
 
 def today(instance: Instance, settings: Settings) -> Plan | None:
-    """None if no customer has a current site. It is evaluated, not optimised, so never "optimal"."""
+    """None if no customer has a current site. It is only evaluated, so never "optimal"."""
     current = instance.customers.current_site
     if current is None or (current < 0).all():
         return None

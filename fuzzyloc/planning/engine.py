@@ -4,29 +4,29 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.formulation.model import whole_model
 from fuzzyloc.formulation.problem import Links, Problem
-from fuzzyloc.planning.decomposition.stages import DECOMPOSED
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.choice import open_solver
 
 _DIRECT_UP_TO = 2000  # variables, on Gurobi
+# Past this, building and presolving the model alone would overrun any usual time limit.
+_MOST_DIRECT_PAIRS = 1_000_000
 # Rows that hold the earlier stages.
 _HELD_ROWS = 4
 
 
 def choose_engine(problem: Problem, settings: Settings) -> tuple[Solver, str, tuple[str, ...]]:
     """The open solver, the method, and what the user must be told about them."""
-    decomposable = settings.objective in DECOMPOSED
-    if settings.method == "decomposed" and not decomposable:
-        raise InputError(
-            f"--objective {settings.objective} has no decomposed method. Use --method direct."
-        )
     variables, rows = _size(problem)
+    if settings.method == "direct" and variables > _MOST_DIRECT_PAIRS:
+        raise InputError(
+            f"--method direct takes up to {_MOST_DIRECT_PAIRS:,} customer-site pairs, and this "
+            f"has {variables:,}. Use --method decomposed."
+        )
     solver, why = open_solver(settings.solver, variables, rows + _HELD_ROWS)
     method = settings.method
     if method == "auto":
         small = variables <= _DIRECT_UP_TO and solver.takes(variables, rows + _HELD_ROWS)
-        direct = not decomposable or (solver.name == "gurobi" and small)
-        method = "direct" if direct else "decomposed"
+        method = "direct" if solver.name == "gurobi" and small else "decomposed"
     return solver, method, tuple(note for note in (why, solver.licence_note) if note)
 
 

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from fuzzyloc.arrays import Mask
+from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Draft
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.greedy import greedy_flows, ideal_flows
-from fuzzyloc.planning.limits import rooms
+from fuzzyloc.planning.limits import rooms, sole_corner
 from fuzzyloc.planning.routing import OutOfTime, route
 from fuzzyloc.planning.starts import first_layouts, pair_costs
 from fuzzyloc.planning.swaps import descend, promising
-
-_TRIES = 60
+from fuzzyloc.solvers.clock import Clock
 
 
 def open_contest(contest: Contest, starts: Iterable[Mask]) -> None:
@@ -33,35 +34,43 @@ def open_contest(contest: Contest, starts: Iterable[Mask]) -> None:
             return
     with suppress(OutOfTime):
         for layout in starts:
-            contest.offer(_routed(contest, layout))
-        if contest.best and problem.objective == "total":
-            swap_sites(contest, contest.best, _TRIES)
+            _try(contest, layout, contest.clock)
 
 
-def _routed(contest: Contest, layout: Mask) -> Draft | None:
-    problem, weights = contest.problem, contest.weights
+def _try(contest: Contest, layout: Mask, clock: Clock) -> None:
+    problem = contest.problem
     if not contest.allows(layout):
-        return None
-    if problem.single_source or problem.objective == "radius":  # no LP finds their best flows
-        return greedy_flows(problem, layout)
-    room = rooms(problem, contest.regions[0], layout)
-    return route(problem, contest.solver, layout, room, weights, contest.clock)
+        return
+    contest.offer(greedy_flows(problem, layout))
+    # No LP finds the best flows of the others.
+    if OBJECTIVES[problem.objective].additive or (
+        problem.objective == "center" and not problem.single_source
+    ):
+        room = rooms(problem, contest.regions[0], layout)
+        contest.offer(route(problem, contest.solver, layout, room, contest.weights, clock))
 
 
-def swap_sites(contest: Contest, draft: Draft, tries: int) -> None:
-    """Local search for `total` from this draft, offering the contest whatever it finds."""
+def swap_sites(contest: Contest, layout: Mask, tries: int) -> None:
+    """Local search on an additive objective. A quick relaxation judges the moves."""
     problem, weights = contest.problem, contest.weights
     costs, charge = pair_costs(problem, weights), problem.charge(weights)
+    covers = problem.allowed | (not OBJECTIVES[problem.objective].serves_all)
+    corner = sole_corner(weights)
+    quick, aim = (problem, weights) if corner is None else (problem.corner(corner), (1.0,))
+    quick = replace(quick, single_source=False)
+    clock = contest.clock.within(contest.clock.left / 3)
 
     def neighbours(draft: Draft) -> Iterator[Mask]:
-        better = draft.value(weights) * (1 - 1e-9)
-        return promising(problem, draft.layout, costs, charge, better, problem.allowed)
+        better = draft.value(aim) - 1e-9 * abs(draft.value(aim))
+        return promising(problem, draft.layout, costs, charge, better, covers)
 
     def attempt(layout: Mask) -> Draft | None:
-        found = _routed(contest, layout)
-        contest.offer(found)
-        return found
+        return route(quick, contest.solver, layout, {}, aim, clock)
 
-    clock = contest.clock.within(contest.clock.left / 3)
-    draft = attempt(draft.layout) or draft
-    descend(draft, lambda found: found.value(weights), neighbours, attempt, tries, clock)
+    with suppress(OutOfTime):
+        if draft := attempt(layout):
+            draft = descend(
+                draft, lambda found: found.value(aim), neighbours, attempt, tries, clock
+            )
+            if draft.value(aim) < contest.value - 1e-9 * abs(contest.value):
+                _try(contest, draft.layout, contest.clock.within(contest.clock.left / 2))

@@ -30,6 +30,11 @@ def reach(problem: Problem, radii: dict[Weights, float]) -> Floats:
     return farthest
 
 
+def sites_in_reach(problem: Problem, radii: dict[Weights, float]) -> Mask:
+    """Customer x site."""
+    return np.logical_and.reduce(problem.distance <= reach(problem, radii)[..., np.newaxis])
+
+
 def within_reach(problem: Problem, farthest: Floats, rows: Ints) -> Mask:
     """Row x site. A row is a customer in one corner of the distances, numbered corner by corner."""
     return problem.distance.reshape(-1, problem.sites)[rows] <= farthest.reshape(-1, 1)[rows]
@@ -46,7 +51,7 @@ def essential(covers: Mask, most: int) -> Ints:
     """Up to `most` of these cover rows that no other implies, those with the fewest sites first."""
     order = np.argsort(covers.sum(axis=1), kind="stable")
     bits = np.packbits(covers[order], axis=1)
-    kept = []
+    kept: list[int] = []
     while len(order) and len(kept) < most:
         kept.append(order[0])
         distinct = (bits[0] & ~bits).any(axis=1)

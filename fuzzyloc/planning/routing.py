@@ -19,8 +19,9 @@ from fuzzyloc.solvers.sifting import Sifted
 _PENALTY = 1e3
 _NO_SHORTFALL = 1e-9
 _NO_LIMIT = 1e30
-_FIRST_SITES = 2
 _ASSIGNMENT_GAP = 1e-4
+_SMALL_ASSIGNMENT = 1500  # variables
+_NODES = 100
 
 
 class OutOfTime(Exception):
@@ -75,18 +76,15 @@ class Routing:
     def minimise(self, weights: Weights | None, clock: Clock) -> Draft | None:
         """The least weighted service or, with no weights, allocation cost. None if infeasible.
 
-        Weights of zero ask for any flows. A MIP that is cut short gives the best that it has.
+        Weights of zero ask for any flows. The least is not proved under single sourcing, nor for
+        the allocation cost if the time runs out.
         """
         costs = self.model.service(weights) if weights else self.model.allocation()
         if self._lp is None:
-            effort = Effort(clock, gap=0.0 if weights else _ASSIGNMENT_GAP)
-            found = self._solver.solve(self._program, costs, effort)
-            if found.status == "unknown":
-                raise OutOfTime
-            return None if found.x is None else self.model.read(found.x)
+            return self._assign(costs, 0 if weights else _ASSIGNMENT_GAP, clock)
         shortfall = np.zeros_like(costs)
         shortfall[self._short] = 1
-        x = self._solve(costs + _PENALTY * shortfall, clock)
+        x = self._solve(costs + _PENALTY * shortfall, clock, or_best=weights is None)
         if x is not None and shortfall @ x > _NO_SHORTFALL:
             x = self._solve(shortfall, clock)
             if x is None or shortfall @ x > _NO_SHORTFALL:
@@ -110,20 +108,31 @@ class Routing:
             dict(zip(self._radii, limits, strict=True)),
         )
 
-    def _solve(self, costs: Floats, clock: Clock) -> Floats | None:
+    def _assign(self, costs: Floats, gap: float, clock: Clock) -> Draft | None:
+        """A good assignment; only its absence is proved."""
+        large = self._program.size > _SMALL_ASSIGNMENT
+        effort = Effort(clock, gap * 50, nodes=1) if large else Effort(clock, gap, nodes=_NODES)
+        found = self._solver.solve(self._program, costs, effort)
+        if found.status == "unknown":
+            found = self._solver.solve(self._program, 0 * costs, Effort(clock))
+        if found.status == "unknown":
+            raise OutOfTime
+        return None if found.x is None else self.model.read(found.x)
+
+    def _solve(self, costs: Floats, clock: Clock, *, or_best: bool = False) -> Floats | None:
         assert self._lp
         self._last = self._lp.solve(costs, Effort(clock, primal=self._warm))
         self._warm = True
-        if self._last.status == "unknown":
+        if self._last.status == "unknown" or (self._last.status == "feasible" and not or_best):
             raise OutOfTime
         return self._last.x
 
     def _first_columns(self, problem: Problem, layout: Mask) -> Mask:
-        """Each customer's nearest sites, and those that greedy flows use."""
+        """Each customer's nearest site, and those that greedy flows use."""
         sites = np.flatnonzero(layout)
-        nearest = sites[np.argsort(problem.distance[-1][:, sites], axis=1, kind="stable")]
+        nearest = sites[problem.distance[-1][:, sites].argmin(axis=1)] if len(sites) else -1
         likely = np.zeros(problem.allowed.shape, dtype=bool)
-        np.put_along_axis(likely, nearest[:, :_FIRST_SITES], True, axis=1)
+        likely[np.arange(len(likely)), nearest] = True
         if greedy := greedy_flows(replace(problem, single_source=False), layout):
             likely[greedy.links.i, greedy.links.j] = True
         first = np.ones(self._program.size, dtype=bool)

@@ -11,9 +11,10 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.planning.greedy import ideal_flows
-from fuzzyloc.planning.reach import reach
+from fuzzyloc.planning.reach import sites_in_reach
 
-_RADII = 8
+# Steps from the widest radius down to the least, the likeliest first in case time runs out.
+_STEPS = np.array([5, 3, 6, 4, 7, 2, 1, 0]) / 7
 
 
 def first_layouts(problem: Problem, weights: Weights) -> Iterator[Mask]:
@@ -24,11 +25,21 @@ def first_layouts(problem: Problem, weights: Weights) -> Iterator[Mask]:
         yield _greedy_served(problem, weights)
     else:
         for covers in _coverings(problem, weights):
-            yield _greedy_cover(problem, covers, _prices(problem, weights))
+            layout = _greedy_cover(problem, covers, _prices(problem, weights))
+            if layout.sum() > (problem.max_sites or problem.sites) and problem.f.any():
+                layout = _greedy_cover(problem, covers, np.ones(problem.sites))  # larger sites
+            yield layout
     yield ~problem.excluded
 
 
 def pair_costs(problem: Problem, weights: Weights) -> Floats:
+    """Customer x site: what a whole demand adds to an additive objective."""
+    if OBJECTIVES[problem.objective].serves_all:
+        return allocation_costs(problem, weights)
+    return -(np.array(weights) @ problem.d)[:, np.newaxis] * problem.allowed
+
+
+def allocation_costs(problem: Problem, weights: Weights) -> Floats:
     """Customer x site: the weighted cost of a whole demand. A forbidden pair is very dear."""
     amounts = (np.array(weights) * problem.rate)[:, np.newaxis] * problem.d
     if len(problem.distance) == 1:
@@ -47,7 +58,7 @@ def _prices(problem: Problem, weights: Weights) -> Floats:
 
 
 def _coverings(problem: Problem, weights: Weights) -> Iterator[Mask]:
-    """Customer x site, for radii from the widest that matters down to the least possible."""
+    """Customer x site, for radii between the widest that matters and the least possible."""
     burden = OBJECTIVES[problem.objective].burden(problem)
     if burden is None or not problem.d.size:
         yield problem.allowed
@@ -59,8 +70,8 @@ def _coverings(problem: Problem, weights: Weights) -> Iterator[Mask]:
     if not 0 < widest < np.inf:
         yield problem.allowed
         return
-    for radius in np.geomspace(widest, max(least, widest / 50), _RADII):
-        yield (problem.distance <= reach(problem, {weights: radius})[..., np.newaxis]).all(axis=0)
+    for radius in widest * max(least / widest, 0.02) ** _STEPS:
+        yield sites_in_reach(problem, {weights: radius})
 
 
 def _greedy_cover(problem: Problem, covers: Mask, price: Floats) -> Mask:

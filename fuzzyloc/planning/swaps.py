@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
 
-from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.formulation.problem import Draft, Problem
 from fuzzyloc.planning.routing import OutOfTime
 from fuzzyloc.solvers.clock import Clock
+
+_PATIENCE = 25  # neighbours of one layout that may fail in a row
 
 
 def descend(
@@ -26,7 +29,7 @@ def descend(
     seen = {draft.layout.tobytes()}
     with suppress(OutOfTime):
         while not clock.expired:
-            for layout in neighbours(draft):
+            for layout in islice(neighbours(draft), _PATIENCE):
                 if len(seen) > tries or clock.expired:
                     return draft
                 if layout.tobytes() in seen:
@@ -84,7 +87,7 @@ def promising(
         yield moved[:-1]
 
 
-def _allocation_after(costs: Floats, sites: np.ndarray) -> Floats:
+def _allocation_after(costs: Floats, sites: Ints) -> Floats:
     """Whitaker's evaluation of every move at once, from each customer's two cheapest sites."""
     nowhere = np.full((len(costs), 1), costs.max(initial=0))
     own = np.hstack([costs[:, sites], nowhere])
@@ -96,13 +99,13 @@ def _allocation_after(costs: Floats, sites: np.ndarray) -> Floats:
     return kept.sum(axis=0) + _members(home, len(sites) + 1) @ lost
 
 
-def _still_covered(covers: Mask, sites: np.ndarray) -> Mask:
+def _still_covered(covers: Mask, sites: Ints) -> Mask:
     own = covers[:, sites]
     alone = np.flatnonzero(own.sum(axis=1) == 1)
     missed = np.hstack([~covers[alone], np.ones((len(alone), 1))])
     return _members(own[alone].argmax(axis=1), len(sites) + 1) @ missed == 0
 
 
-def _members(group: np.ndarray, groups: int) -> sparse.csr_array:
+def _members(group: Ints, groups: int) -> sparse.csr_array:
     entries = np.ones(len(group)), (group, np.arange(len(group)))
     return sparse.csr_array(entries, shape=(groups, len(group)))

@@ -18,9 +18,9 @@ from fuzzyloc.formulation.problem import Draft, Problem, Weights
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.greedy import ideal_flows
 from fuzzyloc.planning.limits import TINY, one_corner, rooms
-from fuzzyloc.planning.reach import reach
+from fuzzyloc.planning.reach import sites_in_reach
 from fuzzyloc.planning.routing import OutOfTime, Routing, route
-from fuzzyloc.planning.starts import pair_costs
+from fuzzyloc.planning.starts import allocation_costs
 from fuzzyloc.planning.swaps import descend, promising
 from fuzzyloc.solvers.clock import Clock
 from fuzzyloc.solvers.lexicographic import HOLD
@@ -53,7 +53,7 @@ def finished(contests: Sequence[Contest], clock: Clock) -> Draft:
 def _settled(contest: Contest, draft: Draft, stages: Sequence[Weights], clock: Clock) -> Draft:
     """Run the stages on the draft's layout alone, holding each value exactly."""
     problem, layout = contest.problem, draft.layout
-    if problem.single_source or problem.objective in ("radius", "cover"):
+    if clock.expired or problem.single_source or problem.objective in ("radius", "cover"):
         return draft
     if ideal := ideal_flows(problem, layout)[1]:
         return ideal
@@ -96,14 +96,14 @@ def _tie_broken(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> D
 class _Moves:
     def __init__(self, problem: Problem, theta: Floats) -> None:
         self._problem, self._theta = problem, theta
-        self._costs = pair_costs(problem, (1.0,) * problem.corners)
+        self._costs = allocation_costs(problem, (1.0,) * problem.corners)
         self._floor = ideal_flows(problem, ~problem.excluded)[0]
 
     def __call__(self, draft: Draft) -> Iterator[Mask]:
         problem, theta = self._problem, self._theta
         room = theta * (1 + HOLD) - problem.f @ draft.layout
         radii = {one_corner(problem.corners, k): most for k, most in enumerate(room.tolist())}
-        covers = (problem.distance <= reach(problem, radii)[..., np.newaxis]).all(axis=0)
+        covers = sites_in_reach(problem, radii)
         costs = self._costs
         if not OBJECTIVES[problem.objective].serves_all:
             served = np.isin(np.arange(len(costs)), draft.links.i)

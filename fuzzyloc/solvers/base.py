@@ -39,8 +39,8 @@ class Effort:
     start: Floats | None = None
     # Called during a MIP search with the best value and the bound so far.
     watch: Callable[[float, float], None] | None = None
-    # The search ends as "feasible" at the first point that is at least this good.
-    good_enough: float = -math.inf
+    # A MIP ends after this many nodes: a limit that, unlike time, gives the same answer each run.
+    nodes: int = 2**31 - 1
     # A MIP that is one of many small ones skips the solver's dearer heuristics.
     light: bool = False
     # An LP whose last point is still feasible goes on with the primal simplex.

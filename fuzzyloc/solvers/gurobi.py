@@ -22,7 +22,7 @@ BUNDLED_LIMIT = 2000
 # With hierarchical objectives a later stage may worsen an earlier one by MIPGap.
 _NATIVE_GAP = 1e-9
 _NATIVE_UP_TO_GAP = 1e-6
-_CUT_SHORT = (GRB.TIME_LIMIT, GRB.INTERRUPTED, GRB.USER_OBJ_LIMIT, GRB.SUBOPTIMAL)
+_CUT_SHORT = (GRB.TIME_LIMIT, GRB.INTERRUPTED, GRB.NODE_LIMIT, GRB.SUBOPTIMAL)
 
 
 @contextmanager
@@ -123,7 +123,7 @@ class _GurobiModel(Model):
         model = self._model
         self._assign("Obj", self._variables, objective)
         model.Params.MIPGap = effort.gap
-        model.Params.BestObjStop = effort.good_enough
+        model.Params.NodeLimit = effort.nodes
         with _in_our_words():
             status = self._run(effort)
         if status in ("infeasible", "unbounded"):
@@ -149,6 +149,8 @@ class _GurobiModel(Model):
         if status not in ("optimal", "feasible"):
             return [Solution(status, bound=math.inf if status == "infeasible" else -math.inf)]
         x, stages = self._point(), []
+        if status == "optimal" and not model.NumObjPasses:  # presolve alone has solved it
+            return [Solution(status, x, float(costs @ x), float(costs @ x)) for costs in objectives]
         for stage in range(model.NumObjPasses):
             model.Params.ObjPassNumber = stage
             value = float(objectives[stage] @ x)

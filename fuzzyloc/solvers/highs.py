@@ -17,7 +17,7 @@ from fuzzyloc.solvers.base import Effort, Model, Solution, Solver
 from fuzzyloc.solvers.program import Program
 
 _Outcome = highspy.HighsModelStatus
-_CUT_SHORT = (_Outcome.kTimeLimit, _Outcome.kInterrupt, _Outcome.kObjectiveTarget)
+_CUT_SHORT = (_Outcome.kTimeLimit, _Outcome.kInterrupt, _Outcome.kSolutionLimit)
 _DEAR_SEARCH = (
     "mip_heuristic_run_feasibility_jump",
     "mip_heuristic_run_rins",
@@ -121,7 +121,7 @@ class _HighsModel(Model):
         highs = self._highs
         _checked(highs.changeColsCost(len(objective), np.arange(len(objective)), objective))
         if self._is_mip:
-            self._set(mip_rel_gap=effort.gap, objective_target=effort.good_enough)
+            self._set(mip_rel_gap=effort.gap, mip_max_nodes=effort.nodes)
             for option in _DEAR_SEARCH:
                 highs.setOptionValue(option, not effort.light)  # older versions lack some
             if effort.start is not None:

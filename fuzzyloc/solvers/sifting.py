@@ -42,14 +42,19 @@ class Sifted:
         self._model.set_rhs(rows, rhs)
 
     def solve(self, objective: Floats, effort: Effort) -> Solution:
+        """Cut short, it gives its last feasible point, with no bound."""
+        best = Solution("unknown")
         while True:
             found = self._model.solve(objective[self._columns], effort)
-            if found.x is None or found.duals is None:
-                return Solution("infeasible" if found.status == "infeasible" else "unknown")
+            if found.x is None:
+                return found if found.status == "infeasible" else best
+            x = np.zeros(self._program.size)
+            x[self._columns] = found.x
+            best = Solution("feasible", x, found.value)
+            if found.duals is None:
+                return best
             entering = self._entering(objective - found.duals @ self._matrix)
             if not len(entering):
-                x = np.zeros(self._program.size)
-                x[self._columns] = found.x
                 return replace(found, x=x)
             bounds = self._program.lower[entering], self._program.upper[entering]
             self._model.add_columns(self._matrix[:, entering], *bounds)

@@ -9,13 +9,15 @@ import numpy as np
 
 from fuzzyloc.arrays import Mask
 from fuzzyloc.formulation.problem import Draft, Problem, Weights
+from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.decomposition.cuts import LogicCut, Scope, capacity_cut, cuts_against
 from fuzzyloc.planning.decomposition.master import Master
 from fuzzyloc.planning.greedy import ideal_flows
 from fuzzyloc.planning.limits import Limit, Limits, one_corner, rooms, sole_corner
-from fuzzyloc.planning.routing import Prices, Routing, exceeds
+from fuzzyloc.planning.routing import OutOfTime, Prices, Routing, exceeds
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.lexicographic import held
 
 _REFUSALS_BEFORE_ASSIGNING = 3
 _REMEMBERED = 100
@@ -31,13 +33,24 @@ class Judge:
         self._clock = Clock()
         self._relax = lru_cache(_REMEMBERED)(self._solve_relaxation)
 
-    def check(self, layout: Mask, held: Limits, aim: Limit, clock: Clock) -> Draft | None:
+    def any_plan(self, contest: Contest, limits: Limits) -> Draft | None:
+        """Propose and check layouts until one keeps the limits, or none is left."""
+        scope, aim, clock = Scope.of(self._problem, limits), Limit(contest.weights), contest.clock
+        while not clock.expired:
+            layout = self._master.propose(aim.weights, scope, np.inf, contest.banned, clock).layout
+            if layout is None:
+                return None
+            if draft := self.check(layout, limits, aim, clock):
+                return draft
+        raise OutOfTime
+
+    def check(self, layout: Mask, limits: Limits, aim: Limit, clock: Clock) -> Draft | None:
         """Flows that keep the limits and the aim; or None, and the master has a new row."""
         problem, self._clock = self._problem, clock
-        scope = Scope.of(problem, (*held, aim))
+        scope = Scope.of(problem, (*limits, aim))
         if self._master.cover(scope, layout):
             return None
-        room = rooms(problem, (*held, aim), layout)
+        room = rooms(problem, (*limits, aim), layout)
         floor, ideal = ideal_flows(problem, layout)
         if ideal and not exceeds(floor, room):
             return ideal
@@ -48,7 +61,7 @@ class Judge:
             for k in sorted(alone, key=lambda k: -aim.weights[k]):
                 if not self._corner_passes(layout, k, room[one_corner(3, k)], scope):
                     return None
-        radii = rooms(problem, held, layout) if self._measures else room
+        radii = rooms(problem, limits, layout) if self._measures else room
         draft, prices = self._relax(layout.tobytes(), None, aim.weights, tuple(radii.items()))
         if draft is None or exceeds(draft.service, {aim.weights: aim.radius}):
             if prices is None:
@@ -56,7 +69,7 @@ class Judge:
             cut = capacity_cut(problem, prices, scope.caps)
             self._master.cuts += cuts_against(problem, layout, cut, scope)
             return None
-        return self._assign(layout, room, scope) if problem.single_source else draft
+        return self._assign(draft, room, aim.weights, scope) if problem.single_source else draft
 
     def _corner_passes(self, layout: Mask, k: int, room: float, scope: Scope) -> bool:
         """One corner alone is a relaxation, and far quicker than all three."""
@@ -86,11 +99,20 @@ class Judge:
             prices = replace(prices, limits=limits)
         return draft, prices
 
-    def _assign(self, layout: Mask, room: dict[Weights, float], scope: Scope) -> Draft | None:
-        routing = Routing(self._problem, self._solver, layout, room)
-        draft = routing.minimise((0.0,) * self._problem.corners, self._clock)
-        if draft and not exceeds(draft.service, room):
-            return draft
+    def _assign(
+        self, split: Draft, room: dict[Weights, float], weights: Weights, scope: Scope
+    ) -> Draft | None:
+        """Whole customers often do as well as split ones, and asking for that is a small MIP."""
+        layout, least = split.layout, held(float(split.service @ weights))
+        aims = [room]
+        if self._problem.objective == "center" and least < room.get(weights, np.inf):
+            aims.insert(0, room | {weights: least})
+        for radii in aims:
+            draft = Routing(self._problem, self._solver, layout, radii).minimise(
+                weights, self._clock
+            )
+            if draft and not exceeds(draft.service, room):
+                return draft
         self._refusals += 1
         self._master.assigns = self._refusals >= _REFUSALS_BEFORE_ASSIGNING
         # Under a ceiling, a smaller layout would have more room.

@@ -1,4 +1,4 @@
-"""A quick bound for `total`, and the sites that it rules in or out, by pricing the demand rows.
+"""A quick bound for an additive objective, and the sites that it decides, by pricing demand.
 
 At given prices each site's best load is a continuous knapsack, and what is left is a tiny LP in y.
 The corners are priced apart, which relaxes their nesting. Subgradient steps improve the prices.
@@ -13,9 +13,9 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.formulation.model import siting_program
+from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
-from fuzzyloc.planning.greedy import greedy_flows
 from fuzzyloc.planning.opening import swap_sites
 from fuzzyloc.solvers.lexicographic import held
 
@@ -29,9 +29,14 @@ def narrowed(contest: Contest) -> Problem:
     """The problem with every site fixed that no plan as good as the best could decide otherwise."""
     if contest.best is None or contest.proved:
         return contest.problem
+    swap_sites(contest, contest.best.layout, tries=40)
     relaxation = _Relaxation(contest)
     clock = contest.clock.within(contest.clock.left / 2)
     prices = relaxation.first_prices(contest.best.layout)
+    # A price is for a whole demand, so a large customer's must move further.
+    scale = (np.array(contest.weights)[:, None] * contest.problem.d)[
+        np.flatnonzero(contest.weights)
+    ]
     direction, size, stalled, best = np.zeros_like(prices), 1.0, 0, -math.inf
     for _ in range(_MOST_STEPS):
         if (
@@ -47,12 +52,14 @@ def narrowed(contest: Contest) -> Problem:
         if stalled >= _PATIENCE:
             size, stalled = size / 2, 0
             _try_layout(contest, y)
+        unmet[(prices >= relaxation.dearest) & (unmet > 0)] = 0
         direction = _MOMENTUM * direction + (1 - _MOMENTUM) * unmet
-        length = max((direction**2).sum(), (1 - _MOMENTUM) * (unmet**2).sum())
+        length = max((scale * direction**2).sum(), (1 - _MOMENTUM) * (scale * unmet**2).sum())
         if length < 1e-12:
             _try_layout(contest, y)
             break
-        prices = prices + size * (contest.value - bound) / length * direction
+        step = size * (contest.value - bound) / length * scale * direction
+        prices = np.minimum(prices + step, relaxation.dearest)
     problem = contest.problem
     return replace(
         problem,
@@ -64,19 +71,22 @@ def narrowed(contest: Contest) -> Problem:
 
 def _try_layout(contest: Contest, y: Floats) -> None:
     for layout in (y > 1e-6, y > 0.5):
-        if contest.allows(layout) and (draft := greedy_flows(contest.problem, layout)):
-            swap_sites(contest, draft, tries=15)
+        if contest.allows(layout):
+            swap_sites(contest, layout, tries=10)
             return
 
 
 class _Relaxation:
     def __init__(self, contest: Contest) -> None:
         self._contest, problem = contest, contest.problem
+        self._objective = OBJECTIVES[problem.objective]
+        # Demand that may go unserved is never worth a positive price.
+        self.dearest = math.inf if self._objective.serves_all else 0.0
         self.required, self.possible = problem.required.copy(), ~problem.excluded
         self._program = siting_program(problem).relaxed()
         self._siting = contest.solver.load(self._program)
         self._charge = problem.charge(contest.weights)
-        self._corners = np.flatnonzero(contest.weights)
+        self._corners = np.flatnonzero(contest.weights).tolist()
         self._select()
 
     def _select(self) -> None:
@@ -85,13 +95,16 @@ class _Relaxation:
         self._sites = np.flatnonzero(self.possible)
         i = np.arange(problem.d.shape[1])
         self._costs = [
-            problem.corner(k).c(i[np.newaxis], self._sites[:, np.newaxis])[0]
+            self._objective.per_unit(problem.corner(k).c(i[None], self._sites[:, None])[0])
             * np.maximum(weights[k] * problem.d[k], 1e-100)  # keeps a forbidden pair infinite
             for k in self._corners
         ]
 
     def first_prices(self, layout: Mask) -> Floats:
-        return np.array([costs[layout[self._sites]].min(axis=0) for costs in self._costs])
+        own = [
+            costs[layout[self._sites]].min(axis=0, initial=self.dearest) for costs in self._costs
+        ]
+        return np.array(own) / (1 if self._objective.serves_all else 2)
 
     def at(self, prices: Floats) -> tuple[float, Floats, Floats]:
         """The bound, the share of each demand that it leaves unmet, and its y."""
@@ -109,7 +122,7 @@ class _Relaxation:
         bound, y = float(prices.sum()) + found.value, found.x
         met = [np.bincount(i, share * y[j], prices.shape[1]) for i, j, share in loads]
         self._fix(bound, net - found.duals @ self._program.matrix)
-        return bound, 1 - np.array(met), y
+        return bound, 1 - np.array(met, dtype=float), y
 
     def _fix(self, bound: float, reduced: Floats) -> None:
         spare = max(held(self._contest.value) - bound, 0) + 1e-7 * (1 + abs(bound))

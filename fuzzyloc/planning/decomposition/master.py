@@ -15,7 +15,7 @@ from fuzzyloc.planning.reach import essential, reach, unreached, within_reach
 from fuzzyloc.planning.routing import OutOfTime
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import Linear, Program
 
 _COVERS_AT_A_TIME = 60
 # Costs are scaled to this size, at which a solver's absolute tolerances are lost in the rounding.
@@ -63,7 +63,7 @@ class Master:
         found = self._solver.solve(program, costs, Effort(clock, light=not self.assigns))
         if found.status == "infeasible":
             return Proposal(None, cutoff)
-        if found.status != "optimal":
+        if found.x is None or found.status != "optimal":
             raise OutOfTime
         layout = found.x[: len(charge)] > 0.5
         return Proposal(layout, float(charge @ layout))
@@ -86,8 +86,8 @@ class Master:
         program = self._assigning(scope) if self.assigns else self._base
         if not rows:
             return program
-        matrix = sparse.csr_array(np.array([row[0] for row in rows]))
-        matrix.resize(len(rows), program.size)
+        on_y = sparse.csr_array(np.array([row[0] for row in rows]))
+        matrix = Linear.of(on_y).matrix(program.size)  # y comes first in every model
         return program.with_rows("cuts", matrix, ">=", [row[1] for row in rows])
 
     def _assigning(self, scope: Scope) -> Program:

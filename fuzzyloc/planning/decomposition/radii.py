@@ -7,27 +7,23 @@ time that is a bisection; weights on several corners also split the boxes.
 from __future__ import annotations
 
 import heapq
-import math
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.formulation.problem import Draft
 from fuzzyloc.planning.contest import FINEST_GAP, Contest
-from fuzzyloc.planning.decomposition.cuts import Scope
 from fuzzyloc.planning.decomposition.judge import Judge
-from fuzzyloc.planning.decomposition.master import Master
 from fuzzyloc.planning.greedy import ideal_flows
 from fuzzyloc.planning.limits import TINY, Limit, Limits, keeps, one_corner, sole_corner
-from fuzzyloc.planning.routing import OutOfTime
 from fuzzyloc.solvers.lexicographic import held
 
 _Levels = tuple[int, ...]
 
 
 class RadiusSearch:
-    def __init__(self, contest: Contest, master: Master, judge: Judge) -> None:
-        self._contest, self._master, self._judge = contest, master, judge
+    def __init__(self, contest: Contest, judge: Judge) -> None:
+        self._contest, self._judge = contest, judge
         problem = contest.problem
         distances = [np.unique(np.append(d[problem.allowed], 0)) for d in problem.distance]
         self._levels = [rate * distances[k % len(distances)] for k, rate in enumerate(problem.rate)]
@@ -104,15 +100,8 @@ class RadiusSearch:
             for k, cap in enumerate(caps)
             if cap < self._levels[k][-1]
         )
-        scope, aim = Scope.of(problem, limits), Limit(contest.weights)
-        while not contest.clock.expired:
-            proposal = self._master.propose(
-                aim.weights, scope, math.inf, contest.banned, contest.clock
-            )
-            if proposal.layout is None:
-                self._refused.append(caps)
-                return None
-            if found := self._judge.check(proposal.layout, limits, aim, contest.clock):
-                self._found.append(found)
-                return found
-        raise OutOfTime
+        if found := self._judge.any_plan(contest, limits):
+            self._found.append(found)
+        else:
+            self._refused.append(caps)
+        return found

@@ -1,20 +1,21 @@
-"""The decomposition of each objective that has one, stage after stage."""
+"""The decomposition of each objective, stage after stage."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
+from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.decomposition.judge import Judge
 from fuzzyloc.planning.decomposition.lagrange import narrowed
 from fuzzyloc.planning.decomposition.master import Master
-from fuzzyloc.planning.decomposition.nearby import Nearby
+from fuzzyloc.planning.decomposition.narrow import NarrowSearch
 from fuzzyloc.planning.decomposition.radii import RadiusSearch
 from fuzzyloc.planning.decomposition.sweep import Sweep
+from fuzzyloc.planning.limits import Limits
 from fuzzyloc.solvers.base import Solver
-
-DECOMPOSED = ("center", "total", "radius", "cover")
 
 
 class Decomposition:
@@ -25,15 +26,23 @@ class Decomposition:
         self._judge = Judge(problem, solver, self._master)
 
     def search(self, contests: Sequence[Contest]) -> None:
-        objective = contests[0].problem.objective
-        problem = narrowed(contests[0]) if objective == "total" else contests[0].problem
+        run = self._method(contests[0])
         for stage, contest in enumerate(contests):
-            if objective == "total":
-                regions = Nearby(contest, problem).run()
-            else:
-                method = RadiusSearch if objective == "radius" else Sweep
-                regions = method(contest, self._master, self._judge).run()
+            regions = run(contest)
             if not (contest.best and contest.proved):
                 return
             for later in contests[stage + 1 : stage + 2]:
                 later.best, later.regions = contest.best, regions
+
+    def _method(self, first: Contest) -> Callable[[Contest], list[Limits]]:
+        """What proves one stage, and returns the regions that hold its value for the next."""
+        if first.problem.objective == "radius":
+            return lambda contest: RadiusSearch(contest, self._judge).run()
+        objective = OBJECTIVES[first.problem.objective]
+        if not objective.additive:
+            return lambda contest: Sweep(contest, self._master, self._judge).run()
+        if objective.serves_all and first.best is None:
+            if (draft := self._judge.any_plan(first, ())) is None:
+                first.prove(math.inf)
+            first.offer(draft)
+        return NarrowSearch(narrowed(first)).run

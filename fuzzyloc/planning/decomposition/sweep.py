@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from itertools import cycle
 
 from fuzzyloc.formulation.problem import Draft
 from fuzzyloc.planning.contest import FINEST_GAP, Contest
@@ -47,8 +48,13 @@ class Sweep:
         contest.prove(self._floor)
         if contest.best is None and not self._improve(math.inf):
             return []
-        while not contest.within(max(contest.gap, _BISECT_ABOVE)):
-            self._improve((contest.value + contest.bound) / 2)
+        coarse = max(contest.gap, _BISECT_ABOVE)
+        # Once an earlier stage is held, the plan in hand is mostly the best: look just below it.
+        pinned = any(limit.budget < math.inf for limit in contest.regions[0])
+        near = cycle([pinned, pinned, False])
+        while not contest.within(coarse):
+            halfway = (contest.value + contest.bound) / 2
+            self._improve(contest.value * (1 - 0.9 * coarse) if next(near) else halfway)
         if contest.exact and (regions := self._ties()):
             return regions
         while not contest.proved:

@@ -71,27 +71,30 @@ class _Inquiry:
         """Hall's condition, from the duals of the least shortfall with every site open."""
         problem, sites, regions = self._problem, self._instance.sites, []
         for k in range(problem.corners):
-            routing = self._routing(problem.corner(k))
+            corner = k if problem.corners == 3 else MODE
+            # The real capacities: one capped at the demand in reach would look full.
+            u = np.minimum(sites.capacity[[corner]] / problem.amount_unit, 2 * problem.d[k].sum())
+            routing = self._routing(replace(problem.corner(k), u=u))
             if routing.minimise((0.0,), self._clock) is None and (prices := routing.prices()):
                 inside = (prices.demand[0] > 0.5) & (problem.d[k] > 0)
                 near = problem.allowed[inside].any(axis=0)
-                corner = k if problem.corners == 3 else MODE
                 demand = problem.d[k, inside].sum() * problem.amount_unit
                 capacity = sites.capacity[corner, near].sum()
                 regions.append((demand - capacity, corner, demand, inside, near))
         if not regions:
             return None
         short, corner, demand, inside, near = max(regions, key=lambda region: region[0])
-        customers = problem.customers[inside]
-        customers = customers[np.argsort(-self._instance.customers.demand[corner, customers])]
+        everyone, customers = self._instance.customers, problem.customers[inside]
+        customers = customers[np.argsort(-everyone.demand[corner, customers])]
         farther = (
             "allow more pairs" if self._settings.max_distance is None else "raise --max-distance"
         )
+        region = f"{counted(len(customers), 'customer')} ({listed(everyone, customers)})"
         return (
-            f"In the {CORNER_WORDS[corner]} case, a region of {counted(len(customers), 'customer')} "
-            f"({listed(self._instance.customers, customers)}) has a demand of {amount(demand)}, but "
-            f"the sites that can reach it ({listed(sites, np.flatnonzero(near))}) have a capacity of "
-            f"{amount(demand - short)} together. Add at least {enough(short)} there, or {farther}."
+            f"In the {CORNER_WORDS[corner]} case, a region of {region} has a demand of "
+            f"{amount(demand)}, but the sites that can reach it "
+            f"({listed(sites, np.flatnonzero(near))}) have a capacity of {amount(demand - short)} "
+            f"together. Add at least {enough(short)} there, or {farther}."
         )
 
     def _limits(self) -> str | None:

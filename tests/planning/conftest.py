@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["direct", "decomposed"])
+def method(request):
+    return request.param

@@ -1,0 +1,81 @@
+"""Every method against brute force over all layouts, and against the MILP in one piece."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fuzzyloc
+from tests import oracle
+from tests.planning.cases import OBJECTIVES, scenario
+
+
+def same(values):
+    return pytest.approx(tuple(values), rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_objectives_and_limits_agree_with_brute_force(objective, seed):
+    instance, options = scenario(seed, objective, customers=5)
+    best = oracle.best(instance, options)
+    for solver in ("highs", "gurobi"):
+        for method in ("direct", "decomposed"):
+            plan = fuzzyloc.solve(instance, options, solver=solver, method=method)
+            if best is None:
+                assert plan.status == "infeasible"
+            else:
+                assert plan.status == "optimal"
+                assert tuple(plan.objective) == same(best.theta)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_sweep_agrees_with_the_direct_milp(seed):
+    instance, options = scenario(seed, "center", customers=10, sites=7, limits=False)
+    one, other = ("highs", "gurobi") if seed % 4 else ("gurobi", "highs")
+    swept = fuzzyloc.solve(instance, options, solver=one, method="decomposed")
+    direct = fuzzyloc.solve(instance, options, solver=other, method="direct")
+    assert swept.status == direct.status != "feasible"
+    assert not direct.found or tuple(swept.objective) == same(direct.objective)
+
+
+def test_a_model_that_gurobi_solves_in_presolve_is_proved():
+    instance, options = scenario(115, "total")
+    plan = fuzzyloc.solve(instance, options, solver="gurobi", method="direct")
+    assert plan.status == "optimal"
+    assert tuple(plan.objective) == same(oracle.best(instance, options).theta)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_wide_gap_still_gives_a_true_bound(objective, seed, method):
+    instance, options = scenario(seed, objective, customers=5)
+    if best := oracle.best(instance, options):
+        plan = fuzzyloc.solve(instance, options, gap=0.2, solver="highs", method=method)
+        first, optimum = plan.stages[0], oracle.stages(options)[0] @ best.theta
+        optimum /= oracle.stages(options)[0].sum()
+        assert plan.status == "optimal"
+        assert first.gap <= 0.2
+        assert (
+            min(first.bound, first.value) - 1e-4 <= optimum <= max(first.bound, first.value) + 1e-4
+        )
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 999), st.sampled_from([1e-4, 1e5]), st.sampled_from([1e-3, 1e4]))
+def test_the_units_of_demand_and_money_do_not_change_the_plan(seed, amount, money):
+    instance = oracle.random_instance(seed, capacity="tight")
+    customers, sites = instance.customers, instance.sites
+    rescaled = replace(
+        instance,
+        customers=replace(customers, demand=customers.demand * amount),
+        sites=replace(
+            sites, capacity=sites.capacity * amount, setup_cost=sites.setup_cost * amount * money
+        ),
+        rate=instance.rate * money,
+    )
+    plan, other = (fuzzyloc.solve(case, solver="highs") for case in (instance, rescaled))
+    assert other.open == plan.open
+    assert np.array(other.objective) / (amount * money) == same(plan.objective)
