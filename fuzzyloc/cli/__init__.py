@@ -1,12 +1,11 @@
 """The `fuzzyloc` command. A command imports its work when it runs, so that help is quick."""
 
-import io
-import sys
-from importlib import import_module, metadata, util
+from importlib import metadata
 from typing import Annotated
 
 import typer
 
+from fuzzyloc.cli import app, batch, check, solve, stress, terminal, tradeoff
 from fuzzyloc.cli.exits import with_exit_statuses
 from fuzzyloc.cli.help import Command, Group
 
@@ -38,14 +37,10 @@ def _overview(
     """Which sites to open, and whom each should serve, from low / most likely / high data."""
 
 
-for _name in ("app", "solve", "check", "tradeoff", "stress", "batch"):
-    if util.find_spec(f"fuzzyloc.cli.{_name}"):
-        _function = getattr(import_module(f"fuzzyloc.cli.{_name}"), _name)
-        command.command(cls=Command)(with_exit_statuses(_function))
+for _function in (app.app, solve.solve, check.check, tradeoff.tradeoff, stress.stress, batch.batch):
+    command.command(cls=Command)(with_exit_statuses(_function))
 
 
 def main() -> None:
-    # A pipe on Windows cannot hold every name; losing a letter is better than losing the plan.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    terminal.claim_standard_output()
     command(prog_name="fuzzyloc")

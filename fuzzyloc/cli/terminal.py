@@ -4,10 +4,13 @@ Names come from users' files, so no text here is read as Rich markup or reaches 
 an escape sequence.
 """
 
+import io
 import json
+import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from rich import box
@@ -18,6 +21,20 @@ from rich.text import Text
 # Control characters, and the marks that reverse the direction of the rest of a line.
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _UNLIMITED_WIDTH = 1_000_000
+
+
+def claim_standard_output() -> None:
+    """Keep a file or a pipe for results alone: HiGHS prints a debug line there now and then."""
+    if not isinstance(sys.stdout, io.TextIOWrapper):
+        return
+    if not sys.stdout.isatty():
+        # For good, since C flushes its buffer only at exit.
+        results = os.fdopen(os.dup(1), "w", buffering=1, encoding=sys.stdout.encoding)
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        sys.stdout = results
+    # A pipe on Windows cannot hold every name; losing a letter is better than losing the plan.
+    sys.stdout.reconfigure(errors="replace")
 
 
 def console(*, stderr: bool = False) -> Console:

@@ -41,7 +41,18 @@ def test_version_is_the_packages(cli):
 
 
 def test_no_solver_prints_beside_the_json(two_towns, solver):
-    done = run(*FUZZYLOC, "solve", *two_towns, "--json", "--solver", solver)
+    script = """
+import os
+from fuzzyloc import cli, planning
+
+def noisy(*arguments, solve=planning.solve, **options):
+    os.write(1, b"a line from C")
+    return solve(*arguments, **options)
+
+planning.solve = noisy
+cli.main()
+"""
+    done = run(sys.executable, "-c", script, "solve", *two_towns, "--json", "--solver", solver)
     assert json.loads(done.stdout)["open"] == ["W"]
 
 
