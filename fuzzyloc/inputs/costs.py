@@ -96,8 +96,8 @@ def _long(
     if not report.problems and (lacking := [f for f in (*_ENDS, "cost") if f not in columns]):
         report.problem(
             f"no column was found for the {' or the '.join(lacking)}. Give the columns customer, "
-            f"site and cost, or name them, as in {report.option(lacking[0])}; or give a matrix with "
-            f"a row for each customer and a column for each site, headed by its id, such as "
+            f"site and cost, or name them, as in {report.option(lacking[0])}; or give a matrix "
+            "with a row for each customer and a column for each site, headed by its id, such as "
             f"{quoted(sites.places.ids[0])}. The columns: {choice.every_header()}."
         )
     if report.problems:

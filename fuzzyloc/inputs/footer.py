@@ -20,7 +20,7 @@ _AROUND_TOTAL = (
     | words.words("grand general generale geral all overall rows records")
 )
 _REMARK = re.compile(
-    r"[#*©(]|(source|notes?|fuente|notas?|quelle|hinweis|fonte|generated|exported|printed|page"
+    r"[#*©(]|```|(source|notes?|fuente|notas?|quelle|hinweis|fonte|generated|exported|printed|page"
     r"|updated|end of|\d+ (rows|records))\b",
     re.IGNORECASE,
 )
@@ -37,7 +37,7 @@ def is_remark(grid: Grid, row: int) -> bool:
     if len(grid.columns) < 2 or not cells or len(cells) > max(1, len(grid.columns) // 2):
         return False
     if _REMARK.match(cells[0]):
-        return not any(map(marks, cells[1:]))
+        return ":" in cells[0] or not any(map(marks, cells[1:]))
     apart = row > 0 and grid.rows[row] - grid.rows[row - 1] > 1
     return len(cells) == 1 and (len(cells[0].split()) > 4 or (apart and " " in cells[0]))
 

@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -26,6 +26,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e]")
 _NOT_GIVEN = frozenset(
     {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "n.a.", "null", "none", "nan"}
 )
+_FULL_WIDTH_NUMBER = re.compile("[-\\uff0b-\\uff19]+")
 _SAMPLE = 60
 
 
@@ -43,6 +44,7 @@ class Grid:
     # The column that holds a map layer's own points, and whether they are known to be degrees.
     geometry: str | None = None
     in_degrees: bool = False
+    _samples: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -55,10 +57,12 @@ class Grid:
 
     def sample(self, header: str) -> list[str]:
         """Some of the cells that hold something, from all along the column."""
-        column = self.columns[header]
-        cells = column[filled(column)]
-        spread = map(as_text, cells[:: max(1, len(cells) // _SAMPLE)])
-        return [text for text in spread if not not_given(text)]
+        if header not in self._samples:
+            column = self.columns[header]
+            cells = column[filled(column)]
+            spread = map(as_text, cells[:: max(1, len(cells) // _SAMPLE)])
+            self._samples[header] = [text for text in spread if not not_given(text)]
+        return self._samples[header]
 
     def mostly(self, header: str, test: Callable[[str], object]) -> bool:
         sample = self.sample(header)
@@ -89,6 +93,8 @@ def as_text(cell: Cell) -> str:
 def tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ")
+        if _FULL_WIDTH_NUMBER.fullmatch(text):
+            text = unicodedata.normalize("NFKC", text)
     text = text.strip()
     # How exports keep Excel from dropping leading zeros.
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text

@@ -40,7 +40,9 @@ class Keys:
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         texts = [as_text(cell) for cell in distinct.tolist()]
         lookup = self._lookup(set(texts))
-        return np.array([lookup.get(text, UNKNOWN) for text in texts], np.intp)[codes]
+        # pandas writes whole numbers as 6.0 once their column has had a gap.
+        found = [lookup.get(text, lookup.get(text.removesuffix(".0"), UNKNOWN)) for text in texts]
+        return np.array(found, np.intp)[codes]
 
     def repeats(self) -> list[tuple[int, int]]:
         """Each row whose id was a repeat, with the row that kept the id."""

@@ -3,6 +3,7 @@
 import difflib
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -56,7 +57,9 @@ def read_statuses(choice: Choice) -> list[str]:
     misspelled = any(
         difflib.get_close_matches(text, SITE_STATUSES, 1, 0.75) for text in sorted(unknown)[:50]
     )
-    if not any(statuses) and not misspelled and "status" not in choice.named:
+    # A customer's status is seldom about opening a site there, whether or not each has one.
+    fitting = statuses if report.kind == "sites" else compress(statuses, texts)
+    if not any(fitting) and not misspelled and "status" not in choice.named:
         if report.kind == "sites":
             report.note(
                 f"{header} holds {listed(map(quoted, dict.fromkeys(texts)), 3)} and is not read. "
@@ -67,7 +70,8 @@ def read_statuses(choice: Choice) -> list[str]:
         report.row_problems(
             np.array([not status for status in statuses]),
             lambda row: (
-                f"{header} {quoted(texts[row])} is no status. Give candidate, required or excluded."
+                f"{header} {quoted(texts[row])} is no status. Give candidate, required or "
+                "excluded; or give --column sites.status= to leave the column out."
             ),
         )
     return [status or "candidate" for status in statuses]

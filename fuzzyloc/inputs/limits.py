@@ -8,6 +8,7 @@ MAX_UNPACKED_BYTES = 1024 * 2**20
 MAX_UNPACK_RATIO = 200
 MAX_ROWS = 1_000_000
 MAX_COST_ROWS = 10_000_000
+MAX_COLUMNS = 20_000
 MAX_CELLS = 50_000_000
 MAX_PAIRS = 100_000_000
 MAX_ROAD_PAIRS = 25_000_000
@@ -33,6 +34,14 @@ def require_table(name: str, rows: int, cells: int, most_rows: int) -> None:
         raise InputError(
             f"{name} spans more than the limit of {MAX_CELLS:,} cells. "
             "Remove the columns and the stray cells that the study does not need."
+        )
+
+
+def require_columns(name: str, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}. "
+            "Give a row, not a column, for each customer."
         )
 
 

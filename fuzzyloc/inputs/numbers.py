@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.inputs import words
-from fuzzyloc.inputs.grid import Column, as_text
+from fuzzyloc.inputs.grid import Cell, Column, as_text
 from fuzzyloc.inputs.report import Report, quoted
 
 
@@ -31,12 +31,15 @@ _UNIT = (
 _WITH_UNIT = re.compile(
     rf"([-+]?)(?:({_UNIT}) *)?([-+]?[\d.,][\d.,' eE+-]*?)(?:[.,]--?)? *({_UNIT})?"
 )
+_DIGITS_AND_MARKS = re.compile(r"[\d.,]+")
 _UGLY = re.compile(r"[^\d.\n-]")
 _THOUSAND_OR_NOT = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def bare(text: str) -> tuple[str, str]:
     """A cell's digits and marks, and its currency or unit."""
+    if len(text) < 80 and _DIGITS_AND_MARKS.fullmatch(text):
+        return text, ""
     text = text.translate(_SIGNS).removeprefix("'")
     found = _WITH_UNIT.fullmatch(text) if len(text) < 80 else None
     if found is None:
@@ -54,6 +57,12 @@ def number(text: str, mark: str) -> float:
     """NaN if the text is no number with this decimal mark."""
     digits = bare(text)[0]
     return float(digits.translate(_PLAIN[mark])) if _FORMATS[mark].fullmatch(digits) else np.nan
+
+
+def written(cell: Cell) -> str:
+    """A cell as text that reads back the same: a spreadsheet's 1.234 is never a thousand."""
+    text = as_text(cell)
+    return text + "0" if isinstance(cell, float) and _THOUSAND_OR_NOT.fullmatch(text) else text
 
 
 @dataclass(frozen=True)

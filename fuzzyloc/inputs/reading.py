@@ -14,6 +14,7 @@ from fuzzyloc.inputs.costs import cost_columns
 from fuzzyloc.inputs.files.book import open_book
 from fuzzyloc.inputs.files.sheets import choose_sheet, read_grid, sheets_named_for
 from fuzzyloc.inputs.grid import Grid
+from fuzzyloc.inputs.numbers import written
 from fuzzyloc.inputs.places.projection import checked_crs
 from fuzzyloc.inputs.places_table import PlacesTable
 from fuzzyloc.inputs.report import Report
@@ -41,8 +42,8 @@ class Reading:
 
     def cells(self) -> pd.DataFrame:
         """The table as text, to be edited and read again."""
-        grid = self.grid
-        return pd.DataFrame({} if grid is None else {h: grid.texts(h) for h in grid.columns})
+        columns = {} if self.grid is None else self.grid.columns
+        return pd.DataFrame({h: list(map(written, cells.tolist())) for h, cells in columns.items()})
 
     def to_dict(self) -> dict[str, Any]:
         return {

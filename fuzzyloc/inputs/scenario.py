@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -68,7 +69,7 @@ def scenario_toml(
 def _keys(path: Path) -> dict[str, Any]:
     text, _ = decode(fetch(path), None)
     try:
-        keys = tomllib.loads(text)
+        keys = tomllib.loads("\n".join(re.split(r"\r\n?", text)))
     except tomllib.TOMLDecodeError as error:
         way = (
             "Write paths with / in place of \\" if "\\" in text else 'Write key = "text" or key = 5'

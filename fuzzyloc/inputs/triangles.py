@@ -51,7 +51,11 @@ def read_amounts(
     by_header = {header: reader.numbers(header, grid.columns[header], kin) for header in kin}
     values, empty = map(np.array, zip(*(by_header[h or mode] for h in headers), strict=True))
     lacking = ~empty[1] & (empty[0] != empty[2])
-    if lacking.any():
+    if low is None or high is None:
+        report.note(
+            f"{mode} also stands for its {'high' if low else 'low'} value, which is not given."
+        )
+    elif lacking.any():
         report.note(f"{mode} stands in for the empty low or high value in {report.rows(lacking)}.")
     values = np.where(empty, values[1], values)
     if amount != "demand":  # whose absence has its own message

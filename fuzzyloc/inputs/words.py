@@ -168,6 +168,10 @@ def is_known(header: str) -> bool:
     return len(found) <= 6 and not _KNOWN.isdisjoint(found)
 
 
+def is_plain_header(header: str) -> bool:
+    return is_known(header) and set(tokens(header)) <= _PARTS
+
+
 def is_corner(header: str) -> bool:
     """Whether the header is just `low`, `Most likely` or the like."""
     found = set(tokens(re.sub(r"[(\[].*", "", header)))

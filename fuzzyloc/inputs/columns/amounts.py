@@ -155,10 +155,10 @@ def _require_mode(choice: Choice, amount: str) -> None:
     if amount in choice.columns or not ends:
         return
     # Max capacity is the capacity, and Demand_l is in litres.
-    if len(ends) == 1 and not {low, high} & set(choice.named):
-        if has(ends[0], words.MAXIMUM | {"peak", "l", "h"}):
-            choice.columns[amount] = choice.columns.pop(low if low in choice.columns else high)
-            return
+    alone = len(ends) == 1 and not {low, high} & set(choice.named)
+    if alone and has(ends[0], words.MAXIMUM | {"peak", "l", "h"}):
+        choice.columns[amount] = choice.columns.pop(low if low in choice.columns else high)
+        return
     choice.report.problem(
         f"there is {listed(map(quoted, ends))} but no column {amount} for the most likely value. "
         f"Add one, or name it with {choice.report.option(amount)}."

@@ -21,7 +21,7 @@ _MARKS = (
 _LATIN = ("cp1252", "cp1250", "cp1254", "iso8859-2", "cp850", "mac-roman", "cp1257", "cp852")
 _ALPHABETS = (
     *("áéíóúüñ", "àâæçéèêëîïôœùûü", "äöüßé", "áâãàçéêíóôõú", "àèéìòù", "àçèéíïòóúü", "åäöæøé"),
-    *("áéíóúýþæöð", "ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "áéíóöőúüű", "čćđšž"),
+    *("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "áéíóöőúüű", "čćđšž"),
     *("ăâîşţ", "çğ\u0131öşü\u0307", "ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
 )
 _OTHER = ("cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874")
@@ -50,11 +50,14 @@ def decode(file: Upload, encoding: str | None) -> tuple[str, list[str]]:
             "text. Save the file as UTF-8, or name its encoding with --encoding."
         ) from None
     text = text.rstrip("\x1a\x00")
-    if "\x00" in text or len(_CONTROL.findall(text, 0, 4096)) > 8 or text.startswith("%PDF"):
+    if len(_CONTROL.findall(text, 0, 4096)) > 8 or text.startswith("%PDF"):
         raise InputError(
             f"{file.name} is not a table that fuzzyloc reads. "
             "Save it as CSV, xlsx, GeoJSON, GeoPackage or a zipped Shapefile."
         )
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"{file.name} line {line} holds a NUL byte. Save the file again as UTF-8.")
     word = guessed and re.search(r"\w{0,30}[^\x00-\x7f]\w{0,30}", text)
     if not word:
         return text, []
@@ -84,7 +87,10 @@ def _evident(data: bytes) -> str | None:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return None
+        # UTF-8 with a damaged byte is told as such: a code page would garble every other accent.
+        text = data[:1_000_000].decode(errors="replace")
+        accents = len(text) - len(text.encode("ascii", "ignore"))
+        return "utf-8" if 0 < 3 * text.count("\ufffd") <= accents else None
     return "utf-8"
 
 

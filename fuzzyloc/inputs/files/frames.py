@@ -12,6 +12,7 @@ from fuzzyloc.inputs.grid import Column, Grid, as_cell, as_cells, filled, unique
 
 def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) -> Grid:
     limits.require_table(name, len(frame), frame.size, most_rows)
+    limits.require_columns(name, frame.shape[1])
     # Asked by name, so that a plain DataFrame does not load GeoPandas.
     shapes = getattr(frame, "active_geometry_name", None)
     if isinstance(shapes, str):

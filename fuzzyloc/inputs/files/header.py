@@ -6,11 +6,11 @@ import numpy as np
 
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs import words
+from fuzzyloc.inputs import limits, words
 from fuzzyloc.inputs.grid import Column, Grid, as_text, unique_headers
 from fuzzyloc.inputs.report import listed
 
-_NUMERIC = re.compile(r"[-+]?\d[\d.,]*")
+_NUMERIC = re.compile(r"[-+]?\d[\d.,]*(°|$)")
 _AMOUNTS = words.DEMAND | words.CAPACITY | words.COST | words.DISTANCE | words.SETUP_ALONE
 _TOP_ROWS = 60
 
@@ -22,6 +22,7 @@ def grid_of(name: str, cells: Column, widths: Ints | None = None) -> Grid:
     if not len(rows):
         raise InputError(f"{name} is empty. Give a header row, and a row for each place under it.")
     used = np.flatnonzero(full.any(axis=0))
+    limits.require_columns(name, len(used))
     top = [[as_text(cell) for cell in cells[row, used]] for row in rows[:_TOP_ROWS]]
     first = last = _header_row(top)
     header = top[first]
@@ -60,13 +61,16 @@ def _header_row(top: list[list[str]]) -> int:
     first = next(
         i for i, row in enumerate(top) if counts[i] + (not row[0] and all(row[1:])) >= enough
     )
-    scores = [
-        0 if any(map(_NUMERIC.fullmatch, row)) else sum(map(words.is_known, set(row[:200])))
-        for row in top
-    ]
+    scores = [_header_words(row[:200]) for row in top]
     best = scores.index(max(scores))
-    known = sum(map(words.is_known, set(top[first][:200])))
-    return best if scores[best] > max(known, 1) else first
+    return best if scores[best] > sum(map(words.is_known, set(top[first][:200]))) else first
+
+
+def _header_words(row: list[str]) -> int:
+    """Depot 1 in Kansas City has two words of a header, but no cell that is nothing else."""
+    if any(map(_NUMERIC.match, row)) or sum(map(words.is_plain_header, row)) < 2:
+        return 0
+    return sum(map(words.is_known, set(row)))
 
 
 def _merged(upper: list[str], lower: list[str]) -> list[str] | None:

@@ -15,7 +15,7 @@ from fuzzyloc.inputs.files.header import grid_of
 from fuzzyloc.inputs.grid import Grid, as_cells
 from fuzzyloc.inputs.sources import Upload
 
-_CELL_WITH_VALUE = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^<>/]{0,200}>')
+_CELL_WITH_VALUE = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>/]{0,200}>')
 
 
 def sheet_names(file: Upload) -> tuple[str, ...]:

@@ -112,4 +112,4 @@ def _one_cell(report: Report, header: str) -> tuple[Floats, Mask]:
         ys.append(second if flipped else first)
     points = np.column_stack([_signed(report, header, xs, 0), _signed(report, header, ys, 1)])
     # An address that was never geocoded is a row with no place.
-    return points, np.isnan(points).any(axis=1)
+    return points, np.isnan(points[:, 0])

@@ -20,7 +20,8 @@ _COUNTRY_NAMES = {
     "FR": "francia|frankreich|franca",
     "IT": "italia|italie|italien",
     "PT": "portogallo",
-    "NL": "netherlands|nederland|holland|paises bajos|pays bas|niederlande|paises baixos|paesi bassi",
+    "NL": "netherlands|nederland|holland|paises bajos|pays bas|niederlande|paises baixos"
+    "|paesi bassi",
     "BE": "belgie|belgique|belgien|belgica|belgio",
     "CH": "schweiz|suisse|svizzera|suiza|suica",
     "AT": "osterreich|oesterreich|autriche",

@@ -140,16 +140,18 @@ def _require_range(choice: Choice, points: Floats) -> None:
         report.note(f"{headers[0]} runs past 180 and is read as degrees east, up to 360.")
         points[points[:, 0] > 180, 0] -= 360
     beyond = np.abs(points) > (180, 90)
-    if beyond[:, 1].any() and (np.abs(points[known]) <= (90, 180)).all():
-        if 2 * beyond[:, 1].sum() > known.sum() or sense.look_swapped(points[known]):
-            row = int(beyond[:, 1].argmax())
-            report.problem(
-                f"the latitude in row {report.grid.rows[row]} is {as_text(points[row, 1])}, outside "
-                "-90 to 90: latitude and longitude seem to be swapped. "
-                f"{swap_options(report, choice.columns)}"
-            )
-            points[:] = np.nan
-            return
+    fit_swapped = beyond[:, 1].any() and (np.abs(points[known]) <= (90, 180)).all()
+    if fit_swapped and (2 * beyond[:, 1].sum() > known.sum() or sense.look_swapped(points[known])):
+        first = np.arange(len(points)) == beyond[:, 1].argmax()
+        report.row_problems(
+            first,
+            lambda row: (
+                f"the latitude {as_text(points[row, 1])} is outside -90 to 90: latitude "
+                f"and longitude seem to be swapped. {swap_options(report, choice.columns)}"
+            ),
+        )
+        points[:] = np.nan
+        return
     for axis, (name, most) in enumerate((("longitude", 180), ("latitude", 90))):
         report.row_problems(
             beyond[:, axis], partial(_out_of_range, report, headers[axis], name, most)

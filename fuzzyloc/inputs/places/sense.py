@@ -21,10 +21,9 @@ def _inhabited_cells() -> Mask:
 def inhabited_share(points: Floats) -> float:
     """The share of the points that have a town in their cell of a coarse map of the world."""
     lon, lat = points.T
-    if not len(points) or (np.abs(lat) > 90).any():
-        return 0.0
     cells = _inhabited_cells()
-    rows = np.minimum((90 - lat) // CELL_DEGREES, len(cells) - 1).astype(int)
+    # Nobody lives at the poles, where the latitudes beyond them end up.
+    rows = np.clip((90 - lat) // CELL_DEGREES, 0, len(cells) - 1).astype(int)
     return float(
         cells[rows, ((lon + 180) % 360 // CELL_DEGREES).astype(int) % cells.shape[1]].mean()
     )

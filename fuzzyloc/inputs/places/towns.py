@@ -1,14 +1,16 @@
 """Placing rows by the name of their town, offline."""
 
+from collections import Counter
 from collections.abc import Mapping
 from importlib.util import find_spec
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.inputs.distances import straight
-from fuzzyloc.inputs.grid import not_given
+from fuzzyloc.inputs.grid import Grid, not_given
 from fuzzyloc.inputs.places import gazetteer
 from fuzzyloc.inputs.places.gazetteer import Town, key
 from fuzzyloc.inputs.places.pairs import pair
@@ -24,6 +26,8 @@ class _Query(NamedTuple):
     name: str
     # Each a country and a region, either of which may be "" for any. CA is a state or a country.
     areas: tuple[tuple[str, str], ...]
+    # False for London, ON: what could not be understood may be what marks the smaller town.
+    understood: bool = True
 
 
 def place_towns(
@@ -37,47 +41,67 @@ def place_towns(
         )
         absent &= not needed
         return
-    grid = report.grid
-    cells = [
-        grid.texts(columns[f]) if f in columns else [""] * len(grid)
-        for f in ("town", "state", "country")
-    ]
-    rows: dict[tuple[str, str, str], list[int]] = {}
-    for row, cell in enumerate(zip(*cells, strict=True)):
-        if (
-            absent[row]
-            and (given := pair(cell[0]))
-            and abs(given.first.value) <= 90
-            and abs(given.second.value) <= 180
-        ):
-            points[row], absent[row] = (given.second.value, given.first.value), False
-        elif absent[row] and not not_given(cell[0]):
-            rows.setdefault(cell, []).append(row)
+    rows = _rows_by_town(report.grid, columns, points, absent)
     queries = {cell: _query(*cell) for cell in rows}
     within = frozenset(country for query in queries.values() for country, _ in query.areas)
     names = frozenset(key(query.name) for query in queries.values())
     index = gazetteer.towns_called(names, None if "" in within else within) if names else {}
-    matches, guesses, faults = [], [], {}
+    if within == {""} and (country := _common_country(index)):
+        report.note(f"with no country given, the towns are taken to be in {country}, as most are.")
+        queries = {cell: _Query(q.text, q.name, ((country, ""),)) for cell, q in queries.items()}
+    matches = []
     for cell, query in queries.items():
-        towns = _candidates(query, index[key(query.name)])
-        if len(towns) == 1 or (
-            towns and towns[0].population >= _DOMINANCE * max(towns[1].population, 500)
-        ):
-            points[rows[cell]], absent[rows[cell]] = (towns[0].lon, towns[0].lat), False
-            matches.append(f"{query.text} is {towns[0]}")
-            if towns[1:] or not towns[0].main:
-                rivals = f", not the far smaller {listed(towns[1:], 2)}" if towns[1:] else ""
-                guesses.append(f"{quoted(query.text)} is taken to be {towns[0]}{rivals}.")
-        else:
-            faults |= dict.fromkeys(rows[cell], _fault(query, towns, index[key(query.name)]))
+        namesakes = index[key(query.name)]
+        towns = _candidates(query, namesakes)
+        if not _settled(query, towns):
+            report.unplaced |= dict.fromkeys(rows[cell], _fault(query, towns, namesakes))
+            continue
+        points[rows[cell]], absent[rows[cell]] = (towns[0].lon, towns[0].lat), False
+        matches.append(f"{quoted(query.text)} is {towns[0]}")
+        if towns[1:]:
+            report.note(f"{matches[-1]}, and not the far smaller {_either(towns[1:], 2)}.")
+        elif not towns[0].main:
+            report.note(f"{matches[-1]}.")
     if matches:
         report.note(
-            f"{counted(len(matches), 'town')} found in GeoNames: {'; '.join(matches[:3])}"
-            + ("." if len(matches) < 4 else "; and so on. fuzzyloc check lists every place.")
+            f"{counted(len(matches), 'town')} found in GeoNames (CC BY 4.0): {listed(matches, 3)}. "
+            "fuzzyloc check lists each place."
         )
-    for guess in guesses:
-        report.note(guess)
-    report.unplaced.update(faults)
+
+
+def _rows_by_town(
+    grid: Grid, columns: Mapping[str, str], points: Floats, absent: Mask
+) -> dict[tuple[str, ...], list[int]]:
+    """The rows to look up. Those with coordinates after the town's name are placed at once."""
+    fields = ("town", "state", "country")
+    cells = (grid.texts(columns[f]) if f in columns else [""] * len(grid) for f in fields)
+    every: dict[tuple[str, ...], list[int]] = {}
+    for row, cell in compress(enumerate(zip(*cells, strict=True)), absent):
+        every.setdefault(cell, []).append(row)
+    unknown = {}
+    for cell, rows in every.items():
+        given = pair(cell[0])
+        if given and abs(given.first.value) <= 90 and abs(given.second.value) <= 180:
+            points[rows], absent[rows] = (given.second.value, given.first.value), False
+        elif not not_given(cell[0]):
+            unknown[cell] = rows
+    return unknown
+
+
+def _common_country(index: Mapping[str, list[Town]]) -> str | None:
+    """The country that has a town of every name, and the largest town of most names."""
+    found = [towns for towns in index.values() if towns]
+    if len(found) < 3:
+        return None
+    ((country, largest),) = Counter(towns[0].country for towns in found).most_common(1)
+    everywhere = all(any(t.country == country for t in towns) for towns in found)
+    return country if everywhere and 2 * largest > len(found) else None
+
+
+def _settled(query: _Query, towns: list[Town]) -> bool:
+    if len(towns) < 2:
+        return bool(towns)
+    return query.understood and towns[0].population >= _DOMINANCE * max(towns[1].population, 500)
 
 
 def _query(town: str, state: str, country: str) -> _Query:
@@ -99,10 +123,9 @@ def _query(town: str, state: str, country: str) -> _Query:
         return _Query(text, name, (("US", states[key(state)]),))
     if iso == "US" and state:
         return _Query(text, name, ())
-    # GeoNames' package names no other country's regions. The German Staat is a country.
-    return _Query(
-        text, name, ((iso or (countries.get(key(state), "") if len(state) > 3 else ""), ""),)
-    )
+    # The gazetteer names no other country's regions. A State column may hold countries.
+    iso = iso or (countries.get(key(state), "") if len(state) > 3 else "")
+    return _Query(text, name, ((iso, ""),), understood=bool(iso) or not state)
 
 
 def _candidates(query: _Query, towns: list[Town]) -> list[Town]:
@@ -122,19 +145,19 @@ def _candidates(query: _Query, towns: list[Town]) -> list[Town]:
 
 
 def _fault(query: _Query, towns: list[Town], namesakes: list[Town]) -> str:
-    way = "Add the state or country, or write its coordinates after its name, as in Town (40.42, -3.70)."
+    way = "write its coordinates after its name, as in Town (40.42, -3.70)."
+    text = quoted(query.text)
     if towns:
-        return f"{quoted(query.text)} may be {_either(towns)}. {way}"
+        return f"{text} may be {_either(towns)}. Add the country or US state, or {way}"
     if not query.areas:
-        return (
-            f"the state or country of {quoted(query.text)} is not known. Give its two-letter code."
-        )
+        return f"the state or country of {text} is not known. Give its two-letter code."
     elsewhere = f" There is {_either(namesakes)}." if namesakes else ""
     return (
-        f"{quoted(query.text)} is not among GeoNames' towns of 500 people or more.{elsewhere} "
-        "Check the spelling, or write its coordinates after its name, as in Town (40.42, -3.70)."
+        f"{text} is not among GeoNames' towns of 500 people or more.{elsewhere} "
+        f"Check the spelling, or {way}"
     )
 
 
-def _either(towns: list[Town]) -> str:
-    return " or ".join(map(str, towns[:6])) + (f" or {len(towns) - 6} smaller" if towns[6:] else "")
+def _either(towns: list[Town], most: int = 6) -> str:
+    more = [f"{len(towns) - most} more"] if towns[most:] else []
+    return " or ".join([*map(str, towns[:most]), *more])
