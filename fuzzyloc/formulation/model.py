@@ -105,13 +105,14 @@ def siting_program(problem: Problem) -> Program:
     return builder.build()
 
 
-def routing_model(problem: Problem, layout: Mask, caps: Floats, *, split: bool) -> LocationModel:
+def routing_model(
+    problem: Problem, layout: Mask, links: Links, caps: Floats, *, split: bool
+) -> LocationModel:
     """The flows of one layout, without those that a service within `caps` rules out.
 
     With `split` it is an LP that may fall `short` of demand, and a relaxation of single sourcing.
     """
     objective = OBJECTIVES[problem.objective]
-    links = Links.of_layout(problem, layout)
     usable = _usable(problem, links, caps)
     sketch = Sketch(replace(problem, single_source=not split), links, layout, usable)
     if objective.serves_all:

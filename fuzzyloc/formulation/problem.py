@@ -108,12 +108,6 @@ class Links:
         i, j = np.nonzero(pairs)
         return Links(i, j)
 
-    @staticmethod
-    def of_layout(problem: Problem, layout: Mask) -> Links:
-        sites = np.flatnonzero(layout)
-        i, place = np.nonzero(problem.allowed[:, sites])
-        return Links(i, sites[place])
-
     def take(self, keep: Mask) -> Links:
         return Links(self.i[keep], self.j[keep])
 

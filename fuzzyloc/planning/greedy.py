@@ -37,16 +37,16 @@ def _nothing_open(problem: Problem, layout: Mask) -> tuple[Floats, Draft | None]
 
 
 def greedy_flows(problem: Problem, layout: Mask) -> Draft | None:
-    """Nested flows, the largest customers first. None if that leaves somebody short."""
+    """Nested flows, those with few choices and then the largest first. None if some go short."""
     floor, ideal = ideal_flows(problem, layout)
     if ideal or np.isinf(floor).any():
         return ideal
     sites = np.flatnonzero(layout)
     distance = problem.distance[len(problem.distance) // 2][:, sites]
-    ranked = sites[np.argsort(distance, axis=1, kind="stable")].tolist()
-    reach = np.isfinite(distance).sum(axis=1).tolist()
+    ranked = sites[np.argsort(distance, axis=1, kind="stable")]
+    reach = np.isfinite(distance).sum(axis=1)
     choices = [row[:count] for row, count in zip(ranked, reach, strict=True)]
-    order = np.argsort(-problem.d[-1], kind="stable")
+    order = np.lexsort((-problem.d[-1], reach))
     pour = _pour_whole if problem.single_source else _pour_layers
     sent = pour(problem, order, choices)
     i, j = np.array(sorted(sent), dtype=np.intp).reshape(-1, 2).T
@@ -64,7 +64,7 @@ def greedy_flows(problem: Problem, layout: Mask) -> Draft | None:
 _Layers = dict[tuple[int, int], list[float]]
 
 
-def _pour_layers(problem: Problem, order: Ints, choices: list[list[int]]) -> _Layers:
+def _pour_layers(problem: Problem, order: Ints, choices: list[Ints]) -> _Layers:
     sent: _Layers = {}
     added = np.diff(problem.u, axis=0, prepend=0)
     room = [0.0] * problem.sites
@@ -83,7 +83,7 @@ def _pour_layers(problem: Problem, order: Ints, choices: list[list[int]]) -> _La
     return sent
 
 
-def _pour_whole(problem: Problem, order: Ints, choices: list[list[int]]) -> _Layers:
+def _pour_whole(problem: Problem, order: Ints, choices: list[Ints]) -> _Layers:
     sent: _Layers = {}
     room = problem.u.T * (1 + 1e-12)
     for i in order.tolist():

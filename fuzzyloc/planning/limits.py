@@ -55,6 +55,10 @@ def corner_caps(corners: int, radii: dict[Weights, float]) -> Floats:
     return caps
 
 
+def exceeds(service: Floats, radii: dict[Weights, float]) -> bool:
+    return any(service @ w > radius + TINY * (1 + abs(service @ w)) for w, radius in radii.items())
+
+
 def keeps(problem: Problem, draft: Draft, limits: Limits) -> bool:
     return all(
         draft.service @ weights <= room + TINY * (1 + abs(draft.value(weights)))

@@ -14,10 +14,10 @@ from fuzzyloc.formulation.problem import Draft
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.greedy import greedy_flows, ideal_flows
 from fuzzyloc.planning.limits import rooms, sole_corner
-from fuzzyloc.planning.routing import OutOfTime, route
+from fuzzyloc.planning.routing import route
 from fuzzyloc.planning.starts import first_layouts, pair_costs
 from fuzzyloc.planning.swaps import descend, promising
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 
 def open_contest(contest: Contest, starts: Iterable[Mask]) -> None:

@@ -27,9 +27,8 @@ from fuzzyloc.planning.direct import search_directly
 from fuzzyloc.planning.engine import choose_engine
 from fuzzyloc.planning.goal import Goal
 from fuzzyloc.planning.opening import open_contest
-from fuzzyloc.planning.routing import OutOfTime
 from fuzzyloc.planning.tiebreak import finished, seconds_to_finish
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 
 class Planner:

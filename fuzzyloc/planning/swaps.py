@@ -11,8 +11,7 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.formulation.problem import Draft, Problem
-from fuzzyloc.planning.routing import OutOfTime
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 _PATIENCE = 25  # neighbours of one layout that may fail in a row
 

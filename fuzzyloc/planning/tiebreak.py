@@ -19,10 +19,10 @@ from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.greedy import ideal_flows
 from fuzzyloc.planning.limits import TINY, one_corner, rooms
 from fuzzyloc.planning.reach import sites_in_reach
-from fuzzyloc.planning.routing import OutOfTime, Routing, route
+from fuzzyloc.planning.routing import Routing, route
 from fuzzyloc.planning.starts import allocation_costs
 from fuzzyloc.planning.swaps import descend, promising
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.lexicographic import HOLD
 
 # The tries of other layouts, times the flow variables of each.

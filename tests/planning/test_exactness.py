@@ -79,3 +79,14 @@ def test_the_units_of_demand_and_money_do_not_change_the_plan(seed, amount, mone
     plan, other = (fuzzyloc.solve(case, solver="highs") for case in (instance, rescaled))
     assert other.open == plan.open
     assert np.array(other.objective) / (amount * money) == same(plan.objective)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("objective", ["center", "total", "radius", "cover"])
+def test_routing_on_a_shortlist_of_links_loses_nothing(objective, seed, monkeypatch):
+    instance, options = scenario(seed, objective, customers=8, sites=7)
+    whole = fuzzyloc.solve(instance, options, solver="gurobi", method="direct")
+    monkeypatch.setattr("fuzzyloc.planning.shortlist._AFFORDABLE", 1)
+    short = fuzzyloc.solve(instance, options, solver="highs", method="decomposed")
+    assert short.status == whole.status
+    assert not whole.found or tuple(short.objective) == same(whole.objective)

@@ -13,10 +13,10 @@ from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.decomposition.cuts import LogicCut, Scope, capacity_cut, cuts_against
 from fuzzyloc.planning.decomposition.master import Master
 from fuzzyloc.planning.greedy import ideal_flows
-from fuzzyloc.planning.limits import Limit, Limits, one_corner, rooms, sole_corner
-from fuzzyloc.planning.routing import OutOfTime, Prices, Routing, exceeds
+from fuzzyloc.planning.limits import Limit, Limits, exceeds, one_corner, rooms, sole_corner
+from fuzzyloc.planning.routing import Prices, Routing
 from fuzzyloc.solvers.base import Solver
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.lexicographic import held
 
 _REFUSALS_BEFORE_ASSIGNING = 3

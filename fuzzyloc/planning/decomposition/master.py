@@ -12,9 +12,8 @@ from fuzzyloc.formulation.model import siting_program, whole_model
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.planning.decomposition.cuts import Cut, Row, Scope, either
 from fuzzyloc.planning.reach import essential, reach, unreached, within_reach
-from fuzzyloc.planning.routing import OutOfTime
 from fuzzyloc.solvers.base import Effort, Solver
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.program import Linear, Program
 
 _COVERS_AT_A_TIME = 60

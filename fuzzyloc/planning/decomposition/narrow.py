@@ -15,8 +15,9 @@ from fuzzyloc.formulation.problem import Draft, Links, Problem
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.direct import constrained
 from fuzzyloc.planning.limits import Limit, Limits, rooms
-from fuzzyloc.planning.routing import OutOfTime, route
+from fuzzyloc.planning.routing import route
 from fuzzyloc.solvers.base import Effort, Solution
+from fuzzyloc.solvers.clock import OutOfTime
 from fuzzyloc.solvers.lexicographic import held
 
 _FEWEST_SITES = 3

@@ -17,7 +17,7 @@ from fuzzyloc.planning.decomposition.judge import Judge
 from fuzzyloc.planning.decomposition.master import Master
 from fuzzyloc.planning.greedy import ideal_flows
 from fuzzyloc.planning.limits import TINY, Limit, Limits
-from fuzzyloc.planning.routing import OutOfTime
+from fuzzyloc.solvers.clock import OutOfTime
 from fuzzyloc.solvers.lexicographic import held
 
 # Above this gap, aiming halfway to the bound finds good plans early and raises the bound.

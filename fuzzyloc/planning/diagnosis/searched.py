@@ -17,10 +17,10 @@ from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, MODE
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.decomposition.stages import Decomposition
 from fuzzyloc.planning.opening import open_contest
-from fuzzyloc.planning.routing import OutOfTime, Routing
+from fuzzyloc.planning.routing import Routing
 from fuzzyloc.planning.words import amount, counted, enough, listed
 from fuzzyloc.solvers.base import Effort, Solver
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 _SITES_NAMED = 6
 
