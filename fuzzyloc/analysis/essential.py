@@ -11,7 +11,8 @@ from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.planning import Goal, Planner
 from fuzzyloc.planning.limits import one_corner
 
-_TIE = 1e-7
+# Under a ceiling any closer than this, HiGHS can call a model with an exact tie infeasible.
+_TIE = 2e-6
 
 
 def theta_of(plan: Plan) -> Floats:
@@ -54,5 +55,5 @@ def _twin(run: Run, planner: Planner, plan: Plan) -> Plan | None:
         return None
     theta = theta_of(plan)
     goal = Goal([one_corner(3, MODE)], theta + _TIE * np.abs(theta), [plan.layout])
-    # The plan is efficient, so nothing within its values is lower in any corner.
+    # Any tie will do, and the plan is efficient: the bound spares a search for a better one.
     return planner.plan(run.share(0.5), goal, bound=float(theta[MODE] - _TIE * abs(theta[MODE])))

@@ -46,32 +46,42 @@ class Ladder(ABC):
         plans: dict[float, Plan] = {}
         # Easy levels leave time over, which the second round spends on the hard ones.
         for _ in range(2):
-            looser = loosest
-            waiting = [v for v in levels if v not in plans or plans[v].status not in _SETTLED]
-            for level in reversed(levels):
-                if level in waiting:
-                    share = min(1, 1.5 / (waiting.index(level) + 1))
-                    if plan := self._at(level, looser, plans, share):
-                        plans[level] = plan
-                looser = plans.get(level, looser)
+            order = [levels[-1], *_halving(levels[:-1])]
+            waiting = [v for v in order if v not in plans or plans[v].status not in _SETTLED]
+            for done, level in enumerate(waiting):
+                above, below = ([v for v in plans if side * (v - level) > 0] for side in (1, -1))
+                looser = plans[min(above)] if above else loosest
+                tighter = plans[max(below)] if below else None
+                plan = self._inherited(level, tighter, looser)
+                if plan is None:
+                    share = min(1, 1.5 / (len(waiting) - done))
+                    plan = self._searched(level, share, tighter, plans.get(level), looser)
+                if plan:
+                    plans[level] = plan
             self._pass_upwards(levels, plans)
         return {level: plans[level] for level in levels if level in plans}
 
-    def _at(
-        self, level: float, looser: Plan, plans: dict[float, Plan], share: float
+    def _inherited(self, level: float, tighter: Plan | None, looser: Plan) -> Plan | None:
+        """The answer, where the neighbouring levels already prove it."""
+        if looser.status not in _SETTLED:
+            return None
+        both = tighter and tighter.found and looser.found
+        if tighter and both and np.allclose(tighter.values, looser.values, rtol=1e-8, atol=0):
+            return replace(tighter, status="optimal", stages=looser.stages, seconds=0.0)
+        fits = not looser.found or self.allows(level, looser)
+        return replace(looser, seconds=0.0) if fits else None
+
+    def _searched(
+        self, level: float, share: float, tighter: Plan | None, earlier: Plan | None, looser: Plan
     ) -> Plan | None:
-        inherited = not looser.found or self.allows(level, looser)
-        if inherited and looser.status in _SETTLED:
-            return replace(looser, seconds=0.0)
-        known = [plans[level]] if level in plans else []
-        known += [looser] if inherited and looser.found else []
+        known = [earlier] if earlier else []
+        known += [looser] if looser.found and self.allows(level, looser) else []
         if not self.run.clock.expired:
-            near = [plans[v] for v in plans if v < level and plans[v].found][:1]
-            near += [plan for plan in (looser, *known) if plan.found]
+            near = [plan for plan in (tighter, earlier, looser) if plan and plan.found]
             starts = {s.tobytes(): s for plan in near for s in self.starts(level, plan)}
-            bound = _first_bound(looser)
             with Planner(*self.scenario(level), self.run.listener(self.step(level))) as planner:
-                plan = planner.plan(self.run.share(share), None, starts.values(), bound)
+                clock = self.run.share(share)
+                plan = planner.plan(clock, None, starts.values(), _first_bound(looser))
             if plan.status in _SETTLED:
                 return plan
             known += [plan] if plan.found else []
@@ -86,6 +96,12 @@ class Ladder(ABC):
                 plans[level] = _with_best_bound(tighter, [own] if own else [])
             if level in plans and plans[level].found:
                 tighter = plans[level]
+
+
+def _halving(levels: Sequence[float]) -> list[float]:
+    """The first, the middle, the quarters and so on, so that levels lie between solved ones."""
+    lowest_bit = [index & -index or len(levels) for index in range(len(levels))]
+    return [levels[index] for index in np.argsort(np.negative(lowest_bit), kind="stable")]
 
 
 def _rank(plan: Plan) -> tuple[float, ...]:

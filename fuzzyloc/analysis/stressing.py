@@ -78,15 +78,16 @@ def _tested(run: Run, result: StressTest, plan: Plan, crisp: Plan, samples: int)
     solver, _ = open_solver(run.settings.solver, customers * (sites + 1), customers + sites)
     with solver:
         trials = [_Trial(world, each, solver) for each in plans]
-        drawing, drawn = run.share(0.7), 0
+        losing, drawn = run.share(0.4), 0
+        losses = [list(trial.losses(run, losing)) for trial in trials]
         for day in islice(drawn_days(world, result.seed, result.correlation), samples):
             run.say(f"Routing day {drawn + 1:,} of {samples:,}")
             for trial in trials:
                 trial.record(day)
             drawn += 1
-            if drawing.expired:
+            if run.clock.expired:
                 break
-        outcomes = [trial.outcome(run) for trial in trials]
+        outcomes = [trial.outcome(lost) for trial, lost in zip(trials, losses, strict=True)]
         notes = [*plan.notes, *filter(None, [solver.licence_note])]
     cuts = list(_shortcomings(outcomes, crisp, drawn, samples))
     return replace(
@@ -138,15 +139,10 @@ class _Trial:
         self._full += use >= 1 - 1e-7
         self._use += use.clip(0, 1)
 
-    def outcome(self, run: Run) -> Outcome:
+    def outcome(self, losses: list[Loss]) -> Outcome:
         days, ids = len(self._cost), self._world.sites.ids
         uses = zip(self._sites, self._full.tolist(), self._use.tolist(), strict=True)
         sites = [SiteUse(ids[site], full / days, use / days) for site, full, use in uses]
-        losses = sorted(
-            self._losses(run),
-            key=lambda loss: (round(loss.unmet, 9), round(loss.worst_unmet, 9), loss.cost_change),
-            reverse=True,
-        )
         return Outcome(
             self._plan,
             int(np.count_nonzero(self._unmet)) / days,
@@ -154,15 +150,15 @@ class _Trial:
             _spread(self._unmet),
             _spread(self._cost),
             tuple(sorted(sites, key=lambda site: (-site.full_share, -site.mean_use))),
-            tuple(losses),
+            tuple(sorted(losses, key=_gravity, reverse=True)),
         )
 
-    def _losses(self, run: Run) -> Iterator[Loss]:
+    def losses(self, run: Run, clock: Clock) -> Iterator[Loss]:
         world, plan, dispatcher = self._world, self._plan, self._dispatcher
         days = likely_day(world), worst_day(world)
         usual = dispatcher.route(days[0]).allocation_cost
         for tried, site in enumerate(self._sites.tolist()):
-            if run.clock.expired:
+            if clock.expired:
                 return
             run.say(f"Losing site {tried + 1:,} of {len(self._sites):,}")
             if plan.settings.single_source:
@@ -172,6 +168,10 @@ class _Trial:
             change = likely.allocation_cost - usual
             change = change if abs(change) > 1e-9 * usual else 0.0
             yield Loss(world.sites.ids[site], likely.unmet_share, worst.unmet_share, change)
+
+
+def _gravity(loss: Loss) -> tuple[float, ...]:
+    return round(loss.unmet, 9), round(loss.worst_unmet, 9), loss.cost_change
 
 
 def _spread(values: list[float]) -> Spread:

@@ -31,7 +31,7 @@ def regret_chart(plans: Sequence[Plan], labels: Sequence[str], unit: str) -> Any
     pick = _pick()
     base = _chart(rows).encode(
         x=alt.X("behind:Q", title=titled("Behind the best in that case", unit), axis=_ticks()),
-        y=_names(),
+        y=_names().scale(paddingInner=0.35),
         yOffset=alt.YOffset("case:N", sort=_CASES),
         opacity=alt.when(pick).then(alt.value(1)).otherwise(alt.value(0.3)),
     )
@@ -40,7 +40,7 @@ def regret_chart(plans: Sequence[Plan], labels: Sequence[str], unit: str) -> Any
         color=alt.Color("case:N", scale=alt.Scale(domain=_CASES, range=CASES), title=None),
         tooltip=_tooltip(name="Layout", case="Case", text="Goal"),
     )
-    step = 56 if len(plans) <= 8 else 40
+    step = 60 if len(plans) <= 8 else 44
     return _finished([stems, dots.add_params(pick)], step * len(plans))
 
 
@@ -55,16 +55,12 @@ def band_chart(result: TradeOff, labels: Sequence[str], goal: str) -> Any:
     ]
     title = "Sites allowed" if result.over == "sites" else "Overload allowed (%)"
     marks = list(result.levels[:: len(result.levels) // 16 + 1])
-    axis = alt.Axis(values=marks, format="~g", grid=False)
+    axis = alt.Axis(values=marks, format=".12~g", grid=False)
     scale = alt.Scale(zero=False, nice=False, padding=16)
     base = _chart(rows).encode(x=alt.X("level:Q", title=title, axis=axis, scale=scale))
 
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", title=goal, axis=_ticks(), scale=alt.Scale(zero=False))
-
-    def keyed(name: str) -> alt.ColorDatum:
-        scale = alt.Scale(domain=["Most likely", "Low to high"], range=[ACCENT, CASES[2]])
-        return alt.ColorDatum(name, scale=scale, legend=alt.Legend(title=None, symbolOpacity=1))
 
     pick = _pick(empty=False)
     dots = base.mark_circle(color=ACCENT, opacity=1, cursor="pointer").encode(
@@ -74,10 +70,10 @@ def band_chart(result: TradeOff, labels: Sequence[str], goal: str) -> Any:
     )
     layers = [base.mark_line(color=ACCENT).encode(y=y("mode")), dots.add_params(pick)]
     if any(row["low"] != row["high"] for row in rows):
-        band = base.mark_area(opacity=0.55).encode(
-            y("low"), y2="high:Q", color=keyed("Low to high")
-        )
-        layers.insert(0, band)
+        key = alt.Scale(domain=["Most likely", "Low to high"], range=[ACCENT, CASES[2]])
+        band = base.transform_calculate(part="'Low to high'").mark_area(fillOpacity=0.6)
+        colour = alt.Color("part:N", scale=key, title=None)
+        layers.insert(0, band.encode(y=y("low"), y2="high:Q", color=colour))
     return _finished(layers, _HEIGHT)
 
 

@@ -81,6 +81,8 @@ def _comparison(fuzzy: Outcome, crisp: Outcome | None) -> str:
     choice = ", and ".join(moves) or "open the same sites, and assign the customers otherwise"
     extra = fuzzy.cost.percentiles[50] - crisp.cost.percentiles[50]
     cost = f"{money(abs(extra), fuzzy.plan.settings)} {'more' if extra > 0 else 'less'}"
+    if extra > 0 and fuzzy.unmet.mean < crisp.unmet.mean:
+        cost += ", and delivers more"
     short = (
         f"falls short on {percent(crisp.short_share)}"
         if crisp.short_share

@@ -57,13 +57,21 @@ def _gain(before: Plan, after: Plan, corner: int) -> float:
 
 
 def _gained(before: Plan, after: Plan) -> str:
-    corner = first_corner(after)
-    gain, old = _gain(before, after, corner), before.values[corner]
-    where = "" if is_crisp(after) else f" in the {CORNER_WORDS[corner]} case"
-    if not gain:
-        return f"gains nothing{where}"
-    share = f" ({percent(abs(gain) / old)})" if old else ""
-    return f"{'gains' if gain > 0 else 'loses'} {goal_value(after, abs(gain))}{share}{where}"
+    """The gain in the case that comes first, and any loss in the others that it brings."""
+
+    def change(corner: int) -> str:
+        gain, old = _gain(before, after, corner), before.values[corner]
+        share = f" ({percent(abs(gain) / old)})" if old else ""
+        amount = goal_value(after, abs(gain)) + share if gain else "nothing"
+        where = "" if is_crisp(after) else f" in the {CORNER_WORDS[corner]} case"
+        return f"{'loses' if gain < 0 else 'gains'} {amount}{where}"
+
+    first = first_corner(after)
+    gains = {k: _gain(before, after, k) for k in range(3) if k != first and not is_crisp(after)}
+    others = [
+        k for k, gain in gains.items() if gain < 0 or (gain and not _gain(before, after, first))
+    ]
+    return ", and ".join(map(change, (first, *others)))
 
 
 def _choice(result: TradeOff) -> str:
@@ -106,16 +114,11 @@ def _sites(result: TradeOff) -> Iterator[str]:
     plans, called = result.plans, labels(result)
     if result.complete and result.levels[0] > 1:
         yield f"No plan has fewer than {called[0]}."
-    if len(plans) == 1:
-        return
     better = [n for n in range(1, len(plans)) if not _same(plans[n - 1], plans[n])]
-    if not better:
-        yield f"Allowing more than {called[0]} buys nothing."
-        return
-    for n in dict.fromkeys((better[0], better[-1])):
+    for n in dict.fromkeys(better[:1] + better[-1:]):
         yield f"Going from {called[n - 1]} to {called[n]} {_gained(plans[n - 1], plans[n])}."
-    if better[-1] < len(plans) - 1:
-        yield f"Allowing more than {called[better[-1]]} buys nothing."
+    if (enough := max(better, default=0)) < len(plans) - 1:
+        yield f"Going from {called[enough]} to {called[-1]} buys nothing."
 
 
 def _same(plan: Plan, other: Plan) -> bool:
@@ -141,6 +144,7 @@ def _table(result: TradeOff, called: list[str], found: list[Plan]) -> pd.DataFra
     columns = {heading: called, **_layout_columns(result)}
     if result.over == "overload":
         columns["Grade"] = [f"{grade:.1f}" for grade in result.grades]
+        columns["Fullest site"] = [percent(p.figures.use.max()) if p.found else "" for p in plans]
     columns["Sites open"] = [f"{len(plan.open):,}" if plan.found else "" for plan in plans]
     cases = dict(enumerate(word.capitalize() for word in CORNER_WORDS))
     for corner, case in ({MODE: "Goal"} if is_crisp(found[0]) else cases).items():
@@ -171,9 +175,13 @@ def _change(before: Plan | None, plan: Plan) -> str:
     if not plan.found:
         return "no plan"
     if before is None or not before.found:
-        return _named(plan, plan.layout, 4) or "no site"
+        return _named(plan, plan.layout, 2) or "no site"
     moves = {"open": plan.layout & ~before.layout, "close": before.layout & ~plan.layout}
-    parts = [f"{verb} {_named(plan, sites, 2)}" for verb, sites in moves.items() if sites.any()]
+    parts = [
+        f"{verb} {_named(plan, sites) if sites.sum() <= 2 else count(sites.sum(), 'site')}"
+        for verb, sites in moves.items()
+        if sites.any()
+    ]
     return "; ".join(parts) or "the same"
 
 

@@ -1,0 +1,81 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import fuzzyloc
+from fuzzyloc.present.analysis import labels
+from fuzzyloc.present.charts import svg
+from fuzzyloc.present.report import report
+from tests.analysis.checks import by_hand
+
+HOSTILE = "<img src=x onerror=alert(1)>{{7*7}}"
+
+
+@cache
+def example():
+    return fuzzyloc.tradeoff(fuzzyloc.example("example-1"), solver="highs")
+
+
+def words(result):
+    return " ".join(text for part in fuzzyloc.sections(result) for text in part.paragraphs)
+
+
+def test_efficient_layouts_name_the_safe_sites_and_have_a_row_each():
+    table = fuzzyloc.sections(example())[0].table
+    assert "safe to build now: 3 and 6" in words(example())
+    assert "Open in none: 5" in words(example())
+    assert table["Layout"].tolist() == labels(example()) == ["Layout A", "Layout B", "Layout C"]
+    assert table.iloc[0, -3:].tolist() == ["1,386", "2,391", "3,322"]
+
+
+def test_an_unfinished_search_calls_nothing_safe():
+    text = words(replace(example(), complete=False, always_open=(), never_open=()))
+    assert "not all proved" in text and "safe" not in text and "are efficient" not in text
+
+
+def test_values_that_differ_never_read_the_same():
+    instance = by_hand([1], [1, 1], [[(0, 3, 3), (1, 2, 4)]], setup=[2e5, 2e5])
+    instance = replace(instance, distance=instance.distance * 100)
+    table = fuzzyloc.sections(fuzzyloc.tradeoff(instance, setup_weight=10))[0].table
+    assert table["Most likely"].tolist() == ["2,000,200", "2,000,300"]
+
+
+def test_one_more_site_is_priced_in_words_and_a_click_picks_its_plan():
+    instance = by_hand([1, 1], [np.inf] * 3, [[0, 10, 20], [10, 0, 20]], setup=[2, 2, 2])
+    result = fuzzyloc.tradeoff(instance, "sites", objective="total")
+    assert "from 1 site to 2 sites gains 8 (67%)" in words(result)
+    assert "from 2 sites to 3 sites buys nothing" in words(result)
+    (pick,) = fuzzyloc.charts(result)["Number of sites"].to_dict()["params"]
+    assert (pick["name"], pick["select"]["fields"]) == ("pick", ["plan"])
+
+
+def test_overload_shows_the_levels_without_a_plan():
+    result = fuzzyloc.tradeoff(by_hand([110], [100], [[1]]), "overload", 20)
+    table = fuzzyloc.sections(result)[0].table
+    assert "there is one at 10% over" in words(result)
+    assert table["Layout"].tolist()[4:7] == ["no plan", "S1", "the same"]
+    assert table["Fullest site"].iloc[-1] == "110%"
+
+
+def test_a_stress_test_says_when_uncertainty_changed_nothing():
+    text = words(fuzzyloc.stress(by_hand([(1, 2, 3)], [9], [[1]]), 10))
+    assert "neither gains nor costs anything" in text and "probability" in text
+
+
+@pytest.mark.parametrize("over", ["corners", "sites", "overload", "stress"])
+def test_every_analysis_is_a_section_of_the_report_and_names_stay_text(over):
+    instance = by_hand([(0, 100, 200)], [150, (20, 50, 50), 200], [[1, 2, 2]], setup=[10, 30, 1])
+    instance = replace(instance, sites=replace(instance.sites, names=(HOSTILE, "b", "c")))
+    options = {"currency": "'\"</svg><b>", "max_sites": 2}
+    if over == "stress":
+        result = fuzzyloc.stress(instance, 50, **options)
+    else:
+        result = fuzzyloc.tradeoff(instance, over, **options)
+    parts = fuzzyloc.sections(result)
+    page = report(result.plans[0], sections=parts)
+    assert fuzzyloc.charts(result)
+    assert all(svg(chart) in page for chart in fuzzyloc.charts(result).values())
+    assert f"<h2>{parts[0].title}</h2>" in page
+    assert "<img src=x" not in page and "</svg><b>" not in page
