@@ -26,7 +26,9 @@ def membership_plot(numbers: Fuzzy | Mapping[str, Fuzzy], title: str = "Value") 
         alt.Chart(alt.InlineData(values=points), width=480, height=200)
         .mark_line(point=True)
         .encode(
-            x=alt.X("value:Q", title=title).scale(zero=False, padding=12).axis(tickCount=8),
+            x=alt.X("value:Q", title=title)
+            .scale(zero=False, nice=False, padding=12)
+            .axis(tickCount=8),
             y=alt.Y("membership:Q", title="Membership").axis(tickCount=4),
             color=alt.Color("name:N", sort=None, legend=legend if len(named) > 1 else None),
             order="corner:O",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from fuzzyloc.errors import InputError
 
@@ -41,9 +42,10 @@ class Trapezoid:
 
 def four_corners(number: Fuzzy, place: str = "The value") -> tuple[float, float, float, float]:
     """Any fuzzy number as a trapezoid. `place` names it in an error."""
+    several = isinstance(number, Iterable) and not isinstance(number, str | bytes)
+    corners: Any = number if several else [number]
     try:
-        several = isinstance(number, Iterable) and not isinstance(number, str | bytes)
-        given = [float(corner) for corner in (number if several else [number])]  # type: ignore[union-attr, list-item]
+        given = [float(corner) for corner in corners]
     except (TypeError, ValueError):
         given = []
     if len(given) not in (1, 3, 4):

@@ -15,7 +15,7 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InfeasibleError, UnboundedError
 from fuzzyloc.fuzzy import Trapezoid, Triangular, membership
 from fuzzyloc.programming import exact, reading
-from fuzzyloc.programming.program import Program, point, with_rows
+from fuzzyloc.programming.program import Point, Program, point, profits, with_rows
 from fuzzyloc.programming.results import ChosenLevel, Level, ScoredLevel, Table
 from fuzzyloc.programming.solving import minimise, opened
 from fuzzyloc.solvers.base import Solver
@@ -25,8 +25,6 @@ _SAME = 1e-9
 # The utility's four ratios are (Z @ numerator - Zmin) / (W + Z @ denominator).
 _NUMERATORS = np.eye(4)[[3, 2, 0, 1]]
 _DENOMINATORS = np.array([[0, 0, -1, 1], [0, 0, 1, -1], [1, -1, 0, 0], [-1, 1, 0, 0]])
-
-Point = tuple[float, ...]
 
 
 def maximizing_sets(
@@ -41,7 +39,7 @@ def maximizing_sets(
     asked = _levels(levels)
     delta = reading.positive("delta", delta)
     rows = partial(cut_rows, program)
-    z = program.c.T if program.sense == "max" else -program.c.T[::-1]
+    z = profits(program)
     with opened(solver, rows(1)) as (engine, notes):
         feasible = list(_solved(engine, program, rows, sorted({0.0, *asked, 1.0}), 0 * z[0]))
         ends = [rows(feasible[0]), rows(feasible[-1])]
@@ -140,19 +138,28 @@ def _most(solver: Solver, crisp: Crisp, gain: Floats) -> float:
     return float(gain @ minimise(solver, crisp, -gain))
 
 
+def terms(
+    solver: Solver, ends: list[Crisp], z: Floats, worst: float, width: float
+) -> list[tuple[Floats, list[float]]]:
+    """The numerators and the negated denominators, each with its maxima on the two end sets."""
+    parts = [(gain, -worst) for gain in _NUMERATORS @ z]
+    parts += [(-loss, -width) for loss in _DENOMINATORS @ z]
+    bounded = []
+    for gain, constant in parts:
+        # A term with no optimum has no range to be measured by, and is dropped.
+        with suppress(UnboundedError):
+            bounded.append((gain, [_most(solver, end, gain) + constant for end in ends]))
+    return bounded
+
+
 def _surrogate(
     solver: Solver, ends: list[Crisp], z: Floats, worst: float, width: float, delta: float
 ) -> Floats:
-    """Numerators minus denominators, each over the gap between its optima on the two end sets."""
-    terms = [(gain, -worst) for gain in _NUMERATORS @ z]
-    terms += [(-loss, -width) for loss in _DENOMINATORS @ z]
+    """The sum of the terms, each over the gap between its two maxima."""
     total, noise = np.zeros(z.shape[1]), _SAME * (abs(worst) + width)
-    for gain, constant in terms:
-        # A term with no optimum has no range to be measured by, and is dropped.
-        with suppress(UnboundedError):
-            first, last = (_most(solver, end, gain) + constant for end in ends)
-            size = abs(first) if abs(first) > noise else width
-            total += gain / (abs(last - first) if abs(last - first) > noise else delta * size)
+    for gain, (first, last) in terms(solver, ends, z, worst, width):
+        size = abs(first) if abs(first) > noise else width
+        total += gain / (abs(last - first) if abs(last - first) > noise else delta * size)
     return total
 
 

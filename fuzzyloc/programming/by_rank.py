@@ -13,7 +13,15 @@ from fuzzyloc.errors import InputError, SolverError, UnboundedError
 from fuzzyloc.fuzzy.ranking import corner_weights
 from fuzzyloc.programming import exact, reading
 from fuzzyloc.programming.parametric import Line, envelope
-from fuzzyloc.programming.program import Program, crisp_rows, point, refuse, triangles
+from fuzzyloc.programming.program import (
+    Point,
+    Program,
+    crisp_rows,
+    point,
+    profits,
+    refuse,
+    triangles,
+)
 from fuzzyloc.programming.results import Ranked
 from fuzzyloc.programming.solving import minimise, opened
 from fuzzyloc.solvers.base import Solver
@@ -27,8 +35,6 @@ _CLOSE = 1e-9
 _MOST_CUTS = 90
 # Chang's root is counted in these parts of its upper bound, so that tolerances do not show.
 _PARTS = 1e5
-
-Point = tuple[float, ...]
 
 
 def ranked(
@@ -83,7 +89,7 @@ class _Search:
     @property
     def profits(self) -> Floats:
         """The low, mode and high row of the objective as one to maximise."""
-        return self.costs.T if self.program.sense == "max" else -self.costs.T[::-1]
+        return profits(self.program)[[0, 1, 3]]
 
     def linear(self, index: str | Sequence[float]) -> tuple[Point, float]:
         try:

@@ -165,7 +165,7 @@ class _Model:
             "objectives", reading.fuzzy_matrix("objectives", objectives, None), "minimax"
         )
         self.program = program = Program(np.zeros(self.costs.shape[1]), A, relations, b, **options)
-        self.unit = program.sign * exact.magnifier(self.costs)
+        self.unit = program.sign * exact.unit(self.costs, whole=bool(program.integer.all()))
         builder = Builder()
         self._x = self._variables(builder)
         theta = builder.variables("theta", 3, -np.inf)

@@ -49,3 +49,15 @@ def magnifier(coefficients: Floats) -> float:
     """A power of two that lifts small coefficients clear of the solvers' absolute tolerances."""
     largest = np.abs(coefficients).max(initial=0)
     return 2.0 ** max(0, math.ceil(math.log2(_COMFORTABLE / largest))) if largest else 1.0
+
+
+def unit(coefficients: Floats, *, whole: bool) -> float:
+    """A power of two by which to multiply an objective, which may come to stand in a row.
+
+    Whole variables need every step to show. Continuous ones may be in the millions, where large
+    coefficients would push a row's rounding error past the solvers' tolerances.
+    """
+    sizes = np.abs(coefficients[coefficients != 0])
+    if whole or not sizes.size:
+        return magnifier(coefficients)
+    return 2.0 ** -math.floor(math.log2(max(np.median(sizes), sizes.max() * _FINEST)))

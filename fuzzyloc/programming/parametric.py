@@ -106,7 +106,8 @@ def envelope(
 
 
 def _lowest(lines: list[Line], noise: float) -> list[tuple[Line, Fraction, Fraction]]:
-    pieces, start = [], Fraction(0)
+    pieces: list[tuple[Line, Fraction, Fraction]] = []
+    start = Fraction(0)
     line = min(lines, key=lambda line: (line.intercept, line.slope))
     while True:
         size = abs(line.intercept) + abs(line.slope)

@@ -18,6 +18,8 @@ from fuzzyloc.solvers.program import Program as Crisp
 _KINDS = ("continuous", "integer", "binary")
 _RELATIONS = ("<=", ">=", "==")
 
+Point = tuple[float, ...]
+
 
 class Program:
     """Minimise or maximise `c @ x` subject to `A @ x (relations) b` and x >= 0.
@@ -110,7 +112,12 @@ def with_rows(program: Program, matrix: Floats, relations: NDArray[np.str_], rhs
     )
 
 
-def point(program: Program, x: Floats) -> tuple[float, ...]:
+def profits(program: Program) -> Floats:
+    """The four corners of the objective, as the rows of one that is maximised."""
+    return program.c.T if program.sense == "max" else -program.c.T[::-1]
+
+
+def point(program: Program, x: Floats) -> Point:
     """The caller's variables out of a solver's, with whole numbers as `int`."""
     values = np.clip(x[: program.size], program.lower, program.upper).tolist()
     return tuple(

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InputError
@@ -45,7 +44,7 @@ def fuzzy_matrix(name: str, values: Any, columns: int | None) -> Floats:
 
 def _unwrapped(values: Any) -> Any:
     """Iterating over a data frame would give its headers, and over a sparse matrix, matrices."""
-    if sparse.issparse(values):
+    if hasattr(values, "toarray"):
         values = values.toarray()
     return np.asarray(values).tolist() if hasattr(values, "__array__") else values
 

@@ -115,12 +115,16 @@ class Step(Result):
 
 @dataclass(frozen=True, repr=False)
 class FullyFuzzy(Result):
-    """The objective is the symmetric triangle centre +- margin."""
+    """The objective is the symmetric triangle centre +- margin.
+
+    `regret`, under the normalised rule, is the share of its range that either of the two gives up.
+    """
 
     x: tuple[Triangular, ...]
     objective: Triangular
     centre: float
     margin: float
+    regret: float | None
 
 
 @dataclass(frozen=True, repr=False)

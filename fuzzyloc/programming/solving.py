@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InfeasibleError, SolverError, UnboundedError
-from fuzzyloc.programming.exact import magnifier
+from fuzzyloc.programming.exact import unit
 from fuzzyloc.solvers.base import Effort, Solver, Status
 from fuzzyloc.solvers.choice import open_solver
 from fuzzyloc.solvers.lexicographic import Ordered, lexicographic
@@ -30,7 +30,7 @@ def opened(name: str, crisp: Crisp) -> Iterator[tuple[Solver, tuple[str, ...]]]:
 
 def minimise(solver: Solver, crisp: Crisp, *objectives: Floats) -> Floats:
     """The proved optimum of the objectives in order."""
-    stages = [objective * magnifier(objective) for objective in objectives]
+    stages = [c * unit(c, whole=not c[~crisp.integer].any()) for c in objectives]
     x = proved(lexicographic(solver, crisp, stages, EFFORT))
     if len(stages) > 1 and 0 < crisp.integer.sum() < crisp.size:
         # The slack with which a MIP's stages are held would show in the continuous variables.

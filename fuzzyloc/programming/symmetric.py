@@ -42,7 +42,9 @@ def fully_fuzzy(
     criteria = np.array([program.sign * centre, margin])
     with opened(solver, crisp) as (engine, notes):
         try:
-            solution = _chosen(engine, crisp, criteria * exact.magnifier(criteria), rule)
+            solution, regret = _chosen(
+                engine, crisp, criteria * exact.unit(criteria, whole=False), rule
+            )
         except InfeasibleError:
             raise InfeasibleError(
                 "The program is infeasible: no fuzzy x matches both the centre and the margin of "
@@ -53,22 +55,26 @@ def fully_fuzzy(
     middle, spread = float(centre @ solution), float(margin @ solution)
     objective = Triangular(middle - spread, middle, middle + spread)
     caveats = (_MINMAX_NOTE,) if rule == "minmax" else ()
-    return FullyFuzzy(x, objective, middle, spread, notes=(*caveats, *notes))
+    return FullyFuzzy(x, objective, middle, spread, regret, notes=(*caveats, *notes))
 
 
-def _chosen(solver: Solver, crisp: Crisp, criteria: Floats, rule: Rule) -> Floats:
+def _chosen(
+    solver: Solver, crisp: Crisp, criteria: Floats, rule: Rule
+) -> tuple[Floats, float | None]:
     if rule == "minmax":
-        return proved(chebyshev(solver, crisp, criteria, np.ones(2), np.zeros(2)))
+        return proved(chebyshev(solver, crisp, criteria, np.ones(2), np.zeros(2))), None
     best_centre = minimise(solver, crisp, *criteria)
     if rule == "lexicographic":
-        return best_centre
+        return best_centre, None
     least_margin = minimise(solver, crisp, *criteria[::-1])
     ends = np.array([criteria @ best_centre, criteria @ least_margin])
     ranges = np.ptp(ends, axis=0)
     for criterion, unrivalled in enumerate((least_margin, best_centre)):
         if ranges[criterion] <= _SAME * np.abs(ends).max():
-            return unrivalled
-    return proved(chebyshev(solver, crisp, criteria, 1 / ranges, ends.min(axis=0)))
+            return unrivalled, 0.0
+    ideal = ends.min(axis=0)
+    blend = proved(chebyshev(solver, crisp, criteria, 1 / ranges, ideal))
+    return blend, float(((criteria @ blend - ideal) / ranges).max())
 
 
 def reformulated(program: Program, kappa: float) -> tuple[Crisp, Floats, Floats]:

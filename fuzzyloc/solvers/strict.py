@@ -1,4 +1,4 @@
-"""A solver whose answers owe nothing to its tolerances, for methods that promise exactness."""
+"""A solver that checks its rounded points, for methods that promise exact answers."""
 
 from collections.abc import Sequence
 from dataclasses import replace

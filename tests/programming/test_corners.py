@@ -134,3 +134,14 @@ def test_example_1_gives_the_values_of_the_location_model(solver):
     best = fp.minimax(objectives, A, relations, b, variables=kinds, solver=solver)
     assert list(best.objective) == pytest.approx([1385.5668, 2390.8205, 3321.7756], abs=1e-3)
     assert [y.mode for y in best.x[36:]] == [1, 0, 1, 0, 0, 1]
+
+
+def test_amounts_in_the_millions_only_scale_the_answer(seed, sense, solver):
+    rng = np.random.default_rng(seed)
+    objectives, A = np.sort(rng.uniform(-5, 20, (3, 6, 3))), np.sort(rng.uniform(8, 12, (2, 6, 3)))
+    b = A.sum(axis=1) * [[1.5], [0.5]]
+    small, large = (
+        fp.minimax(objectives * unit, A, ["<=", ">="], b * unit, sense=sense, solver=solver)
+        for unit in (1, 1e6)
+    )
+    assert list(large.objective * 1e-12) == pytest.approx(list(small.objective), rel=1e-5)

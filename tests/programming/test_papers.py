@@ -9,7 +9,9 @@ import pytest
 
 from fuzzyloc import fuzzy
 from fuzzyloc import programming as fp
-from fuzzyloc.programming import symmetric
+from fuzzyloc.programming import by_level, symmetric
+from fuzzyloc.programming.program import profits
+from fuzzyloc.solvers.choice import open_solver
 
 PAPERS = json.loads(Path(__file__).with_name("papers.json").read_text(encoding="utf-8"))
 RULES = {
@@ -97,6 +99,7 @@ def test_each_fully_fuzzy_rule_gives_the_recomputed_point(program, case, solver)
     spreads = np.array([(mode, mode - low, high - mode) for low, mode, high in best.x])
     assert spreads == near(case["expected"]["x_core_left_right"], case)
     assert list(best.objective) == near([centre - margin, centre, centre + margin], case)
+    assert best.regret == pytest.approx(case["expected"].get("regret"), abs=case["tolerance"])
 
 
 @cases("maximizing_minimizing_sets")
@@ -109,6 +112,13 @@ def test_maximizing_sets_give_the_recomputed_table(program, case, solver):
         return
     anchors = -program.sign * np.array(best.anchors)
     assert anchors == near([expected["z_min"], expected["z_max"]], case)
+    ends = [by_level.cut_rows(program, level) for level in (0, 1)]
+    with open_solver(solver)[0] as engine:
+        terms = by_level.terms(engine, ends, profits(program), anchors[0], np.ptp(anchors))
+    bounded = [[-value for value in pair] for pair in expected["D_tight_loose"] if None not in pair]
+    assert np.array([optima for _, optima in terms]) == near(
+        expected["N_tight_loose"] + bounded, case
+    )
     for row, level in zip(best.table, expected["levels"], strict=True):
         wanted = [level["alpha"], *level["x"], *level["objective"], level["K"], level["score"]]
         assert [row.level, *row.x, *row.objective, row.satisfaction, row.score] == near(

@@ -80,10 +80,10 @@ def test_a_stop_signal_keeps_the_best_point_so_far(engine):
     assert stop.is_set()
 
 
-def test_a_search_ends_at_a_point_that_is_good_enough(engine):
-    found = engine.solve(*hard_program(), Effort(Clock(60), good_enough=500))
-    assert found.status == "feasible"
-    assert found.value <= 500
+def test_a_node_limit_ends_the_search_at_the_same_point_each_time(engine):
+    first, second = (engine.solve(*hard_program(), Effort(Clock(60), nodes=20)) for _ in range(2))
+    assert first.status == "feasible"
+    assert first.bound < first.value == second.value
 
 
 def test_a_step_has_no_more_time_than_its_run_and_stops_with_it():
