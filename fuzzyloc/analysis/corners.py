@@ -22,8 +22,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNERS
 from fuzzyloc.planning import Goal, Planner
 from fuzzyloc.planning.limits import one_corner
-from fuzzyloc.planning.routing import OutOfTime
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 # Results closer than this are one result: the solvers' tolerances blur anything finer.
 _FINEST = 4e-6
@@ -147,7 +146,8 @@ class _Search:
 
     def _listed(self, plan: Plan, theta: Floats) -> Shadow:
         self._proved &= plan.status == "optimal"
-        self.plans.append(plan)
+        # The first is the plan of `solve`, and so is the best outright.
+        self.plans.append(replace(plan, efficient=bool(self.plans)))
         self._patches.append(Patch(self._problem, self._planner.solver, plan.layout, theta))
         return Shadow.of(theta)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fuzzyloc.analysis.options import Over
@@ -85,12 +85,15 @@ class TradeOff:
         solved, plans = adjusted(instance, settings), data["plans"]
         key = {"sites": "max_sites", "overload": "overload"}.get(data["over"])
         limits = (plan.get("max_sites", settings.max_sites) for plan in plans)
+        restored = [
+            Plan.from_dict(plan, solved, settings.changed(max_sites=limit))
+            for plan, limit in zip(plans, limits, strict=True)
+        ]
+        if data["over"] == "corners":
+            restored[1:] = [replace(plan, efficient=True) for plan in restored[1:]]
         return TradeOff(
             data["over"],
-            tuple(
-                Plan.from_dict(plan, solved, settings.changed(max_sites=limit))
-                for plan, limit in zip(plans, limits, strict=True)
-            ),
+            tuple(restored),
             data["complete"],
             tuple(plan[key] for plan in plans if key),
             data.get("overload"),
