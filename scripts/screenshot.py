@@ -20,6 +20,7 @@ def main() -> None:
         page.goto(server.url)
         user = Planner(page)
         user.go("Data")
+        user.press("Open an example")
         user.press("Warehouses in the United States")
         user.headline(r"Open \d+ of 50 sites")
         page.reload()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import io
 import math
-from pathlib import PurePath
 
 import pandas as pd
 import xlsxwriter
@@ -29,6 +28,11 @@ def edited(inputs: Inputs, kind: TableKind, cells: pd.DataFrame) -> Inputs:
     return _written(inputs, kind, cells.fillna(""))
 
 
+def carried_over(source: Inputs, inputs: Inputs) -> Inputs:
+    """With the tables of `source`, and the sheet that goes with them."""
+    return inputs.replace(tables=source.tables).with_options(sheet=source.settings.sheet)
+
+
 def _written(inputs: Inputs, kind: TableKind, cells: pd.DataFrame) -> Inputs:
     held, reading = tables.held(inputs), tables.reading(inputs, kind)
     if (grid := reading.grid) is None:
@@ -39,7 +43,7 @@ def _written(inputs: Inputs, kind: TableKind, cells: pd.DataFrame) -> Inputs:
         # The separator tells the reader whether 1.234 may be a thousand.
         text = cells.to_csv(index=False, sep="," if grid.decimal_point else ";")
         suffix, data = ".csv", text.encode("utf-8-sig")
-    stem = kind if len(reading.sheets) > 1 else PurePath(held[kind].name).stem
+    stem = kind if len(reading.sheets) > 1 else held[kind].stem
     table = held[kind].replace(name=stem + suffix, content=Blob(data), edited=True)
     # The other sheets of a workbook stay in the study, now as tables of their own.
     inputs = inputs.replace(tables={**held, kind: table})

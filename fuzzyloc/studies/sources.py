@@ -96,6 +96,9 @@ def is_example(study: Study) -> bool:
     return study.example in EXAMPLES
 
 
-def untouched_example(study: Study) -> bool:
+def holds_no_work(study: Study) -> bool:
+    """Whether it is empty, or an example that was only looked at."""
     scenarios = [variant.inputs for variant in study.scenarios]
-    return is_example(study) and scenarios == [example_inputs(str(study.example))]
+    if is_example(study):
+        return scenarios == [example_inputs(str(study.example))]
+    return not any(inputs.tables for inputs in scenarios)

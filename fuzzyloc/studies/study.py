@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 import secrets
+from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
@@ -67,6 +68,10 @@ class Table(_Plain):
     content: Stored
     edited: bool = False
     from_example: bool = False
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.name).stem[:LONGEST_NAME]
 
 
 class Inputs(_Plain):
@@ -143,7 +148,7 @@ class Study(_Plain):
     def of(title: str, inputs: Inputs, example: str | None = None) -> Study:
         only = Variant(inputs=inputs)
         return Study(
-            title=title[:LONGEST_NAME],
+            title=title,
             example=example,
             scenarios=(only,),
             active=only.id,

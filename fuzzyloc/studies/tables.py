@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from pathlib import PurePath
 
 from fuzzyloc.inputs import read_table
 from fuzzyloc.inputs.files.book import open_book
@@ -77,7 +76,7 @@ def fresh_study(study: Study, customers: Table, roads: bool) -> Study:
     """The user's own study, in place of an example: it keeps only tables that they uploaded."""
     own = {k: table for k, table in study.current.inputs.tables.items() if not table.from_example}
     inputs = replaced(Inputs(tables=own, roads=roads), "customers", customers)
-    return Study.of(PurePath(customers.name).stem, inputs)
+    return Study.of(customers.stem, inputs)
 
 
 def with_column(inputs: Inputs, kind: TableKind, field: str, header: str) -> Inputs:

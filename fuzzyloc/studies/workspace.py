@@ -18,6 +18,7 @@ from fuzzyloc.studies.study import Inputs, Question, Result, Study, Table, Table
 
 # A scenario's id, and what is asked of it.
 Asked = tuple[str, Question]
+_UNTITLED = "New study"
 
 
 class Workspace:
@@ -63,15 +64,20 @@ class Workspace:
         with self._lock:
             if kind == "customers" and sources.is_example(self.study):
                 self.open(tables.fresh_study(self.study, table, self.runner.osrm is not None))
-            else:
-                self.revise(identifier, lambda inputs: tables.replaced(inputs, kind, table))
+                return
+            self.revise(identifier, lambda inputs: tables.replaced(inputs, kind, table))
+            if kind == "customers" and self.study.title == _UNTITLED:
+                self.update(lambda study: study.replace(title=table.stem))
+
+    def start_anew(self) -> None:
+        self.open(Study.of(_UNTITLED, Inputs(roads=self.runner.osrm is not None)))
 
     def open(self, study: Study) -> None:
         """Work on another study. Opening `previous` undoes it."""
         with self._lock:
             self._cancel(*(variant.id for variant in self.study.scenarios))
             # A glance at an example must not push the user's own work out of `previous`.
-            if self.previous in (None, study) or not sources.untouched_example(self.study):
+            if self.previous in (None, study) or not sources.holds_no_work(self.study):
                 self.previous = self.study
             self.failures, self.deleted = {}, ()
             self.update(lambda _: study)

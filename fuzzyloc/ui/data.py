@@ -13,34 +13,39 @@ from fuzzyloc.ui.view import View, go
 
 _ABOUT = {
     "customers": "A row each: coordinates or a town, and a demand.",
-    "sites": "Optional. Without it, any customer's place may be a site.",
-    "costs": "Optional. Without it, distances come from the map.",
+    "sites": "Optional. Else sites are at customers.",
+    "costs": "Optional. Else taken from the map.",
 }
 
 
 def show(view: View) -> None:
     study = view.study
+    title, about = study.title, ""
     if sources.is_example(study):
-        about = EXAMPLES[str(study.example)].description
-        plan_view.headline(
-            f"{study.title} (example)", f"{about} Upload customers to start your own."
-        )
-    else:
-        plan_view.headline(study.title, "CSV, Excel, GeoJSON, GeoPackage or a zipped Shapefile.")
-    _other_studies(view)
-    for column, kind in zip(st.columns(3, border=True), TABLE_KINDS, strict=True):
-        with column:
+        title, about = f"{title} (example)", EXAMPLES[str(study.example)].description
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="studies"):
+        plan_view.headline(title)
+        _other_studies(view)
+    start = "Upload your customers to start a study: " if about else ""
+    st.caption(text.plain(f"{about} {start}CSV, Excel, GeoJSON, GeoPackage or a zipped Shapefile."))
+    for column, kind in zip(st.columns(3, gap="xsmall"), TABLE_KINDS, strict=True):
+        with column.container(key=f"table-{kind}", border=True, height="stretch", gap="xsmall"):
             _card(view, kind)
-    _other_scenarios(view)
-    if view.problems:
+    with st.container(key="notices-data"):
+        _other_scenarios(view)
+        _verdict(view)
+    if view.variant.inputs.tables:
+        reading.show(view)
+
+
+def _verdict(view: View) -> None:
+    if view.problems and view.variant.inputs.tables:
         text.problems(view.problems)
     elif view.instance is not None:
         customers = wording.count(len(view.instance.customers), "customer")
         sites = wording.count(len(view.instance.sites), "possible site")
         notes = text.bullets(view.instance.notes)
         st.success(f"**Ready to solve: {customers} and {sites}.**\n{notes}")
-    if view.variant.inputs.tables:
-        reading.show(view)
 
 
 def _other_studies(view: View) -> None:
@@ -51,17 +56,19 @@ def _other_studies(view: View) -> None:
         workspace.ask(workspace.study.active)
         go("Result")
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption("Examples:", width="content")
+    if workspace.previous and not sources.holds_no_work(workspace.previous):
+        st.button(
+            f"Back to {text.plain(workspace.previous.title)}",
+            icon=":material/undo:",
+            on_click=workspace.open,
+            args=(workspace.previous,),
+        )
+    st.button("New study", icon=":material/add:", on_click=workspace.start_anew)
+    with st.popover("Open an example"):
         for name, example in EXAMPLES.items():
-            st.button(text.plain(example.title), on_click=open_example, args=(name,))
-        if workspace.previous and not sources.untouched_example(workspace.previous):
-            st.button(
-                f"Back to {text.plain(workspace.previous.title)}",
-                icon=":material/undo:",
-                on_click=workspace.open,
-                args=(workspace.previous,),
-            )
+            st.button(example.title, type="tertiary", on_click=open_example, args=(name,))
+    with st.popover("Open a saved study"):
+        uploads.study(view)
 
 
 def _card(view: View, kind: TableKind) -> None:

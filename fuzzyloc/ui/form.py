@@ -137,6 +137,6 @@ class Form:
     def _labelled(name: str, unit: str = "", help: str | None = None) -> dict[str, Any]:
         field = _FIELDS[name]
         return {
-            "label": text.plain(f"{field.title} ({unit})" if unit else str(field.title)),
+            "label": f"{field.title} ({unit})" if unit else field.title,
             "help": text.plain(help or str(field.description)),
         }

@@ -1,36 +1,34 @@
-"""How one table was read: the choice of columns beside a preview map, the options, the cells."""
+"""How one table was read: the choice of columns beside a preview map, and the options."""
 
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 import streamlit as st
 
-from fuzzyloc.inputs.fields import FIELDS, LABELS
+from fuzzyloc.inputs.fields import FIELDS, LABELS, corner_fields
 from fuzzyloc.inputs.reading import Reading
 from fuzzyloc.present import maps
-from fuzzyloc.studies import editing, sources, tables
+from fuzzyloc.studies import sources, tables
 from fuzzyloc.studies.study import TableKind
-from fuzzyloc.ui import map_frame, text
+from fuzzyloc.ui import cells, map_frame
 from fuzzyloc.ui.form import Form
 from fuzzyloc.ui.view import View, attempt, bound
 
 TITLES = {"customers": "Customers", "sites": "Sites", "costs": "Distances or costs"}
 _NONE = "(none)"
-_USUAL = {
-    "id",
-    "name",
-    "lat",
-    "lon",
-    "demand",
-    "capacity",
-    "setup_cost",
-    "customer",
-    "site",
-    "cost",
-}
-_MOST_EDITABLE_CELLS = 500_000
+_ROWS = (
+    ("id", "name"),
+    ("lat", "lon"),
+    ("customer", "site"),
+    ("x", "y"),
+    ("town", "state", "country"),
+    ("location",),
+    *map(corner_fields, ("demand", "capacity", "setup_cost", "cost")),
+)
+_USUAL = {"id", "lat", "demand", "capacity", "setup_cost", "customer", "cost"}
 
 
 def show(view: View) -> None:
@@ -46,7 +44,7 @@ def show(view: View) -> None:
             _options(view, reading)
         with right:
             _preview(view, kind, reading)
-        _editor(view, kind, reading)
+        cells.show(view, kind, reading)
 
 
 def _columns(view: View, kind: TableKind, reading: Reading) -> None:
@@ -62,22 +60,25 @@ def _columns(view: View, kind: TableKind, reading: Reading) -> None:
             lambda now: tables.with_column(now, kind, field, header),
         )
 
-    def offer(fields: list[str]) -> None:
-        for start in range(0, len(fields), 3):
-            for column, field in zip(st.columns(3), fields[start : start + 3], strict=False):
-                chosen = variant.inputs.settings.column.get(f"{kind}.{field}")
-                header = reading.columns.get(field) or (chosen if chosen in reading.headers else "")
-                key, change = f"column-{kind}-{field}", functools.partial(choose, field)
-                binding = bound(key, header or _NONE, change)
-                column.selectbox(text.plain(LABELS[field]), [_NONE, *reading.headers], **binding)
+    def offer(fields: Sequence[str]) -> None:
+        for column, field in zip(st.columns(len(fields), gap="xsmall"), fields, strict=True):
+            chosen = variant.inputs.settings.column.get(f"{kind}.{field}")
+            header = reading.columns.get(field) or (chosen if chosen in reading.headers else "")
+            key, change = f"column-{kind}-{field}", functools.partial(choose, field)
+            binding = bound(key, header or _NONE, change)
+            column.selectbox(LABELS[field], [_NONE, *reading.headers], **binding)
 
+    rows = [row for row in _ROWS if row[0] in FIELDS[kind]]
+    rows += [(field,) for field in FIELDS[kind] if not any(field in row for row in rows)]
+    first = [row for row in rows if not (_USUAL | reading.columns.keys()).isdisjoint(row)]
     st.markdown("**Which column is which**")
-    usual = [field for field in FIELDS[kind] if field in _USUAL or field in reading.columns]
-    with st.container(key="columns"):
-        offer(usual)
-        if others := [field for field in FIELDS[kind] if field not in usual]:
-            with st.expander("Other columns"):
-                offer(others)
+    with st.container(key="columns", gap="xsmall"):
+        for row in first:
+            offer(row)
+    if others := [row for row in rows if row not in first]:
+        with st.expander("Other columns"):
+            for row in others:
+                offer(row)
 
 
 def _options(view: View, reading: Reading) -> None:
@@ -101,26 +102,7 @@ def _preview(view: View, kind: TableKind, reading: Reading) -> None:
         map_frame.show(
             "Preview",
             version + kind,
-            lambda: maps.preview_points(reading.points, names, kind, reading.geographic),
+            lambda: maps.preview_points(reading.points, names, kind, geographic=reading.geographic),
         )
     else:
         st.info("The map appears here once the places can be read.")
-
-
-def _editor(view: View, kind: TableKind, reading: Reading) -> None:
-    if not reading.headers:
-        return
-    variant, cells = view.variant, reading.cells()
-    if cells.size > _MOST_EDITABLE_CELLS:
-        st.caption(f"The first rows of {len(cells):,}. Edit a table this large in its own file.")
-        st.dataframe(cells.head(1000), hide_index=True)
-        return
-    st.markdown("**The table.** Double-click a cell to change it; the last line adds a row.")
-    key = f"cells-{kind}-{sources.loading(variant.inputs).key[:12]}"
-    with st.form(f"form-{key}", border=False), st.container(key="cells"):
-        changed = st.data_editor(cells, key=key, hide_index=True, num_rows="dynamic")
-        if st.form_submit_button("Apply the changes") and not changed.equals(cells):
-            attempt(
-                view.workspace.revise, variant.id, lambda now: editing.edited(now, kind, changed)
-            )
-            st.rerun()

@@ -27,6 +27,7 @@ _ATTITUDES = {
     _OWN_WEIGHTS: "Own weights or index",
 }
 _GAPS = ("candidates", "setup_cost", "capacity")
+_LIMITS = ("budget", "max_distance", "single_source", "robust")
 _RANGES = ("demand_spread", "setup_cost_spread", "capacity_spread")
 
 
@@ -39,11 +40,12 @@ def show(view: View) -> None:
     st.caption(text.plain(wording.OBJECTIVES[goal].help))
     if reach:
         _distance_limit(view, form, "Needed for this goal")
+    form.number("max_sites", whole=True, placeholder="No limit")
     _attitude(form)
     form.triangle("rate", "What it costs to carry one unit of demand over one unit of distance.")
     _roads(view)
     if form.offers(*_GAPS, *_RANGES):
-        with st.expander("Fill in the data", expanded=view.study.example is None):
+        with st.expander("Fill in the data", expanded="sites" not in view.variant.inputs.tables):
             form.number("candidates", whole=True, placeholder="Every customer")
             form.triangle("setup_cost", "What it costs to open a site whose row gives no cost.")
             form.triangle("capacity", "What a site can send if its row gives no capacity.")
@@ -51,9 +53,10 @@ def show(view: View) -> None:
                 form.spread(name)
     with st.expander("What if", expanded=True):
         _what_if(view, form)
-    with st.expander(_counted("Limits", form, "max_sites", "budget", "max_distance"), key="limits"):
-        form.number("max_sites", whole=True, placeholder="No limit")
-        form.number("budget", form.value("currency"), placeholder="No limit", step=1000.0)
+    with st.expander("More limits", expanded=any(map(form.value, _LIMITS))):
+        form.number(
+            "budget", text.plain(form.value("currency")), placeholder="No limit", step=1000.0
+        )
         if not reach:
             _distance_limit(view, form, "No limit")
         form.toggle("single_source")
@@ -64,12 +67,6 @@ def show(view: View) -> None:
         form.choice("distance_unit", {"km": "Kilometres", "mi": "Miles"})
     with st.expander("Advanced"):
         _advanced(form)
-
-
-def _counted(title: str, form: Form, *numbers: str) -> str:
-    count = sum(form.value(name) is not None for name in numbers)
-    count += form.value("single_source") + form.value("robust")
-    return f"{title} ({count} set)" if count else title
 
 
 def _distance_limit(view: View, form: Form, placeholder: str) -> None:

@@ -5,8 +5,12 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from fuzzyloc.inputs.fields import LABELS
 from fuzzyloc.present.wording import with_labels
 
+_COLUMN_FLAG = re.compile(
+    r'--column (?:"\w+\.(?P<quoted>[^"]+)"|\w+\.(?P<bare>\w+=?\w*))(?P<more> (?=--column))?'
+)
 _JOINER = "\N{WORD JOINER}"
 
 
@@ -21,7 +25,15 @@ def plain(text: str) -> str:
 
 def message(text: str) -> str:
     """A message of the library, with each flag named as the page labels it."""
-    return plain(with_labels(text))
+    return plain(with_labels(_COLUMN_FLAG.sub(_column_choice, text)))
+
+
+def _column_choice(flag: re.Match[str]) -> str:
+    field, _, header = (flag["quoted"] or flag["bare"]).partition("=")
+    label = f"“{LABELS.get(field, field)}”"
+    if header == "HEADER":
+        return f"a column under {label}"
+    return f"{header or '(none)'} under {label}" + (" and " if flag["more"] else "")
 
 
 def bullets(lines: Iterable[str]) -> str:

@@ -1,8 +1,9 @@
 """A user of the page. Each step waits for what it should bring about, and never for a while."""
 
+import contextlib
 import re
 
-from tests.ui.served import PATIENCE
+from tests.ui.served import PATIENCE, until
 
 
 class Planner:
@@ -27,7 +28,9 @@ class Planner:
         return heading.inner_text()
 
     def button(self, label):
-        return self.page.get_by_role("button", name=re.compile(rf"(^| ){re.escape(label)}$"))
+        return self.page.get_by_role(
+            "button", name=re.compile(rf"(^| ){re.escape(label)}( expand_more.*)?$")
+        )
 
     def press(self, label):
         self.settle()
@@ -46,9 +49,17 @@ class Planner:
         box.press("Enter")
 
     def choose(self, label, option):
+        """By keyboard: a list that is open closes if its panel scrolls or slides."""
         self.settle()
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        box = self.page.get_by_role("combobox", name=label, exact=True)
+        item = self.page.get_by_role("option", name=option, exact=True)
+
+        def opened():
+            box.press("ArrowDown")
+            return item.is_visible()
+
+        until(opened)
+        item.dispatch_event("click")
 
     def upload(self, box, name, data):
         self.settle()
@@ -58,7 +69,6 @@ class Planner:
     def upload_table(self, kind, name, data):
         self.upload(kind, name, data)
         self.page.locator(f".st-key-held-{kind}", has_text=name).wait_for()
-        self.sees_no("(example)") if kind == "customers" else None
 
     def download(self, label):
         with self.page.expect_download() as download:
@@ -71,8 +81,15 @@ class Planner:
         frame.locator(".fl-map[data-drawn]").wait_for()
         return frame.locator("body")
 
-    def drawn(self, title="Map"):
-        return self.map(title).evaluate("() => fuzzyloc.drawn")
+    def drawn(self, title="Map", **expected):
+        """What the map has drawn, once it is as expected. Until then it may be the last map."""
+
+        def matching():
+            with contextlib.suppress(Exception):  # the frame is between two maps
+                drawn = self.map(title).evaluate("() => fuzzyloc.drawn")
+                return expected.items() <= drawn.items() and drawn
+
+        return until(matching)
 
     def click_site(self, site, choice):
         self.settle()

@@ -55,9 +55,7 @@ def test_200_customers_are_uploaded_and_solved_and_the_map_draws_them(server, vi
     low, mode, high = expected["objective"]
     user.sees(f"{mode:,.0f}")
     user.sees(f"{low:,.0f} to {high:,.0f}")
-    drawn = user.drawn()
-    assert (drawn["sites"], drawn["open"], drawn["customers"]) == (50, 9, 200)
-    assert drawn["flows"] >= 200
+    assert user.drawn(sites=50, open=len(expected["open"]), customers=200)["flows"] >= 200
 
 
 def test_two_browsers_never_see_each_others_work(server, visit):
@@ -69,7 +67,7 @@ def test_two_browsers_never_see_each_others_work(server, visit):
     for user in (one, two):
         user.page.reload()
     one.headline("secret")
-    assert one.page.get_by_label("Change in demand (%)", exact=True).input_value() == "0"
+    assert one.page.locator('input[aria-label="Change in demand (%)"]').input_value() == "0"
     two.headline(EXAMPLE)
     two.go("Data")
     assert "secret" not in two.page.inner_text("body")
@@ -99,15 +97,18 @@ def test_a_change_keeps_the_map_where_the_user_has_moved_it(server, visit):
 def test_a_trade_off_is_one_click_away_and_a_picked_point_shows_its_map(server, visit):
     user = visit(server)
     user.go("Data")
+    user.press("Open an example")
     user.press("Example 1 of the paper")
     user.headline("Open 3 of 6 sites")
     user.go("Risk")
-    user.page.locator(".st-key-run-sites button").click()
-    fewest = user.drawn("Picked plan")["open"]
+    user.page.locator(".st-key-run-corners button").click()
+    user.sees("Layout A. Open 3 of 6 sites")
+    names = user.map("Picked plan").locator(".fl-label")
+    first = until(names.all_inner_texts)
     user.settle()
     user.page.locator(".st-key-trade-off .mark-symbol.role-mark path").last.click(force=True)
-    user.page.get_by_text(re.compile(rf"^{fewest} sites?\. Open")).wait_for(state="detached")
-    user.sees("Open 3 of 6 sites")
+    user.sees(re.compile(r"Layout [BC]\. Open 3 of 6 sites"))
+    until(lambda: user.map("Picked plan") and names.all_inner_texts() not in ([], first))
 
 
 def test_streamlit_run_serves_the_same_page_and_no_worker_outlives_it(visit, tmp_path):
