@@ -93,7 +93,7 @@ def _choice(result: TradeOff) -> str:
 
 def _common_ground(result: TradeOff) -> Iterator[str]:
     plan, layouts = result.plans[0], np.array([plan.layout for plan in result.plans])
-    ids, shared = plan.instance.sites.ids, layouts.all(axis=0)
+    ids, shared = plan.instance.sites.ids, np.asarray(layouts.all(axis=0))
     if not result.complete:
         if shared.any() and len(layouts) > 1:
             yield f"Open in all that were found: {_named(plan, shared)}."
