@@ -12,7 +12,7 @@ from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.present.wording.figures import KeyFigure, all_figures, key_figures
 from fuzzyloc.present.wording.goals import OBJECTIVES
 from fuzzyloc.present.wording.phrases import count, listing, names, number, percent
-from fuzzyloc.present.wording.sentences import is_crisp
+from fuzzyloc.present.wording.sentences import is_crisp, is_efficient
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,7 +128,9 @@ def _standing(plan: Plan) -> str:
         return "No plan"
     if plan.method == "today":
         return "As run today"
-    return "Proved best" if plan.status == "optimal" else "Not proved"
+    if plan.status != "optimal":
+        return "Not proved"
+    return "Proved efficient" if is_efficient(plan) else "Proved best"
 
 
 def _figures(plan: Plan) -> dict[str, KeyFigure]:

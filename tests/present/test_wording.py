@@ -153,6 +153,12 @@ def test_flags_become_labels_for_readers_of_a_report():
     )
 
 
+def test_a_trade_offs_layout_is_called_efficient_and_not_best():
+    plan = replace(iberia(), efficient=True)
+    assert wording.proof(plan).startswith("Proved efficient")
+    assert "comes first" not in " ".join(wording.assumptions(plan))
+
+
 def test_no_plan_has_no_figures():
     assert wording.headline(no_plan()).startswith("No plan")
     assert wording.key_figures(no_plan()) == []

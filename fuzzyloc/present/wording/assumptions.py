@@ -9,7 +9,7 @@ from fuzzyloc.fuzzy.ranking import corner_weights
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW
 from fuzzyloc.present.wording.goals import OBJECTIVES, weighs_setup
 from fuzzyloc.present.wording.phrases import count, exact, listing, names, percent, with_unit
-from fuzzyloc.present.wording.sentences import is_crisp
+from fuzzyloc.present.wording.sentences import is_crisp, is_efficient
 
 
 def notes(plan: Plan) -> list[str]:
@@ -43,7 +43,7 @@ def _question(plan: Plan) -> Iterator[str]:
     yield f"The goal is {goal.help[0].lower()}{goal.help[1:]}"
     if weighs_setup(plan):
         yield f"Set-up costs count {exact(settings.setup_weight)} times their value in the goal."
-    if is_crisp(plan):
+    if is_crisp(plan) or is_efficient(plan):
         return
     if settings.rank:
         weights = corner_weights(

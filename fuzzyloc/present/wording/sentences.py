@@ -57,6 +57,11 @@ def is_crisp(plan: Plan) -> bool:
     return same and instance.rate.low == instance.rate.high
 
 
+def is_efficient(plan: Plan) -> bool:
+    """Whether it is one of a trade-off's layouts, and so not the best for any one priority."""
+    return plan.efficient
+
+
 def summary(plan: Plan) -> str:
     """What the plan achieves, and anything that it leaves undone."""
     if not plan.found:
@@ -133,6 +138,10 @@ def proof(plan: Plan) -> str:
         return "Nothing is proved: a plan may exist. Allow more time."
     if plan.method == "today":
         return "This is the network as it is run today: it is measured, not optimised."
+    if is_efficient(plan):
+        if plan.status != "optimal":
+            return "Not proved efficient: the search ended early."
+        return "Proved efficient: no other plan is better in one case and no worse in the others."
     if plan.status == "optimal":
         gap = max((stage.gap or 0 for stage in plan.stages), default=0)
         margin = f" by more than {_share(gap)}" if gap > _NEGLIGIBLE_GAP else ""
