@@ -20,7 +20,7 @@ def describe(inputs: Inputs, before: Inputs, instance: Instance | None) -> str:
         if name in TABLE_KINDS:
             lines.append(f"Table of {name}: changed")
             continue
-        value = inputs.roads if name == "osrm" else settings[name]
+        value: Any = inputs.roads if name == "osrm" else settings[name]
         if name in ("require", "exclude"):
             value = wording.listing([names.get(site) or site for site in value]) if value else None
         elif name == "objective":

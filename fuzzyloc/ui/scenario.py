@@ -12,7 +12,7 @@ from fuzzyloc.ui import text
 from fuzzyloc.ui.form import Form
 from fuzzyloc.ui.view import View, bound
 
-_WORDS = dict(zip(CORNERS, CORNER_WORDS, strict=True))
+_WORDS: dict[str, str] = dict(zip(CORNERS, CORNER_WORDS, strict=True))
 _ORDERS = {
     ",".join(order): ", then ".join(_WORDS[corner] for corner in order).capitalize()
     for order in itertools.permutations(("mode", "high", "low"))

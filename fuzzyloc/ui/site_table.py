@@ -35,7 +35,7 @@ def show(view: View, plan: Plan) -> None:
             on_change=ticked,
             hide_index=True,
             placeholder="",
-            disabled=[column for column in frame if column not in _TICKS],
+            disabled=[str(column) for column in frame if column not in _TICKS],
             column_config={
                 **dict.fromkeys(("Load", "High load", "Capacity", "Set-up cost"), amount),
                 "Use": st.column_config.ProgressColumn(

@@ -43,5 +43,9 @@ def _box(
             attempt(take, file.name, file.getvalue())
 
     with st.container(key=f"upload-{name}"):
-        visibility = "collapsed" if collapsed else "visible"
-        st.file_uploader(label, key=key, on_change=arrived, label_visibility=visibility)
+        st.file_uploader(
+            label,
+            key=key,
+            on_change=arrived,
+            label_visibility="collapsed" if collapsed else "visible",
+        )

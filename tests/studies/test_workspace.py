@@ -4,16 +4,8 @@ import pytest
 
 from fuzzyloc.studies import answers, sources
 from fuzzyloc.studies.host import Host
-from fuzzyloc.studies.runner import Runner
 from fuzzyloc.studies.workspace import Workspace
 from tests.studies.made import CUSTOMERS, SITES, line_study, solved, table
-
-
-@pytest.fixture(scope="module")
-def runner():
-    runner = Runner()
-    yield runner
-    runner.close()
 
 
 @pytest.fixture

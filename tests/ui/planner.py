@@ -77,7 +77,10 @@ class Planner:
 
     def map(self, title="Map"):
         """The frame's body, once the map is drawn."""
-        frame = self.page.frame_locator(f'iframe[title="{title}"]')
+        element = self.page.locator(f'iframe[title="{title}"]')
+        # Chromium does not lay out a sandboxed frame that is out of sight.
+        element.evaluate("frame => frame.scrollIntoView({block: 'center'})")
+        frame = element.content_frame
         frame.locator(".fl-map[data-drawn]").wait_for()
         return frame.locator("body")
 

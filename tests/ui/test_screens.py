@@ -5,7 +5,6 @@ from streamlit.testing.v1 import AppTest
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.studies import answers, sources
-from fuzzyloc.studies.runner import Runner
 from fuzzyloc.studies.tables import READING_OPTIONS
 from fuzzyloc.studies.workspace import Workspace
 from fuzzyloc.ui import text
@@ -13,13 +12,6 @@ from tests.studies.made import changed, line_study, solved, table
 from tests.ui.served import PATIENCE, ROOT
 
 SCREENS = ("Data", "Result", "Risk", "Compare", "Share")
-
-
-@pytest.fixture(scope="module")
-def runner():
-    runner = Runner()
-    yield runner
-    runner.close()
 
 
 @pytest.fixture
