@@ -26,7 +26,8 @@ def choose_engine(problem: Problem, settings: Settings) -> tuple[Solver, str, tu
     method = settings.method
     if method == "auto":
         small = variables <= _DIRECT_UP_TO and solver.takes(variables, rows + _HELD_ROWS)
-        method = "direct" if solver.name == "gurobi" and small else "decomposed"
+        direct = solver.name == "gurobi" and small and not _has_extreme_costs(problem)
+        method = "direct" if direct else "decomposed"
     return solver, method, tuple(note for note in (why, solver.licence_note) if note)
 
 
@@ -37,3 +38,8 @@ def _size(problem: Problem) -> tuple[int, int]:
         return pairs, pairs
     program = whole_model(problem, Links.where(problem.allowed)).program
     return program.size, len(program.rhs)
+
+
+def _has_extreme_costs(problem: Problem) -> bool:
+    """Such as 1e9 for "never": times a MIP's tolerance on a flow, that outweighs the objective."""
+    return bool(problem.rate[-1] * problem.distance[-1][problem.allowed].max(initial=0) > 1e4)

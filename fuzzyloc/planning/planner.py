@@ -30,6 +30,11 @@ from fuzzyloc.planning.opening import open_contest
 from fuzzyloc.planning.tiebreak import finished, seconds_to_finish
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
+_UNTIDY = (
+    "The last step, which sends every customer to its best site, did not finish: some flows may "
+    "be longer than they need to be."
+)
+
 
 class Planner:
     """Use it in a `with` block. What one solve learns is kept for the next."""
@@ -74,7 +79,9 @@ class Planner:
         self._search(stages)
         if first.best:
             self._progress(Progress("Routing customers to their best sites", clock.elapsed))
-            plan = self._plan(goal, contests, finished(stages, clock))
+            draft, tidy = finished(stages, clock)
+            plan = self._plan(goal, contests, draft)
+            plan = plan if tidy else replace(plan, notes=(*plan.notes, _UNTIDY))
         elif first.proved:
             plan = self.infeasible("No plan keeps all the limits.")
         else:

@@ -8,7 +8,7 @@ from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Draft, Links, Problem
 
 # A model with no more links than this holds them all.
-_AFFORDABLE = 400_000
+_AFFORDABLE = 150_000
 _GAIN = 1e-9
 
 

@@ -90,7 +90,7 @@ def _greedy_cover(problem: Problem, covers: Mask, price: Floats) -> Mask:
         taken = np.diff(np.minimum(left[waiting].cumsum(), capacity[site]), prepend=0)
         taken = np.where(taken > left[waiting] * (1 - 1e-9), left[waiting], taken)
         left[waiting] -= taken
-        gains[:] -= taken @ covers[waiting]
+        gains[:] -= taken[taken > 0] @ covers[waiting[taken > 0]]
 
     for site in np.flatnonzero(layout).tolist():
         fill(site)

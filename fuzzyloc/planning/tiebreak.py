@@ -12,6 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.model import draft_of
 from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Draft, Problem, Weights
@@ -37,8 +38,8 @@ def seconds_to_finish(problem: Problem, left: float) -> float:
     return 0 if left == np.inf else min(left / 3, 0.03 * left + 5e-8 * problem.d.size**2)
 
 
-def finished(contests: Sequence[Contest], clock: Clock) -> Draft:
-    """The best draft of the last stage reached, with its ties broken."""
+def finished(contests: Sequence[Contest], clock: Clock) -> tuple[Draft, bool]:
+    """The best draft of the last stage reached, and whether its ties could be broken."""
     first = contests[0]
     draft = next(contest.best for contest in reversed(contests) if contest.best)
     # In `max-cover` the hair's breadth of slack in a held stage would show as unserved demand.
@@ -67,7 +68,7 @@ def _settled(contest: Contest, draft: Draft, stages: Sequence[Weights], clock: C
     return draft
 
 
-def _tie_broken(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> Draft:
+def _tie_broken(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> tuple[Draft, bool]:
     """Route within `clock`, and try other layouts only within `spare`."""
     problem, theta = contest.problem, draft.theta
 
@@ -77,20 +78,20 @@ def _tie_broken(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> D
         allowed = contest.allows(layout)
         return route(problem, contest.solver, layout, radii, None, clock) if allowed else None
 
-    with suppress(OutOfTime):
+    routed = None
+    # The plan stands without this step, so a solver that fails in it must not cost the plan.
+    with suppress(OutOfTime, SolverError):
         widest = draft.layout | problem.free
         layout = widest if contest.allows(widest) else draft.layout
         routed = attempt(layout, clock) or attempt(layout, clock, HOLD)
         if routed and routed.allocation <= draft.allocation:
             draft = routed
-    draft = _without_idle_sites(contest, _tidied(problem, draft))
-    if not spare.expired:
-        variables = problem.d.size * int(draft.layout.sum()) * (10 if problem.single_source else 1)
-        tries = min(_MOST_TRIES, _EFFORT // (variables + 1))
-        moves = _Moves(problem, theta)
-        better = descend(draft, lambda found: found.allocation, moves, attempt, tries, spare)
-        draft = _without_idle_sites(contest, _tidied(problem, better))
-    return draft
+        if not spare.expired:
+            draft = _without_idle_sites(contest, draft)
+            size = problem.d.size * int(draft.layout.sum()) * (10 if problem.single_source else 1)
+            tries, moves = min(_MOST_TRIES, _EFFORT // (size + 1)), _Moves(problem, theta)
+            draft = descend(draft, lambda found: found.allocation, moves, attempt, tries, spare)
+    return _without_idle_sites(contest, _tidied(problem, draft)), routed is not None
 
 
 class _Moves:

@@ -31,7 +31,7 @@ def narrowed(contest: Contest) -> Problem:
         return contest.problem
     swap_sites(contest, contest.best.layout, tries=40)
     relaxation = _Relaxation(contest)
-    clock = contest.clock.within(contest.clock.left / 2)
+    clock = contest.clock.within(contest.clock.left * 0.9)
     prices = relaxation.first_prices(contest.best.layout)
     # A price is for a whole demand, so a large customer's must move further.
     scale = (np.array(contest.weights)[:, None] * contest.problem.d)[
@@ -72,7 +72,7 @@ def narrowed(contest: Contest) -> Problem:
 def _try_layout(contest: Contest, y: Floats) -> None:
     for layout in (y > 1e-6, y > 0.5):
         if contest.allows(layout):
-            swap_sites(contest, layout, tries=10)
+            swap_sites(contest, layout, tries=10 if contest.problem.allowed.size < 2e6 else 2)
             return
 
 

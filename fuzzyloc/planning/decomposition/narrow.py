@@ -25,6 +25,8 @@ _FEWEST_SITES = 3
 # share. That makes each layout look better than it is, so it ends after a few that tie.
 _EASE = 2e-6
 _EASED_ROUNDS = 5
+# With less time than this left, a model could only be built and presolved, and overrun the limit.
+_SECONDS_A_FLOW = 5e-5
 
 
 class _NearestSites:
@@ -42,6 +44,10 @@ class _NearestSites:
         if best:
             links = best.links.take(problem.allowed[best.links.i, best.links.j])
             np.maximum.at(self._count, links.i, _more(self._rank[links.i, links.j]))
+
+    @property
+    def links(self) -> int:
+        return int(np.minimum(self._count, self._problem.allowed.sum(axis=1)).sum())
 
     def model(self) -> LocationModel:
         problem = self._problem
@@ -66,6 +72,7 @@ class NarrowSearch:
     def __init__(self, problem: Problem) -> None:
         """`problem` is the contests', with the sites fixed that are already decided."""
         self._problem = problem
+        self._pairs = int(problem.allowed.sum())
         self._near: _NearestSites | None = None
         self._valued: list[Mask] = []
         self._exhausted = False  # no other layout keeps the limits
@@ -96,7 +103,8 @@ class NarrowSearch:
 
     def _round(self, contest: Contest, *, relaxed: bool) -> bool:
         """Solve once. True if that changed the model, so that another round can do better."""
-        if contest.clock.expired:
+        links = self._near.links if self._near else self._problem.capacitated * self._pairs
+        if contest.clock.left <= links * self._problem.corners * _SECONDS_A_FLOW:
             raise OutOfTime
         model = self._near.model() if self._near else coverage_model(self._problem)
         eased = not self._assigns and len(self._valued) < _EASED_ROUNDS
