@@ -7,6 +7,10 @@ import time
 from typing import Protocol
 
 
+class OutOfTime(Exception):
+    """The clock ran out in the middle of a step."""
+
+
 class Stop(Protocol):
     """A `threading.Event` or a `multiprocessing.Event`."""
 
