@@ -26,7 +26,8 @@ def main() -> None:
         page.reload()
         user.map()
         user.settle()
-        page.mouse.move(0, 0)
+        page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
+        page.mouse.move(700, 5)
         page.screenshot(path=TARGET, animations="disabled")
     print(f"Wrote {TARGET.relative_to(ROOT)}")
 

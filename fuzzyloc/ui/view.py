@@ -71,4 +71,13 @@ def bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str,
     """Arguments that make a widget show `value` and report a new one: the study holds the state."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: change(st.session_state[key])}
+    known = st.session_state.setdefault("known", {})
+    known[key] = value
+
+    def report() -> None:
+        # After an interrupted run, Streamlit also calls back widgets that nobody has touched.
+        if (new := st.session_state[key]) != known[key]:
+            known[key] = new
+            change(new)
+
+    return {"key": key, "on_change": report}
