@@ -57,6 +57,9 @@ def show(view: View, kind: TableKind, reading: Reading) -> None:
 
 def _save(view: View, sitting: _Sitting) -> None:
     changes, cells = st.session_state[sitting.key], sitting.cells.reset_index(drop=True)
+    # A callback may come with no change, and must not then rewrite the user's file.
+    if not any(changes.values()) and sitting.version == sources.loading(sitting.inputs).key:
+        return
     for row, typed in changes["edited_rows"].items():
         for header in typed.keys() & set(cells):
             cells.loc[int(row), header] = typed[header]
