@@ -52,7 +52,9 @@ def test_a_study_from_upload_to_report_survives_a_reload_and_a_restart(visit, op
         user.page.close()
         server.kill()
         server.start()
-        visit(server, storage_state=cookies).headline("Toledo")
+        user = visit(server, storage_state=cookies)
+        user.headline("Toledo")
+        user.page.close()
 
         colleague = visit(server)
         colleague.go("Share")
@@ -62,6 +64,7 @@ def test_a_study_from_upload_to_report_survives_a_reload_and_a_restart(visit, op
         colleague.headline("Toledo")
         colleague.go("Share")
         report = colleague.download("Download the report").decode()
+        colleague.page.close()  # or it would log its attempts to reach the stopped server
     assert "Traceback" not in server.log, server.log
 
     page = open_page(html=report)
