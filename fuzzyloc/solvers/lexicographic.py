@@ -14,6 +14,8 @@ from fuzzyloc.solvers.program import Program
 # An earlier stage is held this tightly, relative to its value. Holding it only to the gap
 # lets a later stage move by a thousand times as much.
 HOLD = 1e-9
+# A value this small stands for zero, and must not be held as if it were a cost.
+_NOTHING = 1e-50
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Ordered:
 
 def held(value: float) -> float:
     """The most that a later stage may let an objective of this value be."""
-    return value + HOLD * abs(value)
+    return value + HOLD * abs(value) + _NOTHING
 
 
 def lexicographic(

@@ -90,3 +90,24 @@ def test_routing_on_a_shortlist_of_links_loses_nothing(objective, seed, monkeypa
     short = fuzzyloc.solve(instance, options, solver="highs", method="decomposed")
     assert short.status == whole.status
     assert not whole.found or tuple(short.objective) == same(whole.objective)
+
+
+@pytest.mark.parametrize("objective", ["center", "radius"])
+def test_a_low_rate_of_zero_holds_nothing_for_the_later_stages(objective):
+    instance = oracle.random_instance(6, 8, 6, setup="zero")
+    instance = replace(instance, rate=fuzzyloc.Triangular(0, 1, 2))
+    options = fuzzyloc.Settings(objective=objective, order="low,mode,high", max_sites=3)
+    plan = fuzzyloc.solve(instance, options, solver="highs")
+    assert tuple(plan.objective) == same(oracle.best(instance, options).theta)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("objective", ["center", "total", "cover"])
+def test_a_prohibitive_site_is_as_good_as_an_excluded_one(objective, seed, solver):
+    instance = oracle.random_instance(seed, 8, 6, capacity="unlimited")
+    setup_cost = instance.sites.setup_cost * [1e12, 1, 1, 1, 1, 1]
+    dear = replace(instance, sites=replace(instance.sites, setup_cost=setup_cost))
+    options = fuzzyloc.Settings(objective=objective, max_distance=90, solver=solver)
+    best = oracle.best(instance, options.changed(exclude=instance.sites.ids[0]))
+    plan = fuzzyloc.solve(dear, options)
+    assert (plan.status, tuple(plan.objective)) == ("optimal", same(best.theta))

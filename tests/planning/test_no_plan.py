@@ -89,3 +89,9 @@ def test_whole_customers_that_do_not_pack_come_with_the_least_extra_capacity(rea
     text = reason(instance, single_source=True)
     assert "whole customers do not fit" in text
     assert "The least extra capacity that would do is 2: 2 at S1." in text
+
+
+def test_a_site_too_small_for_whole_customers_is_not_called_out_of_reach(reason):
+    text = reason(small([[1, 1], [1, 1]], demand=8, capacity=[10, 7]), single_source=True)
+    assert "whole customers do not fit" in text
+    assert "1 at S2." in text

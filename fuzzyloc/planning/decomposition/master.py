@@ -14,6 +14,7 @@ from fuzzyloc.planning.decomposition.cuts import Cut, Row, Scope, either
 from fuzzyloc.planning.reach import essential, reach, unreached, within_reach
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
+from fuzzyloc.solvers.lexicographic import held
 from fuzzyloc.solvers.program import Linear, Program
 
 _COVERS_AT_A_TIME = 60
@@ -51,43 +52,49 @@ class Master:
     ) -> Proposal:
         """The layout with the least set-up cost."""
         charge = self._problem.charge(weights)
-        scale = _COST_SCALE / (charge.max() or 1)
-        program = self._program(scope, weights, cutoff, banned)
-        if not banned:
-            lower = program.lower.copy()
-            lower[np.flatnonzero(self._problem.free)] = 1
-            program = replace(program, lower=lower)
+        program, scale = self._program(scope, weights, cutoff, banned)
         costs = np.zeros(program.size)
-        costs[: len(charge)] = charge * scale
+        costs[: len(charge)] = charge * scale * program.upper[: len(charge)]
         found = self._solver.solve(program, costs, Effort(clock, light=not self.assigns))
         if found.status == "infeasible":
             return Proposal(None, cutoff)
         if found.x is None or found.status != "optimal":
             raise OutOfTime
         layout = found.x[: len(charge)] > 0.5
-        return Proposal(layout, float(charge @ layout))
+        setup = float(charge @ layout)
+        if 0 < setup * scale < _COST_SCALE / 100:  # a prohibitive site has drowned the real costs
+            finer = self.propose(weights, scope, held(setup), banned, clock)
+            return Proposal(layout, setup) if finer.layout is None else finer
+        return Proposal(layout, setup)
 
     def _program(
         self, scope: Scope, weights: Weights, cutoff: float, banned: tuple[Mask, ...]
-    ) -> Program:
+    ) -> tuple[Program, float]:
+        """The program, and the factor that brings the costs of its sites to a good size."""
         problem = self._problem
-        covers = within_reach(problem, reach(problem, scope.radii), self._covered)
-        rows: list[Row] = [
-            (cover.astype(float), 1.0) for cover in covers[essential(covers, len(covers))]
+        budgets = [
+            (problem.charge(w), most) for w, most in (*scope.budgets.items(), (weights, cutoff))
         ]
+        dear = np.logical_or.reduce([charge > most for charge, most in budgets]) & ~problem.required
+        covers = within_reach(problem, reach(problem, scope.radii), self._covered)
+        covers = covers[essential(covers, len(covers))]
+        rows: list[Row] = [(cover.astype(float), 1.0) for cover in covers]
         rows += [row for cut in self.cuts if (row := cut.row(problem, scope))]
         rows += [either(~layout, layout) for layout in banned]
-        for w, budget in (*scope.budgets.items(), (weights, cutoff)):
-            charge = problem.charge(w)
-            if charge.sum() > budget:
-                scale = _COST_SCALE / (charge.max() or 1)
-                rows.append((-charge * scale, -budget * scale))
+        for charge, most in budgets:
+            scale = _COST_SCALE / (charge[~dear].max(initial=0) or 1)
+            if charge[~dear].sum() > most:
+                rows.append((-charge * ~dear * scale, -most * scale))
         program = self._assigning(scope) if self.assigns else self._base
-        if not rows:
-            return program
-        on_y = sparse.csr_array(np.array([row[0] for row in rows]))
-        matrix = Linear.of(on_y).matrix(program.size)  # y comes first in every model
-        return program.with_rows("cuts", matrix, ">=", [row[1] for row in rows])
+        lower, upper = program.lower.copy(), program.upper.copy()
+        lower[np.flatnonzero(problem.free & ~dear & (not banned))] = 1
+        upper[np.flatnonzero(dear)] = 0
+        program = replace(program, lower=lower, upper=upper)
+        if rows:
+            on_y = sparse.csr_array(np.array([row[0] for row in rows]))
+            matrix = Linear.of(on_y).matrix(program.size)  # y comes first in every model
+            program = program.with_rows("cuts", matrix, ">=", [row[1] for row in rows])
+        return program, scale
 
     def _assigning(self, scope: Scope) -> Program:
         model = whole_model(self._problem, Links.where(self._problem.allowed), caps=scope.caps)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.arrays import Mask
+from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.formulation.elastic import elastic_model
@@ -26,25 +26,31 @@ _SITES_NAMED = 6
 
 
 def searched_cause(instance: Instance, settings: Settings, solver: Solver, clock: Clock) -> str:
-    # Whether there is a plan does not depend on the objective.
-    problem = replace(prepare(instance, settings), objective="cover")
-    return _Inquiry(instance, settings, problem, solver, clock).cause()
+    return _Inquiry(instance, settings, solver, clock).cause()
+
+
+def _unlimited(problem: Problem) -> Problem:
+    return replace(problem, max_sites=None, spend=0 * problem.spend)
 
 
 class _Inquiry:
     def __init__(
-        self, instance: Instance, settings: Settings, problem: Problem, solver: Solver, clock: Clock
+        self, instance: Instance, settings: Settings, solver: Solver, clock: Clock
     ) -> None:
-        self._instance, self._settings, self._problem = instance, settings, problem
+        self._instance, self._settings = instance, settings
         self._solver, self._clock = solver, clock
-        self._unlimited = replace(problem, max_sites=None, spend=0 * problem.spend)
+        # Whether there is a plan does not depend on the objective.
+        self._problem = replace(prepare(instance, settings), objective="cover")
+        # Single sourcing removes the pairs that cannot take a whole demand; this keeps them.
+        split = prepare(instance, settings.changed(single_source=False))
+        self._split = replace(split, objective="cover")
 
     def cause(self) -> str:
         cause = "No plan keeps all the limits together."
         with suppress(OutOfTime):
             if region := self._small_region():
                 return region
-            if not self._routes(self._unlimited):
+            if not self._routes(self._split):
                 cause = (
                     "Each case can be served alone, but not all three together: a link's flow may "
                     "only grow from the low case to the high one, and the sites in reach are too "
@@ -62,14 +68,14 @@ class _Inquiry:
         return f"{cause} Loosen a limit or add capacity; a longer --time-limit may tell where."
 
     def _routing(self, problem: Problem) -> Routing:
-        return Routing(problem, self._solver, ~problem.excluded, {}, relaxed=True)
+        return Routing(problem, self._solver, ~problem.excluded, {})
 
     def _routes(self, problem: Problem) -> bool:
         return self._routing(problem).minimise((0.0,) * problem.corners, self._clock) is not None
 
     def _small_region(self) -> str | None:
         """Hall's condition, from the duals of the least shortfall with every site open."""
-        problem, sites, regions = self._problem, self._instance.sites, []
+        problem, sites, regions = self._split, self._instance.sites, []
         for k in range(problem.corners):
             corner = k if problem.corners == 3 else MODE
             # The real capacities: one capped at the demand in reach would look full.
@@ -99,7 +105,7 @@ class _Inquiry:
 
     def _limits(self) -> str | None:
         """The fewest sites and the least budget that would do, each under the other limit."""
-        problem, settings, free = self._problem, self._settings, self._unlimited
+        problem, settings, free = self._problem, self._settings, _unlimited(self._problem)
         cost = self._instance.sites.setup_cost[HIGH]
         options = []
         if settings.max_sites is not None:
@@ -128,7 +134,7 @@ class _Inquiry:
             f"{found[0].sum()} and --budget to {enough(cost @ found[0])}."
         )
 
-    def _cheapest(self, problem: Problem, cost: np.ndarray) -> tuple[Mask, bool] | None:
+    def _cheapest(self, problem: Problem, cost: Floats) -> tuple[Mask, bool] | None:
         """The layout that serves everyone at the least cost, and whether that is proved."""
         f = np.tile(cost / (cost.max() or 1), (problem.corners, 1))
         problem, clock = replace(problem, f=f), self._clock.within(self._clock.left / 2)
@@ -142,9 +148,8 @@ class _Inquiry:
     def _extra_capacity(self) -> str | None:
         """The least extra capacity that would do, from a model in which capacities may stretch."""
         sites = self._instance.sites
-        splittable = prepare(self._instance, self._settings.changed(single_source=False))
-        problem = replace(splittable, single_source=self._problem.single_source)
-        for limited in (problem, replace(problem, max_sites=None, spend=0 * problem.spend)):
+        problem = replace(self._split, single_source=self._problem.single_source)
+        for limited in (problem, _unlimited(problem)):
             program, extra = elastic_model(limited)
             effort = Effort(self._clock, gap=1e-4)
             found = self._solver.solve(program, extra.vector(program.size), effort)
