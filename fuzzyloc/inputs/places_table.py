@@ -11,7 +11,7 @@ from fuzzyloc.domain.instance import Customers, Sites
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import Triangular
-from fuzzyloc.inputs.columns.amounts import find_amount, unread_numbers
+from fuzzyloc.inputs.columns.amounts import find_amount, unread_ends, unread_numbers
 from fuzzyloc.inputs.columns.choice import Choice
 from fuzzyloc.inputs.columns.labels import find_labels, find_status
 from fuzzyloc.inputs.columns.places import find_place
@@ -123,6 +123,7 @@ class PlacesTable:
             for name, text, new in zip(compress(names, keep), self.written_ids, ids, strict=True)
         ]
         self._note_repeated_points()
+        self._note_unread_ends()
         values = {
             name: self._filled(name, Amounts(v[:, keep], a[keep]))
             for name, (v, a) in amounts.items()
@@ -175,6 +176,19 @@ class PlacesTable:
         if repeats.any():
             self.report.note(
                 f"at the same place as an earlier row, and kept: {self.report.rows(repeats, 3)}."
+            )
+
+    def _note_unread_ends(self) -> None:
+        """Or a planner who gave a range would get a plan without it, and not know."""
+        report, columns = self.report, self._choice.columns
+        ends, stated = unread_ends(self._choice), {*columns, *self._choice.named}
+        amounts = ("demand",) if report.kind == "customers" else ("capacity", "setup_cost")
+        bare = [a for a in amounts if a in columns and not {f"{a}_low", f"{a}_high"} & stated]
+        if ends and bare:
+            options = " ".join(report.option(f"{bare[0]}_{end}", h) for end, h in ends.items())
+            report.note(
+                f"{' and '.join(map(quoted, ends.values()))} are not read. If they are the low and "
+                f"high {LABELS[bare[0]].lower()}, give {options}."
             )
 
     def _filled(self, name: str, amounts: Amounts) -> Floats:

@@ -34,7 +34,9 @@ ID = words(
     "kennung codice identificador identificativo"
 )
 ROW_ID = words("objectid fid gid oid uid uuid geoid index")
-NAME = words("name label title nombre nom libelle bezeichnung nome denominazione")
+NAME = words(
+    "name label title nombre nom libelle bezeichnung nome denominazione raison razon razao ragione"
+)
 CUSTOMER = words(
     "customer customers cust client clients cliente clientes clienti kunde kunden account"
 )
@@ -61,7 +63,7 @@ AMOUNT = words(
     "quantity qty volume weight orders units pallets population pop inhabitants residents "
     "cantidad volumen peso pedidos unidades poblacion habitantes quantite poids commandes "
     "habitants menge gewicht einwohner bevolkerung bevoelkerung quantidade populacao quantita "
-    "ordini popolazione abitanti"
+    "ordini popolazione abitanti qte qta qtd qtde tonnage palettes paletten palets"
 )
 CAPACITY = words(
     "capacity capacities cap capacidad capacite kapazitat kapazitaet capacidade capacita"
@@ -106,7 +108,7 @@ FILLER = words(
     "the of in per de del di du d des la le der do da por par pro most mas plus mais piu am case "
     "up value estimate est bound total annual yearly monthly weekly daily year month week day "
     "anual ano mensual annuel annuelle annee an jahr jahres gesamt annua annuo anno totale zahl "
-    "decimal degrees deg dd wgs utm etrs kg t tons tonnes m eur usd gbp order"
+    "decimal degrees deg dd wgs utm etrs kg t tons tonnes m eur usd gbp order social sociale"
 )
 # Words that make a number something other than the amount itself.
 OTHER_MEASURE = words(
@@ -129,6 +131,7 @@ _STEMS = sorted(
 )
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "\u0131": "i", "æ": "ae", "œ": "oe"})
 _CAMEL = re.compile(r"(?<=[a-zà-ÿ])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_NUMERO = re.compile(r"(?<![^\W_])n\.? ?[°º]", re.IGNORECASE)
 _TOKEN = re.compile(r"\bp(?:5|10|50|90|95)\b|[^\W\d]+|\d+|%|#")
 
 
@@ -143,7 +146,7 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def tokens(header: str) -> tuple[str, ...]:
     """`StoreLatitude`, `store_latitude` and `storelatitude` all give store, latitude."""
-    spaced = fold(_CAMEL.sub(" ", header[:200])).replace("_", " ")
+    spaced = fold(_CAMEL.sub(" ", _NUMERO.sub("no ", header[:200]))).replace("_", " ")
     found = ({"%": "percent", "#": "no"}.get(token, token) for token in _TOKEN.findall(spaced))
     return tuple(part for token in found for part in _parts(token))
 

@@ -55,6 +55,11 @@ _RANKS: dict[str, Callable[[str], int | None]] = {
 }
 
 
+def is_about_sites(header: str) -> bool:
+    """Whether the header plainly names a capacity or a set-up cost."""
+    return 0 in (_capacity(header), _setup_cost(header))
+
+
 def is_amount(text: str) -> bool:
     return bool(marks(text) or (three_numbers(text) and not _DATE.fullmatch(text)))
 
@@ -169,3 +174,10 @@ def unread_numbers(choice: Choice) -> list[str]:
     """The columns that the user might mean as an amount."""
     places = words.ID | words.ROW_ID | words.LAT | words.LON | words.X | words.Y | {"zip", "column"}
     return [h for h in choice.free() if not has(h, places) and choice.grid.mostly(h, is_amount)]
+
+
+def unread_ends(choice: Choice) -> dict[str, str]:
+    """A lone pair of low and high columns that no amount has claimed, by end."""
+    found = [(_end(header), header) for header in unread_numbers(choice)]
+    ends = [(end, header) for end, header in found if end in ("low", "high")]
+    return dict(ends) if sorted(end for end, _ in ends) == ["high", "low"] else {}

@@ -148,7 +148,7 @@ def _fault(query: _Query, towns: list[Town], namesakes: list[Town]) -> str:
     way = "write its coordinates after its name, as in Town (40.42, -3.70)."
     text = quoted(query.text)
     if towns:
-        return f"{text} may be {_either(towns)}. Add the country or US state, or {way}"
+        return f"{text} may be {_either(towns)}. {_narrowing(towns)}{way}"
     if not query.areas:
         return f"the state or country of {text} is not known. Give its two-letter code."
     elsewhere = f" There is {_either(namesakes)}." if namesakes else ""
@@ -156,6 +156,15 @@ def _fault(query: _Query, towns: list[Town], namesakes: list[Town]) -> str:
         f"{text} is not among GeoNames' towns of 500 people or more.{elsewhere} "
         f"Check the spelling, or {way}"
     )
+
+
+def _narrowing(towns: list[Town]) -> str:
+    """What would tell the namesakes apart, as the start of a sentence."""
+    if len({(town.country, town.region if town.country == "US" else "") for town in towns}) > 1:
+        return "Add the country or US state, or "
+    if len({key(town.name) for town in towns}) > 1:
+        return "Give its full name, or "
+    return "To choose one, "
 
 
 def _either(towns: list[Town], most: int = 6) -> str:
