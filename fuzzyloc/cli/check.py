@@ -1,8 +1,7 @@
-"""`fuzzyloc check`: what was understood of one table, and all that is wrong with it."""
+"""`fuzzyloc check`: what was understood of the tables, and all that is wrong with them."""
 
 import math
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -11,42 +10,72 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.cli import arguments, exits, terminal
 from fuzzyloc.cli.flags import settings_flags
 from fuzzyloc.domain.instance import Customers, Sites
-from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
+from fuzzyloc.domain.settings import LOAD_OPTIONS
+from fuzzyloc.errors import InputError
 
 if TYPE_CHECKING:
     from fuzzyloc.inputs.reading import Reading
+    from fuzzyloc.inputs.sources import Kind
 
 _SHOWN_ROWS = 10
 
 
 @settings_flags(only=LOAD_OPTIONS - {"rate", "candidates", "osrm", "distance_unit"})
 def check(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of customers or of sites.")],
+    files: arguments.Files = None,
     kind: Annotated[
         Literal["customers", "sites"],
         typer.Option(
-            "--as", metavar="customers|sites", help="What the table holds. Default: customers."
+            "--as", metavar="customers|sites", help="What a lone table holds. Default: customers."
         ),
     ] = "customers",
+    example: arguments.Example = None,
+    costs: arguments.Costs = None,
     as_json: arguments.AsJson = False,
     **flags: Any,
 ) -> None:
-    """Show how a table is read, and all of its problems at once."""
-    from fuzzyloc.inputs import read_table
+    """Show how the tables are read, and all of their problems at once."""
+    from fuzzyloc.inputs.reading import read_table, read_tables
 
-    reading = read_table(file, kind, Settings(**flags))
-    if as_json:
-        terminal.print_json(reading.to_dict())
+    scenario = arguments.scenario_from(files, example, costs, flags)
+    if kind == "customers":
+        readings = read_tables(scenario)
+    elif files == [scenario.customers] and costs is None:
+        readings = {kind: read_table(scenario.customers, kind, scenario.settings)}
     else:
-        _show(reading, kind)
-    terminal.notes(reading.notes)
-    if reading.problems:
-        exits.fail(exits.BAD_INPUT, *reading.problems)
+        raise InputError("--as sites is for one table alone. Leave it out to check them all.")
+    notes = [note for reading in readings.values() for note in reading.notes]
+    problems = list(dict.fromkeys(text for r in readings.values() for text in r.problems))
+    if as_json:
+        others = {name: reading.to_dict() for name, reading in readings.items() if name != kind}
+        terminal.print_json(
+            readings[kind].to_dict() | {"notes": notes, "problems": problems} | others
+        )
+    else:
+        _show_all(readings, sound=not problems)
+    terminal.notes(notes)
+    if problems:
+        exits.fail(exits.BAD_INPUT, *problems)
 
 
-def _show(reading: "Reading", kind: str) -> None:
-    if reading.columns:
-        terminal.table(("Field", "Column"), reading.columns.items(), text_columns=2)
+def _show_all(readings: "Mapping[Kind, Reading]", *, sound: bool) -> None:
+    counts = []
+    for kind, reading in readings.items():
+        if reading.grid is None or not reading.columns:
+            continue
+        if len(readings) > 1:
+            terminal.say(f"{kind.capitalize()}: {reading.grid.name}", style="bold")
+        _show(reading)
+        terminal.say()
+        if reading.places is not None:
+            size = len(reading.places)
+            counts.append(f"{size:,} {kind if size > 1 else kind.removesuffix('s')}")
+    if sound:
+        terminal.say(f"{', '.join(counts)}, and no problems.", style="bold")
+
+
+def _show(reading: "Reading") -> None:
+    terminal.table(("Field", "Column"), reading.columns.items(), text_columns=2)
     if unread := [header for header in reading.headers if header not in reading.columns.values()]:
         terminal.say(f"Not read: {', '.join(unread)}", style="dim")
     if (places := reading.places) is None:
@@ -69,8 +98,6 @@ def _show(reading: "Reading", kind: str) -> None:
     rows.append(["Total", "", "", "", *(_triangle(v.sum(axis=1)) for v in amounts.values())])
     terminal.say()
     terminal.table(("Id", "Name", *axes, *amounts), rows, text_columns=2)
-    noun = kind if len(places) > 1 else kind.removesuffix("s")
-    terminal.say(f"\n{len(places):,} {noun}, and no problems.", style="bold")
 
 
 def _amounts(places: Customers | Sites) -> dict[str, Floats]:

@@ -1,4 +1,4 @@
-"""One table as it was understood, for `fuzzyloc check` and the page's preview."""
+"""Tables as they were understood, for `fuzzyloc check` and the page's preview."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,6 +10,7 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Customers, Sites
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.columns.amounts import is_about_sites
 from fuzzyloc.inputs.costs import cost_columns
 from fuzzyloc.inputs.files.book import open_book
 from fuzzyloc.inputs.files.sheets import choose_sheet, read_grid, sheets_named_for
@@ -18,7 +19,9 @@ from fuzzyloc.inputs.numbers import written
 from fuzzyloc.inputs.places.projection import checked_crs
 from fuzzyloc.inputs.places_table import PlacesTable
 from fuzzyloc.inputs.report import Report
+from fuzzyloc.inputs.scenario import Scenario
 from fuzzyloc.inputs.sources import Kind, Source
+from fuzzyloc.inputs.tables import open_tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,18 +69,63 @@ def read_table(
         reading = replace(reading, sheets=book.sheets)
         sheet = choose_sheet(book, kind, settings.sheet)
         report = Report(read_grid(book, sheet, kind), kind)
-        reading = replace(reading, sheet=sheet, grid=report.grid)
-        if kind == "costs":
+    except InputError as error:
+        return replace(reading, problems=error.problems)
+    with_costs = with_costs or bool(set(sheets_named_for(book, "costs")) - {sheet})
+    return replace(_understood(report, settings, with_costs), sheets=book.sheets, sheet=sheet)
+
+
+def read_tables(scenario: Scenario) -> dict[Kind, Reading]:
+    """Every table that solving would read, the sheets of one workbook included.
+
+    What shows only between tables, such as an unknown current site, is told with the first.
+    """
+    given: dict[Kind, Source | None] = {
+        "customers": scenario.customers,
+        "sites": scenario.sites,
+        "costs": scenario.costs,
+    }
+    try:
+        settings = scenario.settings.changed(crs=checked_crs(scenario.settings.crs), osrm=None)
+    except InputError as error:
+        return {"customers": Reading(error.problems)}
+    reports, problems = open_tables({k: s for k, s in given.items() if s is not None}, settings)
+    with_costs, alone = "costs" in reports, "sites" not in reports
+    readings = {
+        kind: _understood(report, settings, with_costs, alone=alone) if report else Reading()
+        for kind, report in reports.items()
+    }
+    notes: list[str] = []
+    if len(readings) > 1 and not problems and not any(r.problems for r in readings.values()):
+        try:
+            notes = list(replace(scenario, settings=settings).load().notes)
+        except InputError as error:
+            problems += error.problems
+    told = {note for reading in readings.values() for note in reading.notes}
+    first, notes = readings["customers"], [note for note in notes if note not in told]
+    readings["customers"] = replace(
+        first, problems=(*problems, *first.problems), notes=(*first.notes, *notes)
+    )
+    return readings
+
+
+def _understood(
+    report: Report, settings: Settings, with_costs: bool, *, alone: bool = False
+) -> Reading:
+    """Customers that are `alone` are the sites too, which is told if a column describes them so."""
+    reading = Reading(grid=report.grid)
+    try:
+        if report.kind == "costs":
             reading = replace(reading, columns=cost_columns(report, settings).columns)
         else:
-            with_costs = with_costs or bool(set(sheets_named_for(book, "costs")) - {sheet})
-            table = PlacesTable(report, settings, needs_place=not with_costs)
+            as_sites = alone and any(map(is_about_sites, report.grid.columns))
+            table = PlacesTable(report, settings, needs_place=not with_costs, as_sites=as_sites)
             reading = replace(
                 reading,
                 columns=table.columns,
                 points=table.points,
                 geographic=table.geographic,
-                places=table.customers if kind == "customers" else table.sites,
+                places=table.customers if report.kind == "customers" else table.sites,
             )
     except InputError as error:
         return replace(reading, problems=error.problems)

@@ -1,6 +1,8 @@
 import json
 from pathlib import Path
 
+import pandas as pd
+
 
 def test_check_gives_columns_notes_and_rows_as_json(cli):
     Path("c.csv").write_text("Shop;Latitud;Longitud;Demanda\n007;40,5;-3,5;10\n")
@@ -34,3 +36,46 @@ def test_check_tells_every_problem_and_exits_2(cli):
     assert result.exit_code == 2
     assert 'row 2 (A): lat "95"' in result.stderr
     assert 'row 3 (B): demand "lots"' in result.stderr
+
+
+def _workbook(current_site="S", capacity=9):
+    place = {"lat": [40], "lon": [-3]}
+    customers = {"id": ["A"], **place, "current_site": [current_site]}
+    with pd.ExcelWriter("n.xlsx") as book:
+        pd.DataFrame(customers).to_excel(book, sheet_name="Customers", index=False)
+        sites = pd.DataFrame({"id": ["S"], **place, "capacity": [capacity]})
+        sites.to_excel(book, sheet_name="Depots", index=False)
+    return "n.xlsx"
+
+
+def test_check_reads_every_sheet_that_solve_would(cli):
+    assert "1 customer, 1 site, and no problems." in cli("check", _workbook()).stdout
+    answer = json.loads(cli("check", "n.xlsx", "--json").stdout)
+    assert answer["rows"][0]["id"] == "A"
+    assert answer["sites"]["rows"][0]["capacity"] == [9] * 3
+    result = cli("check", _workbook(capacity="lots"))
+    assert result.exit_code == 2
+    assert 'capacity "lots"' in result.stderr
+
+
+def test_check_finds_a_fault_that_lies_between_two_tables(cli):
+    result = cli("check", _workbook(current_site="Nowhere"))
+    assert result.exit_code == 2
+    assert "Nowhere" in result.stderr
+    assert "no problems" not in result.stdout
+
+
+def test_check_takes_two_files_or_a_scenario(cli):
+    Path("c.csv").write_text("id,lat,lon\nA,40,-3\nB,41,-3\n")
+    Path("s.csv").write_text("id,lat,lon\nS,40,-4\n")
+    Path("a.toml").write_text('customers="c.csv"\nsites="s.csv"\n')
+    for given in (("c.csv", "s.csv"), ("a.toml",)):
+        assert "2 customers, 1 site, and no problems." in cli("check", *given).stdout
+        assert cli("check", *given, "--as", "sites").exit_code == 2
+
+
+def test_check_reads_the_capacity_of_customers_who_are_the_candidates_too(cli):
+    Path("c.csv").write_text("id,lat,lon,capacity\nA,40,-3,7\n")
+    assert json.loads(cli("check", "c.csv", "--json").stdout)["columns"]["capacity"] == "capacity"
+    Path("c.csv").write_text("id,lat,lon,capacity\nA,40,-3,lots\n")
+    assert cli("check", "c.csv").exit_code == cli("solve", "c.csv").exit_code == 2
