@@ -9,6 +9,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Comparison
+from fuzzyloc.present.wording.assumptions import goal_statement, rate_statement
 from fuzzyloc.present.wording.sentences import busiest_first, is_crisp
 
 _MOST_SITES = 20
@@ -26,12 +27,23 @@ def print_plan(plan: Plan, beside_today: Comparison | None) -> None:
     if beside_today:
         _print_today(beside_today)
         terminal.say()
+    _print_premises(plan)
     terminal.say(wording.proof(plan))
     if caveat := wording.caveat(plan):
         terminal.say(caveat)
     if plan.method != "today":
         how = f"Solver: {plan.solver}. Method: {plan.method}. Time: {plan.seconds:.1f} s."
         terminal.say(how, style="dim")
+
+
+def _print_premises(plan: Plan) -> None:
+    """The two defaults that most change the advice, and that are easily never chosen."""
+    given = plan.settings.given()
+    if plan.method != "today":
+        other = "" if "objective" in given else " --objective chooses another."
+        terminal.say(goal_statement(plan) + other)
+    if plan.instance.distance_unit:
+        terminal.say(rate_statement(plan) + ("" if "rate" in given else " --rate sets it."))
 
 
 def _print_figures(plan: Plan) -> None:

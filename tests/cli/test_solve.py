@@ -246,3 +246,14 @@ def test_a_result_on_the_bundled_licence_says_so(cli, two_towns):
     with Gurobi() as gurobi:
         bundled = not gurobi.takes(10**6, 10**6)
     assert ("non-production" in cli("solve", *two_towns, "--solver", "gurobi").stderr) == bundled
+
+
+def test_the_goal_and_the_rate_are_told_and_so_is_how_to_change_a_default(cli):
+    Path("c.csv").write_text("id,lat,lon\nA,40,-3\nB,41,-3\n")
+    shown = cli("solve", "c.csv", "--max-sites", "1").stdout
+    assert "--objective chooses another." in shown
+    assert "Transport costs 1 per unit of demand and per km. --rate sets it." in shown
+    shown = cli("solve", "c.csv", "--max-sites", "1", "--objective", "total", "--rate", "2").stdout
+    assert "The goal is" in shown
+    assert "Transport costs 2 per" in shown
+    assert "--" not in shown

@@ -34,13 +34,24 @@ def assumptions(plan: Plan) -> list[str]:
     return [statement for statement in statements if statement]
 
 
+def goal_statement(plan: Plan) -> str:
+    goal = OBJECTIVES[plan.settings.objective].help
+    return f"The goal is {goal[0].lower()}{goal[1:]}"
+
+
+def rate_statement(plan: Plan) -> str:
+    rate, unit = plan.instance.rate, plan.instance.distance_unit
+    cost = with_unit(exact(rate.mode), plan.settings.currency)
+    cost += "" if rate.low == rate.high else f" ({exact(rate.low)} to {exact(rate.high)})"
+    return f"Transport costs {cost} per unit of demand and per {unit or 'unit of distance'}."
+
+
 def _question(plan: Plan) -> Iterator[str]:
     settings = plan.settings
     if plan.method == "today":
         yield "Each customer is served by its current site, whatever the capacities and limits."
         return
-    goal = OBJECTIVES[settings.objective]
-    yield f"The goal is {goal.help[0].lower()}{goal.help[1:]}"
+    yield goal_statement(plan)
     if weighs_setup(plan):
         yield f"Set-up costs count {exact(settings.setup_weight)} times their value in the goal."
     if is_crisp(plan) or is_efficient(plan):
@@ -60,11 +71,8 @@ def _data(plan: Plan) -> Iterator[str]:
     instance, settings = plan.instance, plan.settings
     size = f"{count(len(instance.customers), 'customer')} and {count(len(instance.sites), 'site')}"
     yield f"The study covers {size}."
-    rate, unit = instance.rate, instance.distance_unit
-    cost = with_unit(exact(rate.mode), settings.currency)
-    cost += "" if rate.low == rate.high else f" ({exact(rate.low)} to {exact(rate.high)})"
-    yield f"Transport costs {cost} per unit of demand and per {unit or 'unit of distance'}."
-    if unit:
+    yield rate_statement(plan)
+    if instance.distance_unit:
         yield "Distances follow the roads." if settings.osrm else "Distances are as the crow flies."
     if settings.demand_change:
         direction = "raised" if settings.demand_change > 0 else "lowered"
