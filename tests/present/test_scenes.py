@@ -163,3 +163,7 @@ def test_the_map_of_changes_holds_the_places_of_both_scenarios():
 def test_the_base_map_has_land_where_the_earth_has(x, y, is_land, level):
     rings = basemap.cut(basemap.Box(x - 4, y - 4, x + 4, y + 4), level)["land"]
     assert sum(shapely.contains_xy(shapely.Polygon(ring), x, y) for ring in rings) % 2 == is_land
+
+
+def test_an_instance_can_be_drawn_before_it_is_solved():
+    assert present.draw(iberia().instance).get_bounds() == [[37.4, -6.0], [41.7, 2.2]]

@@ -25,8 +25,10 @@ def plan_scene(plan: Plan) -> Scene:
     return Network(plan).scene() if plan.found else instance_scene(plan.instance, plan.settings)
 
 
-def draw(plan: Plan, *, clickable: bool = False) -> folium.Map:
-    """The plan's sites, customers and flows; with no plan, the places alone."""
+def draw(plan: Plan | Instance, *, clickable: bool = False) -> folium.Map:
+    """The plan's sites, customers and flows; for an instance or no plan, the places alone."""
+    if isinstance(plan, Instance):
+        return preview(plan, clickable=clickable)
     return to_folium(plan_scene(plan), clickable=clickable)
 
 
