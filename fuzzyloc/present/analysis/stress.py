@@ -90,7 +90,7 @@ def _comparison(fuzzy: Outcome, crisp: Outcome | None) -> str:
     )
     return (
         f"A plan for the most likely values alone would {choice}. It {short} of the same days. "
-        f"At the median this plan costs {cost if extra else 'the same'}."
+        f"At the median the chosen plan costs {cost if extra else 'the same'}."
     )
 
 
