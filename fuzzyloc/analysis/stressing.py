@@ -14,10 +14,10 @@ from fuzzyloc.analysis.draws import Day, drawn_days, likely_day, worst_day
 from fuzzyloc.analysis.options import StressOptions
 from fuzzyloc.analysis.run import Listener, Run
 from fuzzyloc.analysis.stress_result import (
+    Distribution,
     Loss,
     Outcome,
     SiteUse,
-    Spread,
     StressTest,
     most_likely_only,
 )
@@ -52,7 +52,7 @@ def stress(
     of `solve`, and the time limit is for the whole test.
     """
     asked = StressOptions(samples=samples, seed=seed, correlation=correlation)
-    settings = with_options(settings or (plan.settings if plan else None), options)
+    settings = with_options(instance, settings or (plan.settings if plan else None), options)
     run = Run(instance, settings, Clock(settings.time_limit, stop), progress)
     if plan is None:
         plan = run.solve(settings, "Choosing the layout to test", 0.5)
@@ -147,8 +147,8 @@ class _Trial:
             self._plan,
             int(np.count_nonzero(self._unmet)) / days,
             self._worst_unmet,
-            _spread(self._unmet),
-            _spread(self._cost),
+            _distribution(self._unmet),
+            _distribution(self._cost),
             tuple(sorted(sites, key=lambda site: (-site.full_share, -site.mean_use))),
             tuple(sorted(losses, key=_gravity, reverse=True)),
         )
@@ -174,5 +174,5 @@ def _gravity(loss: Loss) -> tuple[float, ...]:
     return round(loss.unmet, 9), round(loss.worst_unmet, 9), loss.cost_change
 
 
-def _spread(values: list[float]) -> Spread:
-    return Spread(float(np.mean(values)), tuple(np.percentile(values, range(101)).tolist()))
+def _distribution(values: list[float]) -> Distribution:
+    return Distribution(float(np.mean(values)), tuple(np.percentile(values, range(101)).tolist()))

@@ -35,7 +35,7 @@ def tradeoff(
     The time limit is for the whole trade-off; then, or on `stop`, it returns what it has found.
     """
     asked = TradeOffOptions(over=over, overload=overload)
-    settings = with_options(settings, options)
+    settings = with_options(instance, settings, options)
     if settings.today:
         raise InputError("--today leaves nothing to choose, so it has no trade-off. Leave it out.")
     if settings.crisp and asked.over == "corners":

@@ -1,10 +1,11 @@
 """The instance that a scenario's what-ifs leave to be solved."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.instance import Instance, Sites
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
@@ -36,13 +37,25 @@ def _statuses(instance: Instance, settings: Settings) -> tuple[str, ...]:
     status = list(sites.status)
     for option, forced in (("require", "required"), ("exclude", "excluded")):
         for site in getattr(settings, option):
-            if site in sites.ids:
-                status[sites.ids.index(site)] = forced
-            elif sites.names.count(site) == 1:
-                status[sites.names.index(site)] = forced
-            else:
-                raise InputError(
-                    f"{flag(option)} {site!r}: no one site has this id or name. "
-                    f"Give an id from the site table, such as {sites.ids[0]}."
-                )
+            status[_find_site(sites, site, option)] = forced
     return tuple(status)
+
+
+def _find_site(sites: Sites, wanted: str, option: str) -> int:
+    if wanted in sites.ids:
+        return sites.ids.index(wanted)
+    labels = zip(sites.ids, sites.names, strict=True)
+    found = [j for j, label in enumerate(labels) if _plain(wanted) in map(_plain, label)]
+    if len(found) == 1:
+        return found[0]
+    fault = f"{len(found)} sites have this name" if found else "no site has this id or name"
+    raise InputError(
+        f"{flag(option)} {wanted!r}: {fault}. "
+        f"Give an id from the site table, such as {sites.ids[found[0] if found else 0]}."
+    )
+
+
+def _plain(text: str) -> str:
+    """Without case or accents."""
+    letters = unicodedata.normalize("NFKD", text.strip().casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

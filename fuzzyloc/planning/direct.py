@@ -49,7 +49,7 @@ def search_directly(contests: Sequence[Contest]) -> None:
         return
     # A MIP's flows are only as exact as its tolerances.
     exact = lexicographic(first.solver, program.fixed_at(found.x), objectives, Effort(first.clock))
-    draft = model.read(found.x if exact.x is None else exact.x)
+    draft = model.read(exact.x if exact.x is not None and exact.status == "optimal" else found.x)
     for contest, bound in zip(contests, found.bounds, strict=False):
         if found.status == "optimal" or len(found.bounds) > 1:
             contest.best = draft

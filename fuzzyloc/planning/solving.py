@@ -31,7 +31,7 @@ def solve(
     With no plan, `plan.found` is false and `plan.reason` says why. Setting the event `stop`, or
     reaching the time limit, returns the best plan so far.
     """
-    settings = with_options(settings, options)
+    settings = with_options(instance, settings, options)
     clock = Clock(settings.time_limit, stop)
     if asks_for_today(instance, settings):
         if (plan := today(instance, settings)) is None:
@@ -44,8 +44,13 @@ def solve(
     return replace(plan, seconds=clock.elapsed)
 
 
-def with_options(settings: Settings | None, options: dict[str, Any]) -> Settings:
+def with_options(instance: object, settings: Settings | None, options: dict[str, Any]) -> Settings:
     """The settings with these keywords, which must be ones that act on a loaded instance."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"This takes an instance, not a {type(instance).__name__}. "
+            "Get one from fuzzyloc.load or fuzzyloc.example."
+        )
     if too_late := sorted(LOAD_OPTIONS & options.keys()):
         raise InputError(f"{too_late[0]} shapes the instance. Give it to fuzzyloc.load instead.")
     return (settings or Settings()).changed(**options)

@@ -6,6 +6,7 @@ every corner. So the allocation cost, summed over the corners, decides. This nee
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -60,12 +61,17 @@ def _settled(contest: Contest, draft: Draft, stages: Sequence[Weights], clock: C
         return ideal
     room = rooms(problem, contest.regions[0], layout)
     routing = Routing(problem, contest.solver, layout, room, tuple(stages))
-    with suppress(OutOfTime):
+    settled = draft
+    with suppress(OutOfTime, SolverError):
         for weights in stages:
-            draft = routing.minimise(weights, clock) or draft
-            most = float(draft.service @ weights)
+            settled = routing.minimise(weights, clock) or settled
+            most = float(settled.service @ weights)
             routing.hold(weights, min(most, room.get(weights, most)))
-    return draft
+    # Cut short, it has arbitrary flows in the stages that it did not reach.
+    for weights in stages:
+        if not math.isclose(settled.value(weights), draft.value(weights), rel_tol=1e-7):
+            return min(settled, draft, key=lambda found: found.value(weights))
+    return settled
 
 
 def _tie_broken(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> tuple[Draft, bool]:

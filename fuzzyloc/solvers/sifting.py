@@ -15,10 +15,7 @@ _GAIN = 1e-9
 
 
 class Sifted:
-    """The columns left out at first must have a lower bound of zero.
-
-    The columns given at first must keep the LP feasible, for an infeasible one has no prices.
-    """
+    """The columns left out at first must have a lower bound of zero."""
 
     def __init__(self, solver: Solver, program: Program, first: Mask) -> None:
         self._program = program
@@ -46,8 +43,14 @@ class Sifted:
         best = Solution("unknown")
         while True:
             found = self._model.solve(objective[self._columns], effort)
+            if found.status == "infeasible":  # there are no prices to say which columns would help
+                left_out = np.setdiff1d(np.arange(self._program.size), self._columns)
+                if not len(left_out):
+                    return found
+                self._add(left_out)
+                continue
             if found.x is None:
-                return found if found.status == "infeasible" else best
+                return best
             x = np.zeros(self._program.size)
             x[self._columns] = found.x
             best = Solution("feasible", x, found.value)
@@ -56,10 +59,13 @@ class Sifted:
             entering = self._entering(objective - found.duals @ self._matrix)
             if not len(entering):
                 return replace(found, x=x)
-            bounds = self._program.lower[entering], self._program.upper[entering]
-            self._model.add_columns(self._matrix[:, entering], *bounds)
-            self._columns = np.append(self._columns, entering)
+            self._add(entering)
             effort = replace(effort, primal=True)
+
+    def _add(self, columns: Ints) -> None:
+        bounds = self._program.lower[columns], self._program.upper[columns]
+        self._model.add_columns(self._matrix[:, columns], *bounds)
+        self._columns = np.append(self._columns, columns)
 
     def _entering(self, reduced_cost: Floats) -> Ints:
         """Of the columns that begin in the same row and so compete, the best."""

@@ -111,3 +111,12 @@ def test_a_prohibitive_site_is_as_good_as_an_excluded_one(objective, seed, solve
     best = oracle.best(instance, options.changed(exclude=instance.sites.ids[0]))
     plan = fuzzyloc.solve(dear, options)
     assert (plan.status, tuple(plan.objective)) == ("optimal", same(best.theta))
+
+
+@pytest.mark.parametrize("seed", [3, 10, 17, 60])
+def test_max_cover_keeps_a_held_stage_that_needs_more_than_the_nearest_sites(seed):
+    instance = oracle.random_instance(seed, 12, 6, capacity="tight")
+    options = fuzzyloc.Settings(objective="max-cover", max_distance=45, max_sites=3 + seed % 2)
+    plan = fuzzyloc.solve(instance, options, solver="highs")
+    assert (plan.status, plan.notes) == ("optimal", ())
+    assert tuple(plan.objective) == same(oracle.best(instance, options).theta)

@@ -97,3 +97,15 @@ def test_with_candidates_today_is_only_the_baseline():
 def test_today_needs_the_current_sites():
     with pytest.raises(fuzzyloc.InputError, match="current_site"):
         fuzzyloc.solve(small(LINE), today=True)
+
+
+def test_a_site_may_be_named_without_its_case_or_accents():
+    instance = small([[1, 2]], setup=1)
+    instance = replace(instance, sites=replace(instance.sites, names=("Orléans", "Tours")))
+    assert fuzzyloc.solve(instance, exclude="orleans").open == ["S2"]
+
+
+@pytest.mark.parametrize("call", ["solve", "tradeoff", "stress"])
+def test_a_path_in_place_of_an_instance_points_to_load(call):
+    with pytest.raises(fuzzyloc.InputError, match=r"not a str\. Get one from fuzzyloc\.load"):
+        getattr(fuzzyloc, call)("customers.csv")

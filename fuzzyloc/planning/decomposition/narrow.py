@@ -158,4 +158,6 @@ class NarrowSearch:
             draft := route(problem, contest.solver, layout, room, contest.weights, contest.clock)
         ):
             contest.accept(draft)
+        elif contest.best and (layout == contest.best.layout).all():
+            raise OutOfTime  # the LP refuses a plan in hand, so its refusals prove nothing
         self._valued += [layout] * cut_off

@@ -51,7 +51,9 @@ class Sweep:
         coarse = max(contest.gap, _BISECT_ABOVE)
         # Once an earlier stage is held, the plan in hand is mostly the best: look just below it.
         pinned = any(limit.budget < math.inf for limit in contest.regions[0])
-        near = cycle([pinned, pinned, False])
+        if pinned:
+            self._reroute()
+        near = cycle([pinned, False])
         while not contest.within(coarse):
             halfway = (contest.value + contest.bound) / 2
             self._improve(contest.value * (1 - 0.9 * coarse) if next(near) else halfway)
@@ -64,6 +66,17 @@ class Sweep:
             (*region.limits, Limit(contest.weights, ceiling, ceiling - region.least_setup(ceiling)))
             for region in self._regions
         ]
+
+    def _reroute(self) -> None:
+        """The best flows of this stage on the layout that the last one left."""
+        contest, best = self._contest, self._contest.best
+        assert best
+        aim = Limit(contest.weights, radius=float(best.service @ contest.weights) * (1 + 1e-7))
+        for region in self._regions:
+            if draft := self._judge.check(best.layout, region.limits, aim, contest.clock):
+                contest.accept(draft)
+                return
+        raise OutOfTime  # the LP refuses a plan in hand, so its refusals prove nothing
 
     def _improve(self, target: float) -> bool:
         """Find a plan worth at most the target, or make the target the bound."""

@@ -112,7 +112,7 @@ class _Inquiry:
             found = self._cheapest(replace(problem, max_sites=None), np.ones(problem.sites))
             if found is not None:
                 options.append(
-                    f"--max-sites {settings.max_sites} is too few to serve everyone: "
+                    f"Too few sites: --max-sites is {settings.max_sites}, and to serve everyone "
                     f"{'it takes at least' if found[1] else 'it can be done with'} "
                     f"{counted(int(found[0].sum()), 'site')}. Raise it to {found[0].sum()}."
                 )
@@ -120,13 +120,13 @@ class _Inquiry:
             found = self._cheapest(replace(problem, spend=free.spend), cost)
             if found is not None:
                 options.append(
-                    f"--budget {amount(settings.budget)} is too small to serve everyone: set-up "
+                    f"Too small a budget: --budget is {amount(settings.budget)}, and set-up "
                     f"{'costs at least' if found[1] else 'can be done for'} "
                     f"{amount(cost @ found[0])} in the high case. "
                     f"Raise it to {enough(cost @ found[0])}."
                 )
         if options or None in (settings.max_sites, settings.budget):
-            return " Alternatively, ".join(options) or None
+            return " Or mend this instead. ".join(options) or None
         if (found := self._cheapest(free, cost)) is None:
             return None
         return (
