@@ -13,10 +13,15 @@ if TYPE_CHECKING:
     from fuzzyloc.analysis.tradeoffs import tradeoff
 
 __all__ = ["StressTest", "TradeOff", "stress", "tradeoff"]
-_HOMES = ("stress_result", "tradeoff_result", "stressing", "tradeoffs")
+_HOMES = {
+    "StressTest": "stress_result",
+    "TradeOff": "tradeoff_result",
+    "stress": "stressing",
+    "tradeoff": "tradeoffs",
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[__all__.index(name)]}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -12,9 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.analysis.essential import essential_sites, theta_of
+from fuzzyloc.analysis.essential import essential_sites
 from fuzzyloc.analysis.patch import Patch
 from fuzzyloc.analysis.run import Run
+from fuzzyloc.analysis.theta import theta_of
 from fuzzyloc.analysis.tradeoff_result import TradeOff
 from fuzzyloc.analysis.zones import Shadow, Zone, Zones
 from fuzzyloc.arrays import Floats, Mask

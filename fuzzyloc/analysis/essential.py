@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzyloc.analysis.run import Run
-from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.analysis.theta import theta_of
+from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.planning import Goal, Planner
@@ -13,11 +14,6 @@ from fuzzyloc.planning.limits import one_corner
 
 # Under a ceiling any closer than this, HiGHS can call a model with an exact tie infeasible.
 _TIE = 2e-6
-
-
-def theta_of(plan: Plan) -> Floats:
-    """The plan's values as they are minimised."""
-    return -plan.values if plan.settings.objective == "max-cover" else plan.values
 
 
 def essential_sites(run: Run, planner: Planner, plans: Sequence[Plan]) -> tuple[Mask, list[str]]:

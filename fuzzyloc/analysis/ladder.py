@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.analysis.essential import theta_of
 from fuzzyloc.analysis.run import Run
+from fuzzyloc.analysis.theta import first_bound, theta_of
 from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
@@ -81,7 +81,7 @@ class Ladder(ABC):
             starts = {s.tobytes(): s for plan in near for s in self.starts(level, plan)}
             with Planner(*self.scenario(level), self.run.listener(self.step(level))) as planner:
                 clock = self.run.share(share)
-                plan = planner.plan(clock, None, starts.values(), _first_bound(looser))
+                plan = planner.plan(clock, None, starts.values(), first_bound(looser))
             if plan.status in _SETTLED:
                 return plan
             known += [plan] if plan.found else []
@@ -108,18 +108,11 @@ def _rank(plan: Plan) -> tuple[float, ...]:
     return tuple(np.array(Goal.of(plan.settings).stages) @ theta_of(plan))
 
 
-def _first_bound(plan: Plan) -> float | None:
-    """The bound on the first stage, as it is minimised."""
-    if not plan.stages or (bound := plan.stages[0].bound) is None:
-        return None
-    return -bound if plan.settings.objective == "max-cover" else bound
-
-
 def _with_best_bound(plan: Plan, sources: Sequence[Plan]) -> Plan:
     """An unproved plan, with the best first bound of the plans whose bounds hold at its level."""
     if len(sources) == 1 and sources[0] is plan:
         return plan
-    bounded = [(bound, s) for s in sources if (bound := _first_bound(s)) is not None]
+    bounded = [(bound, s) for s in sources if (bound := first_bound(s)) is not None]
     stages = [replace(stage, bound=None) for stage in plan.stages]
     if bounded:
         best = max(bounded, key=lambda pair: pair[0])[1]

@@ -13,7 +13,7 @@ from fuzzyloc.domain.settings import Settings
 
 
 @dataclass(frozen=True)
-class Spread:
+class Distribution:
     """How a figure varies over the draws. `percentiles[p]` is the p-th, from 0 to 100."""
 
     mean: float
@@ -24,8 +24,8 @@ class Spread:
         return {**named, "mean": self.mean, "percentiles": list(self.percentiles)}
 
     @staticmethod
-    def from_dict(data: Mapping[str, Any]) -> Spread:
-        return Spread(data["mean"], tuple(data["percentiles"]))
+    def from_dict(data: Mapping[str, Any]) -> Distribution:
+        return Distribution(data["mean"], tuple(data["percentiles"]))
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ class Outcome:
     plan: Plan
     short_share: float  # of the draws
     worst_unmet: float
-    unmet: Spread
-    cost: Spread
+    unmet: Distribution
+    cost: Distribution
     sites: tuple[SiteUse, ...]  # those that fill first come first
     losses: tuple[Loss, ...]  # the gravest first
 
@@ -86,8 +86,8 @@ class Outcome:
             Plan.from_dict(data["plan"], adjusted(instance, settings), settings),
             data["short_share"],
             data["worst_unmet"],
-            Spread.from_dict(data["unmet"]),
-            Spread.from_dict(data["cost"]),
+            Distribution.from_dict(data["unmet"]),
+            Distribution.from_dict(data["cost"]),
             tuple(SiteUse(**site) for site in data["sites"]),
             tuple(Loss(**loss) for loss in data["losses"]),
         )
