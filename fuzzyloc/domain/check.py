@@ -71,7 +71,7 @@ def _limit_faults(plan: Plan) -> Iterator[str]:
 
 
 def _bound_faults(plan: Plan) -> Iterator[str]:
-    sign = -1 if plan.settings.objective == "max-cover" else 1
+    sign = -1 if plan.settings.maximises else 1
     for stage in plan.stages:
         slack = _TOLERANCE * abs(stage.value)
         if stage.bound is not None and sign * (stage.bound - stage.value) > slack:

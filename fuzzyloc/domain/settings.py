@@ -137,6 +137,11 @@ class Settings(Options):
         "", "Currency", "A label for results, such as EUR.", "LABEL", max_length=40)
     # fmt: on
 
+    @property
+    def maximises(self) -> bool:
+        """Whether a higher value of the objective is better."""
+        return self.objective == "max-cover"
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.objective in ("cover", "max-cover") and self.max_distance is None:

@@ -10,6 +10,7 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.instance import Customers, Sites
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import Triangular
 from fuzzyloc.inputs.columns.amounts import find_amount, unread_ends, unread_numbers
 from fuzzyloc.inputs.columns.choice import Choice
@@ -21,7 +22,7 @@ from fuzzyloc.inputs.grid import not_given
 from fuzzyloc.inputs.labels import read_statuses, unique_ids
 from fuzzyloc.inputs.numbers import Numbers
 from fuzzyloc.inputs.places.locate import locate
-from fuzzyloc.inputs.report import Report, counted, quoted
+from fuzzyloc.inputs.report import Report, quoted
 from fuzzyloc.inputs.triangles import Amounts, read_amounts
 
 _WHEN_NONE = {

@@ -22,10 +22,6 @@ def listed(items: Iterable[object], most: int = 8, total: int | None = None) -> 
     return ", ".join(map(str, names[:most])) + (f" and {more:,} more" if more > 0 else "")
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 class Report:
     """The notes and problems of one table."""
 

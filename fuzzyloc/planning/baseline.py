@@ -10,9 +10,9 @@ from fuzzyloc.domain.figures import Flows
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import amount, listed
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, MODE
-from fuzzyloc.planning.words import amount, listed
 
 
 def asks_for_today(instance: Instance, settings: Settings) -> bool:

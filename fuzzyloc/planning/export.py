@@ -33,5 +33,5 @@ def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
     labels = names(model, instance, program.columns), names(model, instance, program.rows)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix.lower()}")
-        write_program(program, costs, *labels, path, maximise=settings.objective == "max-cover")
+        write_program(program, costs, *labels, path, maximise=settings.maximises)
         return path.read_bytes()

@@ -34,8 +34,7 @@ class Goal:
         stages = [one_corner(3, CORNERS.index(corner)) for corner in order]
         if settings.rank is None:
             return Goal(stages)
-        profit = settings.objective == "max-cover"
-        index = corner_weights(settings.rank, "max" if profit else "min")
+        index = corner_weights(settings.rank, "max" if settings.maximises else "min")
         return Goal([index, *stages], ranked=True)
 
     def name(self, stage: int) -> str:

@@ -51,7 +51,7 @@ class Planner:
         self._decomposition = Decomposition(self.problem, self.solver)
         self._progress = progress or (lambda _: None)
         # From the models' theta to the user's objective.
-        self._unit = self.problem.theta_unit * (-1 if settings.objective == "max-cover" else 1)
+        self._unit = self.problem.theta_unit * (-1 if settings.maximises else 1)
         closed = np.zeros(self.problem.sites, dtype=bool)
         self._blank = Plan(self.instance, settings, "unknown", closed, notes=notes)
         self._blank = replace(self._blank, solver=self.solver.name, method=self.method)

@@ -15,6 +15,7 @@ from fuzzyloc.planning.baseline import asks_for_today, today
 from fuzzyloc.planning.diagnosis.plain import plain_cause
 from fuzzyloc.planning.diagnosis.searched import searched_cause
 from fuzzyloc.planning.planner import Planner
+from fuzzyloc.solvers.choice import passed_over
 from fuzzyloc.solvers.clock import Clock, Stop
 
 
@@ -73,9 +74,8 @@ def _optimised(
         except SolverError as error:
             if settings.solver != "auto" or planner.solver.name == "highs":
                 raise
-            why = f"Using HiGHS. {str(error).removesuffix(' Use --solver highs.')}"
             plan = _optimised(instance, settings.changed(solver="highs"), progress, clock)
-            return replace(plan, settings=settings, notes=(why, *plan.notes))
+            return replace(plan, settings=settings, notes=(passed_over(error), *plan.notes))
         return replace(plan, notes=(*plan.notes, *_open_everything(planner.problem)))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Draft, Problem
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
@@ -74,7 +75,7 @@ def promising(
     possible &= after(np.ones(problem.sites)) <= (problem.max_sites or problem.sites)
     possible &= after(problem.spend) <= 1 + 1e-9
     for k in range(problem.corners):
-        if problem.objective != "max-cover":
+        if OBJECTIVES[problem.objective].serves_all:
             possible &= after(problem.u[k]) >= problem.d[k].sum() * (1 - 1e-12)
         if budgets is not None:
             possible &= after(problem.f[k]) <= budgets[k]

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.present.wording.figures import KeyFigure, all_figures, key_figures
 from fuzzyloc.present.wording.goals import OBJECTIVES
-from fuzzyloc.present.wording.phrases import count, listing, names, number, percent
+from fuzzyloc.present.wording.phrases import listing, names, number, percent
 from fuzzyloc.present.wording.sentences import is_crisp, is_efficient
 
 if TYPE_CHECKING:
@@ -52,8 +53,8 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
     ]
     sites = "The same sites are open."
     if parts:
-        sites = f"It {'; it '.join(parts)}; it keeps {count(len(kept), 'site')}."
-    who = count(len(moved), "customer") if moved else "No customer"
+        sites = f"It {'; it '.join(parts)}; it keeps {counted(len(kept), 'site')}."
+    who = counted(len(moved), "customer") if moved else "No customer"
     movers = f"{who} {'change' if len(moved) > 1 else 'changes'} main site."
     return Changes(opened, closed, kept, moved, f"{sites} {movers}")
 

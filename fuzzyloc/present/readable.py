@@ -50,10 +50,6 @@ def unserved_columns(plan: Plan) -> dict[str, list[Cell]]:
     }
 
 
-def site_summary(plan: Plan) -> pd.DataFrame:
-    return _frame(site_columns(plan))
-
-
 def customer_summary(plan: Plan) -> pd.DataFrame:
     """Every customer, in the order of their table."""
     instance, figures, settings = plan.instance, plan.figures, plan.settings

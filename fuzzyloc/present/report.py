@@ -13,6 +13,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
 from fuzzyloc.present import charts, readable, wording
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.maps import document, plan_scene
@@ -59,6 +60,7 @@ def report(
     return environment.get_template("report.html").render(
         plan=plan,
         wording=wording,
+        counted=counted,
         title=title or "Location study",
         date=f"{today.day} {today:%B %Y}",
         crisp=is_crisp(plan),

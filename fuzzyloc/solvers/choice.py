@@ -18,7 +18,7 @@ def open_solver(name: str, variables: int = 0, rows: int = 0) -> tuple[Solver, s
         try:
             gurobi = _gurobi()
         except SolverError as error:
-            why = f"Using HiGHS. {str(error).removesuffix(' Use --solver highs.')}"
+            why = passed_over(error)
         else:
             if gurobi.takes(variables, rows):
                 return gurobi, None
@@ -27,6 +27,11 @@ def open_solver(name: str, variables: int = 0, rows: int = 0) -> tuple[Solver, s
     from fuzzyloc.solvers.highs import Highs
 
     return Highs(), why
+
+
+def passed_over(error: SolverError) -> str:
+    """The line that says why `auto` goes on without Gurobi."""
+    return f"Using HiGHS. {str(error).removesuffix(' Use --solver highs.')}"
 
 
 def _gurobi() -> Solver:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import streamlit as st
 
+from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.examples import EXAMPLES
-from fuzzyloc.present import wording
 from fuzzyloc.studies import sources, tables
 from fuzzyloc.studies.study import TABLE_KINDS, TableKind
 from fuzzyloc.ui import plan_view, reading, text, uploads
@@ -42,8 +42,8 @@ def _verdict(view: View) -> None:
     if view.problems and view.variant.inputs.tables:
         text.problems(view.problems)
     elif view.instance is not None:
-        customers = wording.count(len(view.instance.customers), "customer")
-        sites = wording.count(len(view.instance.sites), "possible site")
+        customers = counted(len(view.instance.customers), "customer")
+        sites = counted(len(view.instance.sites), "possible site")
         notes = text.bullets(view.instance.notes)
         st.success(f"**Ready to solve: {customers} and {sites}.**\n{notes}")
 

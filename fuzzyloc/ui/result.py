@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
 from fuzzyloc.present import charts, maps, readable, wording
 from fuzzyloc.studies import answers, sources, what_if
 from fuzzyloc.studies.changes import describe
@@ -67,8 +68,8 @@ def _map(view: View, draw: Callable[[], folium.Map]) -> None:
 def _unsolved(view: View, solving: bool) -> None:
     if (instance := view.instance) is None:
         return
-    customers = wording.count(len(instance.customers), "customer")
-    size = f"{customers} and {wording.count(len(instance.sites), 'possible site')}."
+    customers = counted(len(instance.customers), "customer")
+    size = f"{customers} and {counted(len(instance.sites), 'possible site')}."
     if solving:
         plan_view.headline("Looking for the best sites", f"{size} You can go on working meanwhile.")
     else:

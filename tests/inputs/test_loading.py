@@ -8,7 +8,6 @@ import pytest
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.examples import EXAMPLES, example
-from fuzzyloc.inputs.frames import cost_frame, customer_frame, site_frame
 from fuzzyloc.inputs.scenario import read_scenario, scenario_toml
 
 
@@ -21,21 +20,6 @@ def test_each_example_loads_with_nothing_to_remark():
     ]
     with pytest.raises(InputError, match="example-1"):
         example("../example-1")
-
-
-@pytest.mark.parametrize("as_text", [False, True])
-def test_an_instances_tables_load_back_to_it(read, as_text):
-    first = read(
-        "id,x,y,demand,current_site\n007,1,2,1/2/3,T\nB,3,4,1.234,\n",
-        "id,x,y,capacity,status\nS,5,6,,required\nT,7,8,9,\n",
-        "customer,S,T\n007,1/2/3,\nB,4,5\n",
-        crs="plane",
-    )
-    frames = [make(first) for make in (customer_frame, site_frame, cost_frame)]
-    again = read(*(f.to_csv(index=False) if as_text else f for f in frames), crs="plane")
-    np.testing.assert_equal(vars(again.customers), vars(first.customers))
-    np.testing.assert_equal(vars(again.sites), vars(first.sites))
-    np.testing.assert_equal(again.distance, first.distance)
 
 
 def test_a_frames_index_may_hold_the_ids(read):

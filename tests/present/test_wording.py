@@ -122,7 +122,7 @@ def test_todays_overloads_are_said_and_nothing_is_called_proved():
     assert wording.headline(plan).startswith("Today's network uses 2 of 3 sites")
     assert "1 site runs above capacity in the high case: Madrid (119%)." in wording.summary(plan)
     assert "not optimised" in wording.proof(plan)
-    assert readable.site_summary(plan)["Above capacity"].tolist() == ["0 (0 to 20)", "0"]
+    assert readable.site_columns(plan)["Above capacity"] == [("0", "0 to 20"), ("0", "")]
 
 
 def test_an_unproved_plan_states_its_gap_rounded_up():

@@ -6,8 +6,8 @@ import numpy as np
 
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import amount, counted, enough, listed
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, MODE
-from fuzzyloc.planning.words import amount, counted, enough, listed
 
 
 def plain_cause(instance: Instance, settings: Settings) -> str | None:

@@ -10,6 +10,7 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import amount, counted, enough, listed
 from fuzzyloc.formulation.elastic import elastic_model
 from fuzzyloc.formulation.prepare import prepare
 from fuzzyloc.formulation.problem import Problem
@@ -18,7 +19,6 @@ from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.decomposition.stages import Decomposition
 from fuzzyloc.planning.opening import open_contest
 from fuzzyloc.planning.routing import Routing
-from fuzzyloc.planning.words import amount, counted, enough, listed
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 

@@ -22,7 +22,7 @@ _LAYOUTS = [ACCENT, CLOSED]
 def regret_chart(plans: Sequence[Plan], labels: Sequence[str], unit: str) -> Any:
     """For each layout and case, how far it is behind the layout that does best in that case."""
     values = np.array([plan.values for plan in plans])
-    best = values.max(axis=0) if plans[0].settings.objective == "max-cover" else values.min(axis=0)
+    best = values.max(axis=0) if plans[0].settings.maximises else values.min(axis=0)
     rows = [
         {"plan": index, "name": label, "case": case, "behind": gap, "text": number(value)}
         for index, label in enumerate(labels)

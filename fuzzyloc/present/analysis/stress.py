@@ -6,18 +6,10 @@ import pandas as pd
 
 from fuzzyloc.analysis import StressTest
 from fuzzyloc.analysis.stress_result import Outcome
+from fuzzyloc.domain.words import counted
 from fuzzyloc.present.analysis.plots import cost_spread_chart, shortfall_chart, site_chart
 from fuzzyloc.present.section import Section
-from fuzzyloc.present.wording.phrases import (
-    count,
-    exact,
-    listing,
-    money,
-    names,
-    number,
-    percent,
-    titled,
-)
+from fuzzyloc.present.wording.phrases import exact, listing, money, names, number, percent, titled
 from fuzzyloc.present.wording.sentences import is_crisp
 
 _THIS, _CRISP = "This plan", "Most likely values only"
@@ -42,7 +34,7 @@ def stress_sections(title: str, result: StressTest) -> list[Section]:
 
 
 def _verdict(outcome: Outcome, samples: int) -> Iterator[str]:
-    days = count(samples, "drawn day")
+    days = counted(samples, "drawn day")
     if not outcome.short_share:
         yield f"The plan meets all demand on {'all ' * (samples > 1)}{days}."
     else:

@@ -10,11 +10,12 @@ import pandas as pd
 from fuzzyloc.analysis import TradeOff
 from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.analysis.plots import band_chart, regret_chart
 from fuzzyloc.present.section import Section
 from fuzzyloc.present.wording.goals import goal_label, goal_unit, goal_value
-from fuzzyloc.present.wording.phrases import count, exact, listing, names, number, percent, titled
+from fuzzyloc.present.wording.phrases import exact, listing, names, number, percent, titled
 from fuzzyloc.present.wording.sentences import first_corner, is_crisp
 
 _SAME = 1e-6
@@ -23,7 +24,7 @@ _SAME = 1e-6
 def labels(result: TradeOff) -> list[str]:
     """What to call each plan."""
     if result.over == "sites":
-        return [count(int(level), "site") for level in result.levels]
+        return [counted(int(level), "site") for level in result.levels]
     if result.over == "overload":
         return [f"{exact(level)}% over" if level else "No overload" for level in result.levels]
     many = len(result.plans) > len(ascii_uppercase)
@@ -52,7 +53,7 @@ def _named(plan: Plan, sites: Mask, most: int = 8) -> str:
 def _gain(before: Plan, after: Plan, corner: int) -> float:
     """How much better the goal is; nothing if the difference is rounding."""
     old, new = before.values[corner], after.values[corner]
-    gain = new - old if after.settings.objective == "max-cover" else old - new
+    gain = new - old if after.settings.maximises else old - new
     return float(gain) if abs(gain) > _SAME * abs(old) else 0.0
 
 
@@ -178,7 +179,7 @@ def _change(before: Plan | None, plan: Plan) -> str:
         return _named(plan, plan.layout, 2) or "no site"
     moves = {"open": plan.layout & ~before.layout, "close": before.layout & ~plan.layout}
     parts = [
-        f"{verb} {_named(plan, sites) if sites.sum() <= 2 else count(sites.sum(), 'site')}"
+        f"{verb} {_named(plan, sites) if sites.sum() <= 2 else counted(sites.sum(), 'site')}"
         for verb, sites in moves.items()
         if sites.any()
     ]

@@ -3,12 +3,13 @@
 import numpy as np
 
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.maps import marks, symbols
 from fuzzyloc.present.maps.placement import known, place
 from fuzzyloc.present.maps.scene import Dot, Layer, Line, Pin, Scene
 from fuzzyloc.present.palette import ACCENT, MUTED, WARNING
-from fuzzyloc.present.wording.phrases import count, distance, names, percent, titled
+from fuzzyloc.present.wording.phrases import distance, names, percent, titled
 from fuzzyloc.present.wording.sentences import first_corner, is_crisp
 
 _SHORT = "#fff"
@@ -91,7 +92,7 @@ class Network:
             else:
                 fill = self.colours[main[i]]
                 about = f"Customer, {'partly ' * short[i]}served from {self.sites[main[i]]}"
-                about += f" and {count(links[i] - 1, 'other site')}" if links[i] > 1 else ""
+                about += f" and {counted(links[i] - 1, 'other site')}" if links[i] > 1 else ""
             outline = WARNING if short[i] else MUTED if main[i] < 0 else "#fff"
             card = (self.customers[i], about, [column[i] for column in columns])
             dots.append(Dot(points[i], self.radii[i], fill, outline, card))
@@ -110,7 +111,7 @@ class Network:
             over = bool(figures.overload[:, j].any())
             state = "Above capacity" if over else "Kept open" if sites.required[j] else "Open site"
             used = use[j] if np.isfinite(sites.capacity[:, j]).any() else ()
-            about = f"{state}, serving {count(served[j], 'customer')}"
+            about = f"{state}, serving {counted(served[j], 'customer')}"
             at = self.placement.sites[j].tolist()
             symbol = (symbols.overloaded_site if over else symbols.site)(self.colours[j])
             # The square hides a customer at its spot, which matters if another site serves it.

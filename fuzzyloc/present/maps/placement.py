@@ -8,9 +8,10 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.maps.scene import Ground
-from fuzzyloc.present.wording.phrases import count, listing
+from fuzzyloc.present.wording.phrases import listing
 
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
@@ -29,7 +30,7 @@ class Placement:
             return "A diagram, not to scale: the tables do not give the locations."
         groups = (("customer", self.customers), ("site", self.sites))
         missing = [(int((~known(points)).sum()), noun) for noun, points in groups]
-        lost = listing([count(number, noun) for number, noun in missing if number])
+        lost = listing([counted(number, noun) for number, noun in missing if number])
         return lost and f"Not drawn, for want of a location: {lost}."
 
     def segments(

@@ -7,7 +7,6 @@ from fuzzyloc.present.wording.assumptions import assumptions, caveat, notes
 from fuzzyloc.present.wording.figures import KeyFigure, key_figures
 from fuzzyloc.present.wording.goals import OBJECTIVES, goal_label, goal_value
 from fuzzyloc.present.wording.phrases import (
-    count,
     distance,
     listing,
     money,
@@ -25,7 +24,6 @@ __all__ = [
     "KeyFigure",
     "assumptions",
     "caveat",
-    "count",
     "distance",
     "goal_label",
     "goal_value",

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.ranking import corner_weights
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW
 from fuzzyloc.present.wording.goals import OBJECTIVES, weighs_setup
-from fuzzyloc.present.wording.phrases import count, exact, listing, names, percent, with_unit
+from fuzzyloc.present.wording.phrases import exact, listing, names, percent, with_unit
 from fuzzyloc.present.wording.sentences import is_crisp, is_efficient
 
 
@@ -57,9 +58,7 @@ def _question(plan: Plan) -> Iterator[str]:
     if is_crisp(plan) or is_efficient(plan):
         return
     if settings.rank:
-        weights = corner_weights(
-            settings.rank, "max" if settings.objective == "max-cover" else "min"
-        )
+        weights = corner_weights(settings.rank, "max" if settings.maximises else "min")
         parts = [f"{word} {percent(w)}" for word, w in zip(CORNER_WORDS, weights, strict=True)]
         yield f"The attitude to risk ({settings.rank}) weighs the cases: {listing(parts)}."
     else:
@@ -69,8 +68,8 @@ def _question(plan: Plan) -> Iterator[str]:
 
 def _data(plan: Plan) -> Iterator[str]:
     instance, settings = plan.instance, plan.settings
-    size = f"{count(len(instance.customers), 'customer')} and {count(len(instance.sites), 'site')}"
-    yield f"The study covers {size}."
+    customers = counted(len(instance.customers), "customer")
+    yield f"The study covers {customers} and {counted(len(instance.sites), 'site')}."
     yield rate_statement(plan)
     if instance.distance_unit:
         yield "Distances follow the roads." if settings.osrm else "Distances are as the crow flies."
@@ -96,7 +95,7 @@ def _limits(plan: Plan) -> Iterator[str]:
         return
     settings, sites = plan.settings, plan.instance.sites
     if settings.max_sites is not None:
-        yield f"At most {count(settings.max_sites, 'site')} may open."
+        yield f"At most {counted(settings.max_sites, 'site')} may open."
     if settings.budget is not None:
         budget = with_unit(exact(settings.budget), settings.currency)
         yield f"Set-up may cost at most {budget}, in every case."

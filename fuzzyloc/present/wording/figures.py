@@ -98,7 +98,7 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
         _three(plan.values),
         f"The goal. {OBJECTIVES[objective].help}",
         goal_unit(plan),
-        "higher" if objective == "max-cover" else "lower",
+        "higher" if plan.settings.maximises else "lower",
     )
     short = objective == "max-cover" or figures.unserved.any()
     priced = sites.setup_cost.any()

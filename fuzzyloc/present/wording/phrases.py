@@ -91,10 +91,6 @@ def with_labels(message: str) -> str:
     )
 
 
-def count(how_many: int | np.integer, noun: str) -> str:
-    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
-
-
 def listing(items: Sequence[str], most: int = 5) -> str:
     """`A, B and C`, or `A, B and 7 more`. Naming one more is no longer than saying "1 more"."""
     if len(items) > most + 1:

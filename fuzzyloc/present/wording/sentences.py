@@ -4,10 +4,10 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.plan import Plan, stage_words
+from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW, MODE
 from fuzzyloc.present.wording.figures import all_figures
 from fuzzyloc.present.wording.phrases import (
-    count,
     distance,
     exact,
     listing,
@@ -32,7 +32,7 @@ def headline(plan: Plan) -> str:
     if not chosen:
         return "Today's network uses no site." if plan.method == "today" else "Open no site."
     verb = "Today's network uses" if plan.method == "today" else "Open"
-    return f"{verb} {len(chosen):,} of {count(len(called), 'site')}: {listing(chosen, 7)}."
+    return f"{verb} {len(chosen):,} of {counted(len(called), 'site')}: {listing(chosen, 7)}."
 
 
 def busiest_first(plan: Plan) -> list[int]:
@@ -111,7 +111,7 @@ def _unserved(plan: Plan) -> str:
         return ""
     corner, when = _worst_case(plan, unserved)
     short = np.count_nonzero(unserved[corner])
-    who = f"{count(short, 'customer')} {'is' if short == 1 else 'are'}"
+    who = f"{counted(short, 'customer')} {'is' if short == 1 else 'are'}"
     amount = quantity(unserved[corner].sum(), plan.settings)
     return f"{who} left short{when}, with {amount} unserved."
 
@@ -127,7 +127,7 @@ def _overloads(plan: Plan) -> str:
         f"{called[site]} ({percent(use[site])})" if use[site] else called[site] for site in over
     ]
     verb = "runs" if len(over) == 1 else "run"
-    return f"{count(len(over), 'site')} {verb} above capacity{when}: {listing(which, 3)}."
+    return f"{counted(len(over), 'site')} {verb} above capacity{when}: {listing(which, 3)}."
 
 
 def proof(plan: Plan) -> str:

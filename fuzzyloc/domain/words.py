@@ -1,6 +1,8 @@
-"""Numbers and lists as they appear in a plan's reasons and notes."""
+"""Numbers and lists as they appear in messages."""
 
 import math
+
+import numpy as np
 
 from fuzzyloc.arrays import Ints
 from fuzzyloc.domain.instance import Places
@@ -29,5 +31,5 @@ def listed(places: Places, indices: Ints) -> str:
     return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int | np.integer, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
