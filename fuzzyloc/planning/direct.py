@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzyloc.arrays import Mask
+from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.model import LocationModel, whole_model
 from fuzzyloc.formulation.problem import Links
 from fuzzyloc.planning.contest import Contest
@@ -49,6 +50,14 @@ def search_directly(contests: Sequence[Contest]) -> None:
         return
     # A MIP's flows are only as exact as its tolerances.
     exact = lexicographic(first.solver, program.fixed_at(found.x), objectives, Effort(first.clock))
+    if exact.status == "infeasible":  # the layout did only by those tolerances
+        if first.best is None:
+            raise SolverError(
+                "The model in one piece gave a layout that fits only within the solver's "
+                "tolerances. Use --method decomposed."
+            )
+        first.prove(found.bounds[0])
+        return
     draft = model.read(exact.x if exact.x is not None and exact.status == "optimal" else found.x)
     for contest, bound in zip(contests, found.bounds, strict=False):
         if found.status == "optimal" or len(found.bounds) > 1:

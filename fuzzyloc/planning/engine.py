@@ -26,7 +26,7 @@ def choose_engine(problem: Problem, settings: Settings) -> tuple[Solver, str, tu
     method = settings.method
     if method == "auto":
         small = variables <= _DIRECT_UP_TO and solver.takes(variables, rows + _HELD_ROWS)
-        direct = solver.name == "gurobi" and small and not _has_extreme_costs(problem)
+        direct = solver.name == "gurobi" and small and not _is_extreme(problem)
         method = "direct" if direct else "decomposed"
     return solver, method, tuple(note for note in (why, solver.licence_note) if note)
 
@@ -40,6 +40,8 @@ def _size(problem: Problem) -> tuple[int, int]:
     return program.size, len(program.rhs)
 
 
-def _has_extreme_costs(problem: Problem) -> bool:
-    """Such as 1e9 for "never": times a MIP's tolerance on a flow, that outweighs the objective."""
-    return bool(problem.rate[-1] * problem.distance[-1][problem.allowed].max(initial=0) > 1e4)
+def _is_extreme(problem: Problem) -> bool:
+    """A cost or a demand so far from the typical one, 1, that a MIP's tolerances would matter."""
+    dearest = problem.rate[-1] * problem.distance[-1][problem.allowed].max(initial=0)
+    demand = problem.d[-1]
+    return bool(dearest > 1e4 or (demand > 1e4).any() or (demand < 1e-4).any())

@@ -91,3 +91,10 @@ def test_the_exported_model_is_readable_and_has_the_same_optimum(tmp_path, suffi
     highs.readModel(str(path))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(value, rel=1e-4)
+
+
+def test_a_layout_that_fits_only_within_a_tolerance_is_never_the_plan(solver):
+    case = small([[0, 0], [0, 0]], demand=[9e6, 28], capacity=[9e6 + 21, 30], setup=55)
+    assert fuzzyloc.solve(case, solver=solver).method == "decomposed"
+    for method in ("direct", "decomposed"):
+        assert fuzzyloc.solve(case, solver=solver, method=method).open == ["S1", "S2"]

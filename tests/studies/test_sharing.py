@@ -6,8 +6,8 @@ import sys
 import zipfile
 
 import pytest
-from fuzzyloc.present.analysis import sections
 
+from fuzzyloc.present.analysis import sections
 from fuzzyloc.studies import answers, sharing, sources, storage
 from fuzzyloc.studies.study import ANALYSES
 from tests.studies.made import CUSTOMERS, SITES, changed, line_study, solved, table
