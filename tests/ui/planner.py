@@ -3,7 +3,11 @@
 import contextlib
 import re
 
+from playwright.sync_api import Error as PlaywrightError
+
 from tests.ui.served import PATIENCE, until
+
+BRIEFLY = 5000  # milliseconds
 
 
 class Planner:
@@ -42,24 +46,41 @@ class Planner:
         self.page.locator(f".st-key-screen-{screen}").wait_for()
         self.settle()
 
+    def persists(self, step):
+        """Repeat a step that a rerun of the page can undo or interrupt, until it has held."""
+
+        def held():
+            with contextlib.suppress(PlaywrightError):
+                self.settle()
+                return step()
+
+        until(held)
+
+    def field(self, label):
+        return self.page.locator(f'input[aria-label="{label}"]')
+
     def type(self, label, text):
-        self.settle()
-        box = self.page.locator(f'input[aria-label="{label}"]')
-        box.fill(text)
-        box.press("Enter")
+        def typed():
+            self.field(label).fill(text)
+            self.field(label).press("Enter")
+            self.settle()
+            return self.field(label).input_value() == text
+
+        self.persists(typed)
 
     def choose(self, label, option):
         """By keyboard: a list that is open closes if its panel scrolls or slides."""
-        self.settle()
         box = self.page.get_by_role("combobox", name=label, exact=True)
         item = self.page.get_by_role("option", name=option, exact=True)
 
-        def opened():
+        def chosen():
+            if box.input_value() == option:
+                return True
             box.press("ArrowDown")
-            return item.is_visible()
+            item.dispatch_event("click", timeout=BRIEFLY)
+            return box.input_value() == option
 
-        until(opened)
-        item.dispatch_event("click")
+        self.persists(chosen)
 
     def upload(self, box, name, data):
         self.settle()
@@ -95,7 +116,11 @@ class Planner:
         return until(matching)
 
     def click_site(self, site, choice):
-        self.settle()
-        body = self.map()
-        body.click(position=body.evaluate("(_, site) => fuzzyloc.point(site)", site))
-        body.get_by_role("button", name=choice).click()
+        def clicked():
+            body = self.map()
+            point = body.evaluate("(_, site) => fuzzyloc.point(site)", site)
+            body.click(position=point, timeout=BRIEFLY)
+            body.get_by_role("button", name=choice).click(timeout=BRIEFLY)
+            return True
+
+        self.persists(clicked)

@@ -3,9 +3,11 @@ import re
 
 import psutil
 import pytest
+from playwright.sync_api import expect
 
 from tests.studies.works import ended
-from tests.ui.served import ROOT, Server, until
+from tests.ui.planner import BRIEFLY
+from tests.ui.served import PATIENCE, ROOT, Server, until
 
 pytestmark = pytest.mark.browser
 EXAMPLE = r"Open \d+ of 10 sites"
@@ -67,7 +69,7 @@ def test_two_browsers_never_see_each_others_work(server, visit):
     for user in (one, two):
         user.page.reload()
     one.headline("secret")
-    assert one.page.locator('input[aria-label="Change in demand (%)"]').input_value() == "0"
+    expect(one.field("Change in demand (%)")).to_have_value("0", timeout=PATIENCE * 1000)
     two.headline(EXAMPLE)
     two.go("Data")
     assert "secret" not in two.page.inner_text("body")
@@ -105,9 +107,14 @@ def test_a_trade_off_is_one_click_away_and_a_picked_point_shows_its_map(server, 
     user.sees("Layout A. Open 3 of 6 sites")
     names = user.map("Picked plan").locator(".fl-label")
     first = until(names.all_inner_texts)
-    user.settle()
-    user.page.locator(".st-key-trade-off .mark-symbol.role-mark path").last.click(force=True)
-    user.sees(re.compile(r"Layout [BC]\. Open 3 of 6 sites"))
+
+    def picked():
+        user.page.locator(".st-key-trade-off .mark-symbol.role-mark path").last.click(force=True)
+        other = user.page.get_by_text(re.compile(r"Layout [BC]\. Open 3 of 6 sites"))
+        other.first.wait_for(timeout=4 * BRIEFLY)
+        return True
+
+    user.persists(picked)
     until(lambda: user.map("Picked plan") and names.all_inner_texts() not in ([], first))
 
 
