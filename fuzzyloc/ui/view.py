@@ -80,4 +80,6 @@ def bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str,
             known[key] = new
             change(new)
 
-    return {"key": key, "on_change": report}
+    # Without `persist_state` a value is sent once. A box that loads too late for it would come up
+    # empty, and report that as the user's change.
+    return {"key": key, "on_change": report, "persist_state": "session"}

@@ -75,6 +75,21 @@ def test_two_browsers_never_see_each_others_work(server, visit):
     assert "secret" not in two.page.inner_text("body")
 
 
+def test_a_box_that_is_slow_to_load_keeps_its_setting(server, visit):
+    user = visit(server)
+    user.type("Change in demand (%)", "7")
+    user.sees("Change in demand: +7%")
+    held = []
+    user.page.route("**/NumberInput.*.js", lambda route: held.append(route))
+    user.page.reload()
+    user.go("Share")
+    (script,) = held
+    script.continue_()
+    expect(user.field("Change in demand (%)")).to_have_value("7", timeout=4 * BRIEFLY)
+    user.go("Result")
+    user.sees("Change in demand: +7%")
+
+
 def test_a_long_solve_leaves_the_page_usable_and_stop_keeps_its_best_plan(server, visit):
     user = visit(server)
     start_long_solve(user)
