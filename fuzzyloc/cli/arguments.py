@@ -107,7 +107,7 @@ def checked_outputs(
     for path in paths:
         if path.suffix.lower() not in suffixes:
             raise InputError(f"{path}: the ending says what to write. Use {', '.join(suffixes)}.")
-        check_target(path, also=suffixes)
+        check_target(path)
         if not os.access(path.parent, os.W_OK):
             raise InputError(f"{path}: you may not write there. Choose another folder.")
         if path.exists() and any(table.exists() and path.samefile(table) for table in inputs):

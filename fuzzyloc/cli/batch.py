@@ -15,7 +15,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 
 if TYPE_CHECKING:
-    from fuzzyloc.studies.batch_job import Outcome, Workers
+    from fuzzyloc.studies.batch.job import Outcome, Workers
 
 
 @settings_flags(only=("solver", "method", "time_limit", "gap"))
@@ -37,7 +37,7 @@ def batch(
 ) -> None:
     """Solve many scenario files. A rerun skips those whose inputs have not changed."""
     from fuzzyloc.present import wording
-    from fuzzyloc.studies.batch import Batch, name_scenarios
+    from fuzzyloc.studies.batch.run import Batch, name_scenarios
 
     Settings(**flags)  # a mistyped flag is one fault, and not one in every scenario
     paths = name_scenarios(scenarios)
@@ -68,8 +68,8 @@ def batch(
 
 
 def _workers(count: int | None, scheduler: str | None, tell: Callable[[str], None]) -> "Workers":
-    from fuzzyloc.studies.batch_cluster import on_cluster
-    from fuzzyloc.studies.batch_local import on_processes
+    from fuzzyloc.studies.batch.cluster import on_cluster
+    from fuzzyloc.studies.batch.local import on_processes
 
     if scheduler is not None:
         if count is not None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fuzzyloc.cli import arguments, exits, running, terminal
 from fuzzyloc.cli.flags import settings_flags
+from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
@@ -39,8 +40,10 @@ def solve(
     paths = arguments.checked_outputs(out, _SUFFIXES, scenario)
     instance, settings = arguments.load(scenario), scenario.settings
     models = [path for path in paths if path.suffix.lower() in _MODELS]
-    for path in models:
-        write_atomically(path, planning.model_file(instance, settings, path.suffix.lower()))
+    for path in models:  # before solving: they are wanted most when that takes long
+        write_atomically(
+            path, planning.model_file(adjusted(instance, settings), settings, path.suffix)
+        )
         terminal.tell(f"Wrote {path}")
 
     plan = _plan(instance, settings)
@@ -93,7 +96,7 @@ def _write(plan: Plan, comparison: "Comparison | None", paths: Sequence[Path]) -
             terminal.tell(f"Did not write {path}: there is no plan.")
             continue
         try:
-            files.write(plan, path, comparison=comparison)
+            files.write(plan, path, compare=comparison.plans if comparison else None)
         except InputError as error:
             problems += error.problems
         else:

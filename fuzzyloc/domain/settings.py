@@ -11,7 +11,7 @@ from fuzzyloc.domain.options import Ids, Options, Spread, Triangle, option, spli
 from fuzzyloc.fuzzy.ranking import corner_weights
 from fuzzyloc.fuzzy.triangular import CORNERS, Corner, Triangular
 
-Objective = Literal["center", "total", "radius", "cover", "max-cover"]
+ObjectiveName = Literal["center", "total", "radius", "cover", "max-cover"]
 
 
 def _order(value: Any) -> Any:
@@ -79,7 +79,7 @@ class Settings(Options):
         "km", "Distance unit", "For computed distances, the rate and the distance limit.")
 
     # The question
-    objective: Objective = option(
+    objective: ObjectiveName = option(
         "center", "Goal",
         "center: worst customer's cost plus set-up. total: all costs. radius: the dearest link. "
         "cover: least set-up within reach. max-cover: most demand within reach.")

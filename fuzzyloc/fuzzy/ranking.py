@@ -7,10 +7,10 @@ from typing import Literal
 from fuzzyloc.errors import InputError
 
 Sense = Literal["min", "max"]
-Weights = tuple[float, float, float]
+CornerWeights = tuple[float, float, float]
 
 # Weights on the low, mode and high corner of a cost.
-_NAMED: dict[str, Weights] = {
+_NAMED: dict[str, CornerWeights] = {
     "optimistic": (1, 0, 0),
     "most-likely": (0, 1, 0),
     "balanced": (1, 2, 1),
@@ -28,7 +28,7 @@ def is_cost(sense: Sense) -> bool:
     return sense == "min"
 
 
-def corner_weights(index: str | Sequence[float], sense: Sense = "min") -> Weights:
+def corner_weights(index: str | Sequence[float], sense: Sense = "min") -> CornerWeights:
     """The weights, summing to 1, that an index puts on the corners of a cost or of a profit."""
     cost = is_cost(sense)
     name, _, arguments = index.lower().partition(":") if isinstance(index, str) else ("", "", "")

@@ -3,7 +3,6 @@
 import tempfile
 from pathlib import Path
 
-from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
@@ -17,10 +16,9 @@ _MOST_PAIRS = 2_000_000
 
 
 def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
-    """The model in the user's units, with the first stage as its objective."""
+    """An adjusted instance's model in the user's units, with the first stage as its objective."""
     from fuzzyloc.solvers.highs import write_program
 
-    instance = adjusted(instance, settings)
     problem = prepare(instance, settings, scaled=False)
     if (pairs := int(problem.allowed.sum())) > _MOST_PAIRS:
         raise InputError(

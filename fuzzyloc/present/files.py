@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -37,15 +37,14 @@ FORMATS: Mapping[str, Format] = MappingProxyType(
         ".json": Format("JSON", "application/json"),
     }
 )
+_ENDINGS = (*FORMATS, ".lp", ".mps")
 
 
-def check_target(path: str | os.PathLike[str], also: Collection[str] = ()) -> None:
+def check_target(path: str | os.PathLike[str]) -> None:
     """Refuse a file that could not be written, before time is spent on what would go in it."""
     target = Path(path)
-    if target.suffix.lower() not in (*FORMATS, *also):
-        raise InputError(
-            f"{target}: no format has this ending. Use one of {', '.join([*FORMATS, *also])}."
-        )
+    if target.suffix.lower() not in _ENDINGS:
+        raise InputError(f"{target}: no format has this ending. Use one of {', '.join(_ENDINGS)}.")
     if os.path.isdir(target):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         raise InputError(f"{target} is a folder. Give the name of a file.")
     if not os.path.isdir(target.parent):  # noqa: PTH112
@@ -59,11 +58,17 @@ def write(
     path: str | os.PathLike[str],
     *,
     title: str = "",
-    comparison: Comparison | None = None,
+    compare: Mapping[str, Plan] | None = None,
     sections: Iterable[Section] = (),
 ) -> None:
-    """Write the report (.html) or an export. If that fails, an existing file stays as it was."""
+    """Write the report, an export or the model. If that fails, an existing file stays as it was.
+
+    `compare` names plans to set side by side in the report or the workbook, the baseline first.
+    """
+    from fuzzyloc.present.comparison import compare as compared
+
     check_target(path)
+    comparison = compared(compare) if compare else None
     data = to_bytes(plan, Path(path).suffix, title=title, comparison=comparison, sections=sections)
     write_atomically(path, data)
 
@@ -99,7 +104,11 @@ def to_bytes(
             if kind == ".csv":
                 return csv_bytes(exports.deliveries(plan))
             return exports.geojson(plan) if kind == ".geojson" else exports.geopackage(plan)
-    raise InputError(f"{extension!r} is no format. Give one of {', '.join(FORMATS)}.")
+        case ".lp" | ".mps" as kind:
+            from fuzzyloc.planning import model_file
+
+            return model_file(plan.instance, plan.settings, kind)
+    raise InputError(f"{extension!r} is no format. Give one of {', '.join(_ENDINGS)}.")
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InfeasibleError, InputError, SolverError
-from fuzzyloc.fuzzy.ranking import Weights, corner_weights
+from fuzzyloc.fuzzy.ranking import CornerWeights, corner_weights
 from fuzzyloc.programming import exact, reading
 from fuzzyloc.programming.by_rank import NONLINEAR
 from fuzzyloc.programming.program import Program, point, refuse, triangles, with_rows
@@ -150,7 +150,7 @@ def _read(program: Program, tolerances: Any, index: str | Sequence[float]) -> _S
     )
 
 
-def _ranked(name: str, data: Floats, weights: Weights) -> Floats:
+def _ranked(name: str, data: Floats, weights: CornerWeights) -> Floats:
     corners = triangles(name, data, "soft_constraints")
     values = corners[..., 1].copy()
     for place in map(tuple, np.argwhere(corners[..., 0] != corners[..., 2])):

@@ -16,8 +16,8 @@ import pytest
 
 from fuzzyloc import inputs
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies.batch_job import Job, solve_job
-from fuzzyloc.studies.batch_local import on_processes
+from fuzzyloc.studies.batch.job import Job, solve_job
+from fuzzyloc.studies.batch.local import on_processes
 
 
 def scenario(name, options="", customers="customers.csv"):
@@ -161,7 +161,7 @@ def test_a_scheduler_without_dask_names_the_extra(cli, two_towns, monkeypatch):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(cli, two_towns, monkeypatch):
-    monkeypatch.setattr("fuzzyloc.studies.batch_cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("fuzzyloc.studies.batch.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -8,7 +8,6 @@ import pytest
 
 import fuzzyloc
 from benchmarks.yardstick import INSTANCES, instance
-from fuzzyloc import planning
 from fuzzyloc.domain.check import faults
 from fuzzyloc.solvers.gurobi import Gurobi
 from tests.small import small
@@ -79,11 +78,15 @@ def test_the_same_input_gives_the_same_plan(us):
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 @pytest.mark.parametrize(
     ("options", "value"),
-    [({}, 2390.8205), ({"objective": "max-cover", "max_distance": 1, "max_sites": 1}, 46)],
+    [
+        ({}, 2390.8205),
+        ({"objective": "max-cover", "max_distance": 1, "max_sites": 1}, 46),
+        ({"objective": "max-cover", "max_distance": 1, "max_sites": 1, "demand_change": -50}, 23),
+    ],
 )
 def test_the_exported_model_is_readable_and_has_the_same_optimum(tmp_path, suffix, options, value):
-    path, settings = tmp_path / f"model{suffix}", fuzzyloc.Settings(**options)
-    path.write_bytes(planning.model_file(fuzzyloc.example("example-1"), settings, suffix))
+    path = tmp_path / f"model{suffix}"
+    fuzzyloc.write(fuzzyloc.solve(fuzzyloc.example("example-1"), **options), path)
     for name in ("open(3)", "flow_low(1,1)", "capacity_high(6)", "demand_mode(5)"):
         assert name in path.read_text()
     highs = highspy.Highs()

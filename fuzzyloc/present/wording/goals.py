@@ -9,35 +9,35 @@ from fuzzyloc.present.wording.phrases import exact, number, with_unit
 
 
 @dataclass(frozen=True)
-class Goal:
+class GoalWords:
     title: str
     help: str
     measure: str
 
 
-OBJECTIVES: Mapping[str, Goal] = MappingProxyType(
+OBJECTIVES: Mapping[str, GoalWords] = MappingProxyType(
     {
-        "center": Goal(
+        "center": GoalWords(
             "Protect the worst-off customer",
             "The least sum of the dearest customer's transport cost and the set-up costs.",
             "Worst customer + set-up",
         ),
-        "total": Goal(
+        "total": GoalWords(
             "Lowest total cost",
             "The least sum of all transport and set-up costs.",
             "Total cost",
         ),
-        "radius": Goal(
+        "radius": GoalWords(
             "Shortest longest trip",
             "The least cost per unit on the dearest link in use, whatever the demand.",
             "Dearest link, per unit",
         ),
-        "cover": Goal(
+        "cover": GoalWords(
             "Everyone within reach",
             "The least set-up cost, or the fewest sites, with everyone within the distance limit.",
             "Set-up cost",
         ),
-        "max-cover": Goal(
+        "max-cover": GoalWords(
             "Most demand within reach",
             "The most demand served within the distance limit.",
             "Demand served",

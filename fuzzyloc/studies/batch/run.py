@@ -9,8 +9,8 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import LOAD_OPTIONS
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.scenario import Scenario, read_scenario
-from fuzzyloc.studies.batch_folder import Folder, summary_row
-from fuzzyloc.studies.batch_job import Job, Outcome, Workers
+from fuzzyloc.studies.batch.folder import Folder, summary_row
+from fuzzyloc.studies.batch.job import Job, Outcome, Workers
 
 
 class Listener(Protocol):

@@ -13,7 +13,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from fuzzyloc.studies.batch_job import Job, Outcome, solve_job
+from fuzzyloc.studies.batch.job import Job, Outcome, solve_job
 
 
 class _Worker:

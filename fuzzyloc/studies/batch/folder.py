@@ -12,7 +12,7 @@ from fuzzyloc.domain.plan import Stage
 from fuzzyloc.errors import InputError
 from fuzzyloc.present.atomic import write_atomically
 from fuzzyloc.present.files import csv_bytes
-from fuzzyloc.studies.batch_job import Outcome
+from fuzzyloc.studies.batch.job import Outcome
 
 _LEDGER_FORMAT = 1
 # Another run may find a plan where this one ran out of time or lost its worker.

@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from fuzzyloc.errors import InputError, SolverError
-from fuzzyloc.studies.batch_job import Job, Outcome, solve_job
+from fuzzyloc.studies.batch.job import Job, Outcome, solve_job
 
 _CONNECT_SECONDS = 10
 # Jobs are sent as there is room, so that the scheduler never holds the data of them all.

@@ -1,0 +1,1 @@
+"""Many scenario files, solved on local processes or on a Dask cluster."""
