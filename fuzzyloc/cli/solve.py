@@ -41,9 +41,8 @@ def solve(
     instance, settings = arguments.load(scenario), scenario.settings
     models = [path for path in paths if path.suffix.lower() in _MODELS]
     for path in models:  # before solving: they are wanted most when that takes long
-        write_atomically(
-            path, planning.model_file(adjusted(instance, settings), settings, path.suffix)
-        )
+        model = planning.model_file(adjusted(instance, settings), settings, path.suffix)
+        write_atomically(path, model)
         terminal.tell(f"Wrote {path}")
 
     plan = _plan(instance, settings)

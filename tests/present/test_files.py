@@ -14,7 +14,6 @@ from python_calamine import CalamineWorkbook
 from fuzzyloc import present
 from fuzzyloc.errors import InputError
 from fuzzyloc.present import files
-from fuzzyloc.present.comparison import compare
 from fuzzyloc.present.section import Section
 from tests.present.plans import assigned, awkward, edited, iberia, moved, named, no_plan
 
@@ -56,13 +55,14 @@ def test_the_workbook_has_its_sheets_with_numbers_as_numbers_and_ids_as_text():
     assert ["Most sites", "2"] in [row[:2] for row in book["Settings"]]
 
 
-def test_the_workbook_takes_a_comparison_and_sections_of_any_title():
+def test_the_workbook_takes_a_comparison_and_sections_of_any_title(tmp_path):
     table = pd.DataFrame({"Draw": [1, 2], "Cost": [3.5, np.nan]})
     extra = [
         Section(title, table=table) for title in ("Stress: [what/if]?" * 3, "Sites", "Settings")
     ]
-    comparison = compare({"Figure": iberia(), "=B": iberia()})
-    book = sheets(files.to_bytes(iberia(), ".xlsx", comparison=comparison, sections=extra))
+    path = tmp_path / "plan.xlsx"
+    files.write(iberia(), path, compare={"Figure": iberia(), "=B": iberia()}, sections=extra)
+    book = sheets(path.read_bytes())
     assert book["Comparison"][0] == ["Figure", "Figure", "=B"]
     assert list(book.values()).count([["Draw", "Cost"], [1, 3.5], [2, ""]]) == 3
 
