@@ -95,11 +95,11 @@ def whole_model(
     return LocationModel(sketch, sketch.builder.build(), services)
 
 
-def siting_program(problem: Problem) -> Program:
+def siting_program(problem: Problem, *, total_capacity: bool = True) -> Program:
     """The variables y, and the rows that hold no flows."""
     builder = Builder()
     y = builder.variables("open", problem.sites, problem.required, ~problem.excluded, integer=True)
-    if OBJECTIVES[problem.objective].serves_all:
+    if OBJECTIVES[problem.objective].serves_all and total_capacity:
         blocks.enough_capacity(builder, problem, y)
     blocks.limit_sites(builder, problem, y)
     return builder.build()

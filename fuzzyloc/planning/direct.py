@@ -14,8 +14,12 @@ from fuzzyloc.formulation.problem import Links
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.limits import Limits
 from fuzzyloc.solvers.base import Effort
+from fuzzyloc.solvers.clock import OutOfTime
 from fuzzyloc.solvers.lexicographic import lexicographic
 from fuzzyloc.solvers.program import Program
+
+# Seconds. A solver does not look at the clock in every step of its presolve.
+_OVERRUN_A_FLOW = 1e-5
 
 
 def constrained(model: LocationModel, limits: Limits, banned: tuple[Mask, ...]) -> Program:
@@ -33,6 +37,9 @@ def constrained(model: LocationModel, limits: Limits, banned: tuple[Mask, ...]) 
 
 def search_directly(contests: Sequence[Contest]) -> None:
     first, problem = contests[0], contests[0].problem
+    overrun = int(problem.allowed.sum()) * problem.corners * _OVERRUN_A_FLOW
+    if first.clock.left <= 2 * overrun:
+        raise OutOfTime
     model = whole_model(problem, Links.where(problem.allowed))
     program = constrained(model, first.regions[0], first.banned)
     objectives = [model.theta(contest.weights) for contest in contests]
@@ -41,7 +48,7 @@ def search_directly(contests: Sequence[Contest]) -> None:
         contests[stage].report(min(value, contests[stage].value), bound)
 
     start = model.start(first.best) if first.best else None
-    effort = Effort(first.clock, 0.9 * first.gap, start)
+    effort = Effort(first.clock.within(first.clock.left - overrun), 0.9 * first.gap, start)
     found = lexicographic(first.solver, program, objectives, effort, watch)
     if found.status == "infeasible":
         first.prove(math.inf)

@@ -45,15 +45,3 @@ def unreached(problem: Problem, farthest: Floats, y: Floats | Mask) -> Ints:
     sites = np.flatnonzero(y > 0)
     near = problem.distance[:, :, sites] <= farthest[:, :, np.newaxis]
     return np.flatnonzero((near @ y[sites].astype(float)).ravel() < 1 - 1e-6)
-
-
-def essential(covers: Mask, most: int) -> Ints:
-    """Up to `most` of these cover rows that no other implies, those with the fewest sites first."""
-    order = np.argsort(covers.sum(axis=1), kind="stable")
-    bits = np.packbits(covers[order], axis=1)
-    kept: list[int] = []
-    while len(order) and len(kept) < most:
-        kept.append(order[0])
-        distinct = (bits[0] & ~bits).any(axis=1)
-        order, bits = order[distinct], bits[distinct]
-    return np.array(kept, dtype=np.intp)

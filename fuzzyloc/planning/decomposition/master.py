@@ -10,8 +10,9 @@ from scipy import sparse
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.formulation.model import siting_program, whole_model
 from fuzzyloc.formulation.problem import Links, Problem, Weights
+from fuzzyloc.planning.decomposition.covering import cover_by_swaps, essential, simplified
 from fuzzyloc.planning.decomposition.cuts import Cut, Row, Scope, either
-from fuzzyloc.planning.reach import essential, reach, unreached, within_reach
+from fuzzyloc.planning.reach import reach, unreached, within_reach
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.lexicographic import held
@@ -37,7 +38,9 @@ class Master:
         self.assigns = False
         self._problem, self._solver = problem, solver
         self._covered = np.zeros(0, dtype=np.intp)
-        self._base = siting_program(problem)
+        # Where no capacity can bind, the cover rows say all that the total capacity would.
+        self._base = siting_program(problem, total_capacity=problem.capacitated)
+        self._last = np.zeros(problem.sites, dtype=bool)
 
     def cover(self, scope: Scope, y: Floats | Mask) -> bool:
         """Add cover rows that y breaks. False if it breaks none."""
@@ -51,8 +54,19 @@ class Master:
         self, weights: Weights, scope: Scope, cutoff: float, banned: tuple[Mask, ...], clock: Clock
     ) -> Proposal:
         """The layout with the least set-up cost."""
-        charge = self._problem.charge(weights)
-        program, scale = self._program(scope, weights, cutoff, banned)
+        problem = self._problem
+        charge = problem.charge(weights)
+        covers = within_reach(problem, reach(problem, scope.radii), self._covered)
+        cuts = [row for cut in self.cuts if (row := cut.row(problem, scope))]
+        cuts += [either(~layout, layout) for layout in banned]
+        # With nothing but cover rows, a site is as good as any whose customers it can serve.
+        plain = not (cuts or self.assigns or problem.capacitated)
+        if plain and (layout := self._costless(covers)) is not None:
+            return Proposal(layout, 0.0)
+        budgets = [
+            (problem.charge(w), most) for w, most in (*scope.budgets.items(), (weights, cutoff))
+        ]
+        program, scale = self._program(scope, covers, cuts, budgets, plain=plain, free=not banned)
         costs = np.zeros(program.size)
         costs[: len(charge)] = charge * scale * program.upper[: len(charge)]
         found = self._solver.solve(program, costs, Effort(clock, light=not self.assigns))
@@ -67,28 +81,47 @@ class Master:
             return Proposal(layout, setup) if finer.layout is None else finer
         return Proposal(layout, setup)
 
+    def _costless(self, covers: Mask) -> Mask | None:
+        """Where only the number of sites counts, any cover will do, and swaps mostly find one."""
+        problem = self._problem
+        if problem.max_sites is None or problem.f.any() or problem.spend.any():
+            return None
+        choice = ~problem.required & ~problem.excluded
+        left = covers[~covers[:, problem.required].any(axis=1)] & choice
+        found = cover_by_swaps(left, self._last, problem.max_sites - int(problem.required.sum()))
+        if found is not None:
+            self._last = found
+        return None if found is None else found | problem.required
+
     def _program(
-        self, scope: Scope, weights: Weights, cutoff: float, banned: tuple[Mask, ...]
+        self,
+        scope: Scope,
+        covers: Mask,
+        cuts: list[Row],
+        budgets: list[tuple[Floats, float]],
+        *,
+        plain: bool,
+        free: bool,
     ) -> tuple[Program, float]:
         """The program, and the factor that brings the costs of its sites to a good size."""
         problem = self._problem
-        budgets = [
-            (problem.charge(w), most) for w, most in (*scope.budgets.items(), (weights, cutoff))
-        ]
         dear = np.logical_or.reduce([charge > most for charge, most in budgets]) & ~problem.required
-        covers = within_reach(problem, reach(problem, scope.radii), self._covered)
-        covers = covers[essential(covers, len(covers))]
-        rows: list[Row] = [(cover.astype(float), 1.0) for cover in covers]
-        rows += [row for cut in self.cuts if (row := cut.row(problem, scope))]
-        rows += [either(~layout, layout) for layout in banned]
+        opened = problem.required | (problem.free & ~dear & free)
+        closed = problem.excluded | dear
+        covers = covers[~covers[:, opened].any(axis=1)] & ~closed
+        covers = covers[essential(covers)]
+        if plain:
+            covers = simplified(covers, np.array([problem.spend, *(c for c, _ in budgets)]))
+            closed = ~opened & ~covers.any(axis=0)
+        rows = [(cover.astype(float), 1.0) for cover in covers] + cuts
         for charge, most in budgets:
             scale = _COST_SCALE / (charge[~dear].max(initial=0) or 1)
             if charge[~dear].sum() > most:
                 rows.append((-charge * ~dear * scale, -most * scale))
         program = self._assigning(scope) if self.assigns else self._base
         lower, upper = program.lower.copy(), program.upper.copy()
-        lower[np.flatnonzero(problem.free & ~dear & (not banned))] = 1
-        upper[np.flatnonzero(dear)] = 0
+        lower[np.flatnonzero(opened)] = 1
+        upper[np.flatnonzero(closed)] = 0
         program = replace(program, lower=lower, upper=upper)
         if rows:
             on_y = sparse.csr_array(np.array([row[0] for row in rows]))

@@ -10,7 +10,7 @@ import heapq
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats
+from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.formulation.problem import Draft
 from fuzzyloc.planning.contest import FINEST_GAP, Contest
 from fuzzyloc.planning.decomposition.judge import Judge
@@ -18,12 +18,14 @@ from fuzzyloc.planning.greedy import ideal_flows
 from fuzzyloc.planning.limits import TINY, Limit, Limits, keeps, one_corner, sole_corner
 from fuzzyloc.solvers.lexicographic import held
 
-_Levels = tuple[int, ...]
+Levels = tuple[int, ...]
+_PATIENCE = 2
 
 
 class RadiusSearch:
-    def __init__(self, contest: Contest, judge: Judge) -> None:
-        self._contest, self._judge = contest, judge
+    def __init__(self, contest: Contest, judge: Judge, refused: list[Levels]) -> None:
+        """`refused` holds the levels that no plan keeps within. The stages of a solve share it."""
+        self._contest, self._judge, self._refused = contest, judge, refused
         problem = contest.problem
         distances = [np.unique(np.append(d[problem.allowed], 0)) for d in problem.distance]
         self._levels = [rate * distances[k % len(distances)] for k, rate in enumerate(problem.rate)]
@@ -32,7 +34,7 @@ class RadiusSearch:
         summed = [limit.weights for limit in self._limits if sole_corner(limit.weights) is None]
         self._searched = np.sum([contest.weights, *summed], axis=0) > 0
         self._found: list[Draft] = [contest.best] if contest.best else []
-        self._refused: list[Floats] = []
+        self._refusals = 0  # in a row
 
     def run(self) -> list[Limits]:
         """Prove the stage, and return the limits that hold its value for the next."""
@@ -54,13 +56,13 @@ class RadiusSearch:
             [(*self._limits, Limit(contest.weights, held(contest.value)))] if contest.best else []
         )
 
-    def _radii(self, levels: _Levels) -> Floats:
+    def _radii(self, levels: Levels) -> Floats:
         return np.array([values[level] for values, level in zip(self._levels, levels, strict=True)])
 
-    def _worth(self, levels: _Levels) -> float:
+    def _worth(self, levels: Levels) -> float:
         return float(self._radii(levels) @ self._contest.weights)
 
-    def _tightened(self, low: _Levels, high: _Levels) -> _Levels:
+    def _tightened(self, low: Levels, high: Levels) -> Levels:
         """The highest levels at which a plan in the box can be better and keep the limits."""
         contest, least = self._contest, self._radii(low)
         better = Limit(contest.weights, contest.value * (1 - FINEST_GAP / 2) - 2 * TINY)
@@ -72,28 +74,43 @@ class RadiusSearch:
                 top[k] = min(top[k], int(np.searchsorted(self._levels[k], most, "right")) - 1)
         return tuple(top)
 
-    def _split(self, low: _Levels, high: _Levels) -> list[tuple[_Levels, _Levels]]:
+    def _split(self, low: Levels, high: Levels) -> list[tuple[Levels, Levels]]:
         if any(a > b for a, b in zip(low, high, strict=True)):
             return []
         widths = (self._radii(high) - self._radii(low)) * self._searched
         k = int(widths.argmax()) if widths.any() else int(self._searched.argmax())
-        middle = (low[k] + high[k]) // 2
+        # Refusals are the dear probes. A run of them suggests that the best plan is in hand, and
+        # then one probe just below it does for all the rest.
+        middle = high[k] if self._refusals == _PATIENCE else (low[k] + high[k]) // 2
         probe = (*high[:k], middle, *high[k + 1 :])
         boxes = [((*low[:k], middle + 1, *low[k + 1 :]), high)] if middle < high[k] else []
-        if draft := self._cover(self._radii(probe)):
+        draft = self._cover(probe)
+        self._refusals = 0 if draft else self._refusals + 1
+        if draft:
             if keeps(self._contest.problem, draft, self._limits):
                 self._contest.accept(draft)
-            if probe != high:
+            if low[k] < high[k]:
                 boxes.append((low, probe))
         return boxes
 
-    def _cover(self, caps: Floats) -> Draft | None:
-        """Any plan whose radii are within the caps."""
-        contest, problem = self._contest, self._contest.problem
+    def _implied(self, levels: Levels) -> Ints:
+        """Levels within which there is a plan, if there is one within these."""
+        problem = self._contest.problem
+        binding = np.where(problem.rate > 0, levels, [len(v) - 1 for v in self._levels])
+        if len(problem.distance) > 1:
+            return binding
+        if not problem.capacitated and problem.d.all():  # the nearest site serves every corner
+            return np.full_like(binding, binding.min())
+        return np.minimum.accumulate(binding[::-1])[::-1]  # a link in use is used in those above
+
+    def _cover(self, levels: Levels) -> Draft | None:
+        """Any plan whose radii are within the levels."""
+        contest, problem, caps = self._contest, self._contest.problem, self._radii(levels)
         for draft in self._found:
             if (draft.service <= caps * (1 + 1e-12)).all():
                 return draft
-        if any((caps <= refused).all() for refused in self._refused):
+        implied = self._implied(levels)
+        if any((implied <= refused).all() for refused in self._refused):
             return None
         limits = tuple(
             Limit(one_corner(problem.corners, k), radius=float(cap))
@@ -103,5 +120,5 @@ class RadiusSearch:
         if found := self._judge.any_plan(contest, limits):
             self._found.append(found)
         else:
-            self._refused.append(caps)
+            self._refused.append(levels)
         return found

@@ -12,7 +12,7 @@ from fuzzyloc.planning.decomposition.judge import Judge
 from fuzzyloc.planning.decomposition.lagrange import narrowed
 from fuzzyloc.planning.decomposition.master import Master
 from fuzzyloc.planning.decomposition.narrow import NarrowSearch
-from fuzzyloc.planning.decomposition.radii import RadiusSearch
+from fuzzyloc.planning.decomposition.radii import Levels, RadiusSearch
 from fuzzyloc.planning.decomposition.sweep import Sweep
 from fuzzyloc.planning.limits import Limits
 from fuzzyloc.solvers.base import Solver
@@ -37,7 +37,8 @@ class Decomposition:
     def _method(self, first: Contest) -> Callable[[Contest], list[Limits]]:
         """What proves one stage, and returns the regions that hold its value for the next."""
         if first.problem.objective == "radius":
-            return lambda contest: RadiusSearch(contest, self._judge).run()
+            refused: list[Levels] = []
+            return lambda contest: RadiusSearch(contest, self._judge, refused).run()
         objective = OBJECTIVES[first.problem.objective]
         if not objective.additive:
             return lambda contest: Sweep(contest, self._master, self._judge).run()

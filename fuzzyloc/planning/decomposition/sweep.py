@@ -33,6 +33,12 @@ class _Region:
     def least_setup(self, radius: float) -> float:
         return max((setup for top, setup in self.stairs if top >= radius), default=0.0)
 
+    def bound(self, floor: float) -> float:
+        """On the value of every plan here, from the least that one on each stair is worth."""
+        tops = sorted({top for top, _ in self.stairs} | {math.inf})
+        below = (floor, *tops)
+        return min(max(b, floor) + self.least_setup(t) for b, t in zip(below, tops, strict=False))
+
 
 class Sweep:
     def __init__(self, contest: Contest, master: Master, judge: Judge) -> None:
@@ -126,5 +132,7 @@ class Sweep:
             cutoff = target - self._floor
             proposal = self._master.propose(weights, scope, cutoff, contest.banned, contest.clock)
             region.stairs.append((radius, proposal.bound))
+            if not contest.within(_BISECT_ABOVE):  # a run that is cut short reports this
+                contest.prove(min(other.bound(self._floor) for other in self._regions))
             if (layout := proposal.layout) is None:
                 return None

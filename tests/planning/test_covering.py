@@ -1,0 +1,77 @@
+"""With no capacities a layout's value is arithmetic, so larger cases can be enumerated."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fuzzyloc
+from fuzzyloc.planning.decomposition.covering import cover_by_swaps, simplified
+from tests import oracle
+
+SITES = 20
+
+
+def layouts(sites, most):
+    chosen = (some for count in range(most + 1) for some in combinations(range(sites), count))
+    return np.array([np.isin(range(sites), some) for some in chosen])
+
+
+def enumerated(instance, objective, most):
+    """The best value in the order mode, high, low."""
+    sites, status = instance.sites, np.array(instance.sites.status)
+    rate, demand = np.array([*instance.rate])[:, None], instance.customers.demand
+    values = []
+    for layout in layouts(SITES, most)[1:]:
+        if layout[status == "required"].all() and not layout[status == "excluded"].any():
+            cost = rate * instance.distances(1)[:, layout].min(axis=1)
+            if objective == "center":
+                values.append((cost * demand).max(axis=1) + sites.setup_cost @ layout)
+            else:
+                values.append(cost.max(axis=1))
+    return min(values, key=lambda value: value[[1, 2, 0]].round(7).tolist())
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("objective", ["center", "radius"])
+def test_many_customers_without_capacities_agree_with_enumeration(objective, seed, monkeypatch):
+    monkeypatch.setattr("fuzzyloc.planning.decomposition.covering._CELLS_A_SWAP", 4)
+    instance = oracle.random_instance(
+        seed,
+        150,
+        SITES,
+        capacity="unlimited",
+        setup=("zero", "varied", "equal")[seed % 3],
+        forbidden=0.02 * (seed % 2),
+        required=int(seed % 4 == 0),
+        excluded=int(seed % 5 == 0),
+    )
+    most = 3 + seed % 2
+    plan = fuzzyloc.solve(instance, objective=objective, max_sites=most, solver="highs")
+    assert plan.status == "optimal"
+    assert tuple(plan.objective) == pytest.approx(enumerated(instance, objective, most))
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 9999))
+def test_simplifying_keeps_the_cheapest_cover_within_any_budget(seed):
+    rng = np.random.default_rng(seed)
+    covers, prices = rng.random((9, 8)) < 0.45, rng.integers(1, 4, (2, 8)).astype(float)
+    every = layouts(8, 8)
+
+    def cheapest(rows):
+        costs = every[(every @ rows.T).all(axis=1)] @ prices.T
+        return [costs[costs[:, 1] <= budget, 0].min(initial=np.inf) for budget in range(25)]
+
+    assert cheapest(simplified(covers, prices)) == cheapest(covers)
+
+
+def test_swaps_find_a_planted_cover_and_none_with_a_site_less():
+    rng = np.random.default_rng(0)
+    covers = rng.random((400, 200)) < 0.05
+    covers[np.arange(400), 100 + np.arange(400) % 8] = True
+    start = np.arange(200) < 8
+    assert np.flatnonzero(cover_by_swaps(covers, start, 8)).tolist() == list(range(100, 108))
+    assert cover_by_swaps(covers, start, 7) is None
