@@ -135,9 +135,13 @@ def link_tightly(sketch: Sketch, most: Floats) -> None:
 
 def enough_capacity(builder: Builder, problem: Problem, y: Linear) -> None:
     """sum_j u_jk y_j >= sum_i d_ik: implied, but solvers cut far better when they see it."""
-    share = problem.u / np.maximum(problem.d.sum(axis=1, keepdims=True), 1e-300)
+    builder.rows("total_capacity", y.mapped(capacity_shares(problem)), ">=", 1)
+
+
+def capacity_shares(problem: Problem) -> Floats:
+    """The share of the whole demand that each site holds, in the corners that have any."""
     needed = problem.d.any(axis=1)
-    builder.rows("total_capacity", y.mapped(share[needed]), ">=", 1)
+    return problem.u[needed] / problem.d[needed].sum(axis=1, keepdims=True)
 
 
 def limit_sites(builder: Builder, problem: Problem, y: Linear) -> None:

@@ -33,6 +33,11 @@ class Limit:
 Limits = tuple[Limit, ...]
 
 
+def eased(ceiling: float) -> float:
+    """A MIP solver may overlook a layout that only just keeps a ceiling, but none within this."""
+    return ceiling + 2e-6 * abs(ceiling)
+
+
 def rooms(problem: Problem, limits: Limits, layout: Mask) -> dict[Weights, float]:
     return tightest((limit.weights, limit.room(problem, layout)) for limit in limits)
 

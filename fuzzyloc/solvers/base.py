@@ -37,6 +37,8 @@ class Effort:
     gap: float = 0.0
     # A MIP's first point; the solver fills in where it is NaN.
     start: Floats | None = None
+    # A MIP with no point of at most this value counts as infeasible, and this is its bound.
+    cutoff: float = math.inf
     # Called during a MIP search with the best value and the bound so far.
     watch: Callable[[float, float], None] | None = None
     # A MIP ends after this many nodes: a limit that, unlike time, gives the same answer each run.

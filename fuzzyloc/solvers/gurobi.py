@@ -124,10 +124,11 @@ class _GurobiModel(Model):
         self._assign("Obj", self._variables, objective)
         model.Params.MIPGap = effort.gap
         model.Params.NodeLimit = effort.nodes
+        model.Params.Cutoff = cutoff = effort.cutoff if self._is_mip else math.inf
         with _in_our_words():
             status = self._run(effort)
         if status in ("infeasible", "unbounded"):
-            return Solution(status, bound=math.inf if status == "infeasible" else -math.inf)
+            return Solution(status, bound=cutoff if status == "infeasible" else -math.inf)
         proved = status == "optimal"
         bound = model.ObjBound if self._is_mip else model.ObjVal if proved else -math.inf
         if status == "unknown":
@@ -182,7 +183,7 @@ class _GurobiModel(Model):
             model.optimize()
             if model.SolCount:
                 return "unbounded"
-        if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
+        if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
             return "infeasible"
         if model.Status == GRB.OPTIMAL:
             return "optimal"

@@ -106,8 +106,9 @@ class _HighsModel(Model):
             outcome = self._run(np.zeros_like(objective), Effort(effort.clock))
             if outcome == _Outcome.kOptimal:
                 return Solution("unbounded")
+        cutoff = effort.cutoff if self._is_mip else math.inf
         if outcome == _Outcome.kInfeasible:
-            return Solution("infeasible", bound=math.inf)
+            return Solution("infeasible", bound=cutoff)
         if outcome == _Outcome.kUnbounded:
             return Solution("unbounded")
         if outcome != _Outcome.kOptimal and outcome not in _CUT_SHORT:
@@ -115,13 +116,19 @@ class _HighsModel(Model):
                 f"HiGHS stopped with '{self._highs.modelStatusToString(outcome)}'. "
                 "Check the data for extreme values, or try --solver gurobi."
             )
-        return self._solution(proved=outcome == _Outcome.kOptimal)
+        found = self._solution(proved=outcome == _Outcome.kOptimal)
+        # HiGHS keeps a point that it meets above the cutoff, and then calls it optimal.
+        if found.x is not None and found.value > cutoff:
+            ended = found.status == "optimal" and found.bound >= cutoff
+            return Solution("infeasible" if ended else "unknown", bound=min(found.bound, cutoff))
+        return found
 
     def _run(self, objective: Floats, effort: Effort) -> Any:
         highs = self._highs
         _checked(highs.changeColsCost(len(objective), np.arange(len(objective)), objective))
         if self._is_mip:
             self._set(mip_rel_gap=effort.gap, mip_max_nodes=effort.nodes)
+            self._set(objective_bound=effort.cutoff)
             for option in _DEAR_SEARCH:
                 highs.setOptionValue(option, not effort.light)  # older versions lack some
             if effort.start is not None:

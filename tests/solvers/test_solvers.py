@@ -37,6 +37,15 @@ def test_integers_are_whole_and_a_partial_start_does_no_harm(engine):
     assert engine.solve(program.relaxed(), objective).value == pytest.approx(-21)
 
 
+@pytest.mark.parametrize("start", [None, np.zeros(2)])
+def test_a_cutoff_is_the_bound_when_no_point_reaches_it(engine, start):
+    program = program_of([[6, 4], [1, 2]], "<=", [24, 6], integer=True)
+    objective = np.array([-5.0, -4.0])
+    assert engine.solve(program, objective, Effort(cutoff=-19.5, start=start)).value == -20
+    found = engine.solve(program, objective, Effort(cutoff=-20.5, start=start))
+    assert (found.status, found.x, found.bound) == ("infeasible", None, -20.5)
+
+
 def test_a_program_may_have_no_rows(engine):
     builder = Builder()
     builder.variables("x", 2, 1, 3)

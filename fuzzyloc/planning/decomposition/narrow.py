@@ -2,68 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.arrays import Mask
 from fuzzyloc.errors import SolverError
-from fuzzyloc.formulation.coverage import coverage_model
-from fuzzyloc.formulation.model import LocationModel, whole_model
-from fuzzyloc.formulation.problem import Draft, Links, Problem
+from fuzzyloc.formulation.model import LocationModel
+from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
+from fuzzyloc.planning.decomposition.compact import CompactModel
+from fuzzyloc.planning.decomposition.screen import screen
 from fuzzyloc.planning.direct import constrained
-from fuzzyloc.planning.limits import Limit, Limits, rooms
+from fuzzyloc.planning.limits import Limit, Limits, eased, rooms, sole_corner
 from fuzzyloc.planning.routing import route
 from fuzzyloc.solvers.base import Effort, Solution
 from fuzzyloc.solvers.clock import OutOfTime
 from fuzzyloc.solvers.lexicographic import held
 
-_FEWEST_SITES = 3
-# A MIP solver may overlook a layout that only just keeps a ceiling, so ceilings are eased by this
-# share. That makes each layout look better than it is, so it ends after a few that tie.
-_EASE = 2e-6
+# Eased ceilings make each layout look better than it is, so they end after a few that tie.
 _EASED_ROUNDS = 5
-# With less time than this left, a model could only be built and presolved, and overrun the limit.
-_SECONDS_A_FLOW = 5e-5
-
-
-class _NearestSites:
-    """Each customer's nearest sites, which grow until they suffice.
-
-    Demand may also be met beyond them, at the cost of the next nearest and with no site opened.
-    That makes the model a relaxation, and its optimum the true one once nothing goes beyond.
-    """
-
-    def __init__(self, problem: Problem, best: Draft | None) -> None:
-        self._problem = problem
-        distance = problem.distance[len(problem.distance) // 2]
-        self._rank = np.argsort(np.argsort(distance, axis=1, kind="stable"), axis=1)
-        self._count = np.full(len(distance), _FEWEST_SITES)
-        if best:
-            links = best.links.take(problem.allowed[best.links.i, best.links.j])
-            np.maximum.at(self._count, links.i, _more(self._rank[links.i, links.j]))
-
-    @property
-    def links(self) -> int:
-        return int(np.minimum(self._count, self._problem.allowed.sum(axis=1)).sum())
-
-    def model(self) -> LocationModel:
-        problem = self._problem
-        near = self._rank < self._count[:, np.newaxis]
-        beyond = problem.rate[:, None] * np.where(near, np.inf, problem.distance).min(axis=2)
-        return whole_model(problem, Links.where(near & problem.allowed), beyond=beyond)
-
-    def grow(self, model: LocationModel, point: Floats) -> bool:
-        """Give more sites to the customers that went beyond theirs. False if none did."""
-        beyond = model.sketch.short[-1].value(point) > 1e-7
-        self._count[beyond] = _more(self._count[beyond])
-        return bool(beyond.any())
-
-
-def _more(count: Ints) -> Ints:
-    return count * 3 // 2 + _FEWEST_SITES
 
 
 class NarrowSearch:
@@ -72,19 +32,22 @@ class NarrowSearch:
     def __init__(self, problem: Problem) -> None:
         """`problem` is the contests', with the sites fixed that are already decided."""
         self._problem = problem
-        self._pairs = int(problem.allowed.sum())
-        self._near: _NearestSites | None = None
+        self._compact: CompactModel | None = None
         self._valued: list[Mask] = []
+        self._beaten: list[Mask] = []  # in the first stage
         self._exhausted = False  # no other layout keeps the limits
 
     def run(self, contest: Contest) -> list[Limits]:
         (limits,) = contest.regions
-        if self._problem.objective == "total" and self._near is None and not contest.proved:
-            self._near = _NearestSites(self._problem, contest.best)
+        if not limits:
+            self._screen(contest)
+        if self._compact is None and not (contest.proved or self._exhausted):
+            self._compact = CompactModel(self._problem, contest.best)
             # LPs find most of the links that are needed, at a fraction of the cost.
             with suppress(SolverError):  # one that is only just infeasible can defeat the solver
-                while not contest.proved and self._round(contest, relaxed=True):
-                    pass
+                growing = self._compact.grows
+                while growing and not contest.proved:
+                    growing = self._round(contest, relaxed=True)
         if limits and contest.best and not self._assigns:
             known, self._valued = [*self._valued, contest.best.layout], []
             for layout in known:
@@ -101,23 +64,35 @@ class NarrowSearch:
         problem = self._problem
         return problem.single_source and (problem.objective == "total" or problem.capacitated)
 
+    def _screen(self, contest: Contest) -> None:
+        corner = sole_corner(contest.weights)
+        if corner is None or self._problem.corners == 1 or self._assigns or not contest.best:
+            return
+        if contest.proved and not contest.exact:
+            return
+        with suppress(SolverError):  # the whole search is still to come
+            seen, most = screen(contest, self._problem, corner), eased(held(contest.value))
+            self._valued = [layout for layout, value in seen.values if value <= most]
+            self._beaten = [layout for layout, value in seen.values if value > most]
+            self._exhausted = seen.complete
+
     def _round(self, contest: Contest, *, relaxed: bool) -> bool:
         """Solve once. True if that changed the model, so that another round can do better."""
-        links = self._near.links if self._near else self._problem.capacitated * self._pairs
-        if contest.clock.left <= links * self._problem.corners * _SECONDS_A_FLOW:
-            raise OutOfTime
-        model = self._near.model() if self._near else coverage_model(self._problem)
-        eased = not self._assigns and len(self._valued) < _EASED_ROUNDS
-        found = self._solve(contest, model, _EASE if eased else 0, relaxed=relaxed)
-        if found.status == "infeasible" and not eased:
-            found = self._solve(contest, model, _EASE, relaxed=relaxed)
+        assert self._compact
+        model = self._compact.build(contest.clock)
+        ease = not self._assigns and len(self._valued) < _EASED_ROUNDS
+        found = self._solve(contest, model, ease=ease, relaxed=relaxed)
+        if found.status == "infeasible" and not ease:
+            found = self._solve(contest, model, ease=True, relaxed=relaxed)
         if found.status == "infeasible":
             self._exhausted = contest.best is None or bool(self._valued)
             return False
         contest.prove(min(found.bound, contest.value))
         if found.x is None:
+            if contest.proved:
+                return False
             raise OutOfTime
-        grown = self._near is not None and self._near.grow(model, found.x)
+        grown = self._compact.grow(model, found.x)
         y = model.sketch.y.value(found.x)
         if self._assigns and not (relaxed or grown):
             contest.accept(model.read(found.x))
@@ -128,18 +103,19 @@ class NarrowSearch:
         return grown or not (relaxed or self._assigns)
 
     def _solve(
-        self, contest: Contest, model: LocationModel, ease: float, *, relaxed: bool
+        self, contest: Contest, model: LocationModel, *, ease: bool, relaxed: bool
     ) -> Solution:
         limits = tuple(
-            replace(limit, ceiling=limit.ceiling + ease * abs(limit.ceiling))
+            replace(limit, ceiling=eased(limit.ceiling)) if ease else limit
             for limit in contest.regions[0]
         )
-        program = constrained(model, limits, (*contest.banned, *self._valued))
+        program = constrained(model, limits, (*contest.banned, *self._beaten, *self._valued))
         best = contest.best if contest.best and not self._is_valued(contest.best.layout) else None
         effort = Effort(
             contest.clock.within(contest.clock.left * 0.95),  # the rest values its layout
             gap=0 if contest.exact else contest.gap * 0.9,
             start=model.start(best) if best else None,
+            cutoff=eased(held(contest.value)) if self._valued and not best else math.inf,
             watch=lambda _, bound: contest.prove(min(bound, contest.value)),
             light=contest.best is not None and not self._assigns,
         )
