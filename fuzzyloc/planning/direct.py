@@ -12,10 +12,10 @@ from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.model import LocationModel, whole_model
 from fuzzyloc.formulation.problem import Links
 from fuzzyloc.planning.contest import Contest
-from fuzzyloc.planning.limits import Limits
+from fuzzyloc.planning.limits import Limit, Limits, eased
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.clock import OutOfTime
-from fuzzyloc.solvers.lexicographic import lexicographic
+from fuzzyloc.solvers.lexicographic import held, lexicographic
 from fuzzyloc.solvers.program import Program
 
 # Seconds. A solver does not look at the clock in every step of its presolve.
@@ -71,3 +71,22 @@ def search_directly(contests: Sequence[Contest]) -> None:
             contest.best = draft
         contest.accept(draft)
         contest.prove(bound)
+    # If the sites are the only integers, that LP has found the best of the layout.
+    if found.status == exact.status == "optimal" and program.integer.sum() == problem.sites:
+        _close_hairline_gaps(contests, model, draft.layout)
+
+
+def _close_hairline_gaps(contests: Sequence[Contest], model: LocationModel, layout: Mask) -> None:
+    """A MIP breaks a held stage by its tolerance, and that can leave a later bound just too low.
+
+    The layout's own best is known exactly, so it is enough to bound the others.
+    """
+    first = contests[0]
+    limits = first.regions[0]
+    for contest in contests:
+        if not contest.proved:
+            program = constrained(model, limits, (*first.banned, layout))
+            effort = Effort(first.clock, cutoff=eased(held(contest.value)))
+            others = first.solver.solve(program, model.theta(contest.weights), effort)
+            contest.prove(min(others.bound, contest.value))
+        limits = (*limits, Limit(contest.weights, eased(held(contest.value))))

@@ -48,6 +48,16 @@ def test_a_model_that_gurobi_solves_in_presolve_is_proved():
     assert tuple(plan.objective) == same(oracle.best(instance, options).theta)
 
 
+def test_a_held_stage_that_a_mip_breaks_by_its_tolerance_does_not_cost_the_proof():
+    instance = oracle.random_instance(1018, 22, 12, capacity="equal", setup="equal")
+    options = fuzzyloc.Settings(objective="total", order="low,high,mode")
+    direct = fuzzyloc.solve(instance, options, solver="gurobi", method="direct")
+    assert direct.status == "optimal"
+    assert tuple(direct.objective) == same(
+        fuzzyloc.solve(instance, options, solver="highs").objective
+    )
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_a_wide_gap_still_gives_a_true_bound(objective, seed, method):
