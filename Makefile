@@ -14,7 +14,7 @@ run: $(VENV)/has-towns ## start the page; ARGS="--port 8600" passes options
 	$(BIN)/fuzzyloc app $(ARGS)
 
 test: $(VENV)/has-test ## run the tests; ARGS="-k batch" picks some
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/has-dev ## check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -7,6 +7,8 @@ import numpy as np
 from fuzzyloc.arrays import Ints
 from fuzzyloc.domain.instance import Places
 
+# How the note begins that says that a plan is no real choice.
+NO_CHOICE = "Nothing limits how many sites open"
 _NAMED = 6
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
+from fuzzyloc.domain.words import NO_CHOICE
 from fuzzyloc.errors import InputError, SolverError
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.baseline import asks_for_today, today
@@ -85,6 +86,6 @@ def _open_everything(problem: Problem) -> list[str]:
         return []
     costs = "set-up costs (--setup-cost), " if problem.objective in ("center", "total") else ""
     return [
-        "Nothing limits how many sites open, so the answer is simply to open everything that is "
+        f"{NO_CHOICE}, so the answer is simply to open everything that is "
         f"nearest to a customer. For a real choice, give {costs}--max-sites or --budget."
     ]

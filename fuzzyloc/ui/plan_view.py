@@ -21,7 +21,7 @@ def headline(sentence: str, more: str = "") -> None:
 
 
 def key_figures(plan: Plan) -> None:
-    figures = wording.key_figures(plan)[:_MOST_CARDS]
+    figures = wording.card_figures(plan)[:_MOST_CARDS]
     cards((figure.label, figure.value, figure.range, figure.help) for figure in figures)
 
 

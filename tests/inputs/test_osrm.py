@@ -1,63 +1,20 @@
-import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs, urlsplit
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from fuzzyloc.inputs import osrm
+from tests.roads import road_server
 
 CUSTOMERS = pd.DataFrame({"lat": 45.0, "lon": np.arange(7.0)})
 SITES = pd.DataFrame({"lat": 45.0, "lon": [10.0, 20.0, 30.0]})
 KM = (100 * SITES.lon.to_numpy() + CUSTOMERS.lon.to_numpy()[:, None]).tolist()
 
 
-class Handler(BaseHTTPRequestHandler):
-    """The way from longitude a to longitude b is 100 a + b km. `faults` are served first."""
-
-    def do_GET(self):
-        server, url = self.server, urlsplit(self.path)
-        server.requests += 1
-        lons = [float(point.split(",")[0]) for point in url.path.split("/")[-1].split(";")]
-        query = parse_qs(url.query)
-        starts, ends = (
-            [lons[int(i)] for i in query[k][0].split(";")] for k in ("sources", "destinations")
-        )
-        metres = [
-            [None if (a, b) in server.cut else 1000 * (100 * a + b) for b in ends] for a in starts
-        ]
-        snaps = [{"distance": server.snaps.get(b, 0)} for b in ends]
-        status, body = 200, {"code": "Ok", "distances": metres, "destinations": snaps}
-        if len(starts) * len(ends) > server.most:
-            status, body = 400, {"code": "TooBig"}
-        if server.faults:
-            status, body = server.faults.pop(0)
-        if status is None:
-            server.over.wait(5)
-            return
-        self.send_response(status)
-        self.send_header("Location", server.url)
-        self.end_headers()
-        self.wfile.write(json.dumps(body).encode())
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setattr(osrm, "RETRY_SECONDS", (0, 0))
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        vars(server).update(
-            requests=0, most=10_000, faults=[], cut=set(), snaps={}, over=threading.Event()
-        )
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+    with road_server() as server:
         yield server
-        server.over.set()
-        server.shutdown()
 
 
 def test_blocks_are_put_together_and_then_come_from_the_cache(read, server, monkeypatch):

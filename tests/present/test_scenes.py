@@ -4,17 +4,20 @@ from dataclasses import replace
 
 import folium
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+import fuzzyloc
 from fuzzyloc import present
 from fuzzyloc.domain.figures import Flows
 from fuzzyloc.present import maps
 from fuzzyloc.present.maps import basemap, marks
 from fuzzyloc.present.maps.changes import Difference
+from fuzzyloc.present.maps.network import Network
 from fuzzyloc.present.maps.placement import Placement, diagram
 from tests.present.plans import assigned, awkward, edited, iberia, moved, scattered
 
@@ -167,3 +170,14 @@ def test_the_base_map_has_land_where_the_earth_has(x, y, is_land, level):
 
 def test_an_instance_can_be_drawn_before_it_is_solved():
     assert present.draw(iberia().instance).get_bounds() == [[37.4, -6.0], [41.7, 2.2]]
+
+
+@pytest.mark.parametrize(("rows", "framed"), [(10, 8), (80, 1)])
+def test_a_long_list_of_customers_is_not_greyed_out_by_its_own_closed_sites(rows, framed):
+    places = pd.DataFrame({"id": range(rows), "lat": np.linspace(40, 45, rows), "lon": 3.0})
+    plan = fuzzyloc.solve(fuzzyloc.load(places), max_sites=2, exclude="0", solver="highs")
+    scene = Network(plan).scene()
+    (closed,) = (layer for layer in scene.layers if layer.name == "Closed sites")
+    assert len(closed.pins) == rows - 2
+    assert sum(bool(pin.symbol) for pin in closed.pins) == framed
+    assert ("Closed site" in [meaning for _, meaning in scene.legend]) == (framed > 1)

@@ -1,10 +1,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fuzzyloc
 from fuzzyloc.domain.plan import Stage
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.present import readable, wording
@@ -178,3 +180,9 @@ def test_limits_are_repeated_exactly_as_given():
     assert "at most $1,234,567" in text
     assert "At most 2 sites" in text
     assert "low 25%, most likely 50% and high 25%" in text
+
+
+def test_opening_everything_is_not_shown_as_an_insight():
+    plan = fuzzyloc.solve(fuzzyloc.load(pd.DataFrame({"lat": [40.0, 41], "lon": [3.0, 4]})))
+    assert wording.headline(plan) == "Open 2 of 2 sites, only because nothing limits their number."
+    assert "Set-up cost" not in [figure.label for figure in wording.card_figures(plan)]

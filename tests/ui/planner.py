@@ -82,6 +82,29 @@ class Planner:
 
         self.persists(chosen)
 
+    def switch_on(self, label):
+        def switched():
+            if not self.field(label).is_checked():
+                self.page.get_by_text(label, exact=True).click(timeout=BRIEFLY)
+                self.settle()
+            return self.field(label).is_checked()
+
+        self.persists(switched)
+
+    def type_in_first_row(self, text):
+        """In the last column of the table on show, which is drawn on a canvas."""
+        grid = self.page.locator(".st-key-cells .dvn-scroller").locator("visible=true")
+        cell = self.page.locator(".st-key-cells [role=gridcell]", has_text=re.compile(f"^{text}$"))
+
+        def typed():
+            grid.dblclick(position={"x": grid.bounding_box()["width"] - 40, "y": 52})
+            self.page.locator("#portal textarea").fill(text, timeout=BRIEFLY)
+            self.page.keyboard.press("Enter")
+            cell.wait_for(state="attached", timeout=BRIEFLY)
+            return True
+
+        self.persists(typed)
+
     def upload(self, box, name, data):
         self.settle()
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}

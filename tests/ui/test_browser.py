@@ -1,10 +1,12 @@
 import json
 import re
+from contextlib import suppress
 
 import psutil
 import pytest
 from playwright.sync_api import expect
 
+from tests.roads import road_server
 from tests.studies.works import ended
 from tests.ui.planner import BRIEFLY
 from tests.ui.served import PATIENCE, ROOT, Server, until
@@ -36,7 +38,10 @@ def workers(server):
 
 def listening(server):
     family = [psutil.Process(server.process.pid), *workers(server)]
-    sockets = [socket for process in family for socket in process.net_connections()]
+    sockets = []
+    for process in family:
+        with suppress(psutil.NoSuchProcess):  # a worker that has just finished
+            sockets += process.net_connections()
     return {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN}
 
 
@@ -133,6 +138,18 @@ def test_a_trade_off_is_one_click_away_and_a_picked_point_shows_its_map(server, 
     until(lambda: user.map("Picked plan") and names.all_inner_texts() not in ([], first))
 
 
+def test_road_distances_and_an_edited_cell_reach_the_plan(visit, tmp_path):
+    with road_server() as roads, Server(tmp_path, "--osrm", roads.url) as server:
+        user = visit(server)
+        user.go("Data")
+        user.upload_table("customers", "shops.csv", b"id,lat,lon,demand\nA,45,2,5\n")
+        user.upload_table("sites", "depots.csv", b"id,lat,lon\nD,45,3\n")
+        user.type_in_first_row("7")
+        user.switch_on("Road distances")
+        user.press("Solve")
+        user.sees("The whole network costs 2,114")  # 7 units over the mock's 302 km
+
+
 def test_streamlit_run_serves_the_same_page_and_no_worker_outlives_it(visit, tmp_path):
     with Server(tmp_path, streamlit=True) as server:
         user = visit(server)
@@ -140,7 +157,8 @@ def test_streamlit_run_serves_the_same_page_and_no_worker_outlives_it(visit, tmp
         assert listening(server) == {"127.0.0.1"}
         start_long_solve(user)
         for worker in workers(server):
-            worker.kill()
+            with suppress(psutil.NoSuchProcess):
+                worker.kill()
         user.sees("ended unexpectedly")
         user.press("Solve")
         user.sees(re.compile(r"best so far [\d,.]+"))

@@ -15,6 +15,8 @@ from fuzzyloc.present.maps.scene import Layer, Pin
 from fuzzyloc.present.palette import MUTED, SITE_COLOURS
 from fuzzyloc.present.wording.phrases import names, number, titled
 
+_MOST_FRAMES = 50
+
 
 def _room(marks: int) -> float:
     """From 1 for a few marks down to a fifth for thousands, which must not smother the map."""
@@ -102,8 +104,13 @@ def idle_sites(
     settings: Settings,
     crisp: bool,
 ) -> Layer:
-    """Sites that send nothing, as hollow squares. One at a customer's spot frames its disc."""
+    """Sites that send nothing, as hollow squares. One at a customer's spot frames its disc.
+
+    Many frames would grey out the customers. They then have no symbol, but can still be picked.
+    """
     discs = {tuple(dot.at): 2 * dot.radius + 3 for dot in customers.dots}
+    framing = np.array([tuple(point) in discs for point in points], dtype=bool) & which
+    crowded = framing.sum() > max(_MOST_FRAMES, len(discs) / 2)
     called, size = names(sites), 4 + 5 * _room(len(sites))
     capacity, setup = cells(sites.capacity, crisp), cells(sites.setup_cost, crisp)
     state = {
@@ -111,17 +118,31 @@ def idle_sites(
         "required": "Site, kept open",
         "excluded": "Site, kept closed",
     }
+
+    def symbol(j: int) -> str:
+        barred = sites.status[j] == "excluded"
+        if crowded and framing[j] and not barred:
+            return ""
+        return symbols.idle_site(barred=barred, see_through=bool(framing[j]))
+
     pins = [
         Pin(
             points[j].tolist(),
             size=round(max(size, discs.get(tuple(points[j]), 0)), 1),
-            symbol=symbols.idle_site(
-                barred=sites.status[j] == "excluded", see_through=tuple(points[j]) in discs
-            ),
+            symbol=symbol(j),
             card=(called[j], state[sites.status[j]], [capacity[j], setup[j]]),
             site=(sites.ids[j], sites.status[j]),
         )
-        for j in np.flatnonzero(which & known(points))
+        for j in np.flatnonzero(which & known(points)).tolist()
     ]
     rows = titled("Capacity", settings.demand_unit), titled("Set-up cost", settings.currency)
     return Layer(title, rows, pins=pins)
+
+
+def idle_legend(idle: Layer, meaning: str) -> list[tuple[str, str]]:
+    """The symbols that `idle_sites` has used."""
+    drawn = {pin.site[1] == "excluded" for pin in idle.pins if pin.site and pin.symbol}
+    return [
+        (symbols.shrunk(symbols.idle_site(barred=barred)), "Kept closed" if barred else meaning)
+        for barred in sorted(drawn)
+    ]

@@ -44,7 +44,7 @@ class Network:
         return Scene(
             placement.ground,
             [spare, flows, customers, closed, worst, opened],
-            self._legend(flows, spare, worst),
+            self._legend(flows, spare, closed, worst),
             placement.note,
             marks.scale_unit(plan.instance, plan.settings),
             () if self.crisp else CORNER_WORDS,
@@ -160,23 +160,16 @@ class Network:
         corner = first_corner(self.plan)
         return title if self.crisp or corner == MODE else f"{title} ({CORNER_WORDS[corner]} case)"
 
-    def _legend(self, flows: Layer, spare: Layer, worst: Layer) -> list[tuple[str, str]]:
-        figures, layout, barred = (
-            self.plan.figures,
-            self.plan.layout,
-            self.plan.instance.sites.excluded,
-        )
+    def _legend(
+        self, flows: Layer, spare: Layer, closed: Layer, worst: Layer
+    ) -> list[tuple[str, str]]:
+        figures, layout = self.plan.figures, self.plan.layout
         short, reached = figures.unserved.any(axis=0), figures.main_site >= 0
         nested = "Flow: low (dark), most likely, high (pale)"
         entries = (
             (layout.any(), symbols.site(ACCENT), "Open site, sized by load"),
             (figures.overload.any(), symbols.overloaded_site(ACCENT), "Above capacity"),
-            ((~layout & ~barred).any(), symbols.shrunk(symbols.idle_site()), "Closed site"),
-            (
-                (~layout & barred).any(),
-                symbols.shrunk(symbols.idle_site(barred=True)),
-                "Kept closed",
-            ),
+            *((True, *entry) for entry in marks.idle_legend(closed, "Closed site")),
             (reached.any(), symbols.disc(ACCENT), "Customer, in its main site's colour"),
             ((short & reached).any(), symbols.disc(ACCENT, WARNING), "Partly served"),
             ((short & ~reached).any(), symbols.disc(_SHORT, WARNING), "Not served"),

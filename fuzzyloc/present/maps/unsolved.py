@@ -45,9 +45,8 @@ def instance_scene(instance: Instance, settings: Settings) -> Scene:
     ]
     legend = (
         (dots, symbols.disc(_CUSTOMER), "Customer, sized by demand"),
-        (free.pins, symbols.shrunk(symbols.idle_site()), "Candidate site"),
+        *((True, *entry) for entry in marks.idle_legend(free, "Candidate site")),
         (named, symbols.site(KEPT), "Kept open"),
-        (sites.excluded.any(), symbols.shrunk(symbols.idle_site(barred=True)), "Kept closed"),
     )
     return Scene(
         placement.ground,

@@ -4,7 +4,7 @@ Everything here is plain text that holds users' names as typed: whoever shows it
 """
 
 from fuzzyloc.present.wording.assumptions import assumptions, caveat, notes
-from fuzzyloc.present.wording.figures import KeyFigure, key_figures
+from fuzzyloc.present.wording.figures import KeyFigure, card_figures, key_figures
 from fuzzyloc.present.wording.goals import OBJECTIVES, goal_label, goal_value
 from fuzzyloc.present.wording.phrases import (
     distance,
@@ -23,6 +23,7 @@ __all__ = [
     "OBJECTIVES",
     "KeyFigure",
     "assumptions",
+    "card_figures",
     "caveat",
     "distance",
     "goal_label",

@@ -118,5 +118,12 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
     return [goal, *(figure for figure in rest if figure.label != goal.label)]
 
 
+def card_figures(plan: Plan) -> list[KeyFigure]:
+    """The key figures to show large. With no set-up costs, two of them only repeat the goal."""
+    idle = plan.settings.objective == "center" and not plan.instance.sites.setup_cost.any()
+    twins = ("worst_cost", "setup_cost") if idle else ()
+    return [figure for figure in key_figures(plan) if figure.key not in twins]
+
+
 def _three(values: Iterable[float]) -> tuple[float, ...]:
     return tuple(map(float, values))

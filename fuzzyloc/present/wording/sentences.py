@@ -4,7 +4,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.plan import Plan, stage_words
-from fuzzyloc.domain.words import counted
+from fuzzyloc.domain.words import NO_CHOICE, counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW, MODE
 from fuzzyloc.present.wording.figures import all_figures
 from fuzzyloc.present.wording.phrases import (
@@ -32,7 +32,10 @@ def headline(plan: Plan) -> str:
     if not chosen:
         return "Today's network uses no site." if plan.method == "today" else "Open no site."
     verb = "Today's network uses" if plan.method == "today" else "Open"
-    return f"{verb} {len(chosen):,} of {counted(len(called), 'site')}: {listing(chosen, 7)}."
+    count = f"{verb} {len(chosen):,} of {counted(len(called), 'site')}"
+    if any(note.startswith(NO_CHOICE) for note in plan.notes):
+        return f"{count}, only because nothing limits their number."
+    return f"{count}: {listing(chosen, 7)}."
 
 
 def busiest_first(plan: Plan) -> list[int]:
