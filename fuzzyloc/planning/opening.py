@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,10 +14,10 @@ from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Draft
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.greedy import greedy_flows, ideal_flows
-from fuzzyloc.planning.limits import rooms, sole_corner
+from fuzzyloc.planning.limits import rooms
 from fuzzyloc.planning.routing import route
 from fuzzyloc.planning.starts import first_layouts, pair_costs
-from fuzzyloc.planning.swaps import descend, promising
+from fuzzyloc.planning.swaps import descend, downhill, promising
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 
@@ -50,27 +51,56 @@ def _try(contest: Contest, layout: Mask, clock: Clock) -> None:
         contest.offer(route(problem, contest.solver, layout, room, contest.weights, clock))
 
 
-def swap_sites(contest: Contest, layout: Mask, tries: int) -> None:
-    """Local search on an additive objective. A quick relaxation judges the moves."""
-    problem, weights = contest.problem, contest.weights
-    costs, charge = pair_costs(problem, weights), problem.charge(weights)
-    covers = problem.allowed | (not OBJECTIVES[problem.objective].serves_all)
-    corner = sole_corner(weights)
-    quick, aim = (problem, weights) if corner is None else (problem.corner(corner), (1.0,))
-    quick = replace(quick, single_source=False)
-    clock = contest.clock.within(contest.clock.left / 3)
+class SiteSwaps:
+    """Local search on an additive objective, judged by split flows in each corner alone."""
 
-    def neighbours(draft: Draft) -> Iterator[Mask]:
-        better = draft.value(aim) - 1e-9 * abs(draft.value(aim))
-        return promising(problem, draft.layout, costs, charge, better, covers)
+    def __init__(self, contest: Contest) -> None:
+        self._contest, problem, weights = contest, contest.problem, contest.weights
+        self._costs, self._charge = pair_costs(problem, weights), problem.charge(weights)
+        self._covers = problem.allowed | (not OBJECTIVES[problem.objective].serves_all)
+        split = replace(problem, single_source=False)
+        self._corners = [(weight, split.corner(k)) for k, weight in enumerate(weights) if weight]
+        self._tried: set[bytes] = set()
+        self._to_beat = math.inf  # the relaxation's value for the best plan found here
 
-    def attempt(layout: Mask) -> Draft | None:
-        return route(quick, contest.solver, layout, {}, aim, clock)
+    def estimate(self, layout: Mask) -> float:
+        """With capacities aside."""
+        nearest = self._costs[:, layout].min(axis=1, initial=math.inf)
+        return float(nearest.sum() + self._charge @ layout)
 
-    with suppress(OutOfTime):
-        if draft := attempt(layout):
-            draft = descend(
-                draft, lambda found: found.value(aim), neighbours, attempt, tries, clock
-            )
-            if draft.value(aim) < contest.value - 1e-9 * abs(contest.value):
-                _try(contest, draft.layout, contest.clock.within(contest.clock.left / 2))
+    def start_from(self, layout: Mask, tries: int) -> None:
+        contest, clock = self._contest, self._contest.clock.within(self._contest.clock.left / 3)
+        if not contest.problem.capacitated:
+            layout, tries = downhill(contest.problem, layout, self._costs, self._charge, clock), 0
+
+        def attempt(layout: Mask) -> Draft | None:
+            theta = np.zeros(1)
+            for weight, corner in self._corners:
+                if not (draft := route(corner, contest.solver, layout, {}, (1.0,), clock)):
+                    return None
+                theta += weight * draft.theta
+            return draft and replace(draft, theta=theta)
+
+        with suppress(OutOfTime):
+            if draft := attempt(layout):
+                if tries:
+                    draft = descend(draft, self._value, self._neighbours, attempt, tries, clock)
+                self._offer(draft)
+
+    def _value(self, draft: Draft) -> float:
+        return float(draft.theta[0])
+
+    def _neighbours(self, draft: Draft) -> Iterator[Mask]:
+        below = self._value(draft) - 1e-9 * abs(self._value(draft))
+        problem = self._contest.problem
+        return promising(problem, draft.layout, self._costs, self._charge, below, self._covers)
+
+    def _offer(self, draft: Draft) -> None:
+        """The true flows cost far more than the relaxation's, so only a new best gets them."""
+        contest, value, key = self._contest, self._value(draft), draft.layout.tobytes()
+        if key in self._tried or value + 1e-9 * abs(value) >= min(contest.value, self._to_beat):
+            return
+        self._tried.add(key)
+        _try(contest, draft.layout, contest.clock.within(contest.clock.left / 2))
+        if contest.best and contest.best.layout.tobytes() == key:
+            self._to_beat = value

@@ -15,6 +15,7 @@ from fuzzyloc.formulation.problem import Draft, Problem
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 _PATIENCE = 25  # neighbours of one layout that may fail in a row
+_AT_A_TIME = 50
 
 
 def descend(
@@ -58,33 +59,62 @@ def promising(
     Each keeps the limits, enough capacity, a site in `covers` for every customer, and its set-up
     costs within `budgets` (one for each corner).
     """
-    sites = np.flatnonzero(layout)
-    if not len(sites):
+    if not layout.any():
         return
-
-    # Moves are a matrix: the row is the site that closes, the column the one that opens, and the
-    # last of each is "none".
-    def after(values: Floats) -> Floats:
-        return values @ layout - np.append(values[sites], 0)[:, np.newaxis] + np.append(values, 0)
-
-    estimate = _allocation_after(costs, sites) + after(charge)
-    possible = (estimate < below) & _still_covered(covers, sites)
-    possible &= np.outer(
-        np.append(~problem.required[sites], True), np.append(~layout & ~problem.excluded, True)
-    )
-    possible &= after(np.ones(problem.sites)) <= (problem.max_sites or problem.sites)
-    possible &= after(problem.spend) <= 1 + 1e-9
+    estimate = _estimates(problem, layout, costs, charge)
+    possible = (estimate < below) & _still_covered(covers, np.flatnonzero(layout))
     for k in range(problem.corners):
         if OBJECTIVES[problem.objective].serves_all:
-            possible &= after(problem.u[k]) >= problem.d[k].sum() * (1 - 1e-12)
+            possible &= _after(layout, problem.u[k]) >= problem.d[k].sum() * (1 - 1e-12)
         if budgets is not None:
-            possible &= after(problem.f[k]) <= budgets[k]
+            possible &= _after(layout, problem.f[k]) <= budgets[k]
     closes, opens = np.nonzero(possible)
     for move in np.argsort(estimate[closes, opens], kind="stable"):
-        moved = np.append(layout, False)
-        moved[np.append(sites, -1)[closes[move]]] = False
-        moved[opens[move]] = True
-        yield moved[:-1]
+        yield layout ^ _move(layout, closes[move], opens[move])
+
+
+def downhill(problem: Problem, layout: Mask, costs: Floats, charge: Floats, clock: Clock) -> Mask:
+    """A local optimum, capacities aside. Each look at all the moves makes many of them."""
+    nowhere = costs.max(initial=0)
+
+    def worth(layout: Mask) -> float:
+        return float(costs[:, layout].min(axis=1, initial=nowhere).sum() + charge @ layout)
+
+    value, before = worth(layout), None
+    while layout.any() and layout is not before and not clock.expired:
+        before, estimate = layout, _estimates(problem, layout, costs, charge)
+        opens, least = estimate.argmin(axis=1), estimate.min(axis=1)
+        closes = np.argsort(least, kind="stable")[: min(_AT_A_TIME, (least < value).sum())]
+        for close in closes.tolist():
+            moved = layout ^ _move(before, close, opens[close])
+            if problem.permits(moved) and (lower := worth(moved)) < value - 1e-9 * abs(value):
+                layout, value = moved, lower
+    return layout
+
+
+def _estimates(problem: Problem, layout: Mask, costs: Floats, charge: Floats) -> Floats:
+    """The cost after each move, capacities aside; infinite if the move breaks a limit.
+
+    The row is the open site that closes, the column the site that opens; the last of each is none.
+    """
+    allowed = np.outer(
+        np.append(~problem.required[layout], True), np.append(~layout & ~problem.excluded, True)
+    )
+    allowed &= _after(layout, np.ones(problem.sites)) <= (problem.max_sites or problem.sites)
+    allowed &= _after(layout, problem.spend) <= 1 + 1e-9
+    estimate = _allocation_after(costs, np.flatnonzero(layout)) + _after(layout, charge)
+    return np.where(allowed, estimate, np.inf)
+
+
+def _after(layout: Mask, values: Floats) -> Floats:
+    return values @ layout - np.append(values[layout], 0)[:, np.newaxis] + np.append(values, 0)
+
+
+def _move(layout: Mask, closes: int, opens: int) -> Mask:
+    """The sites that change."""
+    changes = np.zeros(len(layout) + 1, dtype=bool)
+    changes[[np.append(np.flatnonzero(layout), -1)[closes], opens]] = True
+    return changes[:-1]
 
 
 def _allocation_after(costs: Floats, sites: Ints) -> Floats:
@@ -93,10 +123,14 @@ def _allocation_after(costs: Floats, sites: Ints) -> Floats:
     own = np.hstack([costs[:, sites], nowhere])
     home = own.argmin(axis=1)
     first, second = np.partition(own, 1, axis=1)[:, :2].T[..., np.newaxis]
-    options = np.hstack([costs, nowhere])
-    kept = np.minimum(options, first)
-    lost = np.minimum(options, second) - kept
-    return kept.sum(axis=0) + _members(home, len(sites) + 1) @ lost
+    kept, lost = np.zeros(costs.shape[1] + 1), np.zeros((len(sites) + 1, costs.shape[1] + 1))
+    for site in np.unique(home).tolist():  # a site at a time, which fits the processor's cache
+        rows = np.flatnonzero(home == site)
+        options = np.hstack([costs[rows], nowhere[rows]])
+        staying = np.minimum(options, first[rows]).sum(axis=0)
+        kept += staying
+        lost[site] = np.minimum(options, second[rows]).sum(axis=0) - staying
+    return kept + lost
 
 
 def _still_covered(covers: Mask, sites: Ints) -> Mask:

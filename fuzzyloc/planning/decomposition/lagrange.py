@@ -1,7 +1,7 @@
 """A quick bound for an additive objective, and the sites that it decides, by pricing demand.
 
 At given prices each site's best load is a continuous knapsack, and what is left is a tiny LP in y.
-The corners are priced apart, which relaxes their nesting. Subgradient steps improve the prices.
+The corners are priced apart, which relaxes their nesting. The volume algorithm improves the prices.
 """
 
 from __future__ import annotations
@@ -16,50 +16,38 @@ from fuzzyloc.formulation.model import siting_program
 from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
-from fuzzyloc.planning.opening import swap_sites
+from fuzzyloc.planning.decomposition.volume import Ascent
+from fuzzyloc.planning.opening import SiteSwaps
 from fuzzyloc.solvers.lexicographic import held
 
 _MOST_STEPS = 1500
-_PATIENCE = 20  # steps without a better bound before the step size is halved
-_SMALLEST_STEP = 2e-3
-_MOMENTUM = 0.7
+_SEARCH_EVERY = 100  # steps
 
 
 def narrowed(contest: Contest) -> Problem:
     """The problem with every site fixed that no plan as good as the best could decide otherwise."""
     if contest.best is None or contest.proved:
         return contest.problem
-    swap_sites(contest, contest.best.layout, tries=40)
-    relaxation = _Relaxation(contest)
+    swaps = SiteSwaps(contest)
+    swaps.start_from(contest.best.layout, tries=40)
+    relaxation, starts = _Relaxation(contest), _Starts(contest, swaps)
     clock = contest.clock.within(contest.clock.left * 0.9)
-    prices = relaxation.first_prices(contest.best.layout)
     # A price is for a whole demand, so a large customer's must move further.
-    scale = (np.array(contest.weights)[:, None] * contest.problem.d)[
-        np.flatnonzero(contest.weights)
-    ]
-    direction, size, stalled, best = np.zeros_like(prices), 1.0, 0, -math.inf
-    for _ in range(_MOST_STEPS):
-        if (
-            clock.expired
-            or contest.within(0 if contest.exact else contest.gap)
-            or size < _SMALLEST_STEP
-        ):
+    weights = np.array(contest.weights)
+    scale = (weights[:, np.newaxis] * contest.problem.d)[weights > 0]
+    ascent = Ascent(relaxation.first_prices(contest.best.layout), scale, relaxation.dearest)
+    for count in range(1, _MOST_STEPS + 1):
+        if clock.expired or contest.within(0 if contest.exact else contest.gap):
             break
+        prices = ascent.trial(contest.value)
         bound, unmet, y = relaxation.at(prices)
         contest.prove(min(bound, contest.value))
-        stalled = 0 if bound > best + 1e-6 * abs(bound) else stalled + 1
-        best = max(best, bound)
-        if stalled >= _PATIENCE:
-            size, stalled = size / 2, 0
-            _try_layout(contest, y)
-        unmet[(prices >= relaxation.dearest) & (unmet > 0)] = 0
-        direction = _MOMENTUM * direction + (1 - _MOMENTUM) * unmet
-        length = max((scale * direction**2).sum(), (1 - _MOMENTUM) * (scale * unmet**2).sum())
-        if length < 1e-12:
-            _try_layout(contest, y)
+        ascent.learn(prices, bound, unmet)
+        starts.consider(y)
+        if ascent.ended or count % _SEARCH_EVERY == 0:
+            starts.search()
+        if ascent.ended:
             break
-        step = size * (contest.value - bound) / length * scale * direction
-        prices = np.minimum(prices + step, relaxation.dearest)
     problem = contest.problem
     return replace(
         problem,
@@ -69,11 +57,26 @@ def narrowed(contest: Contest) -> Problem:
     )
 
 
-def _try_layout(contest: Contest, y: Floats) -> None:
-    for layout in (y > 1e-6, y > 0.5):
-        if contest.allows(layout):
-            swap_sites(contest, layout, tries=10 if contest.problem.allowed.size < 2e6 else 2)
-            return
+class _Starts:
+    """The relaxation's layouts, of which the best since the last search starts the next."""
+
+    def __init__(self, contest: Contest, swaps: SiteSwaps) -> None:
+        self._contest, self._swaps = contest, swaps
+        self._best: tuple[float, Mask] | None = None
+
+    def consider(self, y: Floats) -> None:
+        layout = next(filter(self._contest.allows, (y > 1e-6, y > 0.5)), None)
+        if layout is not None:
+            # With capacities no quick estimate tells layouts apart, and the latest is taken.
+            value = 0 if self._contest.problem.capacitated else self._swaps.estimate(layout)
+            if self._best is None or value <= self._best[0]:
+                self._best = value, layout
+
+    def search(self) -> None:
+        if self._best:
+            tries = 10 if self._contest.problem.allowed.size < 2e6 else 2
+            self._swaps.start_from(self._best[1], tries)
+            self._best = None
 
 
 class _Relaxation:
@@ -99,6 +102,14 @@ class _Relaxation:
             * np.maximum(weights[k] * problem.d[k], 1e-100)  # keeps a forbidden pair infinite
             for k in self._corners
         ]
+        self._listed_to = np.array(-np.inf)
+
+    def _list_pairs(self, prices: Floats) -> None:
+        """Those that gain at a little above these prices. The list serves until one is passed."""
+        self._listed_to, self._pairs = prices + 0.15 * np.abs(prices), []
+        for costs, price in zip(self._costs, self._listed_to, strict=True):
+            place, i = np.divmod(np.flatnonzero(costs < price), costs.shape[1])
+            self._pairs.append((i, self._sites[place], costs[place, i]))
 
     def first_prices(self, layout: Mask) -> Floats:
         own = [
@@ -110,10 +121,15 @@ class _Relaxation:
         """The bound, the share of each demand that it leaves unmet, and its y."""
         problem = self._contest.problem
         net, loads = self._charge.copy(), []
-        for k, costs, price in zip(self._corners, self._costs, prices, strict=True):
-            place, i = np.divmod(np.flatnonzero(costs < price), costs.shape[1])
-            j, gain = self._sites[place], price[i] - costs[place, i]
-            share = _knapsacks(j, gain, problem.d[k, i], problem.u[k])
+        if (prices > self._listed_to).any():
+            self._list_pairs(prices)
+        for k, (i, j, costs), price in zip(self._corners, self._pairs, prices, strict=True):
+            gain = price[i] - costs
+            gaining = np.flatnonzero(gain > 0)
+            i, j, gain = i[gaining], j[gaining], gain[gaining]
+            share = np.ones(len(i))
+            if problem.capacitated:
+                share = _knapsacks(j, gain, problem.d[k, i], problem.u[k])
             net -= np.bincount(j, gain * share, problem.sites)
             loads.append((i, j, share))
         found = self._siting.solve(net)

@@ -13,10 +13,11 @@ from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.model import LocationModel
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
+from fuzzyloc.planning.decomposition.blend import blended
 from fuzzyloc.planning.decomposition.compact import CompactModel
 from fuzzyloc.planning.decomposition.screen import screen
 from fuzzyloc.planning.direct import constrained
-from fuzzyloc.planning.limits import Limit, Limits, eased, rooms, sole_corner
+from fuzzyloc.planning.limits import Limit, Limits, eased, rooms
 from fuzzyloc.planning.routing import route
 from fuzzyloc.solvers.base import Effort, Solution
 from fuzzyloc.solvers.clock import OutOfTime
@@ -65,13 +66,13 @@ class NarrowSearch:
         return problem.single_source and (problem.objective == "total" or problem.capacitated)
 
     def _screen(self, contest: Contest) -> None:
-        corner = sole_corner(contest.weights)
-        if corner is None or self._problem.corners == 1 or self._assigns or not contest.best:
+        alone = blended(self._problem, contest.weights)
+        if alone is None or self._problem.corners == 1 or self._assigns or not contest.best:
             return
         if contest.proved and not contest.exact:
             return
         with suppress(SolverError):  # the whole search is still to come
-            seen, most = screen(contest, self._problem, corner), eased(held(contest.value))
+            seen, most = screen(contest, self._problem, alone), eased(held(contest.value))
             self._valued = [layout for layout, value in seen.values if value <= most]
             self._beaten = [layout for layout, value in seen.values if value > most]
             self._exhausted = seen.complete

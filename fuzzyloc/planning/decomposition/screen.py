@@ -1,4 +1,4 @@
-"""The first stage of `total` or `max-cover` on its own corner alone.
+"""The first stage of `total` or `max-cover` as a problem with one corner.
 
 Nesting seldom costs much, so the few best layouts of that relaxation mostly hold the optimum. If
 they also hold all that tie with it, the later stages have only those layouts to route.
@@ -38,13 +38,14 @@ class Screened:
         return [layout for layout, _ in self.values]
 
 
-def screen(contest: Contest, problem: Problem, corner: int) -> Screened:
-    """`problem` is the contest's, with the sites fixed that are already decided."""
+def screen(contest: Contest, problem: Problem, alone: Problem) -> Screened:
+    """`problem` is the contest's, with the decided sites fixed, and `alone` is its blend."""
     assert contest.best
-    compact, seen = CompactModel(problem.corner(corner), contest.best), Screened()
+    compact, seen = CompactModel(alone, contest.best), Screened()
     _value(contest, contest.best.layout, seen)
     relaxed = compact.grows  # LPs find most of the links that are needed, and cost far less
-    while len(seen.values) <= _MOST_LAYOUTS:
+    bounds: list[float] = []
+    while len(seen.values) <= _MOST_LAYOUTS and _may_reach(bounds, contest.value):
         model = compact.build(contest.clock)
         program = _program(problem, model, (*contest.banned, *seen.layouts))
         effort = Effort(
@@ -67,13 +68,23 @@ def screen(contest: Contest, problem: Problem, corner: int) -> Screened:
         grown = compact.grow(model, found.x)
         if not relaxed:
             _value(contest, model.layout(found.x), seen)
+            bounds += [found.bound] * (not grown)
         if found.status != "optimal":
             raise OutOfTime
         # Ties may be many, and the later stages need not list them.
         if contest.proved and not (contest.exact and (relaxed or grown or _is_best(contest, seen))):
             break
+        if not grown and found.bound < 2 * contest.bound - eased(contest.value):
+            break  # far weaker than the bound in hand
         relaxed = relaxed and grown
     return seen
+
+
+def _may_reach(bounds: list[float], value: float) -> bool:
+    """Whether bounds that go on rising as they have would get to the value in time."""
+    if len(bounds) < 3:
+        return True
+    return bounds[0] + (bounds[-1] - bounds[0]) / (len(bounds) - 1) * _MOST_LAYOUTS >= value
 
 
 def _program(problem: Problem, model: LocationModel, banned: tuple[Mask, ...]) -> Program:
