@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.arrays import Mask
+from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.formulation.objectives import OBJECTIVES
-from fuzzyloc.formulation.problem import Draft
+from fuzzyloc.formulation.problem import Draft, Problem, Weights
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.greedy import greedy_flows, ideal_flows
-from fuzzyloc.planning.limits import rooms
+from fuzzyloc.planning.limits import TINY, rooms
 from fuzzyloc.planning.routing import route
 from fuzzyloc.planning.starts import first_layouts, pair_costs
 from fuzzyloc.planning.swaps import descend, downhill, promising
@@ -58,8 +58,7 @@ class SiteSwaps:
         self._contest, problem, weights = contest, contest.problem, contest.weights
         self._costs, self._charge = pair_costs(problem, weights), problem.charge(weights)
         self._covers = problem.allowed | (not OBJECTIVES[problem.objective].serves_all)
-        split = replace(problem, single_source=False)
-        self._corners = [(weight, split.corner(k)) for k, weight in enumerate(weights) if weight]
+        self._corners = _judges(problem, weights, self._costs)
         self._tried: set[bytes] = set()
         self._to_beat = math.inf  # the relaxation's value for the best plan found here
 
@@ -104,3 +103,15 @@ class SiteSwaps:
         _try(contest, draft.layout, contest.clock.within(contest.clock.left / 2))
         if contest.best and contest.best.layout.tobytes() == key:
             self._to_beat = value
+
+
+def _judges(problem: Problem, weights: Weights, costs: Floats) -> list[tuple[float, Problem]]:
+    """Problems with one corner and split flows, whose weighted sum relaxes the stage."""
+    split = replace(problem, single_source=False)
+    tightest = split.corner(int((problem.d.sum(axis=1) / (problem.u.sum(axis=1) + TINY)).argmax()))
+    if not (problem.single_source and problem.objective == "total" and tightest.d.all()):
+        return [(weight, split.corner(k)) for k, weight in enumerate(weights) if weight]
+    # One assignment must fit every corner, so the tightest shapes it, whichever is being costed.
+    per_unit = np.where(problem.allowed, costs / tightest.d.T, np.inf)[np.newaxis]
+    charge = problem.charge(weights)[np.newaxis]
+    return [(1.0, replace(tightest, distance=per_unit, rate=np.ones(1), f=charge))]

@@ -18,6 +18,7 @@ from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.decomposition.volume import Ascent
 from fuzzyloc.planning.opening import SiteSwaps
+from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.lexicographic import held
 
 _MOST_STEPS = 1500
@@ -58,25 +59,28 @@ def narrowed(contest: Contest) -> Problem:
 
 
 class _Starts:
-    """The relaxation's layouts, of which the best since the last search starts the next."""
+    """Local searches from what the relaxation has opened since the last one."""
 
     def __init__(self, contest: Contest, swaps: SiteSwaps) -> None:
         self._contest, self._swaps = contest, swaps
-        self._best: tuple[float, Mask] | None = None
+        self._seen: list[Floats] = []
 
     def consider(self, y: Floats) -> None:
-        layout = next(filter(self._contest.allows, (y > 1e-6, y > 0.5)), None)
-        if layout is not None:
-            # With capacities no quick estimate tells layouts apart, and the latest is taken.
-            value = 0 if self._contest.problem.capacitated else self._swaps.estimate(layout)
-            if self._best is None or value <= self._best[0]:
-                self._best = value, layout
+        self._seen.append(y)
 
     def search(self) -> None:
-        if self._best:
-            tries = 10 if self._contest.problem.allowed.size < 2e6 else 2
-            self._swaps.start_from(self._best[1], tries)
-            self._best = None
+        contest, problem, seen = self._contest, self._contest.problem, np.array(self._seen)
+        self._seen = []
+        layouts = [] if problem.capacitated else list(filter(contest.allows, seen > 0.5))
+        if not layouts:
+            # No quick estimate tells these apart. Take what is nearest to their mean, and fits.
+            effort = Effort(contest.clock, light=True, nodes=50)
+            away = 0.5 - seen[len(seen) // 2 :].mean(axis=0)
+            found = contest.solver.solve(siting_program(problem), away, effort)
+            layouts = [] if found.x is None else [found.x > 0.5]
+        if layouts:
+            tries = 10 if problem.allowed.size < 2e6 else 2
+            self._swaps.start_from(min(layouts, key=self._swaps.estimate), tries)
 
 
 class _Relaxation:
@@ -127,9 +131,7 @@ class _Relaxation:
             gain = price[i] - costs
             gaining = np.flatnonzero(gain > 0)
             i, j, gain = i[gaining], j[gaining], gain[gaining]
-            share = np.ones(len(i))
-            if problem.capacitated:
-                share = _knapsacks(j, gain, problem.d[k, i], problem.u[k])
+            share = self._shares(k, i, j, gain)
             net -= np.bincount(j, gain * share, problem.sites)
             loads.append((i, j, share))
         found = self._siting.solve(net)
@@ -139,6 +141,18 @@ class _Relaxation:
         met = [np.bincount(i, share * y[j], prices.shape[1]) for i, j, share in loads]
         self._fix(bound, net - found.duals @ self._program.matrix)
         return bound, 1 - np.array(met, dtype=float), y
+
+    def _shares(self, corner: int, i: Ints, j: Ints, gain: Floats) -> Floats:
+        """What each site takes of the demands that it gains by."""
+        problem = self._contest.problem
+        if not problem.capacitated:
+            return np.ones(len(i))
+        if not problem.single_source:
+            return _knapsacks(j, gain, problem.d[corner, i], problem.u[corner])
+        # One assignment must fit every corner, so each site is held to its tightest.
+        each = [_knapsacks(j, gain, d[i], u) for d, u in zip(problem.d, problem.u, strict=True)]
+        tightest = np.argmin([np.bincount(j, gain * share, problem.sites) for share in each], 0)
+        return np.array(each)[tightest[j], np.arange(len(j))]
 
     def _fix(self, bound: float, reduced: Floats) -> None:
         spare = max(held(self._contest.value) - bound, 0) + 1e-7 * (1 + abs(bound))
