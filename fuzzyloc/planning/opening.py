@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from fuzzyloc.planning.greedy import greedy_flows, ideal_flows
 from fuzzyloc.planning.limits import TINY, rooms
 from fuzzyloc.planning.routing import route
 from fuzzyloc.planning.starts import first_layouts, pair_costs
-from fuzzyloc.planning.swaps import descend, downhill, promising
+from fuzzyloc.planning.swaps import descend, downhill, promising, relocated
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 
@@ -92,7 +93,10 @@ class SiteSwaps:
     def _neighbours(self, draft: Draft) -> Iterator[Mask]:
         below = self._value(draft) - 1e-9 * abs(self._value(draft))
         problem = self._contest.problem
-        return promising(problem, draft.layout, self._costs, self._charge, below, self._covers)
+        costs, charge = self._costs, self._charge
+        nearest = promising(problem, draft.layout, costs, charge, below, self._covers)
+        kinds = zip_longest(relocated(problem, draft, costs, charge), nearest)
+        return (layout for pair in kinds for layout in pair if layout is not None)
 
     def _offer(self, draft: Draft) -> None:
         """The true flows cost far more than the relaxation's, so only a new best gets them."""

@@ -73,6 +73,26 @@ def promising(
         yield layout ^ _move(layout, closes[move], opens[move])
 
 
+def relocated(problem: Problem, draft: Draft, costs: Floats, charge: Floats) -> Iterator[Mask]:
+    """Layouts in which one site hands its customers to a closed one, the best saving first.
+
+    Where capacities are tight this judges a swap far better than the nearest sites do.
+    """
+    i, j = draft.links.i, draft.links.j
+    shares = draft.x[-1] / np.bincount(i, draft.x[-1])[i]
+    sites = np.flatnonzero(draft.layout & ~problem.required)
+    served = sparse.csr_array((shares, (j, i)), shape=costs.T.shape)[sites]
+    cost = served @ costs + charge
+    saving = cost[np.arange(len(sites)), sites][:, np.newaxis] - cost
+    saving[:, draft.layout | problem.excluded] = 0
+    closes, opens = np.nonzero(saving > 0)
+    for move in np.argsort(-saving[closes, opens], kind="stable"):
+        moved = draft.layout.copy()
+        moved[[sites[closes[move]], opens[move]]] = False, True
+        if problem.permits(moved) and (problem.u @ moved >= problem.d.sum(axis=1)).all():
+            yield moved
+
+
 def downhill(problem: Problem, layout: Mask, costs: Floats, charge: Floats, clock: Clock) -> Mask:
     """A local optimum, capacities aside. Each look at all the moves makes many of them."""
     nowhere = costs.max(initial=0)
