@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,11 @@ def first_layouts(problem: Problem, weights: Weights) -> Iterator[Mask]:
             if layout.sum() > (problem.max_sites or problem.sites) and problem.f.any():
                 layout = _greedy_cover(problem, covers, np.ones(problem.sites))  # larger sites
             yield layout
+    if problem.objective == "cover" and problem.capacitated:
+        # Greedy flows strand some demand unless the sites have room to spare.
+        for share in (0.9, 0.75, 0.5):
+            smaller = replace(problem, u=problem.u * share)
+            yield _greedy_cover(smaller, problem.allowed, _prices(problem, weights))
     yield ~problem.excluded
 
 
