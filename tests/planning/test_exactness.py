@@ -123,6 +123,20 @@ def test_a_low_rate_of_zero_holds_nothing_for_the_later_stages(objective):
     assert tuple(plan.objective) == same(oracle.best(instance, options).theta)
 
 
+@pytest.mark.parametrize("first", [{"order": "low,mode,high"}, {"rank": "balanced"}])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_low_case_with_no_demand_at_all_may_come_first(objective, first):
+    instance = oracle.random_instance(3, 7, 5, capacity="tight")
+    demand = instance.customers.demand * [[0], [1], [1]]
+    instance = replace(instance, customers=replace(instance.customers, demand=demand))
+    options = fuzzyloc.Settings(objective=objective, max_distance=90, max_sites=4, **first)
+    plan = fuzzyloc.solve(instance, options, solver="highs")
+    assert (plan.status, tuple(plan.objective)) == (
+        "optimal",
+        same(oracle.best(instance, options).theta),
+    )
+
+
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("objective", ["center", "total", "cover"])
 def test_a_prohibitive_site_is_as_good_as_an_excluded_one(objective, seed, solver):

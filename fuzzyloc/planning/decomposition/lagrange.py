@@ -16,8 +16,8 @@ from fuzzyloc.formulation.model import siting_program
 from fuzzyloc.formulation.objectives import OBJECTIVES
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
+from fuzzyloc.planning.decomposition.improve import SiteSwaps
 from fuzzyloc.planning.decomposition.volume import Ascent
-from fuzzyloc.planning.opening import SiteSwaps
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.lexicographic import held
 

@@ -15,10 +15,9 @@ from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.decomposition.blend import blended
 from fuzzyloc.planning.decomposition.compact import CompactModel
-from fuzzyloc.planning.decomposition.screen import screen
+from fuzzyloc.planning.decomposition.screen import screen, value_exactly
 from fuzzyloc.planning.direct import constrained
-from fuzzyloc.planning.limits import Limit, Limits, eased, rooms
-from fuzzyloc.planning.routing import route
+from fuzzyloc.planning.limits import Limit, Limits, eased
 from fuzzyloc.solvers.base import Effort, Solution
 from fuzzyloc.solvers.clock import OutOfTime
 from fuzzyloc.solvers.lexicographic import held
@@ -127,14 +126,6 @@ class NarrowSearch:
         return any((layout == other).all() for other in self._valued)
 
     def _value(self, contest: Contest, layout: Mask, *, cut_off: bool) -> None:
-        if self._is_valued(layout):
-            return
-        problem = contest.problem
-        room = rooms(problem, contest.regions[0], layout)
-        if contest.allows(layout) and (
-            draft := route(problem, contest.solver, layout, room, contest.weights, contest.clock)
-        ):
-            contest.accept(draft)
-        elif contest.best and (layout == contest.best.layout).all():
-            raise OutOfTime  # the LP refuses a plan in hand, so its refusals prove nothing
-        self._valued += [layout] * cut_off
+        if not self._is_valued(layout):
+            value_exactly(contest, layout)
+            self._valued += [layout] * cut_off

@@ -16,7 +16,7 @@ from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.contest import Contest
 from fuzzyloc.planning.decomposition.compact import CompactModel
 from fuzzyloc.planning.direct import constrained
-from fuzzyloc.planning.limits import eased
+from fuzzyloc.planning.limits import eased, rooms
 from fuzzyloc.planning.routing import route
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.clock import OutOfTime
@@ -37,12 +37,15 @@ class Screened:
     def layouts(self) -> list[Mask]:
         return [layout for layout, _ in self.values]
 
+    def add(self, contest: Contest, layout: Mask) -> None:
+        self.values.append((layout, value_exactly(contest, layout)))
+
 
 def screen(contest: Contest, problem: Problem, alone: Problem) -> Screened:
     """`problem` is the contest's, with the decided sites fixed, and `alone` is its blend."""
     assert contest.best
     compact, seen = CompactModel(alone, contest.best), Screened()
-    _value(contest, contest.best.layout, seen)
+    seen.add(contest, contest.best.layout)
     relaxed = compact.grows  # LPs find most of the links that are needed, and cost far less
     bounds: list[float] = []
     while len(seen.values) <= _MOST_LAYOUTS and _may_reach(bounds, contest.value):
@@ -67,7 +70,7 @@ def screen(contest: Contest, problem: Problem, alone: Problem) -> Screened:
             raise OutOfTime
         grown = compact.grow(model, found.x)
         if not relaxed:
-            _value(contest, model.layout(found.x), seen)
+            seen.add(contest, model.layout(found.x))
             bounds += [found.bound] * (not grown)
         if found.status != "optimal":
             raise OutOfTime
@@ -95,15 +98,17 @@ def _program(problem: Problem, model: LocationModel, banned: tuple[Mask, ...]) -
     return program.with_rows("every_corner", shares, ">=", 1)
 
 
-def _value(contest: Contest, layout: Mask, seen: Screened) -> None:
-    draft = None
-    if contest.allows(layout):
-        draft = route(contest.problem, contest.solver, layout, {}, contest.weights, contest.clock)
-    if draft:
+def value_exactly(contest: Contest, layout: Mask) -> float:
+    """The layout's best value within the contest's limits. Its plan is entered in the contest."""
+    problem, room = contest.problem, rooms(contest.problem, contest.regions[0], layout)
+    if contest.allows(layout) and (
+        draft := route(problem, contest.solver, layout, room, contest.weights, contest.clock)
+    ):
         contest.accept(draft)
-    elif contest.best and (layout == contest.best.layout).all():
+        return draft.value(contest.weights)
+    if contest.best and (layout == contest.best.layout).all():
         raise OutOfTime  # the LP refuses a plan in hand, so its refusals prove nothing
-    seen.values.append((layout, draft.value(contest.weights) if draft else math.inf))
+    return math.inf
 
 
 def _is_best(contest: Contest, seen: Screened) -> bool:
