@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -93,13 +94,14 @@ def relocated(problem: Problem, draft: Draft, costs: Floats, charge: Floats) -> 
             yield moved
 
 
+def nearest_cost(costs: Floats, charge: Floats, layout: Mask) -> float:
+    """The layout's cost with everyone at their cheapest open site, capacities aside."""
+    return float(costs[:, layout].min(axis=1, initial=np.inf).sum() + charge @ layout)
+
+
 def downhill(problem: Problem, layout: Mask, costs: Floats, charge: Floats, clock: Clock) -> Mask:
     """A local optimum, capacities aside. Each look at all the moves makes many of them."""
-    nowhere = costs.max(initial=0)
-
-    def worth(layout: Mask) -> float:
-        return float(costs[:, layout].min(axis=1, initial=nowhere).sum() + charge @ layout)
-
+    worth = partial(nearest_cost, costs, charge)
     value, before = worth(layout), None
     while layout.any() and layout is not before and not clock.expired:
         before, estimate = layout, _estimates(problem, layout, costs, charge)

@@ -18,7 +18,7 @@ from fuzzyloc.planning.limits import TINY
 from fuzzyloc.planning.opening import try_layout
 from fuzzyloc.planning.routing import route
 from fuzzyloc.planning.starts import pair_costs
-from fuzzyloc.planning.swaps import descend, downhill, promising, relocated
+from fuzzyloc.planning.swaps import descend, downhill, nearest_cost, promising, relocated
 from fuzzyloc.solvers.clock import OutOfTime
 
 
@@ -34,9 +34,7 @@ class SiteSwaps:
         self._to_beat = math.inf  # the relaxation's value for the best plan found here
 
     def estimate(self, layout: Mask) -> float:
-        """With capacities aside."""
-        nearest = self._costs[:, layout].min(axis=1, initial=math.inf)
-        return float(nearest.sum() + self._charge @ layout)
+        return nearest_cost(self._costs, self._charge, layout)
 
     def start_from(self, layout: Mask, tries: int) -> None:
         contest, clock = self._contest, self._contest.clock.within(self._contest.clock.left / 3)

@@ -31,22 +31,23 @@ def narrowed(contest: Contest) -> Problem:
         return contest.problem
     swaps = SiteSwaps(contest)
     swaps.start_from(contest.best.layout, tries=40)
-    relaxation, starts = _Relaxation(contest), _Starts(contest, swaps)
+    relaxation, opened = _Relaxation(contest), list[Floats]()
     clock = contest.clock.within(contest.clock.left * 0.9)
     # A price is for a whole demand, so a large customer's must move further.
     weights = np.array(contest.weights)
     scale = (weights[:, np.newaxis] * contest.problem.d)[weights > 0]
     ascent = Ascent(relaxation.first_prices(contest.best.layout), scale, relaxation.dearest)
-    for count in range(1, _MOST_STEPS + 1):
+    for _ in range(_MOST_STEPS):
         if clock.expired or contest.within(0 if contest.exact else contest.gap):
             break
         prices = ascent.trial(contest.value)
         bound, unmet, y = relaxation.at(prices)
         contest.prove(min(bound, contest.value))
         ascent.learn(prices, bound, unmet)
-        starts.consider(y)
-        if ascent.ended or count % _SEARCH_EVERY == 0:
-            starts.search()
+        opened.append(y)
+        if ascent.ended or len(opened) == _SEARCH_EVERY:
+            _search_near(contest, swaps, np.array(opened))
+            opened.clear()
         if ascent.ended:
             break
     problem = contest.problem
@@ -58,29 +59,19 @@ def narrowed(contest: Contest) -> Problem:
     )
 
 
-class _Starts:
-    """Local searches from what the relaxation has opened since the last one."""
-
-    def __init__(self, contest: Contest, swaps: SiteSwaps) -> None:
-        self._contest, self._swaps = contest, swaps
-        self._seen: list[Floats] = []
-
-    def consider(self, y: Floats) -> None:
-        self._seen.append(y)
-
-    def search(self) -> None:
-        contest, problem, seen = self._contest, self._contest.problem, np.array(self._seen)
-        self._seen = []
-        layouts = [] if problem.capacitated else list(filter(contest.allows, seen > 0.5))
-        if not layouts:
-            # No quick estimate tells these apart. Take what is nearest to their mean, and fits.
-            effort = Effort(contest.clock, light=True, nodes=50)
-            away = 0.5 - seen[len(seen) // 2 :].mean(axis=0)
-            found = contest.solver.solve(siting_program(problem), away, effort)
-            layouts = [] if found.x is None else [found.x > 0.5]
-        if layouts:
-            tries = 10 if problem.allowed.size < 2e6 else 2
-            self._swaps.start_from(min(layouts, key=self._swaps.estimate), tries)
+def _search_near(contest: Contest, swaps: SiteSwaps, opened: Floats) -> None:
+    """A local search from what the relaxation has opened lately (step x site)."""
+    problem = contest.problem
+    layouts = [] if problem.capacitated else list(filter(contest.allows, opened > 0.5))
+    if not layouts:
+        # No quick estimate tells these apart. Take what is nearest to their mean, and fits.
+        effort = Effort(contest.clock, light=True, nodes=50)
+        away = 0.5 - opened[len(opened) // 2 :].mean(axis=0)
+        found = contest.solver.solve(siting_program(problem), away, effort)
+        layouts = [] if found.x is None else [found.x > 0.5]
+    if layouts:
+        tries = 10 if problem.allowed.size < 2e6 else 2
+        swaps.start_from(min(layouts, key=swaps.estimate), tries)
 
 
 class _Relaxation:
