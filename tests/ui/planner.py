@@ -56,6 +56,21 @@ class Planner:
 
         until(held)
 
+    def stop(self):
+        """The progress line redraws twice a second. If it misses a press, Stop is still there."""
+        button = self.button("Stop")
+        self.press("Stop")
+
+        def taken():
+            try:
+                button.wait_for(state="detached", timeout=2 * BRIEFLY)
+            except PlaywrightError:
+                button.click(timeout=BRIEFLY)
+                return False
+            return True
+
+        self.persists(taken)
+
     def field(self, label):
         return self.page.locator(f'input[aria-label="{label}"]')
 

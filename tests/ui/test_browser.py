@@ -101,7 +101,7 @@ def test_a_long_solve_leaves_the_page_usable_and_stop_keeps_its_best_plan(server
     user.go("Share")
     user.page.reload()
     user.go("Result")
-    user.press("Stop")
+    user.stop()
     user.headline(r"Open \d+ of 30 sites")
     user.sees(re.compile("not proved", re.IGNORECASE))
 
