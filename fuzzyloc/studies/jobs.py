@@ -55,7 +55,7 @@ class Job:
 
     def __init__(self, work: Work, done: Callable[[Outcome], None], workers: Workers) -> None:
         self.progress = Progress("Waiting for another solve to finish", 0.0)
-        self.stopping = False
+        self._stopped: float | None = None
         self._workers = workers
         self._cancelled = False
         self._started = time.monotonic()
@@ -68,10 +68,18 @@ class Job:
     def seconds(self) -> float:
         return time.monotonic() - self._started
 
+    @property
+    def stopping(self) -> bool:
+        return self._stopped is not None
+
+    @property
+    def seconds_stopping(self) -> float:
+        return 0.0 if self._stopped is None else time.monotonic() - self._stopped
+
     def stop(self) -> None:
         """Ask for the best answer so far."""
         with self._lock:
-            self.stopping = True
+            self._stopped = self._stopped or time.monotonic()
             if self._process is None:
                 self._cancelled = True
             else:

@@ -11,6 +11,7 @@ from fuzzyloc.present.section import Section
 from fuzzyloc.studies import answers, what_if
 from fuzzyloc.studies.study import Question
 from fuzzyloc.ui import map_frame, plan_view, text
+from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, go
 
 
@@ -64,4 +65,5 @@ def _pick(view: View, question: Question, result: TradeOff, section: Section) ->
         map_frame.show("Picked plan", f"{version}-{index}", lambda: maps.draw(plan))
     # An overloaded layout is no plan of the scenario, and a stale one may name sites that are gone.
     if question != "overload" and not view.variant.stale(question):
-        left.button("Make a scenario of this layout", icon=":material/add:", on_click=keep)
+        with left:
+            button("Make a scenario of this layout", icon=":material/add:", on_click=keep)

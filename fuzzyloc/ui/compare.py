@@ -10,6 +10,7 @@ from fuzzyloc.studies import answers, sharing, what_if
 from fuzzyloc.studies.changes import describe
 from fuzzyloc.studies.study import Study
 from fuzzyloc.ui import map_frame, plan_view, text
+from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, bound
 
 
@@ -21,7 +22,7 @@ def show(view: View) -> None:
             "Compare this plan with another",
             "Copy the scenario, change something, such as the demand or a site, and solve again.",
         )
-        st.button(
+        button(
             "Copy this scenario",
             icon=":material/content_copy:",
             on_click=view.workspace.update,
@@ -74,7 +75,7 @@ def _catch_up(view: View) -> None:
     with st.container(key="stale", horizontal=True, vertical_alignment="center"):
         names = text.plain(", ".join(variant.name for variant in behind))
         st.markdown(f"**Stale or not solved yet:** {names}.", width="stretch")
-        st.button("Bring up to date", on_click=solve)
+        button("Bring up to date", on_click=solve)
     for variant in behind:
         if failure := view.workspace.failures.get((variant.id, "plan")):
             text.problems([f"{variant.name}: {failure}"])
@@ -87,7 +88,7 @@ def _offer_today(view: View) -> None:
 
     known = view.instance is not None and view.instance.customers.current_site is not None
     if known and not any(variant.inputs.settings.today for variant in view.study.scenarios):
-        st.button(
+        button(
             "Take today's network as the baseline",
             help="Each customer served by its current site, overloads and all.",
             icon=":material/history:",

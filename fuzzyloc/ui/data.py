@@ -9,6 +9,7 @@ from fuzzyloc.inputs.examples import EXAMPLES
 from fuzzyloc.studies import sources, tables
 from fuzzyloc.studies.study import TABLE_KINDS, TableKind
 from fuzzyloc.ui import plan_view, reading, text, uploads
+from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, go
 
 _ABOUT = {
@@ -57,16 +58,16 @@ def _other_studies(view: View) -> None:
         go("Result")
 
     if workspace.previous and not sources.holds_no_work(workspace.previous):
-        st.button(
+        button(
             f"Back to {text.plain(workspace.previous.title)}",
             icon=":material/undo:",
             on_click=workspace.open,
             args=(workspace.previous,),
         )
-    st.button("New study", icon=":material/add:", on_click=workspace.start_anew)
+    button("New study", icon=":material/add:", on_click=workspace.start_anew)
     with st.popover("Open an example"):
         for name, example in EXAMPLES.items():
-            st.button(example.title, type="tertiary", on_click=open_example, args=(name,))
+            button(example.title, type="tertiary", on_click=open_example, args=(name,))
     with st.popover("Open a saved study"):
         uploads.study(view)
 
@@ -93,7 +94,7 @@ def _card(view: View, kind: TableKind) -> None:
         name = text.plain(table.name + (" (edited)" if table.edited else ""))
         st.markdown(f":material/description: {name}", width="stretch")
         if kind != "customers" and kind in view.variant.inputs.tables:
-            st.button(
+            button(
                 "Remove",
                 key=f"remove-{kind}",
                 type="tertiary",
@@ -108,4 +109,4 @@ def _other_scenarios(view: View) -> None:
     with st.container(key="stale", horizontal=True, vertical_alignment="center"):
         name = text.plain(view.variant.name)
         st.markdown(f"This is the data of **{name}**. Other scenarios differ.", width="stretch")
-        st.button("Use it in all scenarios", on_click=view.workspace.update, args=(tables.shared,))
+        button("Use it in all scenarios", on_click=view.workspace.update, args=(tables.shared,))

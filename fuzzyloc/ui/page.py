@@ -22,6 +22,7 @@ from fuzzyloc.ui import (
     share,
     text,
 )
+from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, go, show_refusal
 
 _SCREENS = {
@@ -57,10 +58,10 @@ def show() -> None:
         with st.container(key="own-data", width="content"):
             if sources.is_example(view.study) and screen != "Data":
                 label = "This is an example. Use your own data"
-                st.button(
+                button(
                     label, icon=":material/upload:", type="tertiary", on_click=go, args=("Data",)
                 )
-        st.button(
+        button(
             "Solve",
             key="solve-button",
             type="primary",

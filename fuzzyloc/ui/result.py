@@ -14,6 +14,7 @@ from fuzzyloc.present import charts, maps, readable, wording
 from fuzzyloc.studies import answers, sources, what_if
 from fuzzyloc.studies.changes import describe
 from fuzzyloc.ui import map_frame, plan_view, site_table, text
+from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, go
 
 
@@ -39,7 +40,7 @@ def _notices(view: View, solving: bool) -> None:
         text.problems(failure.splitlines())
     if view.problems:
         text.problems(view.problems)
-        st.button("Go to the data", on_click=go, args=("Data",))
+        button("Go to the data", on_click=go, args=("Data",))
     if view.variant.stale():
         _stale(view, solving)
 
@@ -84,7 +85,7 @@ def _stale(view: View, solving: bool) -> None:
     with st.container(key="stale", horizontal=True, vertical_alignment="center"):
         advice = "" if solving else " Press Solve to update it."
         st.markdown(f"**This result is stale.** {text.plain(changes)}.{advice}", width="stretch")
-        st.button(
+        button(
             "Undo the changes",
             icon=":material/undo:",
             type="tertiary",

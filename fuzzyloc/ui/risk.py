@@ -12,6 +12,7 @@ from fuzzyloc.studies import answers
 from fuzzyloc.studies.changes import describe
 from fuzzyloc.studies.study import ANALYSES, Question
 from fuzzyloc.ui import analysis_view, form, text
+from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View
 
 # The options that each question has of its own, and their steps.
@@ -56,7 +57,7 @@ def _card(view: View, question: Question, shown: bool) -> None:
     label = "Running" if running else "Run" if not fresh else "Run again" if shown else "Show"
     with st.container(key=f"question-{question}{'-shown' * shown}", border=True, height="stretch"):
         st.html(f"<b>{escape(title)}</b><br><small>{escape(about)}</small>")
-        st.button(
+        button(
             label,
             key=f"run-{question}",
             icon=":material/visibility:" if label == "Show" else ":material/play_arrow:",

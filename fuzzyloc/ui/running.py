@@ -8,7 +8,11 @@ from fuzzyloc.present import wording
 from fuzzyloc.present.analysis import TITLES
 from fuzzyloc.studies.jobs import Job
 from fuzzyloc.ui import text
+from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View
+
+# Seconds that a stop may take before the page offers to end the job with no answer.
+_PATIENCE = 3.0
 
 
 def show(view: View) -> None:
@@ -27,19 +31,24 @@ def _follow(view: View) -> None:
             asked = "" if question == "plan" else f": {TITLES[question][0]}"
             name = text.plain((variant.name if variant else "") + asked)
             st.markdown(f"**{name}** · {text.plain(_state(job))}", width="stretch")
-            # The two share a key, so that a press is not lost to a rerun in between.
-            st.button(
-                "Give up now" if job.stopping else "Stop",
+            # A button of its own, and late, so that a second press of Stop never costs the plan.
+            if job.seconds_stopping > _PATIENCE:
+                button(
+                    "Give up the result", key=f"cancel-{key}", type="tertiary", on_click=job.cancel
+                )
+            button(
+                "Stop",
                 key=f"stop-{key}",
                 icon=":material/stop_circle:",
-                on_click=job.cancel if job.stopping else job.stop,
+                disabled=job.stopping,
+                on_click=job.stop,
             )
 
 
 def _state(job: Job) -> str:
     progress = job.progress
     step = progress.step[:1].upper() + progress.step[1:]
-    parts = ["Stopping, and keeping the best so far" if job.stopping else step]
+    parts = ["Stopping with what it has found" if job.stopping else step]
     if progress.value is not None:
         parts.append(f"best so far {wording.number(progress.value)}")
     if progress.gap is not None:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from fuzzyloc.studies.study import LONGEST_NAME
 from fuzzyloc.ui import text
+from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, attempt, bound
 
 
@@ -22,7 +23,7 @@ def show(view: View) -> None:
 
     st.selectbox("Scenario", list(ids), **bound("scenario", variant.name, choose))
     with st.container(horizontal=True, gap="xsmall", key="scenario-actions", wrap=False):
-        st.button(
+        button(
             "Copy",
             icon=":material/content_copy:",
             width="stretch",
@@ -32,7 +33,7 @@ def show(view: View) -> None:
         with st.popover("Rename", width="stretch"):
             binding = bound(f"name-{variant.id}", variant.name, rename)
             st.text_input("Name of this scenario", max_chars=LONGEST_NAME, **binding)
-        st.button(
+        button(
             "Delete",
             icon=":material/delete:",
             width="stretch",
@@ -42,7 +43,7 @@ def show(view: View) -> None:
         )
     if workspace.deleted:
         name = text.plain(workspace.deleted[-1][0].name)
-        st.button(
+        button(
             f"Undo deleting {name}",
             icon=":material/undo:",
             type="tertiary",

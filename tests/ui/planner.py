@@ -8,6 +8,14 @@ from playwright.sync_api import Error as PlaywrightError
 from tests.ui.served import PATIENCE, until
 
 BRIEFLY = 5000  # milliseconds
+CATCH_TICKS = """() => {
+    const original = setInterval
+    window.ticks = []
+    window.setInterval = (tick, wait) => {
+        if (wait === 500) ticks.push(tick)
+        return original(tick, wait)
+    }
+}"""
 
 
 class Planner:
@@ -56,20 +64,13 @@ class Planner:
 
         until(held)
 
-    def stop(self):
-        """The progress line redraws twice a second. If it misses a press, Stop is still there."""
-        button = self.button("Stop")
-        self.press("Stop")
+    def press_on_the_tick(self, label):
+        """The progress line's timer fires between a press and its sending, so both carry it."""
+        self.settle()
+        self.button(label).evaluate("button => { button.click(); ticks.at(-1)() }")
 
-        def taken():
-            try:
-                button.wait_for(state="detached", timeout=2 * BRIEFLY)
-            except PlaywrightError:
-                button.click(timeout=BRIEFLY)
-                return False
-            return True
-
-        self.persists(taken)
+    def catch_ticks(self):
+        self.page.evaluate(CATCH_TICKS)
 
     def field(self, label):
         return self.page.locator(f'input[aria-label="{label}"]')

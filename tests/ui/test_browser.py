@@ -24,7 +24,7 @@ def upload_instance(user, folder):
 
 
 def start_long_solve(user):
-    """The model in one piece takes hours at this size."""
+    """The model in one piece takes minutes at this size."""
     upload_instance(user, ROOT / "benchmarks" / "instances" / "de-100x30")
     user.page.get_by_text("Advanced").click()
     user.choose("Method", "Direct")
@@ -101,9 +101,23 @@ def test_a_long_solve_leaves_the_page_usable_and_stop_keeps_its_best_plan(server
     user.go("Share")
     user.page.reload()
     user.go("Result")
-    user.stop()
+    user.press("Stop")
     user.headline(r"Open \d+ of 30 sites")
     user.sees(re.compile("not proved", re.IGNORECASE))
+
+
+def test_a_press_that_reaches_the_server_twice_counts_once(server, visit):
+    user = visit(server)
+    user.catch_ticks()
+    start_long_solve(user)
+    user.sees(re.compile(r"gap [\d.]+% · ([5-9]|\d\d+) s"))  # the solver is slow to hear by now
+    user.press_on_the_tick("Copy")
+    until(user.button("Delete").is_enabled)
+    user.press("Delete")
+    user.sees("Undo deleting")
+    assert user.button("Undo deleting Scenario 2").count() == 1  # a second copy would be 3
+    user.press_on_the_tick("Stop")
+    user.headline(r"Open \d+ of 30 sites")
 
 
 def test_a_change_keeps_the_map_where_the_user_has_moved_it(server, visit):
