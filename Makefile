@@ -1,11 +1,12 @@
 # Each target makes the virtual environment and installs what it needs, the first time.
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 PYTHON ?= $(shell for python in python3 python3.12 python3.11 python3.13 python; do \
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
 	&& echo $$python && break; done)
 
-.PHONY: help run test lint notebooks benchmark test-oldest dist
+.PHONY: help run test test-all lint notebooks benchmark test-oldest dist
 
 help:
 	@sed -n 's/^\([a-z-]*\):.* ## /\1:/p' Makefile | awk -F: '{printf "make %-12s %s\n", $$1, $$2}'
@@ -13,8 +14,11 @@ help:
 run: $(VENV)/has-towns ## start the page; ARGS="--port 8600" passes options
 	$(BIN)/fuzzyloc app $(ARGS)
 
-test: $(VENV)/has-test ## run the tests; ARGS="-k batch" picks some
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+test: $(VENV)/has-test ## run all but the slow tests; ARGS="-k batch" picks some
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: $(VENV)/has-test ## run every test
+	$(PYTEST) $(ARGS)
 
 lint: $(VENV)/has-dev ## check style, types and the direction of imports
 	$(BIN)/ruff check .
