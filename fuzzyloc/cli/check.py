@@ -14,8 +14,8 @@ from fuzzyloc.domain.settings import LOAD_OPTIONS
 from fuzzyloc.errors import InputError
 
 if TYPE_CHECKING:
-    from fuzzyloc.inputs.reading import Reading
-    from fuzzyloc.inputs.sources import Kind
+    from fuzzyloc.inputs.files.upload import Kind
+    from fuzzyloc.inputs.preview import Reading
 
 _SHOWN_ROWS = 10
 
@@ -35,7 +35,7 @@ def check(
     **flags: Any,
 ) -> None:
     """Show how the tables are read, and all of their problems at once."""
-    from fuzzyloc.inputs.reading import read_table, read_tables
+    from fuzzyloc.inputs.preview import read_table, read_tables
 
     scenario = arguments.scenario_from(files, example, costs, flags)
     if kind == "customers":

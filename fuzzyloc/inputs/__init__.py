@@ -1,7 +1,17 @@
-"""From users' files to an instance: tables, places, distances and scenario files."""
+"""From users' files to an instance. `loading` takes the steps, a folder each, in this order:
 
+files     bytes to sheets of cells
+sheets    which sheet holds which table
+columns   which column is which field
+cells     numbers and ranges, and the report of every fault
+orders    order lines to demand
+places    coordinates, towns and postcodes
+nodes     customers, sites and sources
+lanes     costs, distances and times between them
+"""
+
+from fuzzyloc.inputs.files.upload import Source, Upload
 from fuzzyloc.inputs.loading import load
-from fuzzyloc.inputs.reading import read_table
-from fuzzyloc.inputs.sources import Source, Upload
+from fuzzyloc.inputs.preview import read_table
 
 __all__ = ["Source", "Upload", "load", "read_table"]

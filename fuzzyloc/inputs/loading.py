@@ -10,19 +10,19 @@ from fuzzyloc.domain.instance import Customers, Instance, Sites
 from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.inputs import limits
-from fuzzyloc.inputs.candidates import well_spread
-from fuzzyloc.inputs.costs import read_costs
-from fuzzyloc.inputs.distances import on_sphere, straight
-from fuzzyloc.inputs.grid import not_given
-from fuzzyloc.inputs.join import UNKNOWN, Keys
+from fuzzyloc.inputs.cells.grid import not_given
+from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files.upload import Kind, Source
+from fuzzyloc.inputs.lanes.distances import on_sphere, straight
+from fuzzyloc.inputs.lanes.table import read_costs
+from fuzzyloc.inputs.nodes.candidates import well_spread
+from fuzzyloc.inputs.nodes.join import UNKNOWN, Keys
+from fuzzyloc.inputs.nodes.table import PlacesTable
 from fuzzyloc.inputs.places import sense
 from fuzzyloc.inputs.places.locate import swap_options
 from fuzzyloc.inputs.places.projection import checked_crs
-from fuzzyloc.inputs.places_table import PlacesTable
-from fuzzyloc.inputs.report import Report
-from fuzzyloc.inputs.sources import Kind, Source
-from fuzzyloc.inputs.tables import open_tables
+from fuzzyloc.inputs.sheets.opening import open_tables
 
 
 def load(
@@ -115,7 +115,7 @@ def _computed(
         return straight(customers.points, sites.points, unit)[np.newaxis]
     if not unit:
         raise InputError("--osrm needs places on the globe. Leave out --osrm or --crs plane.")
-    from fuzzyloc.inputs.osrm import road_distances
+    from fuzzyloc.inputs.lanes.osrm import road_distances
 
     limits.require_pairs(len(customers), len(sites), limits.MAX_ROAD_PAIRS)
     distance, noticed = road_distances(osrm, customers, sites, unit)

@@ -16,8 +16,8 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.files.decoding import decode
+from fuzzyloc.inputs.files.upload import Source, fetch
 from fuzzyloc.inputs.loading import load
-from fuzzyloc.inputs.sources import Source, fetch
 
 FORMAT = 1
 _TABLES = ("customers", "sites", "costs")

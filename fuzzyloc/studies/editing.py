@@ -10,7 +10,7 @@ import pandas as pd
 import xlsxwriter
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.grid import Cell, Grid, as_text
+from fuzzyloc.inputs.cells.grid import Cell, Grid, as_text
 from fuzzyloc.studies import tables
 from fuzzyloc.studies.blob import Blob
 from fuzzyloc.studies.study import Inputs, TableKind

@@ -15,7 +15,7 @@ import numpy as np
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Customers, Instance, Places, Sites
 from fuzzyloc.fuzzy.triangular import Triangular
-from fuzzyloc.inputs.limits import MAX_PAIRS
+from fuzzyloc.inputs.files.limits import MAX_PAIRS
 
 
 def take(instance: Instance, answer: Any) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from fuzzyloc.inputs import read_table
 from fuzzyloc.inputs.files.book import open_book
-from fuzzyloc.inputs.files.sheets import sheets_named_for
-from fuzzyloc.inputs.reading import Reading
+from fuzzyloc.inputs.preview import Reading
+from fuzzyloc.inputs.sheets.roles import sheets_named_for
 from fuzzyloc.studies import sources
 from fuzzyloc.studies.study import TABLE_KINDS, Inputs, Study, Table, TableKind
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from fuzzyloc.inputs.reading import Reading
+from fuzzyloc.inputs.preview import Reading
 from fuzzyloc.studies import editing, sources
 from fuzzyloc.studies.study import Inputs, TableKind
 from fuzzyloc.ui.view import View, attempt

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 import streamlit as st
 
-from fuzzyloc.inputs.fields import FIELDS, LABELS, corner_fields
-from fuzzyloc.inputs.reading import Reading
+from fuzzyloc.inputs.columns.fields import FIELDS, LABELS, corner_fields
+from fuzzyloc.inputs.preview import Reading
 from fuzzyloc.present import maps
 from fuzzyloc.studies import sources, tables
 from fuzzyloc.studies.study import TableKind

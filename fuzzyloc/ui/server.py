@@ -17,7 +17,7 @@ from starlette.middleware import Middleware
 from streamlit import config
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.limits import MAX_FILE_BYTES
+from fuzzyloc.inputs.files.limits import MAX_FILE_BYTES
 from fuzzyloc.present import palette
 from fuzzyloc.studies.host import Host, home
 from fuzzyloc.ui import cookie

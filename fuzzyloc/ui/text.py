@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from fuzzyloc.inputs.fields import LABELS
+from fuzzyloc.inputs.columns.fields import LABELS
 from fuzzyloc.present.wording import with_labels
 
 _COLUMN_FLAG = re.compile(

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fuzzyloc.inputs import osrm
+from fuzzyloc.inputs.lanes import osrm
 from tests.roads import road_server
 
 CUSTOMERS = pd.DataFrame({"lat": 45.0, "lon": np.arange(7.0)})

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from fuzzyloc.inputs import Upload, limits, read_table
+from fuzzyloc.inputs import Upload, read_table
+from fuzzyloc.inputs.files import limits
 
 CUSTOMERS = [["id", "lat", "lon", "demand"], ["007", 40.5, -3, 1.234], [8, 41, -4, "2,5"]]
 SITES = [["id", "lat", "lon"], ["S", 40, -3]]

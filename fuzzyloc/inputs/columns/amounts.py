@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from fuzzyloc.inputs import words
+from fuzzyloc.inputs.cells.numbers import marks, number
+from fuzzyloc.inputs.cells.report import listed, quoted
+from fuzzyloc.inputs.cells.triangles import three_numbers
+from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.choice import Choice, core, has
-from fuzzyloc.inputs.fields import corner_fields
-from fuzzyloc.inputs.numbers import marks, number
-from fuzzyloc.inputs.report import listed, quoted
-from fuzzyloc.inputs.triangles import three_numbers
+from fuzzyloc.inputs.columns.fields import corner_fields
 
 _TIME = words.words("time minutes duration tiempo temps duree zeit fahrzeit tempo")
 _DATE = re.compile(r"(19|20)\d\d([-/]\d\d?){2}|(\d\d?[-/]){2}(19|20)\d\d")

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from fuzzyloc.inputs import words
-from fuzzyloc.inputs.fields import FIELDS, LABELS, named_columns
-from fuzzyloc.inputs.grid import Grid
-from fuzzyloc.inputs.report import Report, listed, quoted
+from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.report import Report, listed, quoted
+from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.columns.fields import FIELDS, LABELS, named_columns
 
 # How well a header fits a field: the least wins, and None is not at all.
 Rank = Callable[[str], Any]

@@ -1,8 +1,8 @@
 """The columns of text: id, name, status and the site that serves a customer today."""
 
-from fuzzyloc.inputs import words
+from fuzzyloc.inputs.cells.numbers import marks
+from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.choice import Choice, core, has
-from fuzzyloc.inputs.numbers import marks
 
 _NOT_OF_THE_ROW = (
     words.TOWN

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from fuzzyloc.inputs import words
+from fuzzyloc.inputs.cells.numbers import marks
+from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.choice import Choice, core, has
-from fuzzyloc.inputs.fields import PLACE_FIELDS
-from fuzzyloc.inputs.numbers import marks
+from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 from fuzzyloc.inputs.places.angles import angle
 from fuzzyloc.inputs.places.pairs import pair
 

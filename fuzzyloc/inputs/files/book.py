@@ -13,13 +13,12 @@ import pandas as pd
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs import limits
-from fuzzyloc.inputs.files import layers, workbook
+from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.files import layers, limits, workbook
 from fuzzyloc.inputs.files.decoding import decode
 from fuzzyloc.inputs.files.delimited import read_delimited
 from fuzzyloc.inputs.files.frames import read_frame
-from fuzzyloc.inputs.grid import Grid
-from fuzzyloc.inputs.sources import Kind, Source, Upload, fetch
+from fuzzyloc.inputs.files.upload import Kind, Source, Upload, fetch
 
 _TABLE_SUFFIXES = (".shp", ".csv", ".tsv", ".geojson", ".gpkg", ".xlsx")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"

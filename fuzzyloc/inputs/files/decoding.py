@@ -6,8 +6,8 @@ import re
 from charset_normalizer import from_bytes
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.report import quoted
-from fuzzyloc.inputs.sources import Upload
+from fuzzyloc.inputs.cells.report import quoted
+from fuzzyloc.inputs.files.upload import Upload
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -13,10 +13,10 @@ import pandas as pd
 
 from fuzzyloc.arrays import Ints
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs import limits
+from fuzzyloc.inputs.cells.grid import Column, Grid, tidy
+from fuzzyloc.inputs.columns.vocabulary import is_known
+from fuzzyloc.inputs.files import limits
 from fuzzyloc.inputs.files.header import grid_of
-from fuzzyloc.inputs.grid import Column, Grid, tidy
-from fuzzyloc.inputs.words import is_known
 
 # In a tie the comma loses, since it also stands inside numbers and names.
 _DELIMITERS = "\t;|,"

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyloc.inputs import limits
-from fuzzyloc.inputs.grid import Column, Grid, as_cell, as_cells, filled, unique_headers
+from fuzzyloc.inputs.cells.grid import Column, Grid, as_cell, as_cells, filled, unique_headers
+from fuzzyloc.inputs.files import limits
 
 
 def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) -> Grid:

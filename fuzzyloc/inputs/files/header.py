@@ -6,9 +6,10 @@ import numpy as np
 
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs import limits, words
-from fuzzyloc.inputs.grid import Column, Grid, as_text, unique_headers
-from fuzzyloc.inputs.report import listed
+from fuzzyloc.inputs.cells.grid import Column, Grid, as_text, unique_headers
+from fuzzyloc.inputs.cells.report import listed
+from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.files import limits
 
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(°|$)")
 _AMOUNTS = words.DEMAND | words.CAPACITY | words.COST | words.DISTANCE | words.SETUP_ALONE

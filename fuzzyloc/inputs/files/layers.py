@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs import limits
+from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.files import limits
 from fuzzyloc.inputs.files.frames import read_frame, with_shapes
-from fuzzyloc.inputs.grid import Grid
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 SHAPEFILE_SIGNATURE = b"\x00\x00\x27\x0a"

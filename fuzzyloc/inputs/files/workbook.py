@@ -10,10 +10,10 @@ from itertools import chain
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs import limits
+from fuzzyloc.inputs.cells.grid import Grid, as_cells
+from fuzzyloc.inputs.files import limits
 from fuzzyloc.inputs.files.header import grid_of
-from fuzzyloc.inputs.grid import Grid, as_cells
-from fuzzyloc.inputs.sources import Upload
+from fuzzyloc.inputs.files.upload import Upload
 
 _CELL_WITH_VALUE = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>/]{0,200}>')
 

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from importlib import resources
 from typing import Any, NamedTuple
 
-from fuzzyloc.inputs.words import fold
+from fuzzyloc.inputs.columns.vocabulary import fold
 
 _SHORT = {"saint": "st", "sainte": "ste", "sankt": "st", "fort": "ft", "mount": "mt"}
 _COUNTRY_NAMES = {

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.inputs.cells.grid import as_text
+from fuzzyloc.inputs.cells.numbers import Numbers, marks
+from fuzzyloc.inputs.cells.report import Report, quoted
 from fuzzyloc.inputs.columns.choice import Choice
-from fuzzyloc.inputs.grid import as_text
-from fuzzyloc.inputs.numbers import Numbers, marks
 from fuzzyloc.inputs.places import sense
 from fuzzyloc.inputs.places.cells import read_coordinates
 from fuzzyloc.inputs.places.pairs import pair
 from fuzzyloc.inputs.places.projection import fit_degrees, system, to_degrees
-from fuzzyloc.inputs.report import Report, quoted
 
 
 class Located(NamedTuple):

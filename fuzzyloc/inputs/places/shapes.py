@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.inputs.grid import Column
+from fuzzyloc.inputs.cells.grid import Column
 
 _FAULTS = (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError)
 

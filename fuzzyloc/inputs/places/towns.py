@@ -10,12 +10,12 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs.distances import straight
-from fuzzyloc.inputs.grid import Grid, not_given
+from fuzzyloc.inputs.cells.grid import Grid, not_given
+from fuzzyloc.inputs.cells.report import Report, listed, quoted
+from fuzzyloc.inputs.lanes.distances import straight
 from fuzzyloc.inputs.places import gazetteer
 from fuzzyloc.inputs.places.gazetteer import Town, key
 from fuzzyloc.inputs.places.pairs import pair
-from fuzzyloc.inputs.report import Report, listed, quoted
 
 # A town is meant, and not its namesake, when it has this many times the people.
 _DOMINANCE = 20

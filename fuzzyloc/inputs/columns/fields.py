@@ -11,7 +11,7 @@ def corner_fields(amount: str) -> tuple[str, str, str]:
     return f"{amount}_low", amount, f"{amount}_high"
 
 
-PLACE_FIELDS = ("lat", "lon", "x", "y", "location", "town", "state", "country")
+PLACE_FIELDS = ("lat", "lon", "x", "y", "location", "town", "state", "country", "postcode")
 FIELDS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {
         "customers": ("id", "name", *PLACE_FIELDS, *corner_fields("demand"), "current_site"),

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from fuzzyloc.arrays import Mask
-from fuzzyloc.inputs import words
-from fuzzyloc.inputs.fields import PLACE_FIELDS
-from fuzzyloc.inputs.grid import Grid, not_given
-from fuzzyloc.inputs.numbers import marks, number
+from fuzzyloc.inputs.cells.grid import Grid, not_given
+from fuzzyloc.inputs.cells.numbers import marks, number
+from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 
 _MOST_ROWS = 8
 _AROUND_TOTAL = (

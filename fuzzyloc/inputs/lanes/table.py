@@ -8,15 +8,15 @@ import pandas as pd
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs import words
+from fuzzyloc.inputs.cells.footer import is_remark, is_total
+from fuzzyloc.inputs.cells.grid import Column, as_text
+from fuzzyloc.inputs.cells.numbers import Numbers
+from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.triangles import CellReader, read_amounts
+from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import find_amount, is_amount
 from fuzzyloc.inputs.columns.choice import Choice, core, has
-from fuzzyloc.inputs.footer import is_remark, is_total
-from fuzzyloc.inputs.grid import Column, as_text
-from fuzzyloc.inputs.join import UNKNOWN, Keys
-from fuzzyloc.inputs.numbers import Numbers
-from fuzzyloc.inputs.report import Report, quoted
-from fuzzyloc.inputs.triangles import CellReader, read_amounts
+from fuzzyloc.inputs.nodes.join import UNKNOWN, Keys
 
 # Goods go from a site to a customer.
 _ENDS = {

@@ -10,18 +10,18 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Customers, Sites
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.numbers import written
+from fuzzyloc.inputs.cells.report import Report
 from fuzzyloc.inputs.columns.amounts import is_about_sites
-from fuzzyloc.inputs.costs import cost_columns
 from fuzzyloc.inputs.files.book import open_book
-from fuzzyloc.inputs.files.sheets import choose_sheet, read_grid, sheets_named_for
-from fuzzyloc.inputs.grid import Grid
-from fuzzyloc.inputs.numbers import written
+from fuzzyloc.inputs.files.upload import Kind, Source
+from fuzzyloc.inputs.lanes.table import cost_columns
+from fuzzyloc.inputs.nodes.table import PlacesTable
 from fuzzyloc.inputs.places.projection import checked_crs
-from fuzzyloc.inputs.places_table import PlacesTable
-from fuzzyloc.inputs.report import Report
 from fuzzyloc.inputs.scenario import Scenario
-from fuzzyloc.inputs.sources import Kind, Source
-from fuzzyloc.inputs.tables import open_tables
+from fuzzyloc.inputs.sheets.opening import open_tables
+from fuzzyloc.inputs.sheets.roles import choose_sheet, read_grid, sheets_named_for
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from fuzzyloc.arrays import Mask
-from fuzzyloc.inputs.grid import Grid
+from fuzzyloc.inputs.cells.grid import Grid
 
 _MOST_PROBLEMS = 20
 

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 import pandas as pd
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.limits import MAX_FILE_BYTES
+from fuzzyloc.inputs.files.limits import MAX_FILE_BYTES
 
 Kind = Literal["customers", "sites", "costs"]
 

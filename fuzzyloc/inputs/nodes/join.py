@@ -8,9 +8,9 @@ import pandas as pd
 
 from fuzzyloc.arrays import Ints
 from fuzzyloc.domain.instance import Places
-from fuzzyloc.inputs.grid import Column, as_text
-from fuzzyloc.inputs.report import quoted
-from fuzzyloc.inputs.words import fold
+from fuzzyloc.inputs.cells.grid import Column, as_text
+from fuzzyloc.inputs.cells.report import quoted
+from fuzzyloc.inputs.columns.vocabulary import fold
 
 UNKNOWN, LEFT_OUT = -1, -2
 

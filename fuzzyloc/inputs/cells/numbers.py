@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.inputs import words
-from fuzzyloc.inputs.grid import Cell, Column, as_text
-from fuzzyloc.inputs.report import Report, quoted
+from fuzzyloc.inputs.cells.grid import Cell, Column, as_text
+from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.columns import vocabulary as words
 
 
 def _format(decimal: str, group: str) -> re.Pattern[str]:

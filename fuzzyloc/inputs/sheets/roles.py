@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs import limits, words
+from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.report import listed, quoted
+from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.files import limits
 from fuzzyloc.inputs.files.book import Book
 from fuzzyloc.inputs.files.frames import without_empty_rows
-from fuzzyloc.inputs.grid import Grid
-from fuzzyloc.inputs.report import listed, quoted
-from fuzzyloc.inputs.sources import Kind
+from fuzzyloc.inputs.files.upload import Kind
 
 
 def find_sheet(book: Book, name: str) -> str | None:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.cells.report import Report
 from fuzzyloc.inputs.files.book import Book, open_book
-from fuzzyloc.inputs.files.sheets import choose_sheet, find_sheet, read_grid, sheets_named_for
-from fuzzyloc.inputs.report import Report
-from fuzzyloc.inputs.sources import Kind, Source, Upload
+from fuzzyloc.inputs.files.upload import Kind, Source, Upload
+from fuzzyloc.inputs.sheets.roles import choose_sheet, find_sheet, read_grid, sheets_named_for
 
 
 def open_tables(

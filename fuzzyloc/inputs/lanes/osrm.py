@@ -17,8 +17,8 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Places
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.distances import KM_PER_UNIT
-from fuzzyloc.inputs.report import listed
+from fuzzyloc.inputs.cells.report import listed
+from fuzzyloc.inputs.lanes.distances import KM_PER_UNIT
 
 # osrm-routed answers up to 100 x 100 unless it is told otherwise.
 BLOCK = 100

@@ -8,9 +8,9 @@ from itertools import compress
 import numpy as np
 
 from fuzzyloc.domain.instance import SITE_STATUSES
+from fuzzyloc.inputs.cells.report import Report, listed, quoted
 from fuzzyloc.inputs.columns.choice import Choice
-from fuzzyloc.inputs.report import Report, listed, quoted
-from fuzzyloc.inputs.words import fold
+from fuzzyloc.inputs.columns.vocabulary import fold
 
 _STATUS_WORDS = {
     "candidate": "candidate optional potential candidato candidata candidat kandidat",

@@ -12,18 +12,18 @@ from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import Triangular
+from fuzzyloc.inputs.cells.footer import footer_rows
+from fuzzyloc.inputs.cells.grid import not_given
+from fuzzyloc.inputs.cells.numbers import Numbers
+from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.triangles import Amounts, read_amounts
 from fuzzyloc.inputs.columns.amounts import find_amount, unread_ends, unread_numbers
 from fuzzyloc.inputs.columns.choice import Choice
+from fuzzyloc.inputs.columns.fields import FIELDS, LABELS
 from fuzzyloc.inputs.columns.labels import find_labels, find_status
 from fuzzyloc.inputs.columns.places import find_place
-from fuzzyloc.inputs.fields import FIELDS, LABELS
-from fuzzyloc.inputs.footer import footer_rows
-from fuzzyloc.inputs.grid import not_given
-from fuzzyloc.inputs.labels import read_statuses, unique_ids
-from fuzzyloc.inputs.numbers import Numbers
+from fuzzyloc.inputs.nodes.ids import read_statuses, unique_ids
 from fuzzyloc.inputs.places.locate import locate
-from fuzzyloc.inputs.report import Report, quoted
-from fuzzyloc.inputs.triangles import Amounts, read_amounts
 
 _WHEN_NONE = {
     "demand": (1.0, "a demand of 1"),

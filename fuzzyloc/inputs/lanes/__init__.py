@@ -1,0 +1,1 @@
+"""What lies between the nodes: a lane table, straight lines, or roads."""

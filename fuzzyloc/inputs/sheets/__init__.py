@@ -1,0 +1,1 @@
+"""Which sheet or file holds which table."""
