@@ -17,6 +17,7 @@ def show(
     version: str,
     draw: Callable[[], folium.Map],
     on_site: Callable[[str, str], None] | None = None,
+    on_point: Callable[[float, float], None] | None = None,
 ) -> None:
     """`version` names what `draw` draws. `on_site` gets a site's id and its chosen status."""
     key = "map-" + title.lower().replace(" ", "-")

@@ -16,16 +16,28 @@ from fuzzyloc.present.maps.changes import Difference
 from fuzzyloc.present.maps.document import html, to_folium
 from fuzzyloc.present.maps.network import Network
 from fuzzyloc.present.maps.scene import Scene
+from fuzzyloc.present.maps.still import SLIDE, Picture
 from fuzzyloc.present.maps.unsolved import instance_scene, points_scene
 
-__all__ = ["draw", "draw_changes", "html", "plan_scene", "preview", "preview_points"]
+__all__ = [
+    "Picture",
+    "draw",
+    "draw_changes",
+    "html",
+    "picture",
+    "picture_of_changes",
+    "preview",
+    "preview_points",
+]
 
 
 def plan_scene(plan: Plan) -> Scene:
     return Network(plan).scene() if plan.found else instance_scene(plan.instance, plan.settings)
 
 
-def draw(plan: Plan | Instance, *, clickable: bool = False) -> folium.Map:
+def draw(
+    plan: Plan | Instance, *, baseline: Plan | None = None, clickable: bool = False
+) -> folium.Map:
     """The plan's sites, customers and flows; for an instance or no plan, the places alone."""
     if isinstance(plan, Instance):
         return preview(plan, clickable=clickable)
@@ -35,6 +47,19 @@ def draw(plan: Plan | Instance, *, clickable: bool = False) -> folium.Map:
 def draw_changes(baseline: Plan, plan: Plan, *, clickable: bool = False) -> folium.Map:
     """The sites opened, closed and kept, and the customers whose main site changes."""
     return to_folium(Difference(baseline, plan).scene(), clickable=clickable)
+
+
+def picture(
+    plan: Plan, *, baseline: Plan | None = None, title: str = "", size: tuple[int, int] = SLIDE
+) -> Picture:
+    """The map of the most likely case with its legend, for paper and slides."""
+    return Picture(plan_scene(plan), title, size)
+
+
+def picture_of_changes(
+    baseline: Plan, plan: Plan, *, title: str = "", size: tuple[int, int] = SLIDE
+) -> Picture:
+    return Picture(Difference(baseline, plan).scene(), title, size)
 
 
 def preview(

@@ -16,6 +16,21 @@ from fuzzyloc.present.palette import FONT, INK, MUTED, WARNING
 _WIDTH, _MARGIN = 900, 50
 _DEGREE = {"km": 111.195, "mi": 69.093}
 _LONGEST_LABEL = 30
+SLIDE = (1280, 720)
+
+
+class Picture:
+    def __init__(self, scene: Scene, title: str, size: tuple[int, int]) -> None:
+        self.scene, self.title, self.size = scene, title, size
+
+    def svg(self) -> str:
+        frame = '<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}"'.format(*self.size)
+        return str(Still(self.scene).svg()).replace("<svg", frame, 1)
+
+    def png(self, scale: float = 2) -> bytes:
+        import vl_convert
+
+        return vl_convert.svg_to_png(self.svg(), scale=scale)
 
 
 class Still:
