@@ -14,7 +14,7 @@ from fuzzyloc.errors import InputError
 
 if TYPE_CHECKING:
     from fuzzyloc.analysis import StressTest, TradeOff
-    from fuzzyloc.present.section import Section
+    from fuzzyloc.present.analysis.section import Section
 
 SUFFIXES = (".html", ".xlsx", ".json")
 _WORD_COLUMNS = ("Sites", "Layout")

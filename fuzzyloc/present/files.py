@@ -16,8 +16,8 @@ from fuzzyloc.present.atomic import write_atomically
 if TYPE_CHECKING:
     import pandas as pd
 
+    from fuzzyloc.present.analysis.section import Section
     from fuzzyloc.present.comparison import Comparison
-    from fuzzyloc.present.section import Section
 
 
 class Format(NamedTuple):
@@ -87,11 +87,11 @@ def to_bytes(
         case ".json":
             return (json.dumps(plan.to_dict(), indent=1) + "\n").encode()
         case ".html":
-            from fuzzyloc.present.report import report
+            from fuzzyloc.present.report.html import report
 
             return report(plan, title=title, comparison=comparison, sections=sections).encode()
         case ".xlsx":
-            from fuzzyloc.present.workbook import workbook
+            from fuzzyloc.present.report.workbook import workbook
 
             return workbook(plan, title, comparison, sections)
         case ".csv" | ".geojson" | ".gpkg" as kind:

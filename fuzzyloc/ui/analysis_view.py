@@ -7,7 +7,7 @@ import streamlit as st
 from fuzzyloc.analysis import TradeOff
 from fuzzyloc.present import maps, wording
 from fuzzyloc.present.analysis import labels, sections
-from fuzzyloc.present.section import Section
+from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.studies import answers, what_if
 from fuzzyloc.studies.study import Question
 from fuzzyloc.ui import map_frame, plan_view, text

@@ -10,7 +10,8 @@ import streamlit as st
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
-from fuzzyloc.present import charts, maps, readable, wording
+from fuzzyloc.present import charts, maps, wording
+from fuzzyloc.present.wording import listings
 from fuzzyloc.studies import answers, sources, what_if
 from fuzzyloc.studies.changes import describe
 from fuzzyloc.ui import map_frame, plan_view, site_table, text
@@ -107,7 +108,7 @@ def _detail(view: View, plan: Plan) -> None:
                 st.markdown(f"#### {text.plain(title)}", anchors=False)
                 plan_view.chart(chart)
     if customers.open:
-        customers.dataframe(readable.customer_summary(plan), hide_index=True)
+        customers.dataframe(listings.customer_summary(plan), hide_index=True)
     if figures.open:
         rows = {figure.label: figure.cells for figure in wording.key_figures(plan)}
         columns = ["Low case", "Most likely", "High case"]

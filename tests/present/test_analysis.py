@@ -7,7 +7,7 @@ import pytest
 import fuzzyloc
 from fuzzyloc.present.analysis import labels
 from fuzzyloc.present.charts import svg
-from fuzzyloc.present.report import report
+from fuzzyloc.present.report.html import report
 from tests.analysis.checks import by_hand
 
 HOSTILE = "<img src=x onerror=alert(1)>{{7*7}}"

@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook
 from fuzzyloc import present
 from fuzzyloc.errors import InputError
 from fuzzyloc.present import files
-from fuzzyloc.present.section import Section
+from fuzzyloc.present.analysis.section import Section
 from tests.present.plans import assigned, awkward, edited, iberia, moved, named, no_plan
 
 FORMULAS = ("=1+1", "+SUM(A1)", "-2+3", "@cmd")

@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 
 from fuzzyloc.present import charts, maps
+from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import compare
-from fuzzyloc.present.report import report
-from fuzzyloc.present.section import Section
+from fuzzyloc.present.report.html import report
 from tests.present.plans import HOSTILE, assigned, awkward, iberia, moved, named, scattered
 
 pytestmark = pytest.mark.browser

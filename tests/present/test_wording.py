@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 import fuzzyloc
 from fuzzyloc.domain.plan import Stage
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.present import readable, wording
+from fuzzyloc.present import wording
+from fuzzyloc.present.wording import listings
 from fuzzyloc.present.wording.phrases import span
 from tests.present.plans import assigned, edited, iberia, named, no_plan
 
@@ -116,7 +117,7 @@ def test_unserved_demand_is_said():
         "1 customer is left short in the most likely case, with 20 t unserved"
         in wording.summary(plan)
     )
-    assert readable.customer_summary(plan)["Unserved (t)"][1] == "20 (16 to 25)"
+    assert listings.customer_summary(plan)["Unserved (t)"][1] == "20 (16 to 25)"
 
 
 def test_todays_overloads_are_said_and_nothing_is_called_proved():
@@ -124,7 +125,7 @@ def test_todays_overloads_are_said_and_nothing_is_called_proved():
     assert wording.headline(plan).startswith("Today's network uses 2 of 3 sites")
     assert "1 site runs above capacity in the high case: Madrid (119%)." in wording.summary(plan)
     assert "not optimised" in wording.proof(plan)
-    assert readable.site_columns(plan)["Above capacity"] == [("0", "0 to 20"), ("0", "")]
+    assert listings.site_columns(plan)["Above capacity"] == [("0", "0 to 20"), ("0", "")]
 
 
 def test_an_unproved_plan_states_its_gap_rounded_up():

@@ -6,10 +6,10 @@ from typing import Any
 
 from fuzzyloc.analysis import StressTest, TradeOff
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.analysis.stress import stress_sections
 from fuzzyloc.present.analysis.tradeoff import labels, tradeoff_section
 from fuzzyloc.present.charts import plan_charts
-from fuzzyloc.present.section import Section
 
 __all__ = ["TITLES", "charts", "labels", "sections"]
 

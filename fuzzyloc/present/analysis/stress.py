@@ -7,8 +7,8 @@ import pandas as pd
 from fuzzyloc.analysis import StressTest
 from fuzzyloc.analysis.stress_result import Outcome
 from fuzzyloc.domain.words import counted
-from fuzzyloc.present.analysis.plots import cost_spread_chart, shortfall_chart, site_chart
-from fuzzyloc.present.section import Section
+from fuzzyloc.present.analysis.section import Section
+from fuzzyloc.present.charts.analyses import cost_spread_chart, shortfall_chart, site_chart
 from fuzzyloc.present.wording.phrases import exact, listing, money, names, number, percent, titled
 from fuzzyloc.present.wording.sentences import is_crisp
 

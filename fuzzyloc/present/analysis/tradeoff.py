@@ -12,8 +12,8 @@ from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
-from fuzzyloc.present.analysis.plots import band_chart, regret_chart
-from fuzzyloc.present.section import Section
+from fuzzyloc.present.analysis.section import Section
+from fuzzyloc.present.charts.analyses import band_chart, regret_chart
 from fuzzyloc.present.wording.goals import goal_label, goal_unit, goal_value
 from fuzzyloc.present.wording.phrases import exact, listing, names, number, percent, titled
 from fuzzyloc.present.wording.sentences import first_corner, is_crisp

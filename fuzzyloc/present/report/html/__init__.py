@@ -14,14 +14,15 @@ from markupsafe import Markup
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
-from fuzzyloc.present import charts, readable, wording
+from fuzzyloc.present import charts, wording
+from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.maps import document, plan_scene
 from fuzzyloc.present.maps.changes import Difference
 from fuzzyloc.present.maps.scene import Scene
 from fuzzyloc.present.maps.still import Still
-from fuzzyloc.present.readable import Cell
-from fuzzyloc.present.section import Section
+from fuzzyloc.present.wording import listings
+from fuzzyloc.present.wording.listings import Cell
 from fuzzyloc.present.wording.sentences import is_crisp
 
 _MOST_UNSERVED = 15
@@ -50,7 +51,7 @@ def report(
     sections: Iterable[Section] = (),
 ) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("fuzzyloc.present"),
+        loader=jinja2.PackageLoader(__name__, "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -67,8 +68,8 @@ def report(
         legend_style=Markup(document.asset("legend.css")),
         map=_map(plan_scene(plan)),
         charts={name: _chart(chart) for name, chart in charts.plan_charts(plan).items()},
-        sites=_by_column(readable.site_columns(plan)),
-        unserved=_by_column(readable.unserved_columns(plan)) if plan.found else None,
+        sites=_by_column(listings.site_columns(plan)),
+        unserved=_by_column(listings.unserved_columns(plan)) if plan.found else None,
         most_unserved=_MOST_UNSERVED,
         comparison=_comparison(comparison) if comparison and comparison.others else None,
         sections=[_section(section) for section in sections],

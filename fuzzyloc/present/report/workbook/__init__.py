@@ -14,9 +14,9 @@ import xlsxwriter
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.present import tables, wording
+from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.palette import ACCENT
-from fuzzyloc.present.section import Section
 from fuzzyloc.present.wording.phrases import titled
 
 _SHARE = "0%"

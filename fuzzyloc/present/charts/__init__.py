@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
-from fuzzyloc.present.chart_svg import svg
+from fuzzyloc.present.charts.drawing import svg
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.palette import CASES, FONT, INK, MUTED, RULE, SOFT
 from fuzzyloc.present.wording.figures import key_figures
