@@ -11,9 +11,10 @@ from fuzzyloc.analysis import StressTest, TradeOff
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.check import faults
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.studies import snapshot, what_if
-from fuzzyloc.studies.blob import Blob
-from fuzzyloc.studies.sources import Keyed
+from fuzzyloc.studies.data.loaded import Keyed
+from fuzzyloc.studies.saving import snapshot
+from fuzzyloc.studies.saving.blob import Blob
+from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.study import ANALYSES, Question, Variant
 
 

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import platformdirs
 
-from fuzzyloc.studies import sources
-from fuzzyloc.studies.blob import Blob
-from fuzzyloc.studies.jobs import Outcome
-from fuzzyloc.studies.runner import Runner
+from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Result, Study
+from fuzzyloc.studies.workers.jobs import Outcome
+from fuzzyloc.studies.workers.runner import Runner
 from fuzzyloc.studies.workspace import Workspace
 
 
@@ -30,7 +30,7 @@ class Host:
         self._workspaces: weakref.WeakValueDictionary[str, Workspace]
         self._workspaces = weakref.WeakValueDictionary()
         self._lock = threading.Lock()
-        self._opening = sources.example_study(sources.OPENING_EXAMPLE)
+        self._opening = loaded.example_study(loaded.OPENING_EXAMPLE)
         self._solving = self.runner.start(self._opening.current, "plan", {}, self._opened)
 
     def workspace(self, token: str) -> Workspace:

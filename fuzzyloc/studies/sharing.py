@@ -8,8 +8,9 @@ from fuzzyloc.inputs.scenario import scenario_toml
 from fuzzyloc.present import files
 from fuzzyloc.present.analysis import sections
 from fuzzyloc.present.comparison import Comparison, compare
-from fuzzyloc.studies import answers, sources
-from fuzzyloc.studies.storage import zipped
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.saving.storage import zipped
 from fuzzyloc.studies.study import Study, Variant, file_name
 
 
@@ -52,7 +53,7 @@ def scenario_archive(variant: Variant, osrm: str | None) -> bytes:
     names = {kind: table.name for kind, table in tables.items()}
     if len({name.lower() for name in names.values()}) < len(set(tables.values())):
         names = {kind: kind + PurePath(name).suffix for kind, name in names.items()}
-    settings = sources.settings(variant.inputs, osrm)
+    settings = loaded.settings(variant.inputs, osrm)
     toml = scenario_toml(settings, names["customers"], names.get("sites"), names.get("costs"))
     members = {names[kind]: table.content.data for kind, table in tables.items()}
     return zipped({f"{file_name(variant.name)}.toml": toml.encode(), **members})

@@ -20,7 +20,7 @@ from pydantic import (
 
 from fuzzyloc.domain.settings import LABEL_OPTIONS, Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies.blob import Stored
+from fuzzyloc.studies.saving.blob import Stored
 
 TableKind = Literal["customers", "sites", "costs"]
 TABLE_KINDS: tuple[TableKind, ...] = get_args(TableKind)

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies import sources, tables
-from fuzzyloc.studies.blob import Blob
-from fuzzyloc.studies.jobs import Job, Outcome
-from fuzzyloc.studies.runner import Runner
-from fuzzyloc.studies.storage import Folder
+from fuzzyloc.studies.data import loaded, uploaded
+from fuzzyloc.studies.saving.blob import Blob
+from fuzzyloc.studies.saving.storage import Folder
 from fuzzyloc.studies.study import Inputs, Question, Result, Study, Table, TableKind, Variant
+from fuzzyloc.studies.workers.jobs import Job, Outcome
+from fuzzyloc.studies.workers.runner import Runner
 
 # A scenario's id, and what is asked of it.
 Asked = tuple[str, Question]
@@ -62,10 +62,10 @@ class Workspace:
     def upload(self, identifier: str, kind: TableKind, table: Table) -> None:
         """The user's customers start a new study: an example's sites and rate would not fit."""
         with self._lock:
-            if kind == "customers" and sources.is_example(self.study):
-                self.open(tables.fresh_study(self.study, table, self.runner.osrm is not None))
+            if kind == "customers" and loaded.is_example(self.study):
+                self.open(uploaded.fresh_study(self.study, table, self.runner.osrm is not None))
                 return
-            self.revise(identifier, lambda inputs: tables.replaced(inputs, kind, table))
+            self.revise(identifier, lambda inputs: uploaded.replaced(inputs, kind, table))
             if kind == "customers" and self.study.title == _UNTITLED:
                 self.update(lambda study: study.replace(title=table.stem))
 
@@ -77,7 +77,7 @@ class Workspace:
         with self._lock:
             self._cancel(*(variant.id for variant in self.study.scenarios))
             # A glance at an example must not push the user's own work out of `previous`.
-            if self.previous in (None, study) or not sources.holds_no_work(self.study):
+            if self.previous in (None, study) or not loaded.holds_no_work(self.study):
                 self.previous = self.study
             self.failures, self.deleted = {}, ()
             self.update(lambda _: study)

@@ -6,24 +6,15 @@ from pathlib import Path
 
 import streamlit as st
 
-from fuzzyloc.studies import sources
+from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.workspace import Workspace
-from fuzzyloc.ui import (
-    compare,
-    cookie,
-    data,
-    form,
-    result,
-    risk,
-    running,
-    scenario,
-    scenario_list,
-    server,
-    share,
-    text,
-)
-from fuzzyloc.ui.button import button
+from fuzzyloc.ui import cookie, server
+from fuzzyloc.ui.data import screen as data
+from fuzzyloc.ui.screens import compare, result, risk, share
+from fuzzyloc.ui.sidebar import panel, scenario_list
 from fuzzyloc.ui.view import View, go, show_refusal
+from fuzzyloc.ui.widgets import form, running, text
+from fuzzyloc.ui.widgets.button import button
 
 _SCREENS = {
     "Data": data.show,
@@ -32,7 +23,7 @@ _SCREENS = {
     "Compare": compare.show,
     "Share": share.show,
 }
-_FILES = Path(__file__).parent
+_FILES = Path(__file__).with_name("assets")
 
 
 def show() -> None:
@@ -56,7 +47,7 @@ def show() -> None:
         )
         st.space("stretch")
         with st.container(key="own-data", width="content"):
-            if sources.is_example(view.study) and screen != "Data":
+            if loaded.is_example(view.study) and screen != "Data":
                 label = "This is an example. Use your own data"
                 button(
                     label, icon=":material/upload:", type="tertiary", on_click=go, args=("Data",)
@@ -70,7 +61,7 @@ def show() -> None:
         )
     with st.sidebar:
         scenario_list.show(view)
-        scenario.show(view)
+        panel.show(view)
     with st.container(key="notices"):
         running.show(view)
         _notices(view)

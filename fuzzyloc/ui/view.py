@@ -10,11 +10,12 @@ import streamlit as st
 
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies import sources, what_if
-from fuzzyloc.studies.jobs import Job
+from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.study import Study, Variant
+from fuzzyloc.studies.workers.jobs import Job
 from fuzzyloc.studies.workspace import Asked, Workspace
-from fuzzyloc.ui import text
+from fuzzyloc.ui.widgets import text
 
 STATUS_WORDS = {"required": "kept open", "excluded": "kept closed", "candidate": "left to the plan"}
 
@@ -32,7 +33,7 @@ class View:
     def of(workspace: Workspace) -> View:
         # Jobs first: one that ends in between then causes a rerun, and is not missed.
         jobs, study = workspace.jobs, workspace.study
-        return View(workspace, jobs, study, *sources.outline(study.current.inputs))
+        return View(workspace, jobs, study, *loaded.outline(study.current.inputs))
 
     @property
     def variant(self) -> Variant:

@@ -7,9 +7,9 @@ With the goal "total", opening A alone costs 50 + 100 = 150, and B alone 500 + 1
 import threading
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies.blob import Blob
-from fuzzyloc.studies.questions import Request
+from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Inputs, Result, Study, Table
+from fuzzyloc.studies.workers.questions import Request
 
 CUSTOMERS = "id,name,x,y,demand,current_site\nW,Wëst,0,0,10,B\nE,East,100,0,1,B\n"
 SITES = "id,name,x,y,setup_cost\nA,Alpha,0,0,50\nB,Beta,100,0,500\n"

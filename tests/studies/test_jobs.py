@@ -6,7 +6,7 @@ import time
 import psutil
 import pytest
 
-from fuzzyloc.studies.jobs import Job, Workers
+from fuzzyloc.studies.workers.jobs import Job, Workers
 from tests.studies import works
 
 

@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies import answers, storage
-from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.saving import storage
+from fuzzyloc.studies.saving.blob import Blob
 from tests.studies.made import changed, line_study, solved
 
 PAPERS_EXAMPLE = pytest.approx((1385.5668, 2390.8205, 3321.7756))

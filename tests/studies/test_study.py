@@ -3,9 +3,11 @@ import pytest
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies import answers, sources, what_if
-from fuzzyloc.studies.changes import describe
-from fuzzyloc.studies.relevance import relevant
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies.scenarios.changes import describe
+from fuzzyloc.studies.scenarios.relevance import relevant
 from tests.studies.made import SITES, changed, line_study, solved, table
 
 
@@ -59,15 +61,15 @@ def test_the_name_of_a_table_has_no_folder():
 
 def test_road_distances_are_refused_where_the_host_has_no_server():
     with pytest.raises(InputError, match="no road server"):
-        sources.instance(line_study().current.inputs.replace(roads=True))
+        loaded.instance(line_study().current.inputs.replace(roads=True))
 
 
 def test_forcing_a_site_replaces_the_earlier_choice():
     inputs = line_study().current.inputs
-    sites = sources.instance(inputs).sites
+    sites = loaded.instance(inputs).sites
     closed = what_if.forced(what_if.forced(inputs, sites, "A", "required"), sites, "A", "excluded")
     assert (closed.settings.require, closed.settings.exclude) == ((), ("A",))
-    assert describe(closed, inputs, sources.instance(inputs)) == "Keep closed: Alpha"
+    assert describe(closed, inputs, loaded.instance(inputs)) == "Keep closed: Alpha"
     assert what_if.forced(closed, sites, "A", "candidate") == inputs
 
 
@@ -75,7 +77,7 @@ def test_a_site_that_its_table_fixes_cannot_be_freed_in_silence():
     fixed = SITES.replace("setup_cost", "setup_cost,status").replace("50\n", "50,required\n")
     inputs = line_study().current.inputs.with_table("sites", table("s.csv", fixed))
     with pytest.raises(InputError, match=r"Alpha.* is required in the site table"):
-        what_if.forced(inputs, sources.instance(inputs).sites, "A", "candidate")
+        what_if.forced(inputs, loaded.instance(inputs).sites, "A", "candidate")
 
 
 def test_todays_network_becomes_the_baseline_without_the_limits():
@@ -94,9 +96,9 @@ def test_a_layout_from_a_trade_off_becomes_a_scenario():
 def test_a_saved_plan_has_the_figures_of_the_one_that_was_solved():
     from fuzzyloc.planning import solve
 
-    study = changed(sources.example_study("example-1"), demand_change=-10, robust=True)
+    study = changed(loaded.example_study("example-1"), demand_change=-10, robust=True)
     inputs = study.current.inputs
-    direct = solve(sources.instance(inputs), inputs.settings)
+    direct = solve(loaded.instance(inputs), inputs.settings)
     saved = answers.plan(solved(study).current)
     assert saved.open == direct.open
     for name, values in vars(direct.figures).items():
@@ -104,11 +106,11 @@ def test_a_saved_plan_has_the_figures_of_the_one_that_was_solved():
 
 
 def offered(study):
-    return relevant(study.current.inputs, sources.instance(study.current.inputs))
+    return relevant(study.current.inputs, loaded.instance(study.current.inputs))
 
 
 def test_only_options_that_can_change_the_answer_are_offered():
-    crisp, fuzzy = offered(line_study()), offered(sources.example_study("spain-depots"))
+    crisp, fuzzy = offered(line_study()), offered(loaded.example_study("spain-depots"))
     assert {"capacity", "demand_spread", "today"} <= crisp - fuzzy
     assert {"order", "rank", "robust", "crisp"} <= fuzzy - crisp
     assert {"order", "rank"} <= offered(line_study(demand_spread=10))

@@ -2,7 +2,8 @@ import shutil
 
 import pytest
 
-from fuzzyloc.studies import answers, sources
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.host import Host
 from fuzzyloc.studies.workspace import Workspace
 from tests.studies.made import CUSTOMERS, SITES, line_study, solved, table
@@ -66,8 +67,8 @@ def test_undo_brings_a_scenario_back_and_keeps_later_changes(start):
 def test_looking_at_examples_never_loses_the_users_study(start):
     workspace = start()
     mine = workspace.study
-    workspace.open(sources.example_study("example-1"))
-    workspace.open(sources.example_study("spain-depots"))
+    workspace.open(loaded.example_study("example-1"))
+    workspace.open(loaded.example_study("spain-depots"))
     restarted = start()
     restarted.open(restarted.previous)
     assert restarted.study == mine
@@ -75,7 +76,7 @@ def test_looking_at_examples_never_loses_the_users_study(start):
 
 @pytest.mark.parametrize("order", [("customers", "sites"), ("sites", "customers")])
 def test_uploads_never_mix_with_an_examples_tables_or_options(start, order):
-    workspace = start(lambda: sources.example_study("example-1"))
+    workspace = start(lambda: loaded.example_study("example-1"))
     mine = {"customers": table("shops.csv", CUSTOMERS), "sites": table("s.csv", SITES)}
     for kind in order:
         workspace.upload(workspace.study.active, kind, mine[kind])

@@ -8,7 +8,7 @@ import psutil
 
 from fuzzyloc.domain.plan import Progress
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies.jobs import Job, Workers
+from fuzzyloc.studies.workers.jobs import Job, Workers
 
 ROOT = Path(__file__).parents[2]
 

@@ -4,10 +4,11 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies import answers, sources
-from fuzzyloc.studies.tables import READING_OPTIONS
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.data.uploaded import READING_OPTIONS
 from fuzzyloc.studies.workspace import Workspace
-from fuzzyloc.ui import text
+from fuzzyloc.ui.widgets import text
 from tests.studies.made import changed, line_study, solved, table
 from tests.ui.served import PATIENCE, ROOT
 
@@ -103,7 +104,7 @@ def test_a_goal_that_needs_a_distance_asks_for_it(page):
 
 
 def test_an_attitude_to_risk_takes_the_place_of_the_priority(page):
-    app = page(sources.example_study("example-1"))
+    app = page(loaded.example_study("example-1"))
     widget(app, "Priority").select("Low, then high, then most likely")
     assert settings(run(app)).order == ("low", "high", "mode")
     widget(app, "Attitude to risk").select("Cautious")

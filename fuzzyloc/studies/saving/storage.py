@@ -12,7 +12,7 @@ from pathlib import Path
 from fuzzyloc.errors import InputError
 from fuzzyloc.present.atomic import write_atomically
 from fuzzyloc.studies import answers
-from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Study
 
 FORMAT = 1

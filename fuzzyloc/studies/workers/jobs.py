@@ -144,7 +144,7 @@ def _start(imports: Sequence[str] = ()) -> subprocess.Popen[bytes]:
     # The worker finds its modules where we found ours, and not in the working folder.
     paths = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "fuzzyloc.studies.worker", *imports],
+        [sys.executable, "-P", "-m", "fuzzyloc.studies.workers.worker", *imports],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env={**os.environ, "PYTHONPATH": paths},

@@ -14,7 +14,7 @@ from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs import Upload, load
 from fuzzyloc.inputs.examples import EXAMPLES, example
-from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import TABLE_KINDS, Inputs, Study, Table
 
 OPENING_EXAMPLE = next(iter(EXAMPLES))

@@ -11,18 +11,18 @@ import xlsxwriter
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Cell, Grid, as_text
-from fuzzyloc.studies import tables
-from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies.data import uploaded
+from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Inputs, TableKind
 
 
 def edited(inputs: Inputs, kind: TableKind, cells: pd.DataFrame) -> Inputs:
     """`cells` is `Reading.cells()`, with cells changed and rows added or removed."""
-    before = tables.reading(inputs, kind)
-    after = tables.reading(_written(inputs, kind, before.cells()), kind)
+    before = uploaded.reading(inputs, kind)
+    after = uploaded.reading(_written(inputs, kind, before.cells()), kind)
     if not before.problems and before.to_dict()["rows"] != after.to_dict()["rows"]:
         raise InputError(
-            f"{tables.held(inputs)[kind].name} would read differently once saved from this page. "
+            f"{uploaded.held(inputs)[kind].name} would read differently once saved from this page. "
             "Change it in its own program, and upload it again."
         )
     return _written(inputs, kind, cells.fillna(""))
@@ -34,7 +34,7 @@ def carried_over(source: Inputs, inputs: Inputs) -> Inputs:
 
 
 def _written(inputs: Inputs, kind: TableKind, cells: pd.DataFrame) -> Inputs:
-    held, reading = tables.held(inputs), tables.reading(inputs, kind)
+    held, reading = uploaded.held(inputs), uploaded.reading(inputs, kind)
     if (grid := reading.grid) is None:
         raise InputError(*reading.problems)
     if any(isinstance(cell, float) for column in grid.columns.values() for cell in column):

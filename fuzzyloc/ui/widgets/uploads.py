@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from fuzzyloc.studies import storage
-from fuzzyloc.studies.blob import Blob
+from fuzzyloc.studies.saving import storage
+from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Table, TableKind
 from fuzzyloc.ui.view import View, attempt, go
 

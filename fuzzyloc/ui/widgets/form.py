@@ -10,9 +10,9 @@ import streamlit as st
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies.relevance import relevant
-from fuzzyloc.ui import text
+from fuzzyloc.studies.scenarios.relevance import relevant
 from fuzzyloc.ui.view import View, bound
+from fuzzyloc.ui.widgets import text
 
 _FIELDS = Settings.model_fields
 

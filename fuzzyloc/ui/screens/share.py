@@ -7,10 +7,11 @@ from collections.abc import Callable
 import streamlit as st
 
 from fuzzyloc.present.files import FORMATS
-from fuzzyloc.studies import answers, sharing, storage
+from fuzzyloc.studies import answers, sharing
+from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.study import LONGEST_NAME, file_name
-from fuzzyloc.ui import uploads
 from fuzzyloc.ui.view import View, bound
+from fuzzyloc.ui.widgets import uploads
 
 _EXPORTS = {".xlsx": "Excel", ".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
 

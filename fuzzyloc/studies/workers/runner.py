@@ -7,9 +7,9 @@ import threading
 import weakref
 from collections.abc import Callable
 
-from fuzzyloc.studies.jobs import Job, Outcome, Workers
-from fuzzyloc.studies.questions import Request
 from fuzzyloc.studies.study import Question, Variant
+from fuzzyloc.studies.workers.jobs import Job, Outcome, Workers
+from fuzzyloc.studies.workers.questions import Request
 
 _IMPORTS = (Request.__module__, "fuzzyloc.solvers.highs")
 

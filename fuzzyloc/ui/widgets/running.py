@@ -6,10 +6,10 @@ import streamlit as st
 
 from fuzzyloc.present import wording
 from fuzzyloc.present.analysis import TITLES
-from fuzzyloc.studies.jobs import Job
-from fuzzyloc.ui import text
-from fuzzyloc.ui.button import button
+from fuzzyloc.studies.workers.jobs import Job
 from fuzzyloc.ui.view import View
+from fuzzyloc.ui.widgets import text
+from fuzzyloc.ui.widgets.button import button
 
 # Seconds that a stop may take before the page offers to end the job with no answer.
 _PATIENCE = 3.0

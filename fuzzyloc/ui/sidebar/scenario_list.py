@@ -5,9 +5,9 @@ from __future__ import annotations
 import streamlit as st
 
 from fuzzyloc.studies.study import LONGEST_NAME
-from fuzzyloc.ui import text
-from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, attempt, bound
+from fuzzyloc.ui.widgets import text
+from fuzzyloc.ui.widgets.button import button
 
 
 def show(view: View) -> None:

@@ -9,11 +9,12 @@ import streamlit as st
 from fuzzyloc.analysis.options import StressOptions, TradeOffOptions
 from fuzzyloc.present.analysis import TITLES
 from fuzzyloc.studies import answers
-from fuzzyloc.studies.changes import describe
+from fuzzyloc.studies.scenarios.changes import describe
 from fuzzyloc.studies.study import ANALYSES, Question
-from fuzzyloc.ui import analysis_view, form, text
-from fuzzyloc.ui.button import button
+from fuzzyloc.ui.screens import analysis_view
 from fuzzyloc.ui.view import View
+from fuzzyloc.ui.widgets import form, text
+from fuzzyloc.ui.widgets.button import button
 
 # The options that each question has of its own, and their steps.
 _OPTIONS: dict[Question, dict[str, float]] = {

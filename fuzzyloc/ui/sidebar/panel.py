@@ -8,9 +8,9 @@ import streamlit as st
 
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS
 from fuzzyloc.present import wording
-from fuzzyloc.ui import text
-from fuzzyloc.ui.form import Form
 from fuzzyloc.ui.view import View, bound
+from fuzzyloc.ui.widgets import text
+from fuzzyloc.ui.widgets.form import Form
 
 _WORDS: dict[str, str] = dict(zip(CORNERS, CORNER_WORDS, strict=True))
 _ORDERS = {

@@ -12,11 +12,14 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.present import charts, maps, wording
 from fuzzyloc.present.wording import listings
-from fuzzyloc.studies import answers, sources, what_if
-from fuzzyloc.studies.changes import describe
-from fuzzyloc.ui import map_frame, plan_view, site_table, text
-from fuzzyloc.ui.button import button
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies.scenarios.changes import describe
+from fuzzyloc.ui.screens import site_table
 from fuzzyloc.ui.view import View, go
+from fuzzyloc.ui.widgets import map_frame, plan_view, text
+from fuzzyloc.ui.widgets.button import button
 
 
 def show(view: View) -> None:
@@ -76,7 +79,7 @@ def _unsolved(view: View, solving: bool) -> None:
         plan_view.headline("Looking for the best sites", f"{size} You can go on working meanwhile.")
     else:
         plan_view.headline("Ready to solve", f"{size} Check the scenario, then press Solve.")
-    version = sources.loading(view.variant.inputs).key
+    version = loaded.loading(view.variant.inputs).key
     map_frame.show("Map", version, lambda: maps.preview(instance, clickable=True), view.force)
 
 

@@ -6,11 +6,12 @@ import streamlit as st
 
 from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.examples import EXAMPLES
-from fuzzyloc.studies import sources, tables
+from fuzzyloc.studies.data import loaded, uploaded
 from fuzzyloc.studies.study import TABLE_KINDS, TableKind
-from fuzzyloc.ui import plan_view, reading, text, uploads
-from fuzzyloc.ui.button import button
+from fuzzyloc.ui.data import column_choice
 from fuzzyloc.ui.view import View, go
+from fuzzyloc.ui.widgets import plan_view, text, uploads
+from fuzzyloc.ui.widgets.button import button
 
 _ABOUT = {
     "customers": "A row each: coordinates or a town, and a demand.",
@@ -22,7 +23,7 @@ _ABOUT = {
 def show(view: View) -> None:
     study = view.study
     title, about = study.title, ""
-    if sources.is_example(study):
+    if loaded.is_example(study):
         title, about = f"{title} (example)", EXAMPLES[str(study.example)].description
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="studies"):
         plan_view.headline(title)
@@ -36,7 +37,7 @@ def show(view: View) -> None:
         _other_scenarios(view)
         _verdict(view)
     if view.variant.inputs.tables:
-        reading.show(view)
+        column_choice.show(view)
 
 
 def _verdict(view: View) -> None:
@@ -53,11 +54,11 @@ def _other_studies(view: View) -> None:
     workspace = view.workspace
 
     def open_example(name: str) -> None:
-        workspace.open(sources.example_study(name))
+        workspace.open(loaded.example_study(name))
         workspace.ask(workspace.study.active)
         go("Result")
 
-    if workspace.previous and not sources.holds_no_work(workspace.previous):
+    if workspace.previous and not loaded.holds_no_work(workspace.previous):
         button(
             f"Back to {text.plain(workspace.previous.title)}",
             icon=":material/undo:",
@@ -73,12 +74,12 @@ def _other_studies(view: View) -> None:
 
 
 def _card(view: View, kind: TableKind) -> None:
-    table = tables.held(view.variant.inputs).get(kind)
+    table = uploaded.held(view.variant.inputs).get(kind)
     with st.container(horizontal=True, vertical_alignment="center", key=f"card-{kind}"):
-        st.markdown(f"**{reading.TITLES[kind]}**", width="stretch")
+        st.markdown(f"**{column_choice.TITLES[kind]}**", width="stretch")
         st.download_button(
             "Template",
-            tables.TEMPLATES[kind],
+            uploaded.TEMPLATES[kind],
             f"{kind}.csv",
             "text/csv",
             key=f"template-{kind}",
@@ -99,14 +100,14 @@ def _card(view: View, kind: TableKind) -> None:
                 key=f"remove-{kind}",
                 type="tertiary",
                 on_click=view.workspace.revise,
-                args=(view.variant.id, lambda inputs: tables.replaced(inputs, kind, None)),
+                args=(view.variant.id, lambda inputs: uploaded.replaced(inputs, kind, None)),
             )
 
 
 def _other_scenarios(view: View) -> None:
-    if tables.shared(view.study) == view.study:
+    if uploaded.shared(view.study) == view.study:
         return
     with st.container(key="stale", horizontal=True, vertical_alignment="center"):
         name = text.plain(view.variant.name)
         st.markdown(f"This is the data of **{name}**. Other scenarios differ.", width="stretch")
-        button("Use it in all scenarios", on_click=view.workspace.update, args=(tables.shared,))
+        button("Use it in all scenarios", on_click=view.workspace.update, args=(uploaded.shared,))

@@ -6,12 +6,13 @@ import streamlit as st
 
 from fuzzyloc.present import charts, maps
 from fuzzyloc.present.comparison import Comparison
-from fuzzyloc.studies import answers, sharing, what_if
-from fuzzyloc.studies.changes import describe
+from fuzzyloc.studies import answers, sharing
+from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies.scenarios.changes import describe
 from fuzzyloc.studies.study import Study
-from fuzzyloc.ui import map_frame, plan_view, text
-from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, bound
+from fuzzyloc.ui.widgets import map_frame, plan_view, text
+from fuzzyloc.ui.widgets.button import button
 
 
 def show(view: View) -> None:

@@ -9,7 +9,8 @@ import streamlit as st
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.present import wording
-from fuzzyloc.studies import answers, what_if
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.ui.view import View
 
 _TICKS = {"Keep open": "required", "Keep closed": "excluded"}

@@ -8,7 +8,7 @@ from fuzzyloc.inputs import read_table
 from fuzzyloc.inputs.files.book import open_book
 from fuzzyloc.inputs.preview import Reading
 from fuzzyloc.inputs.sheets.roles import sheets_named_for
-from fuzzyloc.studies import sources
+from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.study import TABLE_KINDS, Inputs, Study, Table, TableKind
 
 READING_OPTIONS = ("column", "encoding", "decimal", "sheet", "drop_incomplete", "crs")
@@ -30,7 +30,7 @@ def held(inputs: Inputs) -> dict[TableKind, Table]:
     """The tables, with those that are sheets in the customers' workbook."""
     tables = dict(inputs.tables)
     if "customers" in tables and len((own := _read(inputs, "customers")).sheets) > 1:
-        book = open_book(sources.upload(tables["customers"]), "customers", inputs.settings)
+        book = open_book(loaded.upload(tables["customers"]), "customers", inputs.settings)
         for kind in TABLE_KINDS[1:]:
             if set(sheets_named_for(book, kind)) - {inputs.settings.sheet or own.sheet}:
                 tables.setdefault(kind, tables["customers"])
@@ -48,12 +48,12 @@ def reading(inputs: Inputs, kind: TableKind) -> Reading:
 
 def _read(inputs: Inputs, kind: TableKind, sheet: str | None = None) -> Reading:
     alone = inputs.replace(tables={kind: inputs.tables[kind]}).with_options(sheet=sheet)
-    return _cached(sources.loading(alone), kind, "costs" in inputs.tables)
+    return _cached(loaded.loading(alone), kind, "costs" in inputs.tables)
 
 
 @lru_cache(maxsize=12)
-def _cached(keyed: sources.Keyed, kind: TableKind, with_costs: bool) -> Reading:
-    file = sources.upload(keyed.inputs.tables[kind])
+def _cached(keyed: loaded.Keyed, kind: TableKind, with_costs: bool) -> Reading:
+    file = loaded.upload(keyed.inputs.tables[kind])
     return read_table(file, kind, keyed.inputs.settings, with_costs=with_costs)
 
 

@@ -8,11 +8,12 @@ from fuzzyloc.analysis import TradeOff
 from fuzzyloc.present import maps, wording
 from fuzzyloc.present.analysis import labels, sections
 from fuzzyloc.present.analysis.section import Section
-from fuzzyloc.studies import answers, what_if
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.study import Question
-from fuzzyloc.ui import map_frame, plan_view, text
-from fuzzyloc.ui.button import button
 from fuzzyloc.ui.view import View, go
+from fuzzyloc.ui.widgets import map_frame, plan_view, text
+from fuzzyloc.ui.widgets.button import button
 
 
 def show(view: View, question: Question) -> None:

@@ -11,11 +11,12 @@ import streamlit as st
 from fuzzyloc.inputs.columns.fields import FIELDS, LABELS, corner_fields
 from fuzzyloc.inputs.preview import Reading
 from fuzzyloc.present import maps
-from fuzzyloc.studies import sources, tables
+from fuzzyloc.studies.data import loaded, uploaded
 from fuzzyloc.studies.study import TableKind
-from fuzzyloc.ui import cells, map_frame
-from fuzzyloc.ui.form import Form
+from fuzzyloc.ui.data import cell_editor
 from fuzzyloc.ui.view import View, attempt, bound
+from fuzzyloc.ui.widgets import map_frame
+from fuzzyloc.ui.widgets.form import Form
 
 TITLES = {"customers": "Customers", "sites": "Sites", "costs": "Distances or costs"}
 _NONE = "(none)"
@@ -33,10 +34,10 @@ _USUAL = {"id", "lat", "demand", "capacity", "setup_cost", "customer", "cost"}
 
 def show(view: View) -> None:
     inputs = view.variant.inputs
-    kinds = list(tables.held(inputs))
+    kinds = list(uploaded.held(inputs))
     tabs = st.tabs([TITLES[kind] for kind in kinds], key="table", on_change="rerun")
     kind, tab = next((k, tab) for k, tab in zip(kinds, tabs, strict=True) if tab.open)
-    reading = tables.reading(inputs, kind)
+    reading = uploaded.reading(inputs, kind)
     with tab:
         left, right = st.columns(2, gap="medium")
         with left:
@@ -44,7 +45,7 @@ def show(view: View) -> None:
             _options(view, reading)
         with right:
             _preview(view, kind, reading)
-        cells.show(view, kind, reading)
+        cell_editor.show(view, kind, reading)
 
 
 def _columns(view: View, kind: TableKind, reading: Reading) -> None:
@@ -57,7 +58,7 @@ def _columns(view: View, kind: TableKind, reading: Reading) -> None:
         attempt(
             view.workspace.revise,
             variant.id,
-            lambda now: tables.with_column(now, kind, field, header),
+            lambda now: uploaded.with_column(now, kind, field, header),
         )
 
     def offer(fields: Sequence[str]) -> None:
@@ -83,7 +84,7 @@ def _columns(view: View, kind: TableKind, reading: Reading) -> None:
 
 def _options(view: View, reading: Reading) -> None:
     form = Form(view)
-    used = any(form.value(name) for name in tables.READING_OPTIONS if name != "column")
+    used = any(form.value(name) for name in uploaded.READING_OPTIONS if name != "column")
     with st.expander("Reading options", expanded=used or bool(view.problems)):
         form.words("crs", "Degrees, or as the file says")
         form.choice("decimal", {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"})
@@ -94,7 +95,7 @@ def _options(view: View, reading: Reading) -> None:
 
 
 def _preview(view: View, kind: TableKind, reading: Reading) -> None:
-    version, instance = sources.loading(view.variant.inputs).key, view.instance
+    version, instance = loaded.loading(view.variant.inputs).key, view.instance
     if instance is not None:
         map_frame.show("Preview", version, lambda: maps.preview(instance))
     elif kind != "costs" and np.isfinite(reading.points).any():

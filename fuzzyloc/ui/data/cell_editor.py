@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from fuzzyloc.inputs.preview import Reading
-from fuzzyloc.studies import editing, sources
+from fuzzyloc.studies.data import editing, loaded
 from fuzzyloc.studies.study import Inputs, TableKind
 from fuzzyloc.ui.view import View, attempt
 
@@ -58,7 +58,7 @@ def show(view: View, kind: TableKind, reading: Reading) -> None:
 def _save(view: View, sitting: _Sitting) -> None:
     changes, cells = st.session_state[sitting.key], sitting.cells.reset_index(drop=True)
     # A callback may come with no change, and must not then rewrite the user's file.
-    if not any(changes.values()) and sitting.version == sources.loading(sitting.inputs).key:
+    if not any(changes.values()) and sitting.version == loaded.loading(sitting.inputs).key:
         return
     for row, typed in changes["edited_rows"].items():
         for header in typed.keys() & set(cells):
@@ -67,12 +67,12 @@ def _save(view: View, sitting: _Sitting) -> None:
     cells = pd.concat([cells.drop(changes["deleted_rows"]), added])
     edited = editing.edited(sitting.inputs, sitting.kind, cells)
     view.workspace.revise(view.variant.id, lambda now: editing.carried_over(edited, now))
-    sitting.version = sources.loading(edited).key
+    sitting.version = loaded.loading(edited).key
 
 
 def _sitting(inputs: Inputs, kind: TableKind, reading: Reading, rows: list[int]) -> _Sitting:
     last: _Sitting | None = st.session_state.get("sitting")
-    version = sources.loading(inputs).key
+    version = loaded.loading(inputs).key
     if last and (last.kind, last.version) == (kind, version) and last.key in st.session_state:
         return last
     # Rows are numbered as messages number them. The editor can extend only an unbroken range.

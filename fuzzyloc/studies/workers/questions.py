@@ -13,7 +13,9 @@ from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.errors import SolverError
 from fuzzyloc.planning import solve
 from fuzzyloc.solvers.clock import Stop
-from fuzzyloc.studies import answers, snapshot, sources
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.study import Question, Variant
 
 Report = Callable[[Progress], None]
@@ -29,7 +31,7 @@ class Request:
     def __call__(self, report: Report, stop: Stop) -> bytes:
         inputs = self.variant.inputs
         report(Progress("Asking for road distances" if inputs.roads else "Reading the data", 0.0))
-        instance = sources.instance(inputs, self.osrm)
+        instance = loaded.instance(inputs, self.osrm)
         answer = self._answer(instance, report, stop)
         return json.dumps({"instance": snapshot.take(instance, answer), "answer": answer}).encode()
 

@@ -1,0 +1,1 @@
+"""The Data screen: from uploaded files to customers and sites."""

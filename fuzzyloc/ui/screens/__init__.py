@@ -1,0 +1,1 @@
+"""The screens that show results: Result, Risk, Compare and Share."""

@@ -1,0 +1,1 @@
+"""The side bar: the scenarios, and the settings of the current one."""
