@@ -28,6 +28,7 @@ def names(model: LocationModel, instance: Instance, blocks: Mapping[str, slice])
 def _safe(ids: Sequence[str]) -> list[str]:
     """Ids in the few characters that LP and MPS readers all accept, and still distinct."""
     plain = [unicodedata.normalize("NFKD", i).encode("ascii", "ignore").decode() for i in ids]
-    plain = [re.sub(r"[^\w.]", "_", name)[:60] for name in plain]
+    # CBC takes no name of over 100 characters.
+    plain = [re.sub(r"[^\w.]", "_", name)[:30] for name in plain]
     uses = Counter(plain)
     return [name if uses[name] == 1 else f"{name}#{row}" for row, name in enumerate(plain, 1)]

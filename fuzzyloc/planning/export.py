@@ -1,8 +1,5 @@
 """The whole model as an LP or MPS file, for reading or for another solver."""
 
-import tempfile
-from pathlib import Path
-
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
@@ -11,14 +8,13 @@ from fuzzyloc.formulation.naming import names
 from fuzzyloc.formulation.prepare import prepare
 from fuzzyloc.formulation.problem import Links
 from fuzzyloc.planning.goal import Goal
+from fuzzyloc.solvers.formats import program_text
 
 _MOST_PAIRS = 2_000_000
 
 
 def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
     """An adjusted instance's model in the user's units, with the first stage as its objective."""
-    from fuzzyloc.solvers.highs import write_program
-
     problem = prepare(instance, settings, scaled=False)
     if (pairs := int(problem.allowed.sum())) > _MOST_PAIRS:
         raise InputError(
@@ -29,7 +25,4 @@ def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
     program = model.program
     costs = model.theta(Goal.of(settings).weights(problem, 0))
     labels = names(model, instance, program.columns), names(model, instance, program.rows)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"model{suffix.lower()}")
-        write_program(program, costs, *labels, path, maximise=settings.maximises)
-        return path.read_bytes()
+    return program_text(program, costs, *labels, suffix, maximise=settings.maximises).encode()

@@ -92,6 +92,11 @@ class Solver(ABC):
         """What a result must say about the licence that produced it."""
         return None
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """All that a result must say about the solver. Ask when the search is over."""
+        return (self.licence_note,) if self.licence_note else ()
+
     def close(self) -> None:  # noqa: B027 - most solvers hold nothing
         """Give back the licence."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -16,6 +17,7 @@ from scipy import sparse
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.errors import SolverError
 from fuzzyloc.solvers.base import Effort, Model, Solution, Solver, Status
+from fuzzyloc.solvers.callbacks import Listener
 from fuzzyloc.solvers.program import Program
 
 BUNDLED_LIMIT = 2000
@@ -23,6 +25,14 @@ BUNDLED_LIMIT = 2000
 _NATIVE_GAP = 1e-9
 _NATIVE_UP_TO_GAP = 1e-6
 _CUT_SHORT = (GRB.TIME_LIMIT, GRB.INTERRUPTED, GRB.NODE_LIMIT, GRB.SUBOPTIMAL)
+# Limits that only the user's gurobi.env can set.
+_OWN_LIMITS = {
+    GRB.ITERATION_LIMIT: "IterationLimit or BarIterLimit",
+    GRB.SOLUTION_LIMIT: "SolutionLimit",
+    GRB.USER_OBJ_LIMIT: "BestObjStop or BestBdStop",
+    GRB.WORK_LIMIT: "WorkLimit",
+    GRB.MEM_LIMIT: "SoftMemLimit",
+}
 
 
 @contextmanager
@@ -32,6 +42,8 @@ def _in_our_words() -> Iterator[None]:
     except gurobipy.GurobiError as error:
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
             cause = f"its licence takes only {BUNDLED_LIMIT:,} variables and constraints"
+        elif error.errno == GRB.Error.OUT_OF_MEMORY:
+            cause = "it is out of memory, or has reached the MemLimit of your gurobi.env"
         else:
             cause = " ".join(str(error).split()).rstrip(".")
         raise SolverError(f"Gurobi cannot run: {cause}. Use --solver highs.") from error
@@ -41,6 +53,7 @@ class Gurobi(Solver):
     name = "gurobi"
 
     def __init__(self) -> None:
+        self._reached: set[str] = set()
         with _in_our_words():
             self._env = gurobipy.Env(params={"OutputFlag": 0})
             self._limited = self._is_size_limited()
@@ -68,9 +81,18 @@ class Gurobi(Solver):
             "The HiGHS solver needs no licence."
         )
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        limits = (
+            f"Gurobi ended a search at the {limit} of your gurobi.env. "
+            "Raise that limit, or use --solver highs."
+            for limit in sorted(self._reached)
+        )
+        return (*limits, *super().notes)
+
     def load(self, program: Program) -> _GurobiModel:
         with _in_our_words():
-            return _GurobiModel(self._env, program)
+            return _GurobiModel(self._env, program, self._reached)
 
     def solve_in_order(
         self, program: Program, objectives: Sequence[Floats], effort: Effort
@@ -85,8 +107,9 @@ class Gurobi(Solver):
 
 
 class _GurobiModel(Model):
-    def __init__(self, env: gurobipy.Env, program: Program) -> None:
+    def __init__(self, env: gurobipy.Env, program: Program, reached: set[str]) -> None:
         model: Any = gurobipy.Model(env=env)
+        self._reached = reached
         self._model = model
         self._is_mip = bool(program.integer.any())
         kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
@@ -163,33 +186,44 @@ class _GurobiModel(Model):
 
     def _run(self, effort: Effort) -> Status:
         model = self._model
-
-        def listen(_: Any, where: int) -> None:
-            if effort.clock.stopped:
-                model.terminate()
-            elif effort.watch and where == GRB.Callback.MIP:
-                best = model.cbGet(GRB.Callback.MIP_OBJBST)
-                bound = model.cbGet(GRB.Callback.MIP_OBJBND)
-                effort.watch(best if best < GRB.INFINITY else math.inf, bound)
-
         if effort.start is not None and self._is_mip:
             self._assign("Start", self._variables, np.nan_to_num(effort.start, nan=GRB.UNDEFINED))
-        model.Params.TimeLimit = effort.clock.left
-        model.optimize(listen if effort.watch or effort.clock.stop else None)
+        self._search(effort)
         if model.Status in (GRB.INF_OR_UNBD, GRB.UNBOUNDED):
             # Neither status says whether any point is feasible.
             model.NumObj = 0
             self._assign("Obj", self._variables, 0.0)
-            model.optimize()
+            self._search(Effort(effort.clock))
             if model.SolCount:
                 return "unbounded"
         if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
             return "infeasible"
         if model.Status == GRB.OPTIMAL:
             return "optimal"
-        if model.Status in _CUT_SHORT:
+        if model.Status in _OWN_LIMITS:
+            self._reached.add(_OWN_LIMITS[model.Status])
+        if model.Status in (*_CUT_SHORT, *_OWN_LIMITS):
             return "feasible" if model.SolCount else "unknown"
         raise SolverError(f"Gurobi stopped with status {model.Status}. Try --solver highs.")
+
+    def _search(self, effort: Effort) -> None:
+        model, terminated = self._model, False
+
+        def listen(_: Any, where: int) -> None:
+            nonlocal terminated
+            if effort.watch and where == GRB.Callback.MIP:
+                best = model.cbGet(GRB.Callback.MIP_OBJBST)
+                bound = model.cbGet(GRB.Callback.MIP_OBJBND)
+                listener.report(best if best < GRB.INFINITY else math.inf, bound)
+            if listener.must_stop:
+                terminated = True
+                model.terminate()
+
+        model.Params.TimeLimit = effort.clock.left
+        with Listener(effort) as listener:
+            model.optimize(listen if effort.watch or effort.clock.stop else None)
+        if model.Status == GRB.INTERRUPTED and not terminated:
+            signal.raise_signal(signal.SIGINT)  # Gurobi took a Ctrl-C that was meant for Python
 
     def _point(self) -> Floats:
         return np.array(self._model.getAttr("X", self._variables))

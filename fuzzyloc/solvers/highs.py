@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from pathlib import Path
 from typing import Any
 
 import highspy
@@ -14,6 +13,7 @@ from scipy import sparse
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.errors import SolverError
 from fuzzyloc.solvers.base import Effort, Model, Solution, Solver
+from fuzzyloc.solvers.callbacks import Listener
 from fuzzyloc.solvers.program import Program
 
 _Outcome = highspy.HighsModelStatus
@@ -36,25 +36,6 @@ class Highs(Solver):
 
     def load(self, program: Program) -> Model:
         return _HighsModel(program)
-
-
-def write_program(
-    program: Program,
-    objective: Floats,
-    columns: list[str],
-    rows: list[str],
-    path: Path,
-    *,
-    maximise: bool,
-) -> None:
-    """Write an .lp or .mps file; with `maximise`, as the maximum of the negated objective."""
-    highs = _HighsModel(program)._highs
-    lp = highs.getLp()
-    lp.col_names_, lp.row_names_ = columns, rows
-    lp.col_cost_ = -objective if maximise else objective
-    lp.sense_ = highspy.ObjSense.kMaximize if maximise else highspy.ObjSense.kMinimize
-    _checked(highs.passModel(lp))
-    _checked(highs.writeModel(str(path)))
 
 
 class _HighsModel(Model):
@@ -136,30 +117,34 @@ class _HighsModel(Model):
                 highs.setSolution(len(given), given, effort.start[given])
         else:
             self._set(simplex_strategy=_PRIMAL_SIMPLEX if effort.primal else _DUAL_SIMPLEX)
-        # An LP's limit counts the time of this model's earlier solves too.
-        self._set(time_limit=effort.clock.left + (0 if self._is_mip else highs.getRunTime()))
-        self._listen(effort)
-        highs.run()
+        self._search(effort)
         if highs.getModelStatus() in (_Outcome.kUnknown, _Outcome.kSolveError, _Outcome.kNotset):
             # Nearly always a warm start or a presolve that lost its way at our tight tolerance.
             highs.clearSolver()
             self._set(presolve="off", simplex_strategy=_DUAL_SIMPLEX)
             self._set(primal_feasibility_tolerance=1e-7, dual_feasibility_tolerance=1e-7)
-            highs.run()
-        highs.clearCallbacks()
+            self._search(effort)
         return highs.getModelStatus()
 
-    def _listen(self, effort: Effort) -> None:
-        def interrupt(event: Any) -> None:
-            if effort.watch and self._is_mip:
-                effort.watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-            event.interrupt(effort.clock.stopped)
+    def _search(self, effort: Effort) -> None:
+        highs = self._highs
 
-        stoppable = effort.clock.stop is not None
-        if self._is_mip and (stoppable or effort.watch):
-            self._highs.cbMipInterrupt.subscribe(interrupt)
-        elif stoppable and len(self._relations) > _INTERRUPTIBLE_ROWS:
-            self._highs.cbSimplexInterrupt.subscribe(interrupt)
+        def interrupt(event: Any) -> None:
+            if self._is_mip:
+                listener.report(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+            event.interrupt(listener.must_stop)
+
+        # An LP's limit counts the time of this model's earlier solves too.
+        self._set(time_limit=effort.clock.left + (0 if self._is_mip else highs.getRunTime()))
+        if not self._is_mip and len(self._relations) <= _INTERRUPTIBLE_ROWS:
+            highs.run()
+            return
+        with Listener(effort) as listener:
+            if listener.needed:
+                events = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt
+                events.subscribe(interrupt)
+            highs.run()
+            highs.clearCallbacks()
 
     def _solution(self, *, proved: bool) -> Solution:
         info = self._highs.getInfo()

@@ -1,5 +1,7 @@
 """Both solvers keep the same contract."""
 
+import os
+import signal
 import sys
 import threading
 
@@ -87,6 +89,51 @@ def test_a_stop_signal_keeps_the_best_point_so_far(engine):
     effort = Effort(Clock(60, stop), watch=lambda best, _: best < np.inf and stop.set())
     assert engine.solve(*hard_program(), effort).status == "feasible"
     assert stop.is_set()
+
+
+def test_an_error_from_the_watcher_ends_the_search_and_reaches_the_caller(engine):
+    calls = []
+
+    def watch(*_):
+        calls.append(1)
+        raise LookupError("from the caller's own code")
+
+    clock = Clock(120)
+    with pytest.raises(LookupError, match="caller's own"):
+        engine.solve(*hard_program(), Effort(clock, watch=watch))
+    assert len(calls) == 1
+    assert not clock.expired
+
+
+@pytest.mark.parametrize("watch", [None, lambda *_: None])
+def test_ctrl_c_ends_the_search_and_reaches_the_caller(engine, watch):
+    program, objective = hard_program()
+    model, clock = engine.load(program), Clock(120)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+            model.solve(objective, Effort(clock, watch=watch))
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert not clock.expired
+
+
+@pytest.mark.parametrize(
+    "line", ["SolutionLimit 1", "WorkLimit 0.001", "SoftMemLimit 0.0000001", "BestObjStop 1e9"]
+)
+def test_a_limit_in_gurobi_env_cuts_the_search_short_and_is_named(line, tmp_path, monkeypatch):
+    (tmp_path / "gurobi.env").write_text(f"{line}\n")
+    monkeypatch.chdir(tmp_path)
+    program, objective = hard_program()
+    with open_solver("gurobi")[0] as gurobi:
+        found = gurobi.solve(program, objective, Effort(Clock(60)))
+        in_order = gurobi.solve_in_order(program, [objective, -objective], Effort(Clock(60)))
+        assert line.split()[0] in gurobi.notes[0]
+    for each in (found, in_order[0]):
+        assert each.status in ("feasible", "unknown")
+        assert each.bound < each.value
 
 
 def test_a_node_limit_ends_the_search_at_the_same_point_each_time(engine):
