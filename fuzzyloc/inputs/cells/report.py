@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class Report:
         self.labels: Sequence[str] = ()
         # Why a row that names its town has no place.
         self.unplaced: dict[int, str] = {}
+        # The places that could be one of several, for the user to pick from.
+        self.unclear: list[Any] = []
+        # The few notes that must stand beside every result.
+        self.caveats: list[str] = []
 
     def keep(self, rows: Mask) -> None:
         self.grid = self.grid.only(rows)
@@ -40,6 +45,9 @@ class Report:
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.grid.name}: {text}")
+
+    def caveat(self, text: str) -> None:
+        self.caveats.append(f"{self.grid.name}: {text}")
 
     def note_columns(self, columns: Mapping[str, str]) -> None:
         """Tell which column became which field, unless each has its field's own name."""

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from os.path import commonprefix
 
 Words = frozenset[str]
 
@@ -28,6 +29,9 @@ TOWN = words(
 )
 STATE = words("state st province estado provincia etat bundesland bundesstaat stato")
 COUNTRY = words("country nation pais pays land staat paese nazione")
+POSTCODE = words(
+    "zip zipcode postal postcode postalcode plz postleitzahl cep cp pincode pin cap codigopostal"
+)
 
 ID = words(
     "id identifier code key ref no nr num number codigo cod clave numero identifiant nummer "
@@ -46,6 +50,13 @@ SITE = words(
     "instalacion instalaciones candidatos entrepot entrepots candidats standort standorte lager "
     "werk armazem armazens instalacao instalacoes locais sito siti magazzino magazzini depositi"
 )
+SOURCE = words(
+    "source sources supplier suppliers vendor vendors plant plants factory factories mill mills "
+    "port ports planta plantas fabrica fabricas proveedor proveedores usine usines fournisseur "
+    "fournisseurs werk werke lieferant lieferanten fornecedor fornecedores stabilimento "
+    "stabilimenti fornitore fornitori"
+)
+CENTRE = words("center centers centre centres centro centros centri dcs whs wh rdc cd")
 # What a row of either table may be called.
 THING = words(
     "store stores shop branch outlet school hospital station company place location point node "
@@ -63,8 +74,11 @@ AMOUNT = words(
     "quantity qty volume weight orders units pallets population pop inhabitants residents "
     "cantidad volumen peso pedidos unidades poblacion habitantes quantite poids commandes "
     "habitants menge gewicht einwohner bevolkerung bevoelkerung quantidade populacao quantita "
-    "ordini popolazione abitanti qte qta qtd qtde tonnage palettes paletten palets"
+    "ordini popolazione abitanti qte qta qtd qtde tonnage palettes paletten palets "
+    "quantities volumes"
 )
+# What was done with an amount, which is still that amount.
+MOVED = words("ordered shipped ship shipping shipment sold sales delivered delivery gross net")
 CAPACITY = words(
     "capacity capacities cap capacidad capacite kapazitat kapazitaet capacidade capacita"
 )
@@ -76,13 +90,32 @@ SETUP = words(
     "investimento fisso fissi impianto"
 )
 SETUP_ALONE = words("setup capex investment inversion investissement investition investimento")
-DISTANCE = words(
-    "distance distances dist km kilometres kilometers miles metres meters distancia distancias "
-    "entfernung entfernungen distanz distanza distanze time minutes duration tiempo temps duree "
-    "zeit fahrzeit tempo"
+OPERATING = words("operating operation operations running")
+STARTUP = words("startup start opening setup")
+CLOSING = words(
+    "closing closure close shutdown exit cierre fermeture schliessungs schliessung stilllegungs "
+    "fechamento encerramento chiusura"
 )
-ORIGIN = words("from origin source origen desde origine de von quelle origem da")
-DESTINATION = words("to destination dest destino hasta vers nach ziel destinazione")
+HANDLING = words(
+    "handling variable var throughput processing manipulacion manejo manutention umschlag "
+    "umschlags variabel variables variavel manuseio variabile variabili movimentazione"
+)
+UNIT = words("unit unitario unitaire unidad unite stuck stueck einheit unidade unita")
+LOAD = words(
+    "load throughput flow volume weight quantity qty demand utilisation utilization carga charge "
+    "flujo flux durchsatz auslastung menge carico volumen"
+)
+LENGTH = words(
+    "distance distances dist km kms kilometres kilometers miles mileage metres meters distancia "
+    "distancias entfernung entfernungen distanz distanza distanze"
+)
+TIME = words(
+    "time times minutes mins duration hours hrs seconds secs days tiempo temps duree zeit fahrzeit "
+    "tempo minutos minuten minuti horas heures stunden ore dauer duracion durata duracao"
+)
+DISTANCE = LENGTH | TIME
+ORIGIN = words("from origin source start origen desde origine de von quelle origem da")
+DESTINATION = words("to destination dest end destino hasta vers nach ziel destinazione")
 
 LOW = words(
     "low lo l lower lowest lb min minimum minimal minimo minima minimale minimaler bajo baja bas "
@@ -125,7 +158,22 @@ _KNOWN = frozenset().union(
     *(LAT, LON, X, Y, LOCATION, TOWN, STATE, COUNTRY, ID, ROW_ID, NAME, CUSTOMER, SITE, STATUS),
     *(DEMAND, AMOUNT, CAPACITY, COST, DISTANCE, CORNER, SETUP_ALONE),
 )
-_PARTS = _KNOWN | SETUP | FILLER | THING | CURRENT | OTHER_MEASURE
+_PARTS = _KNOWN.union(
+    *(SETUP, FILLER, THING, CURRENT, OTHER_MEASURE, POSTCODE - {"cp", "pin"}, MOVED),
+    *(OPERATING, STARTUP, CLOSING, HANDLING - {"var"}, UNIT, LOAD, SOURCE - {"port", "ports"}),
+    words(
+        "origin destination product item invoice line each period quarter region address prefix "
+        "initial initially inclusion predefined required size group travel transport freight "
+        "production supply centers centres"
+    ),
+)
+# The words that are still known with one slip of the hand, and the real words one slip away.
+_MENDED = (
+    *("latitude", "longitude", "demand", "quantity", "capacity", "customer", "warehouse"),
+    *("distance", "postcode", "country", "volume", "weight", "facility", "population"),
+    *("handling", "variable", "throughput", "minimum", "maximum", "destination", "existing"),
+)
+_NO_SLIP = words("county quantify wright wight weighs weighty exiting copulation hanging demant")
 _STEMS = sorted(
     (w for w in LAT | LON | DEMAND | CAPACITY if len(w) > 5), key=lambda w: (-len(w), w)
 )
@@ -152,17 +200,43 @@ def tokens(header: str) -> tuple[str, ...]:
 
 
 def _parts(token: str) -> tuple[str, ...]:
-    if token in _PARTS:
+    if token in _PARTS or len(token) < 5:
         return (token,)
-    for cut in range(2, len(token) - 1):
-        head, tail = token[:cut], token[cut:]
-        if head in _PARTS and tail in _PARTS and len(token) > 5:
-            return head, tail
+    if len(token) > 5 and (run := _run_together(token)):
+        return run
+    if token not in _NO_SLIP and (meant := [w for w in _MENDED if _one_slip(token, w)]):
+        return (meant[0],)
     for stem in _STEMS:
         if stem in token:
             head, _, tail = token.partition(stem)
             return tuple(part for part in (head, stem, tail) if part)
     return (token,)
+
+
+def _run_together(token: str) -> tuple[str, ...]:
+    """The fewest known words that spell the token. Short ones spell too much to count in threes."""
+    best: dict[int, tuple[str, ...]] = {0: ()}
+    for cut in range(2, len(token) - 1):
+        if token[:cut] in _PARTS and token[cut:] in _PARTS:
+            return token[:cut], token[cut:]
+    for end in range(2, min(len(token), 40) + 1):
+        runs = [
+            (*run, piece)
+            for start, run in best.items()
+            if (piece := token[start:end]) in _PARTS and (len(piece) > 2 or piece in ("id", "of"))
+        ]
+        if runs:
+            best[end] = min(runs, key=len)
+    return best.get(len(token), ())
+
+
+def _one_slip(typed: str, word: str) -> bool:
+    """A letter missed, added, changed or swapped. Never the first: an altitude is no latitude."""
+    if typed[0] != word[0] or abs(len(typed) - len(word)) > 1:
+        return False
+    same = len(commonprefix([typed, word]))
+    a, b = typed[same:], word[same:]
+    return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
 
 
 def is_known(header: str) -> bool:

@@ -140,7 +140,9 @@ class PlacesTable:
     def _complete_rows(self, unplaced: Mask, no_demand: Mask, needs_place: bool) -> Mask:
         report, columns = self.report, self.columns
         place = list(
-            dict.fromkeys(columns[f] for f in ("lat", "lon", "x", "y", "town") if f in columns)
+            dict.fromkeys(
+                columns[f] for f in ("lat", "lon", "x", "y", "town", "postcode") if f in columns
+            )
         )
         if not needs_place:
             if unplaced.any() and place:
