@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import os
 import threading
+import time
 import weakref
 from pathlib import Path
 
 import platformdirs
 
 from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.saving import expiry
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Result, Study
 from fuzzyloc.studies.workers.jobs import Outcome
@@ -32,6 +34,8 @@ class Host:
         self._lock = threading.Lock()
         self._opening = loaded.example_study(loaded.OPENING_EXAMPLE)
         self._solving = self.runner.start(self._opening.current, "plan", {}, self._opened)
+        self.keep_days = expiry.keep_days()
+        threading.Thread(target=self._sweep_hourly, daemon=True).start()
 
     def workspace(self, token: str) -> Workspace:
         """The folder is named by a digest: no token is a path, and no listing gives one away."""
@@ -41,7 +45,19 @@ class Host:
             if workspace is None:
                 workspace = Workspace(self._folder / "workspaces" / name, self.runner, self._first)
                 self._workspaces[name] = workspace
+                expiry.renew(self._folder / "workspaces" / name)
         return workspace
+
+    def sweep(self) -> None:
+        """Remove the workspaces that have expired. One that a page or a job holds is in use."""
+        for path in self._folder.glob("workspaces/*"):
+            with self._lock:
+                expiry.remove_if_expired(path, self._workspaces, self.keep_days)
+
+    def _sweep_hourly(self) -> None:
+        while True:
+            self.sweep()
+            time.sleep(3600)
 
     def _first(self) -> Study:
         self._solving.wait(60)

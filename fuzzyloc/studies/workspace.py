@@ -10,6 +10,7 @@ from typing import Any
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.studies.data import loaded, uploaded
+from fuzzyloc.studies.saving import expiry
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.saving.storage import Folder
 from fuzzyloc.studies.study import Inputs, Question, Result, Study, Table, TableKind, Variant
@@ -42,6 +43,7 @@ class Workspace:
     def refresh(self) -> None:
         """Take up what another server on the same folder has saved since."""
         with self._lock:
+            expiry.renew(self._folder.path)
             self.study = self._restored() or self.study
 
     def update(self, change: Callable[[Study], Study]) -> None:

@@ -6,13 +6,21 @@ import time
 import psutil
 import pytest
 
-from fuzzyloc.studies.workers.jobs import Job, Workers
+from fuzzyloc.studies.workers.jobs import Job
+from fuzzyloc.studies.workers.pool import Workers
 from tests.studies import works
 
 
-def started(work, workers=None):
+@pytest.fixture(scope="module")
+def workers():
+    workers = Workers(1)
+    yield workers
+    workers.close()
+
+
+def started(work, workers):
     outcomes = []
-    return Job(work, outcomes.append, workers or Workers(1)), outcomes
+    return Job(work, outcomes.append, workers), outcomes
 
 
 def until(condition):
@@ -22,18 +30,29 @@ def until(condition):
         time.sleep(0.02)
 
 
-def outcome_of(work):
-    job, outcomes = started(work)
+def outcome_of(work, workers):
+    job, outcomes = started(work, workers)
     assert job.wait(60)
     return outcomes[0]
 
 
-def test_work_runs_in_another_process_whatever_it_prints():
-    assert int(outcome_of(works.noisy_pid)) != os.getpid()
+def test_work_runs_in_another_process_whatever_it_prints(workers):
+    assert int(outcome_of(works.noisy_pid, workers)) != os.getpid()
 
 
-def test_stop_keeps_the_best_answer_so_far():
-    job, outcomes = started(works.until_stopped)
+def test_a_worker_that_has_answered_takes_the_next_job_and_no_earlier_stop_with_it(workers):
+    first, _ = started(works.until_stopped, workers)
+    until(lambda: first.progress.step == "Searching")
+    first.stop()
+    assert first.wait(60)
+    first.stop()
+    first.cancel()
+    assert outcome_of(works.is_stopped, workers) == b"False"
+    assert outcome_of(works.noisy_pid, workers) == outcome_of(works.noisy_pid, workers)
+
+
+def test_stop_keeps_the_best_answer_so_far(workers):
+    job, outcomes = started(works.until_stopped, workers)
     until(lambda: job.progress.step == "Searching")
     assert job.progress.gap == pytest.approx(0.2)
     job.stop()
@@ -41,17 +60,17 @@ def test_stop_keeps_the_best_answer_so_far():
     assert outcomes == [b"best so far"]
 
 
-def test_a_refusal_comes_back_as_its_message():
-    assert outcome_of(works.refuse) == "Row 2 is wrong.\nRow 3 is wrong."
+def test_a_refusal_comes_back_as_its_message(workers):
+    assert outcome_of(works.refuse, workers) == "Row 2 is wrong.\nRow 3 is wrong."
 
 
 @pytest.mark.parametrize("work", [works.die, works.crash])
-def test_a_worker_that_dies_gives_a_message(work):
-    assert "ended unexpectedly" in outcome_of(work)
+def test_a_worker_that_dies_gives_a_message(work, workers):
+    assert "ended unexpectedly" in outcome_of(work, workers)
 
 
-def test_cancel_ends_a_worker_that_ignores_stop():
-    job, outcomes = started(works.deaf)
+def test_cancel_ends_a_worker_that_ignores_stop(workers):
+    job, outcomes = started(works.deaf, workers)
     until(lambda: job.progress.value)
     job.stop()
     job.cancel()
@@ -60,8 +79,7 @@ def test_cancel_ends_a_worker_that_ignores_stop():
     assert not psutil.pid_exists(int(job.progress.value))
 
 
-def test_a_job_waits_for_a_slot_and_can_be_stopped_there():
-    workers = Workers(1)
+def test_a_job_waits_for_a_slot_and_can_be_stopped_there(workers):
     first, _ = started(works.until_stopped, workers)
     until(lambda: first.progress.step == "Searching")
     (second, dropped), (third, answered) = (started(works.noisy_pid, workers) for _ in range(2))
@@ -92,3 +110,4 @@ def test_a_worker_that_died_while_kept_ready_is_replaced():
     job, outcomes = started(works.noisy_pid, workers)
     assert job.wait(60)
     assert int(outcomes[0]) != spare.pid
+    workers.close()

@@ -8,7 +8,8 @@ import psutil
 
 from fuzzyloc.domain.plan import Progress
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies.workers.jobs import Job, Workers
+from fuzzyloc.studies.workers.jobs import Job
+from fuzzyloc.studies.workers.pool import Workers
 
 ROOT = Path(__file__).parents[2]
 
@@ -22,6 +23,10 @@ def until_stopped(report, stop):
     report(Progress("Searching", 0, 100, 80))
     stop.wait()
     return b"best so far"
+
+
+def is_stopped(report, stop):
+    return str(stop.is_set()).encode()
 
 
 def refuse(report, stop):

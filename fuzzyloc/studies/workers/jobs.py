@@ -1,65 +1,45 @@
-"""The server's side of a worker process: its queue, progress, stop and death."""
+"""One piece of work in a worker process: its wait, progress, stop and death."""
 
 from __future__ import annotations
 
 import contextlib
-import os
 import pickle
-import subprocess
-import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable
+from typing import Any
 
 from fuzzyloc.domain.plan import Progress
+from fuzzyloc.studies.workers.pool import Process, Workers
 
 # It must pickle. Given where to report and when to stop, it returns the answer.
-Work = Callable[[Callable[[Progress], None], threading.Event], bytes]
+Work = Callable[[Callable[[Any], None], threading.Event], bytes]
 # The answer, a message on why there is none, or None if the job was cancelled.
 Outcome = bytes | str | None
-
-
-class Workers:
-    """Starts worker processes, so many at a time. One is kept ready: its imports take seconds."""
-
-    def __init__(self, most: int, imports: Sequence[str] = ()) -> None:
-        self._imports = imports
-        self.slots = threading.Semaphore(most)
-        self._spare: subprocess.Popen[bytes] | None = None
-        self._closed = False
-        self._lock = threading.Lock()
-
-    def take(self) -> subprocess.Popen[bytes]:
-        with self._lock:
-            spare, self._spare = self._spare, None
-        if spare is not None and spare.poll() is None:
-            return spare
-        _end(spare)
-        return _start()
-
-    def warm(self) -> None:
-        with self._lock, contextlib.suppress(OSError):
-            if self._spare is None and not self._closed:
-                self._spare = _start(self._imports)
-
-    def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            _end(self._spare)
-            self._spare = None
+# A longer job may leave much memory behind, and a new worker costs little beside it.
+_REUSE_SECONDS = 20.0
 
 
 class Job:
-    """Runs `work` in a process of its own once a slot is free, and hands `done` the outcome."""
+    """Runs `work` in a worker once a slot is free, and hands `done` the outcome.
 
-    def __init__(self, work: Work, done: Callable[[Outcome], None], workers: Workers) -> None:
+    Whatever the work reports that is no `Progress` goes to `keep`.
+    """
+
+    def __init__(
+        self,
+        work: Work,
+        done: Callable[[Outcome], None],
+        workers: Workers,
+        keep: Callable[[Any], None] = lambda _: None,
+    ) -> None:
+        self._keep = keep
         self.progress = Progress("Waiting for another solve to finish", 0.0)
         self._stopped: float | None = None
         self._workers = workers
-        self._cancelled = False
+        self._cancelled = self._answered = False
         self._started = time.monotonic()
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Process | None = None
         self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._run, args=(work, done), daemon=True)
         self._thread.start()
@@ -80,10 +60,10 @@ class Job:
         """Ask for the best answer so far."""
         with self._lock:
             self._stopped = self._stopped or time.monotonic()
-            if self._process is None:
+            if self._process is not None:
+                self._tell(None)
+            elif not self._answered:
                 self._cancelled = True
-            else:
-                self._tell(b".")
 
     def cancel(self) -> None:
         """End it now, with no answer."""
@@ -114,14 +94,18 @@ class Job:
             if self._cancelled:
                 return None
             process = self._process = self._workers.take()
-            self._tell(pickle.dumps(work))
+            self._tell(work)
         assert process.stdout
         try:
             while not self._cancelled:
                 message = pickle.load(process.stdout)
-                if not isinstance(message, Progress):
+                if isinstance(message, bytes | str):
+                    self._answered = True
                     return message
-                self.progress = message
+                if isinstance(message, Progress):
+                    self.progress = message
+                else:
+                    self._keep(message)
             return None
         except (EOFError, pickle.UnpicklingError):
             return (
@@ -130,29 +114,13 @@ class Job:
             )
         finally:
             with self._lock:
-                _end(process)
+                self._process = None
+            sound = self._answered and not self._cancelled and self.seconds < _REUSE_SECONDS
+            self._workers.give_back(process, reuse=sound)
 
-    def _tell(self, data: bytes) -> None:
+    def _tell(self, message: Work | None) -> None:
         assert self._process and self._process.stdin
         # If the worker is dead or done, the end of its output says so.
         with contextlib.suppress(OSError, ValueError):
-            self._process.stdin.write(data)
+            pickle.dump(message, self._process.stdin, pickle.HIGHEST_PROTOCOL)
             self._process.stdin.flush()
-
-
-def _start(imports: Sequence[str] = ()) -> subprocess.Popen[bytes]:
-    # The worker finds its modules where we found ours, and not in the working folder.
-    paths = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "fuzzyloc.studies.workers.worker", *imports],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={**os.environ, "PYTHONPATH": paths},
-    )
-
-
-def _end(process: subprocess.Popen[bytes] | None) -> None:
-    """Leaving the block closes its pipes and reaps it."""
-    if process is not None:
-        with contextlib.suppress(OSError), process:
-            process.kill()

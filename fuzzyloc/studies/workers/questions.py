@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,6 +20,11 @@ from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.study import Question, Variant
 
 Report = Callable[[Progress], None]
+
+
+def prepare() -> None:
+    """What a worker does before its first request."""
+    importlib.import_module("fuzzyloc.solvers.highs")
 
 
 @dataclass(frozen=True)

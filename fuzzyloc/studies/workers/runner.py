@@ -8,10 +8,9 @@ import weakref
 from collections.abc import Callable
 
 from fuzzyloc.studies.study import Question, Variant
-from fuzzyloc.studies.workers.jobs import Job, Outcome, Workers
+from fuzzyloc.studies.workers.jobs import Job, Outcome
+from fuzzyloc.studies.workers.pool import Workers
 from fuzzyloc.studies.workers.questions import Request
-
-_IMPORTS = (Request.__module__, "fuzzyloc.solvers.highs")
 
 
 class Runner:
@@ -20,9 +19,13 @@ class Runner:
     def __init__(self, osrm: str | None = None) -> None:
         self.osrm = osrm
         # At least two, so that one long solve does not hold up everybody else.
-        self._workers = Workers(max(2, os.cpu_count() or 1), _IMPORTS)
+        self._workers = Workers(max(2, os.cpu_count() or 1), Request.__module__)
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
         self._lock = threading.Lock()
+
+    def warm(self) -> None:
+        """Have a worker ready for the first question."""
+        self._workers.warm()
 
     def start(
         self,
@@ -33,7 +36,7 @@ class Runner:
     ) -> Job:
         def finish(outcome: Outcome) -> None:
             done(outcome)
-            self._workers.warm()
+            self.warm()
 
         job = Job(Request(variant, question, options, self.osrm), finish, self._workers)
         with self._lock:
