@@ -17,7 +17,9 @@ from benchmarks.yardstick import INSTANCES
 from fuzzyloc.domain.figures import Flows
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.present import files, maps, tables
+from fuzzyloc.present import maps
+from fuzzyloc.present.exports import files
+from fuzzyloc.present.exports import geoframes as tables
 
 CUSTOMERS, OPEN_SITES, RUNS = 5000, 100, 5
 MOST_RATIO, MOST_MEGABYTES = 3, 10

@@ -20,8 +20,12 @@ def app(
         str | None,
         typer.Option(metavar="URL", help="Offer road distances from your own OSRM server."),
     ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Answer to this name too, as a proxy's. Repeatable."),
+    ] = None,
 ) -> None:
     """Open the page in a browser: scenarios, maps and reports."""
     from fuzzyloc.ui.server import serve
 
-    serve(host, port, open_browser=not no_browser, osrm=osrm)
+    serve(host, port, open_browser=not no_browser, osrm=osrm, names=allow_host or ())

@@ -99,7 +99,7 @@ def checked_outputs(
     paths: Sequence[Path] | None, suffixes: Collection[str], scenario: "Scenario"
 ) -> list[Path]:
     """The files of `--out`. A fault in one is found now, and not after a long solve."""
-    from fuzzyloc.present.files import check_target
+    from fuzzyloc.present.exports.files import check_target
 
     tables = (scenario.customers, scenario.sites, scenario.costs)
     inputs = [Path(table) for table in tables if isinstance(table, str | Path)]

@@ -75,7 +75,7 @@ def _print(section: "Section", *, first: bool) -> None:
 
 
 def _write(result: "TradeOff | StressTest", plan: Plan | None, path: Path) -> None:
-    from fuzzyloc.present import atomic, files
+    from fuzzyloc.present.exports import atomic, files
 
     if path.suffix.lower() == ".json":
         atomic.write_atomically(path, (json.dumps(result.to_dict(), indent=1) + "\n").encode())

@@ -34,7 +34,7 @@ def solve(
     """Find which sites to open, and whom each should serve."""
     from fuzzyloc import planning
     from fuzzyloc.cli.summary import print_plan
-    from fuzzyloc.present.atomic import write_atomically
+    from fuzzyloc.present.exports.atomic import write_atomically
 
     scenario = arguments.scenario_from(files, example, costs, flags)
     paths = arguments.checked_outputs(out, _SUFFIXES, scenario)
@@ -87,7 +87,7 @@ def _write(plan: Plan, comparison: "Comparison | None", paths: Sequence[Path]) -
     """Write all that can be written: one file left open in Excel must not cost the others."""
     if not paths:
         return
-    from fuzzyloc.present import files
+    from fuzzyloc.present.exports import files
 
     problems: list[str] = []
     for path in paths:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import PurePath
 
 from fuzzyloc.inputs.scenario import scenario_toml
-from fuzzyloc.present import files
 from fuzzyloc.present.analysis import sections
 from fuzzyloc.present.comparison import Comparison, compare
+from fuzzyloc.present.exports import files
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.saving.storage import zipped

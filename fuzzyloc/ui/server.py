@@ -8,7 +8,7 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,10 @@ from starlette.middleware import Middleware
 from streamlit import config
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.files.limits import MAX_FILE_BYTES
 from fuzzyloc.present import palette
 from fuzzyloc.studies.host import Host, home
-from fuzzyloc.ui import cookie
+from fuzzyloc.studies.saving.storage import MAX_BYTES
+from fuzzyloc.ui import cookie, hostnames
 
 _OPTIONS: dict[str, Any] = {
     "browser.gatherUsageStats": False,
@@ -35,7 +35,8 @@ _OPTIONS: dict[str, Any] = {
     # Collecting after every rerun costs a tenth of a second once GeoPandas is loaded.
     "runner.postScriptGC": False,
     "server.fileWatcherType": "none",
-    "server.maxUploadSize": MAX_FILE_BYTES >> 20,
+    # A saved study holds many tables. The readers have their own limit for one.
+    "server.maxUploadSize": MAX_BYTES >> 20,
     "theme.base": "light",
     "theme.baseFontSize": 15,
     "theme.primaryColor": palette.ACCENT,
@@ -57,12 +58,18 @@ def prepare() -> dict[str, Any]:
     for name, value in _OPTIONS.items():
         if not config.is_manually_set(name):
             config.set_option(name, value)
+    config.set_option(hostnames.OPTION, hostnames.allowed(_address()))
     return _arguments(None)
+
+
+def _address() -> str:
+    return config.get_option("server.address") or "0.0.0.0"
 
 
 def _arguments(osrm: str | None) -> dict[str, Any]:
     lifespan = functools.partial(_lifespan, osrm)
-    middleware = [Middleware(cookie.middleware)]
+    hostnames.ask_nobody()
+    middleware = [Middleware(hostnames.middleware), Middleware(cookie.middleware)]
     return {"middleware": middleware, "lifespan": lifespan, "on_script_error": _apologise}
 
 
@@ -74,12 +81,20 @@ def _apologise(_: Exception) -> bool:
     return True
 
 
-def serve(address: str, port: int | None, *, open_browser: bool, osrm: str | None) -> None:
+def serve(
+    address: str,
+    port: int | None,
+    *,
+    open_browser: bool,
+    osrm: str | None,
+    names: Sequence[str] = (),
+) -> None:
     """Run the server until it is interrupted."""
     if osrm is not None and not osrm.lower().startswith(("http://", "https://")):
-        raise InputError(f"--osrm {osrm!r}: give a URL such as http://localhost:5000.")
+        raise InputError("--osrm needs a whole URL, such as http://localhost:5000.")
     _require_listening(address, port)
     options = {**_OPTIONS, "server.address": address, "server.headless": not open_browser}
+    options[hostnames.OPTION] = hostnames.allowed(address, names)
     app = st.App(Path(__file__).with_name("script.py"), **_arguments(osrm))
     with contextlib.suppress(KeyboardInterrupt):
         app.run(config=options | ({"server.port": port} if port else {}))
@@ -101,8 +116,8 @@ def _require_listening(address: str, port: int | None) -> None:
 async def _lifespan(osrm: str | None, _: st.App) -> AsyncIterator[None]:
     runner = host().runner  # this starts on the opening example
     runner.osrm = osrm
-    address = config.get_option("server.address") or "0.0.0.0"
-    local = address in ("127.0.0.1", "localhost", "::1")
+    address = _address()
+    local = hostnames.is_loopback(address)
     name = "localhost" if address in ("0.0.0.0", "::") else address
     scheme = "https" if config.get_option("server.sslCertFile") else "http"
     url = f"{scheme}://{f'[{name}]' if ':' in name else name}:{config.get_option('server.port')}"

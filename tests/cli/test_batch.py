@@ -134,6 +134,14 @@ def test_bad_usage_exits_2_before_any_result(cli, two_towns, arguments, named):
     assert not list(Path().rglob("*.json"))
 
 
+@pytest.mark.parametrize("fault", ["max_site = 2", "rate = ", "format = 9"])
+def test_the_table_of_a_faulty_scenario_is_not_overwritten(cli, two_towns, fault):
+    Path("summary.csv").write_text("mine")
+    run = cli("batch", scenario("a", fault, customers="./summary.csv"), "--out", ".")
+    assert (run.exit_code, Path("summary.csv").read_text()) == (2, "mine")
+    assert "overwrite the table summary.csv" in run.stderr
+
+
 def test_a_process_that_dies_costs_only_its_own_job(job):
     others = set(multiprocessing.active_children())
 

@@ -163,7 +163,7 @@ def test_out_writes_each_kind_of_file(cli, two_towns):
 
 @pytest.mark.parametrize(
     ("path", "fault"),
-    [("plan.pdf", ".html"), ("no/plan.html", "no folder"), ("sites.csv", "overwrite")],
+    [("plan.doc", ".html"), ("no/plan.html", "no folder"), ("sites.csv", "overwrite")],
 )
 def test_a_bad_out_is_refused_before_solving(cli, two_towns, monkeypatch, path, fault):
     monkeypatch.setattr("fuzzyloc.planning.solve", lambda *_, **__: pytest.fail("it solved"))

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -13,8 +14,8 @@ from python_calamine import CalamineWorkbook
 
 from fuzzyloc import present
 from fuzzyloc.errors import InputError
-from fuzzyloc.present import files
 from fuzzyloc.present.analysis.section import Section
+from fuzzyloc.present.exports import files
 from tests.present.plans import assigned, awkward, edited, iberia, moved, named, no_plan
 
 FORMULAS = ("=1+1", "+SUM(A1)", "-2+3", "@cmd")
@@ -111,6 +112,35 @@ def test_gis_files_open_in_geopandas_with_accents_intact(tmp_path):
     assert customers.crs == "EPSG:4326"
 
 
+def test_a_flat_drawing_does_not_pass_for_degrees(tmp_path):
+    plan = iberia()
+    present.write(
+        replace(plan, instance=replace(plan.instance, geographic=False)), tmp_path / "a.geojson"
+    )
+    assert gpd.read_file(tmp_path / "a.geojson").crs.is_engineering
+    assert "crs" not in json.loads(files.to_bytes(plan, ".geojson"))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a file's size")
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("ending", [".gpkg", ".lp", ".mps", ".xlsx", ".geojson"])
+@pytest.mark.parametrize("share", [0.1, 0.8, 0.99])
+def test_a_disk_that_fills_part_way_leaves_the_old_file(ending, share, tmp_path):
+    import resource
+
+    target, plan = tmp_path / f"plan{ending}", iberia()
+    target.write_text("old")
+    room = int(share * len(files.to_bytes(plan, ending)))
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, before[1]))
+    try:
+        with pytest.raises(InputError, match=f"plan{ending}"):
+            present.write(plan, target)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(target.name, "old")]
+
+
 def test_the_json_file_is_the_commands_json():
     assert json.loads(files.to_bytes(iberia(), ".json"))["open"] == ["S1", "S2"]
 
@@ -135,7 +165,7 @@ def test_with_no_plan_the_workbook_says_why_and_an_export_is_refused():
 
 @pytest.mark.parametrize(
     ("name", "said"),
-    [("plan.pdf", r"\.xlsx"), ("absent/plan.csv", "no folder"), ("x" * 300 + ".json", "cannot")],
+    [("plan.doc", r"\.xlsx"), ("absent/plan.csv", "no folder"), ("x" * 300 + ".json", "cannot")],
     ids=["ending", "folder", "long"],
 )
 def test_a_bad_target_is_named(name, said, tmp_path):
@@ -158,7 +188,8 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
 
 def test_words_and_file_names_load_no_heavy_library():
     code = (
-        "import sys, fuzzyloc.present.wording, fuzzyloc.present.files, fuzzyloc.present.comparison;"
+        "import sys, fuzzyloc.present.wording, fuzzyloc.present.comparison;"
+        "import fuzzyloc.present.exports.files;"
         "print([name for name in ('pandas', 'folium', 'altair') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

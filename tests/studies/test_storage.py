@@ -46,9 +46,34 @@ def test_the_file_holds_each_table_once_and_results_as_strict_json(study):
     assert json.loads(result, parse_constant=pytest.fail)["answer"]["open"] == ["A"]
 
 
-def test_a_study_from_a_newer_version_is_refused_by_name(study):
-    with pytest.raises(InputError, match=r"new\.fuzzyloc was saved by a newer fuzzyloc"):
-        storage.unpack("new.fuzzyloc", rewritten(study, lambda data: data.update(format=2, x=1)))
+def options(data):
+    return data["scenarios"][0]["inputs"]["settings"]
+
+
+@pytest.mark.parametrize(
+    ("change", "told"),
+    [
+        (lambda data: data.update(format=3, x=1), "format 3"),
+        (lambda data: data.update(colour="red"), "colour"),
+        (lambda data: options(data).update(carbon_price=80), "carbon_price"),
+        (lambda data: options(data).update(objective="profit"), "profit"),
+        (
+            lambda data: (tables := data["scenarios"][0]["inputs"]["tables"]).update(
+                fleet=tables["sites"]
+            ),
+            "fleet",
+        ),
+        (lambda data: options(data).update(rank="regret") or data.update(release="9.1"), "9.1"),
+    ],
+)
+def test_a_study_from_a_newer_version_is_refused_as_that(study, change, told):
+    with pytest.raises(InputError, match=rf"new\.fuzzyloc was saved by a newer fuzzyloc.*{told}"):
+        storage.unpack("new.fuzzyloc", rewritten(study, change))
+
+
+def test_no_time_limit_and_odd_names_are_saved_and_opened_again():
+    study = solved(line_study(time_limit="inf", currency="{{ 7 }}")).replace(title="東京 \x00")
+    assert storage.unpack("a", storage.pack(study)) == study
 
 
 @pytest.mark.parametrize(
@@ -87,10 +112,13 @@ def test_damage_anywhere_is_refused_or_changes_nothing(study, where, flip, cut):
         assert storage.unpack("a", bytes(data[:position] if cut else data)) == study
 
 
-def test_an_archive_that_unpacks_to_too_much_is_refused(study, monkeypatch):
-    monkeypatch.setattr(storage, "MAX_UNPACKED_BYTES", 100)
-    with pytest.raises(InputError, match="damaged"):
-        storage.unpack("a", storage.pack(study))
+def test_a_study_over_the_limit_is_called_that_and_is_never_saved(study, monkeypatch):
+    saved = storage.pack(study)
+    monkeypatch.setattr(storage, "MAX_BYTES", 100)
+    with pytest.raises(InputError, match="over the limit"):
+        storage.unpack("a", saved)
+    with pytest.raises(InputError, match="Delete a scenario"):
+        storage.pack(study)
 
 
 def test_a_study_of_format_1_opens_for_good():

@@ -10,8 +10,8 @@ import pandas as pd
 
 from fuzzyloc.domain.plan import Stage
 from fuzzyloc.errors import InputError
-from fuzzyloc.present.atomic import write_atomically
-from fuzzyloc.present.files import csv_bytes
+from fuzzyloc.present.exports.atomic import write_atomically
+from fuzzyloc.present.exports.spreadsheet import csv_bytes
 from fuzzyloc.studies.batch.job import Outcome
 
 _LEDGER_FORMAT = 1

@@ -1,5 +1,7 @@
 """Many scenario files: each result is written as it arrives, and kept for a rerun."""
 
+import itertools
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -8,7 +10,10 @@ from typing import Any, Protocol
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import LOAD_OPTIONS
 from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.files.decoding import decode
+from fuzzyloc.inputs.files.upload import fetch
 from fuzzyloc.inputs.scenario import Scenario, read_scenario
+from fuzzyloc.present.exports.atomic import at_home, same_file
 from fuzzyloc.studies.batch.folder import Folder, summary_row
 from fuzzyloc.studies.batch.job import Job, Outcome, Workers
 
@@ -38,12 +43,12 @@ class Batch:
     def __init__(
         self, paths: dict[str, Path], folder: Path, listener: Listener, **options: Any
     ) -> None:
-        self.folder = Folder(folder)
+        self.folder = Folder(at_home(folder))
         self.rows: dict[str, dict[str, Any]] = {name: {"status": "not run"} for name in paths}
         self._listener = listener
         self._scenarios = {name: _read(path, options) for name, path in paths.items()}
         self._loaded: tuple[Any, Instance] | None = None
-        self._protect_tables()
+        self._protect_tables(paths)
 
     def run(self, workers: Workers) -> None:
         """Whatever ends the run, the summary says which scenarios it reached."""
@@ -88,13 +93,19 @@ class Batch:
         self.rows[name] = summary_row(outcome)
         self._listener.finished(name, outcome)
 
-    def _protect_tables(self) -> None:
-        written = {p.resolve() for p in (self.folder.summary, *map(self.folder.result, self.rows))}
-        for scenario in self._scenarios.values():
-            if isinstance(scenario, Scenario) and (both := written.intersection(_tables(scenario))):
+    def _protect_tables(self, paths: dict[str, Path]) -> None:
+        tables: set[Path] = set()
+        for name, scenario in self._scenarios.items():
+            if isinstance(scenario, Scenario):
+                tables.update(_tables(scenario).values())
+            else:
+                tables.update(_mentioned(paths[name]))
+        written = self.folder.summary, *map(self.folder.result, self.rows)
+        for table, file in itertools.product(tables, written):
+            if same_file(table, file):
                 raise InputError(
                     f"--out {self.folder.path}: the results would overwrite the table "
-                    f"{both.pop().name}. Choose another folder."
+                    f"{table.name}. Choose another folder."
                 )
 
 
@@ -105,6 +116,16 @@ def _read(path: Path, options: dict[str, Any]) -> Scenario | InputError:
         return error
 
 
-def _tables(scenario: Scenario) -> tuple[Path | None, ...]:
-    tables = scenario.customers, scenario.sites, scenario.costs
-    return tuple(Path(t).resolve() if isinstance(t, str | Path) else None for t in tables)
+def _tables(scenario: Scenario) -> dict[str, Path]:
+    tables = {"customers": scenario.customers, "sites": scenario.sites, "costs": scenario.costs}
+    return {kind: Path(t).resolve() for kind, t in tables.items() if isinstance(t, str | Path)}
+
+
+def _mentioned(path: Path) -> list[Path]:
+    """Whatever might be a table of a scenario file that cannot be read as one."""
+    try:
+        text, _ = decode(fetch(path), None)
+    except InputError:
+        return []
+    names = re.findall(r"""=\s*["']*(.+?\.(?:csv|json))\b""", text, re.IGNORECASE)
+    return [path.parent / at_home(name.replace("\\", "/")) for name in names]

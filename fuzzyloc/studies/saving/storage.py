@@ -3,33 +3,43 @@
 from __future__ import annotations
 
 import io
-import json
 import zipfile
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.present.atomic import write_atomically
+from fuzzyloc.present.exports.atomic import write_atomically
 from fuzzyloc.studies import answers
-from fuzzyloc.studies.saving.blob import Blob
+from fuzzyloc.studies.saving.manifest import SoundError, from_manifest, to_manifest
 from fuzzyloc.studies.study import Study
 
-FORMAT = 1
 SUFFIX = ".fuzzyloc"
-MAX_UNPACKED_BYTES = 1 << 30
+# Packed or unpacked.
+MAX_BYTES = 1 << 30
 _MANIFEST, _BLOBS = "study.json", "blobs"
-
-
-class _NewerError(Exception):
-    pass
 
 
 def pack(study: Study) -> bytes:
     """The whole study as one file."""
-    manifest, blobs = _manifest(study)
-    members = {f"{_BLOBS}/{digest}": blob.data for digest, blob in blobs.items()}
-    return zipped({_MANIFEST: manifest, **members})
+    if why := too_large(study):
+        raise InputError(why)
+    return zipped(_members(study))
+
+
+def too_large(study: Study) -> str | None:
+    """Why the study cannot be saved, if its file could not be opened again."""
+    size = sum(map(len, _members(study).values()))
+    if size <= 0.99 * MAX_BYTES:  # a zip of what is already packed is a little larger
+        return None
+    return (
+        f"This study holds {size >> 20:,} MB, and a saved one may hold {MAX_BYTES >> 20:,} MB. "
+        "Delete a scenario that has tables of its own, and save again."
+    )
+
+
+def _members(study: Study) -> dict[str, bytes]:
+    manifest, blobs = to_manifest(study)
+    return {_MANIFEST: manifest} | {f"{_BLOBS}/{name}": blob.data for name, blob in blobs.items()}
 
 
 def unpack(name: str, data: bytes) -> Study:
@@ -37,9 +47,15 @@ def unpack(name: str, data: bytes) -> Study:
 
     def read() -> Study:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise ValueError("it unpacks to too much")
-            study = _study(archive.read(_MANIFEST), lambda blob: archive.read(f"{_BLOBS}/{blob}"))
+            archive.getinfo(_MANIFEST)
+            if (size := sum(member.file_size for member in archive.infolist())) > MAX_BYTES:
+                raise SoundError(
+                    f"unpacks to {size >> 20:,} MB, over the limit of {MAX_BYTES >> 20:,} MB. "
+                    "Save it with fewer scenarios or smaller tables."
+                )
+            study = from_manifest(
+                archive.read(_MANIFEST), lambda blob: archive.read(f"{_BLOBS}/{blob}")
+            )
         for variant in study.scenarios:
             for question in variant.results:
                 answers.check(variant, question)
@@ -72,7 +88,7 @@ class Folder:
         blobs = self.path / _BLOBS
         return _refusing(
             "The work kept for this browser",
-            lambda: _study(manifest, lambda blob: (blobs / blob).read_bytes()),
+            lambda: from_manifest(manifest, lambda blob: (blobs / blob).read_bytes()),
         )
 
     def write(self, studies: dict[str, Study]) -> None:
@@ -82,7 +98,7 @@ class Folder:
         folder.mkdir(exist_ok=True)
         unused = {path.name for path in folder.iterdir()}
         for name, study in studies.items():
-            manifest, blobs = _manifest(study)
+            manifest, blobs = to_manifest(study)
             for digest, blob in blobs.items():
                 if not (folder / digest).exists():
                     write_atomically(folder / digest, blob.data)
@@ -93,37 +109,13 @@ class Folder:
             (folder / digest).unlink(missing_ok=True)
 
 
-def _manifest(study: Study) -> tuple[bytes, dict[str, Blob]]:
-    blobs: dict[str, Blob] = {}
-    data = {"format": FORMAT, **study.model_dump(mode="json", context=blobs)}
-    return json.dumps(data, indent=1).encode(), blobs
-
-
-def _study(manifest: bytes, read_blob: Callable[[str], bytes]) -> Study:
-    @cache
-    def fetch(digest: str) -> Blob:
-        blob = Blob(read_blob(digest))
-        if blob.digest != digest:
-            raise ValueError("a part has changed")
-        return blob
-
-    data = json.loads(manifest)
-    version = data.pop("format")
-    if version > FORMAT:
-        raise _NewerError(version)
-    if version != FORMAT:
-        raise ValueError("there is no such format")
-    return Study.model_validate(data, context=fetch)
-
-
 def _refusing(name: str, read: Callable[[], Study]) -> Study:
     try:
         return read()
-    except _NewerError as newer:
-        raise InputError(
-            f"{name} was saved by a newer fuzzyloc (format {newer}; this one reads {FORMAT}). "
-            "Upgrade fuzzyloc to open it."
-        ) from None
+    except SoundError as why:
+        raise InputError(f"{name} {why}") from None
+    except MemoryError:
+        raise InputError(f"{name} needs more memory than is free. Close other programs.") from None
     # Zip, JSON, pydantic and NumPy have a dozen errors between them for bytes that are no study.
     except Exception as error:
         raise InputError(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from fuzzyloc.present.files import FORMATS
+from fuzzyloc.present.exports.files import FORMATS
 from fuzzyloc.studies import answers, sharing
 from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.study import LONGEST_NAME, file_name

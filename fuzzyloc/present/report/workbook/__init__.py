@@ -13,9 +13,10 @@ import xlsxwriter
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.present import tables, wording
+from fuzzyloc.present import wording
 from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import Comparison
+from fuzzyloc.present.exports import geoframes as tables
 from fuzzyloc.present.palette import ACCENT
 from fuzzyloc.present.wording.phrases import titled
 

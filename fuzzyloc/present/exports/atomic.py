@@ -9,9 +9,24 @@ from pathlib import Path
 from fuzzyloc.errors import InputError
 
 
+def at_home(path: str | os.PathLike[str]) -> Path:
+    """With `~` read as the readers of tables read it."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on an unknown user)
+
+
+def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+    """Whether writing one would replace the other, by whatever name or link."""
+    try:
+        return at_home(one).samefile(at_home(other))
+    except OSError:
+        return os.path.realpath(at_home(one)) == os.path.realpath(at_home(other))
+    except ValueError:  # no file has such a name
+        return False
+
+
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     # Resolving makes a symbolic link's target change, and not the link.
-    target = Path(path).resolve()
+    target = Path(os.path.realpath(at_home(path)))
     draft = target.parent / f".fuzzyloc-{secrets.token_hex(8)}.part"
     try:
         if target.exists() and not os.access(target, os.W_OK):

@@ -1,22 +1,17 @@
-"""A plan for spreadsheets and for a GIS."""
+"""A plan as CSV."""
 
-import json
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.present.tables import customer_table, flow_table, site_table
-
-# A GeoPackage's own name for coordinates that are not on the earth.
-_PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["Meter",1]]'
 
 
 def deliveries(plan: Plan) -> pd.DataFrame:
     """A row for each flow, and one with no site for what a customer lacks or if it gets nothing."""
+    from fuzzyloc.present.exports.geoframes import customer_table, flow_table
+
     customers, flows, figures = plan.instance.customers, plan.flows, plan.figures
     rest = np.flatnonzero(figures.unserved.any(axis=0) | (figures.main_site < 0))
     table = pd.DataFrame(flow_table(plan).drop(columns="geometry"))
@@ -36,26 +31,14 @@ def deliveries(plan: Plan) -> pd.DataFrame:
     return table.iloc[np.argsort(customer, kind="stable")]
 
 
-def _layers(plan: Plan) -> dict[str, Any]:
-    return {"site": site_table(plan), "customer": customer_table(plan), "flow": flow_table(plan)}
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """CSV that Excel reads safely: marked as UTF-8, and with no text that it would run."""
+    safe = table.astype(object).map(_defused).rename(columns=_defused)
+    return safe.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
 
 
-def geojson(plan: Plan) -> bytes:
-    """One collection, in which each feature's `kind` is site, customer or flow."""
-    features = [
-        feature | {"properties": {"kind": kind} | feature["properties"]}
-        for kind, table in _layers(plan).items()
-        for feature in table.iterfeatures(drop_id=True)
-    ]
-    collection = {"type": "FeatureCollection", "features": features}
-    return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
-
-
-def geopackage(plan: Plan) -> bytes:
-    """The layers sites, customers and flows."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "plan.gpkg")
-        for kind, table in _layers(plan).items():
-            placed = table if plan.instance.geographic else table.set_crs(_PLANE)
-            placed.to_file(path, layer=f"{kind}s", driver="GPKG")
-        return path.read_bytes()
+def _defused(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    runs = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if runs else value
