@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from fuzzyloc.cli import app, batch, check, solve, stress, terminal, tradeoff
-from fuzzyloc.cli.exits import with_exit_statuses
-from fuzzyloc.cli.help import Command, Group
+from fuzzyloc.cli import app, batch, check, solve, stress, tradeoff
+from fuzzyloc.cli.options.help import Command, Group
+from fuzzyloc.cli.output import terminal
+from fuzzyloc.cli.output.exits import with_exit_statuses
 
 command = typer.Typer(
     name="fuzzyloc",

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fuzzyloc.cli import exits, terminal
-from fuzzyloc.cli.flags import settings_flags
+from fuzzyloc.cli.options.flags import settings_flags
+from fuzzyloc.cli.output import exits, terminal
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError

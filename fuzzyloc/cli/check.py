@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.cli import arguments, exits, terminal
-from fuzzyloc.cli.flags import settings_flags
+from fuzzyloc.cli.options import arguments
+from fuzzyloc.cli.options.flags import settings_flags
+from fuzzyloc.cli.output import exits, terminal
 from fuzzyloc.domain.instance import Customers, Sites
 from fuzzyloc.domain.settings import LOAD_OPTIONS
 from fuzzyloc.errors import InputError

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from fuzzyloc.cli import arguments, exits, running, terminal
-from fuzzyloc.cli.flags import settings_flags
+from fuzzyloc.cli.options import arguments
+from fuzzyloc.cli.options.flags import settings_flags
+from fuzzyloc.cli.output import exits, running, terminal
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
@@ -33,7 +34,7 @@ def solve(
 ) -> None:
     """Find which sites to open, and whom each should serve."""
     from fuzzyloc import planning
-    from fuzzyloc.cli.summary import print_plan
+    from fuzzyloc.cli.output.summary import print_plan
     from fuzzyloc.present.exports.atomic import write_atomically
 
     scenario = arguments.scenario_from(files, example, costs, flags)

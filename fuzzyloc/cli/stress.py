@@ -4,9 +4,10 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from fuzzyloc.analysis.options import StressOptions
-from fuzzyloc.cli import arguments, findings, running
-from fuzzyloc.cli.findings import SUFFIXES, own_flag
-from fuzzyloc.cli.flags import settings_flags
+from fuzzyloc.cli.options import arguments
+from fuzzyloc.cli.options.flags import settings_flags
+from fuzzyloc.cli.output import findings, running
+from fuzzyloc.cli.output.findings import SUFFIXES, own_flag
 
 
 @settings_flags()

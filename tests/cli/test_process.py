@@ -92,7 +92,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(two_towns):
 def test_a_second_ctrl_c_quits_a_search_that_will_not_stop():
     script = """
 import os, signal, time
-from fuzzyloc.cli import running
+from fuzzyloc.cli.output import running
 
 def deaf(progress, stop):
     os.kill(os.getpid(), signal.SIGINT)

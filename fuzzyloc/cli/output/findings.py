@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from fuzzyloc.cli import exits, terminal
+from fuzzyloc.cli.output import exits, terminal
 from fuzzyloc.domain.options import Options, flag
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
-from fuzzyloc.cli import exits, terminal
+from fuzzyloc.cli.output import exits, terminal
 from fuzzyloc.domain.plan import Progress
 
 Result = TypeVar("Result")

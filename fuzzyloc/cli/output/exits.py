@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from fuzzyloc.cli import terminal
+from fuzzyloc.cli.output import terminal
 from fuzzyloc.errors import FuzzylocError, InfeasibleError, InputError
 
 BAD_INPUT = 2

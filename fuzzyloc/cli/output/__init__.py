@@ -1,0 +1,1 @@
+"""What the commands give: progress, results, files and exit statuses."""
