@@ -2,8 +2,7 @@
 
 import unicodedata
 from dataclasses import replace
-
-import numpy as np
+from typing import Any
 
 from fuzzyloc.domain.instance import Instance, Sites
 from fuzzyloc.domain.options import flag
@@ -11,25 +10,40 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import LOW, MODE, Triangular
 
+_TRIANGLES = ("demand", "capacity", "setup_cost", "handling_cost", "closing_cost", "unit_cost")
+
 
 def adjusted(instance: Instance, settings: Settings) -> Instance:
     """Apply `demand_change`, `require`, `exclude`, `robust` and then `crisp`."""
     demand = instance.customers.demand * (1 + settings.demand_change / 100)
-    capacity, setup_cost = instance.sites.capacity, instance.sites.setup_cost
-    distance, rate = instance.distance, instance.rate
-    if settings.robust:
-        capacity = capacity[[LOW] * 3]
-    if settings.crisp:
-        demand, capacity, setup_cost = (a[[MODE] * 3] for a in (demand, capacity, setup_cost))
-        distance, rate = instance.distances(MODE)[np.newaxis], Triangular.of(rate.mode)
-    status = _statuses(instance, settings)
-    return replace(
+    instance = replace(
         instance,
         customers=replace(instance.customers, demand=demand),
-        sites=replace(instance.sites, capacity=capacity, setup_cost=setup_cost, status=status),
-        distance=distance,
-        rate=rate,
+        sites=replace(instance.sites, status=_statuses(instance, settings)),
+        speed=settings.speed or instance.speed,
+        shortage_cost=settings.shortage_cost,
     )
+    if settings.robust:
+        instance = _at_corner(instance, LOW, "capacity")
+    if settings.crisp:
+        rates = ("rate", "inbound_rate", "shortage_cost")
+        instance = _at_corner(instance, MODE, *_TRIANGLES, *rates, "distance", "cost", "lanes")
+    return instance
+
+
+def _at_corner(part: Any, corner: int, *names: str) -> Any:
+    """A copy in which the named triangles, in this part and those within it, are one corner."""
+    changes: dict[str, Any] = {}
+    for name in part.__dataclass_fields__:
+        if (value := getattr(part, name)) is None:
+            continue
+        if name in ("customers", "sites", "sizes", "sources"):
+            changes[name] = _at_corner(value, corner, *names)
+        elif name in names and isinstance(value, Triangular):
+            changes[name] = Triangular.of(tuple(value)[corner])
+        elif name in names and len(value) == 3:
+            changes[name] = value[[corner] * (3 if value.ndim == 2 else 1)]
+    return replace(part, **changes)
 
 
 def _statuses(instance: Instance, settings: Settings) -> tuple[str, ...]:
@@ -45,7 +59,7 @@ def _find_site(sites: Sites, wanted: str, option: str) -> int:
     if wanted in sites.ids:
         return sites.ids.index(wanted)
     labels = zip(sites.ids, sites.names, strict=True)
-    found = [j for j, label in enumerate(labels) if _plain(wanted) in map(_plain, label)]
+    found = [j for j, label in enumerate(labels) if plain(wanted) in map(plain, label)]
     if len(found) == 1:
         return found[0]
     fault = f"{len(found)} sites have this name" if found else "no site has this id or name"
@@ -55,7 +69,7 @@ def _find_site(sites: Sites, wanted: str, option: str) -> int:
     )
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Without case or accents."""
     letters = unicodedata.normalize("NFKD", text.strip().casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -6,9 +6,12 @@ Ratios and distances are not triangles: their three values come in any order, an
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.instance import Instance, freeze
@@ -36,17 +39,39 @@ class Flows:
 
 
 @dataclass(frozen=True, eq=False)
+class Inbound:
+    """The inbound lanes in use: a source's index, a site's index and an amount (corner x lane)."""
+
+    source: Ints
+    site: Ints
+    amount: Floats
+
+    def __post_init__(self) -> None:
+        freeze(self, np.intp, "source", "site")
+        freeze(self, float, "amount")
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    @staticmethod
+    def none() -> Inbound:
+        return Inbound(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp), np.zeros((3, 0)))
+
+
+@dataclass(frozen=True, eq=False)
 class Figures:
     """Arrays with the corner first. Set-up costs are unweighted, and distances the mode's."""
 
-    setup_cost: Floats
-    customer_cost: Floats  # corner x customer
+    # Transport, handling, inbound, shortage, setup and closing, which add up to the total.
+    costs: Mapping[str, Floats]
+    customer_cost: Floats  # its own: transport, handling and shortage; corner x customer
     dearest_link: Floats  # cost per unit
     served: Floats
     unserved: Floats  # corner x customer
     load: Floats  # corner x site
     use: Floats  # load / capacity, corner x site; 0 where unlimited
     overload: Floats  # corner x site; above 0 only in today's network
+    supplied: Floats  # corner x source
     main_site: Ints  # for each customer, the site that sends it most; -1 if none
     mean_distance: Floats
     greatest_distance: Floats
@@ -54,12 +79,26 @@ class Figures:
     share_within: Floats  # of all demand, corner x band
 
     @property
+    def customers(self) -> Ints:
+        """For each site, the customers whose main site it is, so that each counts once."""
+        return np.bincount(self.main_site[self.main_site >= 0], minlength=self.load.shape[1])
+
+    @property
+    def setup_cost(self) -> Floats:
+        return self.costs["setup"]
+
+    @property
+    def fixed_cost(self) -> Floats:
+        return self.costs["setup"] + self.costs["closing"]
+
+    @property
     def allocation_cost(self) -> Floats:
-        return np.asarray(self.customer_cost.sum(axis=1))
+        """All that depends on the flows."""
+        return np.asarray(self.customer_cost.sum(axis=1) + self.costs["inbound"])
 
     @property
     def total_cost(self) -> Floats:
-        return self.allocation_cost + self.setup_cost
+        return self.allocation_cost + self.fixed_cost
 
     @property
     def worst_cost(self) -> Floats:
@@ -71,22 +110,35 @@ class Figures:
         return np.asarray(self.customer_cost.argmax(axis=1))
 
 
-def measure(instance: Instance, layout: Mask, flows: Flows) -> Figures:
+def measure(instance: Instance, layout: Mask, flows: Flows, inbound: Inbound) -> Figures:
     customers, sites, amount = instance.customers, instance.sites, flows.amount
     cost = instance.link_costs(flows.customer, flows.site)
     distance = instance.link_distances(flows.customer, flows.site)[MODE]
     load = _sum_by(flows.site, amount, len(sites))
     received = _sum_by(flows.customer, amount, len(customers))
     bands = _bands(float(distance.max(initial=0)))
+    handling = sites.handling_cost[:, flows.site] * amount
+    unserved = excess(customers.demand, received)
+    price = (0, 0, 0) if instance.shortage_cost is None else instance.shortage_cost
+    shortage = np.array(price)[:, None] * unserved
+    buying = instance.inbound_costs(inbound.source, inbound.site) * inbound.amount
     return Figures(
-        setup_cost=sites.setup_cost[:, layout].sum(axis=1),
-        customer_cost=_sum_by(flows.customer, cost * amount, len(customers)),
+        costs={
+            "transport": (cost * amount).sum(axis=1),
+            "handling": handling.sum(axis=1),
+            "inbound": buying.sum(axis=1),
+            "shortage": shortage.sum(axis=1),
+            "setup": sites.setup_cost[:, layout].sum(axis=1),
+            "closing": sites.closing_cost[:, ~layout].sum(axis=1),
+        },
+        customer_cost=_sum_by(flows.customer, cost * amount + handling, len(customers)) + shortage,
+        supplied=_sum_by(inbound.source, inbound.amount, len(instance.sources or ())),
         dearest_link=np.where(amount > 0, cost, 0).max(axis=1, initial=0),
         served=amount.sum(axis=1),
-        unserved=_excess(customers.demand, received),
+        unserved=unserved,
         load=load,
         use=_ratio(load, sites.capacity),
-        overload=_excess(load, sites.capacity),
+        overload=excess(load, sites.capacity),
         main_site=_main_sites(flows, len(customers)),
         mean_distance=_ratio(amount @ distance, amount.sum(axis=1)),
         greatest_distance=np.where(amount > 0, distance, 0).max(axis=1, initial=0),
@@ -105,9 +157,10 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
     return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
 
 
-def _excess(amount: Floats, limit: Floats) -> Floats:
-    """By how much the amount passes the limit, rounding errors apart."""
-    return np.where(amount > limit * (1 + 1e-6), amount - limit, 0.0)
+def excess(amount: NDArray[Any], limit: NDArray[Any]) -> Floats:
+    """By how much the amount passes the limit. A solver's rounding is let pass, never a unit."""
+    rounding = np.maximum(1e-12 * amount, np.minimum(1e-7 * amount, 0.25))
+    return np.where(amount - rounding > limit, amount - limit, 0.0)
 
 
 def _main_sites(flows: Flows, customers: int) -> Ints:

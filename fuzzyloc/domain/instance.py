@@ -3,83 +3,55 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.errors import InputError
-from fuzzyloc.fuzzy.triangular import Triangular
+from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.domain.network import (
+    SITE_STATUSES,
+    Customers,
+    Facilities,
+    Places,
+    Sites,
+    Sources,
+    freeze,
+    mend_texts,
+    require_triangles,
+)
+from fuzzyloc.fuzzy.triangular import MODE, Triangular
 
-SITE_STATUSES = ("candidate", "required", "excluded")
-
-
-def freeze(owner: Any, dtype: type, *fields: str) -> None:
-    """Make array fields of a frozen dataclass read-only, copying those that are not yet."""
-    for name in fields:
-        array: Any = np.asarray(getattr(owner, name), dtype=dtype)
-        if array.flags.writeable:
-            array = array.copy()
-            array.flags.writeable = False
-        object.__setattr__(owner, name, array)
-
-
-def _require_triangles(what: str, values: Floats, *shapes: tuple[int, ...]) -> None:
-    """A last guard for arrays made in code; the readers name the file and the row."""
-    if values.shape not in shapes:
-        raise InputError(f"The {what} have shape {values.shape}; they need {shapes[0]}.")
-    if not ((values[0] >= 0).all() and (values[:-1] <= values[1:]).all()):
-        raise InputError(f"The {what} need 0 <= low <= most likely <= high.")
-
-
-@dataclass(frozen=True, eq=False)
-class Places:
-    """`points` has a row of x, y (longitude, latitude) each; NaN where the place is not known."""
-
-    ids: tuple[str, ...]
-    names: tuple[str, ...]
-    points: Floats
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    def label(self, index: int | np.integer) -> str:
-        """How a message names one of them: `S14 (Lyon)`."""
-        identifier, name = self.ids[index], self.names[index]
-        return identifier if name in ("", identifier) else f"{identifier} ({name})"
+__all__ = [
+    "SITE_STATUSES",
+    "Customers",
+    "Facilities",
+    "History",
+    "Instance",
+    "NewSite",
+    "Places",
+    "Sites",
+    "Sources",
+    "freeze",
+]
 
 
-@dataclass(frozen=True, eq=False)
-class Customers(Places):
-    demand: Floats
-    # The index of the site that serves each today, -1 where none does; None with no such column.
-    current_site: Ints | None = None
+@dataclass(frozen=True)
+class History:
+    """The total demand of each period of an order history, in the order of time."""
 
-    def __post_init__(self) -> None:
-        freeze(self, float, "points", "demand")
-        if self.current_site is not None:
-            freeze(self, np.intp, "current_site")
-        _require_triangles("demands", self.demand, (3, len(self)))
+    labels: tuple[str, ...]
+    totals: tuple[float, ...]
+    # False for a first or last period that was left out.
+    counted: tuple[bool, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Sites(Places):
-    capacity: Floats  # infinite where unlimited
-    setup_cost: Floats
-    status: tuple[str, ...]
+@dataclass(frozen=True)
+class NewSite:
+    """What a site has that is in no table."""
 
-    def __post_init__(self) -> None:
-        freeze(self, float, "points", "capacity", "setup_cost")
-        _require_triangles("capacities", self.capacity, (3, len(self)))
-        _require_triangles("set-up costs", self.setup_cost, (3, len(self)))
-
-    @property
-    def required(self) -> Mask:
-        return np.asarray(np.array(self.status) == "required")
-
-    @property
-    def excluded(self) -> Mask:
-        return np.asarray(np.array(self.status) == "excluded")
+    capacity: Triangular | None = None
+    setup_cost: Triangular | None = None
+    handling_cost: Triangular | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,23 +69,74 @@ class Instance:
     distance_unit: str = ""
     # What was assumed or noticed in reading it.
     notes: tuple[str, ...] = ()
+    # Those of the notes that must stand beside every result.
+    caveats: tuple[str, ...] = ()
+    # Shaped like `distance`: what the rate multiplies in its place, if lanes have both.
+    cost: Floats | None = None
+    # Customer x site, in minutes. Without it, times come from `speed`, a distance an hour.
+    time: Floats | None = None
+    speed: float | None = None
+    # What `distance` really holds, where a lane table has one number.
+    distance_is: Literal["distance", "cost", "time"] = "distance"
+    distance_from: Literal["straight", "road", "table"] = "straight"
+    detour: float = 1.0  # already in the distances
+    sources: Sources | None = None
+    inbound_rate: Triangular | None = None  # by default the rate
+    shortage_cost: Triangular | None = None  # a scenario's price of unmet demand
+    # The period that demands, capacities and fixed costs are for; empty if unknown.
+    period: str = ""
+    history: History | None = None
+    new_site: NewSite = field(default_factory=NewSite)
+    own_sites: bool = True  # False where the customers stand in for a site table
 
     def __post_init__(self) -> None:
-        freeze(self, float, "distance")
         pairs = len(self.customers), len(self.sites)
-        _require_triangles("distances", self.distance, (3, *pairs), (1, *pairs))
+        mend_texts(self, "notes", "caveats")
+        freeze(self, float, "distance")
+        require_triangles("distances", self.distance, (3, *pairs), (1, *pairs))
+        if self.cost is not None:
+            freeze(self, float, "cost")
+            require_triangles("lane costs", self.cost, (3, *pairs), (1, *pairs))
+        if self.time is not None:
+            freeze(self, float, "time")
+            require_triangles("times", self.time[np.newaxis], (1, *pairs))
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.customers):,} customers, {len(self.sites):,} sites>"
 
+    @property
+    def lanes(self) -> Floats:
+        """Corner (or 1) x customer x site: what the rate multiplies."""
+        return self.distance if self.cost is None else self.cost
+
+    @property
+    def timed(self) -> bool:
+        """Whether drive times are known."""
+        return self.time is not None or self.speed is not None or self.distance_is == "time"
+
     def distances(self, corner: int) -> Floats:
         """Customer x site."""
         return np.asarray(self.distance[corner if len(self.distance) == 3 else 0])
+
+    def minutes(self) -> Floats:
+        """Customer x site, for an instance that is `timed`."""
+        if self.time is not None:
+            return self.time
+        if self.distance_is == "time" or self.speed is None:
+            return self.distances(MODE)
+        return self.distances(MODE) * 60 / self.speed
 
     def link_distances(self, customers: Ints, sites: Ints) -> Floats:
         """Corner x link, for the links from `customers[i]` to `sites[i]`."""
         return np.broadcast_to(self.distance[:, customers, sites], (3, len(customers)))
 
     def link_costs(self, customers: Ints, sites: Ints) -> Floats:
-        """The cost per unit on allowed links, corner x link."""
-        return np.array(self.rate)[:, None] * self.link_distances(customers, sites)
+        """The transport cost per unit on allowed links, corner x link."""
+        return np.array(self.rate)[:, None] * self.lanes[:, customers, sites]
+
+    def inbound_costs(self, sources: Ints, sites: Ints) -> Floats:
+        """The cost per unit on allowed inbound lanes, the source's own included; corner x lane."""
+        if self.sources is None:
+            return np.zeros((3, 0))
+        rate = np.array(self.rate if self.inbound_rate is None else self.inbound_rate)[:, None]
+        return rate * self.sources.lanes[:, sources, sites] + self.sources.unit_cost[:, sources]

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Mapping
+import math
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -54,15 +57,82 @@ def _spread(value: Any) -> Any:
     return parts[0], parts[-1]
 
 
-def _ids(value: Any) -> Any:
+def _ids(value: Any) -> list[str]:
     return [str(item) for item in ([value] if isinstance(value, str | int) else value)]
 
 
+def _texts(value: Any) -> list[str]:
+    return [str(item).strip() for item in ([value] if isinstance(value, str) else value)]
+
+
+def service_level(text: str) -> tuple[float, float, bool]:
+    """The percent, the limit, and whether the limit is in minutes."""
+    parts = re.fullmatch(r"([\d.]+)\s*%?\s*@\s*([\d.]+(?:e\+?\d+)?)\s*(min)?", text.lower())
+    with suppress(ValueError):
+        if parts and float(parts[1]) <= 100 and math.isfinite(float(parts[2])):
+            return float(parts[1]), float(parts[2]), bool(parts[3])
+    raise ValueError("write a percent up to 100 and a limit, as in 90@200 or 90@120min")
+
+
+def group_limit(text: str) -> tuple[str, int, int | None]:
+    """The group, and its least and most open sites. Either number may be left out."""
+    parts = re.fullmatch(r"(.*\S)\s*=\s*(\d{0,9})\s*,\s*(\d{0,9})", text)
+    if not parts or (parts[3] and int(parts[2] or 0) > int(parts[3])):
+        raise ValueError("write GROUP=MIN,MAX with the smaller number first, as in north=1,3")
+    return parts[1], int(parts[2] or 0), int(parts[3]) if parts[3] else None
+
+
+def _service_levels(value: Any) -> list[str]:
+    for text in (texts := _texts(value)):
+        service_level(text)
+    return texts
+
+
+def _group_limits(value: Any) -> list[str]:
+    if isinstance(value, Mapping):
+        pairs = {group: split_commas(pair) for group, pair in value.items()}
+        value = [
+            f"{group}={','.join('' if n is None else str(n) for n in pair)}"
+            for group, pair in pairs.items()
+        ]
+    for text in (texts := _texts(value)):
+        group_limit(text)
+    return texts
+
+
+def _sheets(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        value = [f"{table}={name or ''}" for table, name in value.items()]
+    if isinstance(value, list | tuple) and len(value) < 2:
+        return value[0] if value else None
+    return value
+
+
+def _listed(read: Callable[[Any], list[str]]) -> BeforeValidator:
+    def checked(value: Any) -> list[str]:
+        try:
+            return read(value)
+        except TypeError:
+            raise ValueError("give a text, or a list of texts") from None
+
+    return BeforeValidator(checked)
+
+
+ServiceLevels = Annotated[tuple[str, ...], _listed(_service_levels)]
+GroupLimits = Annotated[tuple[str, ...], _listed(_group_limits)]
+Sheets = Annotated[str | tuple[str, ...] | None, BeforeValidator(_sheets)]
 Triangle = Annotated[Triangular, PlainValidator(_triangle), PlainSerializer(list)]
 Spread = Annotated[
     tuple[Annotated[float, Field(ge=0, le=100)], NonNegativeFloat], BeforeValidator(_spread)
 ]
-Ids = Annotated[tuple[str, ...], BeforeValidator(_ids)]
+Ids = Annotated[tuple[str, ...], _listed(_ids)]
+
+
+def _mended(value: Any) -> Any:
+    """With lone surrogates spelt out, as they are in an instance's names."""
+    if type(value) in (list, tuple):
+        return type(value)(map(_mended, value))
+    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
 
 
 class Options(BaseModel):
@@ -72,7 +142,7 @@ class Options(BaseModel):
 
     def __init__(self, **options: Any) -> None:
         try:
-            super().__init__(**options)
+            super().__init__(**{name: _mended(value) for name, value in options.items()})
         except ValidationError as error:
             problems = (self._problem(fault, options) for fault in error.errors())
             raise InputError(*dict.fromkeys(problems)) from None

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.domain.figures import Figures, Flows, measure
+from fuzzyloc.domain.figures import Figures, Flows, Inbound, measure
+from fuzzyloc.domain.goals import Goal
 from fuzzyloc.domain.instance import Instance, freeze
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, Triangular
@@ -39,7 +40,8 @@ class Stage:
 class Plan:
     """Which sites open and what each sends. With no plan, `found` is false and `reason` says why.
 
-    `instance` is the one that was solved, with the scenario's what-ifs applied.
+    `instance` is the one that was solved, with the scenario's what-ifs applied and each open site
+    in the size that is built.
     """
 
     instance: Instance
@@ -56,6 +58,7 @@ class Plan:
     notes: tuple[str, ...] = ()
     # A point of a trade-off: its stages hold only among the plans no worse in any corner.
     efficient: bool = False
+    inbound: Inbound = field(default_factory=Inbound.none)
 
     def __post_init__(self) -> None:
         freeze(self, bool, "layout")
@@ -71,7 +74,7 @@ class Plan:
 
     @cached_property
     def figures(self) -> Figures:
-        return measure(self.instance, self.layout, self.flows)
+        return measure(self.instance, self.layout, self.flows, self.inbound)
 
     @property
     def objective(self) -> Triangular | None:
@@ -85,20 +88,30 @@ class Plan:
     @property
     def values(self) -> Floats:
         """The objective as an array over the corners."""
-        figures, weight = self.figures, self.settings.setup_weight
-        match self.settings.objective:
-            case "center":
-                return figures.worst_cost + weight * figures.setup_cost
-            case "total":
-                return figures.allocation_cost + weight * figures.setup_cost
-            case "radius":
-                return figures.dearest_link
-            case "cover":
-                sites = self.instance.sites
-                free = not (weight * sites.setup_cost[:, ~sites.excluded]).any()
-                return np.full(3, float(self.layout.sum())) if free else weight * figures.setup_cost
-            case "max-cover":
-                return figures.served
+        return self.goal.values(self)
+
+    @property
+    def goal(self) -> Goal:
+        return self.settings.goal
+
+    @property
+    def sizes(self) -> dict[str, str]:
+        """The size that is built, for each open site that has one."""
+        sites = self.instance.sites
+        return {sites.ids[j]: sites.size[j] for j in np.flatnonzero(self.layout) if sites.size[j]}
+
+    @property
+    def opens(self) -> Mask:
+        """The sites that are open in the plan and not today."""
+        return self.layout & ~self.instance.sites.open_today
+
+    @property
+    def stays(self) -> Mask:
+        return self.layout & self.instance.sites.open_today
+
+    @property
+    def closes(self) -> Mask:
+        return ~self.layout & self.instance.sites.open_today & self.found
 
     def __repr__(self) -> str:
         if not self.found:
@@ -129,11 +142,24 @@ class Plan:
         return result | (self._reported() if self.found else {"reason": self.reason})
 
     def _reported(self) -> dict[str, Any]:
-        figures = self.figures
+        figures, sites, inbound = self.figures, self.instance.sites, self.inbound
+        sources = self.instance.sources.ids if self.instance.sources else ()
+        lanes = zip(inbound.source, inbound.site, inbound.amount.T.tolist(), strict=True)
+        points = sites.points[:, ::-1] if self.instance.geographic else sites.points
         totals = ("total_cost", "setup_cost", "worst_cost", "mean_distance", "greatest_distance")
         bands = zip(figures.bands.tolist(), figures.share_within.T.tolist(), strict=True)
         return {
             **{name: getattr(figures, name).tolist() for name in totals},
+            "costs": {part: cost.tolist() for part, cost in figures.costs.items()},
+            "sizes": self.sizes,
+            "closed": [sites.ids[j] for j in np.flatnonzero(self.closes)],
+            "places": {
+                sites.ids[j]: points[j].tolist() for j in np.flatnonzero(self.layout & sites.placed)
+            },
+            "inbound": [
+                {"source": sources[s], "site": sites.ids[j], "amount": amount}
+                for s, j, amount in lanes
+            ],
             "unserved": figures.unserved.sum(axis=1).tolist(),
             "distance_bands": [{"within": band, "share": share} for band, share in bands],
             "sites": [
@@ -152,9 +178,11 @@ class Plan:
         """Undo `to_dict`, given the instance that was solved and its settings."""
         customer = {name: index for index, name in enumerate(instance.customers.ids)}
         site = {name: index for index, name in enumerate(instance.sites.ids)}
-        links = data["flows"]
+        links, lanes = data["flows"], data.get("inbound", [])
+        sources = instance.sources.ids if instance.sources else ()
+        sizes = {site[name]: size for name, size in data.get("sizes", {}).items()}
         return Plan(
-            instance,
+            replace(instance, sites=instance.sites.built(sizes)) if sizes else instance,
             settings,
             data["status"],
             np.isin(np.arange(len(site)), [site[name] for name in data["open"]]),
@@ -169,6 +197,11 @@ class Plan:
             data["seconds"],
             data.get("reason"),
             tuple(data["notes"]),
+            inbound=Inbound(
+                np.array([sources.index(lane["source"]) for lane in lanes]),
+                np.array([site[lane["site"]] for lane in lanes]),
+                np.array([lane["amount"] for lane in lanes]).reshape(-1, 3).T,
+            ),
         )
 
 

@@ -7,11 +7,23 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from fuzzyloc.domain.options import Ids, Options, Spread, Triangle, option, split_commas
+from fuzzyloc.domain.goals import GOALS, Goal
+from fuzzyloc.domain.options import (
+    GroupLimits,
+    Ids,
+    Options,
+    ServiceLevels,
+    Sheets,
+    Spread,
+    Triangle,
+    option,
+    split_commas,
+)
 from fuzzyloc.fuzzy.ranking import corner_weights
 from fuzzyloc.fuzzy.triangular import CORNERS, Corner, Triangular
 
 ObjectiveName = Literal["center", "total", "radius", "cover", "max-cover"]
+SHEET_TABLES = ("customers", "sites", "costs", "demand", "sources", "inbound_costs")
 
 
 def _order(value: Any) -> Any:
@@ -36,6 +48,18 @@ def _named_columns(value: Any) -> Any:
     return {field.strip(): header for field, _, header in pairs}
 
 
+def _chosen_places(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {
+            text: ",".join(map(str, point)) if isinstance(point, list | tuple) else point
+            for text, point in value.items()
+        }
+    pairs = [str(item).rpartition("=") for item in ([value] if isinstance(value, str) else value)]
+    if not all(equals for _, equals, _ in pairs):
+        raise ValueError("write TEXT=LAT,LON, such as Springfield=39.8,-89.6")
+    return {text.strip(): point for text, _, point in pairs}
+
+
 # fmt: off
 class Settings(Options):
     """The options of a scenario. Those in `LOAD_OPTIONS` shape the instance; the rest, the plan."""
@@ -47,13 +71,35 @@ class Settings(Options):
         None, "Text encoding", "The files' encoding, such as cp1252, if it is misread.", "NAME")
     decimal: Literal[".", ","] | None = option(
         None, "Decimal mark", "The decimal mark, where 1,234 could be read both ways.", ".|,")
-    sheet: str | None = option(
-        None, "Sheet", "The sheet of a workbook, or the layer of a GeoPackage, to read.", "NAME")
+    sheet: Sheets = option(
+        None, "Sheet",
+        "The sheet or layer that holds a table, such as sites=Depots; sites= means none.",
+        "[TABLE=]NAME")
     drop_incomplete: bool = option(
         False, "Leave out incomplete rows", "Leave out, and list, rows with no place or demand.")
     crs: str | None = option(
         None, "Coordinate system",
         "What x and y are in: EPSG:n, radians, or plane for a flat drawing.", "CRS")
+    country: str | None = option(
+        None, "Country", "The country of towns and postcodes, by name or code.", "NAME")
+    place: Annotated[dict[str, str], BeforeValidator(_chosen_places)] = option(
+        {}, "Chosen places", 'Say where an unclear place is, such as "Springfield=39.8,-89.6".',
+        "TEXT=LAT,LON")
+    sum_by: Literal["customer", "place", "none"] | None = option(
+        None, "Add up rows", "Add up order lines by customer or by place, or leave them.", "WHAT")
+    period: Literal["week", "month", "quarter", "year"] | None = option(
+        None, "Period", "State dated demand per week, month, quarter or year (the default).",
+        "PERIOD")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(
+        None, "Order of dates", "Whether 03/04/2025 starts with the day or the month.",
+        "dmy|mdy|ymd")
+    costs_per: Literal["unit", "customer"] | None = option(
+        None, "Lane costs are per",
+        "Whether a lane's cost is for a unit (the default) or for the customer's whole demand.",
+        "unit|customer")
+    costs_rows: Literal["customers", "sites"] | None = option(
+        None, "Rows of the matrix", "What the rows of a square cost matrix are.",
+        "customers|sites")
 
     # Filling in the data
     rate: Triangle = option(
@@ -63,6 +109,12 @@ class Settings(Options):
         None, "Site capacity", "For sites that give none: one number or low,mode,high.", "V")
     setup_cost: Triangle | None = option(
         None, "Set-up cost", "For sites that give none: one number or low,mode,high.", "V")
+    handling_cost: Triangle | None = option(
+        None, "Handling cost",
+        "Per unit, for sites that give none: one number or low,mode,high.", "V")
+    inbound_rate: Triangle | None = option(
+        None, "Inbound rate", "As the transport rate, from sources to sites; default: the same.",
+        "R")
     demand_spread: Spread | None = option(
         None, "Demand range", "Percent below and above a demand given as one number.", "B,A")
     capacity_spread: Spread | None = option(
@@ -75,6 +127,12 @@ class Settings(Options):
         "With no site table: this many well-spread customers as the candidates.", "N", ge=1)
     osrm: str | None = option(
         None, "Road distances", "Take road distances from your own OSRM server.", "URL")
+    detour: float = option(
+        1.0, "Detour factor", "Multiplies straight-line distances, to stand for roads.", "F",
+        gt=0, le=100)
+    speed: float | None = option(
+        None, "Speed", "Distance an hour, for drive times where no table or server gives them.",
+        "V", gt=0)
     distance_unit: Literal["km", "mi"] = option(
         "km", "Distance unit", "For computed distances, the rate and the distance limit.")
 
@@ -96,14 +154,36 @@ class Settings(Options):
         False, "Most likely values only", "Ignore the low and the high values.")
     setup_weight: float = option(
         1.0, "Weight of set-up costs", "Multiplies set-up costs in the goal.", "W", ge=0)
+    anywhere: bool = option(
+        False, "New sites anywhere", "Greenfield: let new sites lie anywhere on land.")
 
     # Limits and what-ifs
     max_sites: int | None = option(
         None, "Most sites", "Open at most this many sites.", "P", ge=1)
+    min_sites: int | None = option(
+        None, "Fewest sites", "Open at least this many sites.", "P", ge=0)
     budget: float | None = option(
         None, "Set-up budget", "The most that set-up may cost, even in the high case.", "B", ge=0)
     max_distance: float | None = option(
         None, "Greatest distance", "Serve nobody from further away than this.", "D", ge=0)
+    max_time: float | None = option(
+        None, "Longest drive", "Serve nobody from more minutes away than this.", "MINUTES", ge=0)
+    service: ServiceLevels = option(
+        (), "Service level",
+        "90@200 serves 90% of demand from within 200 in every case; 90@120min counts time.",
+        "PERCENT@LIMIT")
+    backup: int | None = option(
+        None, "Backup sites", "Each customer has this many more open sites within its limit.",
+        "N", ge=0)
+    group_limit: GroupLimits = option(
+        (), "Sites in a group", "The least and most open sites in a group, such as north=1,3.",
+        "GROUP=MIN,MAX")
+    min_spacing: float | None = option(
+        None, "Least spacing", "No two open sites nearer than this in a straight line.", "D",
+        ge=0)
+    shortage_cost: Triangle | None = option(
+        None, "Price of unmet demand",
+        "Demand may go unmet at this price a unit: one number or low,mode,high.", "V")
     single_source: bool = option(
         False, "One site per customer", "Never split a customer between sites.")
     require: Ids = option(
@@ -115,8 +195,8 @@ class Settings(Options):
         gt=-100)
     today: bool | None = option(
         None, "Today's network",
-        "Serve each customer from its current_site, overloads and all. It is the default when "
-        "the tables fix every site and name the current ones.")
+        "Measure today's network, overloads and all: the existing sites, and each customer at "
+        "its current_site if it has one.")
 
     # The search
     solver: Literal["auto", "gurobi", "highs"] = option(
@@ -138,14 +218,36 @@ class Settings(Options):
     # fmt: on
 
     @property
+    def goal(self) -> Goal:
+        return GOALS[self.objective]
+
+    @property
+    def sheets(self) -> dict[str, str]:
+        """The sheet named for each table, empty for none. A bare name has the key ""."""
+        named = {}
+        for text in (self.sheet,) if isinstance(self.sheet, str) else self.sheet or ():
+            table, equals, name = text.partition("=")
+            table = table.strip().lower().replace("-", "_")
+            named |= {table: name} if equals and table in SHEET_TABLES else {"": text}
+        return named
+
+    @property
     def maximises(self) -> bool:
         """Whether a higher value of the objective is better."""
-        return self.objective == "max-cover"
+        return self.goal.maximises
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.objective in ("cover", "max-cover") and self.max_distance is None:
-            raise ValueError(f"--objective {self.objective} needs --max-distance. Give one")
+        if self.shortage_cost is not None and not self.goal.counts_own_cost:
+            able = " or ".join(name for name, goal in GOALS.items() if goal.counts_own_cost)
+            raise ValueError(
+                f"--shortage-cost has no meaning for --objective {self.objective}, which counts "
+                f"no customer's costs. Leave it out, or use --objective {able}"
+            )
+        if self.max_sites is not None and (self.min_sites or 0) > self.max_sites:
+            raise ValueError(
+                f"--min-sites {self.min_sites} is above --max-sites {self.max_sites}. Lower it"
+            )
         if both := sorted(set(self.require) & set(self.exclude)):
             raise ValueError(f"Site {both[0]} is both kept open and kept closed. Choose one")
         return self
@@ -156,6 +258,10 @@ LOAD_OPTIONS = frozenset(
         *("column", "encoding", "decimal", "sheet", "drop_incomplete", "crs"),
         *("rate", "capacity", "setup_cost", "candidates", "osrm", "distance_unit"),
         *("demand_spread", "capacity_spread", "setup_cost_spread"),
+        *("country", "place", "sum_by", "period", "date_order", "costs_per", "costs_rows"),
+        *("handling_cost", "inbound_rate", "detour", "speed"),
     }
 )
+# Those of them that `solve` can still apply.
+LATE_OPTIONS = frozenset({"speed"})
 LABEL_OPTIONS = frozenset({"demand_unit", "currency"})

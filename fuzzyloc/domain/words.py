@@ -1,10 +1,12 @@
 """Numbers and lists as they appear in messages."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
-from fuzzyloc.arrays import Ints
+from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.domain.instance import Places
 
 # How the note begins that says that a plan is no real choice.
@@ -26,11 +28,33 @@ def enough(value: float) -> str:
     return f"{rounded:.{digits}f}".rstrip("0").rstrip(".")
 
 
+def exact(value: float, unit: str = "") -> str:
+    """A number that the user gave, with all its digits."""
+    return f"{value:,.12g} {unit}".rstrip()
+
+
+def typed(value: float) -> str:
+    """As it is typed after a flag."""
+    return f"{value:.15g}"
+
+
 def listed(places: Places, indices: Ints) -> str:
-    labels = [places.label(index) for index in indices[:_NAMED]]
-    if len(indices) > _NAMED:
-        labels.append(f"{len(indices) - _NAMED:,} more")
-    return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
+    return joined([places.label(index) for index in indices])
+
+
+def named(places: Places, chosen: Mask) -> str:
+    """As a report lists them: by name, with the id only where a name repeats."""
+    uses = Counter(places.names)
+    names = [
+        places.names[j] if places.names[j] and uses[places.names[j]] == 1 else places.label(j)
+        for j in np.flatnonzero(chosen)
+    ]
+    return joined(names, 2 * _NAMED)
+
+
+def joined(items: Sequence[str], most: int = _NAMED) -> str:
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def counted(count: int | np.integer, noun: str) -> str:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from fuzzyloc.domain.adjust import adjusted
-from fuzzyloc.domain.check import faults
 from fuzzyloc.domain.figures import Flows
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
@@ -13,6 +12,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import amount, listed
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, MODE
+from fuzzyloc.rules.check import faults
 
 
 def asks_for_today(instance: Instance, settings: Settings) -> bool:

@@ -13,7 +13,6 @@ import numpy as np
 
 from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.adjust import adjusted
-from fuzzyloc.domain.check import faults
 from fuzzyloc.domain.figures import Flows
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan, Progress, Stage, stage_words
@@ -28,6 +27,7 @@ from fuzzyloc.planning.engine import choose_engine
 from fuzzyloc.planning.goal import Goal
 from fuzzyloc.planning.opening import open_contest
 from fuzzyloc.planning.tiebreak import finished, seconds_to_finish
+from fuzzyloc.rules.check import faults
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 _UNTIDY = (

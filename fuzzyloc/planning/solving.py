@@ -8,7 +8,7 @@ from typing import Any
 
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan, Progress
-from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
+from fuzzyloc.domain.settings import LATE_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.domain.words import NO_CHOICE
 from fuzzyloc.errors import InputError, SolverError
 from fuzzyloc.formulation.problem import Problem
@@ -34,6 +34,8 @@ def solve(
     reaching the time limit, returns the best plan so far.
     """
     settings = with_options(instance, settings, options)
+    if settings.goal.needs_reach and settings.max_distance is None:
+        raise InputError(f"--objective {settings.objective} needs --max-distance. Give one.")
     clock = Clock(settings.time_limit, stop)
     if asks_for_today(instance, settings):
         if (plan := today(instance, settings)) is None:
@@ -53,7 +55,7 @@ def with_options(instance: object, settings: Settings | None, options: dict[str,
             f"This takes an instance, not a {type(instance).__name__}. "
             "Get one from fuzzyloc.load or fuzzyloc.example."
         )
-    if too_late := sorted(LOAD_OPTIONS & options.keys()):
+    if too_late := sorted((LOAD_OPTIONS - LATE_OPTIONS) & options.keys()):
         raise InputError(f"{too_late[0]} shapes the instance. Give it to fuzzyloc.load instead.")
     return (settings or Settings()).changed(**options)
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from fuzzyloc.analysis import StressTest, TradeOff
 from fuzzyloc.domain.adjust import adjusted
-from fuzzyloc.domain.check import faults
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.rules.check import stored_faults
 from fuzzyloc.studies.data.loaded import Keyed
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.saving.blob import Blob
@@ -58,7 +58,7 @@ def check(variant: Variant, question: Question) -> None:
     plans = [result] if question == "plan" else result.plans
     if question == "overload":
         plans = map(_stretched, plans, result.levels)
-    if broken := [fault for each in plans for fault in faults(each)]:
+    if broken := [fault for each in plans for fault in stored_faults(each)]:
         raise ValueError(broken[0])
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fuzzyloc.domain.check import faults
 from fuzzyloc.domain.instance import Customers, Instance, Sites
 from fuzzyloc.fuzzy.triangular import Triangular
+from fuzzyloc.rules.check import faults
 from tests.oracle import best, matching, undominated
 
 
