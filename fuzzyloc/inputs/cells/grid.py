@@ -59,7 +59,11 @@ class Grid:
         """Some of the cells that hold something, from all along the column."""
         if header not in self._samples:
             column = self.columns[header]
-            cells = column[filled(column)]
+            # A long column that is well filled need not be gone through.
+            cells = column[:: len(column) // (100 * _SAMPLE) + 1]
+            if (there := filled(cells)).sum() < _SAMPLE and len(cells) < len(column):
+                cells, there = column, filled(column)
+            cells = cells[there]
             spread = map(as_text, cells[:: max(1, len(cells) // _SAMPLE)])
             self._samples[header] = [text for text in spread if not not_given(text)]
         return self._samples[header]
@@ -68,13 +72,19 @@ class Grid:
         sample = self.sample(header)
         return 2 * sum(bool(test(text)) for text in sample) >= max(len(sample), 1)
 
-    def only(self, keep: Mask) -> Grid:
+    def only(self, keep: Mask | slice) -> Grid:
         columns = {header: column[keep] for header, column in self.columns.items()}
         return replace(self, columns=columns, rows=self.rows[keep])
 
 
 def filled(cells: Column) -> Mask:
     return np.asarray(cells != "" if cells.dtype == object else ~np.isnan(cells))
+
+
+def distinct(column: Column) -> tuple[Ints, list[str]]:
+    """Which of the texts each cell is. A million lines have few, and each is then read once."""
+    codes, cells = pd.factorize(column, use_na_sentinel=False)
+    return codes, [as_text(cell) for cell in cells.tolist()]
 
 
 def not_given(text: str) -> bool:

@@ -1,0 +1,156 @@
+"""Which lines are one customer's, and whether they should be added up at all."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.inputs.cells.grid import Column, Grid, distinct, not_given
+from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.columns.vocabulary import fold
+from fuzzyloc.inputs.orders.layout import Layout
+from fuzzyloc.inputs.orders.roles import names_customers
+
+# With fewer repeats than this, and only a plain date to go by, a table is a list with some slips.
+_FEW_REPEATS = 0.05
+
+
+class Groups(NamedTuple):
+    # "customer", "place", or "none" if each row stands alone.
+    by: str
+    # For each line, its group. They are numbered in the order of the file.
+    codes: Ints
+    # For each line, one of its group that has the place.
+    placed: Ints
+    # The columns of the customer's id and name, where there are such.
+    labels: dict[str, str]
+
+
+def group_lines(report: Report, layout: Layout, settings: Settings) -> Groups | None:
+    """None if the rows are to stay as they are."""
+    grid, lines = report.grid, np.arange(len(report.grid))
+    labels = _labels(grid, layout)
+    alone = Groups("none", lines, lines, labels) if layout.wide else None
+    by = settings.sum_by or ("customer" if labels else "place")
+    if report.kind != "customers" and by == "place":
+        by = "customer" if labels else "none"
+    if by == "none":
+        return alone
+    if not (layout.place if by == "place" else labels):
+        if settings.sum_by:
+            field = "town" if by == "place" else "id"
+            report.problem(
+                f"--sum-by {by} finds no column for the {by}. Name it, as in "
+                f"{report.option(field)}, or leave out --sum-by."
+            )
+        return alone
+    place, placed = _combined(grid, layout.place), lines
+    if by == "place":
+        codes = counted = pd.factorize(place)[0]
+    else:
+        who = _customers(grid, labels)
+        placed = _only_places(who, place)
+        codes = pd.factorize((who + 1) * (len(grid) + 1) + place[placed] + 1)[0]
+        # Two shops may share a name, but an id is one customer's wherever it is served.
+        counted = np.where(who < 0, -1 - codes, who) if layout.of_orders else codes
+    repeats = 1 - len(pd.unique(counted)) / len(grid)
+    if settings.sum_by or _is_history(layout, by, repeats, settings):
+        return Groups(by, codes, placed, labels)
+    if (
+        layout.of_orders
+        and by == "customer"
+        and len(pd.unique(place)) < len(grid) / 2
+        and layout.place
+    ):
+        report.note("no customer has two lines, so each line stands. --sum-by place adds them up.")
+    elif repeats and layout.when.headers and not layout.wide:
+        report.note(f"read as a list, a row each. If these are order lines, give --sum-by {by}.")
+    return alone
+
+
+def _is_history(layout: Layout, by: str, repeats: float, settings: Settings) -> bool:
+    if layout.when.headers and settings.period:
+        return True
+    if layout.of_orders:
+        return repeats > 0
+    if layout.when.headers:
+        return repeats > (_FEW_REPEATS if layout.when.is_date else 0)
+    return "product" in layout.columns and by == "customer" and repeats > 0
+
+
+def _labels(grid: Grid, layout: Layout) -> dict[str, str]:
+    labels = {field: layout.columns[field] for field in ("id", "name") if field in layout.columns}
+    header = labels.get("id")
+    if header is None or names_customers(header) or "id" in layout.named:
+        return labels
+    # A bare id that never repeats numbers the lines, if anything else shows that they are lines.
+    name = labels.get("name")
+    named = name is not None and (
+        names_customers(name) or _combined(grid, [name, *layout.place]).max() < len(grid) / 2
+    )
+    lines = layout.of_orders or (named and layout.when.headers)
+    if lines and len(pd.unique(grid.columns[header])) == len(grid):
+        del labels["id"]
+    return labels
+
+
+def _codes(column: Column, *, exact: bool = False) -> Ints:
+    """Equal for cells that say the same, and -1 where they say nothing."""
+    if column.dtype != object:
+        return pd.factorize(column)[0]
+    codes, texts = distinct(column)
+    said = (t if exact else " ".join(fold(t).split()) for t in texts)
+    keys = np.array([None if not_given(text) else text for text in said], object)
+    return pd.factorize(keys)[0][codes]
+
+
+def _combined(grid: Grid, headers: Sequence[str]) -> Ints:
+    """-1 where every one of the cells is empty."""
+    codes, empty = np.zeros(len(grid), np.intp), np.ones(len(grid), bool)
+    for header in headers:
+        own = _codes(grid.columns[header])
+        codes, empty = pd.factorize(codes * (len(grid) + 1) + own + 1)[0], empty & (own < 0)
+    return np.where(empty, -1, codes)
+
+
+def _customers(grid: Grid, labels: dict[str, str]) -> Ints:
+    """By id, or by name where there is none."""
+    who = (
+        _codes(grid.columns[labels["id"]], exact=True) if "id" in labels else np.full(len(grid), -1)
+    )
+    if "name" in labels and (who < 0).any():
+        names = _codes(grid.columns[labels["name"]])
+        who = np.where((who < 0) & (names >= 0), who.max() + 1 + names, who)
+    return who
+
+
+def _only_places(who: Ints, place: Ints) -> Ints:
+    """A line with no place is at its customer's, if that has just one: exports give it once."""
+    lines = np.arange(len(who))
+    known, lacking = (who >= 0) & (place >= 0), (who >= 0) & (place < 0)
+    if not (known.any() and lacking.any()):
+        return lines
+    one = np.full(who.max() + 1, -1)
+    one[who[known]] = lines[known]
+    one[who[known][place[known] != place[one[who[known]]]]] = -1
+    return np.where(lacking & (one[who] >= 0), one[who], lines)
+
+
+def first_lines(codes: Ints) -> Ints:
+    first = np.empty(codes.max() + 1, np.intp)
+    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    return first
+
+
+def main_lines(column: Column, codes: Ints, quantities: Floats) -> tuple[Ints, int]:
+    """A line with the cell that carries most of each group's quantity; and how many had others."""
+    cells = _codes(column, exact=True)
+    pairs = pd.factorize(codes * (len(codes) + 1) + cells + 1)[0]
+    first = first_lines(pairs)
+    weight = np.where(cells[first] < 0, -np.inf, np.bincount(pairs, quantities))
+    ranked = first[np.argsort(-weight, kind="stable")]
+    mixed = np.bincount(codes[first][cells[first] >= 0]) > 1
+    return ranked[first_lines(codes[ranked])], int(mixed.sum())
