@@ -4,24 +4,27 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+import numpy as np
 import typer
 
-from fuzzyloc.arrays import Floats
 from fuzzyloc.cli.options import arguments
 from fuzzyloc.cli.options.flags import settings_flags
 from fuzzyloc.cli.output import exits, terminal
-from fuzzyloc.domain.instance import Customers, Sites
 from fuzzyloc.domain.settings import LOAD_OPTIONS
 from fuzzyloc.errors import InputError
 
 if TYPE_CHECKING:
-    from fuzzyloc.inputs.files.upload import Kind
+    from fuzzyloc.inputs.columns.fields import Kind
     from fuzzyloc.inputs.preview import Reading
 
 _SHOWN_ROWS = 10
+_TEXTS, _USUAL = ("size", "group", "status"), {None, "candidate"}
+_SUMMED = ("demand", "capacity", "setup_cost")
+_AMOUNTS = (*_SUMMED, "handling_cost", "closing_cost", "min_load", "unit_cost", "max_distance")
+_OF_DISTANCES = {"rate", "inbound_rate", "candidates", "osrm", "distance_unit", "detour", "speed"}
 
 
-@settings_flags(only=LOAD_OPTIONS - {"rate", "candidates", "osrm", "distance_unit"})
+@settings_flags(only=LOAD_OPTIONS - _OF_DISTANCES)
 def check(
     files: arguments.Files = None,
     kind: Annotated[
@@ -36,17 +39,16 @@ def check(
     **flags: Any,
 ) -> None:
     """Show how the tables are read, and all of their problems at once."""
-    from fuzzyloc.inputs.preview import read_table, read_tables
+    from fuzzyloc.inputs.preview import survey, survey_table
 
     scenario = arguments.scenario_from(files, example, costs, flags)
     if kind == "customers":
-        readings = read_tables(scenario)
-    elif files == [scenario.customers] and costs is None:
-        readings = {kind: read_table(scenario.customers, kind, scenario.settings)}
+        found = survey(scenario, whole=False)
+    elif files == list(scenario.tables.values())[:1] and len(scenario.tables) == 1:
+        found = survey_table(scenario.customers, kind, scenario.settings)
     else:
         raise InputError("--as sites is for one table alone. Leave it out to check them all.")
-    notes = [note for reading in readings.values() for note in reading.notes]
-    problems = list(dict.fromkeys(text for r in readings.values() for text in r.problems))
+    readings, notes, problems = found.readings, list(found.notes), list(found.problems)
     if as_json:
         others = {name: reading.to_dict() for name, reading in readings.items() if name != kind}
         terminal.print_json(
@@ -54,6 +56,8 @@ def check(
         )
     else:
         _show_all(readings, sound=not problems)
+        if not any(len(reading.sheets) > 1 for reading in readings.values()):
+            notes = [note for note in notes if not note.startswith("Not read: ")]  # shown above
     terminal.notes(notes)
     if problems:
         exits.fail(exits.BAD_INPUT, *problems)
@@ -65,7 +69,9 @@ def _show_all(readings: "Mapping[Kind, Reading]", *, sound: bool) -> None:
         if reading.grid is None or not reading.columns:
             continue
         if len(readings) > 1:
-            terminal.say(f"{kind.capitalize()}: {reading.grid.name}", style="bold")
+            terminal.say(
+                f"{kind.replace('_', ' ').capitalize()}: {reading.grid.name}", style="bold"
+            )
         _show(reading)
         terminal.say()
         if reading.places is not None:
@@ -76,35 +82,40 @@ def _show_all(readings: "Mapping[Kind, Reading]", *, sound: bool) -> None:
 
 
 def _show(reading: "Reading") -> None:
+    from fuzzyloc.inputs.columns.fields import LABELS
+
     terminal.table(("Field", "Column"), reading.columns.items(), text_columns=2)
-    if unread := [header for header in reading.headers if header not in reading.columns.values()]:
-        terminal.say(f"Not read: {', '.join(unread)}", style="dim")
-    if (places := reading.places) is None:
+    if reading.unread:
+        terminal.say(f"Not read: {', '.join(reading.unread)}", style="dim")
+    if not (rows := reading.to_dict()["rows"]):
         return
-    amounts = _amounts(places)
     # Towns were looked up, so each match is there to be checked.
-    shown = len(places) if "town" in reading.columns else min(len(places), _SHOWN_ROWS)
-    axes = ("Latitude", "Longitude") if reading.geographic else ("x", "y")
-    points = places.points[:, ::-1] if reading.geographic else places.points
-    rows = [
+    looked_up = not reading.columns.keys().isdisjoint(("town", "postcode"))
+    shown = rows if looked_up else rows[:_SHOWN_ROWS]
+    texts = ["id", "name", *(f for f in _TEXTS if len({row.get(f) for row in rows} - _USUAL))]
+    axes = ("lat", "lon") if reading.geographic else ("x", "y")
+    amounts = [f for f in _AMOUNTS if f in rows[0] and (f in _SUMMED or f in reading.columns)]
+    lines = [
         [
-            *(places.ids[row], places.names[row]),
-            *("" if math.isnan(value) else f"{value:.5f}" for value in points[row]),
-            *(_triangle(values[:, row]) for values in amounts.values()),
+            *(row[field] or "" for field in texts),
+            *("" if row[axis] is None else f"{row[axis]:.5f}" for axis in axes),
+            *(_triangle(_corners(row[field])) for field in amounts),
         ]
-        for row in range(shown)
+        for row in shown
     ]
-    if shown < len(places):
-        rows.append(["...", *[""] * (3 + len(amounts))])
-    rows.append(["Total", "", "", "", *(_triangle(v.sum(axis=1)) for v in amounts.values())])
+    if len(shown) < len(rows):
+        lines.append(["...", *[""] * (len(lines[0]) - 1)])
+    if len({row["id"] for row in rows}) == len(rows):  # the sizes of a site do not add up
+        sums = (np.sum([_corners(row[field]) for row in rows], axis=0) for field in amounts)
+        totals = [_triangle(s) if f in _SUMMED else "" for f, s in zip(amounts, sums, strict=True)]
+        lines.append(["Total", *[""] * (len(texts) + 1), *totals])
     terminal.say()
-    terminal.table(("Id", "Name", *axes, *amounts), rows, text_columns=2)
+    titles = [field if field in "xy" else LABELS[field] for field in (*texts, *axes, *amounts)]
+    terminal.table(titles, lines, text_columns=len(texts))
 
 
-def _amounts(places: Customers | Sites) -> dict[str, Floats]:
-    if isinstance(places, Customers):
-        return {"Demand": places.demand}
-    return {"Capacity": places.capacity, "Set-up cost": places.setup_cost}
+def _corners(value: list[float | None] | float | None) -> list[float]:
+    return [math.inf if v is None else v for v in (value if isinstance(value, list) else [value])]
 
 
 def _triangle(corners: Iterable[float]) -> str:

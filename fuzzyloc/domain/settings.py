@@ -23,7 +23,7 @@ from fuzzyloc.fuzzy.ranking import corner_weights
 from fuzzyloc.fuzzy.triangular import CORNERS, Corner, Triangular
 
 ObjectiveName = Literal["center", "total", "radius", "cover", "max-cover"]
-SHEET_TABLES = ("customers", "sites", "costs", "demand", "sources", "inbound_costs")
+SHEET_TABLES = ("customers", "sites", "costs", "demand", "sources", "inbound_costs", "locations")
 
 
 def _order(value: Any) -> Any:

@@ -1,43 +1,49 @@
-"""Tables as they were understood, for `fuzzyloc check` and the page's preview."""
+"""Tables as they were understood, for `fuzzyloc check` and the page."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.domain.instance import Customers, Sites
+from fuzzyloc.domain.instance import Customers, Instance, Sites, Sources
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.numbers import written
 from fuzzyloc.inputs.cells.report import Report
-from fuzzyloc.inputs.columns.amounts import is_about_sites
-from fuzzyloc.inputs.files.book import open_book
-from fuzzyloc.inputs.files.upload import Kind, Source
-from fuzzyloc.inputs.lanes.table import cost_columns
-from fuzzyloc.inputs.nodes.table import PlacesTable
-from fuzzyloc.inputs.places.projection import checked_crs
+from fuzzyloc.inputs.columns.fields import LANE_TABLES, TABLES, Kind
+from fuzzyloc.inputs.columns.lanes import lane_columns
+from fuzzyloc.inputs.files.upload import Source
+from fuzzyloc.inputs.loading import Loading
+from fuzzyloc.inputs.nodes.network import customers_of
+from fuzzyloc.inputs.nodes.sites import sites_of
+from fuzzyloc.inputs.nodes.table import NodeTable
 from fuzzyloc.inputs.scenario import Scenario
-from fuzzyloc.inputs.sheets.opening import open_tables
-from fuzzyloc.inputs.sheets.roles import choose_sheet, read_grid, sheets_named_for
+from fuzzyloc.inputs.sheets.open_book import OpenBook, Sheet
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """As much as could be read. `places` is None if there are problems, and for a cost table."""
+    """As much as could be read. `places` is None if there are problems, and for a lane table."""
 
     problems: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
     sheet: str = ""
+    # The table as it is in the file, before any row was left out or added to another.
     grid: Grid | None = None
     columns: dict[str, str] = field(default_factory=dict)
+    unread: tuple[str, ...] = ()
     # A row of x, y each; NaN where it could not be read.
     points: Floats = field(default_factory=lambda: np.empty((0, 2)))
     geographic: bool = True
-    places: Customers | Sites | None = None
+    places: Customers | Sites | Sources | None = None
+    unclear: tuple[Any, ...] = ()
 
     @property
     def headers(self) -> tuple[str, ...]:
@@ -52,87 +58,116 @@ class Reading:
         return {
             "format": 1,
             "columns": self.columns,
+            "unread": list(self.unread),
             "notes": list(self.notes),
             "problems": list(self.problems),
             "rows": [] if self.places is None else _rows(self.places, self.geographic),
         }
 
 
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Every table that solving would read, and the instance if they are sound."""
+
+    readings: dict[Kind, Reading]
+    problems: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    instance: Instance | None = None
+    _books: tuple[OpenBook, ...] = ()
+
+    @cached_property
+    def sheets(self) -> tuple[Sheet, ...]:
+        return tuple(sheet for book in self._books for sheet in book.described())
+
+
+def survey(scenario: Scenario, *, whole: bool = True) -> Survey:
+    """Never raises for bad input, and asks no road server.
+
+    Unless `whole`, a lone table is only read: it need not make a study by itself.
+    """
+    return _survey(scenario.tables, scenario.settings, whole=whole)
+
+
+def survey_table(
+    source: Source, kind: Kind, settings: Settings | None = None, *, with_costs: bool = False
+) -> Survey:
+    """`with_costs` says that places are needed only for the map."""
+    return _survey({kind: source}, settings or Settings(), whole=None, needs_place=not with_costs)
+
+
 def read_table(
     source: Source, kind: Kind, settings: Settings | None = None, *, with_costs: bool = False
 ) -> Reading:
-    """Never raises for bad input. `with_costs` says that places are needed only for the map."""
-    settings, reading = settings or Settings(), Reading()
+    found = survey_table(source, kind, settings, with_costs=with_costs)
+    return found.readings[kind]
+
+
+def _survey(
+    files: Mapping[Kind, Source],
+    settings: Settings,
+    *,
+    whole: bool | None,
+    needs_place: bool = True,
+) -> Survey:
+    first = next(iter(files))
     try:
-        settings = settings.changed(crs=checked_crs(settings.crs))
-        book = open_book(source, kind, settings)
-        reading = replace(reading, sheets=book.sheets)
-        sheet = choose_sheet(book, kind, settings.sheet)
-        report = Report(read_grid(book, sheet, kind), kind)
+        loading = Loading(files, settings.changed(osrm=None))
     except InputError as error:
-        return replace(reading, problems=error.problems)
-    with_costs = with_costs or bool(set(sheets_named_for(book, "costs")) - {sheet})
-    return replace(_understood(report, settings, with_costs), sheets=book.sheets, sheet=sheet)
-
-
-def read_tables(scenario: Scenario) -> dict[Kind, Reading]:
-    """Every table that solving would read, the sheets of one workbook included.
-
-    What shows only between tables, such as an unknown current site, is told with the first.
-    """
-    given: dict[Kind, Source | None] = {
-        "customers": scenario.customers,
-        "sites": scenario.sites,
-        "costs": scenario.costs,
-    }
+        return Survey({first: Reading(error.problems)}, error.problems)
+    instance = None
+    raised: tuple[str, ...] = ()
+    whole = whole or (whole is not None and len(loading.tables.books) > 1)
     try:
-        settings = scenario.settings.changed(crs=checked_crs(scenario.settings.crs), osrm=None)
+        loading.network.read(needs_place=needs_place, needs_sites=whole)
+        instance = loading.instance() if whole else None
     except InputError as error:
-        return {"customers": Reading(error.problems)}
-    reports, problems = open_tables({k: s for k, s in given.items() if s is not None}, settings)
-    with_costs, alone = "costs" in reports, "sites" not in reports
-    readings = {
-        kind: _understood(report, settings, with_costs, alone=alone) if report else Reading()
-        for kind, report in reports.items()
-    }
-    notes: list[str] = []
-    if len(readings) > 1 and not problems and not any(r.problems for r in readings.values()):
-        try:
-            notes = list(replace(scenario, settings=settings).load().notes)
-        except InputError as error:
-            problems += error.problems
-    told = {note for reading in readings.values() for note in reading.notes}
-    first, notes = readings["customers"], [note for note in notes if note not in told]
-    readings["customers"] = replace(
-        first, problems=(*problems, *first.problems), notes=(*first.notes, *notes)
+        raised = error.problems
+    problems = tuple(dict.fromkeys((*loading.problems, *raised)))
+    readings = {kind: _reading(loading, kind) for kind in TABLES if kind in loading.tables}
+    # What is the fault of no one table is told with the first.
+    told = {text for reading in readings.values() for text in reading.problems}
+    rest = [text for text in problems if text not in told]
+    readings[first] = replace(readings[first], problems=(*rest, *readings[first].problems))
+    books = tuple(loading.tables.distinct_books)
+    return Survey(readings, problems, loading.remarks, loading.caveats, instance, books)
+
+
+def _reading(loading: Loading, kind: Kind) -> Reading:
+    book, report = loading.tables.books.get(kind), loading.tables.reports.get(kind)
+    if book is None or report is None:
+        return Reading(sheets=book.book.sheets if book else ())
+    if kind in LANE_TABLES and report.unread == list(report.grid.columns):
+        with suppress(InputError):  # a wrong --column, which is told already
+            report.columns = lane_columns(Report(report.grid, kind), loading.settings).columns
+    reading = Reading(
+        problems=tuple(report.problems),
+        notes=(*report.notes, *report.caveats),
+        sheets=book.book.sheets,
+        sheet=book.taken[kind],
+        grid=book.grid(kind),
+        columns=report.columns,
+        unread=tuple(report.unread),
+        unclear=tuple(report.unclear),
     )
-    return readings
+    if (table := loading.network.tables.get(kind)) is None:
+        return reading
+    places = None if report.problems else _places(table)
+    return replace(reading, points=table.points, geographic=table.geographic, places=places)
 
 
-def _understood(
-    report: Report, settings: Settings, with_costs: bool, *, alone: bool = False
-) -> Reading:
-    """Customers that are `alone` are the sites too, which is told if a column describes them so."""
-    reading = Reading(grid=report.grid)
-    try:
-        if report.kind == "costs":
-            reading = replace(reading, columns=cost_columns(report, settings).columns)
-        else:
-            as_sites = alone and any(map(is_about_sites, report.grid.columns))
-            table = PlacesTable(report, settings, needs_place=not with_costs, as_sites=as_sites)
-            reading = replace(
-                reading,
-                columns=table.columns,
-                points=table.points,
-                geographic=table.geographic,
-                places=table.customers if report.kind == "customers" else table.sites,
-            )
-    except InputError as error:
-        return replace(reading, problems=error.problems)
-    return replace(reading, problems=tuple(report.problems), notes=tuple(report.notes))
+def _places(table: NodeTable) -> Customers | Sites | Sources | None:
+    if (places := table.places) is None:
+        return None
+    if table.report.kind != "sources":
+        return customers_of(table) if table.report.kind == "customers" else sites_of(table)[0]
+    amounts = table.values["capacity"], table.values["unit_cost"]
+    return Sources(places.ids, places.names, places.points, *amounts, np.empty((1, len(places), 0)))
 
 
-def _rows(places: Customers | Sites, geographic: bool) -> list[dict[str, Any]]:
+def _rows(places: Customers | Sites | Sources, geographic: bool) -> list[dict[str, Any]]:
+    """A site has a row for each of its sizes, as in its table."""
+
     def plain(values: Floats) -> list[Any]:
         return list(np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist())
 
@@ -143,9 +178,18 @@ def _rows(places: Customers | Sites, geographic: bool) -> list[dict[str, Any]]:
         {"lat": y, "lon": x} if geographic else {"lat": nowhere, "lon": nowhere, "x": x, "y": y}
     )
     if isinstance(places, Customers):
-        fields["demand"] = plain(places.demand.T)
+        fields |= {"demand": plain(places.demand.T)}
+        if np.isfinite(places.max_distance).any():
+            fields["max_distance"] = plain(places.max_distance)
+    elif isinstance(places, Sources):
+        fields |= {"capacity": plain(places.capacity.T), "unit_cost": plain(places.unit_cost.T)}
     else:
-        fields["capacity"] = plain(places.capacity.T)
-        fields["setup_cost"] = plain(places.setup_cost.T)
-        fields["status"] = places.status
+        built = places.facilities
+        fields |= {"status": places.status, "group": [text or None for text in places.group]}
+        fields |= {
+            name: plain(getattr(places, name).T) for name in ("handling_cost", "closing_cost")
+        }
+        fields = {name: [values[site] for site in built.site] for name, values in fields.items()}
+        fields["size"] = [text or None for text in built.size]
+        fields |= {n: plain(getattr(built, n).T) for n in ("capacity", "setup_cost", "min_load")}
     return [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]

@@ -1,4 +1,4 @@
-"""A scenario: three tables and the options, and the TOML file that holds them."""
+"""A scenario: its tables and the options, and the TOML file that holds them."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ import tomli_w
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.columns.fields import FILE_TABLES, Kind
 from fuzzyloc.inputs.files.decoding import decode
 from fuzzyloc.inputs.files.upload import Source, fetch
 from fuzzyloc.inputs.loading import load
 
 FORMAT = 1
-_TABLES = ("customers", "sites", "costs")
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,18 @@ class Scenario:
     sites: Source | None = None
     costs: Source | None = None
     settings: Settings = field(default_factory=Settings)
+    demand: Source | None = None
+    sources: Source | None = None
+    inbound_costs: Source | None = None
+
+    @property
+    def tables(self) -> dict[Kind, Source]:
+        """Those that are given as files."""
+        return {kind: file for kind in FILE_TABLES if (file := getattr(self, kind)) is not None}
 
     def load(self) -> Instance:
-        return load(self.customers, self.sites, self.costs, settings=self.settings)
+        tables: dict[str, Any] = {str(kind): file for kind, file in self.tables.items()}
+        return load(**tables, settings=self.settings)
 
 
 def read_scenario(path: str | os.PathLike[str], **options: Any) -> Scenario:
@@ -40,8 +49,8 @@ def read_scenario(path: str | os.PathLike[str], **options: Any) -> Scenario:
     keys = _keys(path)
     if (version := keys.pop("format", FORMAT)) != FORMAT:
         raise InputError(f"{path.name} has format {version!r}. Upgrade fuzzyloc to read it.")
-    customers, sites, costs = (_table(path, name, keys.pop(name, None)) for name in _TABLES)
-    if customers is None:
+    tables: dict[str, Any] = {k: _table(path, k, keys.pop(k, None)) for k in FILE_TABLES}
+    if tables["customers"] is None:
         raise InputError(f'{path.name} names no customers. Add customers = "customers.csv".')
     if isinstance(keys.get("column"), Mapping):
         keys["column"] = _flat(keys["column"])
@@ -49,15 +58,19 @@ def read_scenario(path: str | os.PathLike[str], **options: Any) -> Scenario:
         settings = Settings(**keys | options)
     except InputError as error:
         raise InputError(*(f"{path.name}: {problem}" for problem in error.problems)) from None
-    return Scenario(customers, sites, costs, settings)
+    return Scenario(**tables, settings=settings)
 
 
 def scenario_toml(
-    settings: Settings, customers: str, sites: str | None = None, costs: str | None = None
+    settings: Settings,
+    customers: str,
+    sites: str | None = None,
+    costs: str | None = None,
+    **more: str | None,
 ) -> str:
     """The text of a scenario file whose tables have these names beside it."""
-    names = zip(_TABLES, (customers, sites, costs), strict=True)
-    tables = {table: name for table, name in names if name is not None}
+    names = {"customers": customers, "sites": sites, "costs": costs, **more}
+    tables = {table: name for table, name in names.items() if name is not None}
     options = {
         # JSON has no infinite time limit, and TOML does.
         name: getattr(settings, name) if value is None else value

@@ -86,7 +86,7 @@ def test_an_unrelated_number_is_never_the_demand(header):
     assert found.places.demand[1].tolist() == [1]
 
 
-@pytest.mark.parametrize("header", ["demand 2023;demand 2024", "demand;demand", "orders;pallets"])
+@pytest.mark.parametrize("header", ["demand north;demand south", "demand;demand", "orders;pallets"])
 def test_two_columns_that_fit_alike_are_not_chosen_between(header):
     (problem,) = reading(f"lat;lon;{header}", "45;4;1;2").problems
     assert "customers.demand=" in problem

@@ -90,7 +90,7 @@ def test_a_data_frame_may_hold_tuples_and_triangles(read):
         (("5", ""), "row 3 (C2): demand is empty"),
         (("5", "12%"), '"12%"'),
         (("5", "1.2k"), '"1.2k"'),
-        (("5", "10-20"), '"10-20"'),
+        (("5", "20-10"), '"20-10" does not rise'),
         (("5", "3/2/1"), '"3/2/1" does not rise'),
         (("1.5", "2.5", "3,5"), 'row 4 (C3): demand "3,5" has another decimal mark'),
         (("5 kg", "5 t"), "mixes units"),

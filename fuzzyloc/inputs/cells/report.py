@@ -1,6 +1,6 @@
 """What was noticed and what is wrong, gathered so that the user hears all of it at once."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 from typing import Any
 
@@ -38,6 +38,25 @@ class Report:
         self.unclear: list[Any] = []
         # The few notes that must stand beside every result.
         self.caveats: list[str] = []
+        # Field to header, as the user would say it.
+        self.columns: dict[str, str] = {}
+        self._unclaimed = list(grid.columns)
+
+    @property
+    def unread(self) -> list[str]:
+        read = set(self.columns.values())
+        return [header for header in self._unclaimed if header not in read]
+
+    @property
+    def renamings(self) -> list[str]:
+        """A note of which column became which field, unless each has its field's own name."""
+        if all(field == header for field, header in self.columns.items()):
+            return []
+        pairs = ", ".join(
+            field if field == header else f"{field} from {quoted(header)}"
+            for field, header in self.columns.items()
+        )
+        return [f"{self.grid.name}: read {pairs}."]
 
     def keep(self, rows: Mask) -> None:
         self.grid = self.grid.only(rows)
@@ -46,17 +65,13 @@ class Report:
     def note(self, text: str) -> None:
         self.notes.append(f"{self.grid.name}: {text}")
 
+    def mark_read(self, headers: Iterable[str]) -> None:
+        """For columns that play a part without being a field."""
+        read = set(headers)
+        self._unclaimed = [header for header in self._unclaimed if header not in read]
+
     def caveat(self, text: str) -> None:
         self.caveats.append(f"{self.grid.name}: {text}")
-
-    def note_columns(self, columns: Mapping[str, str]) -> None:
-        """Tell which column became which field, unless each has its field's own name."""
-        if any(field != header for field, header in columns.items()):
-            pairs = ", ".join(
-                field if field == header else f"{field} from {quoted(header)}"
-                for field, header in columns.items()
-            )
-            self.notes.insert(0, f"{self.grid.name}: read {pairs}.")
 
     def problem(self, text: str) -> None:
         self.problems.append(f"{self.grid.name}: {text}")

@@ -1,4 +1,4 @@
-"""Amounts given as one number, as three columns, or as three numbers in one cell."""
+"""Amounts given as one number, as three columns, or as three numbers or a range in one cell."""
 
 import re
 from collections.abc import Mapping
@@ -26,7 +26,15 @@ _WHEN_NONE = {
     "capacity": "Give a number, or leave the cell empty for no limit.",
     "setup_cost": "Give a number, or leave the cell empty for no cost.",
     "cost": "Give a number, or leave the cell empty if the pair cannot be used.",
+    "max_distance": "Give a number, or leave the cell empty for no limit.",
 }
+_LIMITS = ("capacity", "max_distance")
+_OF_LANES = ("cost", "distance", "time")
+_RANGE = re.compile(
+    r"(?:(?:from|between|de|entre|von|da) )?(.{1,40}?) ?"
+    r"(?: (?:to|and|a|à|y|et|e|bis|até) |(?<![eE])[-\u2013\u2014~]|\.\.+|…) ?(?![-+])(.{1,40})",
+    re.IGNORECASE,
+)
 
 
 class Amounts(NamedTuple):
@@ -119,16 +127,22 @@ class CellReader:
     def _values(self, header: str, cells: Column) -> tuple[Floats, Mask]:
         parts = self._split(header, cells)
         values, clashing = self._numbers.read(header, cells[None] if parts is None else parts)
+        if parts is not None and (ranged := (parts[1] == "") & (parts[0] != "")).any():
+            values[1, ranged] = (values[0, ranged] + values[2, ranged]) / 2
+            self._report.note(
+                f"{header} has ranges such as {quoted(cells[ranged.argmax()])}. Their middle is "
+                "taken as the most likely value."
+            )
         return values, np.asarray(clashing.any(axis=0))
 
     def _split(self, header: str, cells: Column) -> Column | None:
-        """Corner x row, if any cell holds three numbers."""
+        """Corner x row, if any cell holds three numbers, or a range with none in its middle."""
         if cells.dtype != object:
             return None
         texts = [cell for cell in dict.fromkeys(cells.tolist()) if isinstance(cell, str) and cell]
         if not _SEPARATED.search("\n".join(texts)):
             return None
-        triples = {text: parts for text in texts if (parts := three_numbers(text))}
+        triples = {text: parts for text in texts if (parts := three_numbers(text) or ends(text))}
         if all(map(marks, triples)):  # such as 100,200,300, which is also one number
             rising = all(
                 number(a, ".") <= number(b, ".") <= number(c, ".") and not b.startswith("0")
@@ -147,11 +161,11 @@ class CellReader:
         faulty = ~absent & ~((values >= 0) & (values <= _LARGEST)).all(axis=0)
         for row in np.flatnonzero(faulty).tolist():
             cell, text = cells[row], as_text(cells[row])
-            if self._amount == "capacity" and (cell == np.inf or _UNLIMITED.fullmatch(text)):
+            if self._amount in _LIMITS and (cell == np.inf or _UNLIMITED.fullmatch(text)):
                 values[:, row], faulty[row] = np.inf, False
-            elif self._amount == "capacity" and np.isfinite(values[:, row]).all():
+            elif self._amount in _LIMITS and np.isfinite(values[:, row]).all():
                 faulty[row] = values[:, row].min() < 0
-            elif (self._amount == "cost" and cell == np.inf) or self._stands_for_empty(text):
+            elif (self._amount in _OF_LANES and cell == np.inf) or self._stands_for_empty(text):
                 absent[row], faulty[row] = True, False
 
         def describe(row: int) -> str:
@@ -180,7 +194,7 @@ class CellReader:
 
     def _stands_for_empty(self, text: str) -> bool:
         # In a cost table a dash may as well mean zero, and NaN is a failed calculation.
-        unsure = self._amount == "cost" and (text.lower() == "nan" or not text[-1].isalpha())
+        unsure = self._amount in _OF_LANES and (text.lower() == "nan" or not text[-1].isalpha())
         return self._lenient and not_given(text) and not unsure
 
 
@@ -191,3 +205,11 @@ def three_numbers(text: str) -> tuple[str, ...] | None:
         if len(parts) == 3 and all(map(marks, parts)):
             return parts
     return None
+
+
+def ends(text: str) -> tuple[str, str, str] | None:
+    """A range such as 3 to 7, with nothing between its ends. 2024-05 is a month."""
+    found = _RANGE.fullmatch(text)
+    if found is None or marks(text) or not (marks(found[1]) and marks(found[2])):
+        return None
+    return None if re.match(r"0\d", found[2]) else (found[1], "", found[2])

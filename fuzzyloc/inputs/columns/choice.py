@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from typing import Any
 
 from fuzzyloc.inputs.cells.grid import Grid
@@ -20,21 +20,35 @@ def core(header: str) -> frozenset[str]:
     return frozenset(w for w in found if not w.isdigit()) - words.FILLER - words.CORNER
 
 
-def has(header: str, *groups: words.Words) -> bool:
+def has(header: str, *groups: Set[str]) -> bool:
     """Whether the header has a word of each group."""
     return not any(group.isdisjoint(words.tokens(header)) for group in groups)
 
 
 class Choice:
-    def __init__(self, report: Report, column: Mapping[str, str], also: str | None = None) -> None:
-        """`also` is another table that these rows stand for, whose own fields are read too."""
+    def __init__(
+        self,
+        report: Report,
+        column: Mapping[str, str],
+        also: str | None = None,
+        settled: Mapping[str, str] | None = None,
+    ) -> None:
+        """`also` is another table that these rows stand for, whose own fields are read too.
+
+        `settled` are the columns that an earlier step has chosen, over the user's word.
+        """
         self.report = report
         # By the user, who may also say that a field has no column.
         self.named = named_columns(column, report.kind)
         if also:
             more = named_columns(column, also).items()
             self.named |= {f: header for f, header in more if f not in FIELDS[report.kind]}
+        self.named |= settled or {}
         self.columns: dict[str, str] = {}
+        # Where a table gives both a weight and a volume, the one that the demand is in.
+        self.by_volume = False
+        # Columns that no field may take unless it is named.
+        self.barred: set[str] = set()
         for field, header in self.named.items():
             if header and (found := self._find(field, header)):
                 self.columns[field] = found
@@ -44,7 +58,7 @@ class Choice:
         return self.report.grid
 
     def free(self) -> list[str]:
-        taken = set(self.columns.values())
+        taken = {*self.columns.values(), *self.barred}
         return [header for header in self.grid.columns if header not in taken]
 
     def best(self, field: str, rank: Rank) -> list[str]:
@@ -63,8 +77,14 @@ class Choice:
         if not any_will_do and any(self.grid.texts(h) != self.grid.texts(first) for h in others):
             self.report.problem(
                 f"any of the columns {listed(map(quoted, headers))} could be the "
-                f"{LABELS[field].lower()}. Choose one, as in {self.report.option(field, first)}."
+                f"{LABELS[field].lower()}. Choose one, as in {self.option(field, first)}."
             )
+
+    def option(self, field: str, header: str = "HEADER") -> str:
+        """The flag that names a column. Customers that are the sites have those fields as sites."""
+        option = self.report.option(field, header)
+        own = field in FIELDS[self.report.kind]
+        return option if own else option.replace(f"{self.report.kind}.", "sites.", 1)
 
     def every_header(self) -> str:
         return listed(map(quoted, self.grid.columns), 30)

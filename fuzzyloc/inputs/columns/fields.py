@@ -31,7 +31,7 @@ def corner_fields(amount: str) -> tuple[str, str, str]:
 PLACE_FIELDS = ("lat", "lon", "x", "y", "location", "town", "state", "country", "postcode")
 _NODE = ("id", "name", *PLACE_FIELDS)
 _ORDERS = ("order", "date", "product")
-_LANE = (*corner_fields("cost"), "distance", "time", "include")
+_LANE = (*corner_fields("cost"), *corner_fields("distance"), *corner_fields("time"), "include")
 FIELDS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {
         "customers": (
@@ -59,6 +59,8 @@ _AMOUNTS = {
     "closing_cost": "Closing cost",
     "unit_cost": "Unit cost",
     "cost": "Cost",
+    "distance": "Distance",
+    "time": "Time",
 }
 LABELS: Mapping[str, str] = MappingProxyType(
     {field: field.replace("_", " ").capitalize() for fields in FIELDS.values() for field in fields}

@@ -1,4 +1,4 @@
-"""The columns of text: id, name, status and the site that serves a customer today."""
+"""The columns of text: id, name and the site that serves a customer today."""
 
 from fuzzyloc.inputs.cells.numbers import marks
 from fuzzyloc.inputs.columns import vocabulary as words
@@ -16,9 +16,19 @@ _NOT_OF_THE_ROW = (
 )
 
 
+# What a table calls its own rows, and what it calls those of another.
+_NOUNS = {
+    "customers": (words.CUSTOMER, words.SITE),
+    "demand": (words.CUSTOMER, words.SITE),
+    "sites": (words.SITE | words.CENTRE, words.CUSTOMER),
+    "sources": (words.SOURCE | words.SITE, words.CUSTOMER),
+    "locations": (words.CUSTOMER | words.SITE, frozenset()),
+}
+
+
 def find_labels(choice: Choice) -> None:
-    customers = choice.report.kind == "customers"
-    own, other = (words.CUSTOMER, words.SITE) if customers else (words.SITE, words.CUSTOMER)
+    kind = choice.report.kind
+    own, other = _NOUNS[kind]
     grid = choice.grid
 
     def distinct(header: str) -> bool:
@@ -55,7 +65,7 @@ def find_labels(choice: Choice) -> None:
             return 2
         return 5 if meaning & words.TOWN and rest <= words.TOWN else None
 
-    if customers:
+    if kind == "customers":
         choice.take("current_site", choice.best("current_site", _current_site_fit))
     choice.take("id", choice.best("id", id_fit), any_will_do=True)
     names = choice.best("name", name_fit)
@@ -66,14 +76,6 @@ def find_labels(choice: Choice) -> None:
         choice.columns["name"] = choice.columns["town"]
     if "id" not in choice.columns and "id" not in choice.named and "name" in choice.columns:
         choice.columns["id"] = choice.columns["name"]
-
-
-def find_status(choice: Choice) -> None:
-    def fit(header: str) -> int | None:
-        meaning = core(header) - words.SITE
-        return int(meaning != {"status"}) if meaning and meaning <= words.STATUS else None
-
-    choice.take("status", choice.best("status", fit))
 
 
 def _current_site_fit(header: str) -> int | None:

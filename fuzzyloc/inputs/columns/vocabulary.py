@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from functools import lru_cache
-from os.path import commonprefix
 
 Words = frozenset[str]
 
@@ -84,8 +83,9 @@ CAPACITY = words(
 )
 COST = words("cost costs coste costes costo costos cout couts kosten custo custos costi")
 SETUP = words(
-    "setup set opening open fixed fix investment capex installation build construction fijo fijos "
-    "apertura instalacion inversion fixe fixes ouverture investissement eroffnungs eroeffnungs "
+    "setup startup set opening open fixed fix investment capex installation build construction "
+    "fijo fijos apertura instalacion inversion fixe fixes ouverture investissement "
+    "eroffnungs eroeffnungs "
     "einrichtungs errichtungs investition investitions fixo fixos abertura instalacao implantacao "
     "investimento fisso fissi impianto"
 )
@@ -117,9 +117,10 @@ DISTANCE = LENGTH | TIME
 ORIGIN = words("from origin source start origen desde origine de von quelle origem da")
 DESTINATION = words("to destination dest end destino hasta vers nach ziel destinazione")
 
-LOW = words(
-    "low lo l lower lowest lb min minimum minimal minimo minima minimale minimaler bajo baja bas "
-    "basse faible niedrig niedrige niedriger untere baixo baixa basso bassa mindest p5 p10"
+MINIMUM = words("min minimum minimal minimo minima minimale minimaler mindest least")
+LOW = MINIMUM | words(
+    "low lo l lower lowest lb bajo baja bas basse faible niedrig niedrige niedriger untere baixo "
+    "baixa basso bassa p5 p10"
 )
 MODE = words(
     "mode modal likely ml mid middle expected typical base nominal mean average avg medium median "
@@ -234,7 +235,7 @@ def _one_slip(typed: str, word: str) -> bool:
     """A letter missed, added, changed or swapped. Never the first: an altitude is no latitude."""
     if typed[0] != word[0] or abs(len(typed) - len(word)) > 1:
         return False
-    same = len(commonprefix([typed, word]))
+    same = next((at for at, letter in enumerate(word) if typed[at : at + 1] != letter), len(word))
     a, b = typed[same:], word[same:]
     return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
 

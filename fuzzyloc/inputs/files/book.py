@@ -18,7 +18,7 @@ from fuzzyloc.inputs.files import layers, limits, workbook
 from fuzzyloc.inputs.files.decoding import decode
 from fuzzyloc.inputs.files.delimited import read_delimited
 from fuzzyloc.inputs.files.frames import read_frame
-from fuzzyloc.inputs.files.upload import Kind, Source, Upload, fetch
+from fuzzyloc.inputs.files.upload import Source, Upload, fetch
 
 _TABLE_SUFFIXES = (".shp", ".csv", ".tsv", ".geojson", ".gpkg", ".xlsx")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -34,7 +34,7 @@ class Book:
     read: Callable[[str, int], Grid]
 
 
-def open_book(source: Source, kind: Kind, settings: Settings) -> Book:
+def open_book(source: Source, kind: str, settings: Settings) -> Book:
     if isinstance(source, pd.DataFrame):
         frame, name = source, f"the {kind} table"
         return Book(name, (), lambda _, most: read_frame(name, frame, settings.crs, most))

@@ -16,12 +16,18 @@ _AMOUNTS = words.DEMAND | words.CAPACITY | words.COST | words.DISTANCE | words.S
 _TOP_ROWS = 60
 
 
+class EmptyTableError(InputError):
+    """A fault in a file, but none in the spare sheet of a workbook."""
+
+
 def grid_of(name: str, cells: Column, widths: Ints | None = None) -> Grid:
     """The table in a sheet's cells. `widths` is how many cells each line of a text file had."""
     full = np.asarray(cells != "")
     rows = np.flatnonzero(full.any(axis=1))
     if not len(rows):
-        raise InputError(f"{name} is empty. Give a header row, and a row for each place under it.")
+        raise EmptyTableError(
+            f"{name} is empty. Give a header row, and a row for each place under it."
+        )
     used = np.flatnonzero(full.any(axis=0))
     limits.require_columns(name, len(used))
     top = [[as_text(cell) for cell in cells[row, used]] for row in rows[:_TOP_ROWS]]

@@ -5,14 +5,12 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import pandas as pd
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.files.limits import MAX_FILE_BYTES
-
-Kind = Literal["customers", "sites", "costs"]
 
 
 @dataclass(frozen=True)

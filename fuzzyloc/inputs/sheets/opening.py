@@ -1,54 +1,121 @@
-"""Finding the three tables of a study in the sources given, which may be one workbook."""
+"""Finding the tables of a study in the files given, which may be one workbook."""
 
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.report import Report
-from fuzzyloc.inputs.files.book import Book, open_book
-from fuzzyloc.inputs.files.upload import Kind, Source, Upload
-from fuzzyloc.inputs.sheets.roles import choose_sheet, find_sheet, read_grid, sheets_named_for
+from fuzzyloc.inputs.columns.fields import Kind, named_columns
+from fuzzyloc.inputs.files.book import open_book
+from fuzzyloc.inputs.files.upload import Source, Upload
+from fuzzyloc.inputs.sheets.contents import Contents
+from fuzzyloc.inputs.sheets.open_book import OpenBook
+from fuzzyloc.inputs.sheets.roles import ORDER, further_sheet, own_sheet
+from fuzzyloc.inputs.sheets.wishes import find_sheet, no_such_sheet, sheet_option, wishes
 
 
-def open_tables(
-    sources: dict[Kind, Source], settings: Settings
-) -> tuple[dict[Kind, Report | None], list[str]]:
-    """A report for each table that there is, None if it cannot be opened; and why not."""
-    problems: list[str] = []
-    books: dict[Kind, Book] = {}
-    for kind, source in sources.items():
-        try:
-            twin = next((books[k] for k in books if _same(sources[k], source)), None)
-            books[kind] = twin or open_book(source, kind, settings)
-        except InputError as error:
-            problems += error.problems
-    wanted = _wanted_sheets(books, settings.sheet)
-    if (main := books.get("customers")) and len(main.sheets) > 1:
-        own = find_sheet(main, wanted.get("customers", ""))
-        for kind in ("sites", "costs"):
-            if kind not in sources and set(sheets_named_for(main, kind)) - {own}:
-                books[kind] = main
-    reports: dict[Kind, Report | None] = dict.fromkeys([*sources, *books])
-    for kind, book in books.items():
-        try:
-            sheet = choose_sheet(book, kind, wanted.get(kind))
-            reports[kind] = Report(read_grid(book, sheet, kind), kind)
-        except InputError as error:
-            problems += error.problems
-    return reports, problems
+class Tables:
+    """Opens on construction, and never raises for a bad file."""
 
+    def __init__(self, files: Mapping[Kind, Source], settings: Settings) -> None:
+        self.problems: list[str] = []
+        # The book of each table that there is, and its report if it could be opened.
+        self.books: dict[Kind, OpenBook] = {}
+        self.reports: dict[Kind, Report] = {}
+        self._files, self._settings = files, settings
+        self._known: dict[Kind, Contents] = {}
+        self._refused: set[Kind] = set()
+        self._open_files()
+        self._main = self.books.get("customers")
+        self._wishes = wishes(settings)
+        self._grant_wishes()
+        for kind in ORDER:
+            try:
+                self._find(kind)
+            except InputError as error:
+                self.problems += error.problems
 
-def _wanted_sheets(books: dict[Kind, Book], sheet: str | None) -> dict[Kind, str]:
-    """`--sheet` serves the first table of each book that has it. If none has, that is told."""
-    if sheet is None:
-        return {}
-    having = [kind for kind, book in books.items() if find_sheet(book, sheet)]
-    wanted: dict[Kind, str] = {}
-    for kind in having or [kind for kind, book in books.items() if book.sheets][:1]:
-        if not any(books[kind] is books[other] for other in wanted):
-            wanted[kind] = sheet
-    return wanted
+    def __contains__(self, kind: Kind) -> bool:
+        return kind in self._files or kind in self.books
+
+    @property
+    def distinct_books(self) -> list[OpenBook]:
+        return list(dict.fromkeys(self.books.values()))
+
+    def _open_files(self) -> None:
+        for kind, file in self._files.items():
+            try:
+                twin = next((b for k, b in self.books.items() if _same(self._files[k], file)), None)
+                self.books[kind] = twin or OpenBook(
+                    open_book(file, kind, self._settings), self._settings
+                )
+            except InputError as error:
+                self.problems += error.problems
+
+    def _grant_wishes(self) -> None:
+        for kind, name in self._wishes.items():
+            if kind is not None and name:
+                self._grant(kind, name)
+        if self._wishes.get("customers") == "":
+            self.problems.append("--sheet customers= leaves no customers. Name their sheet.")
+        if (bare := self._wishes.get(None)) is None:
+            return
+        # A bare name serves the first table of each book that has it.
+        given = {kind: book for kind, book in self.books.items() if kind in self._files}
+        having = {kind: s for kind, b in given.items() if (s := find_sheet(b.book, bare))}
+        for kind, sheet in having.items():
+            if kind not in given[kind].taken and sheet not in given[kind].taken.values():
+                given[kind].taken[kind] = sheet
+        if not having and (kind := next((k for k, b in given.items() if b.book.sheets), None)):
+            self._refuse(kind, no_such_sheet(given[kind].book, None, bare))
+
+    def _grant(self, kind: Kind, name: str) -> None:
+        books = self.distinct_books
+        if kind in self._files:
+            books = [self.books[kind]] if kind in self.books else []
+        for book in books:
+            if sheet := find_sheet(book.book, name):
+                self.books[kind], book.taken[kind] = book, sheet
+                return
+        if books:
+            likely = max(books, key=lambda book: len(book.book.sheets))
+            self._refuse(kind, no_such_sheet(likely.book, kind, name))
+
+    def _refuse(self, kind: Kind, error: InputError) -> None:
+        self.problems += error.problems
+        self._refused.add(kind)
+
+    def _find(self, kind: Kind) -> None:
+        if kind in self._refused:
+            return
+        found = False
+        if book := self.books.get(kind):
+            if kind not in book.taken:
+                book.taken[kind] = own_sheet(book, kind, self._known)
+        elif self._may_look_for(kind) and (book := self._main):
+            if (sheet := further_sheet(book, kind, self._known)) is None:
+                return
+            self.books[kind], book.taken[kind], found = book, sheet, True
+        else:
+            return
+        self._known[kind] = book.contents(book.taken[kind], kind)
+        grid = self._known[kind].grid
+        if len(book.book.sheets) > 1:
+            verb = "is" if kind == "demand" else "are"
+            note = f"The {kind.replace('_', ' ')} {verb} read from {grid.name}."
+            if found and kind in ("sources", "inbound_costs"):
+                note += f" {sheet_option(kind, '')} leaves them out."
+            grid = replace(grid, notes=(note, *grid.notes))
+        self.reports[kind] = Report(grid, kind)
+
+    def _may_look_for(self, kind: Kind) -> bool:
+        settled = kind in self._files or kind in self._wishes or "customers" not in self.reports
+        if kind == "demand":
+            settled |= "demand" in named_columns(self._settings.column, "customers")
+        return not settled and self._main is not None and len(self._main.book.sheets) > 1
 
 
 def _same(one: Source, other: Source) -> bool:

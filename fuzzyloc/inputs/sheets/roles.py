@@ -1,73 +1,194 @@
-"""Which sheet of a book holds which table."""
+"""Choosing a sheet for a table. Its name proposes it, and its columns must fit too."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.report import listed, quoted
-from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.files.book import Book
-from fuzzyloc.inputs.files.frames import without_empty_rows
-from fuzzyloc.inputs.files.upload import Kind
+from fuzzyloc.inputs.sheets import names
+from fuzzyloc.inputs.sheets.contents import Contents
+from fuzzyloc.inputs.sheets.open_book import OpenBook
+from fuzzyloc.inputs.sheets.wishes import sheet_option
 
-
-def find_sheet(book: Book, name: str) -> str | None:
-    alike = (
-        sheet for sheet in book.sheets if words.fold(sheet.strip()) == words.fold(name.strip())
-    )
-    return name if name in book.sheets else next(alike, None)
+Test = Callable[[str, Contents], object]
+# The tables that are known so far.
+Known = Mapping[Kind, Contents]
 
 
 def sheets_named_for(book: Book, kind: Kind) -> list[str]:
-    return [sheet for sheet in book.sheets if _kind_of(sheet) == kind]
+    return [sheet for sheet in book.sheets if names.named_for(sheet, kind)]
 
 
-def choose_sheet(book: Book, kind: Kind, wanted: str | None) -> str:
-    if not book.sheets:
-        return ""
-    every = listed(map(quoted, book.sheets), 20)
-    if wanted is not None:
-        if (sheet := find_sheet(book, wanted)) is None:
-            raise InputError(f"--sheet {quoted(wanted)}: {book.name} has only {every}. Choose one.")
-        return sheet
-    likely = sheets_named_for(book, kind)
-    likely = likely or [sheet for sheet in book.sheets if _kind_of(sheet) is None]
-    likely = likely or list(book.sheets)
-    if len(likely) > 1:
-        likely = [sheet for sheet in likely if _holds_a_table(book, sheet)]
-    if len(likely) != 1:
+def own_sheet(book: OpenBook, kind: Kind, known: Known) -> str:
+    """For a table that the book was given for, and so must hold."""
+    if len(sheets := book.book.sheets) < 2:
+        return "".join(sheets)
+    found = _customers(book) if kind == "customers" else further_sheet(book, kind, known)
+    free = book.free or list(sheets)
+    if found is None:
+        fitting = [s for s in free if (c := book.peek(s, kind)) and c.fits(kind)]
+        unnamed = list(filter(names.is_unnamed, fitting))
+        named = [sheet for sheet in free if names.named_for(sheet, kind)]
+        found = _the_one(book, kind, unnamed or fitting or named or free, own=True)
+    return found
+
+
+def further_sheet(book: OpenBook, kind: Kind, known: Known) -> str | None:
+    """For a table that the book may hold beside the others."""
+    return _FINDERS[kind](book, known)
+
+
+def _pick(
+    book: OpenBook, kind: Kind, sheets: Iterable[str], fit: Test, *better: Test
+) -> str | None:
+    """Of the sheets that fit, the one that each further test favours in turn."""
+    found = {s: c for s in sheets if (c := book.peek(s, kind)) is not None and fit(s, c)}
+    for test in better:
+        found = {sheet: c for sheet, c in found.items() if test(sheet, c)} or found
+    return _the_one(book, kind, list(found), own=kind == "customers") if found else None
+
+
+def _the_one(book: OpenBook, kind: Kind, sheets: list[str], *, own: bool) -> str:
+    if len(sheets) > 1:
+        none = "" if own else f", or give {sheet_option(kind, '')} for none"
         raise InputError(
-            f"{book.name} has the sheets {every}. Say which holds the {kind} with --sheet NAME, "
-            f"or call that sheet {kind}."
+            f"{book.book.name}: any of the sheets {listed(map(quoted, sheets), 20)} could hold the "
+            f"{kind.replace('_', ' ')}. Choose one, as in {sheet_option(kind, sheets[0])}{none}."
         )
-    return likely[0]
+    return sheets[0]
 
 
-def read_grid(book: Book, sheet: str, kind: Kind) -> Grid:
-    most_rows = limits.MAX_COST_ROWS if kind == "costs" else limits.MAX_ROWS
-    grid = without_empty_rows(book.read(sheet, most_rows))
-    if len(book.sheets) < 2:
-        return grid
-    return replace(grid, notes=(f"The {kind} are read from {grid.name}.", *grid.notes))
+def _named(book: OpenBook, kind: Kind) -> list[str]:
+    return [sheet for sheet in book.free if names.named_for(sheet, kind)]
 
 
-def _kind_of(sheet: str) -> Kind | None:
-    found = set(words.tokens(sheet))
-    customers, sites = found & (words.CUSTOMER | words.DEMAND), found & words.SITE
-    if found & (words.DISTANCE - {"time", "tempo", "temps"}) or "matrix" in found:
-        return "costs"
-    if found & words.COST and bool(customers) == bool(sites) and not found & words.SETUP:
-        return "costs"
-    if bool(customers) == bool(sites):
+def _plainly(kind: Kind) -> Test:
+    return lambda sheet, _: names.named_only_for(sheet, kind)
+
+
+def _customers(book: OpenBook) -> str | None:
+    def placed(_: str, found: Contents) -> bool:
+        return found.placed("customers")
+
+    def with_demand(_: str, found: Contents) -> bool:
+        return found.has_demand()
+
+    def listed_alone(sheet: str, found: Contents) -> bool:
+        """A list of names serves only if another sheet can place them."""
+        elsewhere = _named(book, "locations") or _named(book, "costs")
+        return placed(sheet, found) or bool(elsewhere and found.fits("customers"))
+
+    customers, demand = _named(book, "customers"), _named(book, "demand")
+    unnamed = list(filter(names.is_unnamed, book.free))
+    tiers: list[tuple[list[str], Test]] = [
+        (customers, listed_alone),
+        (demand, placed),
+        (customers, lambda _, found: found.fits("customers")),
+        (
+            unnamed,
+            lambda s, found: placed(s, found) and (with_demand(s, found) or not found.about_sites),
+        ),
+        (demand, with_demand),
+        (unnamed, placed),
+        (_named(book, "locations"), placed),
+    ]
+    better = _plainly("customers"), placed
+    picks = (_pick(book, "customers", sheets, fit, *better) for sheets, fit in tiers)
+    return next((sheet for sheet in picks if sheet is not None), None)
+
+
+def _supply(kind: Kind, book: OpenBook, sheets: list[str], *better: Test) -> str | None:
+    def fit(sheet: str, found: Contents) -> bool:
+        plain = found.about_sites or names.named_only_for(sheet, kind)
+        return found.placed(kind) or (found.keyed(kind) and plain) or _is_located(found, kind)
+
+    return _pick(book, kind, sheets, fit, *better, lambda _, c: c.placed(kind), _plainly(kind))
+
+
+def _is_located(found: Contents, kind: Kind) -> bool:
+    return found.keyed(kind) and any(h.lower() == "location" for h in found.grid.columns)
+
+
+def _sites(book: OpenBook, _: Known) -> str | None:
+    found = _supply("sites", book, _named(book, "sites"), lambda s, _: not names.is_upstream(s))
+    if found is None and names.is_unnamed(book.taken.get("customers", "")):
+        unnamed = filter(names.is_unnamed, book.free)
+        return _pick(book, "sites", unnamed, lambda _, c: c.placed("sites") and c.about_sites)
+    return found
+
+
+def _sources(book: OpenBook, _: Known) -> str | None:
+    """Plants feed the warehouses of their own workbook, not those of some other file."""
+    wanted = names.is_upstream if "sites" in book.taken else names.is_sources
+    sheets = list(filter(wanted, _named(book, "sources")))
+    return _supply("sources", book, sheets, lambda sheet, _: names.is_sources(sheet))
+
+
+def _demand(book: OpenBook, known: Known) -> str | None:
+    customers = known.get("customers")
+    if customers is None or (customers.has_demand() and not customers.guesses_demand):
         return None
-    return "customers" if customers else "sites"
+
+    def fit(sheet: str, found: Contents) -> bool:
+        named = names.named_for(sheet, "demand") or not found.placed("customers")
+        joins = found.names_rows_of(customers) or names.named_only_for(sheet, "demand")
+        return named and found.fits("demand") and joins
+
+    if customers.has_demand():
+        return _pick(book, "demand", filter(names.is_demand, book.free), fit)
+    others = [s for s in book.free if names.is_unnamed(s) or names.named_for(s, "customers")]
+    found = _pick(book, "demand", _named(book, "demand"), fit, _is_demand)
+    return found or _pick(book, "demand", others, fit)
 
 
-def _holds_a_table(book: Book, sheet: str) -> bool:
-    """And not notes, or nothing."""
-    try:
-        grid = book.read(sheet, limits.MAX_ROWS)
-    except InputError:
-        return False
-    return len(grid) > 0 and sum(map(words.is_known, grid.columns)) > 1
+def _is_demand(sheet: str, _: Contents) -> bool:
+    return names.is_demand(sheet)
+
+
+def _locations(book: OpenBook, known: Known) -> str | None:
+    tables: tuple[Kind, ...] = ("customers", "sites", "sources")
+    lost = [known[kind] for kind in tables if kind in known and not known[kind].placed(kind)]
+
+    def fit(_: str, found: Contents) -> bool:
+        return found.placed("locations") and any(table.names_rows_of(found) for table in lost)
+
+    if not lost:
+        return None
+    return _pick(book, "locations", _named(book, "locations"), fit, _plainly("locations")) or _pick(
+        book, "locations", filter(names.is_unnamed, book.free), fit
+    )
+
+
+def _lanes(kind: Kind, book: OpenBook, known: Known) -> str | None:
+    sites = known.get("sites") or known.get("customers")
+    to, origin = (
+        (known.get("customers"), sites) if kind == "costs" else (sites, known.get("sources"))
+    )
+    if kind != "costs" and origin is None:
+        return None
+
+    def joins(_: str, found: Contents) -> bool:
+        return to is not None and origin is not None and found.joins(kind, to, origin)
+
+    def fit(sheet: str, found: Contents) -> bool:
+        if kind == "costs" or names.is_inbound(sheet):
+            return found.has_ends(kind) or joins(sheet, found)
+        # The special rates of one plant are not the lanes of them all.
+        assert origin is not None
+        return joins(sheet, found) and origin.all_named_in(found, "sources")
+
+    return _pick(book, kind, _named(book, kind), fit, joins)
+
+
+_FINDERS: dict[Kind, Callable[[OpenBook, Known], str | None]] = {
+    "sites": _sites,
+    "sources": _sources,
+    "demand": _demand,
+    "locations": _locations,
+    "costs": partial(_lanes, "costs"),
+    "inbound_costs": partial(_lanes, "inbound_costs"),
+}
+# A table's sheet is judged against those before it.
+ORDER: tuple[Kind, ...] = ("customers", *_FINDERS)

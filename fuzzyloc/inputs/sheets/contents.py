@@ -1,0 +1,128 @@
+"""What a sheet's columns say that it holds."""
+
+from collections.abc import Iterable, Set
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.inputs.cells.grid import Grid, as_text
+from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.columns.amounts import is_amount
+from fuzzyloc.inputs.columns.choice import Choice, has
+from fuzzyloc.inputs.columns.fields import PLACE_FIELDS, Kind
+from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, called
+from fuzzyloc.inputs.columns.meanings import GUESS, is_about_sites, rank
+from fuzzyloc.inputs.columns.nodes import find_columns
+from fuzzyloc.inputs.nodes.periodic import periodic_column
+from fuzzyloc.inputs.orders import period_columns
+
+_ROWS = 2000
+
+
+class Contents:
+    """Judged from a sample of the rows, by the rules that would read them."""
+
+    def __init__(self, grid: Grid, settings: Settings) -> None:
+        self.grid, self._settings = grid, settings
+        self._sample = grid.only(np.arange(len(grid)) % (len(grid) // _ROWS + 1) == 0)
+        self._columns: dict[Kind, dict[str, str]] = {}
+
+    def columns(self, kind: Kind) -> dict[str, str]:
+        if kind not in self._columns:
+            choice = Choice(Report(self._sample, kind), self._settings.column)
+            find_columns(choice, self._settings.crs)
+            self._columns[kind] = choice.columns
+        return self._columns[kind]
+
+    def placed(self, kind: Kind) -> bool:
+        return not self.columns(kind).keys().isdisjoint(PLACE_FIELDS)
+
+    def keyed(self, kind: Kind) -> bool:
+        return "id" in self.columns(kind)
+
+    def has_demand(self, kind: Kind = "customers") -> bool:
+        spread = period_columns(self.grid.columns) or periodic_column(self._sample)
+        return "demand" in self.columns(kind) or bool(spread)
+
+    @property
+    def guesses_demand(self) -> bool:
+        header = self.columns("customers").get("demand")
+        return header is not None and (rank("demand", header) or 0) >= GUESS
+
+    @property
+    def about_sites(self) -> bool:
+        return any(map(is_about_sites, self.grid.columns))
+
+    def fits(self, kind: Kind) -> bool:
+        """Whatever the other sheets hold."""
+        if not len(self.grid):
+            return False
+        if kind in ENDS:
+            return self.has_ends(kind) or len(self._numeric) >= max(2, len(self.grid.columns) - 2)
+        if kind == "demand":
+            return self.has_demand(kind) and len(self.grid.columns) > 1
+        return self.placed(kind) or (kind != "locations" and self.keyed(kind))
+
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        """What another sheet may call these rows: the id, the name, or else a code of theirs."""
+        found = (self.columns(kind) for kind in ("customers", "sites"))
+        headers = {c[field] for c in found for field in ("id", "name", "postcode") if field in c}
+        headers = headers or set(list(self.grid.columns)[:1])
+        cells = (cell for h in headers for cell in pd.unique(self.grid.columns[h]).tolist())
+        return frozenset(map(as_text, cells)) - {""}
+
+    def names_rows_of(self, other: "Contents") -> bool:
+        """Whether a column here holds the ids or names of another sheet."""
+        labels = [h for h in self.grid.columns if h not in self._numeric or has(h, _KEY_WORDS)]
+        return any(_share(self._sample.sample(header), other.keys) > 0.5 for header in labels)
+
+    def all_named_in(self, other: "Contents", kind: Kind) -> bool:
+        """Whether another sheet names most of these rows."""
+        labels = (self.columns(kind).get(field) for field in ("id", "name"))
+        texts = [self.grid.sample(header) for header in labels if header]
+        ends = [h for h in other.grid.columns if h.lower() != "id"]
+        named = {text for header in ends for text in other.grid.texts(header)} | set(ends)
+        return any(_share(sample, named) > 0.5 for sample in texts)
+
+    def has_ends(self, kind: Kind) -> bool:
+        """Whether the headers alone show a lane in each row."""
+        ends = [{h for h in self.grid.columns if called(kind, end, h) == 0} for end in ENDS[kind]]
+        return all(ends) and len(either := ends[0] | ends[1]) > 1 and bool(self._numeric - either)
+
+    def joins(self, kind: Kind, to: "Contents", origin: "Contents") -> bool:
+        """Whether the rows, or the cells of a matrix, are lanes between those two tables."""
+        grid, headers = self._sample, list(self.grid.columns)
+        for across, down in ((to, origin), (origin, to)):
+            if _share(headers[1:], across.keys) >= 0.5 and (
+                _share(grid.sample(headers[0]), down.keys) >= 0.5
+            ):
+                return True
+        # Small numbers are ids of everything, so a column of them must also be called an end.
+        ends = [
+            {
+                header
+                for header in headers
+                if (header not in self._numeric or called(kind, end, header) < 3)
+                and _share(grid.sample(header), table.keys) > 0.3
+            }
+            for end, table in zip(ENDS[kind], (to, origin), strict=True)
+        ]
+        measured = {h for h in self._numeric if any(rank(m, h) is not None for m in MEASURES)}
+        numbers = self._numeric if len(headers) == 3 else measured
+        return any(a != b and numbers - {a, b} for a in ends[0] for b in ends[1])
+
+    @cached_property
+    def _numeric(self) -> set[str]:
+        return {header for header in self.grid.columns if self._sample.mostly(header, is_amount)}
+
+
+_KEY_WORDS = words.ID | words.NAME | words.CUSTOMER | words.SITE | words.POSTCODE | {"location"}
+
+
+def _share(texts: Iterable[str], keys: Set[str]) -> float:
+    distinct = set(texts)
+    return len(distinct & keys) / max(len(distinct), 1)

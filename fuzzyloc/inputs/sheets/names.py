@@ -1,0 +1,74 @@
+"""What a sheet's name says that it holds."""
+
+from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.columns.fields import Kind
+
+_ORDERS = words.words(
+    "orders order sales shipments deliveries volumes volume quantities forecast forecasts "
+    "transactions invoices pedidos ventas commandes ventes auftrage auftraege bestellungen mengen "
+    "vendas ordini vendite"
+)
+_LOCATIONS = words.words(
+    "locations location places addresses coordinates geocodes geography ubicaciones localidades "
+    "lieux emplacements orte adressen localizacoes luoghi"
+)
+_LANES = words.words(
+    "matrix matriz matrice lanes lane routes freight rates tariffs transport transportation od "
+    "outbound inbound travel times arcs rutas fletes"
+)
+_PLAIN = words.FILLER | words.words(
+    "list data table master and candidate candidates potential distribution fixed"
+)
+_NOUNS: dict[Kind, words.Words] = {
+    "customers": words.CUSTOMER,
+    "demand": words.DEMAND | _ORDERS,
+    "sites": words.SITE | words.CENTRE | words.SOURCE - {"source", "sources", "port", "ports"},
+    "sources": words.SOURCE,
+    "locations": _LOCATIONS,
+    "costs": _LANES | words.LENGTH | words.COST,
+    "inbound_costs": _LANES | words.LENGTH | words.COST,
+}
+
+
+def _meaning(sheet: str) -> set[str]:
+    """The member of a zip has a folder and a suffix."""
+    name = sheet.rpartition("/")[2]
+    stem, _, suffix = name.rpartition(".")
+    plain = stem if stem and suffix.isalpha() and suffix.islower() else name
+    return {word for word in words.tokens(plain) if not word.isdigit()}
+
+
+def named_for(sheet: str, kind: Kind) -> bool:
+    found = _meaning(sheet)
+    if kind in ("customers", "demand", "sites", "sources") and found & words.LENGTH:
+        return False
+    if kind in ("sites", "sources") and found & (words.CUSTOMER | words.DEMAND):
+        return False
+    return not (kind == "costs" and "inbound" in found) and bool(found & _NOUNS[kind])
+
+
+def named_only_for(sheet: str, kind: Kind) -> bool:
+    """Customers, and not Customer groups."""
+    return named_for(sheet, kind) and _meaning(sheet) <= _NOUNS[kind] | _PLAIN
+
+
+def is_unnamed(sheet: str) -> bool:
+    return not any(named_for(sheet, kind) for kind in _NOUNS)
+
+
+def is_upstream(sheet: str) -> bool:
+    """Plants are the sites only where there are no warehouses."""
+    found = _meaning(sheet)
+    return bool(found & words.SOURCE) and not found & (words.SITE | words.CENTRE) - words.SOURCE
+
+
+def is_demand(sheet: str) -> bool:
+    return bool(_meaning(sheet) & words.DEMAND)
+
+
+def is_inbound(sheet: str) -> bool:
+    return "inbound" in _meaning(sheet)
+
+
+def is_sources(sheet: str) -> bool:
+    return _meaning(sheet) - _PLAIN in ({"source"}, {"sources"})

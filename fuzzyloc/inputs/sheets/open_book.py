@@ -1,0 +1,75 @@
+"""A book whose sheets are each read once, and only if they are asked for."""
+
+from dataclasses import dataclass
+
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.columns.fields import LANE_TABLES, TABLES, Kind
+from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files.book import Book
+from fuzzyloc.inputs.files.frames import without_empty_rows
+from fuzzyloc.inputs.files.header import EmptyTableError
+from fuzzyloc.inputs.sheets.contents import Contents
+from fuzzyloc.inputs.sheets.names import named_for
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet, for a person to choose: the table that it is used for, and those it could be."""
+
+    book: str
+    name: str
+    rows: int
+    headers: tuple[str, ...]
+    table: Kind | None
+    fits: tuple[Kind, ...]
+
+
+class OpenBook:
+    def __init__(self, book: Book, settings: Settings) -> None:
+        self.book, self._settings = book, settings
+        # The sheet that each table is read from; "" for a plain file.
+        self.taken: dict[Kind, str] = {}
+        self._read: dict[str, Contents | InputError] = {}
+
+    @property
+    def free(self) -> list[str]:
+        return [sheet for sheet in self.book.sheets if sheet not in self.taken.values()]
+
+    def contents(self, sheet: str, kind: Kind) -> Contents:
+        if sheet not in self._read:
+            lanes = kind in LANE_TABLES or named_for(sheet, "costs")
+            try:
+                grid = self.book.read(sheet, limits.MAX_COST_ROWS if lanes else limits.MAX_ROWS)
+                self._read[sheet] = Contents(without_empty_rows(grid), self._settings)
+            except InputError as error:
+                self._read[sheet] = error
+        if isinstance(found := self._read[sheet], InputError):
+            raise found
+        return found
+
+    def grid(self, kind: Kind) -> Grid:
+        return self.contents(self.taken[kind], kind).grid
+
+    def peek(self, sheet: str, kind: Kind) -> Contents | None:
+        """None if it holds no rows. A sheet that is named for the table must be readable."""
+        try:
+            found = self.contents(sheet, kind)
+        except InputError as error:
+            if named_for(sheet, kind) and not isinstance(error, EmptyTableError):
+                raise
+            return None
+        return found if len(found.grid) else None
+
+    def described(self) -> list[Sheet]:
+        return list(map(self._described, self.book.sheets)) if len(self.book.sheets) > 1 else []
+
+    def _described(self, sheet: str) -> Sheet:
+        table = next((kind for kind, name in self.taken.items() if name == sheet), None)
+        try:
+            found = self.contents(sheet, table or "customers")
+            fits = tuple(kind for kind in TABLES if kind == table or found.fits(kind))
+        except InputError:
+            return Sheet(self.book.name, sheet, 0, (), table, ())
+        return Sheet(self.book.name, sheet, len(found.grid), (*found.grid.columns,), table, fits)
