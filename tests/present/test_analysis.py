@@ -7,7 +7,7 @@ import pytest
 import fuzzyloc
 from fuzzyloc.present.analysis import labels
 from fuzzyloc.present.charts import svg
-from fuzzyloc.present.report.html import report
+from fuzzyloc.present.report import render
 from tests.analysis.checks import by_hand
 
 HOSTILE = "<img src=x onerror=alert(1)>{{7*7}}"
@@ -74,7 +74,7 @@ def test_every_analysis_is_a_section_of_the_report_and_names_stay_text(over):
     else:
         result = fuzzyloc.tradeoff(instance, over, **options)
     parts = fuzzyloc.sections(result)
-    page = report(result.plans[0], sections=parts)
+    page = render(result.plans[0], ".html", sections=parts).decode()
     assert fuzzyloc.charts(result)
     assert all(svg(chart) in page for chart in fuzzyloc.charts(result).values())
     assert f"<h2>{parts[0].title}</h2>" in page

@@ -12,16 +12,28 @@ def texts(chart):
     return re.findall(r"<text[^>]*>([^<]*)</text>", charts.svg(chart))
 
 
-def test_the_cost_chart_totals_each_case():
-    assert {"7,750", "11,700", "19,650", "Cost (€)"} < set(
-        texts(charts.cost_chart(iberia(currency="€")))
-    )
+def test_the_cost_chart_builds_the_total_from_its_parts():
+    shown = texts(charts.plan_charts(iberia(currency="€"))["Cost"])
+    assert {"11,400", "300", "11,700", "7,750 to 19,650", "Cost (€)"} < set(shown)
 
 
 def test_the_distance_chart_gives_the_share_within_each_band():
-    shown = texts(charts.distance_chart(iberia()))
-    assert "Within 50 km" in shown
+    shown = texts(charts.plan_charts(iberia())["Distance"])
+    assert "50 km" in shown
     assert shown.count("69%") == 5  # 90 of 130, up to 250 km
+
+
+def test_the_bridge_leads_from_the_baseline_to_the_plan_whatever_they_are_called():
+    south = assigned(iberia(), [0, 2, 0, 0])
+    drawn = charts.change_charts(south, iberia(), ("Transport", "Set-up"))
+    figures = [text for text in texts(drawn["Cost"]) if re.search(r"\d", text)]
+    assert figures == ["27,986", "-16,400", "+114", "11,700"]
+    assert {"Transport", "Set-up", "500 km"} < set(texts(drawn["Distance"]))
+
+
+def test_costs_in_two_currencies_get_no_bridge():
+    drawn = charts.change_charts(iberia(currency="$"), iberia(currency="€"))
+    assert "Today" not in texts(drawn["Cost"])
 
 
 def test_the_load_chart_shows_use_and_an_overload_that_comes_only_in_the_high_case():

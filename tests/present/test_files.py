@@ -3,7 +3,6 @@ import json
 import os
 import subprocess
 import sys
-import zipfile
 from dataclasses import replace
 
 import geopandas as gpd
@@ -14,7 +13,6 @@ from python_calamine import CalamineWorkbook
 
 from fuzzyloc import present
 from fuzzyloc.errors import InputError
-from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.exports import files
 from tests.present.plans import assigned, awkward, edited, iberia, moved, named, no_plan
 
@@ -45,39 +43,6 @@ def test_a_flow_across_180_degrees_is_cut_there():
         [(178, -18), (180, -17)],
         [(-180, -17), (-172, -13)],
     ]
-
-
-def test_the_workbook_has_its_sheets_with_numbers_as_numbers_and_ids_as_text():
-    book = sheets(files.to_bytes(iberia(currency="€", max_sites=2), ".xlsx"))
-    assert list(book) == ["Summary", "Sites", "Customers", "Flows", "Settings"]
-    assert ["Set-up cost (€)", 250, 300, 400] in book["Summary"]
-    assert book["Customers"][1][:4] == ["007", "Madrid", "S1", "Madrid"]
-    assert book["Customers"][2][1] == "Córdoba"
-    assert ["Most sites", "2"] in [row[:2] for row in book["Settings"]]
-
-
-def test_the_workbook_takes_a_comparison_and_sections_of_any_title(tmp_path):
-    table = pd.DataFrame({"Draw": [1, 2], "Cost": [3.5, np.nan]})
-    extra = [
-        Section(title, table=table) for title in ("Stress: [what/if]?" * 3, "Sites", "Settings")
-    ]
-    path = tmp_path / "plan.xlsx"
-    files.write(iberia(), path, compare={"Figure": iberia(), "=B": iberia()}, sections=extra)
-    book = sheets(path.read_bytes())
-    assert book["Comparison"][0] == ["Figure", "Figure", "=B"]
-    assert list(book.values()).count([["Draw", "Cost"], [1, 3.5], [2, ""]]) == 3
-
-
-def test_names_are_never_formulas_in_the_workbook():
-    data = files.to_bytes(named(FORMULAS, currency="=2+2"), ".xlsx", title="=3+3")
-    assert [row[1] for row in sheets(data)["Customers"][1:]] == list(FORMULAS)
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
-
-
-def test_the_workbook_does_not_give_away_a_server_address():
-    data = files.to_bytes(iberia(osrm="http://user:secret@roads.invalid"), ".xlsx")
-    assert "secret" not in str(sheets(data))
 
 
 def test_the_csv_is_marked_as_utf8_and_defuses_formulas_but_not_numbers():

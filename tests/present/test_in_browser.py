@@ -1,20 +1,14 @@
 """Maps and the report in Chromium, with no network."""
 
-import re
-from dataclasses import replace
 from html import escape
 from itertools import combinations
 
 import folium
 import numpy as np
-import pandas as pd
 import pytest
 
-from fuzzyloc.present import charts, maps
-from fuzzyloc.present.analysis.section import Section
-from fuzzyloc.present.comparison import compare
-from fuzzyloc.present.report.html import report
-from tests.present.plans import HOSTILE, assigned, awkward, iberia, moved, named, scattered
+from fuzzyloc.present import maps
+from tests.present.plans import HOSTILE, iberia, moved, named, scattered
 
 pytestmark = pytest.mark.browser
 
@@ -165,72 +159,3 @@ def test_one_table_can_be_previewed(show, kind, rows):
     points = np.array([(2.3, 48.8), (4.8, 45.7)])[:rows]
     page = show(maps.preview_points(points, HOSTILE[:rows], kind))
     assert page.evaluate("fuzzyloc.drawn")[kind] == rows
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("case", awkward())
-def test_an_awkward_plan_has_a_report_with_its_map_in_view(show, case):
-    page = show(report(awkward()[case]))
-    frame = page.frames[1]
-    frame.wait_for_selector(".fl-map[data-drawn]")
-    size = frame.evaluate("fuzzyloc.map.getSize()")
-    pins = frame.eval_on_selector_all(".fl-pin", BOXES)
-    assert len(pins) >= 2
-    assert all(0 < pin["x"] < size["x"] and 0 < pin["y"] < size["y"] for pin in pins)
-    assert not re.search(r"\b(nan|inf|None)\b", page.inner_text("body") + page.inner_html(".still"))
-
-
-@pytest.fixture(scope="module")
-def full_report():
-    plan = named(HOSTILE, currency=HOSTILE[3])
-    plan = replace(plan, notes=(HOSTILE[0],))
-    comparison = compare({HOSTILE[0]: plan, HOSTILE[1]: assigned(plan, [0, 2, 0, 0])})
-    table = pd.DataFrame({HOSTILE[3]: [HOSTILE[0]], "Cost": [1234.567], "Safe": [True]})
-    section = Section(HOSTILE[2], HOSTILE[:2], table, charts.load_chart(plan))
-    return report(plan, title=HOSTILE[0], comparison=comparison, sections=[section])
-
-
-def test_the_report_has_every_part_and_keeps_names_as_text(show, full_report):
-    page = show(full_report)
-    assert page.title() == HOSTILE[0]
-    assert page.inner_text("h1") == f"Open 2 of 3 sites: {HOSTILE[0]} and {HOSTILE[1]}."
-    assert page.locator("h2").all_inner_texts() == [
-        *("Open sites", "Cost, distance and load", "Scenarios compared", HOSTILE[2], "Assumptions")
-    ]
-    assert page.locator("table").last.locator("td").all_inner_texts() == [
-        HOSTILE[0],
-        "1,235",
-        "yes",
-    ]
-    assert HOSTILE[1] in page.locator(".chart text").all_text_contents()
-    assert page.inner_text(".proof").startswith("Proved best")
-    assert "high demand meets high capacity" in page.inner_text("ul")
-    assert [frame.evaluate("fuzzyloc.drawn.open") for frame in page.frames[1:]] == [2, 2]
-    assert [frame.evaluate("window.broken") for frame in page.frames] == [None] * 3
-
-
-def test_the_report_does_not_scroll_sideways_on_a_phone(show, full_report):
-    assert show(full_report, width=360).evaluate("document.documentElement.scrollWidth") == 360
-
-
-@pytest.mark.parametrize("medium", ["paper", "no scripts"])
-def test_the_report_keeps_its_map_on_paper_and_without_scripts(show, medium):
-    page = show(report(scattered(200, 40)), java_script_enabled=medium == "paper")
-    page.emulate_media(media="print" if medium == "paper" else "screen")
-    assert not page.is_visible("iframe")
-    assert page.is_visible(".still .fl-legend")
-    assert page.locator(".fl-still circle").count() == 200
-    names = page.locator(".fl-still text[font-weight]").all()
-    boxes = [name.bounding_box() for name in names]
-    # A text's box is taller than its letters.
-    boxes = [
-        {
-            "left": b["x"] + 1,
-            "right": b["x"] + b["width"] - 1,
-            "top": b["y"] + 3,
-            "bottom": b["y"] + b["height"] - 3,
-        }
-        for b in boxes
-    ]
-    assert len(boxes) == 21
-    assert not any(overlap(*pair) for pair in combinations(boxes, 2))

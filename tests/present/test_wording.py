@@ -72,10 +72,14 @@ def test_sites_that_share_a_name_or_have_none_are_told_apart():
 
 def test_the_worst_customer_and_the_set_up_are_shown_apart():
     figures = wording.key_figures(iberia(currency="€"))
-    assert [(figure.label, figure.value, figure.range) for figure in figures[:3]] == [
+    assert [
+        (figure.label, figure.value, figure.range)
+        for figure in figures
+        if "set-up" in figure.label.lower() or "Worst" in figure.label
+    ] == [
         ("Worst customer + set-up", "€6,300", "5,050 to 12,150"),
-        ("Worst customer's cost", "€6,000", "4,800 to 11,750"),
         ("Set-up cost", "€300", "250 to 400"),
+        ("Worst customer's cost", "€6,000", "4,800 to 11,750"),
     ]
 
 
@@ -125,7 +129,10 @@ def test_todays_overloads_are_said_and_nothing_is_called_proved():
     assert wording.headline(plan).startswith("Today's network uses 2 of 3 sites")
     assert "1 site runs above capacity in the high case: Madrid (119%)." in wording.summary(plan)
     assert "not optimised" in wording.proof(plan)
-    assert listings.site_columns(plan)["Above capacity"] == [("0", "0 to 20"), ("0", "")]
+    assert list(map(str, listings.site_listing(plan).column("Above capacity"))) == [
+        "0 (0 to 20)",
+        "0",
+    ]
 
 
 def test_an_unproved_plan_states_its_gap_rounded_up():

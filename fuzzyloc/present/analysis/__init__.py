@@ -1,6 +1,7 @@
 """Trade-offs and stress tests as people see them: the same in the command, page and report."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
@@ -33,10 +34,13 @@ def sections(result: TradeOff | StressTest) -> list[Section]:
     """The findings, each with `title`, `paragraphs`, `chart` and `table`. `write` takes them."""
     title = TITLES[result.over if isinstance(result, TradeOff) else "stress"][0]
     if not result.found:
-        return [Section(title, f"There is no plan to study. {result.reason}")]
-    if isinstance(result, TradeOff):
-        return [tradeoff_section(title, result)]
-    return stress_sections(title, result)
+        parts = [Section(title, f"There is no plan to study. {result.reason}")]
+    elif isinstance(result, TradeOff):
+        parts = [tradeoff_section(title, result)]
+    else:
+        parts = stress_sections(title, result)
+    notes = (*result.notes, *(note for plan in result.plans for note in plan.notes))
+    return [replace(part, notes=tuple(dict.fromkeys(notes))) for part in parts]
 
 
 def charts(result: Plan | TradeOff | StressTest) -> dict[str, Any]:

@@ -2,14 +2,26 @@
 
 from collections.abc import Callable, Iterator
 
-import pandas as pd
-
 from fuzzyloc.analysis import StressTest
 from fuzzyloc.analysis.stress_result import Outcome
 from fuzzyloc.domain.words import counted
 from fuzzyloc.present.analysis.section import Section
-from fuzzyloc.present.charts.analyses import cost_spread_chart, shortfall_chart, site_chart
-from fuzzyloc.present.wording.phrases import exact, listing, money, names, number, percent, titled
+from fuzzyloc.present.charts.analyses import (
+    cost_spread_chart,
+    period_word,
+    shortfall_chart,
+    site_chart,
+)
+from fuzzyloc.present.wording.cells import Cell, Table, count, figure, share
+from fuzzyloc.present.wording.phrases import (
+    exact,
+    listing,
+    money,
+    names,
+    percent,
+    signed,
+    titled,
+)
 from fuzzyloc.present.wording.sentences import is_crisp
 
 _THIS, _CRISP = "This plan", "Most likely values only"
@@ -25,7 +37,7 @@ def stress_sections(title: str, result: StressTest) -> list[Section]:
     short = any(outcome.short_share for outcome in both.values())
     text = [" ".join(_verdict(fuzzy, result.samples)), _comparison(fuzzy, crisp), _method(result)]
     parts = [
-        Section(title, text, _figures(both), shortfall_chart(drawn) if short else None),
+        Section.of(title, text, _figures(both), shortfall_chart(drawn) if short else None),
         _costs(drawn),
         _filling(fuzzy),
         _losses(fuzzy),
@@ -34,22 +46,23 @@ def stress_sections(title: str, result: StressTest) -> list[Section]:
 
 
 def _verdict(outcome: Outcome, samples: int) -> Iterator[str]:
-    days = counted(samples, "drawn day")
+    period = period_word(outcome.plan)
+    drawn = counted(samples, f"simulated {period}")
     if not outcome.short_share:
-        yield f"The plan meets all demand on {'all ' * (samples > 1)}{days}."
+        yield f"The plan meets all demand in {'all ' * (samples > 1)}{drawn}."
     else:
         yield (
-            f"The plan falls short on {percent(outcome.short_share)} of {days}, and then leaves "
+            f"The plan falls short in {percent(outcome.short_share)} of {drawn}, and then leaves "
             f"{percent(outcome.unmet_when_short)} of demand unmet on average."
         )
     unmet = f"{percent(outcome.worst_unmet)} of demand goes unmet"
     unmet = unmet if outcome.worst_unmet else "all demand is met"
-    yield f"On the worst day, high demand with low capacity, {unmet}."
+    yield f"At worst, with high demand and low capacity, {unmet}."
     settings = outcome.plan.settings
-    if settings.objective == "max-cover":
+    if outcome.plan.goal.maximises:
         yield "Demand out of reach counts as unmet."
     elif outcome.worst_unmet and not settings.robust and not outcome.plan.settings.crisp:
-        yield "To plan for that day, count on low capacity (--robust)."
+        yield "To plan for that, count on low capacity (--robust)."
 
 
 def _same(fuzzy: Outcome, crisp: Outcome) -> bool:
@@ -76,12 +89,13 @@ def _comparison(fuzzy: Outcome, crisp: Outcome | None) -> str:
     if extra > 0 and fuzzy.unmet.mean < crisp.unmet.mean:
         cost += ", and delivers more"
     short = (
-        f"falls short on {percent(crisp.short_share)}"
+        f"falls short in {percent(crisp.short_share)}"
         if crisp.short_share
-        else "meets all demand on all"
+        else "meets all demand in all"
     )
     return (
-        f"A plan for the most likely values alone would {choice}. It {short} of the same days. "
+        f"A plan for the most likely values alone would {choice}. It {short} of the same "
+        f"{period_word(fuzzy.plan)}s. "
         f"At the median the chosen plan costs {cost if extra else 'the same'}."
     )
 
@@ -90,9 +104,11 @@ def _method(result: StressTest) -> str:
     assert result.fuzzy
     plan = result.fuzzy.plan
     if is_crisp(plan) and not plan.settings.crisp and not plan.settings.robust:
-        return "The data have no low and high values, so every drawn day is the same."
+        return f"The data have no low and high values, so every {period_word(plan)} is the same."
     routing = (
-        "Customers keep their sites" if plan.settings.single_source else "Each day is routed anew"
+        "Customers keep their sites"
+        if plan.settings.single_source
+        else f"Each {period_word(plan)} is routed anew"
     )
     return (
         "The test reads each low / most likely / high as a triangular probability distribution. "
@@ -101,20 +117,20 @@ def _method(result: StressTest) -> str:
     )
 
 
-def _figures(outcomes: dict[str, Outcome]) -> pd.DataFrame:
-    currency = outcomes[_THIS].plan.settings.currency
-    rows: dict[str, Callable[[Outcome], str]] = {
-        "Sites open": lambda o: f"{len(o.open):,}",
-        "Days with unmet demand": lambda o: percent(o.short_share),
-        "Unmet on those days, on average": lambda o: percent(o.unmet_when_short),
-        "Unmet on the hardest drawn day": lambda o: percent(o.unmet.percentiles[100]),
-        "Unmet at high demand and low capacity": lambda o: percent(o.worst_unmet),
-        titled("Cost, 5th percentile", currency): lambda o: number(o.cost.percentiles[5]),
-        titled("Cost, median", currency): lambda o: number(o.cost.percentiles[50]),
-        titled("Cost, 95th percentile", currency): lambda o: number(o.cost.percentiles[95]),
+def _figures(outcomes: dict[str, Outcome]) -> Table:
+    currency, period = outcomes[_THIS].plan.settings.currency, period_word(outcomes[_THIS].plan)
+    rows: dict[str, Callable[[Outcome], Cell]] = {
+        "Sites open": lambda o: count(len(o.open)),
+        f"{period.capitalize()}s with unmet demand": lambda o: share(o.short_share),
+        "Unmet in those, on average": lambda o: share(o.unmet_when_short),
+        "Unmet in the hardest of them": lambda o: share(o.unmet.percentiles[100]),
+        "Unmet at high demand and low capacity": lambda o: share(o.worst_unmet),
+        titled("Cost, 5th percentile", currency): lambda o: figure(o.cost.percentiles[5]),
+        titled("Cost, median", currency): lambda o: figure(o.cost.percentiles[50]),
+        titled("Cost, 95th percentile", currency): lambda o: figure(o.cost.percentiles[95]),
     }
     columns = {name: [cell(o) for cell in rows.values()] for name, o in outcomes.items()}
-    return pd.DataFrame({"Figure": list(rows), **columns})
+    return Table.of({"Figure": list(rows), **columns})
 
 
 def _costs(outcomes: dict[str, Outcome]) -> Section | None:
@@ -122,10 +138,10 @@ def _costs(outcomes: dict[str, Outcome]) -> Section | None:
     if cost[5] >= cost[95] * (1 - 1e-9):
         return None
     text = (
-        f"On nine days in ten, transport and set-up cost between {money(cost[5], settings)} and "
-        f"{money(cost[95], settings)}."
+        f"In nine {period_word(outcomes[_THIS].plan)}s in ten, the network costs between "
+        f"{money(cost[5], settings)} and {money(cost[95], settings)}."
     )
-    if any(outcome.short_share for outcome in outcomes.values()):
+    if settings.shortage_cost is None and any(one.short_share for one in outcomes.values()):
         text += " Unmet demand is not charged for, so a layout that falls short looks cheaper."
     return Section("Spread of the cost", text, chart=cost_spread_chart(outcomes, settings.currency))
 
@@ -135,17 +151,19 @@ def _filling(outcome: Outcome) -> Section | None:
     if not sites:
         return None
     first, shown = sites[0], sites[:_MOST_SITES]
-    name = called[first.site]
+    name, period = called[first.site], period_word(outcome.plan)
     if first.full_share:
-        text = f"{name} fills first: it is full on {percent(first.full_share)} of days."
+        text = f"{name} fills first: it is full in {percent(first.full_share)} of {period}s."
     else:
         text = f"No site fills. {name} comes nearest, {percent(first.mean_use)} full on average."
-    table = {
-        "Site": [called[site.site] for site in shown],
-        "Days full": [percent(site.full_share) for site in shown],
-        "Capacity used, on average": [percent(site.mean_use) for site in shown],
-    }
-    return Section("Sites that fill first", text + _more(len(sites)), pd.DataFrame(table))
+    table = Table.of(
+        {
+            "Site": [called[site.site] for site in shown],
+            f"{period.capitalize()}s full": [share(site.full_share) for site in shown],
+            "Capacity used, on average": [share(site.mean_use) for site in shown],
+        }
+    )
+    return Section.of("Sites that fill first", text + _more(len(sites)), table)
 
 
 def _losses(outcome: Outcome) -> Section | None:
@@ -154,23 +172,27 @@ def _losses(outcome: Outcome) -> Section | None:
     called, settings, shown = _called(outcome), outcome.plan.settings, outcome.losses[:_MOST_SITES]
     gravest = shown[0]
     if gravest.unmet:
-        harm = f"{percent(gravest.unmet)} of demand goes unmet on the most likely day"
+        harm = f"{percent(gravest.unmet)} of demand goes unmet in the most likely case"
         text = f"Losing {called[gravest.site]} hurts most: {harm}."
     else:
-        text = "On the most likely day, the other sites can make up for the loss of any one."
+        text = "In the most likely case, the other sites can make up for the loss of any one."
     if settings.single_source:
         text += " The lost site's customers may go to any of the others, and may be split."
     rows = {
-        "Unmet, most likely day": [loss.unmet for loss in shown],
-        "Unmet, worst day": [loss.worst_unmet for loss in shown],
+        "Unmet, most likely": [loss.unmet for loss in shown],
+        "Unmet, at worst": [loss.worst_unmet for loss in shown],
     }
     lost = [called[loss.site] for loss in shown]
-    table = {"Site lost": lost} | {name: list(map(percent, row)) for name, row in rows.items()}
-    table[titled("Change in transport cost", settings.currency)] = [
-        ("+" if loss.cost_change > 0 else "") + number(loss.cost_change) for loss in shown
-    ]
+    extra = titled("Change in the cost to serve", settings.currency)
+    table = Table.of(
+        {
+            "Site lost": lost,
+            **{name: list(map(share, row)) for name, row in rows.items()},
+            extra: [figure(loss.cost_change, signed) for loss in shown],
+        }
+    )
     chart = site_chart(lost, rows) if any(loss.worst_unmet for loss in shown) else None
-    return Section("Loss of a site", text + _more(len(outcome.losses)), pd.DataFrame(table), chart)
+    return Section.of("Loss of a site", text + _more(len(outcome.losses)), table, chart)
 
 
 def _called(outcome: Outcome) -> dict[str, str]:

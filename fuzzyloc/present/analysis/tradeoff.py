@@ -5,7 +5,6 @@ from itertools import pairwise
 from string import ascii_uppercase
 
 import numpy as np
-import pandas as pd
 
 from fuzzyloc.analysis import TradeOff
 from fuzzyloc.arrays import Mask
@@ -14,6 +13,7 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.charts.analyses import band_chart, regret_chart
+from fuzzyloc.present.wording.cells import Cell, Table, count, figure, share
 from fuzzyloc.present.wording.goals import goal_label, goal_unit, goal_value
 from fuzzyloc.present.wording.phrases import exact, listing, names, number, percent, titled
 from fuzzyloc.present.wording.sentences import first_corner, is_crisp
@@ -42,7 +42,7 @@ def tradeoff_section(title: str, result: TradeOff) -> Section:
         chart = band_chart(result, called, goal)
     doubt = "" if result.complete else "The search ended early, so this is not all proved."
     text.append(f"The goal: {goal[0].lower()}{goal[1:]}. {doubt}".strip())
-    return Section(title, text, _table(result, called, found), chart)
+    return Section.of(title, text, _table(result, called, found), chart)
 
 
 def _named(plan: Plan, sites: Mask, most: int = 8) -> str:
@@ -62,8 +62,8 @@ def _gained(before: Plan, after: Plan) -> str:
 
     def change(corner: int) -> str:
         gain, old = _gain(before, after, corner), before.values[corner]
-        share = f" ({percent(abs(gain) / old)})" if old else ""
-        amount = goal_value(after, abs(gain)) + share if gain else "nothing"
+        part = f" ({percent(abs(gain) / old)})" if old else ""
+        amount = goal_value(after, abs(gain)) + part if gain else "nothing"
         where = "" if is_crisp(after) else f" in the {CORNER_WORDS[corner]} case"
         return f"{'loses' if gain < 0 else 'gains'} {amount}{where}"
 
@@ -139,25 +139,27 @@ def _overload(result: TradeOff) -> Iterator[str]:
     yield "The grade says how well the capacities are kept: 1 fully, 0 at the most you would allow."
 
 
-def _table(result: TradeOff, called: list[str], found: list[Plan]) -> pd.DataFrame:
+def _table(result: TradeOff, called: list[str], found: list[Plan]) -> Table:
     plans = result.plans
     heading = {"corners": "Layout", "sites": "At most", "overload": "Overload"}[result.over]
-    columns = {heading: called, **_layout_columns(result)}
+    columns: dict[str, Sequence[Cell | str]] = {heading: called, **_layout_columns(result)}
     if result.over == "overload":
-        columns["Grade"] = [f"{grade:.1f}" for grade in result.grades]
-        columns["Fullest site"] = [percent(p.figures.use.max()) if p.found else "" for p in plans]
-    columns["Sites open"] = [f"{len(plan.open):,}" if plan.found else "" for plan in plans]
+        columns["Grade"] = [figure(grade, "{:.1f}".format) for grade in result.grades]
+        columns["Fullest site" + ("" if is_crisp(found[0]) else ", any case")] = [
+            share(p.figures.use.max()) if p.found else "" for p in plans
+        ]
+    columns["Sites open"] = [count(len(plan.open)) if plan.found else "" for plan in plans]
     cases = dict(enumerate(word.capitalize() for word in CORNER_WORDS))
     for corner, case in ({MODE: "Goal"} if is_crisp(found[0]) else cases).items():
         text = _telling_apart([plan.values[corner] for plan in found])
-        columns[case] = [text(plan.values[corner]) if plan.found else "" for plan in plans]
+        columns[case] = [figure(p.values[corner], text) if p.found else "" for p in plans]
     if result.over == "sites":
         corner = first_corner(found[0])
-        gains = [number(_gain(before, after, corner)) for before, after in pairwise(plans)]
+        gains = [figure(_gain(before, after, corner)) for before, after in pairwise(plans)]
         columns[titled("Gain", "" if is_crisp(found[0]) else CORNER_WORDS[corner])] = ["", *gains]
     if not result.complete:
         columns["Proved"] = ["no" if plan.status == "feasible" else "yes" for plan in plans]
-    return pd.DataFrame(columns)
+    return Table.of(columns)
 
 
 def _layout_columns(result: TradeOff) -> dict[str, list[str]]:
@@ -175,14 +177,11 @@ def _layout_columns(result: TradeOff) -> dict[str, list[str]]:
 def _change(before: Plan | None, plan: Plan) -> str:
     if not plan.found:
         return "no plan"
-    if before is None or not before.found:
-        return _named(plan, plan.layout, 2) or "no site"
-    moves = {"open": plan.layout & ~before.layout, "close": before.layout & ~plan.layout}
-    parts = [
-        f"{verb} {_named(plan, sites) if sites.sum() <= 2 else counted(sites.sum(), 'site')}"
-        for verb, sites in moves.items()
-        if sites.any()
-    ]
+    if before is None or not before.found or len(plan.open) <= 4:
+        same = before is not None and before.found and before.open == plan.open
+        return "the same" if same else _named(plan, plan.layout, 4) or "no site"
+    moves = {"adds": plan.layout & ~before.layout, "drops": before.layout & ~plan.layout}
+    parts = [f"{verb} {_named(plan, sites, 2)}" for verb, sites in moves.items() if sites.any()]
     return "; ".join(parts) or "the same"
 
 

@@ -10,7 +10,7 @@ from fuzzyloc.analysis import TradeOff
 from fuzzyloc.analysis.stress_result import Outcome
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS
-from fuzzyloc.present.charts import styled
+from fuzzyloc.present.charts.style import styled
 from fuzzyloc.present.palette import ACCENT, CASES, CLOSED, INK
 from fuzzyloc.present.wording.phrases import number, percent, titled
 
@@ -77,18 +77,25 @@ def band_chart(result: TradeOff, labels: Sequence[str], goal: str) -> Any:
     return _finished(layers, _HEIGHT)
 
 
+def period_word(plan: Plan) -> str:
+    """What one draw of a stress test stands for: the period that the demand is for."""
+    return plan.instance.period or "period"
+
+
 def shortfall_chart(outcomes: Mapping[str, Outcome]) -> Any:
-    """On what share of the days at least so much of the demand goes unmet."""
-    rows = []
+    """In what share of the periods at least so much of the demand goes unmet."""
+    rows, period = [], period_word(next(iter(outcomes.values())).plan)
     for name, outcome in outcomes.items():
         curve = [(unmet, 1 - p / 100) for p, unmet in enumerate(outcome.unmet.percentiles) if unmet]
-        for order, (unmet, days) in enumerate([(0.0, outcome.short_share), *curve]):
-            days = min(days, outcome.short_share)
-            text = f"{percent(unmet)} or more, on {percent(days)} of days"
-            rows.append({"name": name, "order": order, "unmet": unmet, "days": days, "text": text})
+        for order, (unmet, part) in enumerate([(0.0, outcome.short_share), *curve]):
+            part = min(part, outcome.short_share)
+            text = f"{percent(unmet)} or more, in {percent(part)} of {period}s"
+            rows.append({"name": name, "order": order, "unmet": unmet, "part": part, "text": text})
     base = _chart(rows).encode(
         x=alt.X("unmet:Q", title="Share of demand unmet", axis=_shares()),
-        y=alt.Y("days:Q", title="Days with more than that unmet", axis=_shares()),
+        y=alt.Y(
+            "part:Q", title=f"{period.capitalize()}s with more than that unmet", axis=_shares()
+        ),
         color=_by_layout(outcomes),
         tooltip=_tooltip(name="Layout", text="Unmet"),
     )
@@ -104,7 +111,8 @@ def cost_spread_chart(outcomes: Mapping[str, Outcome], currency: str) -> Any:
         | {"text": number(outcome.cost.percentiles[50])}
         for name, outcome in outcomes.items()
     ]
-    title = f"{titled('Cost', currency)}: the median, nine days in ten, and all days"
+    period = period_word(next(iter(outcomes.values())).plan)
+    title = f"{titled('Cost', currency)}: the median, nine {period}s in ten, and all"
 
     def x(field: str) -> alt.X:
         return alt.X(f"{field}:Q", title=title, axis=_ticks(), scale=alt.Scale(zero=False))
@@ -122,8 +130,8 @@ def cost_spread_chart(outcomes: Mapping[str, Outcome], currency: str) -> Any:
 def site_chart(sites: Sequence[str], shares: Mapping[str, Sequence[float]]) -> Any:
     """Two shares of demand for each site, the smaller in front of the larger."""
     rows = [
-        {"name": site, "day": day, "share": share, "text": percent(share)}
-        for day, column in reversed(list(shares.items()))
+        {"name": site, "case": case, "share": share, "text": percent(share)}
+        for case, column in reversed(list(shares.items()))
         for site, share in zip(sites, column, strict=True)
     ]
     scale = alt.Scale(domain=list(shares), range=[ACCENT, CASES[2]])
@@ -133,8 +141,8 @@ def site_chart(sites: Sequence[str], shares: Mapping[str, Sequence[float]]) -> A
         .encode(
             x=alt.X("share:Q", title="Share of demand unmet", axis=_shares(), stack=None),
             y=_names(),
-            color=alt.Color("day:N", scale=scale, title=None),
-            tooltip=_tooltip(name="Site lost", day="Figure", text="Share"),
+            color=alt.Color("case:N", scale=scale, title=None),
+            tooltip=_tooltip(name="Site lost", case="Figure", text="Share"),
         )
     )
     return _finished([bars], 24 * len(sites))

@@ -5,7 +5,8 @@ import json
 import re
 from typing import Any
 
-_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+from fuzzyloc.present.wording.phrases import printable
+
 _PRIVATE_LETTERS = range(0xE000, 0xF900)
 
 
@@ -33,4 +34,4 @@ def _printable(value: Any, stand_ins: dict[int, int]) -> Any:
         return dict(_printable(list(value.items()), stand_ins))
     if isinstance(value, list | tuple):
         return [_printable(item, stand_ins) for item in value]
-    return _NOT_XML.sub("\ufffd", value).translate(stand_ins) if isinstance(value, str) else value
+    return printable(value).translate(stand_ins) if isinstance(value, str) else value

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fuzzyloc.domain.plan import Plan
@@ -10,6 +11,9 @@ from fuzzyloc.domain.plan import Plan
 if TYPE_CHECKING:
     from fuzzyloc.present.analysis.section import Section
     from fuzzyloc.present.comparison import Comparison
+
+# Each is imported on first use: their libraries take seconds to load together.
+_FORMATS = {".html": "html", ".pdf": "pdf", ".pptx": "slides", ".xlsx": "workbook"}
 
 
 def render(
@@ -19,11 +23,10 @@ def render(
     title: str = "",
     comparison: Comparison | None = None,
     sections: Iterable[Section] = (),
+    alternatives: Iterable[Plan] = (),
 ) -> bytes:
-    if extension == ".xlsx":
-        from fuzzyloc.present.report.workbook import workbook
+    """The report as a file. `alternatives` are plans that show what the goal gives up."""
+    from fuzzyloc.present.report.description import describe
 
-        return workbook(plan, title, comparison, sections)
-    from fuzzyloc.present.report.html import report
-
-    return report(plan, title=title, comparison=comparison, sections=sections).encode()
+    report = describe(plan, title, comparison, sections, alternatives)
+    return bytes(import_module(f"{__name__}.{_FORMATS[extension]}").build(report))

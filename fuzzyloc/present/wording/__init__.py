@@ -3,9 +3,12 @@
 Everything here is plain text that holds users' names as typed: whoever shows it escapes it.
 """
 
-from fuzzyloc.present.wording.assumptions import assumptions, caveat, notes
+from fuzzyloc.domain.goals import GOALS
+from fuzzyloc.present.wording.alternatives import gives_up
+from fuzzyloc.present.wording.assumptions import assumptions, caveat, licence_notes, notes
+from fuzzyloc.present.wording.exposure import risks
 from fuzzyloc.present.wording.figures import KeyFigure, card_figures, key_figures
-from fuzzyloc.present.wording.goals import OBJECTIVES, goal_label, goal_value
+from fuzzyloc.present.wording.goals import goal_label, goal_value
 from fuzzyloc.present.wording.phrases import (
     distance,
     listing,
@@ -17,7 +20,11 @@ from fuzzyloc.present.wording.phrases import (
     quantity,
     with_labels,
 )
-from fuzzyloc.present.wording.sentences import headline, proof, summary
+from fuzzyloc.present.wording.proofs import proof
+from fuzzyloc.present.wording.sentences import headline, summary
+from fuzzyloc.present.wording.sites import main_customers, site_moves
+
+OBJECTIVES = GOALS
 
 __all__ = [
     "OBJECTIVES",
@@ -26,11 +33,14 @@ __all__ = [
     "card_figures",
     "caveat",
     "distance",
+    "gives_up",
     "goal_label",
     "goal_value",
     "headline",
     "key_figures",
+    "licence_notes",
     "listing",
+    "main_customers",
     "money",
     "name",
     "names",
@@ -39,6 +49,8 @@ __all__ = [
     "percent",
     "proof",
     "quantity",
+    "risks",
+    "site_moves",
     "summary",
     "with_labels",
 ]

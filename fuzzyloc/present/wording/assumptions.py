@@ -1,21 +1,48 @@
 """What a result takes for granted, so that a reader can challenge it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from fuzzyloc import rules
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.domain.words import counted
+from fuzzyloc.domain.words import NO_CHOICE, counted
 from fuzzyloc.fuzzy.ranking import corner_weights
-from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW
-from fuzzyloc.present.wording.goals import OBJECTIVES, weighs_setup
-from fuzzyloc.present.wording.phrases import exact, listing, names, percent, with_unit
-from fuzzyloc.present.wording.sentences import is_crisp, is_efficient
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW, Triangular
+from fuzzyloc.present.wording.goals import weighs_setup
+from fuzzyloc.present.wording.phrases import (
+    distance_unit,
+    distance_word,
+    exact,
+    listing,
+    percent,
+    with_unit,
+)
+from fuzzyloc.present.wording.sentences import idle, is_crisp
 
 
 def notes(plan: Plan) -> list[str]:
     """What was assumed or noticed in reading the data and in solving."""
     return list(dict.fromkeys([*plan.instance.notes, *plan.notes]))
+
+
+def licence_notes(plans: Iterable[Plan]) -> list[str]:
+    """What the solver's licence obliges any paper that shows one of these plans to say."""
+    return licence_notes_in(note for plan in plans for note in plan.notes)
+
+
+def licence_notes_in(notes: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(note for note in notes if "bundled licence" in note))
+
+
+def solver_notes(plan: Plan) -> list[str]:
+    """What the solve noticed about the plan, without what other sentences say already."""
+    said = (
+        "Gurobi",
+        "HiGHS",
+        *((NO_CHOICE, "Over capacity", "This is today's") if plan.found else ()),
+    )
+    return [note for note in plan.notes if not any(words in note for words in said)]
 
 
 def caveat(plan: Plan) -> str:
@@ -25,37 +52,63 @@ def caveat(plan: Plan) -> str:
     if np.array_equal(capacity[LOW], capacity[HIGH]):
         return ""
     return (
-        "Each case pairs like with like, so high demand meets high capacity. A day of high demand "
-        "and low capacity is not covered unless you count on low capacity (the robust option)."
+        "Each case pairs like with like, so high demand meets high capacity. High demand with "
+        "low capacity is not covered unless you count on low capacity (the robust option)."
     )
 
 
 def assumptions(plan: Plan) -> list[str]:
-    statements = [*_question(plan), *_data(plan), caveat(plan), *_limits(plan)]
-    return [statement for statement in statements if statement]
+    return [statement for group in assumptions_by_topic(plan).values() for statement in group]
+
+
+def assumptions_by_topic(plan: Plan) -> dict[str, list[str]]:
+    split = [] if plan.settings.single_source else ["A customer may be split between sites."]
+    topics = {
+        "The question": _question(plan),
+        "The rules": [] if plan.method == "today" else [*rule_sentences(plan), *split],
+        "The data": [*_data(plan), caveat(plan)],
+    }
+    stated = {topic: list(filter(None, statements)) for topic, statements in topics.items()}
+    return {topic: statements for topic, statements in stated.items() if statements}
+
+
+def rule_sentences(plan: Plan) -> list[str]:
+    return list(rules.sentences(plan.instance, plan.settings))
 
 
 def goal_statement(plan: Plan) -> str:
-    goal = OBJECTIVES[plan.settings.objective].help
+    goal = plan.goal.help
     return f"The goal is {goal[0].lower()}{goal[1:]}"
 
 
 def rate_statement(plan: Plan) -> str:
-    rate, unit = plan.instance.rate, plan.instance.distance_unit
-    cost = with_unit(exact(rate.mode), plan.settings.currency)
-    cost += "" if rate.low == rate.high else f" ({exact(rate.low)} to {exact(rate.high)})"
-    return f"Transport costs {cost} per unit of demand and per {unit or 'unit of distance'}."
+    instance = plan.instance
+    if instance.cost is not None or instance.distance_is == "cost":
+        times = "" if tuple(instance.rate) == (1, 1, 1) else f", times {triangle(instance.rate)}"
+        return f"Transport costs are those of the lane table{times}."
+    per = distance_unit(instance) or f"unit of {distance_word(instance)}"
+    cost = triangle(instance.rate, plan.settings.currency)
+    return f"Transport costs {cost} per unit of demand and per {per}."
+
+
+def triangle(value: Triangular, unit: str = "") -> str:
+    spread = "" if value.low == value.high else f" ({exact(value.low)} to {exact(value.high)})"
+    return with_unit(exact(value.mode), unit) + spread
 
 
 def _question(plan: Plan) -> Iterator[str]:
     settings = plan.settings
     if plan.method == "today":
-        yield "Each customer is served by its current site, whatever the capacities and limits."
+        yield "Today's sites are measured as they are, whatever the capacities and limits."
+        if plan.instance.customers.current_site is not None:
+            yield "A customer with a current site is served from there."
         return
     yield goal_statement(plan)
     if weighs_setup(plan):
         yield f"Set-up costs count {exact(settings.setup_weight)} times their value in the goal."
-    if is_crisp(plan) or is_efficient(plan):
+    if settings.anywhere:
+        yield "New sites may lie anywhere; each is named after its nearest town."
+    if is_crisp(plan) or plan.efficient:
         return
     if settings.rank:
         weights = corner_weights(settings.rank, "max" if settings.maximises else "min")
@@ -68,11 +121,19 @@ def _question(plan: Plan) -> Iterator[str]:
 
 def _data(plan: Plan) -> Iterator[str]:
     instance, settings = plan.instance, plan.settings
-    customers = counted(len(instance.customers), "customer")
-    yield f"The study covers {customers} and {counted(len(instance.sites), 'site')}."
+    tables = {"customer": instance.customers, "site": instance.sites, "source": instance.sources}
+    sizes = [counted(len(table), noun) for noun, table in tables.items() if table is not None]
+    yield f"The study covers {listing(sizes)}. {idle(plan)}".strip()
+    if instance.period:
+        yield f"Demand, capacities and all costs are for one {instance.period}."
     yield rate_statement(plan)
-    if instance.distance_unit:
-        yield "Distances follow the roads." if settings.osrm else "Distances are as the crow flies."
+    if instance.sources:
+        rate = triangle(instance.inbound_rate or instance.rate, settings.currency)
+        yield f"Goods cost what their source charges, and come in at a rate of {rate}."
+    yield _distances(plan)
+    if instance.speed and instance.time is None and instance.distance_is != "time":
+        speed = with_unit(exact(instance.speed), instance.distance_unit)
+        yield f"Drive times are for a speed of {speed} an hour."
     if settings.demand_change:
         direction = "raised" if settings.demand_change > 0 else "lowered"
         yield f"Every demand is {direction} by {exact(abs(settings.demand_change))}%."
@@ -90,21 +151,17 @@ def _data(plan: Plan) -> Iterator[str]:
         yield "Each site counts on its low capacity in every case, even when demand is high."
 
 
-def _limits(plan: Plan) -> Iterator[str]:
-    if plan.method == "today":
-        return
-    settings, sites = plan.settings, plan.instance.sites
-    if settings.max_sites is not None:
-        yield f"At most {counted(settings.max_sites, 'site')} may open."
-    if settings.budget is not None:
-        budget = with_unit(exact(settings.budget), settings.currency)
-        yield f"Set-up may cost at most {budget}, in every case."
-    if settings.max_distance is not None:
-        reach = with_unit(exact(settings.max_distance), plan.instance.distance_unit)
-        yield f"Nobody is served from further away than {reach}."
-    split = "is served by one site" if settings.single_source else "may be split between sites"
-    yield f"A customer {split}."
-    called = names(sites)
-    for what, forced in (("Kept open", sites.required), ("Kept closed", sites.excluded)):
-        if forced.any():
-            yield f"{what}: {listing([called[site] for site in np.flatnonzero(forced)], 12)}."
+def _distances(plan: Plan) -> str:
+    instance = plan.instance
+    if instance.distance_is != "distance":
+        given = distance_word(instance)
+        return f"The lane table gives no distances, so limits and figures use its {given}s."
+    if instance.distance_from == "table":
+        return "Distances are those of the lane table."
+    if instance.distance_from == "road" or plan.settings.osrm:
+        return "Distances follow the roads."
+    if instance.detour != 1:
+        return (
+            f"Distances are {exact(instance.detour)} times the straight line, to stand for roads."
+        )
+    return "Distances are as the crow flies." if instance.distance_unit else ""

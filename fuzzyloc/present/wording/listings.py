@@ -1,82 +1,132 @@
 """Tables of rounded text under a planner's headings: most likely, then the range in brackets."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from fuzzyloc.arrays import Floats
+from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.present.wording.phrases import names, number, percent, span, titled
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
+from fuzzyloc.present.wording.cells import Cell, Table, count, figure, ranged
+from fuzzyloc.present.wording.figures import KeyFigure
+from fuzzyloc.present.wording.phrases import (
+    capital,
+    distance_unit,
+    distance_word,
+    listing,
+    names,
+    percent,
+    titled,
+)
+from fuzzyloc.present.wording.sentences import is_crisp
+from fuzzyloc.present.wording.sites import site_moves
 
-# A value and its range, which may be empty.
-Cell = tuple[str, str]
+if TYPE_CHECKING:
+    import pandas as pd
+
+Columns = dict[str, Sequence[Cell | str]]
 
 
-def site_columns(plan: Plan) -> dict[str, list[Cell]]:
-    """The open sites, busiest first, without the columns that would say nothing."""
+def by_case(plan: Plan, figures: Sequence[KeyFigure], *, total: bool = False) -> Table:
+    """A row for each figure, and a column for each case that there is."""
+    cases = {MODE: "Value"} if is_crisp(plan) else dict(enumerate(map(capital, CORNER_WORDS)))
+    rows = [[Cell(titled(one.label, one.unit)), *map(one.cell, cases)] for one in figures]
+    return Table(["Figure", *cases.values()], rows, total)
+
+
+def site_listing(plan: Plan, baseline: Plan | None = None) -> Table:
+    """The open sites, busiest first, then those that close; without columns that say nothing."""
     sites, figures, settings = plan.instance.sites, plan.figures, plan.settings
-    chosen = np.flatnonzero(plan.layout)
-    chosen = chosen[np.argsort(-figures.load[MODE, chosen], kind="stable")]
-    called, served = names(sites), np.bincount(plan.flows.site, minlength=len(sites))
-    goods, capacity = settings.demand_unit, sites.capacity[:, chosen]
-    columns = {
-        "Site": [(called[site], "") for site in chosen],
-        titled("Load", goods): _cells(figures.load[:, chosen]),
-    }
-    if np.isfinite(capacity).any():
-        use = zip(_cells(figures.use[:, chosen], percent), np.isfinite(capacity[0]), strict=True)
-        columns["Capacity used"] = [cell if limited else ("", "") for cell, limited in use]
-        columns[titled("Capacity", goods)] = _cells(capacity)
+    moves = site_moves(plan, baseline)
+    chosen = np.flatnonzero(moves != "")
+    chosen = chosen[np.lexsort((-figures.load[MODE, chosen], ~plan.layout[chosen]))]
+    called, goods, capacity = names(sites), settings.demand_unit, sites.capacity[:, chosen]
+    columns: Columns = {}
+    if plan.sizes:
+        columns["Size"] = [sites.size[site] for site in chosen]
+    columns["Customers"] = [count(served) for served in figures.customers[chosen]]
+    columns[titled("Load", goods)] = ranged(figures.load[:, chosen])
+    if np.isfinite(sites.capacity[:, plan.layout]).any():
+        use = zip(ranged(figures.use[:, chosen], percent), np.isfinite(capacity[0]), strict=True)
+        columns[titled("Capacity", goods)] = ranged(capacity)
+        columns["Capacity used"] = [cell if limited else "" for cell, limited in use]
     if figures.overload.any():
-        columns[titled("Above capacity", goods)] = _cells(figures.overload[:, chosen])
-    columns["Customers"] = [(f"{served[site]:,}", "") for site in chosen]
+        columns[titled("Above capacity", goods)] = ranged(figures.overload[:, chosen])
     if figures.setup_cost.any():
-        columns[titled("Set-up cost", settings.currency)] = _cells(sites.setup_cost[:, chosen])
-    return columns
+        columns[titled("Set-up cost", settings.currency)] = ranged(sites.setup_cost[:, chosen])
+    is_open = plan.layout[chosen]
+    columns = {heading: _where(is_open, cells) for heading, cells in columns.items()}
+    if sites.closing_cost[:, chosen[~is_open]].any():
+        closing = ranged(sites.closing_cost[:, chosen])
+        columns[titled("Closing cost", settings.currency)] = _where(~is_open, closing)
+    first: Columns = {"Site": [called[site] for site in chosen]}
+    if "open" not in moves:
+        first["Change"] = [capital(str(move)) for move in moves[chosen]]
+    return Table.of(first | columns)
 
 
-def unserved_columns(plan: Plan) -> dict[str, list[Cell]]:
+def _where(shown: Mask, cells: Sequence[Cell | str]) -> list[Cell | str]:
+    return [cell if show else "" for cell, show in zip(cells, shown, strict=True)]
+
+
+def source_listing(plan: Plan) -> Table | None:
+    """Each source, busiest first, with the sites that it feeds in the most likely case."""
+    sources, inbound, supplied = plan.instance.sources, plan.inbound, plan.figures.supplied
+    if not sources:
+        return None
+    order = np.argsort(-supplied[MODE], kind="stable")
+    called, sites, goods = names(sources), names(plan.instance.sites), plan.settings.demand_unit
+    lanes = [lane for lane in np.argsort(-inbound.amount[MODE]) if inbound.amount[MODE, lane]]
+    fed = ([sites[inbound.site[k]] for k in lanes if inbound.source[k] == s] for s in order)
+    columns: Columns = {
+        "Source": [called[source] for source in order],
+        "Feeds": [listing(which, 3) for which in fed],
+        titled("Supplies", goods): ranged(supplied[:, order]),
+    }
+    if np.isfinite(sources.capacity).any():
+        columns[titled("Capacity", goods)] = ranged(sources.capacity[:, order])
+    if sources.unit_cost.any():
+        columns[titled("Unit cost", plan.settings.currency)] = ranged(sources.unit_cost[:, order])
+    return Table.of(columns)
+
+
+def unserved_listing(plan: Plan) -> Table:
     """The customers left short in some case, the greatest shortfall first."""
     customers, unserved = plan.instance.customers, plan.figures.unserved
     short = np.flatnonzero(unserved.any(axis=0))
     short = short[np.lexsort((-unserved[:, short].sum(axis=0), -unserved[MODE, short]))]
     called, goods = names(customers), plan.settings.demand_unit
-    return {
-        "Customer": [(called[customer], "") for customer in short],
-        titled("Demand", goods): _cells(customers.demand[:, short]),
-        titled("Unserved", goods): _cells(unserved[:, short]),
+    columns: Columns = {
+        "Customer": [called[customer] for customer in short],
+        titled("Demand", goods): ranged(customers.demand[:, short]),
+        titled("Unserved", goods): ranged(unserved[:, short]),
     }
+    return Table.of(columns)
 
 
 def customer_summary(plan: Plan) -> pd.DataFrame:
     """Every customer, in the order of their table."""
     instance, figures, settings = plan.instance, plan.figures, plan.settings
     main, sites = figures.main_site, [*names(instance.sites), ""]
-    distance = instance.link_distances(np.arange(len(main)), main)[MODE]
-    columns = {
-        "Customer": [(name, "") for name in names(instance.customers)],
-        "Main site": [(sites[site], "") for site in main],
-        titled("Distance", instance.distance_unit): [
-            (number(length), "") for length in np.where(main >= 0, distance, np.nan)
-        ],
-        titled("Demand", settings.demand_unit): _cells(instance.customers.demand),
-        titled("Transport cost", settings.currency): _cells(figures.customer_cost),
+    distance = np.where(main >= 0, instance.distances(MODE)[np.arange(len(main)), main], np.nan)
+    far = titled(capital(distance_word(instance)), distance_unit(instance))
+    columns: Columns = {
+        "Customer": names(instance.customers),
+        "Main site": [sites[site] for site in main],
+        far: list(map(figure, distance.tolist())),
+        titled("Demand", settings.demand_unit): ranged(instance.customers.demand),
+        titled(customer_cost_label(plan), settings.currency): ranged(figures.customer_cost),
     }
     if figures.unserved.any():
-        columns[titled("Unserved", settings.demand_unit)] = _cells(figures.unserved)
-    return _frame(columns)
+        columns[titled("Unserved", settings.demand_unit)] = ranged(figures.unserved)
+    return Table.of(columns).frame()
 
 
-def _cells(values: Floats, text: Callable[[float], str] = number) -> list[Cell]:
-    return [(text(cases[MODE]), span(cases, text)) for cases in values.T.tolist()]
-
-
-def _frame(columns: dict[str, list[Cell]]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            heading: [f"{value} ({spread})" if spread else value for value, spread in cells]
-            for heading, cells in columns.items()
-        }
+def customer_cost_label(plan: Plan) -> str:
+    costs = plan.figures.costs
+    return (
+        "Cost to serve" if costs["handling"].any() or costs["shortage"].any() else "Transport cost"
     )

@@ -11,8 +11,10 @@ import numpy as np
 from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import exact as exact
 
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def number(value: float) -> str:
@@ -30,9 +32,9 @@ def number(value: float) -> str:
     return f"{rounded:.3g}"
 
 
-def exact(value: float) -> str:
-    """A number that the user gave, and so would not want rounded."""
-    return f"{value:,.12g}"
+def scale(greatest: float) -> tuple[float, str]:
+    """What to divide the numbers of a chart by, and the word for that."""
+    return next(((size, word) for size, word in _SCALES if greatest >= size), (1.0, ""))
 
 
 def percent(share: float) -> str:
@@ -74,8 +76,44 @@ def quantity(value: float, settings: Settings) -> str:
     return with_unit(number(value), settings.demand_unit)
 
 
+def distance_word(instance: Instance) -> str:
+    """What the instance's distances are: a lane table's one number may be money or time."""
+    return {"cost": "lane cost", "time": "drive time"}.get(instance.distance_is, "distance")
+
+
+def distance_unit(instance: Instance) -> str:
+    return {"cost": "", "time": "min"}.get(instance.distance_is, instance.distance_unit)
+
+
 def distance(value: float, instance: Instance) -> str:
-    return with_unit(number(value), instance.distance_unit)
+    return with_unit(number(value), distance_unit(instance))
+
+
+def reach(value: float, instance: Instance) -> str:
+    """A limit, to follow "within". A bare number says what it measures."""
+    unit = distance_unit(instance)
+    return (
+        with_unit(exact(value), unit) if unit else f"a {distance_word(instance)} of {exact(value)}"
+    )
+
+
+def per_period(instance: Instance) -> str:
+    """To follow an amount: " a year", or nothing if the period is not known."""
+    return f" a {instance.period}" if instance.period else ""
+
+
+def signed(value: float, text: Callable[[float], str] = number) -> str:
+    return ("+" if value > 0 else "-" if value < 0 else "") + text(abs(value))
+
+
+def capital(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
+def printable(text: str) -> str:
+    """Without the characters that XML, and so SVG and every office file, cannot hold."""
+    return _NOT_XML.sub("\ufffd", text)
 
 
 def titled(title: str, unit: str) -> str:

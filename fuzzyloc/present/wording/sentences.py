@@ -1,25 +1,25 @@
-"""The recommendation, what it achieves, and how far it is proved."""
+"""The recommendation, and what it achieves."""
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.domain.plan import Plan, stage_words
+from fuzzyloc.domain.goals import Kind
+from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import NO_CHOICE, counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW, MODE
 from fuzzyloc.present.wording.figures import all_figures
 from fuzzyloc.present.wording.phrases import (
-    distance,
+    distance_word,
     exact,
     listing,
     name,
     names,
+    per_period,
     percent,
     quantity,
-    with_unit,
+    reach,
 )
-
-# A gap below this is the solver's arithmetic, and not worth a reader's attention.
-_NEGLIGIBLE_GAP = 1e-4
+from fuzzyloc.present.wording.sites import action, busiest_first, open_before, site_names
 
 
 def headline(plan: Plan) -> str:
@@ -27,23 +27,27 @@ def headline(plan: Plan) -> str:
         return "No plan can meet these demands and limits."
     if not plan.found:
         return "No plan was found before the search ended."
-    called = names(plan.instance.sites)
+    if from_today := _from_today(plan):
+        return from_today[0]
+    called = site_names(plan)
     chosen = [called[site] for site in busiest_first(plan)]
     if not chosen:
         return "Today's network uses no site." if plan.method == "today" else "Open no site."
     verb = "Today's network uses" if plan.method == "today" else "Open"
-    count = f"{verb} {len(chosen):,} of {counted(len(called), 'site')}"
+    of = "" if plan.instance.sites.placed.any() else f"{len(chosen):,} of "
+    count = f"{verb} {of}{counted(len(called) if of else len(chosen), 'site')}"
     if any(note.startswith(NO_CHOICE) for note in plan.notes):
         return f"{count}, only because nothing limits their number."
     return f"{count}: {listing(chosen, 7)}."
 
 
-def busiest_first(plan: Plan) -> list[int]:
-    """The open sites by falling load; a few are easier to find in the order of their table."""
-    chosen = np.flatnonzero(plan.layout)
-    if len(chosen) > 8:
-        chosen = chosen[np.argsort(-plan.figures.load[MODE, chosen], kind="stable")]
-    return list(chosen.tolist())
+def _from_today(plan: Plan) -> tuple[str, str] | None:
+    if open_before(plan) is None:
+        return None
+    called = np.array(site_names(plan), dtype=object)
+    return action(
+        called[plan.opens].tolist(), called[plan.closes].tolist(), called[plan.stays].tolist()
+    )
 
 
 def first_corner(plan: Plan) -> int:
@@ -53,53 +57,81 @@ def first_corner(plan: Plan) -> int:
 
 def is_crisp(plan: Plan) -> bool:
     """Whether the three cases are one."""
-    instance = plan.instance
-    sites = instance.sites
-    data = (instance.customers.demand, sites.capacity, sites.setup_cost, instance.distance)
-    same = all(np.array_equal(values[0], values[-1]) for values in data)
-    return same and instance.rate.low == instance.rate.high
-
-
-def is_efficient(plan: Plan) -> bool:
-    """Whether it is one of a trade-off's layouts, and so not the best for any one priority."""
-    return plan.efficient
+    instance, sites, sources = plan.instance, plan.instance.sites, plan.instance.sources
+    data = [instance.customers.demand, instance.distance, instance.lanes]
+    data += [sites.capacity, sites.setup_cost, sites.handling_cost, sites.closing_cost]
+    data += [sources.capacity, sources.unit_cost, sources.lanes] if sources else []
+    rates = (instance.rate, instance.inbound_rate, instance.shortage_cost)
+    same = all(rate is None or rate.low == rate.high for rate in rates)
+    return same and all(len(v) == 1 or np.array_equal(v[0], v[-1]) for v in data)
 
 
 def summary(plan: Plan) -> str:
     """What the plan achieves, and anything that it leaves undone."""
+    return " ".join(summary_lines(plan))
+
+
+def summary_lines(plan: Plan) -> list[str]:
     if not plan.found:
-        return ""
-    return " ".join(filter(None, (_achievement(plan), _unserved(plan), _overloads(plan))))
+        return []
+    _, sites = _from_today(plan) or ("", "")
+    return [line for line in (sites, _achievement(plan), troubles(plan)) if line]
+
+
+def troubles(plan: Plan) -> str:
+    return " ".join(filter(None, (_unserved(plan), _overloads(plan))))
 
 
 def _achievement(plan: Plan) -> str:
-    settings, instance, figures = plan.settings, plan.instance, plan.figures
+    instance, figures, goal = plan.instance, plan.figures, plan.goal
     if not len(plan.flows):
         return "Nothing is delivered."
     shown = all_figures(plan)
     likely = "" if is_crisp(plan) else "most likely "
-    reach = with_unit(exact(settings.max_distance or 0), instance.distance_unit)
-    reach = reach if instance.distance_unit else f"a distance of {reach}"
-    longest = distance(figures.greatest_distance.max(), instance)
-    average = f"Demand travels {shown['mean_distance'].value} on average and {longest} at most."
-    setup = f"set-up costs {shown['setup_cost'].phrase}" if figures.setup_cost.any() else ""
-    match "total" if plan.method == "today" else settings.objective:
-        case "center":
-            worst = name(instance.customers, figures.worst_customer[MODE])
-            worst = f"number {worst}" if worst.isdigit() else worst
-            total = f"The whole network {likely}costs {shown['total_cost'].phrase}."
-            cost = f"The dearest customer to serve is {worst}, at {shown['worst_cost'].value}."
-            return f"{total} {cost}" if figures.worst_cost[MODE] else total
-        case "radius":
-            link = f"The dearest link {likely}costs {shown['dearest_link'].phrase} per unit."
-            return f"{link} {average}"
-        case "cover":
-            served = f"Every customer is served from within {reach}"
-            return f"{served}, and {setup}." if setup else f"{served}. {average}"
-        case "max-cover":
-            return f"It {likely}serves {shown['served_share'].phrase} of demand within {reach}."
-        case _:
-            return f"The whole network {likely}costs {shown['total_cost'].phrase}. {average}"
+    cost = shown["total_cost"]
+    spread = f" ({cost.range})" if cost.range else ""
+    total = f"The whole network {likely}costs {cost.value}{per_period(instance)}{spread}."
+    mean, most = shown["mean_distance"].value, shown["greatest_distance"].value
+    travel = f"Demand travels {mean} on average and {most} at most."
+    if instance.distance_is == "cost":
+        travel = f"The {distance_word(instance)} is {mean} on average and {most} at most."
+    kind = Kind.SUM if plan.method == "today" else goal.kind
+    if kind is Kind.WORST_CUSTOMER and figures.worst_cost[MODE]:
+        worst = name(instance.customers, figures.worst_customer[MODE])
+        worst = f"number {worst}" if worst.isdigit() else worst
+        return f"{total} The dearest customer to serve is {worst}, at {shown['worst_cost'].value}."
+    if kind is Kind.WORST_LINK:
+        return f"The dearest link {likely}costs {shown['dearest_link'].phrase} per unit. {travel}"
+    if kind is Kind.SITES_ONLY:
+        served = f"Every customer{' with demand' if idle(plan) else ''} is served{_within(plan)}"
+        setup = f", and set-up costs {shown['setup_cost'].phrase}."
+        end = setup if figures.setup_cost.any() else f". {travel}"
+        return f"{served}{end} {idle(plan)}".strip()
+    if goal.maximises and plan.method != "today":
+        return f"It {likely}serves {shown['served_share'].phrase} of demand{_within(plan)}."
+    return f"{total} {travel}"
+
+
+def _within(plan: Plan) -> str:
+    settings, limits = plan.settings, []
+    if settings.max_distance is not None:
+        limits.append(reach(settings.max_distance, plan.instance))
+    if settings.max_time is not None:
+        limits.append(f"{exact(settings.max_time)} min")
+    if np.isfinite(plan.instance.customers.max_distance).any():
+        limits.append("the customers' own limits")
+    return f" within {listing(limits)}" if limits else ""
+
+
+def idle(plan: Plan) -> str:
+    """The customers that no claim about all of them covers; empty if there are none."""
+    customers = plan.instance.customers
+    none = np.flatnonzero(customers.demand[HIGH] == 0)
+    if not len(none):
+        return ""
+    called = names(customers)
+    who = f"{counted(len(none), 'customer')} {'has' if len(none) == 1 else 'have'} no demand"
+    return f"{who}, and so no site: {listing([called[customer] for customer in none], 3)}."
 
 
 def _worst_case(plan: Plan, amounts: Floats) -> tuple[int, str]:
@@ -131,62 +163,3 @@ def _overloads(plan: Plan) -> str:
     ]
     verb = "runs" if len(over) == 1 else "run"
     return f"{counted(len(over), 'site')} {verb} above capacity{when}: {listing(which, 3)}."
-
-
-def proof(plan: Plan) -> str:
-    """Whether a better plan can exist."""
-    if plan.status == "infeasible":
-        return "It is proved that no plan exists."
-    if not plan.found:
-        return "Nothing is proved: a plan may exist. Allow more time."
-    if plan.method == "today":
-        return "This is the network as it is run today: it is measured, not optimised."
-    if is_efficient(plan):
-        if plan.status != "optimal":
-            return "Not proved efficient: the search ended early."
-        return "Proved efficient: no other plan is better in one case and no worse in the others."
-    if plan.status == "optimal":
-        gap = max((stage.gap or 0 for stage in plan.stages), default=0)
-        margin = f" by more than {_share(gap)}" if gap > _NEGLIGIBLE_GAP else ""
-        claim = f"no other {_rivals(plan)} does better on this goal"
-        return f"Proved best: {claim}{margin}{_priority(plan)}."
-    return " ".join(["Not proved best: the search ended early.", *_stage_findings(plan)])
-
-
-def _rivals(plan: Plan) -> str:
-    """What the proof ranges over, lest a forced layout be read as the best of all."""
-    settings, sites = plan.settings, plan.instance.sites
-    fixed = sites.required | sites.excluded
-    if fixed.all():
-        return "use of these given sites"
-    limits = (settings.max_sites, settings.budget, settings.max_distance)
-    limited = fixed.any() or settings.single_source or any(limit is not None for limit in limits)
-    return "plan within the limits set" if limited else "plan"
-
-
-def _priority(plan: Plan) -> str:
-    if is_crisp(plan):
-        return ""
-    if plan.settings.rank:
-        return ", with the three cases weighed as you chose"
-    first, second, third = (CORNER_WORDS[CORNERS.index(corner)] for corner in plan.settings.order)
-    return f", taking the {first} case first, then the {second}, then the {third}"
-
-
-def _stage_findings(plan: Plan) -> list[str]:
-    """Up to the first stage in doubt: the later ones hold only if it stands."""
-    findings, crisp = list[str](), is_crisp(plan)
-    for stage in plan.stages:
-        where = "" if crisp else f" in the {stage_words(stage.corner)}"
-        if stage.gap is None:
-            return [*findings, f"It is not known how much better a plan could be{where}."]
-        if stage.gap > plan.settings.gap + 1e-6:
-            return [*findings, f"A better plan could gain at most {_share(stage.gap)}{where}."]
-        findings.append(f"It is proved{where}.")
-    return findings
-
-
-def _share(gap: float) -> str:
-    """A bound is rounded up, so that it stays true."""
-    step = 10.0 ** (np.floor(np.log10(100 * gap)) - 1)
-    return f"{np.format_float_positional(np.ceil(100 * gap / step - 1e-9) * step, 9, trim='-')}%"

@@ -1,0 +1,144 @@
+"""The charts of the report as plain numbers and labels, for Altair and for slides alike."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fuzzyloc.domain.figures import _bands as round_bands
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.present.comparison.saving import same_money
+from fuzzyloc.present.palette import ACCENT, SOFT
+from fuzzyloc.present.wording.figures import COST_PARTS, cost_parts, share_within
+from fuzzyloc.present.wording.phrases import (
+    distance_unit,
+    distance_word,
+    exact,
+    number,
+    per_period,
+    percent,
+    scale,
+    signed,
+    span,
+    titled,
+    with_unit,
+)
+
+BEFORE, GAIN, LOSS = "#9aa5b1", "#00875f", "#d55e00"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A bar from `start` to `end`. A total starts at zero."""
+
+    label: str
+    start: float
+    end: float
+    text: str
+    colour: str
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """A waterfall. Its numbers are already in the unit that `title` names."""
+
+    title: str
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    shares: tuple[float, ...]
+    colour: str
+
+    @property
+    def texts(self) -> list[str]:
+        return list(map(percent, self.shares))
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Columns of shares, side by side at each limit."""
+
+    title: str
+    limits: tuple[float, ...]
+    unit: str
+    series: tuple[Series, ...]
+
+    @property
+    def categories(self) -> list[str]:
+        return [with_unit(exact(limit), self.unit) for limit in self.limits]
+
+
+Shape = Bridge | Shares
+Names = tuple[str, str]  # of the baseline and the plan
+
+
+def cost_shape(plan: Plan, baseline: Plan | None = None, names: Names = ("", "")) -> Bridge | None:
+    """A bridge from the baseline where costs can be subtracted; None if nothing costs anything."""
+    if baseline is not None and same_money(baseline, plan):
+        return _bridge(baseline, plan, names) if cost_parts(baseline, plan) else None
+    return _build_up(plan) if cost_parts(plan) else None
+
+
+def _build_up(plan: Plan) -> Bridge:
+    """The parts of the cost, each on top of the last, and then their total."""
+    figures, parts = plan.figures, cost_parts(plan)
+    size, title = _money(plan, figures.total_cost[MODE])
+    steps, level = [], 0.0
+    for part in parts:
+        cases = (figures.costs[part] / size).tolist()
+        end = level + cases[MODE]
+        steps.append(Step(COST_PARTS[part][0], level, end, number(cases[MODE]), SOFT, span(cases)))
+        level = end
+    total = (figures.total_cost / size).tolist()
+    steps.append(Step("Total", 0, total[MODE], number(total[MODE]), ACCENT, span(total)))
+    return Bridge(title, tuple(steps))
+
+
+def _bridge(baseline: Plan, plan: Plan, names: Names) -> Bridge:
+    """From the baseline's most likely cost to the plan's, by what each part adds or saves."""
+    first, last = (float(one.figures.total_cost[MODE]) for one in (baseline, plan))
+    size, title = _money(plan, max(first, last))
+    level = first / size
+    steps = [Step(names[0], 0, level, number(level), BEFORE)]
+    for part in cost_parts(baseline, plan):
+        change = float(plan.figures.costs[part][MODE] - baseline.figures.costs[part][MODE])
+        change = change / size if abs(change) > 1e-9 * max(first, last) else 0.0
+        colour = LOSS if change > 0 else GAIN
+        steps.append(Step(COST_PARTS[part][0], level, level + change, signed(change), colour))
+        level += change
+    return Bridge(title, (*steps, Step(names[1], 0, last / size, number(last / size), ACCENT)))
+
+
+def _money(plan: Plan, greatest: float) -> tuple[float, str]:
+    size, word = scale(greatest)
+    unit = f"{word} {plan.settings.currency}".strip()
+    return size, titled(f"Cost{per_period(plan.instance)}", unit)
+
+
+def distance_shape(
+    plan: Plan, baseline: Plan | None = None, names: Names = ("", "Plan")
+) -> Shares | None:
+    """The share of the most likely demand within each round distance; None if nothing travels."""
+    instance, drawn = plan.instance, [(names[1], plan, ACCENT)]
+    if baseline is not None and _measure(baseline) == _measure(plan):
+        drawn.insert(0, (names[0], baseline, BEFORE))
+    greatest = max(float(one.figures.greatest_distance[MODE]) for _, one, _ in drawn)
+    if not 0 < greatest < np.inf:
+        return None
+    bands = round_bands(greatest)
+    series = (
+        Series(name, tuple(share_within(one, bands)[MODE].tolist()), colour)
+        for name, one, colour in drawn
+    )
+    title = f"Share of demand served from within each {distance_word(instance)}"
+    return Shares(title, tuple(bands.tolist()), distance_unit(instance), tuple(series))
+
+
+def _measure(plan: Plan) -> tuple[str, str]:
+    return plan.instance.distance_is, plan.instance.distance_unit

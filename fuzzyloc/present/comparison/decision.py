@@ -1,0 +1,208 @@
+"""The first lines of any result: what to do, what it saves, and what happens to service."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.fuzzy.triangular import HIGH, MODE
+from fuzzyloc.present import wording
+from fuzzyloc.present.comparison.moves import Changes, changes
+from fuzzyloc.present.comparison.premises import differences
+from fuzzyloc.present.comparison.saving import Saving, on_same_data, same_money, saving
+from fuzzyloc.present.wording.figures import KeyFigure, all_figures, service_figures
+from fuzzyloc.present.wording.phrases import capital, listing, money, per_period, quantity
+from fuzzyloc.present.wording.sentences import summary_lines, troubles
+
+Tone = Literal["good", "bad", ""]
+_MOST_CARDS = 5
+
+
+@dataclass(frozen=True)
+class Card:
+    """A figure to show large, with a line below it."""
+
+    label: str
+    value: str
+    below: str = ""
+    help: str = ""
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`warnings` must stand right beside the lines, which could mislead without them."""
+
+    headline: str
+    lines: tuple[str, ...]
+    warnings: tuple[str, ...]
+    cards: tuple[Card, ...] = ()
+
+
+def alone(plan: Plan) -> Verdict:
+    lines = summary_lines(plan) if plan.found else [wording.with_labels(plan.reason or "")]
+    cards = (
+        Card(one.label, one.value, one.range, one.help, "bad" if one.key == "overload" else "")
+        for one in wording.card_figures(plan)
+    )
+    return Verdict(wording.headline(plan), tuple(filter(None, lines)), _doubts(plan), tuple(cards))
+
+
+def against(baseline: Plan, name: str, plan: Plan) -> Verdict:
+    """Both have a plan. `name` is the baseline's."""
+    called, moves = baseline_words(name), changes(baseline, plan)
+    unlike, fair = _unlike(baseline, plan)
+    saved = saving(baseline, plan) if same_money(baseline, plan) else None
+    lines = (
+        moves.detail,
+        cost_line(baseline, called, plan, unlike=bool(unlike)),
+        service_line(baseline, plan),
+        " ".join(filter(None, (troubles(plan), _relief(baseline, called, plan)))),
+    )
+    warnings = (
+        _warning(unlike, fair, called),
+        _less_delivered(baseline, called, plan),
+        *_doubts(plan),
+    )
+    cards = [*_saving_cards(saved, fair, called, bool(unlike)), *_cards(baseline, plan, moves)]
+    return Verdict(
+        moves.headline,
+        tuple(filter(None, lines)),
+        tuple(filter(None, warnings)),
+        tuple(cards[:_MOST_CARDS]),
+    )
+
+
+def baseline_words(name: str) -> str:
+    """The baseline as it is called inside a sentence."""
+    return "today's network" if name.lower() in ("today", "today's network") else f"“{name}”"
+
+
+def cost_line(baseline: Plan, called: str, plan: Plan, *, unlike: bool) -> str:
+    if not same_money(baseline, plan):
+        now, was = (
+            money(one.figures.total_cost[MODE], one.settings) + per_period(one.instance)
+            for one in (plan, baseline)
+        )
+        return f"It costs {now}, and {called} {was}: these cannot be subtracted."
+    saved = saving(baseline, plan)
+    amount = saved.amount + per_period(plan.instance) + (f" ({saved.share})" if saved.share else "")
+    if not saved.sign:
+        line = f"It costs the same as {called}"
+    elif saved.sign > 0 and not unlike:
+        line = f"It saves {amount} against {called}"
+    else:
+        line = f"It costs {amount} {'less' if saved.sign > 0 else 'more'} than {called}"
+    line += ", on different data" * unlike
+    if saved.is_mixed:
+        return f"{line}; it costs {saved.range}."
+    return f"{line}, with a range of {saved.range}." if saved.range else f"{line}."
+
+
+def service_line(baseline: Plan, plan: Plan) -> str:
+    old, new = all_figures(baseline), all_figures(plan)
+    mean, most = (_moves(old[key], new[key]) for key in ("mean_distance", "greatest_distance"))
+    line = f"{new['mean_distance'].label} {mean}, and the greatest {most}."
+    levels = plan.settings.service[:1] or baseline.settings.service[:1]
+    pairs = zip(service_figures(baseline, levels), service_figures(plan, levels), strict=False)
+    return " ".join([line, *(f"{now.label} {_moves(was, now)}." for was, now in pairs)])
+
+
+def _moves(was: KeyFigure, now: KeyFigure) -> str:
+    if was.value == now.value:
+        return f"stays at {now.value}"
+    if (was.label, was.unit) != (now.label, now.unit):
+        return f"is {now.value}"
+    verb = "rises" if now.values[MODE] > was.values[MODE] else "falls"
+    return f"{verb} from {was.bare(was.values[MODE])} to {now.value}"
+
+
+def _relief(baseline: Plan, called: str, plan: Plan) -> str:
+    over = baseline.figures.overload.any(axis=1)
+    if not over.any() or plan.figures.overload.any():
+        return ""
+    when = " in the high case" if over[HIGH] and not over[MODE] else ""
+    return f"{capital(called)} runs above capacity{when}; this plan does not."
+
+
+def _unlike(baseline: Plan, plan: Plan) -> tuple[list[str], Saving | None]:
+    """How the data differ, and the saving on the same data if that is another."""
+    phrases = [one.phrase for one in differences(baseline, plan) if one.alters_data]
+    if not (phrases and same_money(baseline, plan) and (rerun := on_same_data(baseline, plan))):
+        return phrases, None
+    saved, fair = saving(baseline, plan), saving(rerun, plan)
+    return phrases, None if (fair.amount, fair.sign) == (saved.amount, saved.sign) else fair
+
+
+def unlike_data(baseline: Plan, name: str, plan: Plan) -> str:
+    """The warning for every place that shows the saving; empty if it is like for like."""
+    return _warning(*_unlike(baseline, plan), baseline_words(name))
+
+
+def _warning(phrases: list[str], fair: Saving | None, called: str) -> str:
+    if not phrases:
+        return ""
+    text = f"Not like for like. {'; '.join(phrases)}."
+    if fair is None:
+        return text
+    result = {1: f"saves {fair.phrase}", -1: f"costs {fair.phrase} more", 0: "costs the same"}
+    return f"{text} With {called} run unchanged on the same data, this plan {result[fair.sign]}."
+
+
+def _less_delivered(baseline: Plan, called: str, plan: Plan) -> str:
+    """Unserved demand that has no price makes either plan look cheaper than it is."""
+    was, now = (one.figures.unserved[MODE].sum() for one in (baseline, plan))
+    short, who, than = (plan, "This plan", called) if now > was else (baseline, called, "this plan")
+    if abs(now - was) <= 1e-6 * max(was, now) or short.instance.shortage_cost is not None:
+        return ""
+    lack = quantity(abs(now - was), short.settings)
+    return f"{capital(who)} leaves {lack} more unserved than {than}, and is charged nothing for it."
+
+
+def _doubts(plan: Plan) -> tuple[str, ...]:
+    unproved = plan.status == "feasible" and plan.method != "today"
+    caveats = map(wording.with_labels, plan.instance.caveats)
+    return (*([wording.proof(plan)] if unproved else []), *caveats)
+
+
+def _saving_cards(
+    saved: Saving | None, fair: Saving | None, called: str, unlike: bool
+) -> Iterator[Card]:
+    for one, kind in ((fair, ", like for like"), (saved, ", unlike data" * unlike)):
+        if one is not None:
+            spread = "not in every case" if one.is_mixed else one.range
+            tone: Tone = (
+                ""
+                if not one.sign or (unlike and one is saved)
+                else "good"
+                if one.sign > 0
+                else "bad"
+            )
+            yield Card(
+                ("Extra cost" if one.sign < 0 else "Saving") + kind,
+                one.amount,
+                " · ".join(filter(None, (one.share, spread))),
+                f"The difference in total cost from {called}, with its range over the cases.",
+                tone,
+            )
+
+
+def _cards(baseline: Plan, plan: Plan, moves: Changes) -> Iterator[Card]:
+    old, new = all_figures(baseline), all_figures(plan)
+    shown = {figure.key for one in (baseline, plan) for figure in wording.key_figures(one)}
+    levels = [key for key in new if key.startswith("within")]
+    for key in (
+        "total_cost",
+        "sites",
+        "mean_distance",
+        *levels[:1],
+        "served_share",
+        "greatest_distance",
+    ):
+        if key == "sites":
+            counts = {"new": moves.opened, "closed": moves.closed}
+            below = listing([f"{len(ids):,} {word}" for word, ids in counts.items() if ids])
+            yield Card(new[key].label, new[key].value, below or "no change", new[key].help)
+        elif key in shown:
+            was = f"was {old[key].value}" if key in old else new[key].range
+            yield Card(new[key].label, new[key].value, was, new[key].help)

@@ -1,0 +1,74 @@
+"""Which sites open, stay and close from one plan to another, and which customers move."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
+from fuzzyloc.present.wording.phrases import listing, names
+from fuzzyloc.present.wording.sites import action, same_places, same_sites, site_names
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The ids of sites, and of the customers whose main site changes.
+
+    `headline` says what to do, and `detail` the rest of it; `sentence` reports all of it.
+    """
+
+    opened: tuple[str, ...]
+    closed: tuple[str, ...]
+    kept: tuple[str, ...]
+    moved: tuple[str, ...]
+    sentence: str
+    headline: str = ""
+    detail: str = ""
+
+
+def main_sites(plan: Plan) -> dict[str, str | None]:
+    sites, main = plan.instance.sites.ids, plan.figures.main_site.tolist()
+    served_by = (sites[site] if site >= 0 else None for site in main)
+    return dict(zip(plan.instance.customers.ids, served_by, strict=True))
+
+
+def changes(baseline: Plan, plan: Plan) -> Changes:
+    """Their tables may differ, so places are matched by id."""
+    if not (baseline.found and plan.found):
+        which = "The baseline" if plan.found else "This scenario"
+        return Changes((), (), (), (), f"{which} has no plan, so there is nothing to compare.")
+    old, new = baseline.instance.sites, plan.instance.sites
+    theirs, ours = same_sites(old, new)
+    both = baseline.layout[theirs] & plan.layout[ours]
+    kept = ours[both]
+    opened = np.setdiff1d(np.flatnonzero(plan.layout), kept)
+    closed = np.setdiff1d(np.flatnonzero(baseline.layout), theirs[both])
+
+    # Each old site's index among the new ones; the last entry is for no site.
+    renumbered = np.append(np.full(len(old), -2), -1)
+    renumbered[theirs] = ours
+    before, after = same_places(baseline.instance.customers, plan.instance.customers)
+    moved = after[renumbered[baseline.figures.main_site[before]] != plan.figures.main_site[after]]
+
+    sized, plain, former = site_names(plan), names(new), names(old)
+    opens, closes = [sized[j] for j in opened], [former[j] for j in closed]
+    headline, detail = action(opens, closes, [plain[j] for j in kept])
+    resized = [
+        f"{plain[j]} from {old.size[i]} to {new.size[j]}"
+        for i, j in zip(theirs[both], kept, strict=True)
+        if old.size[i] and new.size[j] and old.size[i] != new.size[j]
+    ]
+    who = counted(len(moved), "customer") if len(moved) else "No customer"
+    rest = f"Resize {listing(resized, 3)}. " if resized else ""
+    rest += f"{who} {'change' if len(moved) > 1 else 'changes'} main site."
+    parts = [f"{verb} {listing(s)}" for verb, s in (("opens", opens), ("closes", closes)) if s]
+    sites = f"It {'; it '.join(parts)}; it keeps {counted(len(kept), 'site')}."
+    return Changes(
+        tuple(new.ids[j] for j in opened),
+        tuple(old.ids[j] for j in closed),
+        tuple(new.ids[j] for j in kept),
+        tuple(plan.instance.customers.ids[i] for i in moved),
+        f"{sites if parts else 'The same sites are open.'} {rest}",
+        headline,
+        f"{detail} {rest}".strip(),
+    )

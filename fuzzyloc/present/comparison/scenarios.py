@@ -1,0 +1,183 @@
+"""Named plans side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.errors import InputError
+from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
+from fuzzyloc.present.comparison.decision import Verdict, against, alone
+from fuzzyloc.present.comparison.moves import Changes, changes
+from fuzzyloc.present.comparison.premises import Difference, differences
+from fuzzyloc.present.comparison.saving import same_money
+from fuzzyloc.present.wording.cells import Cell, Table, count
+from fuzzyloc.present.wording.figures import KeyFigure, all_figures, key_figures
+from fuzzyloc.present.wording.phrases import number, percent, signed
+from fuzzyloc.present.wording.proofs import standing
+from fuzzyloc.present.wording.sentences import is_crisp
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ALSO_IN_THE_HIGH_CASE = ("Total cost", "Unserved demand", "Load above capacity")
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`plans` has the baseline first."""
+
+    plans: Mapping[str, Plan]
+    baseline: str
+
+    @property
+    def others(self) -> list[str]:
+        return [name for name in self.plans if name != self.baseline]
+
+    def name_of(self, plan: Plan) -> str | None:
+        """What the plan, or another copy of it, is called here."""
+        for same in (lambda one: one is plan, lambda one: _is_copy(one, plan)):
+            for name, one in self.plans.items():
+                if same(one):
+                    return name
+        return None
+
+    def baseline_for(self, plan: Plan) -> Plan | None:
+        """None if the plan is the baseline itself, or if either has no plan."""
+        baseline = self.plans[self.baseline]
+        usable = baseline.found and plan.found and self.name_of(plan) != self.baseline
+        return baseline if usable else None
+
+    def changes(self, name: str) -> Changes:
+        return changes(self.plans[self.baseline], self.plans[name])
+
+    def differences(self, name: str) -> tuple[Difference, ...]:
+        return differences(self.plans[self.baseline], self.plans[name])
+
+    def verdict(self, name: str) -> Verdict:
+        baseline, plan = self.plans[self.baseline], self.plans[name]
+        if name == self.baseline or not (baseline.found and plan.found):
+            return alone(plan)
+        return against(baseline, self.baseline, plan)
+
+    def table(self) -> pd.DataFrame:
+        """Text: a row for each figure, a column for each scenario, differences in brackets."""
+        frame = self.cells().frame()
+        return frame.iloc[:, 1:].set_axis(frame.iloc[:, 0].rename("Figure"))
+
+    def cells(self) -> Table:
+        """Most likely values, each with its difference from the baseline as its remark."""
+        rows = [[Cell(label), *map(Cell, texts)] for label, texts in self.premises()]
+        for label, corner, figures in self.figures():
+            cells = (self.cell(figures, index, corner) for index in range(len(figures)))
+            rows.append([Cell(label), *cells])
+        for label, counts in self.counts():
+            rows.append([Cell(label), *(Cell() if n is None else count(n) for n in counts)])
+        return Table(["", *self.plans], rows)
+
+    def premises(self) -> Iterator[tuple[str, list[str]]]:
+        """The rows of words: how far each plan is proved, and what it takes for granted."""
+        plans = list(self.plans.values())
+        yield "Result", list(map(standing, plans))
+        if len({plan.goal.title for plan in plans if plan.method != "today"}) > 1:
+            yield "Goal", ["" if plan.method == "today" else plan.goal.title for plan in plans]
+        found = [self.differences(name) for name in self.others]
+        for label, in_data in (("Not like for like", True), ("Rules that differ", False)):
+            texts = [
+                "; ".join(
+                    d.phrase for d in own if d.alters_data == in_data and d.option != "objective"
+                )
+                for own in found
+            ]
+            if any(texts):
+                yield label, ["", *texts]
+
+    def figures(
+        self, *, every_case: bool = False
+    ) -> Iterator[tuple[str, int, list[KeyFigure | None]]]:
+        """Each figure that matters to some plan: its label, the case shown, and one for each."""
+        plans = list(self.plans.values())
+        levels = [level for plan in plans for level in plan.settings.service]
+        figures = [_figures(plan, levels) for plan in plans]
+        wanted = {
+            figure.label for plan in plans for figure in key_figures(plan)[plan.method == "today" :]
+        }
+        wanted |= {"Sites open", "Total cost"}
+        if len({own["Demand"].value for own in figures if own}) > 1:
+            wanted.add("Demand")
+        uncertain = not all(map(is_crisp, plans))
+        for label in dict.fromkeys(label for own in figures for label in own if label in wanted):
+            row = [own.get(label) for own in figures]
+            yield label, MODE, row
+            if uncertain and every_case and label != "Sites open":
+                yield f"{label}, low case", LOW, row
+                yield f"{label}, high case", HIGH, row
+            elif uncertain and label in _ALSO_IN_THE_HIGH_CASE:
+                yield f"{label}, high case", HIGH, row
+
+    def counts(self) -> Iterator[tuple[str, list[int | None]]]:
+        if not self.plans[self.baseline].found:
+            return
+        found = [self.changes(name) if self.plans[name].found else None for name in self.others]
+        parts = {"Sites opened": "opened", "Sites closed": "closed", "Customers who move": "moved"}
+        for label, part in parts.items():
+            yield label, [None, *(len(getattr(one, part)) if one else None for one in found)]
+
+    def change(self, figures: list[KeyFigure | None], index: int, corner: int) -> float | None:
+        """The difference of one plan's figure from the baseline's; None if it has no meaning."""
+        base, figure, plans = figures[0], figures[index], list(self.plans.values())
+        if not index or base is None or figure is None or base.unit != figure.unit:
+            return None
+        if figure.key.endswith("_cost") and not same_money(plans[0], plans[index]):
+            return None
+        change = figure.values[corner] - base.values[corner]
+        return change if abs(change) > 1e-6 * abs(base.values[corner]) else 0.0
+
+    def cell(self, figures: list[KeyFigure | None], index: int, corner: int) -> Cell:
+        base, figure = figures[0], figures[index]
+        if figure is None:
+            return Cell()
+        cell = replace(figure.cell(corner), text=figure.text(figure.values[corner]))
+        if base is None or (change := self.change(figures, index, corner)) is None:
+            return cell
+        before = base.values[corner]
+        if not change:
+            return replace(cell, remark="same")
+        if figure.is_share:
+            return replace(cell, remark=f"{signed(change, percent).removesuffix('%')} points")
+        if figure.key == "sites" or not before or abs(change / before) < 5e-4:
+            return replace(cell, remark=signed(change))
+        return replace(cell, remark=f"{signed(change, number)}, {signed(change / before, percent)}")
+
+
+def compare(plans: Mapping[str, Plan], baseline: str | None = None) -> Comparison:
+    """Compare named plans with one of them, by default the first."""
+    baseline = next(iter(plans), "") if baseline is None else baseline
+    if baseline not in plans:
+        raise InputError(f"The baseline {baseline!r} is none of the scenarios {list(plans)}.")
+    return Comparison({baseline: plans[baseline], **plans}, baseline)
+
+
+def verdict(plan: Plan, comparison: Comparison | None = None) -> Verdict:
+    """The first lines of a result: against the baseline, if there is one and it is another plan."""
+    if comparison is None or (baseline := comparison.baseline_for(plan)) is None:
+        return alone(plan)
+    return against(baseline, comparison.baseline, plan)
+
+
+def _is_copy(one: Plan, other: Plan) -> bool:
+    same = (one.settings, one.status, one.open) == (other.settings, other.status, other.open)
+    return same and np.array_equal(one.figures.total_cost, other.figures.total_cost)
+
+
+def _figures(plan: Plan, levels: list[str]) -> dict[str, KeyFigure]:
+    if not plan.found:
+        return {}
+    figures = all_figures(plan, levels)
+    last = figures.pop("fullest")
+    made = (*figures.values(), key_figures(plan)[0], last)
+    return {figure.label: figure for figure in made}

@@ -1,0 +1,148 @@
+"""The one description of the report, in the order in which it is read."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
+from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.present import charts, wording
+from fuzzyloc.present.analysis.section import Section
+from fuzzyloc.present.comparison import Comparison, compare, verdict
+from fuzzyloc.present.comparison.decision import baseline_words
+from fuzzyloc.present.report.findings import Findings
+from fuzzyloc.present.report.outline import Chapter, Map, Report
+from fuzzyloc.present.wording import listings
+from fuzzyloc.present.wording.assumptions import (
+    assumptions_by_topic,
+    licence_notes_in,
+    solver_notes,
+)
+from fuzzyloc.present.wording.phrases import listing, percent
+from fuzzyloc.present.wording.sentences import is_crisp
+
+_MOST_UNSERVED = 15
+
+
+def describe(
+    plan: Plan,
+    title: str = "",
+    comparison: Comparison | None = None,
+    sections: Iterable[Section] = (),
+    alternatives: Iterable[Plan] = (),
+) -> Report:
+    sections, today = list(sections), date.today()
+    comparison = (
+        comparison if comparison and (comparison.others or comparison.baseline_for(plan)) else None
+    )
+    pair = _pair(plan, comparison)
+    baseline = pair.plans[pair.baseline] if pair else None
+    plans = [plan, *(comparison.plans.values() if comparison else ())]
+    notes = [note for source in (*plans, *sections) for note in source.notes]
+    findings = Findings(plan, pair) if plan.found else None
+    cases = (
+        "Each figure is the most likely value; a range spans the low, most likely and high case."
+    )
+    return Report(
+        title=title or "Location study",
+        date=f"{today.day} {today:%B %Y}",
+        plan=plan,
+        verdict=verdict(plan, comparison),
+        advice=[wording.gives_up(plan, other) for other in alternatives],
+        proof=wording.proof(plan),
+        basis=cases if plan.found and not is_crisp(plan) else "",
+        notices=licence_notes_in(notes),
+        map=Map("Map", plan, baseline),
+        savings=findings.savings() if findings else [],
+        findings=findings.chapters() if findings else [],
+        details=list(_details(plan, baseline)) if plan.found else [],
+        scenarios=list(_scenarios(plan, comparison)) if comparison and comparison.others else [],
+        analyses=list(map(_analysis, sections)),
+        method=_method(plan),
+        comparison=comparison if comparison and comparison.others else pair,
+    )
+
+
+def _pair(plan: Plan, comparison: Comparison | None) -> Comparison | None:
+    if comparison is None or (baseline := comparison.baseline_for(plan)) is None:
+        return None
+    name = comparison.name_of(plan) or ("Plan" if comparison.baseline != "Plan" else "This plan")
+    return compare({comparison.baseline: baseline, name: plan})
+
+
+def _details(plan: Plan, baseline: Plan | None) -> Iterator[Chapter]:
+    if (sites := listings.site_listing(plan, baseline)).rows:
+        load = plan.figures.load[MODE]
+        message = f"{counted(len(plan.open), 'site')} {'is' if len(plan.open) == 1 else 'are'} open"
+        if len(plan.open) > 1 and load.any():
+            busiest = wording.name(plan.instance.sites, load.argmax())
+            message += f"; {busiest} is the busiest"
+        note = "A customer counts once, at the site that sends it most."
+        split = len(plan.flows) > plan.figures.customers.sum()
+        yield Chapter("Sites", f"{message}.", table=sites, note=note if split else "")
+    if sources := listings.source_listing(plan):
+        yield Chapter("Sources", _supply(plan), table=sources)
+    if (short := listings.unserved_listing(plan)).rows:
+        message = f"{counted(len(short.rows), 'customer')} can be left short."
+        cut = f"These are the {_MOST_UNSERVED} largest shortfalls. The workbook lists them all."
+        note = cut if len(short.rows) > _MOST_UNSERVED else ""
+        yield Chapter("Unserved demand", message, table=short.first(_MOST_UNSERVED), note=note)
+
+
+def _supply(plan: Plan) -> str:
+    supplied, sources = plan.figures.supplied[MODE], plan.instance.sources
+    if not sources or not supplied.any():
+        return "No source is used."
+    share = percent(supplied.max() / supplied.sum())
+    return f"{wording.name(sources, supplied.argmax())} supplies {share} of the goods."
+
+
+def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
+    plans, baseline = comparison.plans, comparison.plans[comparison.baseline]
+    called = baseline_words(comparison.baseline)
+    unlike = [
+        f"“{name}”"
+        for name in comparison.others
+        if any(d.alters_data for d in comparison.differences(name))
+    ]
+    warning = f"The data or assumptions of {listing(unlike)} differ from those of {called}."
+    yield Chapter(
+        "Scenarios compared",
+        f"{counted(len(comparison.others), 'scenario')} against {called}.",
+        warnings=[f"Not like for like. {warning}"] if unlike else [],
+        chart=charts.comparison_chart(comparison)
+        if sum(one.found for one in plans.values()) > 2
+        else None,
+        table=comparison.cells(),
+        note="Most likely values, each with its difference from the baseline.",
+    )
+    for name in comparison.others:
+        topic, other = f"{name}, against {comparison.baseline}", plans[name]
+        if not (baseline.found and other.found):
+            why = wording.with_labels(other.reason or "")
+            yield Chapter(topic, comparison.changes(name).sentence, [why] if why else [])
+            continue
+        drawn = Map(f"Map of the changes in {name}", other, baseline, of_changes=True)
+        if name != comparison.name_of(plan):
+            said = comparison.verdict(name)
+            own = [
+                text
+                for text in said.warnings
+                if text not in map(wording.with_labels, plan.instance.caveats)
+            ]
+            yield Chapter(topic, said.headline, [" ".join(said.lines)], own, map=drawn)
+        elif moved := comparison.changes(name).moved:  # the rest is on the first page
+            verb = "changes" if len(moved) == 1 else "change"
+            yield Chapter(topic, f"{counted(len(moved), 'customer')} {verb} main site.", map=drawn)
+
+
+def _analysis(section: Section) -> Chapter:
+    paragraphs = list(map(wording.with_labels, section.paragraphs))
+    return Chapter(
+        section.title, paragraphs=paragraphs, chart=section.chart, table=section.listing()
+    )
+
+
+def _method(plan: Plan) -> dict[str, Sequence[str]]:
+    result = [wording.proof(plan), *map(wording.with_labels, solver_notes(plan))]
+    return {**assumptions_by_topic(plan), "The result": result}

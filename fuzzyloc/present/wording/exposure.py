@@ -1,0 +1,86 @@
+"""What could go wrong with a plan, as far as its three cases tell."""
+
+import numpy as np
+
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, LOW, MODE
+from fuzzyloc.present.wording.phrases import listing, money, names, percent, quantity
+from fuzzyloc.present.wording.sentences import is_crisp
+
+_FULL = 0.995
+
+
+def risks(plan: Plan) -> list[str]:
+    """The first sentence can stand as their heading."""
+    if not plan.found or not len(plan.flows):
+        return []
+    found = (_swing(plan), _short(plan), _capacity(plan), _mismatch(plan), _reliance(plan))
+    return [sentence for sentence in found if sentence]
+
+
+def _swing(plan: Plan) -> str:
+    if is_crisp(plan):
+        return "Every figure rests on one estimate: there is no low or high case."
+    low, likely, high = plan.figures.total_cost
+    if not likely or high - low <= 1e-9 * likely:
+        return "The cost is the same in the low, most likely and high case."
+    more = f"{percent(high / likely - 1)} more" if high > likely else "no more"
+    return f"The high case costs {money(high, plan.settings)}, {more} than the most likely."
+
+
+def _short(plan: Plan) -> str:
+    unserved, demand = plan.figures.unserved.sum(axis=1), plan.instance.customers.demand.sum(axis=1)
+    if not unserved.any():
+        return "" if is_crisp(plan) else "All demand is served, even in the high case."
+    corner = HIGH - int(unserved[::-1].argmax())
+    when = "" if is_crisp(plan) else f" in the {CORNER_WORDS[corner]} case"
+    lack = quantity(unserved[corner], plan.settings)
+    return f"Unserved demand is {lack}{when}, or {percent(unserved[corner] / demand[corner])}."
+
+
+def _capacity(plan: Plan) -> str:
+    figures, called = plan.figures, names(plan.instance.sites)
+    if not np.isfinite(plan.instance.sites.capacity[:, plan.layout]).any():
+        return ""
+    corner = max((HIGH, MODE, LOW), key=lambda case: round(figures.use[case].max(), 6))
+    use, when = (
+        figures.use[corner],
+        "" if is_crisp(plan) else f" in the {CORNER_WORDS[corner]} case",
+    )
+    over = figures.overload[corner] > 0
+    tight = np.flatnonzero(over if over.any() else use >= _FULL)
+    if not len(tight):
+        return (
+            f"No site fills: {called[use.argmax()]} comes nearest, at {percent(use.max())}{when}."
+        )
+    which = listing([called[site] for site in sorted(tight, key=lambda site: -use[site])], 4)
+    state = "above capacity" if over.any() else "full, with no room to spare"
+    verb = "is" if len(tight) == 1 else "are"
+    return f"{counted(len(tight), 'site')} {verb} {state}{',' * bool(when)}{when}: {which}."
+
+
+def _mismatch(plan: Plan) -> str:
+    """The case that no plan is made for, unless it counts on low capacity."""
+    capacity = plan.instance.sites.capacity[:, plan.layout].sum(axis=1)
+    load = plan.figures.served[HIGH]
+    if capacity[LOW] >= min(load, capacity[HIGH]):
+        return ""
+    held = percent(capacity[LOW] / load)
+    return f"Should high demand meet low capacity, the open sites could hold {held} of it."
+
+
+def _reliance(plan: Plan) -> str:
+    load, sites = plan.figures.load[MODE], plan.instance.sites
+    if not load.any():
+        return ""
+    busiest = int(load.argmax())
+    others = plan.layout & (np.arange(len(load)) != busiest)
+    if not others.any():
+        return f"Everything passes through one site, {names(sites)[busiest]}."
+    text = f"{names(sites)[busiest]} carries {percent(load[busiest] / load.sum())} of the load."
+    if (room := sites.capacity[MODE, others].sum()) >= load.sum():
+        return text
+    return (
+        f"{text} Were it lost, the other sites could hold {percent(room / load.sum())} of it all."
+    )
