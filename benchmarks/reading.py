@@ -1,18 +1,26 @@
-"""Time and memory of reading a table, at sizes ten times apart. Prints a Markdown table.
+"""Time and memory of reading a table, at sizes ten times apart. Prints Markdown.
 
 python benchmarks/reading.py [ROWS ...]
+python benchmarks/reading.py orders [LINES]    order lines, against pandas.read_csv
 """
 
+import multiprocessing
+import resource
 import sys
+import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fuzzyloc.inputs import Upload, load
 
+DATA = Path(__file__).parents[1] / "data"
 SITES = pd.DataFrame({"id": range(20), "lat": np.linspace(44, 50, 20), "lon": 2.0})
 
 
@@ -82,5 +90,74 @@ def main(sizes: list[int]) -> None:
             print(f"| {name} | {rows:,} | {seconds:.2f} | {peak / 1e6:.0f} |", flush=True)
 
 
-if __name__ == "__main__":
+def write_orders(form: str, lines: int, path: Path) -> None:
+    """Three years of orders from 5,000 customers."""
+    rng = np.random.default_rng(0)
+    towns = pd.read_csv(DATA / "us-warehouses" / "customers.csv").sample(
+        5000, replace=True, random_state=0
+    )
+    who = rng.integers(5000, size=lines)
+    moments = np.datetime64("2022-01-01") + np.sort(rng.integers(1096 * 86400, size=lines)).astype(
+        "m8[s]"
+    )
+    table = pd.DataFrame(
+        {
+            "Order ID": np.arange(lines) + 10**6,
+            "Order Date": moments.astype("M8[D]"),
+            "Customer ID": np.array([f"C{n}" for n in range(5000)], object)[who],
+            "Product": np.array([f"SKU-{n}" for n in range(800)], object)[
+                rng.integers(800, size=lines)
+            ],
+            "Quantity": rng.integers(1, 40, lines),
+        }
+    )
+    places = pd.read_csv(DATA / "order-lines" / "orders.csv", dtype=str).sample(
+        5000, replace=True, random_state=0
+    )
+    if form == "coordinates":
+        table["lat"], table["lon"] = towns["lat"].to_numpy()[who], towns["lon"].to_numpy()[who]
+    elif form == "postcodes":
+        table["ZIP"] = places["ZIP"].to_numpy()[who]
+    else:
+        table["City"], table["State"] = (places[h].to_numpy()[who] for h in ("City", "State"))
+    if form == "towns, times, 20 columns":
+        table["Order Date"] = moments
+        table["Customer Name"] = "Café " + table["Customer ID"]
+        table["Sales"] = rng.uniform(1, 900, lines).round(2)
+        for n in range(11):
+            table[f"Remark {n}"] = np.array(["Standard Class", "Office, Home"], object)[who % 2]
+    table.to_csv(path, index=False)
+
+
+def measured(reader: str, path: Path) -> tuple[float, float]:
+    """CPU seconds, and the most memory that the process ever held, in MB."""
+    start = time.process_time()
+    pd.read_csv(path) if reader == "pandas" else load(path, candidates=50)
+    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+
+
+def alone(work: Callable[..., Any], *arguments: Any) -> Any:
+    """In a new process, so that nothing is cached and its memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def orders(lines: int) -> None:
+    print("| order lines with | MB | `read_csv` s | `load` s | ratio | peak MB |")
+    print("|---|--:|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "orders.csv")
+        for form in ("coordinates", "postcodes", "towns", "towns, times, 20 columns"):
+            alone(write_orders, form, lines, path)
+            (base, _), (own, peak) = (alone(measured, by, path) for by in ("pandas", "fuzzyloc"))
+            print(
+                f"| {form} | {path.stat().st_size / 1e6:.0f} | {base:.2f} | {own:.2f} "
+                f"| {own / base:.1f} | {peak:,.0f} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__" and sys.argv[1:2] == ["orders"]:
+    orders(int(sys.argv[2]) if sys.argv[2:] else 1_000_000)
+elif __name__ == "__main__":
     main([int(rows) for rows in sys.argv[1:]] or [10_000, 100_000])

@@ -14,14 +14,21 @@ import pandas as pd
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Grid
-from fuzzyloc.inputs.files import layers, limits, workbook
+from fuzzyloc.inputs.files import limits, records
 from fuzzyloc.inputs.files.decoding import decode
 from fuzzyloc.inputs.files.delimited import read_delimited
-from fuzzyloc.inputs.files.frames import read_frame
+from fuzzyloc.inputs.files.frames import read_frame, read_parquet, read_records
+from fuzzyloc.inputs.files.maps import kml, layers
 from fuzzyloc.inputs.files.upload import Source, Upload, fetch
+from fuzzyloc.inputs.files.workbooks.calamine import Workbook
+from fuzzyloc.inputs.files.workbooks.filled_cells import OLD_EXCEL
 
-_TABLE_SUFFIXES = (".shp", ".csv", ".tsv", ".geojson", ".gpkg", ".xlsx")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_TABLE_SUFFIXES = (
+    *(".csv", ".tsv", ".xlsx", ".xls", ".xlsb", ".ods", ".parquet"),
+    *(".shp", ".geojson", ".gpkg", ".kml"),
+)
+# Beside another table these are mostly descriptions of it.
+_LAST_RESORT = (".json", ".jsonl", ".txt")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +59,14 @@ def open_book(source: Source, kind: str, settings: Settings) -> Book:
 def _open(file: Upload, settings: Settings, *, nested: bool = False) -> Book:
     if file.data.startswith(b"PK\x03\x04"):
         return _open_zip(file, settings, nested=nested)
-    if file.data.startswith(_OLD_EXCEL):
+    if file.data.startswith(OLD_EXCEL):
         return _workbook(file)
+    if file.data.startswith(b"PAR1") and b"\x00" in file.data[:200]:
+        return Book(
+            file.name, (), lambda _, most: read_parquet(file.name, file.data, settings.crs, most)
+        )
+    if records.is_json(file.data) or kml.is_kml(file.data):
+        return _document(file, settings)
     if layers.is_geopackage(file.data):
         names = layers.geopackage_layers(file.name, file.data)
 
@@ -67,23 +80,44 @@ def _open(file: Upload, settings: Settings, *, nested: bool = False) -> Book:
 
 def _read_text(file: Upload, settings: Settings, most_rows: int) -> Grid:
     text, notes = decode(file, settings.encoding)
-    start = "".join(text[:200].split())
-    if start.startswith(("{", "[{")):
-        grid = layers.read_json(file.name, text, settings.crs, most_rows)
-    elif start.lower().startswith(("<?xml", "<!doctype", "<html", "<kml", "<ogr")):
+    if "".join(text[:200].split()).lower().startswith(("<?xml", "<!doctype", "<html", "<ogr")):
         raise InputError(f"{file.name} is a web page or XML. Save its table as CSV or GeoJSON.")
-    else:
-        grid = read_delimited(file.name, text, most_rows)
+    grid = read_delimited(file.name, text, most_rows)
     return replace(grid, notes=(*notes, *grid.notes))
 
 
-def _workbook(file: Upload) -> Book:
-    sheets = workbook.sheet_names(file)
+def _document(file: Upload, settings: Settings) -> Book:
+    """JSON or KML, either of which may hold several tables."""
+    text, notes = decode(file, settings.encoding)
+    if is_map := kml.is_kml(file.data):
+        tables = kml.layers(file.name, text)
+    else:
+        tables = dict(records.tables(records.parse(file.name, text)))
+    if not tables:
+        raise InputError(f"{file.name} holds no table. Give a list of records, or GeoJSON.")
+    sheets = tuple(tables) if len(tables) > 1 else ()
 
     def read(sheet: str, most: int) -> Grid:
-        return workbook.read_sheet(file, sheet, _sheet_name(file, sheets, sheet), most)
+        name, table = (
+            _sheet_name(file, sheets, sheet),
+            tables[sheet if sheets else next(iter(tables))],
+        )
+        if is_map or records.is_geojson(table):
+            grid = layers.read_geojson(name, table, settings.crs, most)
+        else:
+            grid = read_records(name, records.rows(table), most)
+        return replace(grid, notes=(*notes, *grid.notes))
 
     return Book(file.name, sheets, read)
+
+
+def _workbook(file: Upload) -> Book:
+    book = Workbook(file)
+
+    def read(sheet: str, most: int) -> Grid:
+        return book.read(sheet, _sheet_name(file, book.sheets, sheet), most)
+
+    return Book(file.name, book.sheets, read)
 
 
 def _sheet_name(file: Upload, sheets: tuple[str, ...], sheet: str) -> str:
@@ -120,17 +154,20 @@ def _open_zip(file: Upload, settings: Settings, *, nested: bool) -> Book:
             limits.require_unpacked(file.name, len(file.data), size)
             names = archive.namelist()
             if "[Content_Types].xml" in names or "content.xml" in names:
-                workbook.require_compact(file.name, archive)
+                # Reading each part to its end proves the size that the archive declares for it.
+                if archive.testzip():
+                    raise _damaged(file)
                 return _workbook(file)
             members = {
                 path: archive.read(name)
                 for name, path in zip(names, map(PurePosixPath, names), strict=True)
-                if path.suffix.lower() in (*_TABLE_SUFFIXES, *layers.SHAPEFILE_PARTS)
+                if path.suffix.lower() in (*_TABLE_SUFFIXES, *_LAST_RESORT, *layers.SHAPEFILE_PARTS)
                 and not (nested or path.name.startswith("."))
             }
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
         raise _damaged(file) from None
     tables = {str(path): path for path in members if path.suffix.lower() in _TABLE_SUFFIXES}
+    tables = tables or {str(path): path for path in members if path.suffix.lower() in _LAST_RESORT}
     if not tables:
         raise InputError(f"{file.name} holds no table. Zip a Shapefile's files, or a CSV.")
 

@@ -1,7 +1,9 @@
 """Bytes to text."""
 
 import codecs
+import io
 import re
+from itertools import islice
 
 from charset_normalizer import from_bytes
 
@@ -28,6 +30,7 @@ _OTHER = ("cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874")
 _ASIAN = ("cp932", "euc_jp", "gb18030", "big5", "cp949")
 _SIGNS = re.compile("[€£°º\xaa\xa0\u2019\u2013\u2014“”«»²³]")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
+_ACCENTED_WORD = re.compile(r"\w{0,30}[^\x00-\x7f]\w{0,30}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -53,12 +56,13 @@ def decode(file: Upload, encoding: str | None) -> tuple[str, list[str]]:
     if len(_CONTROL.findall(text, 0, 4096)) > 8 or text.startswith("%PDF"):
         raise InputError(
             f"{file.name} is not a table that fuzzyloc reads. "
-            "Save it as CSV, xlsx, GeoJSON, GeoPackage or a zipped Shapefile."
+            "Save it as CSV, xlsx, Parquet, GeoJSON, KML, GeoPackage or a zipped Shapefile."
         )
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(f"{file.name} line {line} holds a NUL byte. Save the file again as UTF-8.")
-    word = guessed and re.search(r"\w{0,30}[^\x00-\x7f]\w{0,30}", text)
+    accent = guessed and re.search(r"[^\x00-\x7f]", text)
+    word = accent and _ACCENTED_WORD.search(text, max(0, accent.start() - 30))
     if not word:
         return text, []
     return text, [
@@ -84,6 +88,8 @@ def _evident(data: bytes) -> str | None:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 6 and min(even, odd) < len(head) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if data.isascii():
+        return "utf-8"
     try:
         data.decode()
     except UnicodeDecodeError:
@@ -95,8 +101,8 @@ def _evident(data: bytes) -> str | None:
 
 
 def _guess(data: bytes) -> str:
-    lines = [line for line in data.splitlines() if not line.isascii()][:2000]
-    sample = b"\n".join(lines)[:200_000]
+    lines = io.BytesIO(data) if b"\n" in data else data.splitlines(keepends=True)
+    sample = b"".join(islice((line for line in lines if not line.isascii()), 2000))[:200_000]
     found = list(dict.fromkeys(_FOREIGN_WORD.findall(sample)))[:500]
     faults = {name: sum(not _spelled(word, name) for word in found) for name in _LATIN}
     best = min(faults, key=faults.__getitem__)

@@ -1,11 +1,13 @@
-"""DataFrames, and the map layers that become them."""
+"""DataFrames, and the files that become them."""
 
+import io
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, Grid, as_cell, as_cells, filled, unique_headers
 from fuzzyloc.inputs.files import limits
 
@@ -29,11 +31,57 @@ def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) 
     return Grid(name, cells, rows, decimal_point=True, labelled_rows=numbered)
 
 
+def read_records(name: str, records: list[dict[str, Any]], most_rows: int) -> Grid:
+    limits.require_table(name, len(records), len(records) * len(set().union(*records)), most_rows)
+    frame = pd.DataFrame(records, index=range(len(records)), dtype=object)
+    return from_one(read_frame(name, frame, None, most_rows))
+
+
+def read_parquet(name: str, data: bytes, crs: str | None, most_rows: int) -> Grid:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    try:
+        about = parquet.read_metadata(io.BytesIO(data))
+        limits.require_table(name, about.num_rows, about.num_rows * about.num_columns, most_rows)
+        groups = (about.row_group(n) for n in range(about.num_row_groups))
+        limits.require_unpacked(name, len(data), sum(group.total_byte_size for group in groups))
+        if b"geo" in (about.metadata or {}):
+            import geopandas
+
+            frame = geopandas.read_parquet(io.BytesIO(data))
+        else:
+            schema = about.schema.to_arrow_schema()
+            texts = [f.name for f in schema if f.type in (pa.string(), pa.large_string())]
+            # As dictionaries, so that a text that repeats is held once.
+            file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=texts)
+            table = file.read()
+            while any(pa.types.is_struct(field.type) for field in table.schema):
+                table = table.flatten()
+            frame = table.to_pandas(ignore_metadata=True, date_as_object=False)
+            index = frame.filter(regex=r"^__index_level_\d+__$").select_dtypes("integer")
+            frame = frame.drop(columns=index.columns)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError) as error:
+        raise InputError(f"{name} cannot be read as Parquet ({error}). Export it again.") from None
+    return from_one(
+        read_frame(name, frame.reset_index(drop=frame.index.name is None), crs, most_rows)
+    )
+
+
+def from_one(grid: Grid) -> Grid:
+    """A file's rows are counted from 1."""
+    return replace(grid, rows=grid.rows + 1, labelled_rows=False)
+
+
 def without_empty_rows(grid: Grid) -> Grid:
     keep = np.zeros(len(grid), bool)
     for column in grid.columns.values():
         keep |= filled(column)
-    return grid if keep.all() else grid.only(keep)
+        if keep.all():
+            return grid
+    return grid.only(keep)
 
 
 def with_shapes(grid: Grid, shapes: Column, own_crs: Any, crs: str | None) -> Grid:
@@ -62,4 +110,11 @@ def _column(series: "pd.Series[Any]") -> Column:
     kind = series.dtype.kind
     if kind == "f" or (kind in "iu" and not (series.abs() >= 2**53).any()):
         return series.to_numpy(float, na_value=np.nan)
-    return as_cells(series.tolist())
+    if series.dtype == object and pd.api.types.infer_dtype(series) not in ("string", "date"):
+        return as_cells(series.tolist())
+    codes, values = pd.factorize(series)
+    if isinstance(values, pd.DatetimeIndex):
+        moments = values.tz_localize(None).to_numpy()
+        cells = np.datetime_as_string(moments, "s" if (values != values.normalize()).any() else "D")
+        return np.append(cells.astype(object), "")[codes]
+    return as_cells([*values.tolist(), ""])[codes]

@@ -2,14 +2,17 @@
 
 from fuzzyloc.errors import InputError
 
-MAX_FILE_BYTES = 200 * 2**20
+MAX_FILE_BYTES = 500 * 2**20
 MAX_UNPACKED_BYTES = 1024 * 2**20
 # Real workbooks and shapefiles unpack to 5-50 times their size.
 MAX_UNPACK_RATIO = 200
-MAX_ROWS = 1_000_000
+MAX_ROWS = 5_000_000
 MAX_COST_ROWS = 10_000_000
 MAX_COLUMNS = 20_000
 MAX_CELLS = 50_000_000
+# A sheet may span this many cells, or this many for each that is filled.
+FREE_CELLS = 1_000_000
+MAX_CELLS_PER_FILLED = 30
 MAX_PAIRS = 100_000_000
 MAX_ROAD_PAIRS = 25_000_000
 
@@ -28,7 +31,7 @@ def require_table(name: str, rows: int, cells: int, most_rows: int) -> None:
     if rows > most_rows + 100:
         raise InputError(
             f"{name} has more than the limit of {most_rows:,} rows. "
-            "Merge the rows of customers who are near each other."
+            "Add them up by customer and month, or by place."
         )
     if cells > MAX_CELLS:
         raise InputError(

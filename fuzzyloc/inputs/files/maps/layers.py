@@ -4,22 +4,20 @@ GDAL picks its driver by a file's content, and some drivers open other files and
 sees only files that have the signature of one of two formats, and never a GeoJSON's links.
 """
 
-import json
 import re
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Grid
-from fuzzyloc.inputs.files import limits
-from fuzzyloc.inputs.files.frames import read_frame, with_shapes
+from fuzzyloc.inputs.files import records
+from fuzzyloc.inputs.files.frames import from_one, read_frame, read_records, with_shapes
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 SHAPEFILE_SIGNATURE = b"\x00\x00\x27\x0a"
@@ -31,32 +29,26 @@ def is_geopackage(data: bytes) -> bool:
     return data.startswith(b"SQLite format 3\x00") and data[68:72] in (b"GPKG", b"GP10", b"GP11")
 
 
-def read_json(name: str, text: str, crs: str | None, most_rows: int) -> Grid:
-    """GeoJSON, or a plain list of records."""
+def read_geojson(name: str, document: Any, crs: str | None, most_rows: int) -> Grid:
+    """A collection of features, a list of them, or one."""
     from fuzzyloc.inputs.places.projection import system
     from fuzzyloc.inputs.places.shapes import from_geojson
 
     try:
-        document = json.loads(text)
-        if isinstance(document, list):
-            return _from_one(read_frame(name, pd.DataFrame(document, dtype=object), crs, most_rows))
-        features = [document] if document["type"] == "Feature" else document["features"]
-        records = [
-            ({"id": item["id"]} if "id" in item else {}) | (item.get("properties") or {})
+        document = {"features": document} if isinstance(document, list) else document
+        features = [document] if document.get("type") == "Feature" else document["features"]
+        rows = [
+            ({"id": item["id"]} if "id" in item else {})
+            | records.flat(item.get("properties") or {})
             for item in features
         ]
         shapes = np.fromiter((from_geojson(item.get("geometry")) for item in features), object)
         declared = str(((document.get("crs") or {}).get("properties") or {}).get("name", ""))
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        why = f" ({error})" if isinstance(error, json.JSONDecodeError) else ""
-        raise InputError(f"{name} is not valid GeoJSON{why}. Export a FeatureCollection.") from None
-    limits.require_table(name, len(records), len(records) * len(set().union(*records)), most_rows)
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise InputError(f"{name} is not valid GeoJSON. Export a FeatureCollection.") from None
     code = re.search(r"(EPSG|ESRI)\D[\w./:]*?(\d+)$", declared, re.IGNORECASE)
     own = system(f"{code[1]}:{code[2]}" if code else "EPSG:4326", f"{name}: its crs")
-    frame = pd.DataFrame(records, index=range(len(records)), dtype=object)
-    return _from_one(with_shapes(read_frame(name, frame, crs, most_rows), shapes, own, crs))
+    return with_shapes(read_records(name, rows, most_rows), shapes, own, crs)
 
 
 def geopackage_layers(name: str, data: bytes) -> tuple[str, ...]:
@@ -77,7 +69,7 @@ def read_geopackage(name: str, data: bytes, layer: str, crs: str | None, most_ro
         key = _key_column(stem.with_suffix(".gpkg"), layer)
     # A whole-number column called id is often stored as the layer's key.
     frame = frame.reset_index(drop=True) if key.lower() == "fid" else frame.reset_index(names=key)
-    return _from_one(read_frame(name, frame, crs, most_rows))
+    return from_one(read_frame(name, frame, crs, most_rows))
 
 
 def read_shapefile(
@@ -99,17 +91,13 @@ def read_shapefile(
         rising = sorted(_CUT_SETUP_COSTS, key=lambda cut: frame[cut].sum())
         names = (f"setup_cost {corner}" for corner in ("low", "likely", "high"))
         frame = frame.rename(columns=dict(zip(rising, names, strict=True)))
-    return _from_one(read_frame(name, frame, crs, most_rows))
+    return from_one(read_frame(name, frame, crs, most_rows))
 
 
 def _key_column(path: Path, layer: str) -> str:
     import pyogrio
 
     return str(pyogrio.read_info(path, layer=layer)["fid_column"] or "fid")
-
-
-def _from_one(grid: Grid) -> Grid:
-    return replace(grid, rows=grid.rows + 1, labelled_rows=False)
 
 
 @contextmanager
