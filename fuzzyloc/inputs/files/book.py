@@ -39,6 +39,8 @@ class Book:
     sheets: tuple[str, ...]
     # From the sheet's name and the most rows allowed.
     read: Callable[[str, int], Grid]
+    # The sheets that the workbook hides, which are not among `sheets`.
+    hidden: tuple[str, ...] = ()
 
 
 def open_book(source: Source, kind: str, settings: Settings) -> Book:
@@ -117,7 +119,7 @@ def _workbook(file: Upload) -> Book:
     def read(sheet: str, most: int) -> Grid:
         return book.read(sheet, _sheet_name(file, book.sheets, sheet), most)
 
-    return Book(file.name, book.sheets, read)
+    return Book(file.name, book.sheets, read, book.hidden)
 
 
 def _sheet_name(file: Upload, sheets: tuple[str, ...], sheet: str) -> str:

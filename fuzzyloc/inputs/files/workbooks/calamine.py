@@ -32,6 +32,7 @@ class Workbook:
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         visible = [sheet for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
         self.sheets = tuple(sheet.name for sheet in visible or sheets)
+        self.hidden = tuple(sheet.name for sheet in sheets if sheet.name not in self.sheets)
 
     def read(self, sheet: str, name: str, most_rows: int) -> Grid:
         with self._understood():
