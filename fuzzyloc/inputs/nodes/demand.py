@@ -63,10 +63,16 @@ class DemandTable(Rows):
         note_unread_ends(self.choice)
         return Amounts(total, np.zeros(count, bool))
 
+    def move(self, to: Ints) -> None:
+        """Once it is joined, give each customer's demand to another."""
+        self._found = np.where(self._found >= 0, to[self._found], self._found)
+
     def of_customers(self, kept: Mask) -> Floats:
         """Once it is joined. The busiest period is that of the customers who stay."""
         used = (self._found >= 0) & kept[self._found]
-        values = self.over_periods(self._values[:, used], self.report.grid.rows[used])
+        values = self.over_periods(
+            self._values[:, used], self.report.grid.rows[used], self._found[used]
+        )
         total = np.zeros((3, len(kept)))
         np.add.at(total.T, self._found[used], values.T)
         return total[:, kept]

@@ -88,11 +88,11 @@ class Rows:
             return Amounts(np.tile(values, (3, 1)), np.isnan(values))
         return read_amounts(report, numbers, "demand", columns, lenient=True)
 
-    def over_periods(self, demand: Floats, rows: Ints) -> Floats:
+    def over_periods(self, demand: Floats, rows: Ints, owners: Ints | None = None) -> Floats:
         """The demand of the rows with these numbers, as a range if their history gives one."""
         if self.orders is None:
             return demand
-        found = self.orders.demand(rows)
+        found = self.orders.ledger.demand(rows, owners)
         self.period, self.history = found.period or self.period, found.history
         self.report.caveats += found.caveats
         return demand if found.values is None else found.values

@@ -22,6 +22,7 @@ from fuzzyloc.inputs.nodes.demand import DemandTable
 from fuzzyloc.inputs.nodes.incomplete import complete_rows
 from fuzzyloc.inputs.nodes.locations import Locations
 from fuzzyloc.inputs.nodes.rows import Rows, unique_ids
+from fuzzyloc.inputs.orders import merge_places
 from fuzzyloc.inputs.places.locate import locate
 
 _AMOUNTS = {
@@ -115,6 +116,10 @@ class NodeTable(Rows):
         )
         if report.problems or (demand and demand.report.problems):
             return
+        if demand and settings.sum_by == "place":
+            first, written = merge_places(choice, self.points, keep)
+            demand.move(first)
+            keep, names = keep & (first == np.arange(len(keep))), written
         self._keep(keep, written, names)
         note_unread_ends(choice)
         for name, (values, absent) in amounts.items():

@@ -4,8 +4,8 @@
 quantities up, and `history` turns the sums by period into triangles.
 """
 
-from fuzzyloc.inputs.orders.history import Demand
+from fuzzyloc.inputs.orders.grouping import merge_places
 from fuzzyloc.inputs.orders.summing import Orders, sum_orders
 from fuzzyloc.inputs.orders.wide import period_columns
 
-__all__ = ["Demand", "Orders", "period_columns", "sum_orders"]
+__all__ = ["Orders", "merge_places", "period_columns", "sum_orders"]

@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.cells.grid import Column, Grid, distinct, not_given
 from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.columns.choice import Choice
 from fuzzyloc.inputs.columns.vocabulary import fold
 from fuzzyloc.inputs.orders.layout import Layout
+from fuzzyloc.inputs.orders.place_names import place_names
 from fuzzyloc.inputs.orders.roles import names_customers
 
 # With fewer repeats than this, and only a plain date to go by, a table is a list with some slips.
@@ -49,14 +52,14 @@ def group_lines(report: Report, layout: Layout, settings: Settings) -> Groups | 
         return alone
     place, placed = _combined(grid, layout.place), lines
     if by == "place":
-        codes = counted = pd.factorize(place)[0]
+        codes = keys = pd.factorize(place)[0]
     else:
         who = _customers(grid, labels)
         placed = _only_places(who, place)
         codes = pd.factorize((who + 1) * (len(grid) + 1) + place[placed] + 1)[0]
         # Two shops may share a name, but an id is one customer's wherever it is served.
-        counted = np.where(who < 0, -1 - codes, who) if layout.of_orders else codes
-    repeats = 1 - len(pd.unique(counted)) / len(grid)
+        keys = np.where(who < 0, -1 - codes, who) if layout.of_orders else codes
+    repeats = 1 - len(pd.unique(keys)) / len(grid)
     if settings.sum_by or _is_history(layout, by, repeats, settings):
         return Groups(by, codes, placed, labels)
     if (
@@ -69,6 +72,21 @@ def group_lines(report: Report, layout: Layout, settings: Settings) -> Groups | 
     elif repeats and layout.when.headers and not layout.wide:
         report.note(f"read as a list, a row each. If these are order lines, give --sum-by {by}.")
     return alone
+
+
+def merge_places(choice: Choice, points: Floats, kept: Mask) -> tuple[Ints, list[str]]:
+    """With the demand in another table: the first row at each row's place, and its name."""
+    report, rows = choice.report, np.arange(len(points))
+    places = place_names(report.grid, choice.columns)
+    names = places.written() if places else [f"{y:g}, {x:g}" for x, y in points.tolist()]
+    codes = pd.factorize(points[:, 0] + 1j * points[:, 1])[0]
+    merged = kept & (codes >= 0)
+    first = rows.copy()
+    if merged.any():
+        first[merged] = rows[merged][first_lines(codes[merged])[codes[merged]]]
+    left = counted((first == rows)[kept].sum(), "place")
+    report.note(f"{counted(kept.sum(), 'customer')} summed to {left}.")
+    return first, names
 
 
 def _is_history(layout: Layout, by: str, repeats: float, settings: Settings) -> bool:
@@ -140,7 +158,7 @@ def _only_places(who: Ints, place: Ints) -> Ints:
 
 
 def first_lines(codes: Ints) -> Ints:
-    first = np.empty(codes.max() + 1, np.intp)
+    first = np.zeros(codes.max() + 1, np.intp)
     first[codes[::-1]] = np.arange(len(codes))[::-1]
     return first
 

@@ -54,17 +54,24 @@ class Ledger:
     # Whether the user has given the low and high values, as columns or as a spread.
     given: bool
 
-    def demand(self, rows: Ints) -> Demand:
-        """For those of the customers that the study keeps."""
+    def demand(self, rows: Ints, owners: Ints | None = None) -> Demand:
+        """For those of the customers that the study keeps.
+
+        Rows with one owner are one customer's, and the first of them gets all its demand.
+        """
         chosen = pd.Index(self.rows).get_indexer(pd.Index(rows))
         values = None if self.written is None else self.written[:, chosen]
         if (periods := self.periods) is None:
             return Demand(values)
-        amounts = self.amounts[np.unique(chosen)]
-        counted, totals = periods.counted, amounts.sum(axis=0)
+        counted, totals = periods.counted, self.amounts[chosen].sum(axis=0)
         derived = counted.sum() > 1 and values is None and not self.given and len(chosen) > 0
         if derived:
-            values = triangles(amounts[:, counted])[:, np.unique(chosen, return_inverse=True)[1]]
+            _, first, owner = np.unique(rows if owners is None else owners, True, True)
+            merge = sparse.csr_array(
+                (np.ones(len(rows)), (owner, chosen)), (len(first), len(self.rows))
+            )
+            values = np.zeros((3, len(rows)))
+            values[:, first] = triangles(sparse.csr_array(merge @ self.amounts)[:, counted])
         history = History(periods.labels, tuple(totals.tolist()), tuple(counted.tolist()))
         return Demand(values, periods.name, history, (_caveat(periods, totals[counted], derived),))
 

@@ -13,9 +13,10 @@ from fuzzyloc.inputs.cells.report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import find_amount, is_amount, unread_numbers
 from fuzzyloc.inputs.columns.choice import Choice, has
-from fuzzyloc.inputs.columns.fields import PLACE_FIELDS, corner_fields, named_columns
+from fuzzyloc.inputs.columns.fields import corner_fields, named_columns
 from fuzzyloc.inputs.columns.labels import find_labels
 from fuzzyloc.inputs.columns.places import find_place
+from fuzzyloc.inputs.orders.place_names import place_headers
 from fuzzyloc.inputs.orders.roles import When, find_roles, find_when, may_be_lines
 from fuzzyloc.inputs.orders.wide import period_columns
 
@@ -38,7 +39,7 @@ class Layout:
 
     @property
     def place(self) -> list[str]:
-        return list(dict.fromkeys(self.columns[f] for f in PLACE_FIELDS if f in self.columns))
+        return place_headers(self.columns)
 
     @property
     def of_orders(self) -> bool:

@@ -1,7 +1,7 @@
 """What to call a place, so that no candidate site is named after a person."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.choice import has
-from fuzzyloc.inputs.orders.layout import Layout
+from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +41,20 @@ class PlaceNames:
         return names.tolist(), first
 
 
-def place_names(grid: Grid, layout: Layout) -> PlaceNames | None:
-    if not layout.place:
+def place_headers(columns: Mapping[str, str]) -> list[str]:
+    return list(dict.fromkeys(columns[field] for field in PLACE_FIELDS if field in columns))
+
+
+def place_names(grid: Grid, found: Mapping[str, str]) -> PlaceNames | None:
+    """`found` has the header of each field."""
+    if not place_headers(found):
         return None
-    found = layout.columns
     towns = (h for h in grid.columns if has(h, words.TOWN) and not has(h, words.ID))
     town = found.get("town") or next(towns, None)
     fields = ("state", "country", "postcode") if town else ("postcode", "lat", "lon", "x", "y")
     details = [grid.texts(found[field]) for field in fields if field in found]
     if not town and not details:
-        details = [grid.texts(header) for header in layout.place]
+        details = [grid.texts(header) for header in place_headers(found)]
     return PlaceNames(grid.rows, grid.texts(town) if town else [""] * len(grid), details)
 
 

@@ -13,7 +13,7 @@ from fuzzyloc.inputs.cells.footer import footer_rows
 from fuzzyloc.inputs.cells.grid import Column, unique_headers
 from fuzzyloc.inputs.cells.report import Report
 from fuzzyloc.inputs.orders.grouping import Groups, first_lines, group_lines, main_lines
-from fuzzyloc.inputs.orders.history import Demand, Ledger
+from fuzzyloc.inputs.orders.history import Ledger
 from fuzzyloc.inputs.orders.layout import Layout, find_layout
 from fuzzyloc.inputs.orders.lines import Lines, read_lines
 from fuzzyloc.inputs.orders.place_names import PlaceNames, place_names
@@ -32,9 +32,6 @@ class Orders:
     ledger: Ledger
     # What to call the customers as candidate sites; None if their own names will do.
     places: PlaceNames | None
-
-    def demand(self, rows: Ints) -> Demand:
-        return self.ledger.demand(rows)
 
 
 def sum_orders(report: Report, settings: Settings) -> Orders | None:
@@ -99,7 +96,7 @@ def _summed(
     if (header := found.get("current_site")) and groups.by != "none":
         cells[header] = _main_site(report, header, groups, lines)
     report.grid = replace(grid, columns=cells, rows=grid.rows[first], labelled_rows=False)
-    places = place_names(report.grid, layout) if groups.by != "none" else None
+    places = place_names(report.grid, found) if groups.by != "none" else None
     if groups.by == "place" and places:
         columns["id"] = columns["name"] = add("place", np.array(places.written(), object))
     elif groups.by == "customer":
