@@ -27,6 +27,11 @@ EXAMPLES = MappingProxyType(
             "Example 1 of the paper",
             "Six customers, each a candidate site, with the costs of Arana-Jiménez and Blanco.",
         ),
+        "france-network": Example(
+            "A distribution network in France",
+            "Three plants and seven depots serve 100 cities today, and 13 more depots are on "
+            f"offer. Pallets and euros a year. {_CREDIT}",
+        ),
     }
 )
 

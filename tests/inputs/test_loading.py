@@ -17,6 +17,7 @@ def test_each_example_loads_with_nothing_to_remark():
         (25, 10, ()),
         (200, 50, ()),
         (6, 6, ()),
+        (100, 20, ()),
     ]
     with pytest.raises(InputError, match="example-1"):
         example("../example-1")
