@@ -16,7 +16,7 @@ from fuzzyloc.inputs.columns.fields import corner_fields
 _LARGEST = 1e15
 _BRACKETS = re.compile(r"(?:[A-Za-z]{0,10}) ?[(\[{<](.*)[)\]}>]")
 _SEPARATORS = tuple(
-    map(re.compile, (r"[;/|]", r", ", r"\.\.+|…", r"(?<![eE])[-\u2013]", r",", r"\s+"))
+    map(re.compile, (r"[;/|]| to ", r", ", r"\.\.+|…", r"(?<![eE])[-\u2013]", r",", r"\s+"))
 )
 _SEPARATED = re.compile(r"[^\d.\n]|\.\.")
 _UNLIMITED = re.compile(

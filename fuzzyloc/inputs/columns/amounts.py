@@ -78,8 +78,8 @@ def _end(header: str) -> str | None:
     found = set(words.tokens(header))
     if not re.search(r"(?<!per)[_ .-][lh]$", header, re.IGNORECASE):  # litres, or per hour
         found -= {"l", "h"}
-    if found & words.TIME or "/min" in header:
-        found -= {"min"}
+    if found & (words.TIME | words.TRAVEL) or "/min" in header:
+        found -= {"min", "h"}
     return next((end for end, group in _ENDS.items() if found & group), None)
 
 

@@ -103,10 +103,9 @@ def _distance(header: str) -> float | None:
 def _time(header: str) -> float | None:
     if has(header, words.COST | words.LENGTH | {"period", "stamp", "limit"}):
         return None
-    if not has(header, words.TIME):
+    if not (has(header, words.TIME) or has(header, words.TRAVEL, {"min", "h", "hr"})):
         return None
-    travel = words.TIME | words.words("travel drive driving transit transport transportation")
-    return 1 if core(header) <= travel else GUESS
+    return 1 if core(header) <= words.TIME | words.TRAVEL else GUESS
 
 
 _RANKS: Mapping[str, Callable[[str], float | None]] = MappingProxyType(

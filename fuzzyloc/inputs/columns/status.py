@@ -82,6 +82,8 @@ def find_include(choice: Choice) -> None:
 
 def find_status(choice: Choice) -> None:
     def existing(header: str) -> int | None:
+        if words.tokens(header) == ("existing",) and choice.report.kind == "sites":
+            return 0  # the field's own name, so its faults are told
         when = _AROUND | words.CURRENT | words.words("initially already now")
         called = _is_flag(header, _EXISTING, when) or core(header) == {"initial", "state"}
         return int(core(header) == {"open"}) if called and _holds(choice, header, _TODAY) else None

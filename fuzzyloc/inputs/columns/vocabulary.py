@@ -113,6 +113,7 @@ TIME = words(
     "time times minutes mins duration hours hrs seconds secs days tiempo temps duree zeit fahrzeit "
     "tempo minutos minuten minuti horas heures stunden ore dauer duracion durata duracao"
 )
+TRAVEL = words("travel drive driving transit transport transportation")
 DISTANCE = LENGTH | TIME
 ORIGIN = words("from origin source start origen desde origine de von quelle origem da")
 DESTINATION = words("to destination dest end destino hasta vers nach ziel destinazione")
@@ -203,10 +204,10 @@ def tokens(header: str) -> tuple[str, ...]:
 def _parts(token: str) -> tuple[str, ...]:
     if token in _PARTS or len(token) < 5:
         return (token,)
-    if len(token) > 5 and (run := _run_together(token)):
-        return run
     if token not in _NO_SLIP and (meant := [w for w in _MENDED if _one_slip(token, w)]):
         return (meant[0],)
+    if len(token) > 5 and (run := _run_together(token)):
+        return run
     for stem in _STEMS:
         if stem in token:
             head, _, tail = token.partition(stem)

@@ -10,6 +10,7 @@ from fuzzyloc.inputs.cells.grid import Column, Grid, as_text, unique_headers
 from fuzzyloc.inputs.cells.report import listed
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files.units import is_units_row, with_time_units
 
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(°|$)")
 _AMOUNTS = words.DEMAND | words.CAPACITY | words.COST | words.DISTANCE | words.SETUP_ALONE
@@ -38,11 +39,15 @@ def grid_of(name: str, cells: Column, widths: Ints | None = None) -> Grid:
             header, first, last = merged, lower - 1, lower
             break
     body = rows[last + 1 :]
+    units = len(top) > last + 2 and is_units_row(top[last + 1], top[last + 2 :])
     if widths is not None:
         _require_no_overflow(name, full, body, widths, int(widths[rows[first : last + 1]].max()))
     notes = []
     if first:
         notes.append(f"{name}: the header is in row {rows[first] + 1}; what is above is not read.")
+    if units:
+        notes.append(f"{name}: row {body[0] + 1} gives the units, and is no row of data.")
+        header, body = with_time_units(header, top[last + 1]), body[1:]
     # Files that were joined end to end repeat their header.
     again = body[cells[body, used[-1]] == cells[rows[last], used[-1]]]
     again = again[(cells[again] == cells[rows[last]]).all(axis=1)]

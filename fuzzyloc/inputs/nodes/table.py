@@ -12,7 +12,7 @@ from fuzzyloc.domain.instance import Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.numbers import Numbers
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.report import Report, quoted
 from fuzzyloc.inputs.cells.triangles import Amounts, read_amounts
 from fuzzyloc.inputs.columns.fields import FIELDS, PLACE_FIELDS
 from fuzzyloc.inputs.columns.status import read_statuses
@@ -137,7 +137,17 @@ class NodeTable(Rows):
             return self.demand(numbers)
         optional = name not in ("capacity", "setup_cost")
         lenient = optional or (self.report.kind != "sources" and getattr(self.settings, name))
-        return read_amounts(self.report, numbers, name, self.choice.columns, lenient=bool(lenient))
+        report, columns = self.report, self.choice.columns
+        found = read_amounts(report, numbers, name, columns, lenient=bool(lenient))
+        if name in ("min_load", "max_distance"):
+            report.row_problems(
+                found.values[0] < found.values[2],
+                lambda row: (
+                    f"{columns[name]} {quoted(report.grid.text(columns[name], row))} is a range. "
+                    "Give one number."
+                ),
+            )
+        return found
 
     def _keep(self, keep: Mask, written: list[str], names: list[str]) -> None:
         report = self.report

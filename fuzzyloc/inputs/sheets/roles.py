@@ -101,7 +101,9 @@ def _customers(book: OpenBook) -> str | None:
 
 def _supply(kind: Kind, book: OpenBook, sheets: list[str], *better: Test) -> str | None:
     def fit(sheet: str, found: Contents) -> bool:
-        plain = found.about_sites or names.named_only_for(sheet, kind)
+        # A list of suppliers is as likely to be an address book.
+        meant = not names.is_upstream(sheet) or _named(book, "locations") or _named(book, "costs")
+        plain = found.about_sites or (names.named_only_for(sheet, kind) and bool(meant))
         return found.placed(kind) or (found.keyed(kind) and plain) or _is_located(found, kind)
 
     return _pick(book, kind, sheets, fit, *better, lambda _, c: c.placed(kind), _plainly(kind))
