@@ -9,14 +9,14 @@ from fuzzyloc.present.charts.shapes import Bridge, Shape, Shares
 from fuzzyloc.present.charts.style import styled
 from fuzzyloc.present.palette import MUTED
 
-_WIDTH, _HEIGHT = 520, 210
+_HEIGHT = 210
 
 
-def drawn(shape: Shape) -> Any:
+def drawn(shape: Shape, width: int = 520) -> Any:
     layers = _bridge(shape) if isinstance(shape, Bridge) else _shares(shape)
     title = alt.Title(shape.title, color=MUTED, fontWeight="normal", fontSize=12, offset=8)
     fitted = alt.AutoSizeParams(type="fit-x", contains="padding")
-    return styled(alt.layer(*layers, width=_WIDTH, height=_HEIGHT, title=title, autosize=fitted))
+    return styled(alt.layer(*layers, width=width, height=_HEIGHT, title=title, autosize=fitted))
 
 
 def _bridge(bridge: Bridge) -> list[Any]:

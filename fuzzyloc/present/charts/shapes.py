@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,13 +17,13 @@ from fuzzyloc.present.wording.phrases import (
     distance_unit,
     distance_word,
     exact,
-    number,
+    one_scale,
     per_period,
     percent,
-    scale,
     signed,
     span,
     titled,
+    true_minus,
     with_unit,
 )
 
@@ -87,38 +88,38 @@ def cost_shape(plan: Plan, baseline: Plan | None = None, names: Names = ("", "")
 
 def _build_up(plan: Plan) -> Bridge:
     """The parts of the cost, each on top of the last, and then their total."""
-    figures, parts = plan.figures, cost_parts(plan)
-    size, title = _money(plan, figures.total_cost[MODE])
+    figures, (size, unit, text) = plan.figures, cost_scale(plan)
     steps, level = [], 0.0
-    for part in parts:
+    for part in cost_parts(plan):
         cases = (figures.costs[part] / size).tolist()
         end = level + cases[MODE]
-        steps.append(Step(COST_PARTS[part][0], level, end, number(cases[MODE]), SOFT, span(cases)))
+        steps.append(
+            Step(COST_PARTS[part][0], level, end, text(cases[MODE]), SOFT, span(cases, text))
+        )
         level = end
     total = (figures.total_cost / size).tolist()
-    steps.append(Step("Total", 0, total[MODE], number(total[MODE]), ACCENT, span(total)))
-    return Bridge(title, tuple(steps))
+    steps.append(Step("Total", 0, total[MODE], text(total[MODE]), ACCENT, span(total, text)))
+    return Bridge(titled("Cost", unit), tuple(steps))
 
 
 def _bridge(baseline: Plan, plan: Plan, names: Names) -> Bridge:
     """From the baseline's most likely cost to the plan's, by what each part adds or saves."""
-    first, last = (float(one.figures.total_cost[MODE]) for one in (baseline, plan))
-    size, title = _money(plan, max(first, last))
-    level = first / size
-    steps = [Step(names[0], 0, level, number(level), BEFORE)]
+    size, unit, text = cost_scale(baseline, plan)
+    level, last = (float(one.figures.total_cost[MODE]) / size for one in (baseline, plan))
+    steps = [Step(names[0], 0, level, text(level), BEFORE)]
     for part in cost_parts(baseline, plan):
-        change = float(plan.figures.costs[part][MODE] - baseline.figures.costs[part][MODE])
-        change = change / size if abs(change) > 1e-9 * max(first, last) else 0.0
-        colour = LOSS if change > 0 else GAIN
-        steps.append(Step(COST_PARTS[part][0], level, level + change, signed(change), colour))
+        change = float(plan.figures.costs[part][MODE] - baseline.figures.costs[part][MODE]) / size
+        label, colour = true_minus(signed(change, text)), LOSS if change > 0 else GAIN
+        steps.append(Step(COST_PARTS[part][0], level, level + change, label, colour))
         level += change
-    return Bridge(title, (*steps, Step(names[1], 0, last / size, number(last / size), ACCENT)))
+    return Bridge(titled("Cost", unit), (*steps, Step(names[1], 0, last, text(last), ACCENT)))
 
 
-def _money(plan: Plan, greatest: float) -> tuple[float, str]:
-    size, word = scale(greatest)
-    unit = f"{word} {plan.settings.currency}".strip()
-    return size, titled(f"Cost{per_period(plan.instance)}", unit)
+def cost_scale(*plans: Plan) -> tuple[float, str, Callable[[float], str]]:
+    """What to divide these plans' costs by, the unit that leaves, and how to write them in it."""
+    size, word, text = one_scale(max(plan.figures.total_cost[MODE] for plan in plans))
+    unit = f"{word} {plans[-1].settings.currency}".strip() + per_period(plans[-1].instance)
+    return size, unit.strip(), text
 
 
 def distance_shape(

@@ -188,7 +188,7 @@ def _saving_cards(
 
 
 def _cards(baseline: Plan, plan: Plan, moves: Changes) -> Iterator[Card]:
-    old, new = all_figures(baseline), all_figures(plan)
+    old, new = all_figures(baseline, plan.settings.service), all_figures(plan)
     shown = {figure.key for one in (baseline, plan) for figure in wording.key_figures(one)}
     levels = [key for key in new if key.startswith("within")]
     for key in (
@@ -203,6 +203,6 @@ def _cards(baseline: Plan, plan: Plan, moves: Changes) -> Iterator[Card]:
             counts = {"new": moves.opened, "closed": moves.closed}
             below = listing([f"{len(ids):,} {word}" for word, ids in counts.items() if ids])
             yield Card(new[key].label, new[key].value, below or "no change", new[key].help)
-        elif key in shown:
+        elif key in shown or key == "total_cost":
             was = f"was {old[key].value}" if key in old else new[key].range
             yield Card(new[key].label, new[key].value, was, new[key].help)

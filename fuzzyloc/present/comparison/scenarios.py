@@ -17,7 +17,7 @@ from fuzzyloc.present.comparison.premises import Difference, differences
 from fuzzyloc.present.comparison.saving import same_money
 from fuzzyloc.present.wording.cells import Cell, Table, count
 from fuzzyloc.present.wording.figures import KeyFigure, all_figures, key_figures
-from fuzzyloc.present.wording.phrases import number, percent, signed
+from fuzzyloc.present.wording.phrases import number, percent, signed, titled
 from fuzzyloc.present.wording.proofs import standing
 from fuzzyloc.present.wording.sentences import is_crisp
 
@@ -69,22 +69,34 @@ class Comparison:
         frame = self.cells().frame()
         return frame.iloc[:, 1:].set_axis(frame.iloc[:, 0].rename("Figure"))
 
-    def cells(self) -> Table:
-        """Most likely values, each with its difference from the baseline as its remark."""
-        rows = [[Cell(label), *map(Cell, texts)] for label, texts in self.premises()]
+    def cells(self, *, for_print: bool = False) -> Table:
+        """Most likely values, each with its difference from the baseline as its remark.
+
+        For print, a unit stands once in its row, and what differs is left to the text around it.
+        """
+        words = [*self.standings(), *([] if for_print else self.premises())]
+        rows = [[Cell(label), *map(Cell, texts)] for label, texts in words]
         for label, corner, figures in self.figures():
-            cells = (self.cell(figures, index, corner) for index in range(len(figures)))
+            cells = [self.cell(figures, index, corner) for index in range(len(figures))]
+            units = {figure.unit for figure in figures if figure}
+            if for_print and len(units) == 1:
+                label = titled(label, units.pop())
+                pairs = zip(cells, figures, strict=True)
+                cells = [replace(c, text=one.cell(corner).text) if one else c for c, one in pairs]
             rows.append([Cell(label), *cells])
         for label, counts in self.counts():
             rows.append([Cell(label), *(Cell() if n is None else count(n) for n in counts)])
         return Table(["", *self.plans], rows)
 
-    def premises(self) -> Iterator[tuple[str, list[str]]]:
-        """The rows of words: how far each plan is proved, and what it takes for granted."""
+    def standings(self) -> Iterator[tuple[str, list[str]]]:
+        """How far each plan is proved, and for which goal."""
         plans = list(self.plans.values())
         yield "Result", list(map(standing, plans))
         if len({plan.goal.title for plan in plans if plan.method != "today"}) > 1:
             yield "Goal", ["" if plan.method == "today" else plan.goal.title for plan in plans]
+
+    def premises(self) -> Iterator[tuple[str, list[str]]]:
+        """What each plan takes for granted that the baseline does not."""
         found = [self.differences(name) for name in self.others]
         for label, in_data in (("Not like for like", True), ("Rules that differ", False)):
             texts = [

@@ -18,7 +18,7 @@ from fuzzyloc.present.wording.assumptions import (
     licence_notes_in,
     solver_notes,
 )
-from fuzzyloc.present.wording.phrases import listing, percent
+from fuzzyloc.present.wording.phrases import percent
 from fuzzyloc.present.wording.sentences import is_crisp
 
 _MOST_UNSERVED = 15
@@ -52,7 +52,7 @@ def describe(
         proof=wording.proof(plan),
         basis=cases if plan.found and not is_crisp(plan) else "",
         notices=licence_notes_in(notes),
-        map=Map("Map", plan, baseline),
+        map=Map("Map", plan, baseline, message=_network(plan, baseline)),
         savings=findings.savings() if findings else [],
         findings=findings.chapters() if findings else [],
         details=list(_details(plan, baseline)) if plan.found else [],
@@ -68,6 +68,16 @@ def _pair(plan: Plan, comparison: Comparison | None) -> Comparison | None:
         return None
     name = comparison.name_of(plan) or ("Plan" if comparison.baseline != "Plan" else "This plan")
     return compare({comparison.baseline: baseline, name: plan})
+
+
+def _network(plan: Plan, baseline: Plan | None) -> str:
+    customers, sites = plan.instance.customers, plan.instance.sites
+    if not plan.found:
+        return f"{counted(len(customers), 'customer')} and {counted(len(sites), 'possible site')}."
+    served = counted(plan.figures.customers.sum(), "customer")
+    changed = baseline and len(baseline.open) != len(plan.open)
+    before = f", in place of {len(baseline.open):,}," if baseline and changed else ""
+    return f"{counted(len(plan.open), 'site')}{before} serve{'s' * (len(plan.open) == 1)} {served}."
 
 
 def _details(plan: Plan, baseline: Plan | None) -> Iterator[Chapter]:
@@ -100,20 +110,22 @@ def _supply(plan: Plan) -> str:
 def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
     plans, baseline = comparison.plans, comparison.plans[comparison.baseline]
     called = baseline_words(comparison.baseline)
-    unlike = [
-        f"“{name}”"
-        for name in comparison.others
-        if any(d.alters_data for d in comparison.differences(name))
-    ]
-    warning = f"The data or assumptions of {listing(unlike)} differ from those of {called}."
+    found = {name: comparison.differences(name) for name in comparison.others}
+
+    def told(lead: str, *, in_data: bool) -> list[str]:
+        own = {n: [d.phrase for d in found[n] if d.alters_data == in_data] for n in found}
+        return [f"“{name}” {lead}. {'; '.join(own[name])}." for name in own if own[name]]
+
+    others = f"“{comparison.others[0]}”" if len(found) == 1 else counted(len(found), "scenario")
     yield Chapter(
         "Scenarios compared",
-        f"{counted(len(comparison.others), 'scenario')} against {called}.",
-        warnings=[f"Not like for like. {warning}"] if unlike else [],
+        f"{others} beside {called}, figure by figure.",
+        told("asks another question", in_data=False),
+        told("is not like for like", in_data=True),
         chart=charts.comparison_chart(comparison)
         if sum(one.found for one in plans.values()) > 2
         else None,
-        table=comparison.cells(),
+        table=comparison.cells(for_print=True),
         note="Most likely values, each with its difference from the baseline.",
     )
     for name in comparison.others:

@@ -13,7 +13,7 @@ from fuzzyloc.present.comparison.decision import unlike_data
 from fuzzyloc.present.comparison.saving import same_money, saving
 from fuzzyloc.present.report.outline import Chapter
 from fuzzyloc.present.wording import risks
-from fuzzyloc.present.wording.cells import Cell, Table
+from fuzzyloc.present.wording.cells import Cell, Table, figure
 from fuzzyloc.present.wording.figures import (
     COST_PARTS,
     KeyFigure,
@@ -21,8 +21,16 @@ from fuzzyloc.present.wording.figures import (
     cost_parts,
     key_figures,
 )
-from fuzzyloc.present.wording.listings import by_case
-from fuzzyloc.present.wording.phrases import capital, money, per_period, percent, reach, titled
+from fuzzyloc.present.wording.listings import by_case, case_headings
+from fuzzyloc.present.wording.phrases import (
+    capital,
+    money,
+    per_period,
+    percent,
+    reach,
+    signed,
+    titled,
+)
 from fuzzyloc.present.wording.sentences import is_crisp
 
 # The distance to speak of is the first that takes in this much of what is served.
@@ -37,15 +45,14 @@ class Findings:
         self.baseline = pair.plans[pair.baseline] if pair else None
         self.names = (pair.baseline, pair.others[0]) if pair else ("", "Plan")
         self.plans = list(pair.plans.values()) if pair else [plan]
-        self.telling = {figure.key for one in self.plans for figure in key_figures(one)}
+        self.telling = {own.key for one in self.plans for own in key_figures(one)}
 
     def chapters(self) -> list[Chapter]:
         return [self.cost(), self.service(), self.risks()]
 
     def cost(self) -> Chapter:
-        keys = [*(f"{part}_cost" for part in cost_parts(*self.plans)), "total_cost"]
         shape = shapes.cost_shape(self.plan, self.baseline, self.names)
-        table = replace(self._table(keys), total=True)
+        table = self._costs()
         warnings = unlike_data(self.baseline, self.names[0], self.plan) if self.baseline else ""
         return Chapter(
             "Cost",
@@ -54,6 +61,38 @@ class Findings:
             shape=shape,
             table=table,
         )
+
+    def _costs(self) -> Table:
+        """In the chart's unit and with one number of decimals, so that each column adds up."""
+        bridged = self.baseline is not None and same_money(self.baseline, self.plan)
+        plans = self.plans if bridged else [self.plan]
+        size, unit, text = shapes.cost_scale(*plans)
+        parts = cost_parts(*plans)
+        costs = [
+            np.array([*map(one.figures.costs.get, parts), one.figures.total_cost]) / size
+            for one in plans
+        ]
+        shown = [(name, cost[:, MODE]) for name, cost in zip(self.names, costs, strict=False)]
+        if not bridged:
+            shown = [
+                (word, costs[0][:, corner]) for corner, word in case_headings(self.plan).items()
+            ]
+        headings = [titled("Cost", unit), *(name for name, _ in shown)]
+        labels = [Cell(label) for label in (*(COST_PARTS[part][0] for part in parts), "Total")]
+        columns = [labels, *([figure(value, text) for value in values] for _, values in shown)]
+        if bridged:
+            headings.append("Change")
+            columns.append(
+                [
+                    Cell(
+                        signed(now - was, text),
+                        signed(now / was - 1, percent) if was else "",
+                        now - was,
+                    )
+                    for was, now in zip(shown[0][1], shown[1][1], strict=True)
+                ]
+            )
+        return Table(headings, list(zip(*columns, strict=True)), total=True)
 
     def _cost_message(self) -> str:
         plan, costs, total = self.plan, self.plan.figures.costs, self.figures["total_cost"]
@@ -81,7 +120,8 @@ class Findings:
     def service(self) -> Chapter:
         shape = shapes.distance_shape(self.plan, self.baseline, self.names)
         keys = [key for key in self.figures if key.startswith(("mean", "greatest", "within"))]
-        keys += [key for key in ("served_share", "unserved") if key in self.telling]
+        keys += [key for key in ("served_share", "unserved", "fullest") if key in self.telling]
+        keys = keys if self.baseline else [key for key in keys if key != "fullest"]  # a risk
         return Chapter(
             "Service", self._service_message(shape), shape=shape, table=self._table(keys)
         )
@@ -115,7 +155,7 @@ class Findings:
             *self.savings(),
             *trouble,
         ]
-        table = by_case(self.plan, list({figure.label: figure for figure in rows}.values()))
+        table = by_case(self.plan, list({row.label: row for row in rows}.values()))
         return Chapter("Risks", message, bullets=rest, table=table)
 
     def savings(self) -> list[KeyFigure]:

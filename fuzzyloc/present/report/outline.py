@@ -24,6 +24,7 @@ class Map:
     plan: Plan
     baseline: Plan | None = None
     of_changes: bool = False
+    message: str = ""
 
     def document(self) -> str:
         from fuzzyloc.present import maps
@@ -56,11 +57,11 @@ class Chapter:
     table: Table | None = None
     note: str = ""
 
-    def drawing(self) -> str | None:
+    def drawing(self, width: int = 520) -> str | None:
         """The chart, of either kind, as SVG."""
         from fuzzyloc.present import charts
 
-        chart = charts.drawn(self.shape) if self.shape else self.chart
+        chart = charts.drawn(self.shape, width) if self.shape else self.chart
         return None if chart is None else charts.svg(chart)
 
 

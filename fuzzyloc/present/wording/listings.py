@@ -30,11 +30,15 @@ if TYPE_CHECKING:
 Columns = dict[str, Sequence[Cell | str]]
 
 
-def by_case(plan: Plan, figures: Sequence[KeyFigure], *, total: bool = False) -> Table:
+def case_headings(plan: Plan) -> dict[int, str]:
+    return {MODE: "Value"} if is_crisp(plan) else dict(enumerate(map(capital, CORNER_WORDS)))
+
+
+def by_case(plan: Plan, figures: Sequence[KeyFigure]) -> Table:
     """A row for each figure, and a column for each case that there is."""
-    cases = {MODE: "Value"} if is_crisp(plan) else dict(enumerate(map(capital, CORNER_WORDS)))
+    cases = case_headings(plan)
     rows = [[Cell(titled(one.label, one.unit)), *map(one.cell, cases)] for one in figures]
-    return Table(["Figure", *cases.values()], rows, total)
+    return Table(["Figure", *cases.values()], rows)
 
 
 def site_listing(plan: Plan, baseline: Plan | None = None) -> Table:
@@ -51,16 +55,18 @@ def site_listing(plan: Plan, baseline: Plan | None = None) -> Table:
     columns[titled("Load", goods)] = ranged(figures.load[:, chosen])
     if np.isfinite(sites.capacity[:, plan.layout]).any():
         use = zip(ranged(figures.use[:, chosen], percent), np.isfinite(capacity[0]), strict=True)
-        columns[titled("Capacity", goods)] = ranged(capacity)
+        columns[titled("Capacity", goods)] = list(map(figure, capacity[MODE]))
         columns["Capacity used"] = [cell if limited else "" for cell, limited in use]
     if figures.overload.any():
         columns[titled("Above capacity", goods)] = ranged(figures.overload[:, chosen])
     if figures.setup_cost.any():
-        columns[titled("Set-up cost", settings.currency)] = ranged(sites.setup_cost[:, chosen])
+        columns[titled("Set-up cost", settings.currency)] = list(
+            map(figure, sites.setup_cost[MODE, chosen])
+        )
     is_open = plan.layout[chosen]
     columns = {heading: _where(is_open, cells) for heading, cells in columns.items()}
     if sites.closing_cost[:, chosen[~is_open]].any():
-        closing = ranged(sites.closing_cost[:, chosen])
+        closing = list(map(figure, sites.closing_cost[MODE, chosen]))
         columns[titled("Closing cost", settings.currency)] = _where(~is_open, closing)
     first: Columns = {"Site": [called[site] for site in chosen]}
     if "open" not in moves:
@@ -87,9 +93,11 @@ def source_listing(plan: Plan) -> Table | None:
         titled("Supplies", goods): ranged(supplied[:, order]),
     }
     if np.isfinite(sources.capacity).any():
-        columns[titled("Capacity", goods)] = ranged(sources.capacity[:, order])
+        columns[titled("Capacity", goods)] = list(map(figure, sources.capacity[MODE, order]))
     if sources.unit_cost.any():
-        columns[titled("Unit cost", plan.settings.currency)] = ranged(sources.unit_cost[:, order])
+        columns[titled("Unit cost", plan.settings.currency)] = list(
+            map(figure, sources.unit_cost[MODE, order])
+        )
     return Table.of(columns)
 
 

@@ -32,9 +32,11 @@ def number(value: float) -> str:
     return f"{rounded:.3g}"
 
 
-def scale(greatest: float) -> tuple[float, str]:
-    """What to divide the numbers of a chart by, and the word for that."""
-    return next(((size, word) for size, word in _SCALES if greatest >= size), (1.0, ""))
+def one_scale(greatest: float) -> tuple[float, str, Callable[[float], str]]:
+    """For numbers that add up: what to divide them by, the word for that, and their one format."""
+    size, word = next((scale for scale in _SCALES if greatest >= scale[0]), (1.0, ""))
+    digits = max(3 - math.floor(math.log10(greatest / size)), 0) if greatest > 0 else 0
+    return size, word, lambda value: f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
 def percent(share: float) -> str:
@@ -103,7 +105,13 @@ def per_period(instance: Instance) -> str:
 
 
 def signed(value: float, text: Callable[[float], str] = number) -> str:
-    return ("+" if value > 0 else "-" if value < 0 else "") + text(abs(value))
+    size = text(abs(value))
+    return size if size == text(0) else ("+" if value > 0 else "-") + size
+
+
+def true_minus(text: str) -> str:
+    """For print: a hyphen is too short for a sign, and a line may break after it."""
+    return re.sub(r"(?<!\S)-(?=\S)", "\N{MINUS SIGN}", text)
 
 
 def capital(text: str) -> str:

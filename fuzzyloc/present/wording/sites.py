@@ -12,8 +12,8 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.wording.phrases import capital, listing, names
 
-# More names than this are too many for a headline.
-_MOST_NAMED = 6
+# A headline holds this many names and letters.
+_MOST_NAMED, _MOST_LETTERS = 8, 100
 
 
 def main_customers(plan: Plan) -> Ints:
@@ -79,10 +79,10 @@ def action(opened: Sequence[str], closed: Sequence[str], kept: Sequence[str]) ->
     if not moves:
         return f"Keep the same {len(kept):,} sites: {listing(kept)}.", ""
     stay = f"{listing(kept, 7)} {'stays' if len(kept) == 1 else 'stay'} open." if kept else ""
-    if len(opened) + len(closed) <= _MOST_NAMED:
-        line = "; ".join(f"{verb} {listing(sites, _MOST_NAMED)}" for verb, sites in moves)
+    line = "; ".join(f"{verb} {listing(sites, _MOST_NAMED)}" for verb, sites in moves)
+    if len(opened) + len(closed) <= (_MOST_NAMED if len(line) <= _MOST_LETTERS else 2):
         return f"{capital(line)}.", stay
     counts = [f"{verb} {len(sites):,}" for verb, sites in (*moves, ("keep", kept)) if sites]
     counts[0] = f"{capital(moves[0][0])} {counted(len(moves[0][1]), 'site')}"
-    named = (f"{capital(verb)} {listing(sites, 7)}." for verb, sites in moves)
+    named = (f"{capital(verb)} {listing(sites, 9)}." for verb, sites in moves)
     return f"{listing(counts)}.", " ".join(named)

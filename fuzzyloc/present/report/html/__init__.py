@@ -3,6 +3,8 @@
 import jinja2
 from markupsafe import Markup
 
+from fuzzyloc.present.report import tints
+from fuzzyloc.present.report.layout import grids
 from fuzzyloc.present.report.outline import Report
 from fuzzyloc.present.wording.phrases import printable
 
@@ -15,5 +17,7 @@ def build(report: Report) -> bytes:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template("report.html").render(report=report, ours=Markup)
+    page = environment.get_template("report.html").render(
+        report=report, ours=Markup, grids=grids, tints=tints.BY_NAME
+    )
     return printable(page).encode()

@@ -9,11 +9,10 @@ import xlsxwriter
 from fuzzyloc.present import wording
 from fuzzyloc.present.palette import ACCENT
 from fuzzyloc.present.report.outline import Report
+from fuzzyloc.present.report.tints import CAUTION
 from fuzzyloc.present.report.workbook import sheets
 from fuzzyloc.present.report.workbook.book import SHARE, Book, Shown, columns_of, pattern_for
 from fuzzyloc.present.wording.phrases import titled
-
-_AMBER = "#fdf5e3"
 
 
 def build(report: Report) -> bytes:
@@ -49,7 +48,7 @@ class _Summary:
             self.say(line)
         told = len(self.book.cuts)
         for warning in (*report.verdict.warnings, *self._cuts()):
-            self.say(warning, bg_color=_AMBER)
+            self.say(warning, bg_color=CAUTION)
         if report.plan.found:
             self._figures(report)
         parts = {chapter.topic: chapter.paragraphs for chapter in report.analyses}
@@ -61,7 +60,7 @@ class _Summary:
             for statement in statements:
                 self.say(statement)
         for cut in self.book.cuts[told:]:
-            self.say(cut, bg_color=_AMBER)
+            self.say(cut, bg_color=CAUTION)
 
     def _cuts(self) -> list[str]:
         cuts = self.book.cuts

@@ -72,7 +72,9 @@ def comparison(compared: Comparison) -> list[Column]:
     """Each scenario's value, and then each one's change from the baseline, also in percent."""
     names, others = list(compared.plans), range(1, len(compared.plans))
     blank = [None] * 2 * len(others)
-    rows: list[list[Any]] = [[label, *texts, *blank] for label, texts in compared.premises()]
+    rows: list[list[Any]] = [
+        [label, *texts, *blank] for label, texts in (*compared.standings(), *compared.premises())
+    ]
     for label, corner, figures in compared.figures(every_case=True):
         known = [figure for figure in figures if figure]
         pattern = SHARE if known[0].is_share else pattern_for(f.values[corner] for f in known)

@@ -1,0 +1,197 @@
+"""The report as five to eight slides: the decision, the map, the case for it, and the method."""
+
+import io
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from fuzzyloc.present import palette
+from fuzzyloc.present.comparison import Card
+from fuzzyloc.present.report import tints
+from fuzzyloc.present.report.outline import Chapter, Report
+from fuzzyloc.present.report.slides import canvas
+from fuzzyloc.present.report.slides.canvas import BODY, Box, Line, panel, write
+from fuzzyloc.present.report.slides.native import add_chart, add_table
+from fuzzyloc.present.wording.cells import Table
+
+_MOST_SLIDES = 8
+_CARD_HEIGHT = 92
+
+
+def build(report: Report) -> bytes:
+    deck = _Deck(report)
+    deck.decision()
+    deck.map()
+    room = _MOST_SLIDES - 3 - len(report.findings)
+    extra = _by_worth(report)[:room]
+    unshown = [chapter for chapter in report.analyses if chapter not in extra]
+    for chapter in report.chapters:
+        if chapter in report.findings or chapter in extra:
+            deck.chapter(chapter, unshown if chapter in report.findings[-1:] else ())
+    deck.method()
+    return deck.saved()
+
+
+def _by_worth(report: Report) -> list[Chapter]:
+    """The chapters that may have a slide. A table of two scenarios only repeats the findings."""
+    table = list(report.scenarios[:1])
+    repeats = report.map.baseline and report.comparison and len(report.comparison.plans) == 2
+    first = [*([] if repeats else table), *report.analyses[:1], *report.details[:1]]
+    rest = (*report.analyses[1:], *report.details[1:])
+    return [chapter for chapter in (*first, *rest) if chapter.table or chapter.paragraphs]
+
+
+class _Deck:
+    def __init__(self, report: Report) -> None:
+        self.report, self.deck = report, canvas.new_deck()
+
+    def slide(self, topic: str, title: str, size: float = 26) -> Any:
+        footer = f"{self.report.title}  ·  {self.report.date}"
+        return canvas.new_slide(self.deck, topic, title, footer, size)
+
+    def decision(self) -> None:
+        report, verdict = self.report, self.report.verdict
+        slide = self.slide(canvas.shortened(report.title, BODY.width, 14), verdict.headline, 34)
+        small = [Line(report.small_print, palette.MUTED)]
+        foot = BODY.below(BODY.bottom - canvas.height(small, BODY.width, 11))
+        write(slide, foot, small, 11)
+        box = BODY._replace(height=foot.top - BODY.top - 12)
+        if verdict.cards:
+            _cards(slide, box._replace(height=_CARD_HEIGHT), verdict.cards)
+            box = box.below(box.top + _CARD_HEIGHT + 22)
+        lines = [Line(text, bullet=len(verdict.lines) > 1) for text in verdict.lines]
+        notices = [(verdict.warnings, tints.CAUTION), (report.advice, tints.ADVICE)]
+        notices = [([Line(text) for text in texts], ground) for texts, ground in notices if texts]
+        for size in range(20, 9, -1):
+            tall = [canvas.height(own, box.width - 24, 0.8 * size) + 16 for own, _ in notices]
+            if (used := canvas.height(lines, box.width, size)) + sum(tall) + 14 * len(
+                tall
+            ) <= box.height:
+                break
+        if lines:
+            write(slide, box._replace(height=used), lines, size)
+        top = box.top + used + 14
+        for (own, ground), height in zip(notices, tall, strict=True):
+            panel(slide, box._replace(top=top, height=height), own, 0.8 * size, ground)
+            top += height + 8
+
+    def map(self) -> None:
+        drawn = self.report.map
+        slide = self.slide(drawn.name, drawn.message)
+        box = BODY.below(86)
+        picture = drawn.picture((round(box.width * 1.25), round(box.height * 1.25)))
+        shape = slide.shapes.add_picture(io.BytesIO(picture.png(scale=3)), *box.lengths())
+        shape.line.color.rgb = canvas.colour(palette.RULE)
+        shape.element.xpath(".//p:cNvPr")[0].set(
+            "descr", canvas.plain(f"Map: {self.report.verdict.headline}")
+        )
+
+    def chapter(self, chapter: Chapter, unshown: Sequence[Chapter] = ()) -> None:
+        """Analyses that have no slide of their own lend their first paragraph to this one."""
+        slide = self.slide(
+            chapter.topic if chapter.message else "Analysis", chapter.message or chapter.topic
+        )
+        box = BODY
+        if chapter.warnings:
+            lines = [Line(text) for text in chapter.warnings]
+            height = min(canvas.height(lines, box.width - 24, 13) + 16, 90)
+            panel(slide, box.below(box.bottom - height), lines, 13, tints.CAUTION)
+            box = box._replace(height=box.height - height - 10)
+        borrowed = [
+            f"{other.topic}. {other.paragraphs[0]}" for other in unshown if other.paragraphs
+        ]
+        words = [Line(text, before=0.7) for text in chapter.paragraphs]
+        words += [Line(text, bullet=True, before=0.7) for text in (*chapter.bullets, *borrowed[:2])]
+        wide = chapter.table is not None and len(chapter.table.headings) > 4
+        if chapter.shape:
+            first, box = box.split(0.52, 36)
+            add_chart(slide, first, chapter.shape)
+        elif words and wide:
+            height = min(canvas.height(words, box.width, 15), box.height / 2.5)
+            write(slide, box._replace(height=height), words, 15)
+            box = box.below(box.top + height + 14)
+        elif words:
+            first, box = box.split(0.44, 40) if chapter.table else (box, box)
+            write(slide, first.below(first.top + 8), words, 19)
+        if chapter.table:
+            _table(slide, box, chapter.table, chapter.note)
+        if said := [*chapter.paragraphs, *chapter.warnings, *borrowed]:
+            slide.notes_slide.notes_text_frame.text = "\n".join(map(canvas.plain, said))
+
+    def method(self) -> None:
+        slide = self.slide("Appendix", self.report.method_title)
+        groups = [
+            [
+                Line(topic, palette.ACCENT, bold=True, before=1.2),
+                *(Line(text, bullet=True) for text in texts),
+            ]
+            for topic, texts in self.report.method.items()
+        ]
+        boxes = BODY.split(0.5, 40)
+
+        def columns(cut: int) -> list[list[Line]]:
+            return [
+                [line for group in part for line in group] for part in (groups[:cut], groups[cut:])
+            ]
+
+        def tallest(cut: int, size: float) -> float:
+            return max(canvas.height(lines, boxes[0].width, size) for lines in columns(cut))
+
+        cut = min(range(1, len(groups) + 1), key=lambda cut: tallest(cut, 14))
+        size = next((size for size in range(16, 9, -1) if tallest(cut, size) <= BODY.height), 9)
+        for box, lines in zip(boxes, columns(cut), strict=True):
+            if lines:
+                write(slide, box, lines, size)
+
+    def saved(self) -> bytes:
+        about, buffer = self.deck.core_properties, io.BytesIO()
+        about.title = canvas.plain(self.report.title)[:255]
+        about.author = about.last_modified_by = ""
+        about.comments = "Made with fuzzyloc"
+        about.created = about.modified = datetime.now(UTC)
+        self.deck.save(buffer)
+        return buffer.getvalue()
+
+
+def _cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
+    """Each is as wide as its words need, and all have one size of type."""
+    gap = 8
+    room = box.width - gap * (len(cards) - 1)
+    for size in range(26, 11, -1):
+        needs = [
+            28
+            + max(
+                canvas.length_of(card.value, size, True),
+                *(canvas.length_of(t, 12) for t in (card.label, card.below)),
+            )
+            for card in cards
+        ]
+        if sum(needs) <= room:
+            break
+    spare, left = (room - sum(needs)) / len(cards), box.left
+    for at, (card, need) in enumerate(zip(cards, needs, strict=True)):
+        width = need + spare if spare >= 0 else need * room / sum(needs)
+        tone = tints.BY_NAME.get(card.tone, palette.INK if at else palette.ACCENT)
+        lines = [
+            Line(card.label, palette.MUTED),
+            Line(card.value, tone, bold=True, scale=size / 12, before=0.25),
+            Line(card.below or " ", palette.MUTED, before=0.25),
+        ]
+        panel(slide, box._replace(left=left, width=width), lines, 12, tints.CARD)
+        left += width + gap
+
+
+def _table(slide: Any, box: Box, table: Table, note: str) -> None:
+    shown = add_table(slide, box._replace(height=box.height - 24), table)
+    cuts = [
+        f"{len(part):,} of {len(whole):,} {noun}"
+        for noun, part, whole in (
+            ("rows", shown.rows, table.rows),
+            ("columns", shown.headings, table.headings),
+        )
+        if len(part) < len(whole)
+    ]
+    if cuts:
+        note = f"The first {' and '.join(cuts)}; the report and the workbook have them all. {note}"
+    if note:
+        write(slide, box.below(box.bottom - 14), [Line(note, palette.MUTED)], 11)

@@ -1,0 +1,214 @@
+"""A deck's master and the things that go on a slide. Lengths are in points."""
+
+import copy
+import math
+import unicodedata
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from lxml import etree
+from pptx import Presentation
+from pptx.dml.color import RGBColor
+from pptx.enum.shapes import PP_PLACEHOLDER
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE
+from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.oxml.ns import qn
+from pptx.util import Pt
+
+from fuzzyloc.present import palette
+from fuzzyloc.present.wording.phrases import printable
+
+WIDTH, HEIGHT, MARGIN = 960, 540, 44
+LEADING = 1.2
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    width: float
+    height: float
+
+    @property
+    def bottom(self) -> float:
+        return self.top + self.height
+
+    def below(self, top: float) -> "Box":
+        return self._replace(top=top, height=self.bottom - top)
+
+    def split(self, share: float, gap: float = 32) -> "tuple[Box, Box]":
+        first = (self.width - gap) * share
+        rest = self._replace(left=self.left + first + gap, width=self.width - first - gap)
+        return self._replace(width=first), rest
+
+    def lengths(self) -> list[int]:
+        return [Pt(length) for length in self]
+
+
+TOPIC = Box(MARGIN, 24, WIDTH - 2 * MARGIN, 20)
+TITLE = Box(MARGIN, 44, WIDTH - 2 * MARGIN, 62)
+BODY = Box(MARGIN, 108, WIDTH - 2 * MARGIN, 390)
+_FOOTER = Box(MARGIN, 510, WIDTH - 2 * MARGIN - 60, 18)
+_NUMBER = Box(WIDTH - MARGIN - 50, 510, 50, 18)
+
+
+class Line(NamedTuple):
+    """A paragraph. `scale` is its size against the others'."""
+
+    text: str
+    colour: str = palette.INK
+    bold: bool = False
+    scale: float = 1.0
+    bullet: bool = False
+    before: float = 0.45
+
+
+def colour(code: str) -> RGBColor:
+    return RGBColor.from_string(code.removeprefix("#"))
+
+
+def new_deck() -> Any:
+    """Widescreen, with our colours and font in its theme, so that a user's own slides match."""
+    deck = Presentation()
+    deck.slide_width, deck.slide_height = Pt(WIDTH), Pt(HEIGHT)
+    for layout in list(deck.slide_layouts):
+        if layout.name not in ("Title Only", "Title and Content", "Blank"):
+            deck.slide_layouts.remove(layout)
+    master = deck.slide_master
+    places = {
+        PP_PLACEHOLDER.TITLE: TITLE,
+        PP_PLACEHOLDER.BODY: BODY,
+        PP_PLACEHOLDER.FOOTER: _FOOTER,
+        PP_PLACEHOLDER.SLIDE_NUMBER: _NUMBER,
+        PP_PLACEHOLDER.DATE: _NUMBER._replace(left=_NUMBER.left - 110, width=100),
+    }
+    for shape in master.placeholders:
+        shape.left, shape.top, shape.width, shape.height = places[
+            shape.placeholder_format.type
+        ].lengths()
+        frame = shape.text_frame
+        frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
+        frame.vertical_anchor = MSO_ANCHOR.TOP
+        for level in shape.element.xpath(".//a:lvl1pPr"):
+            level.set(
+                "algn", "l" if shape.placeholder_format.type == PP_PLACEHOLDER.FOOTER else "r"
+            )
+            level.find(qn("a:defRPr")).set("sz", "1000")
+    (title,) = master.element.xpath("p:txStyles/p:titleStyle/a:lvl1pPr")
+    title.set("algn", "l")
+    title.find(qn("a:defRPr")).attrib.update({"sz": "2600", "b": "1"})
+    _restyle_theme(master.part.part_related_by(RELATIONSHIP_TYPE.THEME))
+    return deck
+
+
+def _restyle_theme(part: Any) -> None:
+    theme = etree.fromstring(part.blob)
+    accents = {
+        f"accent{n}": code for n, code in enumerate((palette.ACCENT, *palette.SITE_COLOURS[1:6]), 1)
+    }
+    for name, code in {"dk1": palette.INK, "dk2": palette.MUTED, **accents}.items():
+        slot = next(theme.iter(qn(f"a:{name}")))
+        slot[:] = [slot.makeelement(qn("a:srgbClr"), val=str(colour(code)))]
+    for scheme in ("a:majorFont", "a:minorFont"):
+        next(theme.iter(qn(scheme))).find(qn("a:latin")).set("typeface", "Arial")
+    # python-pptx has no way to edit a theme, and keeps it as the bytes that it read.
+    part._blob = etree.tostring(theme, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
+def new_slide(deck: Any, topic: str, title: str, footer: str, size: float = 26) -> Any:
+    layout = deck.slide_layouts.get_by_name("Title Only")
+    slide = deck.slides.add_slide(layout)
+    write(slide, TOPIC, [Line(topic, palette.ACCENT, bold=True)], 13)
+    fill(slide.shapes.title.text_frame, TITLE, [Line(title, bold=True)], size, least=14)
+    write(slide, _FOOTER, [Line(shortened(footer, _FOOTER.width, 10), palette.MUTED)], 10)
+    for shape in layout.placeholders:  # a slide shows its number only if it has a copy of the field
+        if shape.placeholder_format.type == PP_PLACEHOLDER.SLIDE_NUMBER:
+            own = copy.deepcopy(shape.element)
+            own.xpath(".//p:cNvPr")[0].set("id", str(max(s.shape_id for s in slide.shapes) + 1))
+            slide.shapes.title.element.getparent().append(own)
+    return slide
+
+
+def write(slide: Any, box: Box, lines: Sequence[Line], size: float) -> Any:
+    shape = slide.shapes.add_textbox(*box.lengths())
+    frame = shape.text_frame
+    frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
+    fill(frame, box, lines, size)
+    return shape
+
+
+def panel(slide: Any, box: Box, lines: Sequence[Line], size: float, ground: str) -> None:
+    """Text on a tinted ground, as one shape that moves as a whole."""
+    shape = write(slide, box._replace(width=box.width - 24, height=box.height - 10), lines, size)
+    shape.left, shape.top, shape.width, shape.height = box.lengths()
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = colour(ground)
+    frame = shape.text_frame
+    frame.margin_left = frame.margin_right = Pt(12)
+    frame.vertical_anchor = MSO_ANCHOR.MIDDLE
+
+
+def fill(frame: Any, box: Box, lines: Sequence[Line], size: float, least: float = 9) -> None:
+    """At the greatest size that fits: a program shrinks text only once someone edits it."""
+    while size > least and height(lines, box.width, size) > box.height:
+        size -= 1
+    frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
+    for at, line in enumerate(lines):
+        paragraph = frame.add_paragraph() if at else frame.paragraphs[0]
+        paragraph.space_before = Pt(size * line.before if at else 0)
+        add_run(paragraph, line.text, size * line.scale, line.colour, bold=line.bold)
+        if line.bullet:
+            style = paragraph._p.get_or_add_pPr()
+            style.attrib.update({"marL": str(Pt(size)), "indent": str(-Pt(size))})
+            etree.SubElement(style, qn("a:buChar"), char="•")
+
+
+def add_run(paragraph: Any, text: str, size: float, code: str, *, bold: bool = False) -> None:
+    run = paragraph.add_run()
+    run.text = plain(text)
+    run.font.size, run.font.bold = Pt(round(2 * size) / 2), bold
+    run.font.color.rgb = colour(code)
+
+
+def plain(text: str) -> str:
+    """On one line: a run has no breaks."""
+    return " ".join(printable(text).splitlines())
+
+
+def height(lines: Sequence[Line], width: float, size: float) -> float:
+    rows = (
+        line.scale * wrapped(line.text, width - size * line.bullet, size * line.scale, line.bold)
+        for line in lines
+    )
+    return size * (LEADING * sum(rows) + sum(line.before for line in lines[1:]))
+
+
+def wrapped(text: str, width: float, size: float, bold: bool = False) -> int:
+    """How many lines the text takes."""
+    rows, used = 1, 0.0
+    for word in text.split():
+        length = length_of(word, size, bold)
+        if used and used + length > width:
+            rows, used = rows + 1, 0.0
+        extra = max(math.ceil(length / width) - 1, 0)
+        rows, used = rows + extra, used + length - extra * width + 0.28 * size
+    return rows
+
+
+def length_of(text: str, size: float, bold: bool = False) -> float:
+    """About what Arial takes, and not less."""
+    return sum(map(_letter, text)) * size * (1.07 if bold else 1)
+
+
+def _letter(letter: str) -> float:
+    if letter in "ijlftrI .,:;'-()|!":
+        return 0.3
+    if letter in "mwMW@%→" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0 if ord(letter) > 0x2000 else 0.87
+    return 0.7 if letter.isupper() else 0.56
+
+
+def shortened(text: str, width: float, size: float) -> str:
+    if length_of(text, size) <= width:
+        return text
+    kept = int(len(text) * width / length_of(text, size)) - 2
+    return text[:kept] + "…"
