@@ -20,9 +20,9 @@ from fuzzyloc.analysis.tradeoff_result import TradeOff
 from fuzzyloc.analysis.zones import Shadow, Zone, Zones
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.formulation.limits import one_corner
 from fuzzyloc.fuzzy.triangular import CORNERS
-from fuzzyloc.planning import Goal, Planner
-from fuzzyloc.planning.limits import one_corner
+from fuzzyloc.planning import Planner, Priorities
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 # Results closer than this are one result: the solvers' tolerances blur anything finer.
@@ -103,18 +103,18 @@ class _Search:
             return
         self._region.exclude(self._matched(plan, theta) or self._listed(plan, theta), zone)
 
-    def _best_in(self, zone: Zone) -> tuple[Goal, Plan]:
+    def _best_in(self, zone: Zone) -> tuple[Priorities, Plan]:
         """The best plan of an unlisted layout, with the corner that last cut the zone first."""
         run, unit = self._run, self._problem.theta_unit
         if self.plans and run.clock.expired:
             raise OutOfTime
         run.say(f"Looking for efficient layouts: {len(self.plans):,} so far")
-        goal, bound = Goal.of(run.settings), None
+        goal, bound = Priorities.of(run.settings), None
         if len(zone.most):
             first = int(zone.weights[-1].argmax())
             order = dict.fromkeys([first, *map(CORNERS.index, run.settings.order)])
             rows = zip(zone.weights.tolist(), (zone.most * unit).tolist(), strict=True)
-            goal = Goal(
+            goal = Priorities(
                 [one_corner(3, corner) for corner in order],
                 banned=[plan.layout for plan in self.plans],
                 limits=[(tuple(weights), most) for weights, most in rows],

@@ -8,9 +8,9 @@ from fuzzyloc.analysis.run import Run
 from fuzzyloc.analysis.theta import theta_of
 from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.formulation.limits import one_corner
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.planning import Goal, Planner
-from fuzzyloc.planning.limits import one_corner
+from fuzzyloc.planning import Planner, Priorities
 
 # Under a ceiling any closer than this, HiGHS can call a model with an exact tie infeasible.
 _TIE = 2e-6
@@ -50,6 +50,6 @@ def _twin(run: Run, planner: Planner, plan: Plan) -> Plan | None:
     if run.clock.expired:
         return None
     theta = theta_of(plan)
-    goal = Goal([one_corner(3, MODE)], theta + _TIE * np.abs(theta), [plan.layout])
+    goal = Priorities([one_corner(3, MODE)], theta + _TIE * np.abs(theta), [plan.layout])
     # Any tie will do, and the plan is efficient: the bound spares a search for a better one.
     return planner.plan(run.share(0.5), goal, bound=float(theta[MODE] - _TIE * abs(theta[MODE])))

@@ -14,7 +14,7 @@ from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.planning import Goal, Planner
+from fuzzyloc.planning import Planner, Priorities
 
 _SETTLED = ("optimal", "infeasible")
 
@@ -105,7 +105,7 @@ def _halving(levels: Sequence[float]) -> list[float]:
 
 
 def _rank(plan: Plan) -> tuple[float, ...]:
-    return tuple(np.array(Goal.of(plan.settings).stages) @ theta_of(plan))
+    return tuple(np.array(Priorities.of(plan.settings).stages) @ theta_of(plan))
 
 
 def _with_best_bound(plan: Plan, sources: Sequence[Plan]) -> Plan:

@@ -6,9 +6,11 @@ import numpy as np
 
 from fuzzyloc.analysis.zones import Shadow, size
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.problem import Problem, Weights
-from fuzzyloc.planning.greedy import ideal_flows
-from fuzzyloc.planning.routing import Routing, route
+from fuzzyloc.planning.routing.exact import route
+from fuzzyloc.planning.routing.flow_lp import FlowLP
+from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
 from fuzzyloc.solvers.lexicographic import held
@@ -21,10 +23,10 @@ class Patch:
 
     def __init__(self, problem: Problem, solver: Solver, layout: Mask, theta: Floats) -> None:
         self._problem, self._solver, self._layout = problem, solver, layout
-        self._setup = problem.f @ layout
+        self._setup = problem.fixed(layout)
         self._hull = Shadow.of(theta)
         # Every result of the layout has weights . theta >= least.
-        floor = ideal_flows(problem, layout)[0] + self._setup
+        floor = service_floor(problem, layout) + self._setup
         self._bounds = list(zip(np.eye(3), floor.tolist(), strict=True))
 
     def shadow_over(self, theta: Floats, tolerance: float, clock: Clock) -> Shadow | None:
@@ -32,7 +34,7 @@ class Patch:
         eased = theta + tolerance * size(theta)
         if any(weights @ eased < least for weights, least in self._bounds):
             return None
-        if self._problem.single_source or self._problem.objective == "radius":
+        if self._problem.single_source or self._problem.goal.kind is Kind.WORST_LINK:
             # Here a mix of two plans does not have the mix of their results.
             point = self.reaching(np.eye(3), eased, clock)
             return None if point is None else Shadow.of(point)
@@ -52,13 +54,13 @@ class Patch:
         radii: dict[Weights, float] = {}
         for row, room in zip(weights.tolist(), most - weights @ self._setup, strict=True):
             radii[tuple(row)] = min(float(room), radii.get(tuple(row), np.inf))
-        draft = route(self._problem, self._solver, self._layout, radii, _EVEN, clock)
-        return draft.theta if draft else None
+        solution = route(self._problem, self._solver, self._layout, radii, _EVEN, clock)
+        return solution.theta if solution else None
 
     def _lowest(self, weights: Floats, clock: Clock) -> Floats:
         """The vertex of the patch with the least weights . theta."""
         aim = tuple(weights.tolist())
-        routing = Routing(self._problem, self._solver, self._layout, {}, (aim,))
+        routing = FlowLP(self._problem, self._solver, self._layout, {}, (aim,))
         first = routing.minimise(aim, clock)
         if first is None:  # only rounding can deny flows to a layout that has a plan
             return self._hull.points[(self._hull.points @ weights).argmin()]

@@ -116,7 +116,7 @@ def measure(instance: Instance, layout: Mask, flows: Flows, inbound: Inbound) ->
     distance = instance.link_distances(flows.customer, flows.site)[MODE]
     load = _sum_by(flows.site, amount, len(sites))
     received = _sum_by(flows.customer, amount, len(customers))
-    bands = _bands(float(distance.max(initial=0)))
+    bands = round_bands(float(distance.max(initial=0)))
     handling = sites.handling_cost[:, flows.site] * amount
     unserved = excess(customers.demand, received)
     price = (0, 0, 0) if instance.shortage_cost is None else instance.shortage_cost
@@ -170,7 +170,7 @@ def _main_sites(flows: Flows, customers: int) -> Ints:
     return main
 
 
-def _bands(greatest: float) -> Floats:
+def round_bands(greatest: float) -> Floats:
     """Up to six equal steps of a round length."""
     if greatest <= 0:
         return np.zeros(1)

@@ -1,6 +1,7 @@
 """Numbers and lists as they appear in messages."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -30,7 +31,14 @@ def enough(value: float) -> str:
 
 def exact(value: float, unit: str = "") -> str:
     """A number that the user gave, with all its digits."""
-    return f"{value:,.12g} {unit}".rstrip()
+    return with_unit(f"{value:,.12g}", unit)
+
+
+def with_unit(text: str, unit: str) -> str:
+    """A currency sign goes before the number, and any other label after it."""
+    if unit and len(unit) <= 3 and unicodedata.category(unit[-1]) == "Sc":
+        return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
+    return f"{text} {unit}" if unit else text
 
 
 def typed(value: float) -> str:

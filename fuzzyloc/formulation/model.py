@@ -1,4 +1,4 @@
-"""The whole model, composed from its blocks, and the way back from a solver's point to flows."""
+"""The models, composed from their rows, and the way back from a solver's point to flows."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.formulation import blocks
-from fuzzyloc.formulation.blocks import Sketch
-from fuzzyloc.formulation.objectives import OBJECTIVES
-from fuzzyloc.formulation.problem import Draft, Links, Problem, Weights
+from fuzzyloc.formulation import constraints
+from fuzzyloc.formulation.constraints import EASE
+from fuzzyloc.formulation.objectives import objective_of
+from fuzzyloc.formulation.problem import Links, Problem, Weights
+from fuzzyloc.formulation.solution import Solution
+from fuzzyloc.formulation.variables import Variables
 from fuzzyloc.solvers.program import Builder, Linear, Program
 
 _NOISE = 1e-11
@@ -18,90 +20,84 @@ _NOISE = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class LocationModel:
-    sketch: Sketch
+    variables: Variables
     program: Program
     services: list[Linear]
+    # A variable that is fixed at 1, where theta has a constant term.
+    one: Linear | None = None
 
     def service(self, weights: Weights) -> Floats:
         size = self.program.size
         return np.array(weights) @ [service.vector(size) for service in self.services]
 
     def theta(self, weights: Weights) -> Floats:
-        setup = self.sketch.y * self.sketch.problem.charge(weights)
-        return self.service(weights) + setup.vector(self.program.size)
+        problem = self.variables.problem
+        fixed = (self.variables.y * problem.charge(weights)).sum()
+        if self.one is not None:
+            fixed += self.one * (problem.f0 @ weights)
+        return self.service(weights) + fixed.vector(self.program.size)
 
-    def allocation(self) -> Floats:
-        costs = self.sketch.allocation_costs()
-        return np.sum([cost.vector(self.program.size) for cost in costs], axis=0)
+    def tie_break(self) -> Floats:
+        v = self.variables
+        parts = [*v.flow_costs(), v.y * v.problem.tie_f.sum(axis=0)]
+        return np.sum([part.vector(self.program.size) for part in parts], axis=0)
 
     def layout(self, point: Floats) -> Mask:
-        return self.sketch.y.value(point) > 0.5
+        return self.variables.y.value(point) > 0.5
 
-    def read(self, point: Floats) -> Draft:
-        point = np.where(self.program.integer, np.round(point), point)
-        layout, links = self.layout(point), self.sketch.links
-        layers = np.array([layer.value(point) for layer in self.sketch.layers])
-        layers = np.where((layers > _NOISE) & layout[links.j], layers, 0.0)
-        return draft_of(self.sketch.problem, layout, links, layers.cumsum(axis=0))
+    def read(self, point: Floats) -> Solution:
+        v, point = self.variables, np.where(self.program.integer, np.round(point), point)
+        layout = self.layout(point)
+        layers = np.array([layer.value(point) for layer in v.layers])
+        used = layout[v.links.j]
+        if v.problem.single_source:
+            used &= v.assigned.value(point) > 0
+        x = np.where((layers > _NOISE * (not v.problem.whole_customers)) & used, layers, 0.0)
+        w = np.array([layer.value(point) for layer in v.inbound_layers]).clip(0)
+        return Solution.of(v.problem, layout, v.links, x.cumsum(axis=0), w.cumsum(axis=0))
 
-    def start(self, draft: Draft) -> Floats:
-        """The draft's choices as a first point, for the solver to complete."""
+    def start(self, solution: Solution) -> Floats:
+        """The solution's choices as a first point, for the solver to complete."""
         point = np.full(self.program.size, np.nan)
-        point[self.program.columns["open"]] = draft.layout
+        point[self.program.columns["open"]] = solution.layout
         if "assign" in self.program.columns:
-            site = np.full(self.sketch.customers, -1)
-            site[draft.links.i] = draft.links.j
-            i, j = self.sketch.subjects["assign"]
+            site = np.full(self.variables.customers, -1)
+            site[solution.links.i] = solution.links.j
+            i, j = self.variables.subjects["assign"]
             assert i is not None
             point[self.program.columns["assign"]] = site[i] == j
         return point
 
 
-def draft_of(problem: Problem, layout: Mask, links: Links, x: Floats) -> Draft:
-    used = x[-1] > 0
-    links, x = links.take(used), x[:, used]
-    service = OBJECTIVES[problem.objective].measure(problem, links, x)
-    allocation = float((problem.c(links.i, links.j) * x).sum())
-    return Draft(layout, links, x, service, service + problem.f @ layout, allocation)
-
-
 def whole_model(
-    problem: Problem, links: Links, *, beyond: Floats | None = None, caps: Floats | None = None
+    problem: Problem, links: Links, *, caps: Floats | None = None, ease: float = EASE
 ) -> LocationModel:
-    """The MILP that chooses the sites and the flows.
+    """The MILP that chooses the sites and the flows: Section 5, and the rows that rules add.
 
-    With `beyond` (corner x customer), demand may also be met at that cost per unit by no site at
-    all, which relaxes a model that lacks the dearer links. With `caps`, the flows that a service
-    within them rules out are left out.
+    With `caps`, the flows that a service within them rules out are left out.
     """
-    objective = OBJECTIVES[problem.objective]
-    sketch = Sketch(problem, links, usable=None if caps is None else _usable(problem, links, caps))
-    if objective.serves_all:
-        blocks.meet_demand(sketch, elastic=beyond is not None)
-        blocks.enough_capacity(sketch.builder, problem, sketch.y)
-    else:
-        blocks.within_demand(sketch)
-    blocks.keep_capacity(sketch)
-    blocks.limit_sites(sketch.builder, problem, sketch.y)
+    objective = objective_of(problem)
+    v = Variables(problem, links, usable=None if caps is None else _usable(problem, links, caps))
+    constraints.meet_demand(v)
+    constraints.keep_capacity(v, ease=ease)
+    constraints.enough_capacity(v.builder, problem, v.y, ease)
+    constraints.feed_sites(v)
+    constraints.keep_site_rows(v.builder, problem, v.y, ease)
+    constraints.keep_flow_rows(v)
     if objective.needs_tight_links or caps is not None:
-        blocks.link_tightly(sketch, problem.layers if objective.serves_all else problem.d)
-    services = objective.service(sketch) if caps is None else objective.capped_service(sketch)
-    if beyond is not None:
-        nowhere = np.isinf(beyond[0])
-        sketch.builder.rows("nothing_beyond", sketch.short[-1].take(np.flatnonzero(nowhere)), "<=")
-        costs = np.where(nowhere, 0, beyond)
-        far = [(short * cost).sum() for short, cost in zip(sketch.short, costs, strict=True)]
-        services = [near + rest for near, rest in zip(services, far, strict=True)]
-    return LocationModel(sketch, sketch.builder.build(), services)
+        constraints.link_tightly(v)
+    services = objective.service(v) if caps is None else objective.capped_service(v)
+    one = v.builder.variables("one", 1, 1, 1) if problem.f0.any() else None
+    return LocationModel(v, v.builder.build(), services, one)
 
 
 def siting_program(problem: Problem, *, total_capacity: bool = True) -> Program:
-    """The variables y, and the rows that hold no flows."""
+    """The variables y, and the rows that hold no flows. Check its layouts: the rows are eased."""
     builder = Builder()
     y = builder.variables("open", problem.sites, problem.required, ~problem.excluded, integer=True)
-    if OBJECTIVES[problem.objective].serves_all and total_capacity:
-        blocks.enough_capacity(builder, problem, y)
-    blocks.limit_sites(builder, problem, y)
+    if total_capacity:
+        constraints.enough_capacity(builder, problem, y)
+    constraints.keep_site_rows(builder, problem, y)
     return builder.build()
 
 
@@ -110,29 +106,26 @@ def routing_model(
 ) -> LocationModel:
     """The flows of one layout, without those that a service within `caps` rules out.
 
-    With `split` it is an LP that may fall `short` of demand, and a relaxation of single sourcing.
+    With `split` it is an LP whose rows may fall `short`, and a relaxation of single sourcing.
     """
-    objective = OBJECTIVES[problem.objective]
     usable = _usable(problem, links, caps)
-    sketch = Sketch(replace(problem, single_source=not split), links, layout, usable)
-    if objective.serves_all:
-        blocks.meet_demand(sketch, elastic=split)
-    else:
-        blocks.within_demand(sketch)
-    blocks.keep_capacity(sketch)
-    services = objective.capped_service(sketch)
-    return LocationModel(sketch, sketch.builder.build(), services)
+    v = Variables(replace(problem, single_source=not split), links, layout, usable)
+    constraints.meet_demand(v, elastic=split)
+    constraints.keep_capacity(v, ease=EASE)
+    constraints.feed_sites(v)
+    constraints.keep_flow_rows(v, elastic=split)
+    services = objective_of(problem).capped_service(v)
+    return LocationModel(v, v.builder.build(), services)
 
 
 def most_per_layer(problem: Problem, caps: Floats, i: Ints, j: Ints) -> Floats:
     """The most that each layer of a flow can be when the service is within `caps`."""
-    objective = OBJECTIVES[problem.objective]
-    most = objective.most_flow(problem, caps, i, j)
-    if problem.single_source:
+    most = objective_of(problem).most_flow(problem, caps, i, j)
+    if problem.whole_customers:
         most = most * (most >= problem.d[:, i] * (1 - 1e-12)).all(axis=0)
     # A layer is part of the flow in its own corner and in all above.
     most = np.minimum.accumulate(most[::-1])[::-1]
-    return np.minimum(most, problem.layers[:, i]) if objective.serves_all else most
+    return np.minimum(most, problem.layers[:, i]) if problem.serves_all else most
 
 
 def _usable(problem: Problem, links: Links, caps: Floats) -> Mask:

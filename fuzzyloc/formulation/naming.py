@@ -11,12 +11,14 @@ from fuzzyloc.formulation.model import LocationModel
 
 def names(model: LocationModel, instance: Instance, blocks: Mapping[str, slice]) -> list[str]:
     """One name for each entry of the blocks, which are the program's columns or its rows."""
-    customers = _safe([instance.customers.ids[i] for i in model.sketch.problem.customers])
-    sites = _safe(instance.sites.ids)
+    customers = _safe([instance.customers.ids[i] for i in model.variables.problem.customers])
+    built = instance.sites.facilities
+    pairs = zip(built.site, built.size, strict=True)
+    sites = _safe([f"{instance.sites.ids[j]}.{size}".rstrip(".") for j, size in pairs])
     result = []
     for block, span in blocks.items():
         count = span.stop - span.start
-        subjects = zip((customers, sites), model.sketch.subjects.get(block, ()), strict=False)
+        subjects = zip((customers, sites), model.variables.subjects.get(block, ()), strict=False)
         parts = [[ids[e] for e in entries] for ids, entries in subjects if entries is not None]
         if parts:
             result += [f"{block}({','.join(entry)})" for entry in zip(*parts, strict=True)]

@@ -1,15 +1,20 @@
 """From an instance and its settings to the numbers that the models see."""
 
 import math
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fuzzyloc.arrays import Floats
+from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.goals import Kind
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.formulation.objectives import OBJECTIVES
-from fuzzyloc.formulation.problem import Problem
-from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
+from fuzzyloc.errors import InputError
+from fuzzyloc.formulation.problem import ROUNDING, Problem, Supply
+from fuzzyloc.fuzzy.triangular import HIGH, LOW
+from fuzzyloc.rules import FlowRows, Rule, SiteRows, in_force
 
 # Stands in for a rate of zero, which would turn a forbidden pair's infinite distance into NaN.
 _LEAST_RATE = 1e-100
@@ -17,58 +22,163 @@ _LEAST_RATE = 1e-100
 
 def prepare(instance: Instance, settings: Settings, *, scaled: bool = True) -> Problem:
     """Scaling brings typical amounts and costs near 1, which solvers' tolerances assume."""
-    sites, objective = instance.sites, OBJECTIVES[settings.objective]
-    customers = np.flatnonzero(instance.customers.demand[HIGH] > 0)
-    d = instance.customers.demand[:, customers]
-    distance = _usable_distances(instance, settings)[:, customers]
-    if settings.single_source:
-        for demand, capacity in zip(d, sites.capacity, strict=True):
-            distance[:, demand[:, None] > capacity] = np.inf
-    u = np.minimum(sites.capacity, d @ np.isfinite(distance[0]))
-    f = sites.setup_cost * ~sites.excluded * settings.setup_weight * objective.counts_setup
-    if settings.objective == "cover" and not f.any():
-        f = np.ones_like(f)
-    rate = np.array(instance.rate)
-    if all((values[LOW] == values[-1]).all() for values in (d, u, f, rate, distance)):
-        d, u, f, rate, distance = d[:1], u[:1], f[:1], rate[:1], distance[:1]
+    problem = _in_users_units(instance, settings, _rules(instance, settings))
+    if _is_crisp(problem):
+        flow_rows = tuple(replace(rows, corner=0) for rows in problem.flow_rows)
+        problem = replace(problem.corner(0), flow_rows=flow_rows)
+    problem = _scaled(problem) if scaled else problem
+    return replace(problem, rate=np.maximum(problem.rate, _LEAST_RATE))
 
-    amount_unit = cost_unit = theta_unit = 1.0
-    if scaled:
-        amount_unit = _typical(d[-1])
-        cost_unit = _typical(rate[-1:]) * _typical(distance[-1, :: len(customers) // 200 + 1])
-        amounts, costs = objective.dimension
-        theta_unit = amount_unit**amounts * cost_unit**costs if amounts or costs else _typical(f)
+
+def usable_links(instance: Instance, settings: Settings) -> Mask:
+    """Customer x site: those that exist, and that the rules leave."""
+    usable = np.isfinite(instance.lanes[-1])
+    for rule in in_force(instance, settings):
+        if (links := rule.links(instance, settings)) is not None:
+            usable &= links
+    if instance.sources is not None:
+        usable &= np.isfinite(instance.sources.lanes[-1]).any(axis=0)
+    return usable
+
+
+def _rules(instance: Instance, settings: Settings) -> list[Rule]:
+    rules = in_force(instance, settings)
+    if lacking := [why for rule in rules if (why := rule.lacks(instance, settings))]:
+        raise InputError(*lacking)
+    limited = any(type(rule).links is not Rule.links for rule in rules)
+    if settings.goal.needs_reach and not limited:
+        raise InputError(f"--objective {settings.objective} needs --max-distance. Give one.")
+    return rules
+
+
+def _in_users_units(instance: Instance, settings: Settings, rules: list[Rule]) -> Problem:
+    goal, sites, facilities = settings.goal, instance.sites, instance.sites.facilities
+    customers, site = np.flatnonzero(instance.customers.demand[HIGH] > 0), facilities.site
+    d = instance.customers.demand[:, customers]
+    stated = [rows for rule in rules for rows in rule.site_rows(instance, settings)]
+    required, excluded, site_rows = _presolved(stated, len(site))
+
+    usable = _cut(usable_links(instance, settings), customers, site) & ~excluded
+    if settings.single_source and instance.shortage_cost is None:
+        for demand, capacity in zip(d, facilities.capacity, strict=True):
+            usable &= demand[:, None] <= capacity * (1 + ROUNDING)
+    lanes = instance.lanes[:1] if _alike(instance.lanes) else instance.lanes
+    distance = np.where(usable, _cut(lanes, customers, site), np.inf)
+    rate, handling = np.array(instance.rate), sites.handling_cost[:, site]
+    if goal.kind is Kind.WORST_CUSTOMER and handling.any():
+        distance = np.maximum(rate, _LEAST_RATE)[:, None, None] * distance + handling[:, None]
+        rate, handling = np.ones(3), 0 * handling
+
+    closing = settings.setup_weight * sites.closing_cost
+    f = (settings.setup_weight * facilities.setup_cost - closing[:, site]) * ~excluded
+    f0 = closing.sum(axis=1)
+    if goal.counts_sites(instance, settings):
+        f, f0 = np.ones_like(f), 0 * f0
     return Problem(
-        objective=settings.objective,
+        goal=goal,
         customers=customers,
-        d=d / amount_unit,
-        u=u / amount_unit,
-        f=f / theta_unit,
-        distance=np.ascontiguousarray(distance),
-        rate=np.maximum(rate / cost_unit, _LEAST_RATE),
-        required=sites.required,
-        excluded=sites.excluded,
-        max_sites=settings.max_sites,
-        spend=_shares_of_budget(sites.setup_cost[HIGH], settings.budget),
+        d=d,
+        u=np.minimum(facilities.capacity, d @ usable),
+        f=f * goal.counts_fixed,
+        f0=f0 * goal.counts_fixed,
+        distance=distance,
+        rate=rate,
+        handling=handling,
+        shortage=None if instance.shortage_cost is None else np.array(instance.shortage_cost),
+        supply=_supply(instance, site, d),
+        required=required,
+        excluded=excluded,
+        site_rows=site_rows,
+        flow_rows=tuple(
+            _on_links(rows, customers, site)
+            for rule in rules
+            for rows in rule.flow_rows(instance, settings)
+        ),
         single_source=settings.single_source,
-        amount_unit=amount_unit,
-        theta_unit=theta_unit,
+        serves_all=instance.shortage_cost is None and not goal.maximises,
+        tie_f=f * (not goal.counts_fixed),
+        amount_unit=1.0,
+        theta_unit=1.0,
     )
 
 
-def _usable_distances(instance: Instance, settings: Settings) -> Floats:
-    usable = np.isfinite(instance.distances(HIGH)) & ~instance.sites.excluded
-    if settings.max_distance is not None:
-        usable &= instance.distances(MODE) <= settings.max_distance
-    crisp = (instance.distance[0] == instance.distance[-1]).all()
-    return np.where(usable, instance.distance[:1] if crisp else instance.distance, np.inf)
+def _cut(pairs: NDArray[Any], customers: Ints, site: Ints) -> NDArray[Any]:
+    """The problem's rows and columns, with no copy if they are the instance's."""
+    pairs = pairs if len(customers) == pairs.shape[-2] else pairs.take(customers, axis=-2)
+    return pairs if len(site) == pairs.shape[-1] else pairs.take(site, axis=-1)
 
 
-def _shares_of_budget(cost: Floats, budget: float | None) -> Floats:
-    if budget is None:
-        return np.zeros_like(cost)
-    # Any share above 1 closes a site, and a small one keeps the row well scaled.
-    return np.where(cost > 2 * budget, 2.0, cost / (budget or 1))
+def _on_links(rows: FlowRows, customers: Ints, site: Ints) -> FlowRows:
+    return rows if rows.links is None else replace(rows, links=_cut(rows.links, customers, site))
+
+
+def _presolved(stated: list[SiteRows], sites: int) -> tuple[Mask, Mask, tuple[SiteRows, ...]]:
+    """The sites that a row forces open, those that one forces closed, and the rows left."""
+    required, excluded = np.zeros((2, sites), dtype=bool)
+    for rows in stated:
+        entries = rows.matrix.tocoo()
+        spare = rows.most + ROUNDING * abs(rows.most) - rows.matrix.minimum(0).sum(axis=1)
+        forced = abs(entries.data) > spare[entries.row]
+        excluded[entries.col[forced & (entries.data > 0)]] = True
+        required[entries.col[forced & (entries.data < 0)]] = True
+    required &= ~excluded  # its row stays, and no layout keeps it
+    left = []
+    for rows in stated:
+        matrix = rows.matrix.multiply(~excluded).tocsr()
+        matrix.eliminate_zeros()
+        most = matrix @ required.astype(float) + matrix.maximum(0) @ (~required).astype(float)
+        if (binds := most > rows.most + ROUNDING * abs(rows.most)).any():
+            left.append(SiteRows(rows.name, matrix[np.flatnonzero(binds)], rows.most[binds]))
+    return required, excluded, tuple(left)
+
+
+def _supply(instance: Instance, site: Ints, d: Floats) -> Supply | None:
+    if (sources := instance.sources) is None:
+        return None
+    cost = np.full((3, *sources.lanes.shape[1:]), np.inf)
+    source, fed = np.nonzero(np.isfinite(sources.lanes[-1]))
+    cost[:, source, fed] = instance.inbound_costs(source, fed)
+    return Supply(np.minimum(sources.capacity, d.sum(axis=1, keepdims=True)), cost[..., site])
+
+
+def _alike(values: Floats) -> bool:
+    return len(values) == 1 or bool((values == values[LOW]).all())
+
+
+def _is_crisp(p: Problem) -> bool:
+    parts = [p.d, p.u, p.f, p.f0, p.tie_f, p.rate, p.handling, p.distance]
+    parts += [] if p.shortage is None else [p.shortage]
+    parts += [p.supply.capacity, p.supply.cost] if p.supply else []
+    # With a shortage, a row on one corner need not hold in the one below.
+    return all(map(_alike, parts)) and (p.serves_all or not p.flow_rows)
+
+
+def _scaled(p: Problem) -> Problem:
+    amount = _typical(p.d[-1])
+    cost = _typical(p.rate[-1:]) * _typical(p.distance[-1, :: len(p.customers) // 200 + 1])
+    if p.rate[-1] == 0:
+        cost = _typical(np.append(p.handling[-1], p.supply.cost[-1] if p.supply else ()))
+    theta = {Kind.WORST_LINK: cost, Kind.SITES_ONLY: _typical(np.abs(p.f))}.get(
+        p.goal.kind, amount if p.goal.maximises else amount * cost
+    )
+    return replace(
+        p,
+        d=p.d / amount,
+        u=p.u / amount,
+        f=p.f / theta,
+        f0=p.f0 / theta,
+        rate=p.rate / cost,
+        handling=p.handling / cost,
+        shortage=None if p.shortage is None else p.shortage / cost,
+        supply=p.supply and Supply(p.supply.capacity / amount, p.supply.cost / cost),
+        flow_rows=tuple(
+            replace(rows, on_open=rows.on_open / amount, least=rows.least / amount)
+            for rows in p.flow_rows
+        ),
+        tie_f=p.tie_f / (amount * cost),
+        amount_unit=amount,
+        theta_unit=theta,
+    )
 
 
 def _typical(values: Floats) -> float:

@@ -2,8 +2,8 @@
 
 from fuzzyloc.planning.baseline import today
 from fuzzyloc.planning.export import model_file
-from fuzzyloc.planning.goal import Goal
 from fuzzyloc.planning.planner import Planner
+from fuzzyloc.planning.priorities import Priorities
 from fuzzyloc.planning.solving import solve
 
-__all__ = ["Goal", "Planner", "model_file", "solve", "today"]
+__all__ = ["Planner", "Priorities", "model_file", "solve", "today"]

@@ -7,7 +7,7 @@ from fuzzyloc.formulation.model import whole_model
 from fuzzyloc.formulation.naming import names
 from fuzzyloc.formulation.prepare import prepare
 from fuzzyloc.formulation.problem import Links
-from fuzzyloc.planning.goal import Goal
+from fuzzyloc.planning.priorities import Priorities
 from fuzzyloc.solvers.formats import program_text
 
 _MOST_PAIRS = 2_000_000
@@ -21,8 +21,8 @@ def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
             f"A model with {pairs:,} customer-site pairs is too large to write; the limit is "
             f"{_MOST_PAIRS:,}. Narrow it with --max-distance or fewer candidate sites."
         )
-    model = whole_model(problem, Links.where(problem.allowed))
+    model = whole_model(problem, Links.where(problem.allowed), ease=0)
     program = model.program
-    costs = model.theta(Goal.of(settings).weights(problem, 0))
+    costs = model.theta(Priorities.of(settings).weights(problem, 0))
     labels = names(model, instance, program.columns), names(model, instance, program.rows)
     return program_text(program, costs, *labels, suffix, maximise=settings.maximises).encode()

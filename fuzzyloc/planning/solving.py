@@ -13,10 +13,9 @@ from fuzzyloc.domain.words import NO_CHOICE
 from fuzzyloc.errors import InputError, SolverError
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.baseline import asks_for_today, today
-from fuzzyloc.planning.diagnosis.plain import plain_cause
-from fuzzyloc.planning.diagnosis.searched import searched_cause
+from fuzzyloc.planning.diagnosis import evident_causes, explain
 from fuzzyloc.planning.planner import Planner
-from fuzzyloc.solvers.choice import passed_over
+from fuzzyloc.solvers.choice import open_solver, passed_over
 from fuzzyloc.solvers.clock import Clock, Stop
 
 
@@ -34,14 +33,12 @@ def solve(
     reaching the time limit, returns the best plan so far.
     """
     settings = with_options(instance, settings, options)
-    if settings.goal.needs_reach and settings.max_distance is None:
-        raise InputError(f"--objective {settings.objective} needs --max-distance. Give one.")
     clock = Clock(settings.time_limit, stop)
     if asks_for_today(instance, settings):
-        if (plan := today(instance, settings)) is None:
+        if (plan := today(instance, settings, clock)) is None:
             raise InputError(
-                "--today needs to know who serves each customer now. "
-                "Add a current_site column to the customers."
+                "--today needs to know today's network. Give the sites that are open now the "
+                "status existing, or add a current_site column to the customers."
             )
     else:
         plan = _optimised(instance, settings, progress, clock)
@@ -67,13 +64,13 @@ def _optimised(
     clock: Clock,
 ) -> Plan:
     with Planner(instance, settings, progress) as planner:
-        if reason := plain_cause(planner.instance, settings):
-            return planner.infeasible(reason)
         try:
-            plan = planner.plan(clock)
+            evident = evident_causes(planner.instance, settings)
+            plan = planner.infeasible("") if evident else planner.plan(clock)
             if plan.status == "infeasible":
-                reason = searched_cause(planner.instance, settings, planner.solver, clock)
-                return replace(plan, reason=reason)
+                # The diagnosis builds larger models than a limited licence may take.
+                with open_solver("highs")[0] as solver:
+                    return replace(plan, reason=explain(instance, settings, solver, clock))
         except SolverError as error:
             if settings.solver != "auto" or planner.solver.name == "highs":
                 raise
@@ -84,9 +81,9 @@ def _optimised(
 
 def _open_everything(problem: Problem) -> list[str]:
     candidates = ~problem.required & ~problem.excluded
-    if candidates.sum() < 2 or not problem.free[candidates].all():
+    if candidates.sum() < 2 or not problem.free[candidates].all() or problem.tie_f.any():
         return []
-    costs = "set-up costs (--setup-cost), " if problem.objective in ("center", "total") else ""
+    costs = "set-up costs (--setup-cost), " if problem.goal.counts_own_cost else ""
     return [
         f"{NO_CHOICE}, so the answer is simply to open everything that is "
         f"nearest to a customer. For a real choice, give {costs}--max-sites or --budget."

@@ -1,7 +1,8 @@
-"""After the stages: hold theta and send customers to sensible sites.
+"""After the stages: hold theta, and take the cheapest of the plans that tie.
 
 A minimax optimum leaves all but the worst customer free to go anywhere, and layouts can tie in
-every corner. So the allocation cost, summed over the corners, decides. This needs no proof.
+every corner. So the costs that the goal leaves out, summed over the corners, decide. This needs no
+proof, and gets one only where the problem is small.
 """
 
 from __future__ import annotations
@@ -13,23 +14,30 @@ from contextlib import suppress
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.goals import Kind
 from fuzzyloc.errors import SolverError
-from fuzzyloc.formulation.model import draft_of
-from fuzzyloc.formulation.objectives import OBJECTIVES
-from fuzzyloc.formulation.problem import Draft, Problem, Weights
-from fuzzyloc.planning.contest import Contest
-from fuzzyloc.planning.greedy import ideal_flows
-from fuzzyloc.planning.limits import TINY, one_corner, rooms
-from fuzzyloc.planning.reach import sites_in_reach
-from fuzzyloc.planning.routing import Routing, route
-from fuzzyloc.planning.starts import allocation_costs
-from fuzzyloc.planning.swaps import descend, promising
+from fuzzyloc.formulation.limits import TINY, one_corner, rooms
+from fuzzyloc.formulation.model import whole_model
+from fuzzyloc.formulation.problem import Links, Problem, Weights
+from fuzzyloc.formulation.solution import Solution
+from fuzzyloc.planning.heuristics.construction import allocation_costs
+from fuzzyloc.planning.heuristics.local_search import descend, promising
+from fuzzyloc.planning.methods.direct import constrained
+from fuzzyloc.planning.routing.checked import Checked
+from fuzzyloc.planning.routing.exact import route
+from fuzzyloc.planning.routing.flow_lp import FlowLP
+from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
+from fuzzyloc.planning.routing.reach import sites_in_reach
+from fuzzyloc.planning.routing.rounding import tidied
+from fuzzyloc.planning.stage import StageSearch
+from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.lexicographic import HOLD
 
 # The tries of other layouts, times the flow variables of each.
 _EFFORT = 600_000
 _MOST_TRIES = 150
+_EXACT_UP_TO = 400  # pairs
 # Even when the time is up or the user stops the search, the flows get this long.
 _GRACE_SECONDS = 1.0
 
@@ -39,117 +47,137 @@ def seconds_to_finish(problem: Problem, left: float) -> float:
     return 0 if left == np.inf else min(left / 3, 0.03 * left + 5e-8 * problem.d.size**2)
 
 
-def finished(contests: Sequence[Contest], clock: Clock) -> tuple[Draft, bool]:
-    """The best draft of the last stage reached, and whether its ties could be broken."""
-    first = contests[0]
-    draft = next(contest.best for contest in reversed(contests) if contest.best)
-    # In `max-cover` the hair's breadth of slack in a held stage would show as unserved demand.
-    exactly = first.problem.objective == "max-cover"
-    if exactly or not all(contest.best and contest.proved for contest in contests):
-        weights = [contest.weights for contest in contests]
-        draft = _settled(first, draft, weights, clock.within(clock.left / 2))
+def finished(stages: Sequence[StageSearch], clock: Clock) -> tuple[Solution, bool]:
+    """The best solution of the last stage reached, and whether its ties could be broken."""
+    first = stages[0]
+    solution = next(stage.incumbent for stage in reversed(stages) if stage.incumbent)
+    # The hair's breadth of slack in a held stage would show as unserved demand.
+    if not (first.problem.serves_all and all(s.incumbent and s.proved for s in stages)):
+        weights = [stage.weights for stage in stages]
+        solution = _settled(first, solution, weights, clock.within(clock.left / 2))
     routing = Clock(_GRACE_SECONDS) if clock.left < _GRACE_SECONDS else clock
-    return _tie_broken(first, draft, routing, clock)
+    return _TieBreak(first, solution.theta, clock).run(solution, routing)
 
 
-def _settled(contest: Contest, draft: Draft, stages: Sequence[Weights], clock: Clock) -> Draft:
-    """Run the stages on the draft's layout alone, holding each value exactly."""
-    problem, layout = contest.problem, draft.layout
-    if clock.expired or problem.single_source or problem.objective in ("radius", "cover"):
-        return draft
-    if ideal := ideal_flows(problem, layout)[1]:
+def _settled(
+    stage: StageSearch, solution: Solution, stages: Sequence[Weights], clock: Clock
+) -> Solution:
+    """Run the stages on the solution's layout alone, holding each value exactly."""
+    problem, layout = stage.problem, solution.layout
+    linear = problem.goal.kind in (Kind.SUM, Kind.WORST_CUSTOMER) and not problem.single_source
+    if clock.expired or not linear:
+        return solution
+    if ideal := ideal_flows(problem, layout):
         return ideal
-    room = rooms(problem, contest.regions[0], layout)
-    routing = Routing(problem, contest.solver, layout, room, tuple(stages))
-    settled = draft
+    room = rooms(problem, stage.regions[0], layout)
+    lp = FlowLP(problem, stage.solver, layout, room, tuple(stages))
+    settled = solution
     with suppress(OutOfTime, SolverError):
         for weights in stages:
-            settled = routing.minimise(weights, clock) or settled
+            settled = lp.minimise(weights, clock) or settled
             most = float(settled.service @ weights)
-            routing.hold(weights, min(most, room.get(weights, most)))
+            lp.hold(weights, min(most, room.get(weights, most)))
     # Cut short, it has arbitrary flows in the stages that it did not reach.
     for weights in stages:
-        if not math.isclose(settled.value(weights), draft.value(weights), rel_tol=1e-7):
-            return min(settled, draft, key=lambda found: found.value(weights))
+        if not math.isclose(settled.value(weights), solution.value(weights), rel_tol=1e-7):
+            return min(settled, solution, key=lambda found: found.value(weights))
     return settled
 
 
-def _tie_broken(contest: Contest, draft: Draft, clock: Clock, spare: Clock) -> tuple[Draft, bool]:
-    """Route within `clock`, and try other layouts only within `spare`."""
-    problem, theta = contest.problem, draft.theta
+class _TieBreak:
+    def __init__(self, stage: StageSearch, theta: Floats, spare: Clock) -> None:
+        """Other layouts are tried only within `spare`."""
+        self._stage, self._problem, self._theta, self._spare = stage, stage.problem, theta, spare
+        goal = stage.problem.goal
+        # Where the goal is the sum of all costs, theta already decides a layout's tie-break.
+        self._decided = goal.kind is Kind.SUM and goal.counts_own_cost
 
-    def attempt(layout: Mask, clock: Clock = spare, slack: float = 0) -> Draft | None:
-        room = theta + slack * (np.abs(theta) + TINY) - problem.f @ layout
-        radii = {one_corner(problem.corners, k): most for k, most in enumerate(room.tolist())}
-        allowed = contest.allows(layout)
-        return route(problem, contest.solver, layout, radii, None, clock) if allowed else None
+    def run(self, solution: Solution, clock: Clock) -> tuple[Solution, bool]:
+        problem, routed = self._problem, self._decided
+        # The plan stands without this step, so a solver that fails in it must not cost the plan.
+        with suppress(OutOfTime, SolverError):
+            if not self._decided:
+                widest = solution.layout | (problem.free & (problem.tie_f <= 0).all(axis=0))
+                layout = widest if self._stage.allows(widest) else solution.layout
+                found = self._attempt(layout, clock) or self._attempt(layout, clock, HOLD)
+                solution, routed = _cheaper(solution, found), found is not None
+            if not self._spare.expired:
+                solution = self._without_idle_sites(solution)
+                solution = self._on_other_layouts(solution)
+        return self._without_idle_sites(tidied(problem, solution)), routed
 
-    routed = None
-    # The plan stands without this step, so a solver that fails in it must not cost the plan.
-    with suppress(OutOfTime, SolverError):
-        widest = draft.layout | problem.free
-        layout = widest if contest.allows(widest) else draft.layout
-        routed = attempt(layout, clock) or attempt(layout, clock, HOLD)
-        if routed and routed.allocation <= draft.allocation:
-            draft = routed
-        if not spare.expired:
-            draft = _without_idle_sites(contest, draft)
-            size = problem.d.size * int(draft.layout.sum()) * (10 if problem.single_source else 1)
-            tries, moves = min(_MOST_TRIES, _EFFORT // (size + 1)), _Moves(problem, theta)
-            draft = descend(draft, lambda found: found.allocation, moves, attempt, tries, spare)
-    return _without_idle_sites(contest, _tidied(problem, draft)), routed is not None
+    def _radii(self, layout: Mask, slack: float) -> dict[Weights, float]:
+        problem, theta = self._problem, self._theta
+        room = theta + slack * (np.abs(theta) + TINY) - problem.fixed(layout)
+        return {one_corner(problem.corners, k): most for k, most in enumerate(room.tolist())}
+
+    def _attempt(
+        self, layout: Mask, clock: Clock | None = None, slack: float = 0
+    ) -> Solution | None:
+        if not self._stage.allows(layout):
+            return None
+        radii, clock = self._radii(layout, slack), clock or self._spare
+        return route(self._problem, self._stage.solver, layout, radii, None, clock)
+
+    def _on_other_layouts(self, solution: Solution) -> Solution:
+        problem = self._problem
+        if problem.tie_f.any() and problem.allowed.sum() <= _EXACT_UP_TO:
+            return _cheaper(solution, self._by_milp(solution))
+        size = problem.d.size * int(solution.layout.sum()) * (10 if problem.single_source else 1)
+        tries, moves = min(_MOST_TRIES, _EFFORT // (size + 1)), _Moves(problem, self._theta)
+        return descend(solution, lambda s: s.tie_break, moves, self._attempt, tries, self._spare)
+
+    def _by_milp(self, known: Solution) -> Solution | None:
+        """For a goal that leaves fixed costs out, so that theta caps the service."""
+        problem, caps = self._problem, self._theta + 1e-7 * np.abs(self._theta)
+        model = whole_model(problem, Links.where(problem.allowed), caps=caps)
+        services = np.array([model.service(one_corner(len(caps), k)) for k in range(len(caps))])
+        program = constrained(model, (), self._stage.banned).with_rows("held", services, "<=", caps)
+        effort = Effort(self._spare, start=model.start(known), nodes=2000)
+        found = Checked(self._stage.solver, model).solve(program, model.tie_break(), effort)
+        if found.x is None or (layout := model.layout(found.x)).tobytes() == known.layout.tobytes():
+            return None
+        return self._attempt(layout) or self._attempt(layout, slack=HOLD)
+
+    def _without_idle_sites(self, solution: Solution) -> Solution:
+        """A site with no flow closes if that is allowed and no dearer."""
+        problem, layout = self._problem, solution.layout
+        idle = layout & ~problem.required & ~np.isin(np.arange(problem.sites), solution.links.j)
+        idle &= (problem.f >= 0).all(axis=0) & (problem.tie_f.sum(axis=0) >= 0)
+        if self._stage.allows(layout & ~idle):
+            layout = layout & ~idle
+        else:
+            for site in sorted(np.flatnonzero(idle), key=lambda j: -problem.tie_f[:, j].sum()):
+                fewer = layout & (np.arange(problem.sites) != site)
+                layout = fewer if self._stage.allows(fewer) else layout
+        return Solution.of(problem, layout, solution.links, solution.x, solution.w)
+
+
+def _cheaper(known: Solution, other: Solution | None) -> Solution:
+    return other if other and other.tie_break <= known.tie_break else known
 
 
 class _Moves:
     def __init__(self, problem: Problem, theta: Floats) -> None:
         self._problem, self._theta = problem, theta
         self._costs = allocation_costs(problem, (1.0,) * problem.corners)
-        self._floor = ideal_flows(problem, ~problem.excluded)[0]
+        self._floor = service_floor(problem, ~problem.excluded)
 
-    def __call__(self, draft: Draft) -> Iterator[Mask]:
-        problem, theta = self._problem, self._theta
-        room = theta * (1 + HOLD) - problem.f @ draft.layout
+    def __call__(self, solution: Solution) -> Iterator[Mask]:
+        problem, theta, fixed = self._problem, self._theta, self._problem.fixed(solution.layout)
+        room = theta * (1 + HOLD) - fixed
         radii = {one_corner(problem.corners, k): most for k, most in enumerate(room.tolist())}
-        covers = sites_in_reach(problem, radii)
-        costs = self._costs
-        if not OBJECTIVES[problem.objective].serves_all:
-            served = np.isin(np.arange(len(costs)), draft.links.i)
+        covers, costs = sites_in_reach(problem, radii), self._costs
+        if not problem.serves_all:
+            served = np.isin(np.arange(len(costs)), solution.links.i)
             costs, covers = costs[served], covers[served]
         budgets = theta + HOLD * np.abs(theta) - self._floor
-        below = draft.allocation * (1 - 1e-9)
-        setup = problem.f @ draft.layout
-        layouts = promising(problem, draft.layout, costs, 0 * problem.spend, below, covers, budgets)
+        below, charge = (
+            solution.tie_break - 1e-9 * abs(solution.tie_break),
+            problem.tie_f.sum(axis=0),
+        )
+        layouts = promising(problem, solution.layout, costs, charge, below, covers, budgets)
         # With other set-up costs a tie is a coincidence, worth trying only where tries are cheap.
         if costs.size <= 2000:
             return layouts
-        return (other for other in layouts if np.allclose(problem.f @ other, setup, HOLD, 0))
-
-
-def _without_idle_sites(contest: Contest, draft: Draft) -> Draft:
-    problem = contest.problem
-    layout = problem.required | np.isin(np.arange(problem.sites), draft.links.j)
-    return draft_of(problem, layout, draft.links, draft.x) if contest.allows(layout) else draft
-
-
-def _tidied(problem: Problem, draft: Draft) -> Draft:
-    """Drop the slivers of flow that a solver's tolerances leave, and meet each demand exactly."""
-    for sliver in (1e-6, 0.0):
-        tidy = _without_slivers(problem, draft, sliver)
-        load = np.array([np.bincount(tidy.links.j, x, problem.sites) for x in tidy.x])
-        kept = (tidy.theta <= draft.theta + 1e-7 * np.abs(draft.theta)).all()
-        if kept and (load <= problem.u * (1 + 1e-7)).all():
-            break
-    return tidy
-
-
-def _without_slivers(problem: Problem, draft: Draft, sliver: float) -> Draft:
-    i, customers = draft.links.i, problem.d.shape[1]
-    layers = np.diff(draft.x, axis=0, prepend=0)
-    layers = np.where(layers > sliver * problem.d[:, i], layers, 0)
-    if OBJECTIVES[problem.objective].serves_all:
-        largest = np.zeros(customers)
-        np.maximum.at(largest, i, draft.x[-1])
-        for layer, wanted in zip(layers, problem.layers, strict=True):
-            layer += (np.bincount(i, layer, customers) == 0)[i] * (draft.x[-1] == largest[i])
-            layer *= wanted[i] / np.bincount(i, layer, customers)[i]
-    return draft_of(problem, draft.layout, draft.links, layers.cumsum(axis=0))
+        return (other for other in layouts if np.allclose(problem.fixed(other), fixed, HOLD, 0))

@@ -73,6 +73,9 @@ class Easing:
     advice: Callable[[float], str]  # an instruction, such as "raise --max-sites to 3"
     # The level that a plan keeps, where that is easy to say. It shortens the search.
     kept_by: Callable[[Plan], float] | None = None
+    is_switch: bool = False
+    # Whether it adds capacity everywhere, which a model may be able to place better.
+    adds_capacity: bool = False
 
     @staticmethod
     def of_option(
@@ -106,6 +109,7 @@ class Easing:
                 lift(instance, settings) if level else (instance, settings)
             ),
             lambda _: advice,
+            is_switch=True,
         )
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fuzzyloc
-from fuzzyloc.planning.decomposition.covering import cover_by_swaps, simplified
+from fuzzyloc.planning.methods.sweep.covering import cover_by_swaps, simplified
 from tests import oracle
 
 SITES = 20
@@ -37,7 +37,7 @@ def enumerated(instance, objective, most):
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("objective", ["center", "radius"])
 def test_many_customers_without_capacities_agree_with_enumeration(objective, seed, monkeypatch):
-    monkeypatch.setattr("fuzzyloc.planning.decomposition.covering._CELLS_A_SWAP", 4)
+    monkeypatch.setattr("fuzzyloc.planning.methods.sweep.covering._CELLS_A_SWAP", 4)
     instance = oracle.random_instance(
         seed,
         150,

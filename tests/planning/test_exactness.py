@@ -41,18 +41,6 @@ def test_the_sweep_agrees_with_the_direct_milp(seed):
     assert not direct.found or tuple(swept.objective) == same(direct.objective)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_screening_on_one_corner_agrees_with_the_direct_milp(seed, monkeypatch):
-    monkeypatch.setattr("fuzzyloc.planning.decomposition.screen._MOST_LAYOUTS", (1, 12)[seed % 2])
-    setup = ("varied", "equal", "zero")[seed % 3]
-    instance = oracle.random_instance(seed, 16, 9, capacity="tight", setup=setup)
-    options = {"objective": "total", "max_sites": 8, "rank": "balanced" if seed > 7 else None}
-    screened = fuzzyloc.solve(instance, solver="highs", method="decomposed", **options)
-    direct = fuzzyloc.solve(instance, solver="gurobi", method="direct", **options)
-    assert screened.status == direct.status == "optimal"
-    assert tuple(screened.objective) == same(direct.objective)
-
-
 def test_a_model_that_gurobi_solves_in_presolve_is_proved():
     instance, options = scenario(115, "total")
     plan = fuzzyloc.solve(instance, options, solver="gurobi", method="direct")
@@ -108,7 +96,7 @@ def test_the_units_of_demand_and_money_do_not_change_the_plan(seed, amount, mone
 def test_routing_on_a_shortlist_of_links_loses_nothing(objective, seed, monkeypatch):
     instance, options = scenario(seed, objective, customers=8, sites=7)
     whole = fuzzyloc.solve(instance, options, solver="gurobi", method="direct")
-    monkeypatch.setattr("fuzzyloc.planning.shortlist._AFFORDABLE", 1)
+    monkeypatch.setattr("fuzzyloc.planning.routing.candidate_links._AFFORDABLE", 1)
     short = fuzzyloc.solve(instance, options, solver="highs", method="decomposed")
     assert short.status == whole.status
     assert not whole.found or tuple(short.objective) == same(whole.objective)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fuzzyloc.domain.figures import _bands as round_bands
+from fuzzyloc.domain.figures import round_bands
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.comparison.saving import same_money

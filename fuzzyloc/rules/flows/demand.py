@@ -1,6 +1,7 @@
 """Customers get their demand. These rows are the model's own, in `formulation`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,9 +9,9 @@ from fuzzyloc.domain.figures import excess
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.domain.words import exact
-from fuzzyloc.fuzzy.triangular import CORNER_WORDS
-from fuzzyloc.rules.rule import Rule
+from fuzzyloc.domain.words import exact, listed
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH
+from fuzzyloc.rules.rule import Easing, Rule, Scenario
 
 
 class MeetDemand(Rule):
@@ -30,6 +31,20 @@ class MeetDemand(Rule):
 
     def sentence(self, instance: Instance, settings: Settings) -> str:
         return ""
+
+    def easings(self, instance: Instance, settings: Settings) -> Iterator[Easing]:
+        lanes = np.isfinite(instance.lanes[-1])
+        if instance.sources is not None:
+            lanes &= np.isfinite(instance.sources.lanes[-1]).any(axis=0)
+        cut_off = (instance.customers.demand[HIGH] > 0) & ~lanes.any(axis=1)
+
+        def without(instance: Instance, settings: Settings) -> Scenario:
+            customers = replace(instance.customers, demand=instance.customers.demand * ~cut_off)
+            return replace(instance, customers=customers), settings
+
+        if cut_off.any():
+            who = listed(instance.customers, np.flatnonzero(cut_off))
+            yield Easing.switch(f"the missing lanes to {who}", f"leave out {who}", without)
 
 
 class Shortage(Rule):

@@ -10,7 +10,8 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS
-from fuzzyloc.rules.rule import Rule
+from fuzzyloc.rules.flows.capacity import extra_capacity
+from fuzzyloc.rules.rule import Easing, Rule
 
 
 class Supply(Rule):
@@ -39,3 +40,6 @@ class Supply(Rule):
     def sentence(self, instance: Instance, settings: Settings) -> str:
         sources = counted(len(instance.sources or ()), "source")
         return f"All that a site sends comes from {sources}, within the capacity there."
+
+    def easings(self, instance: Instance, settings: Settings) -> Iterator[Easing]:
+        yield extra_capacity(instance, "source", 0, 1)

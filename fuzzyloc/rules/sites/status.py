@@ -44,7 +44,7 @@ class KeepOpen(Rule):
     def easings(self, instance: Instance, settings: Settings) -> Iterator[Easing]:
         sites = listed(instance.sites, np.flatnonzero(instance.sites.required))
         yield Easing.switch(
-            f"keeping {sites} open",
+            f"{sites} open",
             "let the required sites close",
             lambda instance, settings: _freed("required", "require", instance, settings),
         )
@@ -70,7 +70,7 @@ class KeepClosed(Rule):
     def easings(self, instance: Instance, settings: Settings) -> Iterator[Easing]:
         sites = listed(instance.sites, np.flatnonzero(instance.sites.excluded))
         yield Easing.switch(
-            f"keeping {sites} closed",
+            f"{sites} closed",
             "make the excluded sites candidates",
             lambda instance, settings: _freed("excluded", "exclude", instance, settings),
         )

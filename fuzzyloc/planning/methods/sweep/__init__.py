@@ -1,0 +1,1 @@
+"""Worst cases and covering: a master over the sites, and Benders cuts from the flows."""

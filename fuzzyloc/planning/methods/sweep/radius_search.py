@@ -1,0 +1,122 @@
+"""One stage of `radius`: a search over the sorted costs, with a covering problem at each probe.
+
+The state is a set of boxes, each with a range of levels for every corner. With one corner at a
+time that is a bisection; weights on several corners also split the boxes.
+"""
+
+from __future__ import annotations
+
+import heapq
+
+import numpy as np
+
+from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.formulation.limits import TINY, Limit, Limits, keeps, one_corner, sole_corner
+from fuzzyloc.formulation.solution import Solution
+from fuzzyloc.planning.methods.sweep.subproblem import Subproblem
+from fuzzyloc.planning.routing.greedy import service_floor
+from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
+from fuzzyloc.solvers.lexicographic import held
+
+Levels = tuple[int, ...]
+_PATIENCE = 2
+
+
+class RadiusSearch:
+    def __init__(self, stage: StageSearch, subproblem: Subproblem, refused: list[Levels]) -> None:
+        """`refused` holds the levels that no plan keeps within. The stages of a solve share it."""
+        self._stage, self._subproblem, self._refused = stage, subproblem, refused
+        problem = stage.problem
+        distances = [np.unique(np.append(d[problem.allowed], 0)) for d in problem.distance]
+        self._levels = [rate * distances[k % len(distances)] for k, rate in enumerate(problem.rate)]
+        (self._limits,) = stage.regions
+        # A corner that is only capped can stay at its cap; the others must be searched.
+        summed = [limit.weights for limit in self._limits if sole_corner(limit.weights) is None]
+        self._searched = np.sum([stage.weights, *summed], axis=0) > 0
+        self._found: list[Solution] = [stage.incumbent] if stage.incumbent else []
+        self._refusals = 0  # in a row
+
+    def run(self) -> list[Limits]:
+        """Prove the stage, and return the limits that hold its value for the next."""
+        stage = self._stage
+        floor = service_floor(stage.problem, ~stage.problem.excluded)
+        low = tuple(
+            int(np.searchsorted(v, r - TINY)) for v, r in zip(self._levels, floor, strict=True)
+        )
+        high = tuple(len(values) - 1 for values in self._levels)
+        boxes = [] if np.isinf(floor).any() else [(self._worth(low), low, high)]
+        while boxes and not stage.proved:
+            bound, low, high = heapq.heappop(boxes)
+            stage.prove(min(bound, stage.value))
+            for box in self._split(low, self._tightened(low, high)):
+                heapq.heappush(boxes, (self._worth(box[0]), *box))
+        if not boxes:
+            stage.prove(stage.value)
+        return [(*self._limits, Limit(stage.weights, held(stage.value)))] if stage.incumbent else []
+
+    def _radii(self, levels: Levels) -> Floats:
+        return np.array([values[level] for values, level in zip(self._levels, levels, strict=True)])
+
+    def _worth(self, levels: Levels) -> float:
+        return float(self._radii(levels) @ self._stage.weights)
+
+    def _tightened(self, low: Levels, high: Levels) -> Levels:
+        """The highest levels at which a plan in the box can be better and keep the limits."""
+        stage, least = self._stage, self._radii(low)
+        better = Limit(stage.weights, stage.value * (1 - FINEST_GAP / 2) - 2 * TINY)
+        top = list(high)
+        for limit in (*self._limits, better):
+            spare = limit.ceiling - least @ limit.weights
+            for k in np.flatnonzero(limit.weights):
+                most = least[k] + spare / limit.weights[k]
+                top[k] = min(top[k], int(np.searchsorted(self._levels[k], most, "right")) - 1)
+        return tuple(top)
+
+    def _split(self, low: Levels, high: Levels) -> list[tuple[Levels, Levels]]:
+        if any(a > b for a, b in zip(low, high, strict=True)):
+            return []
+        widths = (self._radii(high) - self._radii(low)) * self._searched
+        k = int(widths.argmax()) if widths.any() else int(self._searched.argmax())
+        # Refusals are the dear probes. A run of them suggests that the best plan is in hand, and
+        # then one probe just below it does for all the rest.
+        middle = high[k] if self._refusals == _PATIENCE else (low[k] + high[k]) // 2
+        probe = (*high[:k], middle, *high[k + 1 :])
+        boxes = [((*low[:k], middle + 1, *low[k + 1 :]), high)] if middle < high[k] else []
+        solution = self._cover(probe)
+        self._refusals = 0 if solution else self._refusals + 1
+        if solution:
+            if keeps(self._stage.problem, solution, self._limits):
+                self._stage.accept(solution)
+            if low[k] < high[k]:
+                boxes.append((low, probe))
+        return boxes
+
+    def _implied(self, levels: Levels) -> Ints:
+        """Levels within which there is a plan, if there is one within these."""
+        problem = self._stage.problem
+        binding = np.where(problem.rate > 0, levels, [len(v) - 1 for v in self._levels])
+        if len(problem.distance) > 1:
+            return binding
+        if not problem.capacitated and problem.d.all():  # the nearest site serves every corner
+            return np.full_like(binding, binding.min())
+        return np.minimum.accumulate(binding[::-1])[::-1]  # a link in use is used in those above
+
+    def _cover(self, levels: Levels) -> Solution | None:
+        """Any plan whose radii are within the levels."""
+        stage, problem, caps = self._stage, self._stage.problem, self._radii(levels)
+        for solution in self._found:
+            if (solution.service <= caps * (1 + 1e-12)).all():
+                return solution
+        implied = self._implied(levels)
+        if any((implied <= refused).all() for refused in self._refused):
+            return None
+        limits = tuple(
+            Limit(one_corner(problem.corners, k), radius=float(cap))
+            for k, cap in enumerate(caps)
+            if cap < self._levels[k][-1]
+        )
+        if found := self._subproblem.any_plan(stage, limits):
+            self._found.append(found)
+        else:
+            self._refused.append(levels)
+        return found

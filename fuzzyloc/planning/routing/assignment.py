@@ -1,0 +1,129 @@
+"""One layout's flows under single sourcing: a MIP on the links with the least reduced costs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.formulation.limits import corner_caps
+from fuzzyloc.formulation.model import LocationModel, most_per_layer, routing_model
+from fuzzyloc.formulation.problem import Links, Problem, Weights
+from fuzzyloc.formulation.solution import Solution
+from fuzzyloc.planning.routing.candidate_links import first_columns
+from fuzzyloc.planning.routing.checked import Checked
+from fuzzyloc.planning.routing.greedy import greedy_flows
+from fuzzyloc.solvers.base import Effort, Solver
+from fuzzyloc.solvers.clock import Clock, OutOfTime
+from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.sifting import Sifted
+
+# Links beyond one for each customer, in the first core; and the growth from core to core.
+_FIRST_CORE, _GROWTH = 150, 3
+_SMALL = 1500  # links
+
+
+class Assignment:
+    """Minimises the weighted service within `radii` or, with no weights, the tie-break."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        solver: Solver,
+        layout: Mask,
+        radii: dict[Weights, float],
+        weights: Weights | None,
+    ) -> None:
+        self._problem, self._solver, self._layout = problem, solver, layout
+        self._radii, self._weights = radii, weights
+        self._caps = corner_caps(problem.corners, radii)
+        links = Links.where(problem.allowed & layout)
+        self._links = links.take(most_per_layer(problem, self._caps, links.i, links.j).any(axis=0))
+        self.best: Solution | None = None
+        self.value, self.bound = math.inf, -math.inf
+        self._extra = _FIRST_CORE
+
+    def good(self, clock: Clock) -> Solution | None:
+        """Within a number of nodes. Only the absence of any is proved."""
+        small = len(self._links) <= _SMALL
+        self.relax(clock)
+        gap = 0 if self._weights else 1e-4 if small else 2e-3
+        self._extra = len(self._links) if small else self._extra
+        while self.best is None and self.bound < math.inf:
+            whole = self._extra >= len(self._links)
+            self.improve(clock, gap * abs(self.bound), nodes=100 if small else 1)
+            if whole and self.best is None and self.bound < math.inf:
+                self.improve(clock, math.inf)
+        return self.best
+
+    def relax(self, clock: Clock) -> None:
+        """Solve the LP, once, for a bound and the order of the links."""
+        if self.bound > -math.inf:
+            return
+        problem, links = self._problem, self._links
+        model, program, costs = self._build(links, split=not problem.whole_customers)
+        shut = np.r_[*(s for name, s in program.columns.items() if name.startswith("short")), 0:0]
+        program = replace(program.relaxed(), upper=np.where(program.integer, np.inf, program.upper))
+        program.upper[shut] = 0
+        first = first_columns(model, self._layout, greedy_flows(problem, self._layout))
+        found = Sifted(self._solver, program, first).solve(costs, Effort(clock))
+        if found.status == "infeasible":
+            self.bound = math.inf
+            return
+        if found.duals is None or found.x is None:
+            raise OutOfTime
+        reduced, v = (costs - found.duals @ program.matrix).clip(0), model.variables
+        if problem.whole_customers:
+            self._reduced = v.assigned.value(reduced)
+        else:
+            parts = zip(v.layers, problem.layers, strict=True)
+            self._reduced = sum(z.value(reduced) * amount[links.i] for z, amount in parts)
+        used = v.x[-1].value(found.x) > 0
+        self._order = np.lexsort((problem.c(links.i, links.j)[-1], self._reduced, ~used))
+        self._used = int(used.sum())
+        self.bound = self._relaxed = found.value
+
+    def improve(
+        self, clock: Clock, tolerance: float, cutoff: float = math.inf, nodes: int = Effort.nodes
+    ) -> None:
+        """Solve the next core to within `tolerance`. Values above `cutoff` are of no interest."""
+        cutoff = min(cutoff, self.value)
+        order, size = self._order, self._used + self._extra
+        exact = self._problem.whole_customers  # where a link's reduced cost is a bound
+        if exact:
+            needed = np.searchsorted(
+                self._reduced[order[self._used :]], cutoff - self._relaxed, "right"
+            )
+            size = min(size, self._used + int(needed))
+        beyond = math.inf
+        if size < len(order):
+            beyond = self._relaxed + exact * float(self._reduced[order[size]])
+        core = np.zeros(len(order), dtype=bool)
+        core[order[:size]] = True
+        model, program, costs = self._build(self._links.take(core), split=False)
+        gap = min(tolerance / (abs(self._relaxed) or 1), 1e9)
+        start = model.start(self.best) if self.best else None
+        top = cutoff + 2e-6 * abs(cutoff)
+        effort = Effort(clock, gap, start, math.inf if self.best else top, nodes=nodes)
+        found = Checked(self._solver, model).solve(program, costs, effort)
+        self.bound = max(self.bound, min(found.bound, beyond))
+        if found.x is not None:
+            exactly = self._solver.solve(program.fixed_at(found.x), costs)
+            point = found.x if exactly.x is None else exactly.x
+            if (value := float(costs @ point)) < self.value:
+                self.best, self.value = model.read(point), value
+        if found.x is None or beyond < min(cutoff, self.value) - tolerance:
+            self._extra *= _GROWTH
+        if clock.expired and found.x is None:
+            raise OutOfTime
+
+    def _build(self, links: Links, *, split: bool) -> tuple[LocationModel, Program, Floats]:
+        model = routing_model(self._problem, self._layout, links, self._caps, split=split)
+        program = model.program
+        if self._radii:
+            rows = np.array([model.service(weights) for weights in self._radii])
+            program = program.with_rows("limit", rows, "<=", [*self._radii.values()])
+        costs = model.service(self._weights) if self._weights else model.tie_break()
+        return model, program, costs
