@@ -25,8 +25,16 @@ if TYPE_CHECKING:
     from fuzzyloc.fuzzy.triangular import Triangular
     from fuzzyloc.inputs import load
     from fuzzyloc.planning import solve
-    from fuzzyloc.present import customer_table, draw, flow_table, site_table, write
+    from fuzzyloc.present import draw, write
     from fuzzyloc.present.analysis import charts, sections
+    from fuzzyloc.present.exports.geoframes import (
+        customer_table,
+        flow_table,
+        inbound_table,
+        site_table,
+        source_table,
+    )
+    from fuzzyloc.studies.sharing import read_study
 
 # Each name's module is imported on first use, so that `import fuzzyloc` stays quick.
 _HOMES = {
@@ -38,8 +46,16 @@ _HOMES = {
     "fuzzy.triangular": ("Triangular",),
     "inputs": ("load",),
     "planning": ("solve",),
-    "present": ("customer_table", "draw", "flow_table", "site_table", "write"),
+    "present": ("draw", "write"),
+    "present.exports.geoframes": (
+        "customer_table",
+        "flow_table",
+        "inbound_table",
+        "site_table",
+        "source_table",
+    ),
     "present.analysis": ("charts", "sections"),
+    "studies.sharing": ("read_study",),
 }
 
 __all__ = [
@@ -57,10 +73,13 @@ __all__ = [
     "draw",
     "example",
     "flow_table",
+    "inbound_table",
     "load",
+    "read_study",
     "sections",
     "site_table",
     "solve",
+    "source_table",
     "stress",
     "tradeoff",
     "write",

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fuzzyloc.cli import app, batch, check, solve, stress, tradeoff
+from fuzzyloc.cli import app, batch, check, report, solve, stress, tradeoff
 from fuzzyloc.cli.options.help import Command, Group
 from fuzzyloc.cli.output import terminal
 from fuzzyloc.cli.output.exits import with_exit_statuses
@@ -38,7 +38,15 @@ def _overview(
     """Which sites to open, and whom each should serve, from low / most likely / high data."""
 
 
-for _function in (app.app, solve.solve, check.check, tradeoff.tradeoff, stress.stress, batch.batch):
+for _function in (
+    app.app,
+    solve.solve,
+    check.check,
+    report.report,
+    tradeoff.tradeoff,
+    stress.stress,
+    batch.batch,
+):
     command.command(cls=Command)(with_exit_statuses(_function))
 
 

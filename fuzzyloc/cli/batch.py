@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fuzzyloc.cli.options import thousands
 from fuzzyloc.cli.options.flags import settings_flags
 from fuzzyloc.cli.output import exits, terminal
 from fuzzyloc.domain.instance import Instance
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from fuzzyloc.studies.batch.job import Outcome, Workers
 
 
-@settings_flags(only=("solver", "method", "time_limit", "gap"))
+@settings_flags(only=("solver", "method", "time_limit", "gap"), with_input=False)
 def batch(
     scenarios: Annotated[
         list[Path], typer.Argument(metavar="SCENARIO.toml...", help="The scenario files.")
@@ -39,12 +40,16 @@ def batch(
     from fuzzyloc.present import wording
     from fuzzyloc.studies.batch.run import Batch, name_scenarios
 
-    Settings(**flags)  # a mistyped flag is one fault, and not one in every scenario
+    # A mistyped flag is one fault, and not one in every scenario.
+    terminal.notes(thousands.flag_notes(flags, Settings(**flags)))
     paths = name_scenarios(scenarios)
     try:
         with _Display(len(paths)) as display:
             chosen = _workers(workers, scheduler, display.tell)
             run = Batch(paths, out, display, **flags)
+            for name, scenario in run.scenarios.items():
+                if not isinstance(scenario, InputError):
+                    terminal.notes(thousands.file_notes(paths[name], flags, scenario.settings))
             run.run(chosen)
     except KeyboardInterrupt:
         exits.fail(exits.INTERRUPTED, "Stopped. Run the command again to go on from here.")
@@ -62,6 +67,7 @@ def batch(
         text_columns=2,
     )
     terminal.tell(f"Wrote {run.folder.summary}")
+    terminal.tell_licence(display.noted)
     statuses = (exits.BY_STATUS.get(row["status"], exits.BAD_INPUT) for row in run.rows.values())
     if failures := [status for status in statuses if status]:
         exits.fail(min(failures), f"No plan for {len(failures)} of {len(paths)}.")
@@ -99,7 +105,7 @@ class _Display:
         )
         self._task = self._bar.add_task("", total=total)
         self._done, self._total = 0, total
-        self._noted: set[str] = set()
+        self.noted: set[str] = set()
 
     def __enter__(self) -> "_Display":
         self._bar.start()
@@ -110,7 +116,7 @@ class _Display:
             self._bar.stop()
 
     def loaded(self, name: str, instance: Instance) -> None:
-        self._note(name, instance.notes)
+        self._note(name, (*instance.notes, *instance.caveats))
 
     def finished(self, name: str, outcome: "Outcome") -> None:
         self._done += 1
@@ -129,6 +135,6 @@ class _Display:
 
     def _note(self, name: str, notes: Iterable[str]) -> None:
         for note in notes:
-            if note not in self._noted:
-                self._noted.add(note)
+            if note not in self.noted and not terminal.is_licence_note(note):
                 self.tell(f"Note ({name}): {note}", "dim")
+            self.noted.add(note)

@@ -33,15 +33,13 @@ def check(
             "--as", metavar="customers|sites", help="What a lone table holds. Default: customers."
         ),
     ] = "customers",
-    example: arguments.Example = None,
-    costs: arguments.Costs = None,
     as_json: arguments.AsJson = False,
     **flags: Any,
 ) -> None:
     """Show how the tables are read, and all of their problems at once."""
     from fuzzyloc.inputs.preview import survey, survey_table
 
-    scenario = arguments.scenario_from(files, example, costs, flags)
+    scenario = arguments.scenario_from(files, flags)
     if kind == "customers":
         found = survey(scenario, whole=False)
     elif files == list(scenario.tables.values())[:1] and len(scenario.tables) == 1:

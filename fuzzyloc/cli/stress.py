@@ -1,4 +1,4 @@
-"""`fuzzyloc stress`: how a plan fares on days drawn at random."""
+"""`fuzzyloc stress`: how a plan fares on cases drawn at random."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -6,15 +6,13 @@ from typing import Annotated, Any
 from fuzzyloc.analysis.options import StressOptions
 from fuzzyloc.cli.options import arguments
 from fuzzyloc.cli.options.flags import settings_flags
-from fuzzyloc.cli.output import findings, running
+from fuzzyloc.cli.output import findings, running, writing
 from fuzzyloc.cli.output.findings import SUFFIXES, own_flag
 
 
-@settings_flags()
+@settings_flags(common=("objective", "max_sites", "max_distance", "rate"))
 def stress(
     files: arguments.Files = None,
-    example: arguments.Example = None,
-    costs: arguments.Costs = None,
     samples: Annotated[str | None, own_flag(StressOptions, "samples", "N")] = None,
     seed: Annotated[str | None, own_flag(StressOptions, "seed", "N")] = None,
     correlation: Annotated[str | None, own_flag(StressOptions, "correlation", "R")] = None,
@@ -22,16 +20,16 @@ def stress(
     out: Annotated[list[Path] | None, arguments.out_option(SUFFIXES)] = None,
     **flags: Any,
 ) -> None:
-    """Test the plan on days drawn at random, on the worst day, and on the loss of each site."""
+    """Test the plan on random draws, the worst case, and the loss of each site."""
     from fuzzyloc import analysis
 
     asked = StressOptions(**findings.typed(samples=samples, seed=seed, correlation=correlation))
-    scenario = arguments.scenario_from(files, example, costs, flags)
-    paths = arguments.checked_outputs(out, SUFFIXES, scenario)
+    scenario = arguments.scenario_from(files, flags)
+    paths = writing.checked(out, SUFFIXES, scenario.tables.values())
     instance = arguments.load(scenario)
     result = running.run(
         lambda progress, stop: analysis.stress(
             instance, **asked.given(), settings=scenario.settings, progress=progress, stop=stop
         )
     )
-    findings.deliver(result, result.fuzzy.plan if result.fuzzy else None, as_json, paths)
+    findings.deliver(result, instance, result.fuzzy.plan if result.fuzzy else None, as_json, paths)

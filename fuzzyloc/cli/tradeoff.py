@@ -6,16 +6,14 @@ from typing import Annotated, Any
 from fuzzyloc.analysis.options import TradeOffOptions
 from fuzzyloc.cli.options import arguments
 from fuzzyloc.cli.options.flags import settings_flags
-from fuzzyloc.cli.output import findings, running
+from fuzzyloc.cli.output import findings, running, writing
 from fuzzyloc.cli.output.findings import SUFFIXES, own_flag
 from fuzzyloc.errors import InputError
 
 
-@settings_flags()
+@settings_flags(common=("objective", "max_sites", "max_distance", "rate"))
 def tradeoff(
     files: arguments.Files = None,
-    example: arguments.Example = None,
-    costs: arguments.Costs = None,
     over: Annotated[str | None, own_flag(TradeOffOptions, "over", "corners|sites|overload")] = None,
     overload: Annotated[str | None, own_flag(TradeOffOptions, "overload", "PERCENT")] = None,
     as_json: arguments.AsJson = False,
@@ -28,8 +26,8 @@ def tradeoff(
     asked = TradeOffOptions(**findings.typed(over=over, overload=overload and overload.rstrip("%")))
     if overload is not None and asked.over != "overload":
         raise InputError(f"--overload {overload} acts only with --over overload. Give that too.")
-    scenario = arguments.scenario_from(files, example, costs, flags)
-    paths = arguments.checked_outputs(out, SUFFIXES, scenario)
+    scenario = arguments.scenario_from(files, flags)
+    paths = writing.checked(out, SUFFIXES, scenario.tables.values())
     instance = arguments.load(scenario)
     result = running.run(
         lambda progress, stop: analysis.tradeoff(
@@ -38,4 +36,6 @@ def tradeoff(
     )
     # A report opens with the plan that is nearest to what `solve` would give.
     plans = result.plans[::-1] if asked.over == "sites" else result.plans
-    findings.deliver(result, next((plan for plan in plans if plan.found), None), as_json, paths)
+    findings.deliver(
+        result, instance, next((plan for plan in plans if plan.found), None), as_json, paths
+    )

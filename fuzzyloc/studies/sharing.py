@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
+import os
+from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
+from urllib.parse import urlsplit, urlunsplit
 
+from fuzzyloc.domain.plan import Plan
 from fuzzyloc.inputs.scenario import scenario_toml
 from fuzzyloc.present.analysis import sections
 from fuzzyloc.present.comparison import Comparison, compare
 from fuzzyloc.present.exports import files
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.data import loaded
-from fuzzyloc.studies.saving.storage import zipped
+from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.study import Study, Variant, file_name
 
 
 def compared(study: Study) -> dict[str, Variant]:
     """The chosen scenarios that have a result, the baseline first, under the names shown."""
-    return {
-        f"{variant.name} (stale)" if variant.stale() else variant.name: variant
-        for variant in study.chosen
-        if "plan" in variant.results
-    }
+    return {_shown_name(variant): variant for variant in study.chosen if "plan" in variant.results}
 
 
 def comparison(study: Study) -> Comparison | None:
@@ -31,16 +32,41 @@ def comparison(study: Study) -> Comparison | None:
     return compare({name: answers.plan(variant) for name, variant in variants.items()})
 
 
+def subject(study: Study) -> tuple[Plan, dict[str, Any]]:
+    """The current scenario's plan, and what `write` sets beside it."""
+    variant = study.current
+    beside = comparison(study.updated(variant.id, compared=True))
+    plan, plans = answers.plan(variant), beside.plans if beside else None
+    parts = [part for result in answers.analyses(variant) for part in sections(result)]
+    return plan, {"title": title(study), "compare": plans, "sections": parts}
+
+
 def export(study: Study, suffix: str) -> bytes:
     """The current scenario's plan, with the analyses that were run on the same inputs."""
-    variant = study.current
+    plan, keywords = subject(study)
     return files.to_bytes(
-        answers.plan(variant),
-        suffix,
-        title=title(study),
-        comparison=comparison(study),
-        sections=[part for result in answers.analyses(variant) for part in sections(result)],
+        plan, suffix, comparison=files.compared(keywords.pop("compare")), **keywords
     )
+
+
+def read_study(path: str | os.PathLike[str]) -> dict[str, Plan]:
+    """The plans of a study that the page has saved, by scenario name. Nothing is solved."""
+    plans = {}
+    for variant in storage.read(path).scenarios:
+        if "plan" in variant.results:
+            plan = answers.plan(variant)
+            stale = (stale_note(variant),) if variant.stale() else ()
+            plans[variant.name] = replace(plan, notes=(*plan.notes, *stale))
+    return plans
+
+
+def stale_note(variant: Variant) -> str:
+    changed = ", ".join(variant.stale())
+    return f"{variant.name} was solved before its {changed} changed. Solve it again in the page."
+
+
+def _shown_name(variant: Variant) -> str:
+    return f"{variant.name} (stale)" if variant.stale() else variant.name
 
 
 def title(study: Study) -> str:
@@ -50,10 +76,15 @@ def title(study: Study) -> str:
 def scenario_archive(variant: Variant, osrm: str | None) -> bytes:
     """SCENARIO.toml and its tables. The tables keep their bytes, so they read the same."""
     tables = variant.inputs.tables
-    names = {kind: table.name for kind, table in tables.items()}
+    names: dict[str, str] = {kind: table.name for kind, table in tables.items()}
     if len({name.lower() for name in names.values()}) < len(set(tables.values())):
         names = {kind: kind + PurePath(name).suffix for kind, name in names.items()}
-    settings = loaded.settings(variant.inputs, osrm)
-    toml = scenario_toml(settings, names["customers"], names.get("sites"), names.get("costs"))
+    settings = loaded.settings(variant.inputs, osrm and _without_secrets(osrm))
+    toml = scenario_toml(settings, **names)
     members = {names[kind]: table.content.data for kind, table in tables.items()}
-    return zipped({f"{file_name(variant.name)}.toml": toml.encode(), **members})
+    return storage.zipped({f"{file_name(variant.name)}.toml": toml.encode(), **members})
+
+
+def _without_secrets(url: str) -> str:
+    parts = urlsplit(url)
+    return urlunsplit((parts.scheme, parts.netloc.rpartition("@")[2], parts.path, "", ""))

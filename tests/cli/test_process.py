@@ -33,7 +33,18 @@ def test_help_loads_no_page_table_or_solver():
 
 def test_help_lists_every_option(cli):
     shown = cli("solve", "--help").stdout.replace("[no-]", "")
-    assert [name for name in Settings.model_fields if f"  {flag(name)} " not in shown] == []
+    assert [
+        name for name in Settings.model_fields if not re.search(rf"  {flag(name)}\s", shown)
+    ] == []
+
+
+@pytest.mark.parametrize("name", ["solve", "tradeoff", "stress", "check"])
+def test_help_is_short_with_the_common_options_first_and_help_all_explains_the_rest(cli, name):
+    brief, whole = (cli(name, option).stdout for option in ("--help", "--help-all"))
+    assert len(brief.splitlines()) < 65
+    assert max(map(len, brief.splitlines())) <= 80
+    assert brief.index("--example") < brief.index("--costs") < brief.index("--encoding")
+    assert "cp1252" in whole and "cp1252" not in brief
 
 
 def test_version_is_the_packages(cli):

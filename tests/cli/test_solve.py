@@ -150,6 +150,8 @@ def test_out_writes_each_kind_of_file(cli, two_towns):
         "geojson": b"{",
         "gpkg": b"SQLite",
         "JSON": b"{",
+        "svg": b"<svg",
+        "png": b"\x89PNG",
     }
     outs = [part for kind in [*starts, "lp", "mps"] for part in ("--out", f"plan.{kind}")]
     run = cli("solve", *two_towns, *outs, "--json")
@@ -245,7 +247,69 @@ def test_a_result_on_the_bundled_licence_says_so(cli, two_towns):
 
     with Gurobi() as gurobi:
         bundled = not gurobi.takes(10**6, 10**6)
-    assert ("non-production" in cli("solve", *two_towns, "--solver", "gurobi").stderr) == bundled
+    lines = cli("solve", *two_towns, "--solver", "gurobi", "--out", "a.json").stderr.splitlines()
+    assert [line for line in lines if "non-production" in line] == lines[-1:] * bundled
+    assert len(lines[-1]) < 80
+
+
+@pytest.mark.parametrize(
+    ("flags", "told"),
+    [
+        (
+            ["--budget", "20.000"],
+            "--budget 20.000 was read as 20. If the point marks thousands, write 20000.",
+        ),
+        (["--max-distance", "1.500"], "read as 1.5."),
+        (["--capacity", "9,10,12.000"], "write 9,10,12000."),
+        (["--setup-cost", "1,200,500"], "For one number, write 1200500."),
+        (["--budget", "20.5", "--rate", "0.125", "--detour", "1.275", "--currency", "1.000"], ""),
+    ],
+)
+def test_a_number_that_may_be_meant_in_thousands_gets_a_note(cli, two_towns, flags, told):
+    run = cli("solve", *two_towns, *flags, "--json")
+    assert told in run.stderr
+    assert (run.exit_code, "was read as" in run.stderr) == (0, bool(told))
+
+
+def test_so_does_one_in_a_scenario_file_unless_a_flag_replaces_it(cli, two_towns):
+    path = scenario("budget = 20.000  # euros")
+    assert "case.toml: budget = 20.000 was read as 20." in cli("solve", path, "--json").stderr
+    assert "was read as" not in cli("solve", path, "--budget", "20000", "--json").stderr
+
+
+def test_progress_shows_numbers_as_results_do():
+    from fuzzyloc.cli.output.running import _words
+    from fuzzyloc.domain.plan import Progress
+
+    assert "6.16 million so far" in _words(Progress("Searching", 1, 6_162_690.0), 1)
+
+
+def test_a_column_that_was_not_read_is_named_once_and_beside_the_result(cli, two_towns):
+    Path("sites.csv").write_text("id,x,y,setup_cost,zzyzx\nW,0,0,5,7\nE,10,0,100,8\n")
+    for command in (["solve"], ["tradeoff"], ["stress", "--samples", "5"]):
+        run = cli(*command, *two_towns)
+        assert (run.stdout.count("zzyzx"), run.stderr.count("zzyzx")) == (1, 0)
+    for flags in (["--json"], ["--budget", "1"]):
+        assert cli("solve", *two_towns, *flags).stderr.count("zzyzx") == 1
+
+
+@pytest.mark.parametrize(
+    ("table", "out"), [("~/sites.csv", "sites.csv"), ("sites.csv", "~/sites.csv")]
+)
+def test_a_table_is_not_overwritten_under_another_name(cli, two_towns, monkeypatch, table, out):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(Path.cwd()))
+    for inputs in (["customers.csv", table], ["customers.csv", "--sources", table]):
+        run = cli("solve", *inputs, "--crs", "plane", "--out", out)
+        assert (run.exit_code, "overwrite" in run.stderr) == (2, True)
+
+
+def test_a_lone_surrogate_in_a_name_or_a_label_breaks_no_file(cli, two_towns):
+    Path("c.json").write_text('[{"id": "A\\ud800", "x": 0, "y": 0}, {"id": "B", "x": 1, "y": 0}]')
+    outs = [f"--out=a.{kind}" for kind in ("csv", "geojson", "gpkg", "xlsx", "html", "svg", "lp")]
+    run = cli("solve", "c.json", "--crs", "plane", "--currency", "\udcff", *outs)
+    assert run.exit_code == 0
+    assert Path("a.csv").read_text(encoding="utf-8").count("\nA") == 1
 
 
 def test_the_goal_and_the_rate_are_told_and_so_is_how_to_change_a_default(cli):

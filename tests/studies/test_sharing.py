@@ -27,6 +27,15 @@ def test_the_command_gives_the_same_plan_from_a_downloaded_scenario(tmp_path):
     assert result["objective"] == list(answers.plan(variant).objective) == [2000, 3500, 6500]
 
 
+def test_a_downloaded_scenario_holds_no_secret_of_the_road_server():
+    variant = line_study().current
+    variant = variant.replace(inputs=variant.inputs.replace(roads=True))
+    data = sharing.scenario_archive(variant, "http://me:secret@127.0.0.1:5000/car?key=secret")
+    toml = zipfile.ZipFile(io.BytesIO(data)).read("Base case.toml").decode()
+    assert 'osrm = "http://127.0.0.1:5000/car"' in toml
+    assert "secret" not in toml
+
+
 def test_the_comparison_starts_with_the_baseline_and_marks_what_is_stale():
     study = solved(line_study())
     assert sharing.comparison(study) is None

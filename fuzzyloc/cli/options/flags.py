@@ -2,11 +2,13 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
+from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
+from fuzzyloc.cli.options import help
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 
@@ -14,24 +16,32 @@ Command = Callable[..., None]
 
 # Each heading of the help runs from the named option to the next heading.
 _HEADINGS = {
-    "column": "Reading files",
-    "rate": "Filling in the data",
-    "objective": "The question",
-    "max_sites": "Limits and what-ifs",
-    "solver": "The search",
-    "demand_unit": "Labels",
+    "column": help.READING,
+    "rate": help.DATA,
+    "objective": help.QUESTION,
+    "max_sites": help.RULES,
+    "solver": help.SEARCH,
+    "demand_unit": help.LABELS,
 }
+MORE_TABLES = {
+    "costs": "Your own cost, distance or time for each lane.",
+    "demand": "Demand in a table of its own, joined to the customers by id or name.",
+    "sources": "The plants or ports that feed the sites.",
+    "inbound_costs": "Your own cost for each lane from a source to a site.",
+}
+_COMMON = ("objective", "max_sites", "max_distance", "rate", "capacity", "setup_cost", "today")
 
 
 def settings_flags(
-    *, only: Collection[str] | None = None, without: Collection[str] = ()
+    *, only: Collection[str] | None = None, common: Sequence[str] = _COMMON, with_input: bool = True
 ) -> Callable[[Command], Command]:
     """Give a command the flags. Its `**flags` then holds just those that were typed."""
-    parameters, heading = [], None
+    headings, heading = dict.fromkeys(common, help.COMMON), help.COMMON
     for name in Settings.model_fields:
         heading = _HEADINGS.get(name, heading)
-        if name not in without and (only is None or name in only):
-            parameters.append(_parameter(name, heading))
+        headings.setdefault(name, heading)
+    parameters = [_parameter(*item) for item in headings.items() if only is None or item[0] in only]
+    parameters += _input_parameters() if with_input else []
     names = {parameter.name for parameter in parameters}
 
     def decorate(command: Command) -> Command:
@@ -48,28 +58,43 @@ def settings_flags(
     return decorate
 
 
-def _parameter(name: str, heading: str | None) -> inspect.Parameter:
+def _input_parameters() -> list[inspect.Parameter]:
+    example = typer.Option(
+        "--example", metavar="NAME", help="A built-in example, such as spain-depots."
+    )
+    parameters = [_keyword("example", str | None, example)]
+    for name, about in MORE_TABLES.items():
+        option = typer.Option(flag(name), metavar="FILE", help=about, rich_help_panel=help.TABLES)
+        parameters.append(_keyword(name, Path | None, option))
+    return parameters
+
+
+def _parameter(name: str, heading: str) -> inspect.Parameter:
     field = Settings.model_fields[name]
     extra = field.json_schema_extra
     metavar = str(extra["metavar"]) if isinstance(extra, dict) else ""
-    declaration, help = flag(name), str(field.description)
+    declaration, about = flag(name), str(field.description)
     kind: Any = str | None
     if field.annotation in (bool, bool | None):
         # The negative lets a flag switch off what a scenario file has switched on.
         declaration, kind = f"{flag(name)}/{flag(f'no_{name}')}", bool | None
-    elif field.default in ({}, ()):
-        help, kind = f"{help} Repeatable.", list[str] | None
+    elif field.default in ({}, ()) or tuple[str, ...] in get_args(field.annotation):
+        about, kind = f"{about} Repeatable.", list[str] | None
     elif get_origin(field.annotation) is Literal and not metavar:
         choices = get_args(field.annotation)
         metavar = "|".join(choices) if len(choices) <= 3 else "NAME"
     if field.default:
-        help += f" Default: {_as_typed(field.default)}."
+        about += f" Default: {_as_typed(field.default)}."
     option = typer.Option(
         declaration,
-        help=help,
+        help=about,
         metavar=metavar or None,
         rich_help_panel=heading,
     )
+    return _keyword(name, kind, option)
+
+
+def _keyword(name: str, kind: Any, option: Any) -> inspect.Parameter:
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
     )

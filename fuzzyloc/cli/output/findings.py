@@ -2,21 +2,24 @@
 
 import json
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
-from fuzzyloc.cli.output import exits, terminal
+from fuzzyloc.cli.output import exits, terminal, writing
+from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.options import Options, flag
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.errors import InputError
+from fuzzyloc.present.exports.atomic import write_atomically
+from fuzzyloc.present.exports.files import REPORTS
 
 if TYPE_CHECKING:
     from fuzzyloc.analysis import StressTest, TradeOff
     from fuzzyloc.present.analysis.section import Section
 
-SUFFIXES = (".html", ".xlsx", ".json")
+SUFFIXES = (*REPORTS, ".json")
 _WORD_COLUMNS = ("Sites", "Layout")
 
 
@@ -34,25 +37,25 @@ def typed(**values: str | None) -> dict[str, Any]:
 
 
 def deliver(
-    result: "TradeOff | StressTest", plan: Plan | None, as_json: bool, paths: Sequence[Path]
+    result: "TradeOff | StressTest",
+    instance: Instance,
+    plan: Plan | None,
+    as_json: bool,
+    paths: Sequence[Path],
 ) -> None:
     """Print and write the result. A report shows `plan`, and then the result as its sections."""
-    terminal.notes(result.notes)
-    if as_json:
-        terminal.print_json(result.to_dict())
-    elif result.found:
-        for index, section in enumerate(_sections(result)):
-            _print(section, first=index == 0)
-    problems: list[str] = []
-    for path in paths:
-        try:
-            _write(result, plan, path)
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    if not result.found:
-        exits.fail(exits.BY_STATUS[result.status], str(result.reason))
+    if as_json or not result.found:
+        terminal.notes(instance.caveats)
+    with terminal.noting(result.notes):
+        if as_json:
+            terminal.print_json(result.to_dict())
+        elif result.found:
+            for index, section in enumerate(_sections(result)):
+                _print(section, first=index == 0)
+            terminal.warn(instance.caveats)
+        writing.write_each(paths, partial(_write, result, plan))
+        if not result.found:
+            exits.fail(exits.BY_STATUS[result.status], str(result.reason))
 
 
 def _sections(result: "TradeOff | StressTest") -> "list[Section]":
@@ -74,14 +77,8 @@ def _print(section: "Section", *, first: bool) -> None:
         terminal.table(headers, section.table.to_numpy().tolist(), text_columns=words)
 
 
-def _write(result: "TradeOff | StressTest", plan: Plan | None, path: Path) -> None:
-    from fuzzyloc.present.exports import atomic, files
-
-    if path.suffix.lower() == ".json":
-        atomic.write_atomically(path, (json.dumps(result.to_dict(), indent=1) + "\n").encode())
-    elif plan is None:
-        terminal.tell(f"Did not write {path}: there is no plan.")
-        return
-    else:
-        files.write(plan, path, sections=_sections(result))
-    terminal.tell(f"Wrote {path}")
+def _write(result: "TradeOff | StressTest", plan: Plan | None, path: Path) -> bool:
+    if path.suffix.lower() != ".json":
+        return plan is not None and writing.write_plan(plan, path, sections=_sections(result))
+    write_atomically(path, (json.dumps(result.to_dict(), indent=1) + "\n").encode())
+    return True

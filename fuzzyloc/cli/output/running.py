@@ -9,14 +9,46 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
+import numpy as np
+
 from fuzzyloc.cli.output import exits, terminal
-from fuzzyloc.domain.plan import Progress
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.plan import Plan, Progress
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.errors import FuzzylocError, SolverError
 
 Result = TypeVar("Result")
 
 _REFRESH_SECONDS = 0.1
 # Where standard error is a log and not a terminal, each update is a line that stays.
 _LOG_SECONDS = 2.0
+
+
+def solve(instance: Instance, settings: Settings) -> Plan:
+    """A solver that cannot run gives a result too, which says why."""
+    from fuzzyloc import planning
+
+    try:
+        return run(
+            lambda progress, stop: planning.solve(instance, settings, progress=progress, stop=stop)
+        )
+    except SolverError as error:
+        closed = np.zeros(len(instance.sites), dtype=bool)
+        return Plan(instance, settings, "unknown", closed, reason=str(error))
+
+
+def beside_today(plan: Plan, instance: Instance) -> dict[str, Plan] | None:
+    """Today's network and the plan, if the tables know today's."""
+    from fuzzyloc import planning
+
+    if not plan.found or plan.method == "today":
+        return None
+    try:
+        today = planning.today(instance, plan.settings)
+    except FuzzylocError as error:  # the plan stands without it
+        terminal.notes([f"Today's network is not shown. {error}"])
+        return None
+    return {"Today": today, "Plan": plan} if today and today.found else None
 
 
 def run(work: Callable[[Callable[[Progress], None], threading.Event], Result]) -> Result:
@@ -58,9 +90,11 @@ def run(work: Callable[[Callable[[Progress], None], threading.Event], Result]) -
 
 
 def _words(progress: Progress, seconds: float) -> str:
+    from fuzzyloc.present.wording import number
+
     line = f"{seconds:.0f} s  {progress.step}"
     if progress.value is not None:
-        line += f": {progress.value:,.6g} so far"
+        line += f": {number(progress.value)} so far"
     if progress.gap is not None:
         line += f", gap {progress.gap:.2%}"
     return line

@@ -1,36 +1,46 @@
-"""A plan as the terminal shows it: the advice, a few figures, the open sites and the proof."""
+"""A plan as the terminal shows it: the decision, a few figures, the sites and the proof."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
+from fuzzyloc.arrays import Floats
 from fuzzyloc.cli.output import terminal
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present import wording
-from fuzzyloc.present.comparison import Comparison
+from fuzzyloc.present.comparison import Comparison, verdict
 from fuzzyloc.present.wording.assumptions import goal_statement, rate_statement
-from fuzzyloc.present.wording.sentences import busiest_first, is_crisp
+from fuzzyloc.present.wording.sentences import is_crisp
+from fuzzyloc.present.wording.sites import busiest_first
 
-_MOST_SITES = 20
+_MOST_ROWS = 20
+# For each header, a row's text by the index of its place.
+Columns = dict[str, Callable[[int], str]]
+
+
+def print_verdict(plan: Plan, comparison: Comparison | None) -> tuple[str, ...]:
+    """Returns the warnings, which need not be said again."""
+    said = verdict(plan, comparison)
+    terminal.say(said.headline, style="bold")
+    for line in said.lines:
+        terminal.say(line)
+    terminal.warn(said.warnings)
+    return said.warnings
 
 
 def print_plan(plan: Plan, beside_today: Comparison | None) -> None:
-    terminal.say(wording.headline(plan), style="bold")
-    terminal.say(wording.summary(plan))
+    warned = print_verdict(plan, beside_today)
     terminal.say()
     _print_figures(plan)
-    terminal.say()
-    if plan.open:
-        _print_sites(plan)
-        terminal.say()
+    _print_sites(plan, beside_today.baseline_for(plan) if beside_today else None)
+    _print_sources(plan)
     if beside_today:
         _print_today(beside_today)
-        terminal.say()
     _print_premises(plan)
-    terminal.say(wording.proof(plan))
-    if caveat := wording.caveat(plan):
-        terminal.say(caveat)
+    for line in (wording.proof(plan), wording.caveat(plan)):
+        if line and line not in warned:
+            terminal.say(line)
     if plan.method != "today":
         how = f"Solver: {plan.solver}. Method: {plan.method}. Time: {plan.seconds:.1f} s."
         terminal.say(how, style="dim")
@@ -42,7 +52,7 @@ def _print_premises(plan: Plan) -> None:
     if plan.method != "today":
         other = "" if "objective" in given else " --objective chooses another."
         terminal.say(goal_statement(plan) + other)
-    if plan.instance.distance_unit:
+    if plan.instance.distance_unit and plan.instance.cost is None:
         terminal.say(rate_statement(plan) + ("" if "rate" in given else " --rate sets it."))
 
 
@@ -53,31 +63,64 @@ def _print_figures(plan: Plan) -> None:
     else:
         headers = ("Figure", *(word.capitalize() for word in CORNER_WORDS))
         terminal.table(headers, [(figure.label, *figure.cells) for figure in figures])
+    terminal.say()
 
 
-def _print_sites(plan: Plan) -> None:
-    sites, figures, crisp = plan.instance.sites, plan.figures, is_crisp(plan)
-    chosen = busiest_first(plan)
-    capacity = sites.capacity[MODE]
-    limited = np.isfinite(capacity[chosen]).any()
+def _print_sites(plan: Plan, baseline: Plan | None) -> None:
+    sites, figures = plan.instance.sites, plan.figures
+    moves, customers = wording.site_moves(plan, baseline), figures.customers
+    changing = not np.isin(moves, ("open", "")).all()
+    words: Columns = {"Site" if changing else "Open site": sites.label}
+    if changing:
+        words["Change"] = lambda site: str(moves[site])
+    if plan.sizes:
+        words["Size"] = lambda site: sites.size[site]
+    shown = busiest_first(plan)
+    numbers: Columns = {"Customers": lambda site: f"{customers[site]:,}"}
+    numbers |= _loads(plan, "Load", figures.load, sites.capacity, shown)
+    rows = [[cell(site) for cell in (words | numbers).values()] for site in shown]
+    blank = [""] * (len(words) + len(numbers) - 2)
+    closing = [[sites.label(site), "closes", *blank] for site in np.flatnonzero(moves == "closes")]
+    _print_rows(words, numbers, rows, closing)
 
-    def cells(site: int) -> Sequence[str]:
-        load = [wording.number(amount) for amount in figures.load[:, site]]
-        use = [wording.percent(figures.use[MODE, site]) if np.isfinite(capacity[site]) else ""]
-        served = np.count_nonzero(plan.flows.site == site)
-        return [sites.label(site), f"{served:,}", *load[: 1 if crisp else 3], *use[: int(limited)]]
 
-    loads = ["Load"] if crisp else [f"Load: {CORNER_WORDS[0]}", *CORNER_WORDS[1:]]
-    headers = ["Open site", "Customers", *loads, *(["Capacity used"] if limited else [])]
-    terminal.table(headers, map(cells, chosen[:_MOST_SITES]))
-    if len(chosen) > _MOST_SITES:
-        terminal.say(f"and {len(chosen) - _MOST_SITES:,} more. --out plan.xlsx lists them all.")
+def _print_sources(plan: Plan) -> None:
+    sources = plan.instance.sources
+    if sources:
+        shown = np.argsort(-plan.figures.supplied[MODE], kind="stable").tolist()
+        words: Columns = {"Source": sources.label}
+        numbers = _loads(plan, "Supply", plan.figures.supplied, sources.capacity, shown)
+        rows = [[cell(source) for cell in (words | numbers).values()] for source in shown]
+        _print_rows(words, numbers, rows)
+
+
+def _loads(plan: Plan, label: str, load: Floats, capacity: Floats, shown: list[int]) -> Columns:
+    def case(corner: int) -> Callable[[int], str]:
+        return lambda place: wording.number(load[corner, place])
+
+    def used(place: int) -> str:
+        limit = capacity[MODE, place]
+        return wording.percent(load[MODE, place] / limit) if 0 < limit < np.inf else ""
+
+    headers = [label] if is_crisp(plan) else [f"{label}: {CORNER_WORDS[0]}", *CORNER_WORDS[1:]]
+    columns = {header: case(corner) for corner, header in enumerate(headers)}
+    return columns | ({"Capacity used": used} if any(map(used, shown)) else {})
+
+
+def _print_rows(words: Columns, numbers: Columns, *groups: list[list[str]]) -> None:
+    if not any(groups):
+        return
+    rows = [row for group in groups for row in group[:_MOST_ROWS]]
+    terminal.table([*words, *numbers], rows, text_columns=len(words))
+    if more := sum(map(len, groups)) - len(rows):
+        terminal.say(f"and {more:,} more. --out plan.xlsx lists them all.")
+    terminal.say()
 
 
 def _print_today(comparison: Comparison) -> None:
     terminal.say("Beside today's network", style="bold")
     terminal.say(f"Today: {wording.summary(comparison.plans[comparison.baseline])}")
-    terminal.say(comparison.changes(comparison.others[0]).sentence)
     terminal.say()
     table = comparison.table()
     terminal.table(("Figure", *map(str, table.columns)), table.reset_index().to_numpy().tolist())
+    terminal.say()

@@ -9,7 +9,8 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +62,34 @@ def tell(text: str, style: str = "") -> None:
 def notes(lines: Iterable[str]) -> None:
     for line in dict.fromkeys(lines):
         tell(f"Note: {line}", style="dim")
+
+
+def warn(lines: Iterable[str]) -> None:
+    """What must be read with the result, and so goes where the result goes."""
+    for line in lines:
+        say(line, style="yellow")
+
+
+@contextmanager
+def noting(lines: Iterable[str]) -> Iterator[None]:
+    """Tell the notes of a result before it is shown, and the licence's one last of all."""
+    lines = list(lines)
+    notes(line for line in lines if not is_licence_note(line))
+    try:
+        yield
+    finally:
+        tell_licence(lines)
+
+
+def is_licence_note(line: str) -> bool:
+    from fuzzyloc.present.wording.assumptions import licence_notes_in
+
+    return bool(licence_notes_in([line]))
+
+
+def tell_licence(lines: Iterable[str]) -> None:
+    if note := next(filter(is_licence_note, lines), None):
+        tell(f"{note.partition('. ')[0].rstrip('.')}.", style="dim")
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:

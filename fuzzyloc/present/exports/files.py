@@ -71,16 +71,20 @@ def write(
 
     `compare` names plans to set side by side in the reports, the baseline first.
     """
-    from fuzzyloc.present.comparison import compare as compared
-
     check_target(path)
-    comparison = compared(compare) if compare else None
+    comparison = compared(compare)
     ending = Path(path).suffix
     try:
         data = to_bytes(plan, ending, title=title, comparison=comparison, sections=sections)
     except InputError as error:
         raise InputError(f"{os.fspath(path)} is not written. {error}") from error
     write_atomically(path, data)
+
+
+def compared(plans: Mapping[str, Plan] | None) -> Comparison | None:
+    from fuzzyloc.present.comparison import compare
+
+    return compare(plans) if plans else None
 
 
 def to_bytes(

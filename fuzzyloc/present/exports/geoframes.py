@@ -8,8 +8,14 @@ import pandas as pd
 import shapely
 
 from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.domain.instance import Sources
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.present.wording.sites import open_before, site_moves
+
+_NO_SOURCES = Sources(
+    (), (), np.zeros((0, 2)), np.zeros((3, 0)), np.zeros((3, 0)), np.zeros((1, 0, 0))
+)
 
 
 def site_table(plan: Plan) -> gpd.GeoDataFrame:
@@ -21,14 +27,54 @@ def site_table(plan: Plan) -> gpd.GeoDataFrame:
         "name": sites.names,
         "open": plan.layout,
         "status": sites.status,
-        "customers": np.bincount(plan.flows.site, minlength=len(sites)),
+        "customers": figures.customers,
         **_cases("load", figures.load),
         **_cases("capacity", np.where(limited, sites.capacity, np.nan)),
         **_cases("use", np.where(limited, figures.use, np.nan)),
         **_cases("overload", figures.overload),
         **_cases("setup_cost", sites.setup_cost),
     }
+    # These come only with a study that uses them, after the columns that every study has.
+    if open_before(plan) is not None:
+        columns["change"] = site_moves(plan)
+    if any(sites.size):
+        columns["size"] = np.where(plan.layout, sites.size, "")
+    if any(sites.group):
+        columns["group"] = sites.group
+    if sites.min_load.any():
+        columns["min_load"] = sites.min_load
+    for name in ("handling_cost", "closing_cost"):
+        columns |= _cases(name, costs) if (costs := getattr(sites, name)).any() else {}
     return _frame(plan, columns, _points(sites.points))
+
+
+def source_table(plan: Plan) -> gpd.GeoDataFrame:
+    """Every source, with what it supplies. It has no rows for a study without sources."""
+    sources = plan.instance.sources or _NO_SOURCES
+    columns = {
+        "id": sources.ids,
+        "name": sources.names,
+        **_cases("supplied", plan.figures.supplied),
+        **_cases("capacity", np.where(np.isfinite(sources.capacity), sources.capacity, np.nan)),
+        **_cases("unit_cost", sources.unit_cost),
+    }
+    return _frame(plan, columns, _points(sources.points))
+
+
+def inbound_table(plan: Plan) -> gpd.GeoDataFrame:
+    """Every inbound lane in use, as a line to its site. The cost includes the source's own."""
+    instance, lanes = plan.instance, plan.inbound
+    sources, sites = instance.sources or _NO_SOURCES, instance.sites
+    columns = {
+        "source": _texts(sources.ids, lanes.source),
+        "source_name": _texts(sources.names, lanes.source),
+        "site": _texts(sites.ids, lanes.site),
+        "site_name": _texts(sites.names, lanes.site),
+        **_cases("amount", lanes.amount),
+        **_cases("cost", lanes.amount * instance.inbound_costs(lanes.source, lanes.site)),
+    }
+    ends = np.stack([sources.points[lanes.source], sites.points[lanes.site]], axis=1)
+    return _frame(plan, columns, _lines(ends, instance.geographic))
 
 
 def customer_table(plan: Plan) -> gpd.GeoDataFrame:
@@ -65,6 +111,10 @@ def flow_table(plan: Plan) -> gpd.GeoDataFrame:
         **_cases("amount", flows.amount),
         **_cases("cost", flows.amount * instance.link_costs(flows.customer, flows.site)),
     }
+    if instance.timed:
+        columns["minutes"] = instance.minutes()[flows.customer, flows.site]
+    if sites.handling_cost.any():
+        columns |= _cases("handling_cost", flows.amount * sites.handling_cost[:, flows.site])
     ends = np.stack([sites.points[flows.site], customers.points[flows.customer]], axis=1)
     return _frame(plan, columns, _lines(ends, instance.geographic))
 

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 import tempfile
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,25 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
-from fuzzyloc.present.exports.geoframes import customer_table, flow_table, site_table
+from fuzzyloc.present.exports import geoframes
 
 # A GeoPackage's own name for coordinates that are not on the earth.
 _PLANE = 'LOCAL_CS["Undefined Cartesian SRS",UNIT["Meter",1]]'
+# For each kind of feature, its layer in a GeoPackage and its table.
+_LAYERS = {
+    "site": ("sites", geoframes.site_table),
+    "customer": ("customers", geoframes.customer_table),
+    "flow": ("flows", geoframes.flow_table),
+}
+_UPSTREAM = {
+    "source": ("sources", geoframes.source_table),
+    "inbound": ("inbound", geoframes.inbound_table),
+}
 
 
-def _layers(plan: Plan) -> dict[str, Any]:
-    return {"site": site_table(plan), "customer": customer_table(plan), "flow": flow_table(plan)}
+def _layers(plan: Plan) -> Iterator[tuple[str, str, Any]]:
+    for kind, (layer, table) in (_LAYERS | (_UPSTREAM if plan.instance.sources else {})).items():
+        yield kind, layer, table(plan)
 
 
 def geojson(plan: Plan) -> bytes:
@@ -29,7 +41,7 @@ def geojson(plan: Plan) -> bytes:
         collection["crs"] = {"type": "name", "properties": {"name": _PLANE}}
     collection["features"] = [
         feature | {"properties": {"kind": kind} | feature["properties"]}
-        for kind, table in _layers(plan).items()
+        for kind, _, table in _layers(plan)
         for feature in table.iterfeatures(drop_id=True)
     ]
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()
@@ -37,7 +49,7 @@ def geojson(plan: Plan) -> bytes:
 
 def geopackage(plan: Plan) -> bytes:
     """A layer for each kind of feature. GDAL adds layers only to a real file."""
-    layers = {f"{kind}s": table for kind, table in _layers(plan).items()}
+    layers = {name: table for _, name, table in _layers(plan)}
     try:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "plan.gpkg")

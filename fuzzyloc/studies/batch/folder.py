@@ -18,11 +18,13 @@ _LEDGER_FORMAT = 1
 # Another run may find a plan where this one ran out of time or lost its worker.
 _SETTLED = ("optimal", "feasible", "infeasible")
 _TRIANGLES = ("objective", "total_cost", "setup_cost", "allocation_cost")
+_PARTS = ("transport", "handling", "inbound", "shortage", "closing")
 _ENDINGS = ("_low", "", "_high")
 _COLUMNS = (
     *("scenario", "status", "sites_open"),
     *(figure + ending for figure in _TRIANGLES for ending in _ENDINGS),
-    *("gap", "open", "solver", "method", "seconds", "reason"),
+    *("gap", "open", "solver", "method", "seconds", "reason", "closed", "sizes"),
+    *(f"{part}_cost{ending}" for part in _PARTS for ending in _ENDINGS),
 )
 
 
@@ -80,6 +82,10 @@ def summary_row(outcome: Outcome) -> dict[str, Any]:
         return row
     for figure in _TRIANGLES:
         row |= zip((figure + ending for ending in _ENDINGS), result[figure], strict=True)
+    for part in _PARTS:
+        row |= zip((f"{part}_cost{end}" for end in _ENDINGS), result["costs"][part], strict=True)
+    row["closed"] = "; ".join(result["closed"])
+    row["sizes"] = "; ".join(f"{site}: {size}" for site, size in result["sizes"].items())
     gap = Stage(**result["stages"][0]).gap if result["stages"] else None
     return row | {"sites_open": len(result["open"]), "open": "; ".join(result["open"]), "gap": gap}
 

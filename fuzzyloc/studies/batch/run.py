@@ -46,7 +46,7 @@ class Batch:
         self.folder = Folder(at_home(folder))
         self.rows: dict[str, dict[str, Any]] = {name: {"status": "not run"} for name in paths}
         self._listener = listener
-        self._scenarios = {name: _read(path, options) for name, path in paths.items()}
+        self.scenarios = {name: _read(path, options) for name, path in paths.items()}
         self._loaded: tuple[Any, Instance] | None = None
         self._protect_tables(paths)
 
@@ -63,7 +63,7 @@ class Batch:
                 self.folder.summarise(self.rows)
 
     def _jobs(self) -> Iterator[Job]:
-        for name, scenario in self._scenarios.items():
+        for name, scenario in self.scenarios.items():
             try:
                 if isinstance(scenario, InputError):
                     raise scenario
@@ -95,7 +95,7 @@ class Batch:
 
     def _protect_tables(self, paths: dict[str, Path]) -> None:
         tables: set[Path] = set()
-        for name, scenario in self._scenarios.items():
+        for name, scenario in self.scenarios.items():
             if isinstance(scenario, Scenario):
                 tables.update(_tables(scenario).values())
             else:
@@ -117,8 +117,8 @@ def _read(path: Path, options: dict[str, Any]) -> Scenario | InputError:
 
 
 def _tables(scenario: Scenario) -> dict[str, Path]:
-    tables = {"customers": scenario.customers, "sites": scenario.sites, "costs": scenario.costs}
-    return {kind: Path(t).resolve() for kind, t in tables.items() if isinstance(t, str | Path)}
+    tables = scenario.tables.items()
+    return {kind: Path(file).resolve() for kind, file in tables if isinstance(file, str | Path)}
 
 
 def _mentioned(path: Path) -> list[Path]:

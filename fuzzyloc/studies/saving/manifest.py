@@ -42,16 +42,16 @@ def from_manifest(manifest: bytes, read_blob: Callable[[str], bytes]) -> Study:
     data = json.loads(manifest, object_hook=_with_infinity)
     version, release = data.pop("format"), str(data.pop("release", ""))
     if version > FORMAT:
-        raise _newer(f"format {version}; this one reads {FORMAT}")
+        raise newer(f"format {version}; this one reads {FORMAT}")
     if version not in range(1, FORMAT + 1):
         raise ValueError("there is no such format")
     try:
         return Study.model_validate(data, context=fetch)
     except ValidationError as error:
         if unknown := _unknown(error):
-            raise _newer(f"it uses {unknown}, which this one does not know") from None
+            raise newer(f"it uses {unknown}, which this one does not know") from None
         if _numbers(release) > _numbers(_release()):
-            raise _newer(f"{release}; this one is {_release()}") from None
+            raise newer(f"{release}; this one is {_release()}") from None
         raise
 
 
@@ -85,7 +85,7 @@ def _unknown_options(options: dict[str, Any]) -> list[str]:
     return new
 
 
-def _newer(how: str) -> SoundError:
+def newer(how: str) -> SoundError:
     return SoundError(f"was saved by a newer fuzzyloc ({how}). Upgrade fuzzyloc to open it.")
 
 

@@ -1,103 +1,89 @@
 """The part of an instance that a result needs, as plain data.
 
 With it a saved result shows as it was solved: no file is read again and no road server is asked.
-Only the distances of links in use are kept; every other pair comes back as forbidden.
+Only the lanes in use are kept; every other pair of a customer and a site comes back as forbidden.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats
-from fuzzyloc.domain.instance import Customers, Instance, Places, Sites
-from fuzzyloc.fuzzy.triangular import Triangular
+from fuzzyloc.domain.instance import Instance, Places
+from fuzzyloc.domain.plan import Plan
 from fuzzyloc.inputs.files.limits import MAX_PAIRS
+from fuzzyloc.studies.saving.plain import fields_from_plain, to_plain
+
+# The fields that have a number for each customer and site.
+_BY_PAIR = ("distance", "cost", "time")
 
 
-def take(instance: Instance, answer: Any) -> dict[str, Any]:
-    """The instance, with the links that any plan in the JSON `answer` uses."""
-    customers, sites = instance.customers, instance.sites
-    row = {name: index for index, name in enumerate(customers.ids)}
-    column = {name: index for index, name in enumerate(sites.ids)}
+def take(instance: Instance, answer: Any, plan: Plan | None = None) -> dict[str, Any]:
+    """The instance, with the lanes that any plan in the JSON `answer` uses.
+
+    `plan` brings the sites that a greenfield search has added.
+    """
+    if plan and plan.instance.sites.ids != instance.sites.ids:
+        # A change in demand is the only what-if that would act twice.
+        customers = replace(plan.instance.customers, demand=instance.customers.demand)
+        instance = replace(plan.instance, customers=customers)
+    row = {name: index for index, name in enumerate(instance.customers.ids)}
+    column = {name: index for index, name in enumerate(instance.sites.ids)}
     pairs = sorted({(row[link["customer"]], column[link["site"]]) for link in _links(answer)})
     rows, columns = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
-    current = customers.current_site
-    return {
-        "customers": _places(customers)
-        | {
-            "demand": customers.demand.tolist(),
-            "current_site": None if current is None else current.tolist(),
-        },
-        "sites": _places(sites)
-        | {
-            "capacity": _finite(sites.capacity),
-            "setup_cost": sites.setup_cost.tolist(),
-            "status": list(sites.status),
-        },
-        "links": {
-            "customer": rows.tolist(),
-            "site": columns.tolist(),
-            "distance": instance.distance[:, rows, columns].tolist(),
-        },
-        "rate": list(instance.rate),
-        "geographic": instance.geographic,
-        "distance_unit": instance.distance_unit,
-        "notes": list(instance.notes),
-    }
+    data = {"lanes": [rows.tolist(), columns.tolist()]}
+    for field in fields(instance):
+        value = getattr(instance, field.name)
+        by_pair = field.name in _BY_PAIR and value is not None
+        data[field.name] = to_plain(value[..., rows, columns] if by_pair else value)
+    return data
 
 
 def restore(data: dict[str, Any]) -> Instance:
     """Undo `take`. Data of another shape raises a ValueError, TypeError or LookupError."""
-    rows, columns, links = data["customers"], data["sites"], data["links"]
-    customers = Customers(*_restored_places(rows), rows["demand"], rows["current_site"])
-    capacity = np.array(columns["capacity"], dtype=float)
-    sites = Sites(
-        *_restored_places(columns),
-        np.where(np.isnan(capacity), np.inf, capacity),
-        columns["setup_cost"],
-        tuple(columns["status"]),
-    )
-    if len(customers) * len(sites) > MAX_PAIRS or len(links["distance"]) > 3:
-        raise ValueError("it has too many pairs")
-    distance = np.full((len(links["distance"]), len(customers), len(sites)), np.inf)
-    distance[:, links["customer"], links["site"]] = links["distance"]
-    distance.flags.writeable = False  # or the instance would copy it
-    return Instance(
-        customers,
-        sites,
-        distance,
-        Triangular(*data["rate"]),
-        bool(data["geographic"]),
-        str(data["distance_unit"]),
-        tuple(map(str, data["notes"])),
-    )
+    data = _from_format_1(data) if "links" in data else dict(data)
+    rows, columns = np.array(data.pop("lanes"), dtype=np.intp)
+    parts = fields_from_plain(Instance, data)
+    for places in (part for part in parts.values() if isinstance(part, Places)):
+        if places.points.shape != (len(places), 2) or len(places.names) != len(places):
+            raise ValueError("its columns differ in length")
+    pairs = len(parts["customers"]), len(parts["sites"])
+    for name in _BY_PAIR:
+        if (kept := parts.get(name)) is None:
+            continue
+        if pairs[0] * pairs[1] > MAX_PAIRS or kept.shape[:-1] not in ((), (1,), (3,)):
+            raise ValueError("it has too many pairs")
+        parts[name] = whole = np.full((*kept.shape[:-1], *pairs), np.inf)
+        whole[..., rows, columns] = kept
+        whole.flags.writeable = False  # or the instance would copy it
+    return Instance(**parts)
 
 
 def _links(answer: Any) -> Iterator[dict[str, Any]]:
     if isinstance(answer, dict):
         for key, value in answer.items():
-            yield from value if key == "flows" else _links(value)
+            yield from value if key == "flows" and isinstance(value, list) else _links(value)
     elif isinstance(answer, list):
         for item in answer:
             yield from _links(item)
 
 
-def _places(places: Places) -> dict[str, Any]:
-    return {"id": list(places.ids), "name": list(places.names), "xy": _finite(places.points.T)}
+def _from_format_1(data: dict[str, Any]) -> dict[str, Any]:
+    """Release 1 had its own names for a few fields, and null for an unlimited capacity."""
 
+    def renamed(places: dict[str, Any]) -> dict[str, Any]:
+        rest = {key: value for key, value in places.items() if key not in ("id", "name", "xy")}
+        points = list(zip(*places["xy"], strict=True))
+        return rest | {"ids": places["id"], "names": places["name"], "points": points}
 
-def _restored_places(data: dict[str, Any]) -> tuple[tuple[str, ...], tuple[str, ...], Floats]:
-    ids, names = tuple(map(str, data["id"])), tuple(map(str, data["name"]))
-    points = np.array(data["xy"], dtype=float).T
-    if points.shape != (len(ids), 2) or len(names) != len(ids):
-        raise ValueError("its columns differ in length")
-    return ids, names, points
-
-
-def _finite(values: Floats) -> list[list[float | None]]:
-    """JSON has null for an unknown place and for an unlimited capacity."""
-    return [[value if math.isfinite(value) else None for value in row] for row in values.tolist()]
+    links, sites = data["links"], renamed(data["sites"])
+    sites["capacity"] = [["inf" if v is None else v for v in row] for row in sites["capacity"]]
+    return {key: value for key, value in data.items() if key != "links"} | {
+        "customers": renamed(data["customers"]),
+        "sites": sites,
+        "lanes": [links["customer"], links["site"]],
+        "distance": links["distance"],
+    }

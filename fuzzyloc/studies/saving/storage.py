@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import io
+import os
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import BinaryIO
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.present.exports.atomic import write_atomically
+from fuzzyloc.present.exports.atomic import at_home, write_atomically
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.saving.manifest import SoundError, from_manifest, to_manifest
 from fuzzyloc.studies.study import Study
@@ -42,11 +44,27 @@ def _members(study: Study) -> dict[str, bytes]:
     return {_MANIFEST: manifest} | {f"{_BLOBS}/{name}": blob.data for name, blob in blobs.items()}
 
 
+def read(path: str | os.PathLike[str]) -> Study:
+    file = at_home(path)
+    if not os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        raise InputError(f"{file}: there is no such file. Check its name and folder.")
+    try:
+        with file.open("rb") as opened:
+            return _unpacked(file.name, opened)
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}. Name a file that you can read.") from None
+
+
 def unpack(name: str, data: bytes) -> Study:
-    """Undo `pack`. Every result is read and checked now, so that none can break the page later."""
+    """Undo `pack`."""
+    return _unpacked(name, io.BytesIO(data))
+
+
+def _unpacked(name: str, file: BinaryIO) -> Study:
+    """Every result is read and checked now, so that none can break the page later."""
 
     def read() -> Study:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with zipfile.ZipFile(file) as archive:
             archive.getinfo(_MANIFEST)
             if (size := sum(member.file_size for member in archive.infolist())) > MAX_BYTES:
                 raise SoundError(

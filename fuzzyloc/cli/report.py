@@ -1,0 +1,125 @@
+"""`fuzzyloc report`: slides, a PDF or a map, from a saved study or from scenario files."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fuzzyloc.cli.options import arguments
+from fuzzyloc.cli.options.flags import settings_flags
+from fuzzyloc.cli.output import exits, running, terminal, writing
+from fuzzyloc.domain.options import flag
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.errors import InputError
+from fuzzyloc.present.exports.files import FORMATS
+
+# A plan, and the keywords of `write` that go with it.
+Subject = tuple[Plan, dict[str, Any]]
+
+
+@settings_flags(only=("solver", "method", "time_limit", "gap"), with_input=False)
+def report(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="STUDY.fuzzyloc | SCENARIO.toml...",
+            help="A study saved from the page; or scenario files to solve, the baseline first.",
+        ),
+    ],
+    out: Annotated[list[Path], arguments.out_option(FORMATS)],
+    scenario: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The one to report on. Default: the active one, or the last file."
+        ),
+    ] = None,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The report's title.")] = None,
+    **flags: Any,
+) -> None:
+    """Write slides, a PDF or a map of a scenario against its baseline."""
+    from fuzzyloc.cli.output.summary import print_verdict
+    from fuzzyloc.present.comparison import compare
+
+    if all(file.suffix.lower() == ".toml" for file in files):
+        paths, (plan, keywords) = _solved(files, out, scenario, flags)
+    elif len(files) > 1:
+        raise InputError(
+            f"{', '.join(map(str, files))}: give one saved study, or only files that end in .toml."
+        )
+    else:
+        paths = writing.checked(out, FORMATS, files)
+        plan, keywords = _saved(files[0], scenario, flags)
+    keywords |= {"title": title} if title else {}
+    plans = keywords["compare"] or {"": plan}
+    for name, each in plans.items():
+        shown = plan.instance.caveats if plan.found else ()
+        terminal.notes(
+            f"{name}: {c}".removeprefix(": ") for c in each.instance.caveats if c not in shown
+        )
+    with terminal.noting(note for each in plans.values() for note in each.notes):
+        if plan.found:
+            print_verdict(plan, compare(plans) if len(plans) > 1 else None)
+        writing.write_each(paths, partial(writing.write_plan, plan, **keywords))
+        for name, each in plans.items():
+            if not each.found:
+                reason = f"{name}: {each.reason}" if name else str(each.reason)
+                exits.fail(exits.BY_STATUS[each.status], reason)
+
+
+def _saved(path: Path, wanted: str | None, flags: Mapping[str, Any]) -> Subject:
+    from fuzzyloc.studies import sharing
+    from fuzzyloc.studies.saving import storage
+
+    if flags:
+        raise InputError(
+            f"{flag(next(iter(flags)))} is for scenario files. A study's plans are used as they "
+            "were saved, so leave it out."
+        )
+    study = storage.read(path)
+    ids = {variant.name: variant.id for variant in study.scenarios}
+    study = study.replace(active=ids[_chosen(wanted, ids)] if wanted else study.active)
+    for variant in study.scenarios:
+        if variant.id != study.active and variant not in study.chosen:
+            continue
+        if "plan" in variant.results:
+            terminal.notes([sharing.stale_note(variant)] if variant.stale() else [])
+        elif variant.id != study.active:
+            terminal.notes([f"{variant.name} has not been solved, and is left out."])
+        else:
+            solved = [other.name for other in study.scenarios if "plan" in other.results]
+            other = f", or give --scenario {solved[-1]!r}" if solved else ""
+            raise InputError(
+                f"{path.name}: {variant.name} has not been solved. "
+                f"Solve it in the page and save the study again{other}."
+            )
+    return sharing.subject(study)
+
+
+def _solved(
+    files: Sequence[Path], out: Sequence[Path], wanted: str | None, flags: Mapping[str, Any]
+) -> tuple[list[Path], Subject]:
+    from fuzzyloc.studies.batch.run import name_scenarios
+
+    named = name_scenarios(files)
+    scenarios = {name: arguments.scenario_from([file], flags) for name, file in named.items()}
+    tables = [table for scenario in scenarios.values() for table in scenario.tables.values()]
+    paths = writing.checked(out, FORMATS, tables)
+    chosen = _chosen(wanted, scenarios) if wanted else [*scenarios][-1]
+    plans, told = {}, set[str]()
+    for name, scenario in scenarios.items():
+        terminal.tell(f"Solving {name}")
+        instance = arguments.load(scenario, told)
+        plans[name] = running.solve(instance, scenario.settings)
+    compared = plans if len(plans) > 1 else running.beside_today(plans[chosen], instance)
+    return paths, (plans[chosen], {"compare": compared})
+
+
+def _chosen(wanted: str, names: Collection[str]) -> str:
+    for name in (wanted, wanted.removesuffix(".toml")):
+        if name in names:
+            return name
+    raise InputError(
+        f"--scenario {wanted!r}: there is none of this name. Give one of: {', '.join(names)}."
+    )

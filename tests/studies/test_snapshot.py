@@ -1,0 +1,54 @@
+"""A saved result holds every field of its instance."""
+
+import json
+from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fuzzyloc.domain.instance import History
+from fuzzyloc.inputs.scenario import read_scenario
+from fuzzyloc.studies.saving import snapshot
+from fuzzyloc.studies.saving.manifest import SoundError
+
+QUESTIONS = sorted((Path(__file__).parents[2] / "benchmarks/networks").glob("*/rule-*.toml"))
+SMALLEST = min(
+    (path.parent for path in QUESTIONS),
+    key=lambda folder: (folder / "customers.csv").stat().st_size,
+)
+
+
+def assert_same(one, other):
+    assert type(one) is type(other)
+    if is_dataclass(one):
+        for field in fields(one):
+            assert_same(getattr(one, field.name), getattr(other, field.name))
+    else:
+        np.testing.assert_array_equal(one, other, strict=True)
+
+
+def saved(instance):
+    links = [{"customer": i, "site": j} for i in instance.customers.ids for j in instance.sites.ids]
+    return json.loads(json.dumps(snapshot.take(instance, {"flows": links}), allow_nan=False))
+
+
+@pytest.mark.parametrize("path", sorted(SMALLEST.glob("rule-*.toml")), ids=lambda path: path.stem)
+def test_an_instance_comes_back_as_it_was(path):
+    instance = read_scenario(path).load()
+    instance = replace(
+        instance,
+        cost=instance.distance * np.arange(1.0, 4)[:, None, None],
+        time=instance.distance[0] / 2,
+        caveats=("Not read: colour.",),
+        period="month",
+        history=History(("2025-01", "2025-02"), (3.0, 4.0), (True, False)),
+    )
+    assert_same(snapshot.restore(saved(instance)), instance)
+
+
+def test_a_field_of_a_later_release_is_called_that():
+    data = saved(read_scenario(next(SMALLEST.glob("rule-*.toml"))).load())
+    data["sites"]["carbon"] = []
+    with pytest.raises(SoundError, match=r"newer fuzzyloc.*carbon"):
+        snapshot.restore(data)
