@@ -40,7 +40,9 @@ def sections(result: TradeOff | StressTest) -> list[Section]:
     else:
         parts = stress_sections(title, result)
     notes = (*result.notes, *(note for plan in result.plans for note in plan.notes))
-    return [replace(part, notes=tuple(dict.fromkeys(notes))) for part in parts]
+    first, *rest = parts
+    first = replace(first, notes=tuple(dict.fromkeys(notes)))
+    return [first, *(replace(part, notes=first.notes, part_of=title) for part in rest)]
 
 
 def charts(result: Plan | TradeOff | StressTest) -> dict[str, Any]:

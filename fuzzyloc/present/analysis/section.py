@@ -26,6 +26,7 @@ class Section:
     chart: alt.TopLevelMixin | None = None
     cells: Table | None = None
     notes: tuple[str, ...] = ()
+    part_of: str = ""  # the title of the section that this one goes on from
 
     @staticmethod
     def of(

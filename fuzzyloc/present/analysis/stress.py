@@ -62,7 +62,7 @@ def _verdict(outcome: Outcome, samples: int) -> Iterator[str]:
     if outcome.plan.goal.maximises:
         yield "Demand out of reach counts as unmet."
     elif outcome.worst_unmet and not settings.robust and not outcome.plan.settings.crisp:
-        yield "To plan for that, count on low capacity (--robust)."
+        yield "To plan for that, use --robust."
 
 
 def _same(fuzzy: Outcome, crisp: Outcome) -> bool:

@@ -19,7 +19,6 @@ from fuzzyloc.present.wording.phrases import (
     exact,
     one_scale,
     per_period,
-    percent,
     signed,
     span,
     titled,
@@ -58,7 +57,8 @@ class Series:
 
     @property
     def texts(self) -> list[str]:
-        return list(map(percent, self.shares))
+        """Short enough for a column, and never all when it is only nearly all."""
+        return [">99%" if 0.99 < share <= 0.999999 else f"{share:.0%}" for share in self.shares]
 
 
 @dataclass(frozen=True)

@@ -168,7 +168,7 @@ def _doubts(plan: Plan) -> tuple[str, ...]:
 def _saving_cards(
     saved: Saving | None, fair: Saving | None, called: str, unlike: bool
 ) -> Iterator[Card]:
-    for one, kind in ((fair, ", like for like"), (saved, ", unlike data" * unlike)):
+    for one, kind in ((fair, ", like for like"), (saved, " on different data" * unlike)):
         if one is not None:
             spread = "not in every case" if one.is_mixed else one.range
             tone: Tone = (

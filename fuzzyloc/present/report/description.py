@@ -89,7 +89,8 @@ def _details(plan: Plan, baseline: Plan | None) -> Iterator[Chapter]:
             message += f"; {busiest} is the busiest"
         note = "A customer counts once, at the site that sends it most."
         split = len(plan.flows) > plan.figures.customers.sum()
-        yield Chapter("Sites", f"{message}.", table=sites, note=note if split else "")
+        chart = charts.load_chart(plan) if len(plan.open) > 1 and load.any() else None
+        yield Chapter("Sites", f"{message}.", chart=chart, table=sites, note=note if split else "")
     if sources := listings.source_listing(plan):
         yield Chapter("Sources", _supply(plan), table=sources)
     if (short := listings.unserved_listing(plan)).rows:
@@ -149,9 +150,12 @@ def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
 
 
 def _analysis(section: Section) -> Chapter:
-    paragraphs = list(map(wording.with_labels, section.paragraphs))
     return Chapter(
-        section.title, paragraphs=paragraphs, chart=section.chart, table=section.listing()
+        section.part_of or section.title,
+        section.title if section.part_of else "",
+        list(map(wording.with_labels, section.paragraphs)),
+        chart=section.chart,
+        table=section.listing(),
     )
 
 

@@ -115,13 +115,12 @@ class Findings:
         share = percent(costs[most][MODE] / total.values[MODE])
         share = "all" if share == "100%" else share
         cost = total.value + per_period(plan.instance)
-        return f"{COST_PARTS[most][0]} is {share} of the cost of {cost}."
+        return f"{COST_PARTS[most][0]} makes up {share} of the total cost, {cost}."
 
     def service(self) -> Chapter:
         shape = shapes.distance_shape(self.plan, self.baseline, self.names)
         keys = [key for key in self.figures if key.startswith(("mean", "greatest", "within"))]
-        keys += [key for key in ("served_share", "unserved", "fullest") if key in self.telling]
-        keys = keys if self.baseline else [key for key in keys if key != "fullest"]  # a risk
+        keys += [key for key in ("served_share", "unserved") if key in self.telling]
         return Chapter(
             "Service", self._service_message(shape), shape=shape, table=self._table(keys)
         )
@@ -167,12 +166,12 @@ class Findings:
             return []
         saved, before = saving(baseline, self.plan), baseline.figures.total_cost
         label = "Extra cost" if saved.sign < 0 else "Saving"
-        doubt = ", not like for like" if unlike_data(baseline, self.names[0], self.plan) else ""
+        doubt = " on different data" if unlike_data(baseline, self.names[0], self.plan) else ""
         amounts = saved.amounts * (saved.sign or 1) + 0.0
         shares = tuple((amounts / np.where(before > 0, before, np.inf)).tolist())
         return [
             KeyFigure("saving", label + doubt, tuple(amounts.tolist()), "", saved.currency),
-            KeyFigure("share", f"{label} in percent{doubt}", shares, "", is_share=True),
+            KeyFigure("share", f"{label}{doubt}, in percent", shares, "", is_share=True),
         ]
 
     def _table(self, keys: Sequence[str]) -> Table:

@@ -10,9 +10,6 @@ import numpy as np
 from fuzzyloc.present.wording.cells import Cell, Table
 from fuzzyloc.present.wording.phrases import true_minus
 
-# A longer text wraps.
-_WIDEST = 34
-
 
 @dataclass(frozen=True)
 class Grid:
@@ -20,6 +17,7 @@ class Grid:
 
     table: Table
     asides: list[bool]
+    widest: int  # a longer text wraps
 
     @property
     def needs(self) -> list[float]:
@@ -30,11 +28,13 @@ class Grid:
         ):
             cells = [row[at] for row in self.table.rows]
             texts = (
-                min(len(c.text), 14 if numeric and c.value is None else _WIDEST) for c in cells
+                min(len(c.text), 14 if numeric and c.value is None else self.widest) for c in cells
             )
             remarks = (0.82 * len(cell.remark) for cell in cells)
             words = map(len, heading.split())
-            needs.append(2 + min(max(*texts, *remarks, *words, 0.55 * len(heading), 2), _WIDEST))
+            needs.append(
+                2 + min(max(*texts, *remarks, *words, 0.55 * len(heading), 2), self.widest)
+            )
         return needs
 
     @property
@@ -44,25 +44,27 @@ class Grid:
         return [need / sum(needs) for need in needs]
 
 
-def grids(table: Table, letters: float = math.inf) -> list[Grid]:
+def grids(table: Table, letters: float = math.inf, widest: int = 34) -> list[Grid]:
     """Remarks beside their values if there is room, else below; in parts if still too wide."""
     table = replace(table, rows=[list(map(_typeset, row)) for row in table.rows])
-    if sum((beside := _beside(table)).needs) <= letters:
+    if sum((beside := _beside(table, widest)).needs) <= letters:
         return [beside]
     rest = np.arange(1, len(table.headings))
     for count in range(1, len(rest) + 1):
-        parts = [_columns(table, [0, *part]) for part in np.array_split(rest, count)]
+        parts = [_columns(table, [0, *part], widest) for part in np.array_split(rest, count)]
         if all(sum(part.needs) <= 1.08 * letters for part in parts):
             break
     return parts if len(rest) else [beside]
 
 
-def _columns(table: Table, kept: list[int]) -> Grid:
+def _columns(table: Table, kept: list[int], widest: int) -> Grid:
     rows = [[row[at] for at in kept] for row in table.rows]
-    return Grid(Table([table.headings[at] for at in kept], rows, table.total), [False] * len(kept))
+    return Grid(
+        Table([table.headings[at] for at in kept], rows, table.total), [False] * len(kept), widest
+    )
 
 
-def _beside(table: Table) -> Grid:
+def _beside(table: Table, widest: int) -> Grid:
     """A column of their own keeps the values above one another."""
     columns = [
         (at, aside)
@@ -78,7 +80,7 @@ def _beside(table: Table) -> Grid:
         ]
         for row in table.rows
     ]
-    return Grid(Table(headings, rows, table.total), [aside for _, aside in columns])
+    return Grid(Table(headings, rows, table.total), [aside for _, aside in columns], widest)
 
 
 def _typeset(cell: Cell) -> Cell:

@@ -57,6 +57,10 @@ class Chapter:
     table: Table | None = None
     note: str = ""
 
+    @property
+    def heading(self) -> str:
+        return self.message or self.topic
+
     def drawing(self, width: int = 520) -> str | None:
         """The chart, of either kind, as SVG."""
         from fuzzyloc.present import charts

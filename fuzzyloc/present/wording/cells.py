@@ -44,6 +44,13 @@ def count(value: int | np.integer) -> Cell:
     return Cell(f"{value:,}", "", int(value))
 
 
+def aligned(values: Floats) -> list[Cell]:
+    """For one column, in which "1.2 million" would sit badly above "957,000"."""
+    finite = values[np.isfinite(values) & (values > 0)]
+    mixed = len(finite) and finite.min() < 1e6 <= finite.max() < 1e9
+    return [figure(v, "{:,.0f}".format if mixed and 1e3 < v < math.inf else number) for v in values]
+
+
 def ranged(values: Floats, text: Callable[[float], str] = number) -> list[Cell]:
     """For each column of corner x column: the most likely value, and the range as its remark."""
     return [

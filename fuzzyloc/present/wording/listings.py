@@ -10,7 +10,7 @@ import numpy as np
 from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
-from fuzzyloc.present.wording.cells import Cell, Table, count, figure, ranged
+from fuzzyloc.present.wording.cells import Cell, Table, aligned, count, figure, ranged
 from fuzzyloc.present.wording.figures import KeyFigure
 from fuzzyloc.present.wording.phrases import (
     capital,
@@ -42,11 +42,12 @@ def by_case(plan: Plan, figures: Sequence[KeyFigure]) -> Table:
 
 
 def site_listing(plan: Plan, baseline: Plan | None = None) -> Table:
-    """The open sites, busiest first, then those that close; without columns that say nothing."""
+    """The sites that open, close and stay, busiest first; without columns that say nothing."""
     sites, figures, settings = plan.instance.sites, plan.figures, plan.settings
     moves = site_moves(plan, baseline)
     chosen = np.flatnonzero(moves != "")
-    chosen = chosen[np.lexsort((-figures.load[MODE, chosen], ~plan.layout[chosen]))]
+    turn = np.select([moves == "closes", moves == "stays"], [1, 2], 0)
+    chosen = chosen[np.lexsort((-figures.load[MODE, chosen], turn[chosen]))]
     called, goods, capacity = names(sites), settings.demand_unit, sites.capacity[:, chosen]
     columns: Columns = {}
     if plan.sizes:
@@ -55,18 +56,16 @@ def site_listing(plan: Plan, baseline: Plan | None = None) -> Table:
     columns[titled("Load", goods)] = ranged(figures.load[:, chosen])
     if np.isfinite(sites.capacity[:, plan.layout]).any():
         use = zip(ranged(figures.use[:, chosen], percent), np.isfinite(capacity[0]), strict=True)
-        columns[titled("Capacity", goods)] = list(map(figure, capacity[MODE]))
+        columns[titled("Capacity", goods)] = aligned(capacity[MODE])
         columns["Capacity used"] = [cell if limited else "" for cell, limited in use]
     if figures.overload.any():
         columns[titled("Above capacity", goods)] = ranged(figures.overload[:, chosen])
     if figures.setup_cost.any():
-        columns[titled("Set-up cost", settings.currency)] = list(
-            map(figure, sites.setup_cost[MODE, chosen])
-        )
+        columns[titled("Set-up cost", settings.currency)] = aligned(sites.setup_cost[MODE, chosen])
     is_open = plan.layout[chosen]
     columns = {heading: _where(is_open, cells) for heading, cells in columns.items()}
     if sites.closing_cost[:, chosen[~is_open]].any():
-        closing = list(map(figure, sites.closing_cost[MODE, chosen]))
+        closing = aligned(sites.closing_cost[MODE, chosen])
         columns[titled("Closing cost", settings.currency)] = _where(~is_open, closing)
     first: Columns = {"Site": [called[site] for site in chosen]}
     if "open" not in moves:
@@ -93,10 +92,10 @@ def source_listing(plan: Plan) -> Table | None:
         titled("Supplies", goods): ranged(supplied[:, order]),
     }
     if np.isfinite(sources.capacity).any():
-        columns[titled("Capacity", goods)] = list(map(figure, sources.capacity[MODE, order]))
+        columns[titled("Capacity", goods)] = aligned(sources.capacity[MODE, order])
     if sources.unit_cost.any():
-        columns[titled("Unit cost", plan.settings.currency)] = list(
-            map(figure, sources.unit_cost[MODE, order])
+        columns[titled("Unit cost", plan.settings.currency)] = aligned(
+            sources.unit_cost[MODE, order]
         )
     return Table.of(columns)
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -12,6 +11,7 @@ from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import exact as exact
+from fuzzyloc.domain.words import with_unit as with_unit
 
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -61,13 +61,6 @@ def span(cases: Sequence[float], text: Callable[[float], str] = number) -> str:
         return ""
     _, space, scale = most.partition(" ")
     return f"{least.removesuffix(space + scale)} to {most}"
-
-
-def with_unit(text: str, unit: str) -> str:
-    """A currency sign goes before the number, and any other label after it."""
-    if unit and len(unit) <= 3 and unicodedata.category(unit[-1]) == "Sc":
-        return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
-    return f"{text} {unit}" if unit else text
 
 
 def money(value: float, settings: Settings) -> str:

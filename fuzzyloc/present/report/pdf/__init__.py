@@ -15,10 +15,15 @@ from fuzzyloc.present import palette
 from fuzzyloc.present.report import tints
 from fuzzyloc.present.report.layout import Grid, grids
 from fuzzyloc.present.report.outline import Chapter, Report
+from fuzzyloc.present.report.pdf.typesetter import FAMILIES, compiler
 from fuzzyloc.present.wording.phrases import printable
 
-_MAP_WIDTH, _CHANGES_HEIGHT, _CHART_WIDTH = 900, 600, 700
+_MAP_WIDTH, _CHANGES_HEIGHT, _CHART_WIDTH = 900, 530, 700
 _LETTERS = 112  # in a line of a table
+_NO_FONT = (
+    "Some letters show as boxes: the computer that made this file has no font for them. "
+    "Install one, such as Noto Sans for that script, and write the file again."
+)
 
 
 def build(report: Report) -> bytes:
@@ -31,37 +36,22 @@ def build(report: Report) -> bytes:
         "method": [[topic, list(statements)] for topic, statements in report.method.items()],
         "method_title": report.method_title,
         "colours": tints.BY_NAME,
-        "fonts": [name.strip() for name in palette.FONT.split(",")[:-1]],
+        "fonts": FAMILIES,
+        "missing": "",
         "map": None,
         "chapters": [],
     }
     # A first pass, with no map, measures the room that the words leave for it on page 1.
-    room = json.loads(_compiler(data).query("<room>", field="value", one=True))
+    room = json.loads(compiler(data).query("<room>", field="value", one=True))
     data["map"] = report.map.picture((_MAP_WIDTH, round(_MAP_WIDTH * room))).svg()
     data["chapters"] = list(map(_chapter, report.chapters))
-    pdf = _compiler(data).compile(format="pdf")
+    try:  # the archival standard forbids a letter that no font has, and so finds one
+        pdf = compiler(data).compile(format="pdf", pdf_standards="a-2b")
+    except typst.TypstError as error:
+        data["missing"] = _NO_FONT if "font" in error.message else ""
+        pdf = compiler(data).compile(format="pdf")
     assert isinstance(pdf, bytes)
     return pdf
-
-
-def _compiler(data: dict[str, Any]) -> typst.Compiler:
-    template = resources.files(__name__).joinpath("report.typ").read_bytes()
-    return typst.Compiler(
-        template, font_paths=_fonts(), sys_inputs={"report": json.dumps(_clean(data))}
-    )
-
-
-@cache
-def _fonts() -> typst.Fonts:
-    return typst.Fonts()
-
-
-def _clean(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _clean(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(_clean, value))
-    return printable(str(value)) if isinstance(value, str) else value
 
 
 def _chapter(chapter: Chapter) -> dict[str, Any]:

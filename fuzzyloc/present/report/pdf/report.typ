@@ -3,7 +3,7 @@
 #let (ink, muted, rule, accent) = tints
 #let (width, height) = (174mm, 260mm)
 
-#set document(title: report.title)
+#set document(title: report.title, date: datetime.today())
 #set text(font: report.fonts, size: 9.5pt, fill: ink, lang: "en", ligatures: false)
 #set par(leading: 0.58em, spacing: 0.85em)
 #set list(spacing: 0.7em, marker: text(fill: accent)[•])
@@ -123,7 +123,7 @@
       let drawn = picture(chapter.chart, alt: "Chart: " + chapter.topic)
       block(sticky: true, layout(_ => {
         let size = measure(drawn)
-        let factor = calc.min(0.72, width / size.width, 200mm / size.height)
+        let factor = calc.min(0.94, width / size.width, 200mm / size.height)
         picture(chapter.chart, width: size.width * factor, alt: "Chart: " + chapter.topic)
       }))
     }
@@ -143,3 +143,4 @@
     )).flatten(),
   )
 })
+#if report.missing != "" { warnings((report.missing,)) }

@@ -24,7 +24,7 @@ def build(report: Report) -> bytes:
     deck.map()
     room = _MOST_SLIDES - 3 - len(report.findings)
     extra = _by_worth(report)[:room]
-    unshown = [chapter for chapter in report.analyses if chapter not in extra]
+    unshown = [chapter for chapter in report.analyses if not (chapter.message or chapter in extra)]
     for chapter in report.chapters:
         if chapter in report.findings or chapter in extra:
             deck.chapter(chapter, unshown if chapter in report.findings[-1:] else ())
@@ -36,44 +36,37 @@ def _by_worth(report: Report) -> list[Chapter]:
     """The chapters that may have a slide. A table of two scenarios only repeats the findings."""
     table = list(report.scenarios[:1])
     repeats = report.map.baseline and report.comparison and len(report.comparison.plans) == 2
-    first = [*([] if repeats else table), *report.analyses[:1], *report.details[:1]]
-    rest = (*report.analyses[1:], *report.details[1:])
-    return [chapter for chapter in (*first, *rest) if chapter.table or chapter.paragraphs]
+    leading = [chapter for chapter in report.analyses if not chapter.message]
+    first = [*([] if repeats else table), *leading, *report.details]
+    return [chapter for chapter in first if chapter.table or chapter.paragraphs]
 
 
 class _Deck:
     def __init__(self, report: Report) -> None:
         self.report, self.deck = report, canvas.new_deck()
 
-    def slide(self, topic: str, title: str, size: float = 26) -> Any:
+    def slide(self, topic: str, title: str) -> Any:
         footer = f"{self.report.title}  ·  {self.report.date}"
-        return canvas.new_slide(self.deck, topic, title, footer, size)
+        return canvas.new_slide(self.deck, topic, title, footer)
 
     def decision(self) -> None:
         report, verdict = self.report, self.report.verdict
-        slide = self.slide(canvas.shortened(report.title, BODY.width, 14), verdict.headline, 34)
+        slide = self.slide(canvas.shortened(report.title, BODY.width, 14), verdict.headline)
+        size = 32 if canvas.wrapped(verdict.headline, BODY.width, 32, bold=True) == 1 else 28
+        top = canvas.retitle(slide, verdict.headline, size) + 18
         small = [Line(report.small_print, palette.MUTED)]
         foot = BODY.below(BODY.bottom - canvas.height(small, BODY.width, 11))
         write(slide, foot, small, 11)
-        box = BODY._replace(height=foot.top - BODY.top - 12)
+        box = BODY._replace(top=top, height=foot.top - top - 12)
         if verdict.cards:
             _cards(slide, box._replace(height=_CARD_HEIGHT), verdict.cards)
             box = box.below(box.top + _CARD_HEIGHT + 22)
-        lines = [Line(text, bullet=len(verdict.lines) > 1) for text in verdict.lines]
+        # This slide is often the only one shown, so it takes in the findings that it has room for.
+        findings = [chapter.message for chapter in report.findings][
+            2 if report.map.baseline else 1 :
+        ]
         notices = [(verdict.warnings, tints.CAUTION), (report.advice, tints.ADVICE)]
-        notices = [([Line(text) for text in texts], ground) for texts, ground in notices if texts]
-        for size in range(20, 9, -1):
-            tall = [canvas.height(own, box.width - 24, 0.8 * size) + 16 for own, _ in notices]
-            if (used := canvas.height(lines, box.width, size)) + sum(tall) + 14 * len(
-                tall
-            ) <= box.height:
-                break
-        if lines:
-            write(slide, box._replace(height=used), lines, size)
-        top = box.top + used + 14
-        for (own, ground), height in zip(notices, tall, strict=True):
-            panel(slide, box._replace(top=top, height=height), own, 0.8 * size, ground)
-            top += height + 8
+        _statement(slide, box, verdict.lines, findings, [one for one in notices if one[0]])
 
     def map(self) -> None:
         drawn = self.report.map
@@ -88,9 +81,7 @@ class _Deck:
 
     def chapter(self, chapter: Chapter, unshown: Sequence[Chapter] = ()) -> None:
         """Analyses that have no slide of their own lend their first paragraph to this one."""
-        slide = self.slide(
-            chapter.topic if chapter.message else "Analysis", chapter.message or chapter.topic
-        )
+        slide = self.slide(chapter.topic if chapter.message else "Analysis", chapter.heading)
         box = BODY
         if chapter.warnings:
             lines = [Line(text) for text in chapter.warnings]
@@ -102,17 +93,13 @@ class _Deck:
         ]
         words = [Line(text, before=0.7) for text in chapter.paragraphs]
         words += [Line(text, bullet=True, before=0.7) for text in (*chapter.bullets, *borrowed[:2])]
-        wide = chapter.table is not None and len(chapter.table.headings) > 4
         if chapter.shape:
-            first, box = box.split(0.52, 36)
+            first, box = box.split(0.55, 36)
             add_chart(slide, first, chapter.shape)
-        elif words and wide:
-            height = min(canvas.height(words, box.width, 15), box.height / 2.5)
-            write(slide, box._replace(height=height), words, 15)
-            box = box.below(box.top + height + 14)
+        elif words and chapter.table:
+            box = _words_by(slide, box, words, chapter.table)
         elif words:
-            first, box = box.split(0.44, 40) if chapter.table else (box, box)
-            write(slide, first.below(first.top + 8), words, 19)
+            write(slide, box, words, 18)
         if chapter.table:
             _table(slide, box, chapter.table, chapter.note)
         if said := [*chapter.paragraphs, *chapter.warnings, *borrowed]:
@@ -153,6 +140,32 @@ class _Deck:
         return buffer.getvalue()
 
 
+def _statement(
+    slide: Any,
+    box: Box,
+    texts: Sequence[str],
+    more: Sequence[str],
+    notices: Sequence[tuple[Sequence[str], str]],
+) -> None:
+    """The texts, with `more` if all can stay large, and below them each notice on its ground."""
+    panels = [[Line(text) for text in own] for own, _ in notices]
+    for size, shown in (
+        *((s, [*texts, *more]) for s in (20, 19, 18)),
+        *((s, [*texts]) for s in range(20, 8, -1)),
+    ):
+        lines = [Line(text, bullet=len(shown) > 1, before=0.55) for text in shown]
+        used = canvas.height(lines, box.width, size)
+        tall = [canvas.height(own, box.width - 24, 0.8 * size) + 16 for own in panels]
+        if used + sum(tall) + 14 * len(tall) <= box.height:
+            break
+    if lines:
+        write(slide, box._replace(height=used), lines, size)
+    top = box.top + used + 14
+    for own, (_, ground), height in zip(panels, notices, tall, strict=True):
+        panel(slide, box._replace(top=top, height=height), own, 0.8 * size, ground)
+        top += height + 8
+
+
 def _cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
     """Each is as wide as its words need, and all have one size of type."""
     gap = 8
@@ -179,6 +192,18 @@ def _cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
         ]
         panel(slide, box._replace(left=left, width=width), lines, 12, tints.CARD)
         left += width + gap
+
+
+def _words_by(slide: Any, box: Box, words: Sequence[Line], table: Table) -> Box:
+    """Above the table, unless both are long and the table is narrow. Returns the room left."""
+    height = canvas.height(words, box.width, 17)
+    if len(table.headings) <= 4 and height + 28 * len(table.rows) + 70 > box.height:
+        first, rest = box.split(0.45, 40)
+        write(slide, first, words, 17)
+        return rest
+    height = min(height, box.height / 2.5)
+    write(slide, box._replace(height=height), words, 17)
+    return box.below(box.top + height + 16)
 
 
 def _table(slide: Any, box: Box, table: Table, note: str) -> None:

@@ -114,11 +114,11 @@ def _restyle_theme(part: Any) -> None:
     part._blob = etree.tostring(theme, xml_declaration=True, encoding="UTF-8", standalone=True)
 
 
-def new_slide(deck: Any, topic: str, title: str, footer: str, size: float = 26) -> Any:
+def new_slide(deck: Any, topic: str, title: str, footer: str) -> Any:
     layout = deck.slide_layouts.get_by_name("Title Only")
     slide = deck.slides.add_slide(layout)
     write(slide, TOPIC, [Line(topic, palette.ACCENT, bold=True)], 13)
-    fill(slide.shapes.title.text_frame, TITLE, [Line(title, bold=True)], size, least=14)
+    fill(slide.shapes.title.text_frame, TITLE, [Line(title, bold=True)], 26)
     write(slide, _FOOTER, [Line(shortened(footer, _FOOTER.width, 10), palette.MUTED)], 10)
     for shape in layout.placeholders:  # a slide shows its number only if it has a copy of the field
         if shape.placeholder_format.type == PP_PLACEHOLDER.SLIDE_NUMBER:
@@ -126,6 +126,16 @@ def new_slide(deck: Any, topic: str, title: str, footer: str, size: float = 26) 
             own.xpath(".//p:cNvPr")[0].set("id", str(max(s.shape_id for s in slide.shapes) + 1))
             slide.shapes.title.element.getparent().append(own)
     return slide
+
+
+def retitle(slide: Any, title: str, size: float) -> float:
+    """Give the title a greater size, and up to two lines of it. Returns where it ends."""
+    lines, shape = [Line(title, bold=True)], slide.shapes.title
+    box = TITLE._replace(height=min(height(lines, TITLE.width, size), 2 * LEADING * size) + 1)
+    shape.left, shape.top, shape.width, shape.height = box.lengths()
+    shape.text_frame.clear()
+    fill(shape.text_frame, box, lines, size)
+    return box.bottom
 
 
 def write(slide: Any, box: Box, lines: Sequence[Line], size: float) -> Any:
@@ -147,9 +157,9 @@ def panel(slide: Any, box: Box, lines: Sequence[Line], size: float, ground: str)
     frame.vertical_anchor = MSO_ANCHOR.MIDDLE
 
 
-def fill(frame: Any, box: Box, lines: Sequence[Line], size: float, least: float = 9) -> None:
+def fill(frame: Any, box: Box, lines: Sequence[Line], size: float) -> None:
     """At the greatest size that fits: a program shrinks text only once someone edits it."""
-    while size > least and height(lines, box.width, size) > box.height:
+    while size > 9 and height(lines, box.width, size) > box.height:
         size -= 1
     frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
     for at, line in enumerate(lines):

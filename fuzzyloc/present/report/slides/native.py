@@ -28,7 +28,7 @@ from fuzzyloc.present.report.slides.chart_data import ChartData
 from fuzzyloc.present.wording.cells import Cell, Table
 
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's "No Style, No Grid"
-_SIZES = (17, 16, 15, 14, 13, 12, 11)
+_SIZES = (16, 15, 14, 13, 12, 11)
 _SIDE = 6
 
 
@@ -91,13 +91,16 @@ def _shares(slide: Any, box: Box, shares: Shares) -> None:
         data.add_series(plain(series.name), series.shares)
     chart = _chart(slide, box, XL_CHART_TYPE.COLUMN_CLUSTERED, data, shares.title, 1.1)
     plot = chart.plots[0]
-    plot.gap_width, plot.overlap, plot.vary_by_categories = 45, 0, False
+    plot.gap_width, plot.overlap, plot.vary_by_categories = 35, 0, False
     for drawn, series in zip(chart.series, shares.series, strict=True):
         _paint(drawn, series.colour)
         labels = drawn.data_labels
         labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
-        # Like the text, a label never rounds nearly all up to all.
-        labels.number_format, labels.number_format_is_linked = "[>0.999999]0%;[>0.99]0.0%;0%", False
+        # The same rounding as `Series.texts`, but it follows an edit of the data.
+        labels.number_format, labels.number_format_is_linked = (
+            '[>0.999999]0%;[>0.99]">99%";0%',
+            False,
+        )
         labels.font.size = Pt(11 if shares.series[1:] else 14)
     if shares.series[1:]:
         chart.has_legend = True
@@ -112,14 +115,13 @@ def _paint(part: Any, code: str) -> None:
 def add_table(slide: Any, box: Box, whole: Table) -> Table:
     """As much as the box holds at a size that can be read. Returns the part that is shown."""
     for size in _SIZES:
-        part, *others = grids(whole, box.width / (0.53 * size))
+        part, *others = grids(whole, letters := box.width / (0.5 * size), widest=20)
         table, widths = part.table, [share * box.width for share in part.widths]
         rows = [[Cell(heading) for heading in table.headings], *table.rows]
         heights = [_height(row, widths, size) for row in rows]
-        roomy = sum(part.needs) * 0.53 * size <= box.width and (
-            any(part.asides) or size < 14 or not any(c.remark for row in rows for c in row)
-        )
-        if sum(heights) <= box.height and roomy and not others:
+        stacked = any(cell.text and cell.remark for row in rows for cell in row)
+        fits = sum(heights) <= box.height and sum(part.needs) <= letters and not others
+        if fits and (size <= 13 or not stacked):
             break
     while sum(heights) > box.height and len(heights) > 2:
         heights.pop()

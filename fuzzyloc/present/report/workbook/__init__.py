@@ -26,7 +26,7 @@ def build(report: Report) -> bytes:
             book.table("Comparison", sheets.comparison(report.comparison))
         for chapter in report.analyses:
             if chapter.table is not None:
-                book.table(chapter.topic, columns_of(chapter.table))
+                book.table(chapter.heading, columns_of(chapter.table))
         book.table("Settings", sheets.settings(plan))
         if plan.instance.notes:
             book.table("Reading log", sheets.reading_log(plan))
@@ -51,9 +51,9 @@ class _Summary:
             self.say(warning, bg_color=CAUTION)
         if report.plan.found:
             self._figures(report)
-        parts = {chapter.topic: chapter.paragraphs for chapter in report.analyses}
+        parts = [(chapter.heading, chapter.paragraphs) for chapter in report.analyses]
         notices = {"Licence": report.notices}
-        for topic, statements in (*parts.items(), *report.method.items(), *notices.items()):
+        for topic, statements in (*parts, *report.method.items(), *notices.items()):
             if statements:
                 self.row += 1
                 self.say(topic, bold=True, font_color=ACCENT)
