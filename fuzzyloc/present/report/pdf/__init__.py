@@ -5,18 +5,14 @@ The template gets the report as JSON, so no text of a user's is ever read as mar
 
 import json
 from dataclasses import asdict
-from functools import cache
-from importlib import resources
 from typing import Any
 
 import typst
 
-from fuzzyloc.present import palette
 from fuzzyloc.present.report import tints
 from fuzzyloc.present.report.layout import Grid, grids
 from fuzzyloc.present.report.outline import Chapter, Report
 from fuzzyloc.present.report.pdf.typesetter import FAMILIES, compiler
-from fuzzyloc.present.wording.phrases import printable
 
 _MAP_WIDTH, _CHANGES_HEIGHT, _CHART_WIDTH = 900, 530, 700
 _LETTERS = 112  # in a line of a table
