@@ -52,7 +52,6 @@ def test_cape_town_is_in_cape_town(public_data):
     [
         ("cape_town_fire.csv", "metres"),
         ("india_districts_radians.csv", "radians"),
-        ("baltimore_fire_no_coordinates.csv", "no coordinates"),
     ],
 )
 def test_a_real_file_that_leaves_something_open_is_told_the_cause(

@@ -1,5 +1,6 @@
 """The columns that say where each row is. Of several ways, degrees are preferred."""
 
+import re
 from functools import partial
 
 from fuzzyloc.inputs.cells.numbers import marks
@@ -11,14 +12,30 @@ from fuzzyloc.inputs.places.pairs import pair
 
 _AXES = {"lat": words.LAT, "lon": words.LON, "x": words.X, "y": words.Y}
 _ABOUT_AXES = words.LOCATION | words.words("centroid center centre map pos gis proj")
-_REGIONS = {"town": words.TOWN, "state": words.STATE, "country": words.COUNTRY}
+_ADDRESS = {"town", "state", "country", "postcode"}
+_TOWN = words.words("suburb locality village plaats woonplaats stad miasto wohnort")
+_STATE = words.words("uf prov provincie canton kanton prefecture wojewodztwo oblast")
+_REGION = words.words("region regione regiao comunidad")
+_NUMBERED = words.words("departement dept dep dpt department")
+COUNTY = _NUMBERED | words.words("county district departamento distrito")
+_POSTCODE = words.POSTCODE | words.words("eircode zcta npa outcode fsa postnummer postnr psc")
+# And the digits that each has as a postcode.
+_ALSO_OTHER_THINGS = {"cap": 5, "pin": 6, "cp": 5}
+_POSTCODE_FORM = re.compile(r"(?=.*\d)[\w〒][\w .-]{1,15}")
+_ITALIAN = words.words("comune citta localita provincia prov cliente indirizzo magazzino regione")
+_STREET = words.words("address street direccion adresse strasse indirizzo endereco")
+_DELIVERY = words.words("ship shipping shipto delivery deliver dest destination consignee liefer")
+_BILLING = words.words("bill billing billto invoice payer rechnungs seller supplier vendor")
+_SALES_AREAS = words.words(
+    "north south east west central northeast northwest southeast southwest midwest emea apac latam"
+)
 
 
 def find_place(choice: Choice, crs: str | None) -> None:
     ways = _axes(choice, "lat", "lon"), _cell(choice), _axes(choice, "x", "y")
     found = [way for way in ways if way]
     named = {field for field in PLACE_FIELDS if choice.named.get(field)}
-    if named - set(_REGIONS):
+    if named - _ADDRESS:
         found = [way for way in found if named & set(way)]
     elif choice.grid.geometry and "location" not in choice.named:
         found.sort(key=lambda way: "location" not in way)
@@ -33,8 +50,8 @@ def find_place(choice: Choice, crs: str | None) -> None:
         choice.take(field, headers)
     given = [choice.grid.texts(choice.columns[field]) for field in next(iter(found), {})]
     # Towns fill in only where coordinates are the exception; else a gap is a fault to be told.
-    if "town" in named or not given or 2 * given[0].count("") > len(choice.grid):
-        _find_town(choice)
+    if named & _ADDRESS or not given or 2 * given[0].count("") > len(choice.grid):
+        _find_address(choice)
 
 
 def _axes(choice: Choice, *fields: str) -> dict[str, list[str]]:
@@ -99,14 +116,72 @@ def _in_degrees(choice: Choice, field: str, headers: list[str]) -> bool:
     return choice.grid.mostly(headers[0], small)
 
 
-def _find_town(choice: Choice) -> None:
-    def fit(group: words.Words, header: str) -> tuple[bool, int] | None:
-        meaning = core(header)
-        if not meaning & group or choice.grid.mostly(header, marks):
-            return None
-        return bool(meaning - group - words.NAME), len(meaning)
+def _find_address(choice: Choice) -> None:
+    """Town, postcode, region and country. A region alone is enough if nothing is finer."""
+    grid = choice.grid
 
-    for field, group in _REGIONS.items():
-        if field == "town" or "town" in choice.columns:
-            headers = choice.best(field, partial(fit, group))
-            choice.take(field, headers, any_will_do=field != "town")
+    def named(group: words.Words, header: str, *, text: bool = True) -> tuple[int, ...] | None:
+        meaning = core(header)
+        if not meaning & group or not grid.sample(header) or (text and grid.mostly(header, marks)):
+            return None
+        rest = meaning - group - words.NAME - {"code"}
+        if rest & (words.STATUS | words.DEMAND | words.AMOUNT | words.COST):
+            return None
+        return _whose(choice, rest), len(meaning)
+
+    def postcode(header: str) -> tuple[int, ...] | None:
+        if not grid.mostly(header, _POSTCODE_FORM.fullmatch):
+            return None
+        if has(header, words.words("post"), words.words("code")):
+            return named(words.words("post"), header, text=False)
+        clear = named(_POSTCODE - set(_ALSO_OTHER_THINGS), header, text=False)
+        return clear or ((9,) if _is_short_for_postcode(choice, header) else None)
+
+    def region(header: str) -> tuple[int, ...] | None:
+        if grid.mostly(header, lambda text: set(words.tokens(text)) <= _SALES_AREAS):
+            return None
+        for level, group in enumerate((words.STATE | _STATE, _REGION | COUNTY)):
+            # French departments have numbers.
+            fit = named(group, header, text=not has(header, _NUMBERED))
+            if fit and not (level and fit[0] > 1):  # a police district, a sales region
+                return fit[0] > 2, level, *fit
+        return None
+
+    choice.take("town", choice.best("town", partial(named, words.TOWN | _TOWN)))
+    choice.take("postcode", choice.best("postcode", postcode))
+    regions = choice.best("state", region)
+    finer = {"town", "postcode"} & set(choice.columns)
+    streets = any(has(header, _STREET) for header in grid.columns)
+    states = regions and has(regions[0], words.STATE | _STATE | COUNTY) and not streets
+    if finer or states or "state" in choice.named:
+        choice.take("state", regions, any_will_do=True)
+        countries = choice.best("country", partial(named, words.COUNTRY))
+        choice.take("country", countries, any_will_do=True)
+
+
+def _whose(choice: Choice, rest: frozenset[str]) -> int:
+    """Of an order's addresses, the one that the goods go to is the customer's place."""
+    if choice.report.kind == "customers":
+        own, other = words.CUSTOMER, words.SITE | words.ORIGIN | _BILLING
+        if rest & _DELIVERY and not rest & other:
+            return 0
+    else:
+        own, other = words.SITE, words.CUSTOMER | _DELIVERY | _BILLING
+    return 1 if rest <= own else 3 if rest & other else 2
+
+
+def _is_short_for_postcode(choice: Choice, header: str) -> bool:
+    """CAP is also a capacity, but those are round and have no Italian town beside them."""
+    word = next(iter(core(header) - {"code"} - words.CUSTOMER - _DELIVERY), "")
+    if (
+        word not in _ALSO_OTHER_THINGS
+        or len(core(header) - {"code"} - words.CUSTOMER - _DELIVERY) > 1
+    ):
+        return False
+    digits = _ALSO_OTHER_THINGS[word]
+    if not choice.grid.mostly(header, lambda t: t.isdigit() and digits - 3 < len(t) <= digits):
+        return False
+    italian = any(has(other, _ITALIAN) for other in choice.grid.columns)
+    return word != "cap" or (
+        italian and not choice.grid.mostly(header, lambda t: t.endswith("000"))
+    )

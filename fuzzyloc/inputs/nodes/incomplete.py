@@ -27,7 +27,7 @@ def complete_rows(
 ) -> Mask:
     """`lost` is the demand of each row that a table of demand has left out already."""
     report, columns = choice.report, choice.columns
-    fields = ("lat", "lon", "x", "y", "location", "town", "postcode")
+    fields = ("lat", "lon", "x", "y", "location", "town", "postcode", "state")
     place = list(dict.fromkeys(columns[field] for field in fields if field in columns))
     no_demand = demand.absent if demand and "demand" in columns else np.zeros_like(unplaced)
     if not needs_place:

@@ -52,7 +52,7 @@ class Locations(Rows):
         report.keep(used)
         if used.any():
             numbers = Numbers(report, settings.decimal)
-            self._located = locate(self.choice, numbers, settings.crs, needed=needed)
+            self._located = locate(self.choice, numbers, settings, needed=needed)
             self.tell_columns(geographic=self._located.geographic)
 
     def serves(self, report: Report) -> bool:

@@ -8,11 +8,11 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.instance import Customers, Facilities, Sites
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.geography.distances import on_sphere
 from fuzzyloc.inputs.cells.grid import as_text, not_given
 from fuzzyloc.inputs.cells.report import quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.files import limits
-from fuzzyloc.inputs.lanes.distances import on_sphere
 from fuzzyloc.inputs.nodes.candidates import well_spread
 from fuzzyloc.inputs.nodes.join import UNKNOWN, Keys
 from fuzzyloc.inputs.nodes.sizes import first_rows

@@ -96,7 +96,7 @@ class NodeTable(Rows):
             self.points, unplaced, self.geographic = locations.place(report)
         else:
             self.points, unplaced, self.geographic = locate(
-                choice, numbers, settings.crs, needed=needs_place
+                choice, numbers, settings, needed=needs_place
             )
         wanted = _AMOUNTS[report.kind] + _AMOUNTS["sites"] * self.as_sites
         amounts = {name: self._amounts(numbers, name) for name in wanted}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.grid import as_text
 from fuzzyloc.inputs.cells.numbers import Numbers, marks
 from fuzzyloc.inputs.cells.report import Report, quoted
@@ -24,9 +25,10 @@ class Located(NamedTuple):
     geographic: bool
 
 
-def locate(choice: Choice, numbers: Numbers, crs: str | None, *, needed: bool) -> Located:
+def locate(choice: Choice, numbers: Numbers, settings: Settings, *, needed: bool) -> Located:
     """`needed` is false with a cost table, when places serve only for the map."""
-    report, columns = choice.report, choice.columns
+    report, columns, crs = choice.report, choice.columns, settings.crs
+    addressed = bool({"town", "postcode", "state"} & set(columns))
     size = len(report.grid)
     located = Located(np.full((size, 2), np.nan), np.ones(size, bool), crs != "plane")
     if pair(columns.get("location", "")):
@@ -41,13 +43,13 @@ def locate(choice: Choice, numbers: Numbers, crs: str | None, *, needed: bool) -
         if report.grid.in_degrees and columns.get("location") == report.grid.geometry:
             crs = "EPSG:4326"
         located = Located(points, absent, crs != "plane" and _to_globe(choice, points, crs, needed))
-    elif needed and ("town" not in columns or crs == "plane"):
+    elif needed and (not addressed or crs == "plane"):
         _no_place(choice)
         return located._replace(absent=~located.absent)
-    if "town" in columns and located.geographic and located.absent.any():
-        from fuzzyloc.inputs.places.towns import place_towns
+    if addressed and located.geographic and located.absent.any():
+        from fuzzyloc.inputs.places.named.rows import place_rows
 
-        place_towns(report, columns, located.points, located.absent, needed=needed)
+        place_rows(report, columns, located.points, located.absent, settings, needed=needed)
     return located
 
 
@@ -61,7 +63,7 @@ def _no_place(choice: Choice) -> None:
         return
     report.problem(
         "no coordinates were found, and street addresses are not looked up. Give the columns lat "
-        "and lon, or x and y, or town with country or state; or name them, as in "
+        "and lon, or x and y, or town, or postcode; or name them, as in "
         f"{report.option('lat')} {report.option('lon')}; or give a cost table with --costs. "
         f"The columns: {choice.every_header()}."
     )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.inputs.lanes.distances import chord_km, on_sphere
+from fuzzyloc.geography.distances import chord_km, on_sphere
 
 CELL_DEGREES = 2
 

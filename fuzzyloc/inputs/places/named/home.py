@@ -1,0 +1,117 @@
+"""Which country a table is in, when its rows do not say: the one that fits most of them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from fuzzyloc.geography.gazetteer import Country, world
+from fuzzyloc.inputs.places.named.address import Address
+from fuzzyloc.inputs.places.named.agreement import match
+from fuzzyloc.inputs.places.named.search import TERRITORIES, Search
+
+_SAMPLE = 100
+# The share of the rows that a country must fit. With less, the table is one of several countries.
+_MOST_ROWS = 0.7
+# What the postcode is called says where it is, if the codes themselves fit several countries.
+_CALLED = {
+    "zip": "US",
+    "zipcode": "US",
+    "plz": "DE AT CH",
+    "postleitzahl": "DE AT CH",
+    "npa": "CH",
+    "cep": "BR",
+    "cap": "IT",
+    "pin": "IN",
+    "pincode": "IN",
+    "eircode": "IE",
+    "codigo": "ES MX PT AR CO",
+    "cp": "FR ES MX",
+}
+
+
+class Home(NamedTuple):
+    country: Country | None = None
+    # Whether the user named it.
+    given: bool = False
+    # If there is none because several fit alike.
+    rivals: tuple[str, ...] = ()
+
+
+def infer(addresses: Sequence[Address], search: Search, header_words: Sequence[str]) -> Home:
+    hinted = [code for word in header_words for code in _CALLED.get(word, "").split()]
+    sample = sorted(addresses)[:: max(1, len(addresses) // _SAMPLE)]
+    among = _shortlist(sample, search)
+    fits = [fit for address in sample if (fit := _fits(address, search, hinted, among))]
+    scores: Counter[str] = Counter()
+    for fit in fits:
+        scores.update(fit)
+    if not scores:
+        return Home()
+    best = max(scores.values())
+    # A town or region that bears out one country outweighs the header's language.
+    alone = not any(address.plain.town or address.plain.within for address in sample)
+    likely = [code for code in hinted if scores[code] >= (0.8 * best if alone else best)]
+    rivals = likely or list(scores)
+    best = max(scores[code] for code in rivals)
+    margin = 0.5 if alone else 0.2
+    rivals = [code for code in dict.fromkeys(rivals) if scores[code] > best - margin]
+    digits = alone and all(address.plain.postcode.isdigit() for address in sample)
+    few = len(fits) < 3 and not likely and (digits or any(address.bare for address in sample))
+    if few or best < (0.5 if likely else _MOST_ROWS) * len(fits):
+        return Home(rivals=tuple(rivals))
+    return Home(rivals=tuple(rivals)) if rivals[1:] else Home(world().countries[rivals[0]])
+
+
+def possible(address: Address, search: Search) -> list[Country]:
+    """The countries worth asking about a row that names none."""
+    named = (search.country(name) for name in address.plain.within)
+    countries = search.having(address) if address.plain.town else world().countries.values()
+    return list(dict.fromkeys([*filter(None, named), *countries]))
+
+
+def _shortlist(sample: Sequence[Address], search: Search) -> list[Country]:
+    """Those that know nearly all of many regions or postcodes. It spares reading every town."""
+    regions = {address.plain.within[0] for address in sample if address.plain.within}
+    codes = {address.plain.postcode for address in sample} - {""}
+    if search.prefix or any(address.country for address in sample):
+        return []
+    for texts, knows in (
+        (regions, Country.region),
+        (codes, partial(Country.postcode, ranges=False)),
+    ):
+        most = len(texts) // 10
+        lost = {
+            c: sum(not knows(c, text) for text in texts) for c in world().countries.values() if most
+        }
+        if found := [country for country, count in lost.items() if count <= most]:
+            return found
+    return []
+
+
+def _fits(
+    address: Address, search: Search, hinted: list[str], among: list[Country]
+) -> dict[str, float]:
+    """1 where all the cells agree. A bare name counts for less where its town is the smaller."""
+    if address.country:
+        country = search.country(address.country)
+        return {country.code: 1} if country else {}
+    fits, people = {}, {}
+    countries = (
+        among
+        or possible(address, search)
+        or (world().countries.values() if address.plain.postcode else ())
+    )
+    for country in countries:
+        ranged = country.code in hinted and not address.plain.town
+        found = match(address, country, search, sure=ranged)
+        if found.places:
+            fits[country.code] = 1 if found.doubt in ("", "border") else 0.75
+            people[country.code] = found.places[0].population + 1
+    if people and (address.bare or (max(fits.values()) < 1 and address.plain.town)):
+        return {code: 0.5 + 0.5 * count / max(people.values()) for code, count in people.items()}
+    owners = [code for code, own in TERRITORIES.items() if any(fits.get(t) == 1 for t in own)]
+    # Less than 1, so that a table of Puerto Rico alone is in Puerto Rico.
+    return {code: 1 if fit == 1 else 0.3 for code, fit in fits.items()} | {
+        code: 0.75 for code in owners if fits.get(code) != 1
+    }
