@@ -8,7 +8,10 @@ from urllib.parse import parse_qs, urlsplit
 
 
 class Handler(BaseHTTPRequestHandler):
-    """The way from longitude a to longitude b is 100 a + b km. `faults` are served first."""
+    """The way from longitude a to longitude b is 100 a + b km, at a minute each.
+
+    `faults` are served first.
+    """
 
     def do_GET(self):
         server, url = self.server, urlsplit(self.path)
@@ -23,6 +26,12 @@ class Handler(BaseHTTPRequestHandler):
         ]
         snaps = [{"distance": server.snaps.get(b, 0)} for b in ends]
         status, body = 200, {"code": "Ok", "distances": metres, "destinations": snaps}
+        if server.timed:
+            body["durations"] = [[m and m * 0.06 for m in row] for row in metres]
+        if roadless := [n for n, lon in enumerate(lons) if lon in server.roadless]:
+            which = f"coordinate {roadless[0]}" if server.tells_which else "any coordinate."
+            message = f"Could not find a matching segment for {which}"
+            status, body = 400, {"code": "NoSegment", "message": message}
         if len(starts) * len(ends) > server.most:
             status, body = 400, {"code": "TooBig"}
         if server.faults:
@@ -45,6 +54,7 @@ def road_server():
         vars(server).update(
             requests=0, most=10_000, faults=[], cut=set(), snaps={}, over=threading.Event()
         )
+        vars(server).update(timed=True, roadless=set(), tells_which=True)
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         try:

@@ -71,5 +71,52 @@ def test_a_lasting_fault_is_told_and_not_cached(
     assert not list(tmp_path.glob("cache/osrm/*"))
 
 
+def test_drive_times_come_with_the_distances_if_the_server_has_them(read, server, monkeypatch):
+    server.most = 4
+    assert read(CUSTOMERS, SITES, osrm=server.url).time == pytest.approx(np.array(KM))
+    server.timed = False
+    assert read(CUSTOMERS[:2], SITES, osrm=server.url).time is None
+
+
+def test_the_way_to_the_road_is_added_and_told(read, server):
+    server.snaps = {1: 2000}
+    instance = read(CUSTOMERS, SITES, osrm=server.url)
+    assert instance.distance[0, :2, 0].tolist() == [1000, 1003]
+    assert instance.time[1, 0] == pytest.approx(1001 + 6)
+    assert "The longest is 2,000 m" in " ".join(instance.notes)
+
+
+def test_inbound_lanes_run_from_the_source_to_the_site(read, server):
+    plants = pd.DataFrame({"id": ["P"], "lat": 45.0, "lon": [8.0]})
+    instance = read(CUSTOMERS, SITES, sources=plants, osrm=server.url)
+    assert instance.sources.lanes.tolist() == [[[810, 820, 830]]]
+
+
+@pytest.mark.parametrize("tells_which", [True, False])
+@pytest.mark.parametrize(("lon", "name"), [(4, "customer 5,"), (20, "site 2,")])
+def test_a_place_with_no_segment_is_named(refusal, server, monkeypatch, tells_which, lon, name):
+    monkeypatch.setattr(osrm, "BLOCK", 3)
+    server.roadless, server.tells_which = {lon}, tells_which
+    assert f"no road near {name}" in refusal(CUSTOMERS, SITES, osrm=server.url)
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "ftp://me:s3cret@{}",
+        "me:s3cret@{}",
+        "http://me:s3cret/x@{}",
+        "http://me:s3cret@{}:x",
+        "http://me:s3cret@{}",
+    ],
+)
+def test_a_password_is_never_shown(read, refusal, server, url):
+    host = server.url.removeprefix("http://")
+    server.faults = [(401, "no")]
+    assert "s3cret" not in refusal(CUSTOMERS, SITES, osrm=url.format(host))
+    server.faults = []
+    assert "s3cret" not in str(read(CUSTOMERS, SITES, osrm=f"http://me:s3cret@{host}").notes)
+
+
 def test_what_is_no_web_address_is_refused(refusal):
     assert "no web address" in refusal(CUSTOMERS, SITES, osrm="my server")

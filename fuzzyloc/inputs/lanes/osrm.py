@@ -1,8 +1,9 @@
-"""Road distances from the user's own OSRM server."""
+"""Talking to the user's own OSRM server."""
 
 import contextlib
 import hashlib
 import os
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -14,73 +15,46 @@ import platformdirs
 import requests
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.domain.instance import Places
-from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.report import listed
-from fuzzyloc.inputs.lanes.distances import KM_PER_UNIT
 
 # osrm-routed answers up to 100 x 100 unless it is told otherwise.
 BLOCK = 100
 TIMEOUT_SECONDS = (5.0, 60.0)
 RETRY_SECONDS = (0.5, 2.0)
 CACHE_DAYS = 30
-# OSRM moves a point to the nearest road, even across a sea.
-MOST_KM_FROM_A_ROAD = 5
 
 
 class _TooBigError(Exception):
     """The server takes fewer points at once."""
 
 
-def road_distances(
-    url: str, customers: Places, sites: Places, unit: str
-) -> tuple[Floats, list[str]]:
-    """Customer x site, driving from the site; infinite with no route. And the notes on it."""
-    distance = np.empty((len(customers), len(sites)))
-    off_road: dict[str, None] = {}
-    with requests.Session() as session:
-        # A proxy from the environment would see the coordinates.
-        session.trust_env = False
-        server = _Server(url, session)
-        for i in range(0, len(customers), BLOCK):
-            for j in range(0, len(sites), BLOCK):
-                table = server.cached(customers.points[i : i + BLOCK], sites.points[j : j + BLOCK])
-                far = table > 1000 * MOST_KM_FROM_A_ROAD
-                rows, columns = np.flatnonzero(far[1:, 0]), np.flatnonzero(far[0, 1:])
-                off_road |= dict.fromkeys(f"customer {customers.label(i + k)}" for k in rows)
-                off_road |= dict.fromkeys(f"site {sites.label(j + k)}" for k in columns)
-                block = table[1:, 1:] / 1000 / KM_PER_UNIT[unit]
-                block[rows], block[:, columns] = np.inf, np.inf
-                distance[i : i + BLOCK, j : j + BLOCK] = block
-    notes = [f"Distances are by road, from {server.name}."]
-    if off_road:
-        notes.append(
-            f"More than {MOST_KM_FROM_A_ROAD} km from any road that the server knows, and so not "
-            f"reachable: {listed(off_road)}."
-        )
-    if (none := np.isinf(distance)).any():
-        first = zip(*np.unravel_index(np.flatnonzero(none)[:3], none.shape), strict=True)
-        pairs = (f"{sites.label(j)} to {customers.label(i)}" for i, j in first)
-        total = int(none.sum())
-        notes.append(
-            f"{counted(total, 'pair')} with no route cannot be used: {listed(pairs, 3, total)}."
-        )
-    return distance, notes
+class _NoSegmentError(Exception):
+    """One of the points has no road within the server's radius."""
 
 
-class _Server:
-    """Its tables are in metres. Row 0 and column 0 hold how far each point is from its road."""
+class NoRoadError(Exception):
+    def __init__(self, point: Floats) -> None:
+        self.point = point
+
+
+class Server:
+    """A table has metres and seconds, each customer x site; the seconds are NaN if not given.
+
+    Row 0 and column 0 of the metres hold how far each point is from its road.
+    """
 
     def __init__(self, url: str, session: requests.Session) -> None:
         try:
             parts = urlsplit(url.strip())
             valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+            # A / or # in a password ends the host's name early, and the rest would be shown.
+            valid = valid and "@" not in parts.path + parts.query + parts.fragment
         except ValueError:
             valid = False
         if not valid:
+            secret = " In a password, write / as %2F, ? as %3F and # as %23." * ("@" in url)
             raise InputError(
-                f"--osrm {url!r} is no web address. Give one such as http://localhost:5000."
+                f"--osrm is no web address. Give one such as http://localhost:5000.{secret}"
             )
         path = parts.path.rstrip("/")
         path += "" if "/table/v1/" in path else "/table/v1/driving"
@@ -97,7 +71,7 @@ class _Server:
         # The cache only saves time, so no fault of it may stop a study.
         with contextlib.suppress(OSError, ValueError, EOFError):
             if time.time() - path.stat().st_mtime < CACHE_DAYS * 86400:
-                return np.asarray(np.load(path).reshape(len(customers) + 1, len(sites) + 1))
+                return np.asarray(np.load(path).reshape(2, len(customers) + 1, len(sites) + 1))
         table = self._table(customers, sites)
         with contextlib.suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -117,17 +91,30 @@ class _Server:
                 if longer == 1:
                     raise self._fault("refuses even one pair") from None
                 self._most = (longer + 1) // 2
+            except _NoSegmentError as error:
+                raise NoRoadError(self._roadless(np.vstack([sites, customers]), error)) from None
         if len(customers) == longer:
             top, bottom = (self._table(half, sites) for half in np.array_split(customers, 2))
-            return np.vstack([top, bottom[1:]])
+            return np.concatenate([top, bottom[:, 1:]], axis=1)
         left, right = (self._table(customers, half) for half in np.array_split(sites, 2))
-        return np.hstack([left, right[:, 1:]])
+        return np.concatenate([left, right[:, :, 1:]], axis=2)
+
+    def _roadless(self, points: Floats, error: _NoSegmentError) -> Floats:
+        """Some releases of OSRM say which point it is. The others are asked about each."""
+        if (told := re.search(r"coordinate (\d{1,6})", str(error))) and int(told[1]) < len(points):
+            return np.asarray(points[int(told[1])])
+        for point in points:
+            try:
+                self._get(self._request(point[None], point[None]))
+            except _NoSegmentError:
+                return np.asarray(point)
+        raise self._fault("finds no road for one of the points (NoSegment)")
 
     def _request(self, customers: Floats, sites: Floats) -> str:
         points = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in np.vstack([sites, customers]))
         numbers = [str(number) for number in range(len(sites) + len(customers))]
         sources, destinations = ";".join(numbers[: len(sites)]), ";".join(numbers[len(sites) :])
-        query = f"sources={sources}&destinations={destinations}&annotations=distance"
+        query = f"sources={sources}&destinations={destinations}&annotations=distance,duration"
         return f"{self._url}/{points}?{query}" + (f"&{self._query}" if self._query else "")
 
     def _get(self, request: str) -> Any:
@@ -162,6 +149,8 @@ class _Server:
             ) from None
         if code == "TooBig":
             raise _TooBigError
+        if code == "NoSegment":
+            raise _NoSegmentError(answer.get("message", ""))
         if code != "Ok":
             raise self._fault(
                 f"refused the request ({code}: {str(answer.get('message', ''))[:200]})"
@@ -169,14 +158,16 @@ class _Server:
         return answer
 
     def _parsed(self, answer: Any, customers: int, sites: int) -> Floats:
-        table = np.zeros((customers + 1, sites + 1))
+        table = np.zeros((2, customers + 1, sites + 1))
+        table[1, 1:, 1:] = np.nan
         try:
-            metres = np.array(answer["distances"], float).T
-            if metres.shape != (customers, sites):
-                raise ValueError(metres.shape)
-            # OSRM's rounding can make a very short way a little negative.
-            table[1:, 1:] = np.where(np.isnan(metres), np.inf, np.maximum(metres, 0))
-            for edge, name in ((table[1:, 0], "destinations"), (table[0, 1:], "sources")):
+            for layer, name in enumerate(("distances", "durations")[: 1 + ("durations" in answer)]):
+                values = np.array(answer[name], float).T
+                if values.shape != (customers, sites):
+                    raise ValueError(values.shape)
+                # OSRM's rounding can make a very short way a little negative.
+                table[layer, 1:, 1:] = np.where(np.isnan(values), np.inf, np.maximum(values, 0))
+            for edge, name in ((table[0, 1:, 0], "destinations"), (table[0, 0, 1:], "sources")):
                 edge[:] = [point.get("distance", 0) for point in answer.get(name) or [{}]]
         except (ValueError, KeyError, TypeError, AttributeError):
             raise self._fault("gave no table of distances for the points that were sent") from None

@@ -8,10 +8,10 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
+from fuzzyloc.geography.distances import straight
 from fuzzyloc.inputs.cells.report import Report
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.files import limits
-from fuzzyloc.inputs.lanes.distances import straight
 from fuzzyloc.inputs.lanes.measures import Lanes, per_unit
 from fuzzyloc.inputs.lanes.table import LaneTable
 from fuzzyloc.inputs.nodes.join import Keys
@@ -110,9 +110,10 @@ class Tiers:
             )
         if not unit:
             raise InputError("--osrm needs places on the globe. Leave out --osrm or --crs plane.")
-        from fuzzyloc.inputs.lanes.osrm import road_distances
+        from fuzzyloc.inputs.lanes.roads import by_road
 
         limits.require_pairs(len(ends[0]), len(ends[1]), limits.MAX_ROAD_PAIRS)
-        distance, noticed = road_distances(settings.osrm, *ends, unit)
-        self.notes += noticed
-        return Lanes(distance[np.newaxis])
+        roads = by_road(settings.osrm, self._keys[to], self._keys[origin], unit)
+        self.notes += roads.notes
+        self.caveats += roads.caveats
+        return Lanes(roads.distance[np.newaxis], time=roads.minutes)
