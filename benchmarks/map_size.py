@@ -1,4 +1,4 @@
-"""The map and the report of 5,000 customers: python -m benchmarks.map_size.
+"""Large maps and their report: python -m benchmarks.map_size.
 
 The yardstick is bare Folium with the same points and lines as plain GeoJSON layers. Both are timed
 from the plan to the finished HTML; the bare map is handed its GeoJSON ready made.

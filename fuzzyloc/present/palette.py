@@ -18,11 +18,15 @@ SITE_COLOURS = (
     "#0072b2",
     "#e69f00",
     "#009e73",
-    "#d55e00",
-    "#56b4e9",
     "#cc79a7",
     "#332288",
+    "#d55e00",
+    "#56b4e9",
     "#882255",
 )
 
-OPENED, CLOSED, KEPT = "#0072b2", "#d55e00", "#66707c"
+# Each is dark enough to stand behind white text.
+OPENED, CLOSED, KEPT = "#0072b2", "#c24e00", "#66707c"
+# For what moves between sites, and from sources.
+SLATE = "#3d4856"
+CITY = "#6f7780"

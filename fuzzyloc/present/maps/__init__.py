@@ -1,7 +1,8 @@
 """Maps of plans, of their differences, and of places not yet solved. None needs a network.
 
-On a `clickable` map a site's popup has buttons that post
-`{type: "fuzzyloc:site", id, status}` to the page that frames the map.
+`scenes` and their `layers` say what a map shows. `live` draws that in a browser, and `still` as a
+fixed picture, both on the same `ground`.
+A `clickable` map posts what the user chooses to the page that frames it (live/assets/host.js).
 """
 
 from collections.abc import Sequence
@@ -12,14 +13,15 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.present.maps.changes import Difference
-from fuzzyloc.present.maps.document import html, to_folium
-from fuzzyloc.present.maps.network import Network
+from fuzzyloc.present.maps.live.document import TILES, html, to_folium
 from fuzzyloc.present.maps.scene import Scene
-from fuzzyloc.present.maps.still import SLIDE, Picture
-from fuzzyloc.present.maps.unsolved import instance_scene, points_scene
+from fuzzyloc.present.maps.scenes.changes import difference_scene
+from fuzzyloc.present.maps.scenes.network import network_scene
+from fuzzyloc.present.maps.scenes.unsolved import instance_scene, points_scene
+from fuzzyloc.present.maps.still.picture import SLIDE, Picture
 
 __all__ = [
+    "TILES",
     "Picture",
     "draw",
     "draw_changes",
@@ -31,35 +33,44 @@ __all__ = [
 ]
 
 
-def plan_scene(plan: Plan) -> Scene:
-    return Network(plan).scene() if plan.found else instance_scene(plan.instance, plan.settings)
+def plan_scene(plan: Plan, baseline: Plan | None = None) -> Scene:
+    if not plan.found:
+        return instance_scene(plan.instance, plan.settings)
+    return network_scene(plan, baseline)
+
+
+def change_scene(baseline: Plan, plan: Plan) -> Scene:
+    return difference_scene(baseline, plan) if baseline.found and plan.found else plan_scene(plan)
 
 
 def draw(
     plan: Plan | Instance, *, baseline: Plan | None = None, clickable: bool = False
 ) -> folium.Map:
-    """The plan's sites, customers and flows; for an instance or no plan, the places alone."""
+    """The plan's sites, customers and flows; for an instance or no plan, the places alone.
+
+    Sites open, stay and close against the `baseline`, or else against those that exist today.
+    """
     if isinstance(plan, Instance):
         return preview(plan, clickable=clickable)
-    return to_folium(plan_scene(plan), clickable=clickable)
+    return to_folium(plan_scene(plan, baseline), clickable=clickable)
 
 
 def draw_changes(baseline: Plan, plan: Plan, *, clickable: bool = False) -> folium.Map:
-    """The sites opened, closed and kept, and the customers whose main site changes."""
-    return to_folium(Difference(baseline, plan).scene(), clickable=clickable)
+    """The sites that open, stay and close, and the customers whose main site changes."""
+    return to_folium(change_scene(baseline, plan), clickable=clickable)
 
 
 def picture(
     plan: Plan, *, baseline: Plan | None = None, title: str = "", size: tuple[int, int] = SLIDE
 ) -> Picture:
     """The map of the most likely case with its legend, for paper and slides."""
-    return Picture(plan_scene(plan), title, size)
+    return Picture(plan_scene(plan, baseline), title, size)
 
 
 def picture_of_changes(
     baseline: Plan, plan: Plan, *, title: str = "", size: tuple[int, int] = SLIDE
 ) -> Picture:
-    return Picture(Difference(baseline, plan).scene(), title, size)
+    return Picture(change_scene(baseline, plan), title, size)
 
 
 def preview(

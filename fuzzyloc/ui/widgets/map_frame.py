@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -19,16 +21,31 @@ def show(
     on_site: Callable[[str, str], None] | None = None,
     on_point: Callable[[float, float], None] | None = None,
 ) -> None:
-    """`version` names what `draw` draws. `on_site` gets a site's id and its chosen status."""
+    """`version` names what `draw` draws.
+
+    `on_site` gets a site's id and its chosen status. With `on_point`, a click on the map offers
+    to add a candidate, and it gets the x and y (longitude and latitude).
+    """
     key = "map-" + title.lower().replace(" ", "-")
 
-    def chosen() -> None:
+    def site_chosen() -> None:
         site = st.session_state[key].get("site")
         if on_site and isinstance(site, dict):
             on_site(str(site.get("id")), str(site.get("status")))
 
-    data = {"title": title, "html": _html(f"{title}:{version}", draw)}
-    _component()(key=key, data=data, on_site_change=chosen)
+    def point_chosen() -> None:
+        match st.session_state[key].get("point"):
+            case {"x": int(x) | float(x), "y": int(y) | float(y)} if math.isfinite(x + y):
+                if on_point:
+                    on_point(float(x), float(y))
+
+    data = {
+        "title": title,
+        "html": _html(f"{title}:{version}", draw),
+        "points": on_point is not None,
+        "tiles": os.environ.get("FUZZYLOC_TILES") or maps.TILES,
+    }
+    _component()(key=key, data=data, on_site_change=site_chosen, on_point_change=point_chosen)
 
 
 @st.cache_resource(show_spinner="Drawing the map", max_entries=24)

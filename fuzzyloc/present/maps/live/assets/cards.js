@@ -12,6 +12,8 @@ function addCard(parent, [title, about, rows], layer, scene) {
   element("small", card, about);
   if (!rows.length) return;
   const table = element("table", card);
+  // The column of the case on view stands out.
+  const current = scene.cases.indexOf(scene.views[scene.view].toLowerCase());
   if (scene.cases.length) {
     const head = element("tr", element("thead", table));
     for (const name of ["", ...scene.cases]) element("th", head, name);
@@ -21,7 +23,7 @@ function addCard(parent, [title, about, rows], layer, scene) {
     if (!cells.length) return;
     const row = element("tr", body);
     element("th", row, layer.rows[index]);
-    for (const cell of cells) element("td", row, cell);
+    cells.forEach((cell, column) => element("td", row, cell, column === current ? "fl-current" : ""));
   });
 }
 
@@ -32,24 +34,11 @@ function cardOf(card, layer, scene) {
 }
 
 // A pin hides the customer at the same spot, so its tooltip tells of both.
-function pinCard([[x, y], , , card], layer, scene) {
+function pinCard([[x, y], , card], layer, scene) {
   const content = cardOf(card, layer, scene);
   for (const other of scene.layers) {
     const below = other.dots.find(([at]) => at[0] === x && at[1] === y);
-    if (below) addCard(content, below.at(-1), other, scene);
-  }
-  return content;
-}
-
-function withChoices(content, [id, status], map) {
-  const choices = element("div", content, undefined, "fl-choices");
-  const labels = { required: "Keep open", excluded: "Keep closed", candidate: "Let the plan decide" };
-  for (const [wanted, label] of Object.entries(labels)) {
-    if (wanted === status) continue;
-    element("button", choices, label).addEventListener("click", () => {
-      window.parent.postMessage({ type: "fuzzyloc:site", id, status: wanted }, "*");
-      map.closePopup();
-    });
+    if (below) addCard(content, below[2], other, scene);
   }
   return content;
 }

@@ -1,16 +1,18 @@
 """Where each place goes: on the earth, in the user's plane or, failing both, in a diagram."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.present.maps.scene import Ground
+from fuzzyloc.present.maps.ground.projection import LAST_LATITUDE, flat, unflat
+from fuzzyloc.present.maps.scene import Ground, Point
 from fuzzyloc.present.wording.phrases import listing
 
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
@@ -18,24 +20,37 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """A row of x, y for each customer and site; NaN for those that cannot be drawn."""
+    """A row of x, y for each customer, site and source; NaN for those that cannot be drawn."""
 
     ground: Ground
     customers: Floats
     sites: Floats
+    sources: Floats = field(default_factory=lambda: np.zeros((0, 2)))
 
     @property
     def note(self) -> str:
         if self.ground == "diagram":
             return "A diagram, not to scale: the tables do not give the locations."
-        groups = (("customer", self.customers), ("site", self.sites))
+        groups = (("customer", self.customers), ("site", self.sites), ("source", self.sources))
         missing = [(int((~known(points)).sum()), noun) for noun, points in groups]
         lost = listing([counted(number, noun) for number, noun in missing if number])
         return lost and f"Not drawn, for want of a location: {lost}."
 
-    def segments(
-        self, start: Sequence[float], end: Sequence[float]
-    ) -> Iterator[tuple[Sequence[float], Sequence[float]]]:
+    def rounded(self, points: Floats) -> list[Point]:
+        """Without the digits that no zoom would show."""
+        size = np.ptp(points, axis=0).max() or 1
+        return list(points.round(4 - math.floor(math.log10(size))).tolist())
+
+    def bow(self, start: Point, end: Point) -> tuple[list[Point], Point, float]:
+        """A curve that bends to its left; a point past its middle, and its heading there."""
+        on_earth = self.ground == "earth"
+        a, b = (complex(*point) for point in flat([start, end], on_earth))
+        part = np.linspace(0, 1, 21)
+        curve = a + (b - a) * (part + 0.5j * part * (1 - part))
+        path = self.rounded(unflat(np.column_stack([curve.real, curve.imag]), on_earth))
+        return path, path[12], -float(np.angle(curve[13] - curve[11], deg=True))
+
+    def segments(self, start: Point, end: Point) -> Iterator[tuple[Point, Point]]:
         """A link as it is drawn: not at all, in one piece, or out of both edges of the world."""
         if math.isnan(start[0] + end[0]):
             return
@@ -51,29 +66,42 @@ def known(points: Floats) -> Mask:
     return np.asarray(np.isfinite(points).all(axis=1))
 
 
-def located(customers: Floats, sites: Floats, *, geographic: bool) -> Placement:
-    points = np.vstack([customers, sites])
+def located(*groups: Floats, geographic: bool) -> Placement:
+    """Customers, sites and perhaps sources, where their tables put them."""
+    points = np.vstack(groups)
     usable = known(points)
     points[~usable] = np.nan
     if geographic and usable.any():
         points[usable, 0] = _unwrapped(points[usable, 0])
-        points[:, 1] = points[:, 1].clip(-85, 85)  # where the Mercator map ends
+        points[:, 1] = points[:, 1].clip(-LAST_LATITUDE, LAST_LATITUDE)
         points = points.round(5)
-    return Placement("earth" if geographic else "plane", *np.split(points, [len(customers)]))
+    ends = np.cumsum([len(group) for group in groups[:-1]])
+    return Placement("earth" if geographic else "plane", *np.split(points, ends))
 
 
-def place(plan: Plan) -> Placement:
-    """A true map if it would show most of the network, else a diagram that shows all of it."""
-    customers, sites = plan.instance.customers.points, plan.instance.sites.points
-    if all(2 * known(points).sum() >= len(points) for points in (customers, sites[plan.layout])):
-        return located(customers, sites, geographic=plan.instance.geographic)
+def place(plan: Plan, former: Floats | None = None) -> Placement:
+    """A true map if it would show most of the network, else a diagram that shows all of it.
+
+    The points of `former` sites, which the plan's table lacks, follow those of its own.
+    """
+    instance = plan.instance
+    customers, own = instance.customers.points, instance.sites.points
+    sites = own if former is None else np.vstack([own, former])
+    sources = source_points(instance)
+    if all(2 * known(points).sum() >= len(points) for points in (customers, own[plan.layout])):
+        return located(customers, sites, sources, geographic=instance.geographic)
     main, flows = plan.figures.main_site, plan.flows
-    distance = np.zeros(len(customers))
-    own = flows.site == main[flows.customer]
-    distance[flows.customer[own]] = plan.instance.link_distances(flows.customer, flows.site)[
-        MODE, own
+    distance, chief = np.zeros(len(customers)), flows.site == main[flows.customer]
+    distance[flows.customer[chief]] = instance.link_distances(flows.customer, flows.site)[
+        MODE, chief
     ]
-    return diagram(main, distance, plan.layout)
+    drawn = diagram(main, distance, np.pad(plan.layout, (0, len(sites) - len(own))))
+    across = np.linspace(-1, 1, len(sources) + 2)[1:-1] * np.abs(drawn.customers[:, 0]).max()
+    return replace(drawn, sources=np.column_stack([across, np.ones(len(sources))]))
+
+
+def source_points(instance: Instance) -> Floats:
+    return instance.sources.points if instance.sources else np.zeros((0, 2))
 
 
 def diagram(main: Ints, distance: Floats, hubs: Mask) -> Placement:

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,43 @@ from typing import Any
 import folium
 from branca.element import Element, Figure, MacroElement
 from jinja2.utils import htmlsafe_json_dumps
-from markupsafe import Markup
 from xstatic.pkg import jquery, leaflet
 
-from fuzzyloc.present.maps import basemap
-from fuzzyloc.present.maps.scene import DIRECTIONS, OPACITIES, REACHES, Scene
+from fuzzyloc.present import palette
+from fuzzyloc.present.maps import symbols
+from fuzzyloc.present.maps.ground import basemap, cities
+from fuzzyloc.present.maps.scene import (
+    ALONG,
+    DIRECTIONS,
+    EDGE,
+    MOST_AVOIDED,
+    PLATE,
+    REACHES,
+    TINT,
+    Scene,
+)
 
+TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _ASSETS = Path(__file__).parent / "assets"
+_SCRIPTS = ("cards", "labels", "ground", "marks", "controls", "view", "host", "scene")
+# What the browser shares with the fixed picture.
+_STYLE = {
+    "sea": basemap.SEA,
+    "land": basemap.LAND,
+    "coast": basemap.COAST,
+    "lines": basemap.LINES,
+    "credit": basemap.CREDIT,
+    "tiles": TILES,
+    "tint": TINT,
+    "edge": EDGE,
+    "tags": symbols.TAGS,
+    "directions": DIRECTIONS,
+    "reaches": REACHES,
+    "along": ALONG,
+    "mostAvoided": MOST_AVOIDED,
+    "cities": (cities.APART, cities.ROOM, cities.MOST_HIDDEN, palette.CITY),
+    "plate": PLATE,
+}
 
 
 def encode(data: Any) -> str:
@@ -23,30 +54,9 @@ def encode(data: Any) -> str:
 
     It is then added as `_Verbatim`, and the scripts set it only as `textContent`.
     """
-    return str(htmlsafe_json_dumps(data, separators=(",", ":"), allow_nan=False))
-
-
-def legend(scene: Scene) -> Markup:
-    entry = Markup(
-        '<span><svg width="{0}" height="15" viewBox="{1}" aria-hidden="true">{2}</svg>{3}</span>'
+    return str(
+        htmlsafe_json_dumps(data, separators=(",", ":"), allow_nan=False, check_circular=False)
     )
-    entries = [
-        entry.format(
-            *((27, "-18 -10 36 20") if "fl-long" in symbol else (15, "-11 -11 22 22")),
-            Markup(symbol),
-            meaning,
-        )
-        for symbol, meaning in scene.legend
-    ]
-    if scene.note:
-        entries.append(Markup("<em>{}</em>").format(scene.note))
-    return Markup('<div class="fl-legend" aria-label="Legend">{}</div>').format(
-        Markup().join(entries)
-    )
-
-
-def asset(name: str) -> str:
-    return (_ASSETS / name).read_text(encoding="utf-8")
 
 
 def to_folium(scene: Scene, *, clickable: bool) -> folium.Map:
@@ -59,7 +69,7 @@ def to_folium(scene: Scene, *, clickable: bool) -> folium.Map:
         zoom_snap=0,
     )
     drawing.default_js, drawing.default_css, drawing.glyphicons_css = [], [], ""
-    drawing.add_child(_Picture(scene, clickable))
+    drawing.add_child(_Drawing(scene, clickable))
     return drawing
 
 
@@ -79,7 +89,7 @@ class _Verbatim(Element):
         return self.text
 
 
-class _Picture(MacroElement):
+class _Drawing(MacroElement):
     def __init__(self, scene: Scene, clickable: bool) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
         self.scene, self.clickable = scene, clickable
@@ -91,23 +101,19 @@ class _Picture(MacroElement):
     def render(self, **kwargs: Any) -> None:  # type: ignore[override]
         figure, drawing, scene = self.get_root(), self._parent, self.scene
         assert isinstance(figure, Figure) and drawing is not None
-        box = scene.box
-        data = vars(scene) | {
-            "layers": [
-                vars(layer) for layer in scene.layers if layer.lines or layer.dots or layer.pins
-            ],
-            "legend": None,
+        box, on_earth = basemap.Box(*scene.box), scene.ground == "earth"
+        data = {field.name: getattr(scene, field.name) for field in fields(scene)} | {
+            "layers": [vars(layer) | {"off": list(layer.off)} for layer in scene.layers if layer],
             "box": box,
-            "alongLines": scene.along_lines,
-            "labels": {"size": scene.label_size, "directions": DIRECTIONS, "reaches": REACHES},
-            "sheets": basemap.sheets(basemap.Box(*box)) if scene.ground == "earth" else [],
-            "opacities": OPACITIES,
+            "labelSize": scene.label_size,
+            "sheets": basemap.sheets(box) if on_earth else [],
+            "cities": cities.near(scene) if on_earth else [],
+            "style": _STYLE,
             "clickable": self.clickable,
         }
         figure.header.add_child(_Verbatim(_head()), name="fuzzyloc")
         if len(drawing._children) > 1:
             figure.header.add_child(_Verbatim(_for_added_layers()), name="fuzzyloc_added")
-        figure.html.add_child(_Verbatim(legend(scene)), name=self.get_name())
         call = f"drawScene({drawing.get_name()}, {encode(data)});"
         figure.script.add_child(_Verbatim(call), name=self.get_name())
 
@@ -123,10 +129,11 @@ def _head() -> str:
     style = re.sub(r"url\(images/(.+?)\)", lambda match: f"url({_image(match[1])})", style)
     library = Path(leaflet.BASE_DIR, "leaflet.js").read_text(encoding="utf-8")
     library = library.partition("//# sourceMappingURL")[0]
-    ours = "\n".join(map(asset, ("cards.js", "labels.js", "ground.js", "scene.js")))
+    ours = "\n".join((_ASSETS / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
+    style += (_ASSETS / "map.css").read_text(encoding="utf-8")
     return (
         '<title>Map</title><link rel="icon" href="data:,">'
-        f"<style>{style}{asset('legend.css')}{asset('map.css')}</style>"
+        f"<style>{style}</style>"
         f"<script>{library}</script><script>{ours}</script>"
     )
 

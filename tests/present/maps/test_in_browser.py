@@ -1,4 +1,4 @@
-"""Maps and the report in Chromium, with no network."""
+"""Maps in Chromium, with no network."""
 
 from html import escape
 from itertools import combinations
@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from fuzzyloc.present import maps
-from tests.present.plans import HOSTILE, iberia, moved, named, scattered
+from fuzzyloc.present.maps.ground.basemap import LAND, SEA
+from tests.present.plans import HOSTILE, assigned, edited, iberia, moved, named, scattered
 
 pytestmark = pytest.mark.browser
 
@@ -22,12 +23,13 @@ COLOUR = """([pane, x, y]) => {
     const [r, g, b] = canvas.getContext("2d").getImageData(x - box.left, y - box.top, 1, 1).data;
     return "#" + [r, g, b].map((part) => part.toString(16).padStart(2, "0")).join("");
 }"""
+NOTHING = "#000000"
 BOXES = "(found) => found.map((element) => element.getBoundingClientRect().toJSON())"
 
 
 @pytest.fixture
 def show(open_page):
-    """Open a map or a report, and require at the end that it erred and fetched nothing."""
+    """Open a map, and require at the end that it erred and fetched nothing."""
     pages = []
 
     def show(document, **options):
@@ -67,14 +69,69 @@ def test_land_sea_customers_and_flows_are_painted(show):
     def colour(pane, point):
         return page.evaluate(COLOUR, [pane, *page.evaluate(PIXEL, point)])
 
-    assert (colour("ground", (-3, 39)), colour("ground", (1.5, 38))) == ("#f8f7f3", "#d9e6ef")
+    assert (colour("world", (-3, 39)), colour("ground", (1.5, 38))) == (LAND, SEA)
+    assert colour("ground", (-3, 39)) == NOTHING
     assert colour("overlayPane", (-4.8, 37.9)) == "#0072b2"
     assert colour("overlayPane", (-4.25, 39.16)) != colour("overlayPane", (0, 38))
+    assert {"Valencia", "Lisbon"} & set(page.locator(".fl-city").all_inner_texts())
     assert set(page.locator(".fl-label").all_inner_texts()) == {
         "Madrid",
         "Barcelona",
         "Worst: Córdoba",
     }
+
+
+def painted(page, pane, point):
+    """Whether the canvas has any paint within a few pixels, which bridges a line's dashes."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    x, y = page.evaluate(PIXEL, point)
+    return any(page.evaluate(COLOUR, [pane, x + step, y]) != NOTHING for step in (-4, 0, 4))
+
+
+def test_the_switch_starts_on_the_most_likely_case_and_never_moves_the_map(show):
+    page = show(maps.draw(edited(iberia(), sites={"capacity": np.full((3, 3), 100)})))
+    assert page.locator(".fl-switch [aria-pressed=true]").inner_text() == "Most likely"
+    start = page.evaluate(PIXEL, (0, 40))
+    # Madrid sends 66 / 90 / 105, and only in the high case does Barcelona help Zaragoza.
+    for view, note, helps in (
+        ("Most likely", "90% full", False),
+        ("Low", "66% full", False),
+        ("High", "105% full", True),
+        ("All three", "66% to 105% full", True),
+    ):
+        page.get_by_role("button", name=view, exact=True).click()
+        assert note in page.locator(".fl-below").all_inner_texts()
+        assert painted(page, "overlayPane", (0.65, 41.55)) == helps
+        legend = page.inner_text(".fl-legend")
+        assert ("only in the high case" in legend, "Above capacity" in legend) == (helps, helps)
+        assert page.evaluate(PIXEL, (0, 40)) == start
+
+
+def test_territories_come_and_go_with_their_button_and_outlast_a_change_of_case(show):
+    page = show(maps.draw(iberia()))
+    assert "Territory" not in page.inner_text(".fl-legend")
+    page.get_by_role("button", name="Territories").click()
+    page.get_by_role("button", name="High").click()
+    assert painted(page, "areas", (-4.8, 37.9)) and "Territory" in page.inner_text(".fl-legend")
+    page.get_by_role("button", name="Territories").click()
+    assert not painted(page, "areas", (-4.8, 37.9))
+
+
+def test_the_map_of_a_change_shows_before_and_after_too(show):
+    page = show(maps.draw_changes(iberia(), assigned(iberia(), [0, 2, 0, 0])))
+    names = page.locator(".fl-name")
+    assert sorted(names.all_text_contents()) == ["Barcelonacloses", "Madridstays", "Sevillaopens"]
+    for view, sites in (("Before", ["Barcelona", "Madrid"]), ("After", ["Madrid", "Sevilla"])):
+        page.get_by_role("button", name=view, exact=True).click()
+        assert sorted(names.all_text_contents()) == sites
+
+
+def test_a_site_that_closes_shows_beside_one_that_opens_on_its_spot(show):
+    twins = edited(iberia(), sites={"points": [(-3.7, 40.4), (2.2, 41.4), (2.2, 41.4)]})
+    page = show(maps.draw(twins, baseline=assigned(twins, [0, 0, 0, 2])))
+    boxes = page.eval_on_selector_all(".fl-pin, .fl-name", BOXES)
+    assert len(boxes) == 8
+    assert not any(overlap(*pair) for pair in combinations(boxes, 2))
 
 
 def test_tooltips_give_the_three_values_and_the_use_of_capacity(show):
@@ -118,10 +175,10 @@ def test_on_a_laptop_and_then_a_phone_the_data_fit_and_no_names_collide(show):
         page.set_viewport_size({"width": width, "height": 700})
         page.wait_for_function(f"fuzzyloc.map.getSize().x == {width}")
         legend = page.locator(".fl-legend").bounding_box()
-        for box in page.eval_on_selector_all(".fl-pin, .fl-label", BOXES):
+        for box in page.eval_on_selector_all(".fl-pin, .fl-name", BOXES):
             assert 0 <= box["left"] < box["right"] <= width
             assert 0 <= box["top"] < box["bottom"] <= legend["y"]
-        boxes = page.eval_on_selector_all(".fl-label, .leaflet-control", BOXES)
+        boxes = page.eval_on_selector_all(".fl-name, .fl-city, .leaflet-control", BOXES)
         assert not any(overlap(*pair) for pair in combinations(boxes, 2))
 
 

@@ -1,0 +1,1 @@
+"""What lies under the data: the projection, land and borders, and cities."""

@@ -1,0 +1,1 @@
+"""The layers that scenes are made of, one kind of thing in each file."""

@@ -1,0 +1,1 @@
+"""A scene in the browser, to pan, zoom and point at."""

@@ -1,0 +1,63 @@
+// What passes between the map and the page that frames it (ui/widgets/map_frame.js).
+//
+// The page says what it offers in the frame's name. The map posts `fuzzyloc:site` (id, status),
+// `fuzzyloc:point` (x, y), `fuzzyloc:state` (for the next map to resume) and `fuzzyloc:tile`.
+
+function meetHost(map, scene) {
+  const mark = "fuzzyloc:";
+  const offered = window.name.startsWith(mark) ? JSON.parse(window.name.slice(mark.length)) : null;
+  const post = (type, data, ports) => window.parent.postMessage({ type: mark + type, ...data }, "*", ports);
+  const choice = (parent, label, type, data) =>
+    element("button", parent, label).addEventListener("click", () => {
+      post(type, data);
+      map.closePopup();
+    });
+
+  const withChoices = (content, [id, status]) => {
+    const choices = element("div", content, undefined, "fl-choices");
+    const labels = { required: "Keep open", excluded: "Keep closed", candidate: "Let the plan decide" };
+    for (const [wanted, label] of Object.entries(labels)) {
+      const undecided = wanted === "candidate" && status === "existing";
+      if (wanted !== status && !undecided) choice(choices, label, "site", { id, status: wanted });
+    }
+    return content;
+  };
+
+  // A click on a customer means the customer's own place; one that closes a popup means no more.
+  let snapped, closing;
+  map.on("preclick", () => ([snapped, closing] = [null, map.getPane("popupPane").childElementCount]));
+  map.on("click", ({ latlng }) => {
+    if (!offered?.points || scene.ground === "diagram" || closing) return;
+    const at = snapped ?? latlng;
+    const { lng: x, lat: y } = scene.ground === "earth" ? at.wrap() : at;
+    const choices = element("div", undefined, undefined, "fl-choices");
+    choice(choices, "Add a candidate site here", "point", { x, y });
+    L.popup({ autoPan: true }).setLatLng(at).setContent(choices).openOn(map);
+  });
+  map.on("dblclick", () => map.closePopup());
+
+  // A sandboxed frame sends no Referer, which tile servers ask for. So the page fetches for it.
+  const tile = ({ x, y, z }, done) => {
+    const image = Object.assign(document.createElement("img"), { alt: "" });
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = ({ data: bytes }) => {
+      if (!bytes) return done(new Error("The tile did not come."), image);
+      image.onload = image.onerror = ({ type }) => {
+        URL.revokeObjectURL(image.src);
+        done(type === "error" ? new Error("The tile is no picture.") : null, image);
+      };
+      image.src = URL.createObjectURL(new Blob([bytes]));
+    };
+    post("tile", { x, y, z }, [port2]);
+    return image;
+  };
+
+  return {
+    last: offered?.last,
+    fetchesTiles: Boolean(offered),
+    remember: (state) => offered && post("state", { state }),
+    snapTo: (at) => (snapped = at),
+    withChoices,
+    tile,
+  };
+}

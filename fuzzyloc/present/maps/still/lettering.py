@@ -1,0 +1,77 @@
+"""Text in a fixed picture: how wide it is, and users' words as SVG that stays words."""
+
+import re
+import unicodedata
+from html import escape
+
+from fuzzyloc.present.palette import FONT, INK
+
+# Bold Arial, in thousandths of its size. Any other letter is taken to be wide.
+_WIDTHS = {
+    278: " ,.'ijlI/\\|",
+    333: "-:;!()ft`[]·",
+    389: "r*",
+    556: "0123456789aceksvxyzJ#$_",
+    611: "bdghnopquFLTZ?",
+    667: "EPSVXY",
+    722: "ABCDHKNRU&",
+    778: "wGOQ",
+    944: "MWm%@…",
+}
+_WIDTH = {letter: width for width, letters in _WIDTHS.items() for letter in letters}
+_NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+# Left to itself, the renderer falls back on any font that has the letters, a serif one too.
+_FONTS = (
+    (re.compile("[\u1100-\u11ff\uac00-\ud7af]"), "Noto Sans CJK KR, Malgun Gothic, AppleGothic"),
+    (re.compile("[\u3040-\u30ff]"), "Noto Sans CJK JP, Yu Gothic, Hiragino Sans"),
+    (re.compile("[\u3400-\u9fff]"), "Noto Sans CJK SC, Microsoft YaHei, PingFang SC"),
+)
+
+
+def width(words: str, size: float, *, bold: bool = True) -> float:
+    letters = unicodedata.normalize("NFC", words)
+    return sum(map(_letter_width, letters)) * size / (1000 if bold else 1060)
+
+
+def _letter_width(letter: str) -> int:
+    if unicodedata.category(letter) in ("Mn", "Cf"):
+        return 0
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1000
+    return _WIDTH.get(unicodedata.normalize("NFD", letter)[0], 760 if letter.isupper() else 660)
+
+
+def shortened(words: str, size: float, room: float) -> str:
+    words = " ".join(words.split())
+    if width(words, size) <= room:
+        return words
+    words = words[: int(4 * room / size)]
+    while words and width(f"{words}…", size) > room:
+        words = words[:-1]
+    return f"{words.rstrip()}…"
+
+
+def wrapped(words: str, size: float, room: float) -> list[str]:
+    lines: list[str] = []
+    for word in words.split():
+        if lines and width(f"{lines[-1]} {word}", size, bold=False) <= room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+def text(
+    words: str, x: float, y: float, size: float, fill: str = INK, *, halo: str = "", **style: str
+) -> str:
+    """`y` is the middle of the line. A halo is a copy behind: office programs lack paint-order."""
+    if font := next((font for script, font in _FONTS if script.search(words)), ""):
+        style["font_family"] = f"{font}, {FONT}"
+    styles = "".join(f' {name.replace("_", "-")}="{value}"' for name, value in style.items())
+    start = f'<text x="{x:.1f}" y="{y + 0.35 * size:.1f}" font-size="{size:.1f}"{styles}'
+    end = f">{escape(_NOT_XML.sub(chr(0xFFFD), words), quote=False)}</text>"
+    behind = (
+        f'{start} fill="{halo}" stroke="{halo}" stroke-width="{size / 4.2:.1f}" '
+        f'stroke-linejoin="round" opacity=".9" aria-hidden="true"{end}'
+    )
+    return f'{behind if halo else ""}{start} fill="{fill}"{end}'
