@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from abc import abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
@@ -30,6 +32,16 @@ _FULL_WIDTH_NUMBER = re.compile("[-\\uff0b-\\uff19]+")
 _SAMPLE = 60
 
 
+class PackedColumns(Mapping[str, Column]):
+    """The columns of a long file, with no empty row. Each is unpacked when it is asked for."""
+
+    @abstractmethod
+    def only(self, keep: Mask | Ints | slice) -> PackedColumns: ...
+
+    @abstractmethod
+    def coded(self, header: str, before: str = "") -> tuple[Ints, Column]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     name: str
@@ -50,41 +62,61 @@ class Grid:
         return len(self.rows)
 
     def texts(self, header: str) -> list[str]:
-        return [as_text(cell) for cell in self.columns[header].tolist()]
+        cells = self.columns[header].tolist()
+        return [cell if isinstance(cell, str) else as_text(cell) for cell in cells]
 
     def text(self, header: str, row: int) -> str:
-        return as_text(self.columns[header][row])
+        return as_text(self._cells(header, np.array([row]))[0])
+
+    def coded(self, header: str) -> tuple[Ints, Column]:
+        """Which of the cells each row has. A million lines have few, and each is read once."""
+        if isinstance(self.columns, PackedColumns):
+            return self.columns.coded(header)
+        return pd.factorize(self.columns[header], use_na_sentinel=False)
+
+    def distinct(self, header: str, before: str = "") -> tuple[Ints, list[str]]:
+        """As `coded`, but as text; with `before`, only what comes before that mark."""
+        if isinstance(self.columns, PackedColumns):
+            codes, cells = self.columns.coded(header, before)
+            return codes, cells.tolist()
+        codes, cells = self.coded(header)
+        texts = [as_text(cell) for cell in cells.tolist()]
+        if not before:
+            return codes, texts
+        fewer, cells = pd.factorize(np.array([t.partition(before)[0] for t in texts], object))
+        return fewer[codes], cells.tolist()
 
     def sample(self, header: str) -> list[str]:
         """Some of the cells that hold something, from all along the column."""
         if header not in self._samples:
-            column = self.columns[header]
             # A long column that is well filled need not be gone through.
-            cells = column[:: len(column) // (100 * _SAMPLE) + 1]
-            if (there := filled(cells)).sum() < _SAMPLE and len(cells) < len(column):
-                cells, there = column, filled(column)
-            cells = cells[there]
+            cells = self._cells(header, slice(None, None, len(self) // (10 * _SAMPLE) + 1))
+            if filled(cells).sum() < _SAMPLE and len(cells) < len(self):
+                cells = self.columns[header]
+            cells = cells[filled(cells)]
             spread = map(as_text, cells[:: max(1, len(cells) // _SAMPLE)])
             self._samples[header] = [text for text in spread if not not_given(text)]
         return self._samples[header]
 
     def mostly(self, header: str, test: Callable[[str], object]) -> bool:
         sample = self.sample(header)
-        return 2 * sum(bool(test(text)) for text in sample) >= max(len(sample), 1)
+        passed = sum(times for text, times in Counter(sample).items() if test(text))
+        return 2 * passed >= max(len(sample), 1)
 
-    def only(self, keep: Mask | slice) -> Grid:
+    def only(self, keep: Mask | Ints | slice) -> Grid:
+        if isinstance(self.columns, PackedColumns):
+            return replace(self, columns=self.columns.only(keep), rows=self.rows[keep])
         columns = {header: column[keep] for header, column in self.columns.items()}
         return replace(self, columns=columns, rows=self.rows[keep])
+
+    def _cells(self, header: str, rows: Ints | slice) -> Column:
+        if isinstance(self.columns, PackedColumns):
+            return self.columns.only(rows)[header]
+        return self.columns[header][rows]
 
 
 def filled(cells: Column) -> Mask:
     return np.asarray(cells != "" if cells.dtype == object else ~np.isnan(cells))
-
-
-def distinct(column: Column) -> tuple[Ints, list[str]]:
-    """Which of the texts each cell is. A million lines have few, and each is then read once."""
-    codes, cells = pd.factorize(column, use_na_sentinel=False)
-    return codes, [as_text(cell) for cell in cells.tolist()]
 
 
 def not_given(text: str) -> bool:

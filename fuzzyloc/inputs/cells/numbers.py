@@ -158,14 +158,12 @@ class Numbers:
     @cached_property
     def _marks_shown(self) -> dict[str, set[str]]:
         """The decimal marks that each column of numbers is sure to use."""
-        grid, shown = self._report.grid, {}
+        grid, shown = self._report.grid.only(slice(5000)), {}
         for header, column in grid.columns.items():
             named = set(words.tokens(header))
             if column.dtype != object or named & words.ID or not grid.mostly(header, marks):
                 continue
-            texts = [
-                cell for cell in dict.fromkeys(column[:5000].tolist()) if isinstance(cell, str)
-            ]
+            texts = [cell for cell in dict.fromkeys(column.tolist()) if isinstance(cell, str)]
             evidence = _Evidence.of(texts)
             found = evidence.marks
             if named & (words.LAT | words.LON):  # degrees have no thousands

@@ -15,7 +15,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.files import limits, records
-from fuzzyloc.inputs.files.decoding import decode
+from fuzzyloc.inputs.files.decoding import as_utf8, decode
 from fuzzyloc.inputs.files.delimited import read_delimited
 from fuzzyloc.inputs.files.frames import read_frame, read_parquet, read_records
 from fuzzyloc.inputs.files.maps import kml, layers
@@ -81,10 +81,10 @@ def _open(file: Upload, settings: Settings, *, nested: bool = False) -> Book:
 
 
 def _read_text(file: Upload, settings: Settings, most_rows: int) -> Grid:
-    text, notes = decode(file, settings.encoding)
-    if "".join(text[:200].split()).lower().startswith(("<?xml", "<!doctype", "<html", "<ogr")):
+    data, notes = as_utf8(file, settings.encoding)
+    if data[:200].lstrip().lower().startswith((b"<?xml", b"<!doctype", b"<html", b"<ogr")):
         raise InputError(f"{file.name} is a web page or XML. Save its table as CSV or GeoJSON.")
-    grid = read_delimited(file.name, text, most_rows)
+    grid = read_delimited(file.name, data, most_rows)
     return replace(grid, notes=(*notes, *grid.notes))
 
 

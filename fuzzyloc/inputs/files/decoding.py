@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections import deque
 from itertools import islice
 
 from charset_normalizer import from_bytes
@@ -31,6 +32,7 @@ _ASIAN = ("cp932", "euc_jp", "gb18030", "big5", "cp949")
 _SIGNS = re.compile("[€£°º\xaa\xa0\u2019\u2013\u2014“”«»²³]")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
 _ACCENTED_WORD = re.compile(r"\w{0,30}[^\x00-\x7f]\w{0,30}")
+_PIECE = 2**16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -71,6 +73,27 @@ def decode(file: Upload, encoding: str | None) -> tuple[str, list[str]]:
     ]
 
 
+def as_utf8(file: Upload, encoding: str | None) -> tuple[bytes, list[str]]:
+    """As `decode`. A long file that is sound UTF-8 already is not copied."""
+    data = file.data
+    if len(data) > _PIECE and b"\x00" not in data and not data.endswith(b"\x1a") and _is_utf8(data):
+        decode(Upload(file.name, data[:_PIECE].decode(errors="ignore").encode()), encoding)
+        return data.removeprefix(codecs.BOM_UTF8), []
+    text, notes = decode(file, encoding)
+    return text.encode(errors="replace"), notes
+
+
+def _is_utf8(data: bytes) -> bool:
+    if data.isascii():
+        return True
+    pieces = (data[start : start + _PIECE] for start in range(0, len(data), _PIECE))
+    try:
+        deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def _require_encoding(name: str) -> None:
     try:
         "a".encode(name)
@@ -88,16 +111,12 @@ def _evident(data: bytes) -> str | None:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 6 and min(even, odd) < len(head) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if data.isascii():
+    if _is_utf8(data):
         return "utf-8"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        # UTF-8 with a damaged byte is told as such: a code page would garble every other accent.
-        text = data[:1_000_000].decode(errors="replace")
-        accents = len(text) - len(text.encode("ascii", "ignore"))
-        return "utf-8" if 0 < 3 * text.count("\ufffd") <= accents else None
-    return "utf-8"
+    # UTF-8 with a damaged byte is told as such: a code page would garble every other accent.
+    text = data[:1_000_000].decode(errors="replace")
+    accents = len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if 0 < 3 * text.count("\ufffd") <= accents else None
 
 
 def _guess(data: bytes) -> str:
@@ -115,7 +134,8 @@ def _guess(data: bytes) -> str:
             match = from_bytes(data, cp_isolation=[*_OTHER, *_ASIAN]).best()
         if match is not None:
             return match.encoding
-    return best if _decodes(data, best) else "latin-1"
+    unknown = (byte for byte in map(bytes, zip(range(128, 256))) if not _decodes(byte, best))
+    return "latin-1" if any(byte in data for byte in unknown) else best
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

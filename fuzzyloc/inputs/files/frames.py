@@ -8,7 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Column, Grid, as_cell, as_cells, filled, unique_headers
+from fuzzyloc.inputs.cells.grid import (
+    Column,
+    Grid,
+    PackedColumns,
+    as_cell,
+    as_cells,
+    filled,
+    unique_headers,
+)
 from fuzzyloc.inputs.files import limits
 
 
@@ -76,6 +84,8 @@ def from_one(grid: Grid) -> Grid:
 
 
 def without_empty_rows(grid: Grid) -> Grid:
+    if isinstance(grid.columns, PackedColumns):
+        return grid
     keep = np.zeros(len(grid), bool)
     for column in grid.columns.values():
         keep |= filled(column)

@@ -9,7 +9,7 @@ import pandas as pd
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs.cells.grid import Column, Grid, distinct, not_given
+from fuzzyloc.inputs.cells.grid import Grid, not_given
 from fuzzyloc.inputs.cells.report import Report
 from fuzzyloc.inputs.columns.choice import Choice
 from fuzzyloc.inputs.columns.vocabulary import fold
@@ -56,10 +56,10 @@ def group_lines(report: Report, layout: Layout, settings: Settings) -> Groups | 
     else:
         who = _customers(grid, labels)
         placed = _only_places(who, place)
-        codes = pd.factorize((who + 1) * (len(grid) + 1) + place[placed] + 1)[0]
+        codes = _paired(who, place[placed])
         # Two shops may share a name, but an id is one customer's wherever it is served.
         keys = np.where(who < 0, -1 - codes, who) if layout.of_orders else codes
-    repeats = 1 - len(pd.unique(keys)) / len(grid)
+    repeats = 1 - np.count_nonzero(np.bincount(keys - keys.min())) / len(grid)
     if settings.sum_by or _is_history(layout, by, repeats, settings):
         return Groups(by, codes, placed, labels)
     if (
@@ -110,37 +110,38 @@ def _labels(grid: Grid, layout: Layout) -> dict[str, str]:
         names_customers(name) or _combined(grid, [name, *layout.place]).max() < len(grid) / 2
     )
     lines = layout.of_orders or (named and layout.when.headers)
-    if lines and len(pd.unique(grid.columns[header])) == len(grid):
+    if lines and len(grid.coded(header)[1]) == len(grid):
         del labels["id"]
     return labels
 
 
-def _codes(column: Column, *, exact: bool = False) -> Ints:
+def _codes(grid: Grid, header: str, *, exact: bool = False) -> Ints:
     """Equal for cells that say the same, and -1 where they say nothing."""
-    if column.dtype != object:
-        return pd.factorize(column)[0]
-    codes, texts = distinct(column)
+    codes, texts = grid.distinct(header)
     said = (t if exact else " ".join(fold(t).split()) for t in texts)
     keys = np.array([None if not_given(text) else text for text in said], object)
     return pd.factorize(keys)[0][codes]
+
+
+def _paired(one: Ints, other: Ints) -> Ints:
+    """A number for each different pair, in the order of the file."""
+    return pd.factorize((one + 1) * (other.max() + 2) + other + 1, size_hint=2**14)[0]
 
 
 def _combined(grid: Grid, headers: Sequence[str]) -> Ints:
     """-1 where every one of the cells is empty."""
     codes, empty = np.zeros(len(grid), np.intp), np.ones(len(grid), bool)
     for header in headers:
-        own = _codes(grid.columns[header])
-        codes, empty = pd.factorize(codes * (len(grid) + 1) + own + 1)[0], empty & (own < 0)
+        own = _codes(grid, header)
+        codes, empty = _paired(codes, own), empty & (own < 0)
     return np.where(empty, -1, codes)
 
 
 def _customers(grid: Grid, labels: dict[str, str]) -> Ints:
     """By id, or by name where there is none."""
-    who = (
-        _codes(grid.columns[labels["id"]], exact=True) if "id" in labels else np.full(len(grid), -1)
-    )
+    who = _codes(grid, labels["id"], exact=True) if "id" in labels else np.full(len(grid), -1)
     if "name" in labels and (who < 0).any():
-        names = _codes(grid.columns[labels["name"]])
+        names = _codes(grid, labels["name"])
         who = np.where((who < 0) & (names >= 0), who.max() + 1 + names, who)
     return who
 
@@ -163,10 +164,10 @@ def first_lines(codes: Ints) -> Ints:
     return first
 
 
-def main_lines(column: Column, codes: Ints, quantities: Floats) -> tuple[Ints, int]:
+def main_lines(grid: Grid, header: str, codes: Ints, quantities: Floats) -> tuple[Ints, int]:
     """A line with the cell that carries most of each group's quantity; and how many had others."""
-    cells = _codes(column, exact=True)
-    pairs = pd.factorize(codes * (len(codes) + 1) + cells + 1)[0]
+    cells = _codes(grid, header, exact=True)
+    pairs = _paired(codes, cells)
     first = first_lines(pairs)
     weight = np.where(cells[first] < 0, -np.inf, np.bincount(pairs, quantities))
     ranked = first[np.argsort(-weight, kind="stable")]

@@ -20,7 +20,7 @@ from fuzzyloc.inputs.orders.place_names import place_headers
 from fuzzyloc.inputs.orders.roles import When, find_roles, find_when, may_be_lines
 from fuzzyloc.inputs.orders.wide import period_columns
 
-_SAMPLE_ROWS = 2000
+_SAMPLE_ROWS = 600
 
 
 @dataclass(frozen=True, eq=False)

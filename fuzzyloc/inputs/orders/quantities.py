@@ -4,11 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import pandas as pd
 
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.words import amount, counted
-from fuzzyloc.inputs.cells.grid import Cell, as_text, distinct
+from fuzzyloc.inputs.cells.grid import Cell
 from fuzzyloc.inputs.cells.numbers import Numbers, marks
 from fuzzyloc.inputs.cells.report import Report, listed, quoted
 from fuzzyloc.inputs.cells.triangles import CellReader
@@ -28,16 +27,15 @@ _MEASURE = re.compile(r"uom|units?(ofmeasure)?|(sales|base)unit|einheit|me|unida
 
 def read_quantities(report: Report, numbers: Numbers, header: str, kin: Sequence[str]) -> Floats:
     """Corner x line, with one corner unless a cell holds a triangle. NaN where there is none."""
-    column = report.grid.columns[header]
-    codes, cells = pd.factorize(column, use_na_sentinel=False)
+    codes, cells = report.grid.coded(header)
     if cells.dtype == object:
         cells = np.fromiter(map(_signed, cells), object, len(cells))
     read, clashing = numbers.read(header, cells, kin)
     report.row_problems(
         clashing[codes],
         lambda row: (
-            f"{header} {quoted(as_text(column[row]))} has another decimal mark than the rest of "
-            "the column. Write them all one way."
+            f"{header} {quoted(report.grid.text(header, row))} has another decimal mark than "
+            "the rest of the column. Write them all one way."
         ),
     )
     values = read[codes][np.newaxis]
@@ -45,7 +43,7 @@ def read_quantities(report: Report, numbers: Numbers, header: str, kin: Sequence
         # A range, n/a or a fault: as in any other table.
         part = Report(report.grid.only(odd), report.kind)
         cell_reader = CellReader(part, numbers, "demand", lenient=True)
-        found = cell_reader.triangles(header, column[odd]).values
+        found = cell_reader.triangles(header, part.grid.columns[header]).values
         report.problems += part.problems
         values = np.repeat(values, 3 if (found[0] < found[2]).any() else 1, axis=0)
         values[:, odd] = found[: len(values)]
@@ -104,11 +102,11 @@ def note_mixtures(report: Report, product: str | None, quantity: str | None) -> 
 
 
 def _kinds(report: Report, header: str) -> list[str]:
-    return [text for text in dict.fromkeys(distinct(report.grid.columns[header])[1]) if text]
+    return [text for text in dict.fromkeys(report.grid.distinct(header)[1]) if text]
 
 
 def _matching(report: Report, header: str, test: Callable[[str], object]) -> Mask:
     if not any(map(str.isalpha, "".join(report.grid.sample(header)))):
         return np.zeros(len(report.grid), bool)
-    codes, texts = distinct(report.grid.columns[header])
+    codes, texts = report.grid.distinct(header)
     return np.array([bool(test(words.fold(text))) for text in texts], bool)[codes]

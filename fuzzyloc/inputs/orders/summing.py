@@ -76,9 +76,10 @@ def _summed(
     read = [*used.values(), *layout.when.headers * bool(periods), *layout.wide, *lines.marked_by]
     if groups.by == "place":
         read += [header for header in groups.labels.values() if header not in layout.place]
+    firsts, placed = grid.only(first).columns, grid.only(groups.placed[first]).columns
     cells = {
-        header: column[groups.placed[first] if header in layout.place else first]
-        for header, column in grid.columns.items()
+        header: (placed if header in layout.place else firsts)[header]
+        for header in grid.columns
         if header not in read
     }
 
@@ -120,7 +121,10 @@ def _by_period(codes: Ints, lines: Lines, quantities: Floats) -> sparse.csr_arra
     kept, periods = lines.index >= 0, lines.periods
     where = np.broadcast_to(codes, kept.shape)[kept], lines.index[kept]
     shape = codes.max() + 1, len(periods.labels) if periods else 1
-    return sparse.csr_array((quantities[kept], where), shape) * (periods.scale if periods else 1)
+    sums = sparse.coo_array((quantities[kept], where), shape)
+    # Adding up in a small table is quicker than sorting the lines.
+    matrix = sparse.csr_array(sums.toarray() if shape[0] * shape[1] < kept.size else sums)
+    return matrix * (periods.scale if periods else 1)
 
 
 def _end(values: Floats, codes: Ints, layout: Layout, lines: Lines, mean: Floats) -> Floats:
@@ -132,14 +136,13 @@ def _end(values: Floats, codes: Ints, layout: Layout, lines: Lines, mean: Floats
 
 
 def _main_site(report: Report, header: str, groups: Groups, lines: Lines) -> Column:
-    column = report.grid.columns[header]
-    chosen, mixed = main_lines(column, groups.codes, lines.quantities.sum(axis=(0, 1)))
+    chosen, mixed = main_lines(report.grid, header, groups.codes, lines.quantities.sum(axis=(0, 1)))
     if mixed:
         report.note(
             f"{header} names several sites for {counted(mixed, groups.by)}. "
             "The one that shipped most is taken."
         )
-    return column[chosen]
+    return report.grid.only(chosen).columns[header]
 
 
 def _with_unnamed(report: Report, labels: list[str], places: PlaceNames | None) -> Column:

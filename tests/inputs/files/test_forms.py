@@ -146,19 +146,26 @@ CELLS = st.sampled_from(
 )
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
-@given(st.lists(st.lists(CELLS, max_size=4), max_size=9), st.sampled_from(["\n", "\r\n"]))
-def test_a_long_file_is_read_as_a_short_one(rows, end):
-    text = end.join(["id,name,demand", *["A,a,1"] * 100, *map(",".join, rows)]) + end
+TOPS = st.sampled_from([[], ["Sales", ""], ["Sales,,,,"], ['"Sales, all"']])
+ROWS = st.lists(CELLS, max_size=4) | st.just(["id", "name", "demand"])
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(st.lists(ROWS, max_size=9), st.sampled_from(["\n", "\r\n"]), TOPS)
+def test_a_long_file_is_read_as_a_short_one(rows, end, top):
+    text = end.join([*top, "id,name,demand", *["A,a,1"] * 100, *map(",".join, rows)]) + end
 
     def outcome(long):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(delimited, "_LONG", long)
-            patch.setattr(delimited, "_LONG_CHUNK_ROWS", 51)
+            patch.setattr(delimited, "_LONG_BYTES", long)
             try:
-                grid = delimited.read_delimited("a.csv", text, 1000)
+                grid = delimited.read_delimited("a.csv", text.encode(), 1000)
             except InputError as error:
                 return error.problems
-        return grid.rows.tolist(), {header: grid.texts(header) for header in grid.columns}
+        return (
+            grid.rows.tolist(),
+            grid.notes,
+            {header: grid.texts(header) for header in grid.columns},
+        )
 
-    assert outcome(0) == outcome(1000)
+    assert outcome(0) == outcome(10**6)

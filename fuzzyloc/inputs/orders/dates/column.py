@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Ints
-from fuzzyloc.inputs.cells.grid import distinct, not_given
+from fuzzyloc.inputs.cells.grid import not_given
 from fuzzyloc.inputs.cells.report import Report, quoted
 from fuzzyloc.inputs.orders.dates.spans import Span
 from fuzzyloc.inputs.orders.dates.spelling import ORDERS, SURE, Readings, month_names, spelled
 
-_ENDS_IN_TIME = re.compile(r"[^:]+:\d\d[\d:.,]*(?: ?[ap]m)?(?: ?(?:z|utc|[-+][\d:]+))?", re.I)
+_ENDS_IN_TIME = re.compile(
+    r"[^:]+\d,?(?: +|T)\d\d?:\d\d[\d:.,]*(?: ?[ap]m)?(?: ?(?:z|utc|[-+][\d:]+))?", re.I
+)
+_HOUR = re.compile(r"(?<=\d),?(?: +|T)\d\d?$")
 _TEN_YEARS = 3653
 
 
@@ -55,17 +58,20 @@ def understood(
 
 
 def _texts(report: Report, headers: Sequence[str], unit: str) -> tuple[Ints, list[str]]:
-    codes, texts = distinct(report.grid.columns[headers[0]])
+    grid = report.grid
+    sample = grid.sample(headers[0])
+    if len(headers) == 1 and sample and all(map(_ENDS_IN_TIME.fullmatch, sample)):
+        # A million moments are a few thousand hours, and fewer days.
+        codes, hours = grid.distinct(headers[0], before=":")
+        fewer, days = pd.factorize(np.array([_HOUR.sub("", hour) for hour in hours], object))
+        return fewer[codes], days.tolist()
+    codes, texts = grid.distinct(headers[0])
     for header in headers[1:]:
-        more, parts = distinct(report.grid.columns[header])
+        more, parts = grid.distinct(header)
         codes, pairs = pd.factorize(codes * len(parts) + more)
-        texts = [_joined(texts[n // len(parts)], parts[n % len(parts)], unit) for n in pairs]
-    sample = filter(None, texts[:: len(texts) // 50 + 1])
-    if len(texts) > 5000 and all(map(_ENDS_IN_TIME.fullmatch, sample)):
-        # A million times of day are a few thousand hours.
-        hours = np.array([text[: text.find(":") + 1] or text for text in texts], object)
-        fewer, texts = distinct(hours)
-        codes, texts = fewer[codes], [text + "00" * text.endswith(":") for text in texts]
+        texts = [
+            _joined(texts[n // len(parts)], parts[n % len(parts)], unit) for n in pairs.tolist()
+        ]
     return codes, texts
 
 

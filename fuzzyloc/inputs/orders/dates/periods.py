@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.inputs.orders.dates.column import Dates
-from fuzzyloc.inputs.orders.dates.spans import DAYS, Span, around, one_day
+from fuzzyloc.inputs.orders.dates.spans import DAYS, Span, around
 
 # A first or last period counts if the dates cover this much of it.
 _ENOUGH = 0.9
@@ -47,8 +47,8 @@ def calendar_periods(dates: Dates, period: str | None, *, gaps_count: bool) -> P
     periods = sorted(set(homes))
     first, last = min(span.first for span in spans), max(span.last for span in spans)
     if gaps_count := gaps_count and longest != "year":
-        periods = periods[:1]
-        while periods[-1].last < max(homes).last:
+        periods, end = periods[:1], periods[-1]
+        while periods[-1] < end:
             periods.append(around(periods[-1].last + 1, unit))
 
     def share(whole: Span) -> float:
@@ -87,9 +87,9 @@ def _widened(spans: list[Span], period: str) -> list[Span]:
     if len(spans) < 2 or any(span.unit != "day" for span in spans):
         return spans
     for unit in ("year", "quarter", "month"):
-        wholes = [around(span.first, unit) for span in spans]
-        if spans in ([one_day(w.first) for w in wholes], [one_day(w.last) for w in wholes]):
-            return wholes
+        starts = all(span.first == around(span.first, unit).first for span in spans)
+        if starts or all(span.last == around(span.last, unit).last for span in spans):
+            return [around(span.first, unit) for span in spans]
     if period == "week" and len(spans) > 3 and len({span.first % 7 for span in spans}) == 1:
         return [around(span.first, "week") for span in spans]
     return spans
