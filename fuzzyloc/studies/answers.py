@@ -15,11 +15,25 @@ from fuzzyloc.studies.data.loaded import Keyed
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.study import ANALYSES, Question, Variant
+from fuzzyloc.studies.study import ANALYSES, Question, Study, Variant
 
 
 def plan(variant: Variant) -> Plan:
     return _read(*_key(variant, "plan"))
+
+
+def baseline(study: Study) -> Variant | None:
+    """The scenario that the current one is set against, if it is another and has another plan."""
+    found, own = study.find(study.baseline), study.current.results.get("plan")
+    if found is None or found.results.get("plan") in (None, own):
+        return None
+    return found if plan(found).found else None
+
+
+def earlier(variant: Variant) -> Variant | None:
+    """The scenario as it was before its last solve."""
+    last = variant.earlier
+    return variant.replace(results={"plan": last}, earlier=None) if last else None
 
 
 def version(variant: Variant, question: Question = "plan") -> str:
@@ -54,6 +68,8 @@ def other_layout(variant: Variant, question: Question) -> bool:
 
 def check(variant: Variant, question: Question) -> None:
     """Raises a ValueError if a plan does not fit its instance."""
+    if question == "plan" and (before := earlier(variant)):
+        check(before, question)
     result = _read(*_key(variant, question))
     plans = [result] if question == "plan" else result.plans
     if question == "overload":
@@ -74,7 +90,7 @@ def _key(variant: Variant, question: Question) -> tuple[Question, Blob, Keyed]:
     return question, result.content, Keyed.of(solved)
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=24)
 def _read(question: Question, content: Blob, solved: Keyed) -> Any:
     data, settings = json.loads(content.data), solved.inputs.settings
     instance = snapshot.restore(data["instance"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import os
 import threading
@@ -11,11 +12,8 @@ from pathlib import Path
 
 import platformdirs
 
-from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies import example_studies
 from fuzzyloc.studies.saving import expiry
-from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Result, Study
-from fuzzyloc.studies.workers.jobs import Outcome
 from fuzzyloc.studies.workers.runner import Runner
 from fuzzyloc.studies.workspace import Workspace
 
@@ -32,18 +30,18 @@ class Host:
         self._workspaces: weakref.WeakValueDictionary[str, Workspace]
         self._workspaces = weakref.WeakValueDictionary()
         self._lock = threading.Lock()
-        self._opening = loaded.example_study(loaded.OPENING_EXAMPLE)
-        self._solving = self.runner.start(self._opening.current, "plan", {}, self._opened)
+        self.runner.warm()
         self.keep_days = expiry.keep_days()
         threading.Thread(target=self._sweep_hourly, daemon=True).start()
 
     def workspace(self, token: str) -> Workspace:
         """The folder is named by a digest: no token is a path, and no listing gives one away."""
         name = hashlib.sha256(token.encode()).hexdigest()[:32]
+        opening = functools.partial(example_studies.opened, example_studies.OPENING)
         with self._lock:
             workspace = self._workspaces.get(name)
             if workspace is None:
-                workspace = Workspace(self._folder / "workspaces" / name, self.runner, self._first)
+                workspace = Workspace(self._folder / "workspaces" / name, self.runner, opening)
                 self._workspaces[name] = workspace
                 expiry.renew(self._folder / "workspaces" / name)
         return workspace
@@ -58,13 +56,3 @@ class Host:
         while True:
             self.sweep()
             time.sleep(3600)
-
-    def _first(self) -> Study:
-        self._solving.wait(60)
-        return self._opening
-
-    def _opened(self, outcome: Outcome) -> None:
-        if isinstance(outcome, bytes):
-            variant = self._opening.current
-            result = Result(inputs=variant.inputs, content=Blob(outcome))
-            self._opening = self._opening.updated(variant.id, results={"plan": result})

@@ -6,7 +6,7 @@ import itertools
 import re
 import secrets
 from pathlib import PurePath
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -20,10 +20,9 @@ from pydantic import (
 
 from fuzzyloc.domain.settings import LABEL_OPTIONS, Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.columns.fields import FILE_TABLES, Kind
 from fuzzyloc.studies.saving.blob import Stored
 
-TableKind = Literal["customers", "sites", "costs"]
-TABLE_KINDS: tuple[TableKind, ...] = get_args(TableKind)
 # The plan, a trade-off over one of three things, or the stress test.
 Question = Literal["plan", "corners", "sites", "overload", "stress"]
 ANALYSES: tuple[Question, ...] = ("stress", "corners", "sites", "overload")
@@ -41,6 +40,12 @@ def _harmless(value: Any) -> Settings:
             f"--crs {settings.crs!r}: give a code such as EPSG:25830, or plane, or radians."
         )
     return settings
+
+
+def _files(tables: dict[Kind, Table]) -> dict[Kind, Table]:
+    if not tables.keys() <= set(FILE_TABLES):
+        raise ValueError("a table is of no kind that a file can be")
+    return tables
 
 
 def _mapping(value: Any) -> dict[str, Any]:
@@ -77,7 +82,7 @@ class Table(_Plain):
 class Inputs(_Plain):
     """All that a result depends on."""
 
-    tables: dict[TableKind, Table] = {}
+    tables: Annotated[dict[Kind, Table], AfterValidator(_files)] = {}
     settings: Annotated[Settings, PlainValidator(_harmless), PlainSerializer(Settings.given)] = (
         Settings()
     )
@@ -87,13 +92,13 @@ class Inputs(_Plain):
     def with_options(self, **options: Any) -> Inputs:
         return self.replace(settings=_harmless(self.settings.changed(**options)))
 
-    def with_table(self, kind: TableKind, table: Table | None) -> Inputs:
+    def with_table(self, kind: Kind, table: Table | None) -> Inputs:
         tables = {other: kept for other, kept in self.tables.items() if other != kind}
         return self.replace(tables=tables if table is None else {**tables, kind: table})
 
     def differences(self, other: Inputs) -> list[str]:
         """The tables and the options that differ. A label changes no result, so it is not one."""
-        tables = [kind for kind in TABLE_KINDS if self.tables.get(kind) != other.tables.get(kind)]
+        tables = [kind for kind in FILE_TABLES if self.tables.get(kind) != other.tables.get(kind)]
         mine, theirs = dict(self.settings), dict(other.settings)
         options = [name for name in mine if mine[name] != theirs[name]]
         roads = ["osrm"] if self.roads != other.roads else []
@@ -115,8 +120,16 @@ class Variant(_Plain):
     name: str = Field("Base case", min_length=1, max_length=LONGEST_NAME)
     inputs: Inputs = Inputs()
     results: dict[Question, Result] = {}
+    # The plan that the last solve replaced.
+    earlier: Result | None = None
     # Whether the comparison shows it, in the page and in the report.
     compared: bool = True
+
+    def with_result(self, question: Question, result: Result) -> Variant:
+        last, earlier = self.results.get("plan"), self.earlier
+        if question == "plan" and last and result.inputs.differences(last.inputs):
+            earlier = last
+        return self.replace(results={**self.results, question: result}, earlier=earlier)
 
     def stale(self, question: Question = "plan") -> list[str]:
         """What has changed since the question was answered."""
@@ -175,6 +188,10 @@ class Study(_Plain):
     def updated(self, identifier: str, **changes: Any) -> Study:
         scenarios = (v.replace(**changes) if v.id == identifier else v for v in self.scenarios)
         return self.replace(scenarios=tuple(scenarios))
+
+    def with_result(self, identifier: str, question: Question, result: Result) -> Study:
+        now = (v.with_result(question, result) if v.id == identifier else v for v in self.scenarios)
+        return self.replace(scenarios=tuple(now))
 
     def added(self, variant: Variant, position: int | None = None) -> Study:
         """With this scenario as the active one, under a name that no other has."""

@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies.data import loaded, uploaded
+from fuzzyloc.inputs.columns.fields import Kind
+from fuzzyloc.studies import example_studies
+from fuzzyloc.studies.data import uploaded
 from fuzzyloc.studies.saving import expiry
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.saving.storage import Folder
-from fuzzyloc.studies.study import Inputs, Question, Result, Study, Table, TableKind, Variant
+from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies.study import Inputs, Question, Result, Study, Table, Variant
 from fuzzyloc.studies.workers.jobs import Job, Outcome
 from fuzzyloc.studies.workers.runner import Runner
 
@@ -61,10 +64,10 @@ class Workspace:
     def set_options(self, identifier: str, **options: Any) -> None:
         self.revise(identifier, lambda inputs: inputs.with_options(**options))
 
-    def upload(self, identifier: str, kind: TableKind, table: Table) -> None:
+    def upload(self, identifier: str, kind: Kind, table: Table) -> None:
         """The user's customers start a new study: an example's sites and rate would not fit."""
         with self._lock:
-            if kind == "customers" and loaded.is_example(self.study):
+            if kind == "customers" and example_studies.is_example(self.study):
                 self.open(uploaded.fresh_study(self.study, table, self.runner.osrm is not None))
                 return
             self.revise(identifier, lambda inputs: uploaded.replaced(inputs, kind, table))
@@ -79,10 +82,24 @@ class Workspace:
         with self._lock:
             self._cancel(*(variant.id for variant in self.study.scenarios))
             # A glance at an example must not push the user's own work out of `previous`.
-            if self.previous in (None, study) or not loaded.holds_no_work(self.study):
+            if self.previous in (None, study) or not example_studies.holds_no_work(self.study):
                 self.previous = self.study
             self.failures, self.deleted = {}, ()
             self.update(lambda _: study)
+
+    def open_example(self, name: str) -> None:
+        self.open(example_studies.opened(name))
+        self.bring_up_to_date()
+
+    def measure_today(self) -> None:
+        self.update(what_if.with_today)
+        self.ask(self.study.baseline)
+
+    def bring_up_to_date(self) -> None:
+        """Solve each compared scenario that has no plan for its present inputs."""
+        for variant in self.study.chosen:
+            if not variant.answered():
+                self.ask(variant.id)
 
     def delete(self, identifier: str) -> None:
         with self._lock:
@@ -110,10 +127,9 @@ class Workspace:
                     return
                 if isinstance(outcome, str):
                     self.failures = {**self.failures, key: outcome}
-                elif outcome is not None and (now := self.study.find(identifier)):
+                elif outcome is not None:
                     result = Result(inputs=inputs, options=options, content=Blob(outcome))
-                    results = {**now.results, question: result}
-                    self.update(lambda study: study.updated(identifier, results=results))
+                    self.update(lambda study: study.with_result(identifier, question, result))
                 self.jobs = {other: kept for other, kept in self.jobs.items() if other != key}
 
         with self._lock:

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import streamlit as st
 
-from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies import example_studies
 from fuzzyloc.studies.workspace import Workspace
 from fuzzyloc.ui import cookie, server
+from fuzzyloc.ui.data import doubts
 from fuzzyloc.ui.data import screen as data
 from fuzzyloc.ui.screens import compare, result, risk, share
-from fuzzyloc.ui.sidebar import panel, scenario_list
-from fuzzyloc.ui.view import View, go, show_refusal
-from fuzzyloc.ui.widgets import form, running, text
+from fuzzyloc.ui.sidebar import form, panel, scenario_list
+from fuzzyloc.ui.view import View, drawing, go, show_refusal
+from fuzzyloc.ui.widgets import running, text
 from fuzzyloc.ui.widgets.button import button
 
 _SCREENS = {
@@ -27,12 +28,14 @@ _FILES = Path(__file__).with_name("assets")
 
 
 def show() -> None:
-    st.set_page_config("fuzzyloc", _FILES / "icon.svg", layout="wide", initial_sidebar_state=330)
+    st.set_page_config("fuzzyloc", _FILES / "icon.svg", layout="wide", initial_sidebar_state=290)
     st.html(_FILES / "style.css")
-    with st.container(key="loading"), st.spinner("Reading the data"):
-        view = View.of(_workspace())
+    view = View.of(_workspace())
+    if doubts.carry_on(view):
+        view = View.of(view.workspace)
     # After every callback, so that a value typed just before the press is part of the solve.
-    if st.session_state.pop("solve", False) and _solve(view):
+    # A press while the tables are being read holds until they are.
+    if not view.reading and st.session_state.pop("solve", False) and _solve(view):
         view = View.of(view.workspace)
 
     with st.container(key="top", horizontal=True, vertical_alignment="center", wrap=False):
@@ -47,8 +50,8 @@ def show() -> None:
         )
         st.space("stretch")
         with st.container(key="own-data", width="content"):
-            if loaded.is_example(view.study) and screen != "Data":
-                label = "This is an example. Use your own data"
+            if example_studies.is_example(view.study) and screen != "Data":
+                label = "Use your own data"
                 button(
                     label, icon=":material/upload:", type="tertiary", on_click=go, args=("Data",)
                 )
@@ -59,14 +62,15 @@ def show() -> None:
             icon=":material/play_arrow:",
             on_click=lambda: st.session_state.update(solve=True),
         )
-    with st.sidebar:
-        scenario_list.show(view)
-        panel.show(view)
-    with st.container(key="notices"):
-        running.show(view)
-        _notices(view)
-    with st.container(key=f"screen-{screen}"):
-        _SCREENS[screen or "Result"](view)
+    with drawing(screen or "Result"):
+        with st.sidebar:
+            scenario_list.show(view)
+            panel.show(view)
+        with st.container(key="notices", gap="xsmall"):
+            running.show(view)
+            _notices(view)
+        with st.container(key=f"screen-{screen}"):
+            _SCREENS[screen or "Result"](view)
 
 
 def _workspace() -> Workspace:
@@ -80,12 +84,15 @@ def _workspace() -> Workspace:
 
 
 def _solve(view: View) -> bool:
+    with_today = st.session_state.pop("with_today", False)
     if form.unsettled(view.variant.id):
         return False
     if view.instance is None:
         go("Data")
         return False
     view.workspace.ask(view.variant.id)
+    if with_today:
+        view.workspace.measure_today()
     if st.session_state.get("screen") != "Compare":
         go("Result")
     return True

@@ -4,7 +4,10 @@ West (x=0) needs 10 and East (x=100) needs 1. A site at each costs 50 and 500 to
 With the goal "total", opening A alone costs 50 + 100 = 150, and B alone 500 + 1,000.
 """
 
+import io
 import threading
+
+import pandas as pd
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.studies.saving.blob import Blob
@@ -13,10 +16,24 @@ from fuzzyloc.studies.workers.questions import Request
 
 CUSTOMERS = "id,name,x,y,demand,current_site\nW,Wëst,0,0,10,B\nE,East,100,0,1,B\n"
 SITES = "id,name,x,y,setup_cost\nA,Alpha,0,0,50\nB,Beta,100,0,500\n"
+BOOK = {
+    "Shops": {"id": ["A", "B"], "lat": [40.0, 41], "lon": [-3, -4]},
+    "Orders": {"customer": ["A", "B", "A"], "order": [1, 2, 3], "quantity": [1, 2, 4]},
+    "Depots": {"id": ["S"], "lat": [40], "lon": [-3], "capacity": [50]},
+    "Spare": {"id": ["T", "U"], "lat": [41, 42], "lon": [-3, -3]},
+}
 
 
 def table(name, text):
     return Table(name=name, content=Blob(text.encode() if isinstance(text, str) else text))
+
+
+def workbook(**sheets):
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, engine="xlsxwriter") as writer:
+        for name, columns in sheets.items():
+            pd.DataFrame(columns).to_excel(writer, sheet_name=name, index=False)
+    return buffer.getvalue()
 
 
 def line_study(**options):
@@ -34,4 +51,4 @@ def solved(study, question="plan", **options):
     variant = study.current
     answer = Request(variant, question, options, None)(lambda _: None, threading.Event())
     result = Result(inputs=variant.inputs, options=options, content=Blob(answer))
-    return study.updated(variant.id, results={**variant.results, question: result})
+    return study.with_result(variant.id, question, result)

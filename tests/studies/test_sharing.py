@@ -8,8 +8,7 @@ import zipfile
 import pytest
 
 from fuzzyloc.present.analysis import sections
-from fuzzyloc.studies import answers, sharing
-from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies import answers, example_studies, sharing
 from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.study import ANALYSES
 from tests.studies.made import CUSTOMERS, SITES, changed, line_study, solved, table
@@ -50,7 +49,7 @@ def test_the_comparison_starts_with_the_baseline_and_marks_what_is_stale():
 @pytest.mark.parametrize("question", ANALYSES)
 def test_an_analysis_is_saved_and_joins_the_report_until_the_plan_moves_on(question):
     options = {"samples": 20} if question == "stress" else {}
-    study = solved(changed(loaded.example_study("example-1"), solver="highs", max_sites=3))
+    study = solved(changed(example_studies.opened("example-1"), solver="highs", max_sites=3))
     study = storage.unpack("a", storage.pack(solved(study, question, **options)))
     title = html.escape(sections(answers.analysis(study.current, question))[0].title)
     assert title in sharing.export(study, ".html").decode()

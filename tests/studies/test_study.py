@@ -1,13 +1,18 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis.strategies import floats, integers, lists, sets
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies import answers
+from fuzzyloc.studies import answers, example_studies
 from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.scenarios.changes import describe
+from fuzzyloc.studies.scenarios.purposes import PURPOSES
 from fuzzyloc.studies.scenarios.relevance import relevant
+from fuzzyloc.studies.scenarios.triangles import retyped
 from tests.studies.made import SITES, changed, line_study, solved, table
 
 
@@ -96,13 +101,14 @@ def test_a_layout_from_a_trade_off_becomes_a_scenario():
 def test_a_saved_plan_has_the_figures_of_the_one_that_was_solved():
     from fuzzyloc.planning import solve
 
-    study = changed(loaded.example_study("example-1"), demand_change=-10, robust=True)
+    study = changed(example_studies.opened("example-1"), demand_change=-10, robust=True)
     inputs = study.current.inputs
     direct = solve(loaded.instance(inputs), inputs.settings)
     saved = answers.plan(solved(study).current)
     assert saved.open == direct.open
-    for name, values in vars(direct.figures).items():
-        np.testing.assert_allclose(getattr(saved.figures, name), values, atol=1e-6)
+    figures = [{**vars(plan.figures), **plan.figures.costs} for plan in (saved, direct)]
+    for name in figures[1].keys() - {"costs"}:
+        np.testing.assert_allclose(figures[0][name], figures[1][name], atol=1e-6)
 
 
 def offered(study):
@@ -110,8 +116,8 @@ def offered(study):
 
 
 def test_only_options_that_can_change_the_answer_are_offered():
-    crisp, fuzzy = offered(line_study()), offered(loaded.example_study("spain-depots"))
-    assert {"capacity", "demand_spread", "today"} <= crisp - fuzzy
+    crisp, fuzzy = offered(line_study()), offered(example_studies.opened("spain-depots"))
+    assert {"capacity", "demand_spread"} <= crisp - fuzzy
     assert {"order", "rank", "robust", "crisp"} <= fuzzy - crisp
     assert {"order", "rank"} <= offered(line_study(demand_spread=10))
     assert "setup_weight" not in offered(line_study(objective="radius"))
@@ -120,4 +126,71 @@ def test_only_options_that_can_change_the_answer_are_offered():
 def test_an_option_that_is_set_is_always_offered():
     assert "robust" in offered(line_study(robust=True))
     unread = relevant(line_study().current.inputs, None)
-    assert Settings.model_fields.keys() - unread == {"today"}
+    assert Settings.model_fields.keys() == unread
+
+
+@pytest.mark.parametrize(
+    ("old", "typed", "expected"),
+    [
+        (None, [(0, 4)], [4, 4, 4]),
+        ([1, 1, 1], [(1, 7)], [7, 7, 7]),
+        ([1, 1, 1], [(0, 2), (1, 3), (2, 5)], [2, 3, 5]),
+        ([1, 1, 1], [(0, 0.1), (1, 0.12)], [0.1, 0.12, 0.12]),
+        ([0.9, 1, 1.3], [(1, 1.2)], [0.9, 1.2, 1.3]),
+        ([0.9, 1, 1.3], [(1, 0.1)], [0.09, 0.1, 0.13]),
+        ([0.9, 1, 1.3], [(2, 0.95)], [0.9, 0.95, 0.95]),
+    ],
+)
+def test_a_triangle_makes_room_for_the_box_that_is_typed(old, typed, expected):
+    for step, (box, value) in enumerate(typed):
+        old = retyped(old, box, value, [earlier for earlier, _ in typed[:step]])
+    assert old == expected
+
+
+@settings(derandomize=True, max_examples=200, deadline=None)
+@given(lists(floats(0, 1e9), min_size=4, max_size=4), integers(0, 2), sets(integers(0, 2)))
+def test_any_box_of_any_triangle_can_be_typed(numbers, box, typed):
+    new = retyped(sorted(numbers[:3]), box, numbers[3], typed)
+    assert list(Settings(rate=new).rate)[box] == numbers[3]
+
+
+def test_an_assumption_goes_to_all_scenarios_and_their_own_choices_stay():
+    study = changed(line_study(max_sites=1).copied(""), rate=2, demand_change=5, max_sites=2)
+    assert what_if.unlike(study, study.current) == ["rate", "demand_change"]
+    first = what_if.applied_to_all(study, ["rate"], study.current).scenarios[0].inputs.settings
+    assert (first.rate.mode, first.demand_change, first.max_sites) == (2, 0, 1)
+
+
+def test_the_plan_before_a_change_is_kept_through_a_second_solve_and_a_save():
+    study = solved(solved(changed(solved(line_study()), exclude=["A"])))
+    variant = storage.unpack("s.fuzzyloc", storage.pack(study)).current
+    assert (answers.plan(answers.earlier(variant)).open, answers.plan(variant).open) == (
+        ["A"],
+        ["B"],
+    )
+
+
+@pytest.mark.parametrize("question", PURPOSES)
+def test_every_first_question_has_an_answer_as_it_is_first_put(question):
+    study = line_study(max_sites=1, max_distance=None)
+    inputs = study.current.inputs
+    options = PURPOSES[question].options(loaded.instance(inputs), Settings())
+    plan = answers.plan(solved(changed(study, **options)).current)
+    assert (plan.status, plan.goal) == ("optimal", PURPOSES[question].goal)
+
+
+@pytest.mark.parametrize("index", range(3))
+def test_the_opening_examples_saved_plans_are_those_that_a_solve_gives(index):
+    from fuzzyloc.planning import solve
+
+    variant = example_studies.opened(example_studies.OPENING).scenarios[index]
+    answers.check(variant, "plan")
+    saved, inputs = answers.plan(variant), variant.inputs
+    fresh = solve(loaded.instance(inputs), inputs.settings, solver="highs")
+    advice = "Run python -m scripts.solve_example."
+    assert (saved.open, saved.status, saved.notes) == (fresh.open, fresh.status, fresh.notes), (
+        advice
+    )
+    assert saved.instance.caveats == fresh.instance.caveats, advice
+    np.testing.assert_allclose(saved.values, fresh.values, rtol=1e-5, err_msg=advice)
+    np.testing.assert_allclose(saved.figures.total_cost, fresh.figures.total_cost, rtol=1e-3)

@@ -1,30 +1,25 @@
-import io
 import json
 
-import pandas as pd
 import pytest
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies.data import loaded, uploaded
-from fuzzyloc.studies.data.editing import edited
+from fuzzyloc.studies.data import loaded, new_site, surveys, uploaded
+from fuzzyloc.studies.data.editing import edited, with_field
+from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.study import Inputs
-from tests.studies.made import SITES, line_study, table
+from tests.studies.made import BOOK, SITES, line_study, table, workbook
 
 
 def customers(name, data, **options):
     return Inputs(tables={"customers": table(name, data)}, settings=Settings(**options))
 
 
-def workbook(**sheets):
-    buffer = io.BytesIO()
-    with pd.ExcelWriter(buffer, engine="xlsxwriter") as writer:
-        for name, columns in sheets.items():
-            pd.DataFrame(columns).to_excel(writer, sheet_name=name, index=False)
-    return buffer.getvalue()
+def cells_of(inputs, kind="customers"):
+    return surveys.survey(inputs).readings[kind].cells()
 
 
 def typed(inputs, row, header, text, kind="customers"):
-    cells = uploaded.reading(inputs, kind).cells()
+    cells = cells_of(inputs, kind)
     cells.loc[row, header] = text
     return edited(inputs, kind, cells)
 
@@ -36,12 +31,13 @@ def demands(inputs):
 def test_the_templates_load_together():
     given = {kind: table(f"{kind}.csv", text) for kind, text in uploaded.TEMPLATES.items()}
     instance = loaded.instance(Inputs(tables=given))
+    assert instance.sources.lanes[0].tolist() == [[345, 655]]
     assert instance.distances(1).tolist() == [[145, 465], [200, 690], [950, 470]]
 
 
 def test_a_bad_cell_can_be_mended_in_the_page():
     inputs = customers("c.csv", "id,lat,lon,demand\n007,40,-3,many\n008,41,-4,2\n")
-    assert "many" in loaded.outline(inputs)[1][0]
+    assert "many" in surveys.survey(inputs).problems[0]
     mended = typed(inputs, 0, "demand", "5")
     assert (loaded.instance(mended).customers.ids, demands(mended)) == (("007", "008"), [5, 2])
 
@@ -58,7 +54,7 @@ def test_editing_one_sheet_keeps_its_numbers_and_the_other_sheets():
         sites={"id": ["S"], "lat": [40], "lon": [-3]},
     )
     inputs = customers("book.xlsx", book, decimal=",")
-    assert list(uploaded.held(inputs)) == ["customers", "sites"]
+    assert list(uploaded.held(inputs, surveys.survey(inputs))) == ["customers", "sites"]
     inputs = typed(inputs, 1, "demand", "2.125")
     assert (loaded.instance(inputs).sites.ids, demands(inputs)) == (("S",), [1.234, 2.125])
 
@@ -76,7 +72,7 @@ def test_editing_a_map_layer_keeps_its_places():
 
 def test_rows_can_be_added_and_removed():
     inputs = line_study().current.inputs
-    cells = uploaded.reading(inputs, "customers").cells().drop(0)
+    cells = cells_of(inputs).drop(0)
     cells.loc[2] = ["N", None, "5", "5", "3", None]
     assert demands(edited(inputs, "customers", cells)) == [1, 3]
 
@@ -100,4 +96,73 @@ def test_one_scenarios_tables_can_be_given_to_all():
     study = line_study().copied("")
     dearer = table("s.csv", SITES.replace("500", "900"))
     study = study.updated(study.active, inputs=study.current.inputs.with_table("sites", dearer))
-    assert [v.inputs.tables["sites"] for v in uploaded.shared(study).scenarios] == [dearer] * 2
+    assert what_if.unlike(study, study.current) == ["tables"]
+    shared = what_if.applied_to_all(study, ["tables"], study.current)
+    assert [v.inputs.tables["sites"] for v in shared.scenarios] == [dearer] * 2
+
+
+def test_an_edit_keeps_a_workbooks_order_lines_and_the_sheets_that_are_not_read():
+    inputs = customers("book.xlsx", workbook(**BOOK), sheet=["customers=Shops", "sites=Depots"])
+    inputs = typed(typed(inputs, 0, "lat", "39.5"), 2, "quantity", "9", "demand")
+    assert (demands(inputs), len(cells_of(inputs, "demand"))) == ([10, 2], 3)
+    spare = uploaded.with_sheet(inputs, "Spare", None, "sites")
+    assert loaded.instance(spare).sites.ids == ("T", "U")
+    neither = uploaded.with_sheet(inputs, "Depots", "sites", None)
+    assert loaded.instance(neither).sites.points.tolist() == [[-3, 39.5], [-4, 41]]
+
+
+def test_a_field_that_the_table_lacks_is_added_as_a_column():
+    inputs = with_field(line_study().current.inputs, "sites", "closing_cost")
+    inputs = typed(inputs, 1, "closing_cost", "70", "sites")
+    assert loaded.instance(inputs).sites.closing_cost[1].tolist() == [0, 70]
+
+
+def test_tables_are_read_once_for_every_screen_rule_and_rate(monkeypatch):
+    passes, survey = [], surveys.preview.survey
+    monkeypatch.setattr(surveys.preview, "survey", lambda given: passes.append(1) or survey(given))
+    inputs = customers("once.csv", "id,lat,lon\nA,40,-3\nB,41,-4\n")
+    assert surveys.survey(inputs) is surveys.survey(inputs.with_options(max_sites=1))
+    assert tuple(surveys.instance_at_hand(inputs.with_options(rate=3), None).rate) == (3, 3, 3)
+    assert surveys.instance_at_hand(inputs.replace(roads=True), "http://localhost:1") is None
+    assert passes == [1]
+
+
+SHOPS = "id,lat,lon,demand\nA,40.1,-3.1,5\nB,43.2,-2.9,5\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "sites", "options"),
+    [
+        (
+            "s.csv",
+            "id,name,lat,lon,setup_cost,note\nM,Mad,40.4,-3.7,10,x\nB,Bil,43.3,-2.9,30,y",
+            {},
+        ),
+        ("s.csv", "id;lat;lon;setup_cost\nM;40,4;-3,7;10,0\nB;43,3;-2,9;30,0", {}),
+        ("s.csv", 'name,location,setup_cost\nM,"40.4, -3.7",10\nB,"43.3, -2.9",30', {}),
+        ("s.csv", "lat,lon,setup_cost\n40.4,-3.7,10\n43.3,-2.9,30\n", {"setup_cost_spread": 10}),
+        ("s.csv", "id,lat,lon,setup_cost\nM,40.4,-3.7,10\nB,43.3,-2.9,30\nTotal,,,40", {}),
+        ("s.csv", "id,lat,lon,setup_cost,status\nM,40,-3,30,\nB,43.3,-2.9,1,existing", {}),
+        ("s.csv", "id,lat,lon,size,capacity,setup_cost\nB,43,-3,S,5,20\nB,43,-3,L,9,30", {}),
+        ("s.xlsx", workbook(S={"id": ["B"], "lat": [43.3], "lon": [-3], "setup_cost": [30]}), {}),
+        ("", None, {"setup_cost": 30, "candidates": 1}),
+    ],
+    ids=["plain", "commas", "one cell", "no ids", "footer", "existing", "sizes", "sheet", "none"],
+)
+def test_a_click_adds_a_candidate_that_is_like_its_nearest(name, sites, options):
+    inputs = customers("c.csv", SHOPS, **options)
+    inputs = inputs.with_table("sites", sites and table(name, sites))
+    before = loaded.instance(inputs).sites
+    for x, y in ((-2.5, 42.9), (-2.25, 42.5)):
+        inputs, _ = new_site.added(inputs, x, y)
+    after = loaded.instance(inputs).sites
+    assert after.ids[:-2] == before.ids
+    assert after.points[-2:].tolist() == [[-2.5, 42.9], [-2.25, 42.5]]
+    assert (after.setup_cost[1, -1], after.status[-1]) == (30, "candidate")
+    assert len(after.facilities) == (6 if before.sizes else len(after))
+
+
+def test_a_candidate_is_added_in_the_tables_own_coordinate_system():
+    inputs = customers("c.csv", "id,x,y\nA,440000,4474000\nB,500000,4700000\n", crs="EPSG:25830")
+    inputs, _ = new_site.added(inputs, -3, 42)
+    assert loaded.instance(inputs).sites.points[-1].tolist() == pytest.approx([-3, 42])

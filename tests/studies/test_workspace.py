@@ -4,8 +4,7 @@ import time
 
 import pytest
 
-from fuzzyloc.studies import answers
-from fuzzyloc.studies.data import loaded
+from fuzzyloc.studies import answers, example_studies
 from fuzzyloc.studies.host import Host
 from fuzzyloc.studies.workspace import Workspace
 from tests.studies.made import CUSTOMERS, SITES, line_study, solved, table
@@ -69,8 +68,8 @@ def test_undo_brings_a_scenario_back_and_keeps_later_changes(start):
 def test_looking_at_examples_never_loses_the_users_study(start):
     workspace = start()
     mine = workspace.study
-    workspace.open(loaded.example_study("example-1"))
-    workspace.open(loaded.example_study("spain-depots"))
+    workspace.open(example_studies.opened("example-1"))
+    workspace.open(example_studies.opened("spain-depots"))
     restarted = start()
     restarted.open(restarted.previous)
     assert restarted.study == mine
@@ -78,7 +77,7 @@ def test_looking_at_examples_never_loses_the_users_study(start):
 
 @pytest.mark.parametrize("order", [("customers", "sites"), ("sites", "customers")])
 def test_uploads_never_mix_with_an_examples_tables_or_options(start, order):
-    workspace = start(lambda: loaded.example_study("example-1"))
+    workspace = start(lambda: example_studies.opened("example-1"))
     mine = {"customers": table("shops.csv", CUSTOMERS), "sites": table("s.csv", SITES)}
     for kind in order:
         workspace.upload(workspace.study.active, kind, mine[kind])
@@ -125,7 +124,7 @@ def test_each_token_has_its_own_workspace_that_opens_on_a_solved_example(tmp_pat
     host = Host(tmp_path)
     try:
         mine, theirs = host.workspace("../mine"), host.workspace("theirs")
-        assert theirs.study.current.answered()
+        assert [variant.answered() for variant in theirs.study.scenarios] == [True] * 3
         mine.set_options(mine.study.active, max_sites=6)
         assert host.workspace("../mine") is mine
         assert theirs.study.current.inputs.settings.max_sites is None

@@ -12,7 +12,7 @@ CATCH_TICKS = """() => {
     const original = setInterval
     window.ticks = []
     window.setInterval = (tick, wait) => {
-        if (wait === 500) ticks.push(tick)
+        if (wait === 250) ticks.push(tick)
         return original(tick, wait)
     }
 }"""
@@ -73,7 +73,7 @@ class Planner:
         self.page.evaluate(CATCH_TICKS)
 
     def field(self, label):
-        return self.page.locator(f'input[aria-label="{label}"]')
+        return self.page.locator(f'input[aria-label="{label}"]').first
 
     def type(self, label, text):
         def typed():
@@ -83,6 +83,34 @@ class Planner:
             return self.field(label).input_value() == text
 
         self.persists(typed)
+
+    def unfold(self, title):
+        """A group of the side bar, whose boxes come from the server."""
+        group = self.page.locator("details", has=self.page.locator("summary", has_text=title))
+
+        def unfolded():
+            if group.get_attribute("open") is None:
+                group.locator("summary").click(timeout=BRIEFLY)
+            group.locator("input").first.wait_for(state="attached", timeout=BRIEFLY)
+            return True
+
+        self.persists(unfolded)
+
+    def add_rule(self, title):
+        def added():
+            if not self.button(f"Remove the rule: {title}").count():
+                if not self.page.get_by_role("menuitem").count():
+                    self.press("Add a rule")
+                self.page.get_by_role("menuitem", name=title).click(timeout=BRIEFLY)
+            self.button(f"Remove the rule: {title}").wait_for(timeout=BRIEFLY)
+            return True
+
+        self.persists(added)
+
+    def open_example(self, title):
+        self.go("Data")
+        self.press("Open")
+        self.press(title)
 
     def choose(self, label, option):
         """By keyboard: a list that is open closes if its panel scrolls or slides."""
@@ -153,6 +181,16 @@ class Planner:
                 return expected.items() <= drawn.items() and drawn
 
         return until(matching)
+
+    def click_ground(self, lon, lat):
+        def clicked():
+            body = self.map()
+            where = "(_, at) => ({...fuzzyloc.map.latLngToContainerPoint(at)})"
+            body.click(position=body.evaluate(where, [lat, lon]), timeout=BRIEFLY)
+            body.get_by_role("button", name="Add a candidate site here").click(timeout=BRIEFLY)
+            return True
+
+        self.persists(clicked)
 
     def click_site(self, site, choice):
         def clicked():

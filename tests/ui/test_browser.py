@@ -12,13 +12,15 @@ from tests.ui.planner import BRIEFLY
 from tests.ui.served import PATIENCE, ROOT, Server, until
 
 pytestmark = pytest.mark.browser
-EXAMPLE = r"Open \d+ of 10 sites"
+EXAMPLE = "Open .*Bordeaux.*; close .*Reims"
+CHANGE = "Change in demand (%)"
 
 
 def upload_instance(user, folder):
     user.go("Data")
     for kind in ("customers", "sites"):
         user.upload_table(kind, f"my-{kind}.csv", (folder / f"{kind}.csv").read_bytes())
+    user.unfold("Costs and distances")
     user.type("Low", "0.9")
     user.type("High", "1.3")
 
@@ -26,7 +28,7 @@ def upload_instance(user, folder):
 def start_long_solve(user):
     """The model in one piece takes minutes at this size."""
     upload_instance(user, ROOT / "benchmarks" / "instances" / "de-100x30")
-    user.page.get_by_text("Advanced").click()
+    user.unfold("Advanced")
     user.choose("Method", "Direct")
     user.press("Solve")
     user.sees(re.compile(r"best so far [\d,.]+"))
@@ -46,9 +48,11 @@ def listening(server):
 
 
 def test_the_page_opens_on_a_solved_example_for_this_computer_only(server, visit):
-    user = visit(server)
+    user = visit(server, width=1024, height=768)
     user.headline(EXAMPLE)
-    assert user.drawn()["customers"] == 25
+    assert user.drawn()["customers"] == 100
+    user.sees("It saves 1.75 million EUR a year (11%)")  # 15,683,195 - 13,928,750, by another MILP
+    assert user.page.locator("iframe").bounding_box()["y"] < 768 / 3
     assert listening(server) == {"127.0.0.1"}
 
 
@@ -69,12 +73,14 @@ def test_two_browsers_never_see_each_others_work(server, visit):
     one, two = visit(server), visit(server)
     one.go("Data")
     one.upload_table("customers", "secret.csv", b"name,lat,lon\nA,40,-3\nB,41,-4\n")
-    two.type("Change in demand (%)", "7")
+    two.unfold("Demand and uncertainty")
+    two.type(CHANGE, "7")
     two.sees("Change in demand: +7%")
     for user in (one, two):
         user.page.reload()
     one.headline("secret")
-    expect(one.field("Change in demand (%)")).to_have_value("0", timeout=PATIENCE * 1000)
+    one.unfold("Demand and uncertainty")
+    expect(one.field(CHANGE)).to_have_value("0", timeout=PATIENCE * 1000)
     two.headline(EXAMPLE)
     two.go("Data")
     assert "secret" not in two.page.inner_text("body")
@@ -82,15 +88,18 @@ def test_two_browsers_never_see_each_others_work(server, visit):
 
 def test_a_box_that_is_slow_to_load_keeps_its_setting(server, visit):
     user = visit(server)
-    user.type("Change in demand (%)", "7")
+    user.unfold("Demand and uncertainty")
+    user.type(CHANGE, "7")
     user.sees("Change in demand: +7%")
     held = []
     user.page.route("**/NumberInput.*.js", lambda route: held.append(route))
     user.page.reload()
+    user.page.get_by_text("Demand and uncertainty").click()
+    until(lambda: user.page.title() and held)
     user.go("Share")
     (script,) = held
     script.continue_()
-    expect(user.field("Change in demand (%)")).to_have_value("7", timeout=4 * BRIEFLY)
+    expect(user.field(CHANGE)).to_have_value("7", timeout=4 * BRIEFLY)
     user.go("Result")
     user.sees("Change in demand: +7%")
 
@@ -123,18 +132,30 @@ def test_a_press_that_reaches_the_server_twice_counts_once(server, visit):
 def test_a_change_keeps_the_map_where_the_user_has_moved_it(server, visit):
     user = visit(server)
     user.map().evaluate("() => { fuzzyloc.map.setZoom(9, {animate: false}) }")
-    user.type("Change in demand (%)", "5")
+    user.unfold("Demand and uncertainty")
+    user.type(CHANGE, "5")
     user.sees("This result is stale")
     user.press("Undo the changes")
     user.sees_no("This result is stale")
     assert user.map().evaluate("() => fuzzyloc.map.getZoom()") == 9
 
 
+def test_a_click_on_the_map_adds_a_candidate_and_keep_open_outlasts_it(server, visit):
+    user = visit(server)
+    user.add_rule("Keep open")
+    user.page.get_by_role("combobox", name="Keep open").fill("Dijon")
+    user.page.get_by_role("option", name="Dijon").click()
+    user.sees("This result is stale. Keep open: Dijon")
+    user.page.keyboard.press("Escape")
+    user.click_ground(1.26, 45.83)
+    user.sees("Added Limoges (new)")
+    user.sees("Table of sites: changed; Keep open: Dijon")
+    user.drawn(sites=21)
+
+
 def test_a_trade_off_is_one_click_away_and_a_picked_point_shows_its_map(server, visit):
     user = visit(server)
-    user.go("Data")
-    user.press("Open an example")
-    user.press("Example 1 of the paper")
+    user.open_example("Example 1 of the paper")
     user.headline("Open 3 of 6 sites")
     user.go("Risk")
     user.page.locator(".st-key-run-corners button").click()
@@ -159,6 +180,7 @@ def test_road_distances_and_an_edited_cell_reach_the_plan(visit, tmp_path):
         user.upload_table("customers", "shops.csv", b"id,lat,lon,demand\nA,45,2,5\n")
         user.upload_table("sites", "depots.csv", b"id,lat,lon\nD,45,3\n")
         user.type_in_first_row("7")
+        user.unfold("Costs and distances")
         user.switch_on("Road distances")
         user.press("Solve")
         user.sees("The whole network costs 2,114")  # 7 units over the mock's 302 km

@@ -4,7 +4,7 @@ import pytest
 
 from tests.ui.served import Server
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 # Madrid's 1,000 units make its depot the one to open. Without it, Toledo is nearer than Bilbao.
 CUSTOMERS = """Tienda;Latitud (decimal);Longitud (decimal);Palés/sem;Empleados
@@ -29,7 +29,8 @@ def test_a_study_from_upload_to_report_survives_a_reload_and_a_restart(visit, op
         user.choose("Demand", "Palés/sem")
         user.sees("Ready to solve: 3 customers and 3 possible sites")
         assert user.drawn("Preview")["customers"] == 3
-        user.press("Solve")
+        user.page.get_by_text("Which network costs least?").click()
+        user.press("Find out")
         user.headline("Open 1 of 3 sites: Madrid")
 
         user.press("Copy")
@@ -37,14 +38,14 @@ def test_a_study_from_upload_to_report_survives_a_reload_and_a_restart(visit, op
         user.click_site("M", "Keep closed")
         user.sees("This result is stale. Keep closed: Madrid")
         user.press("Solve")
-        assert user.headline("Toledo") == f"Open 1 of 3 sites: {TOLEDO}."
+        assert user.headline("Toledo") == f"Open {TOLEDO}; close Madrid."
 
         user.go("Compare")
-        user.sees(f"It opens {TOLEDO}; it closes Madrid")
+        user.headline("close Madrid")
         assert user.drawn("Map of the changes")["customers"] == 3
 
         user.page.reload()
-        user.headline("Scenario 2 against Base case")
+        user.sees("Scenario 2 against Base case")
         user.go("Share")
         saved = user.download("Save the study")
 
@@ -63,12 +64,12 @@ def test_a_study_from_upload_to_report_survives_a_reload_and_a_restart(visit, op
         colleague.upload("study", "tiendas.fuzzyloc", saved)
         colleague.headline("Toledo")
         colleague.go("Share")
-        report = colleague.download("Download the report").decode()
+        report = colleague.download("Web page").decode()
         colleague.page.close()  # or it would log its attempts to reach the stopped server
     assert "Traceback" not in server.log, server.log
 
     page = open_page(html=report)
-    assert "It opens " + TOLEDO in page.inner_text("body")
+    assert f"Open {TOLEDO}; close Madrid" in page.inner_text("body")
     drawn = [frame for frame in page.frames if frame.locator(".fl-map").count()]
     drawn[0].locator(".fl-map[data-drawn]").first.wait_for()
     assert drawn[0].evaluate("fuzzyloc.drawn.customers") == 3

@@ -1,22 +1,33 @@
 """The page's script with no browser: quick, and blind to the map."""
 
+import re
+import threading
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies import answers
-from fuzzyloc.studies.data import loaded
-from fuzzyloc.studies.data.uploaded import READING_OPTIONS
+from fuzzyloc.studies import answers, example_studies
+from fuzzyloc.studies.data import loaded, surveys
+from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.workspace import Workspace
+from fuzzyloc.ui import view
+from fuzzyloc.ui.sidebar import rule_list
 from fuzzyloc.ui.widgets import text
-from tests.studies.made import changed, line_study, solved, table
+from tests.studies.made import BOOK, SITES, changed, line_study, solved, table, workbook
 from tests.ui.served import PATIENCE, ROOT
 
 SCREENS = ("Data", "Result", "Risk", "Compare", "Share")
 
 
+GROUPS = ("Costs and distances", "Demand and uncertainty", "Advanced")
+UNFOLDED = dict.fromkeys((*(f"group-{title}" for title in GROUPS), "reading-options"), True)
+
+
 @pytest.fixture
-def page(tmp_path, runner):
+def page(tmp_path, runner, monkeypatch):
+    monkeypatch.setattr(view, "PATIENCE", PATIENCE)  # no timer runs here to end a reading
+
     def page(study, screen="Result"):
         app = AppTest.from_file(ROOT / "app.py", default_timeout=PATIENCE)
         app.workspace = Workspace(tmp_path / "work", runner, lambda: study)
@@ -29,6 +40,8 @@ def page(tmp_path, runner):
 
 
 def run(app):
+    for key, value in UNFOLDED.items():
+        app.session_state[key] = value
     app.run()
     assert not app.exception
     return app
@@ -47,6 +60,25 @@ def errors(app):
     return shown(" ".join(error.value for error in app.error))
 
 
+def said(app):
+    parts = [element.proto.body for element in app.get("html")]
+    return shown(" ".join([*parts, *(each.value for each in (*app.markdown, *app.success))]))
+
+
+def add_rule(app, title):
+    app.menu_button("add-rule").click(title)
+    return run(app)
+
+
+def key(app, name):
+    return f"{name}-{app.workspace.study.active}"
+
+
+def upload(app, kind, name, content):
+    app.workspace.upload(app.workspace.study.active, kind, table(name, content))
+    return run(app)
+
+
 def settings(app):
     return app.workspace.study.current.inputs.settings
 
@@ -58,12 +90,45 @@ def finish(app):
 
 def test_every_option_of_the_settings_has_a_control(page):
     study = line_study(rate="1,2,3", capacity="90,99,99", capacity_spread=1, setup_cost_spread=1)
-    study = changed(study, setup_cost=1, candidates=1, distance_unit="mi", sheet="none")
-    app = page(study, "Data")
+    study = changed(study, setup_cost=1, candidates=1, distance_unit="mi", inbound_rate=1)
+    app = page(changed(study, costs_per="unit", costs_rows="sites", group_limit="g=1,"), "Data")
+    switches = ("single_source", "anywhere")
+    for title in app.menu_button("add-rule").options:
+        add_rule(app, title)
+    assert all(getattr(settings(app), name) for name in switches)
     kinds = (app.selectbox, app.multiselect, app.number_input, app.text_input, app.toggle)
     offered = {each.key.split("-")[0] for kind in kinds for each in kind}
-    assert set(READING_OPTIONS) <= offered
-    assert Settings.model_fields.keys() - offered == {"osrm"}
+    # These have tests of their own: they appear with a road server, a workbook, and so on.
+    elsewhere = {"osrm", "sheet", "place", "today", *switches}
+    assert Settings.model_fields.keys() - offered == elsewhere
+
+
+def test_the_side_bar_shows_only_the_rules_in_force_and_they_come_and_go(page):
+    app = page(line_study(budget=600))
+    rules = {name for names in rule_list.STATED.values() for name in names}
+    assert {box.key.split("-")[0] for box in app.number_input} & rules == {"budget"}
+    add_rule(app, "Service level").number_input(key(app, "service-0-1")).set_value(20)
+    add_rule(run(app), "Service level").number_input(key(app, "service-1-0")).set_value(99.5)
+    run(app).selectbox(key(app, "service-1-2")).select("min")
+    run(app).number_input(key(app, "service-1-1")).set_value(120)
+    assert settings(run(app)).service == ("90@20", "99.5@120min")
+    assert "needs drive times" in shown(app.sidebar.warning[0].value)
+    app.number_input(key(app, "speed")).set_value(60)
+    assert not run(app).sidebar.warning
+    widget(app, "Remove the rule: Service level").click()
+    assert (settings(run(app)).service, settings(app).budget) == ((), 600)
+
+
+def test_keep_open_outlasts_a_site_table_that_is_broken_for_a_while(page):
+    app = page(line_study(require=["A"]), "Data")
+    app.workspace.upload(app.workspace.study.active, "sites", table("s.csv", SITES + "C,G,,,\n"))
+    app.session_state["reading-options"] = False
+    assert "row 4" in errors(app.run())
+    assert not app.session_state["reading-options"]
+    app.sidebar.multiselect[0].select("Beta")
+    upload(run(app), "sites", "s.csv", SITES + "C,Gamma,5,5,1\n")
+    assert settings(app).require == ("A", "B")
+    assert app.sidebar.multiselect[0].value == ["Alpha", "Beta"]
 
 
 @pytest.mark.parametrize("screen", SCREENS)
@@ -81,30 +146,109 @@ def test_every_screen_stands_with_no_data_bad_data_or_no_plan(page, screen):
     run(app)
 
 
-def test_a_rate_can_be_typed_in_any_order_and_is_not_solved_until_it_fits(page):
+def test_one_box_of_a_triangle_moves_the_others_and_is_never_an_error(page):
     app = page(line_study())
-    low, mode, high = (f"rate-{part}-{app.workspace.study.active}" for part in range(3))
-    app.number_input(low).set_value(2)
+    for box, value, expected in ((0, 2, (2, 2, 2)), (1, 3, (2, 3, 3)), (2, 5, (2, 3, 5))):
+        app.number_input(key(app, f"rate-{box}")).set_value(value)
+        assert (errors(run(app)), tuple(settings(app).rate)) == ("", expected)
+
+
+def test_rules_that_contradict_each_other_are_not_solved_until_they_agree(page):
+    app = page(line_study(max_sites=1, min_sites=1))
+    widget(app, "Fewest sites").set_value(2)
     widget(app, "Solve").click()
-    assert "“Transport rate”" in errors(run(app))
+    assert "“Fewest sites” 2 is above “Most sites” 1" in errors(run(app))
     assert not app.workspace.jobs
-    app.number_input(high).set_value(5)
-    run(app).number_input(mode).set_value(3)
-    assert not errors(run(app))
-    assert tuple(settings(app).rate) == (2, 3, 5)
+    widget(app, "Most sites").set_value(2)
+    assert (errors(run(app)), settings(app).min_sites) == ("", 2)
 
 
 def test_a_goal_that_needs_a_distance_asks_for_it(page):
     app = page(line_study())
-    app.selectbox(f"objective-{app.workspace.study.active}").select_index(3)
-    assert "needs “Greatest distance”" in errors(run(app))
-    widget(app, "Greatest distance").set_value(10)
+    widget(app, "Goal").select("Everyone within reach")
+    widget(run(app), "Greatest distance").set_value(10)
     widget(run(app), "Solve").click()
     assert answers.plan(finish(run(app)).workspace.study.current).open == ["A", "B"]
 
 
+def test_after_a_first_upload_a_plain_question_leads_to_a_decision_against_today(page):
+    app = page(line_study(objective="center"), "Data")
+    app.radio[0].set_value("Which network costs least?")
+    widget(run(app), "Find out").click()
+    assert "Open Alpha; close Beta." in said(finish(run(app)))
+    assert "saves 1,350 (90%)" in said(app)
+    assert not app.radio
+
+
+def test_unlike_data_stand_beside_the_saving_until_one_click_aligns_them(page):
+    study = what_if.with_today(line_study())
+    study = solved(study.replace(active=study.baseline)).replace(active=study.active)
+    app = page(solved(changed(study, rate=2)))
+    assert "Not like for like. Transport rate: 1 → 2" in said(app)
+    widget(app, "Apply “Transport rate” to all scenarios and solve again").click()
+    assert "saves 2,250 (90%)" in said(finish(run(app)))
+    assert "like for like" not in said(app)
+
+
+def test_a_solve_says_what_changed_since_the_last(page):
+    app = page(solved(changed(solved(line_study()), exclude=["A"])))
+    assert "(Keep closed: Alpha). It opens Beta; it closes Alpha" in said(app)
+    assert "1,350 (900%) more than the last plan" in said(app)
+    widget(app, "Dismiss").click()
+    assert "Since the last solve" not in said(run(app))
+
+
+def test_the_page_goes_on_while_a_table_is_read_and_a_solve_waits_for_it(page, monkeypatch):
+    app, gate, survey = page(line_study()), threading.Event(), surveys.preview.survey
+    monkeypatch.setattr(view, "PATIENCE", 0)
+    monkeypatch.setattr(surveys.preview, "survey", lambda given: gate.wait() and survey(given))
+    assert "Reading** c.csv and slow.csv" in said(upload(app, "sites", "slow.csv", SITES))
+    widget(app, "Solve").click()
+    assert not run(app).workspace.jobs
+    gate.set()
+    surveys.survey(app.workspace.study.current.inputs)
+    assert finish(run(app)).workspace.study.current.answered()
+
+
+def test_each_sheet_of_a_workbook_has_its_choice(page):
+    app = page(line_study(), "Data")
+    app.workspace.start_anew()
+    upload(app, "customers", "book.xlsx", workbook(**BOOK))
+    app.selectbox("sheet-book.xlsx-Shops").select("Customers")
+    run(app).selectbox("sheet-book.xlsx-Depots").select("Sites")
+    assert "2 customers and 1 possible site" in said(run(app))
+    app.selectbox("sheet-book.xlsx-Spare").select("Sites")
+    assert "2 customers and 2 possible sites" in said(run(app))
+    assert app.selectbox("sheet-book.xlsx-Depots").value == "Not read"
+
+
+def test_an_unclear_place_waits_in_a_picker_and_holds_up_no_other(page):
+    app = page(line_study(), "Data")
+    app.workspace.start_anew()
+    towns = "town,country,demand\nChicago,US,6\nSpringfield,US,1\nDenver,US,3\n"
+    assert "2 customers and" in said(upload(app, "customers", "towns.csv", towns))
+    assert "10%" in said(app)
+    (picker,) = (box for box in app.selectbox if box.key.startswith("place-"))
+    picker.select(next(o for o in picker.options if re.search("Illinois.* people", o)))
+    assert "3 customers and" in said(run(app))
+    assert list(settings(app).given()) == ["place"]
+    lon, lat = loaded.instance(app.workspace.study.current.inputs).customers.points[1]
+    assert (lat, lon) == pytest.approx((39.8, -89.65), abs=0.1)
+
+
+def test_dates_that_could_be_either_are_asked_about_and_then_charted(page):
+    app = page(line_study(period="month"), "Data")
+    lines = "".join(f"A,0,0,0{d}/0{m}/2025,{m}\n" for m in (1, 2, 3, 4) for d in (1, 9))
+    upload(app, "customers", "orders.csv", "customer,x,y,order_date,quantity\n" + lines)
+    widget(app, "Day first").click()
+    assert "Demand per month" in said(run(app))
+    (chart,) = (each.proto.spec for each in app.get("vega_lite_chart"))
+    # April is covered only to the 9th, so the cases come from 2, 4 and 6.
+    assert all(label in chart for label in ("Low 2", "Most likely 4", "High 6"))
+
+
 def test_an_attitude_to_risk_takes_the_place_of_the_priority(page):
-    app = page(loaded.example_study("example-1"))
+    app = page(example_studies.opened("example-1"))
     widget(app, "Priority").select("Low, then high, then most likely")
     assert settings(run(app)).order == ("low", "high", "mode")
     widget(app, "Attitude to risk").select("Cautious")
@@ -124,14 +268,18 @@ def test_a_scenario_is_copied_renamed_deleted_and_brought_back(page):
 
 def test_todays_network_is_one_click_from_being_the_baseline(page):
     app = page(solved(line_study()), "Compare")
-    widget(app, "Take today's network as the baseline").click()
-    html = " ".join(element.proto.body for element in finish(run(app)).get("html"))
-    assert "Base case against Today" in html
-    assert "It opens Alpha; it closes Beta" in html
+    widget(app, "Compare with today's network").click()
+    assert "Base case against Today" in said(finish(run(app)))
+    assert "Open Alpha; close Beta." in said(app)
 
 
 def test_a_message_names_the_pages_controls_and_not_flags():
     flags = 'Give --column "customers.lat=Y (deg)" --column customers.lon=X, or --decimal.'
     assert shown(text.message(flags)) == (
         "Give Y (deg) under “Latitude” and X under “Longitude”, or “Decimal mark”."
+    )
+    flags = 'Use --objective total or center, --sheet "sites=My depots" or --sources FILE.'
+    assert text.worded(flags) == (
+        "Use the goal “Lowest total cost” or “Protect the worst-off customer”, "
+        "“Sites” for the sheet My depots or a table of “Sources”."
     )

@@ -3,65 +3,116 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import io
 import math
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import Any
 
 import pandas as pd
 import xlsxwriter
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Cell, Grid, as_text
-from fuzzyloc.studies.data import uploaded
+from fuzzyloc.inputs.columns.fields import Kind
+from fuzzyloc.inputs.files.book import open_book
+from fuzzyloc.inputs.files.limits import MAX_ROWS
+from fuzzyloc.inputs.preview import Survey
+from fuzzyloc.inputs.sheets.wishes import with_sheet
+from fuzzyloc.studies.data import loaded, surveys, uploaded
 from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, TableKind
+from fuzzyloc.studies.study import Inputs, Table
+
+# Each column's cells, the header first.
+Columns = list[list[Cell]]
 
 
-def edited(inputs: Inputs, kind: TableKind, cells: pd.DataFrame) -> Inputs:
+def edited(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
     """`cells` is `Reading.cells()`, with cells changed and rows added or removed."""
-    before = uploaded.reading(inputs, kind)
-    after = uploaded.reading(_written(inputs, kind, before.cells()), kind)
-    if not before.problems and before.to_dict()["rows"] != after.to_dict()["rows"]:
-        raise InputError(
-            f"{uploaded.held(inputs)[kind].name} would read differently once saved from this page. "
-            "Change it in its own program, and upload it again."
-        )
+    before = surveys.survey(inputs)
+    table = uploaded.held(inputs, before)[kind]
+    if not table.edited and not before.readings[kind].problems:
+        after = surveys.survey(_written(inputs, kind, before.readings[kind].cells()))
+        if _understood(before) != _understood(after):
+            raise InputError(
+                f"{table.name} would read differently once saved from this page. "
+                "Change it in its own program, and upload it again."
+            )
     return _written(inputs, kind, cells.fillna(""))
 
 
+def with_field(inputs: Inputs, kind: Kind, field: str) -> Inputs:
+    """With an empty column for it, to be filled in."""
+    cells = surveys.survey(inputs).readings[kind].cells().assign(**{field: ""})
+    return uploaded.with_column(edited(inputs, kind, cells), kind, field, field)
+
+
 def carried_over(source: Inputs, inputs: Inputs) -> Inputs:
-    """With the tables of `source`, and the sheet that goes with them."""
+    """With the tables of `source`, and the sheets that go with them."""
     return inputs.replace(tables=source.tables).with_options(sheet=source.settings.sheet)
 
 
-def _written(inputs: Inputs, kind: TableKind, cells: pd.DataFrame) -> Inputs:
-    held, reading = uploaded.held(inputs), uploaded.reading(inputs, kind)
+def _understood(survey: Survey) -> tuple[Any, ...]:
+    rows = {kind: reading.to_dict()["rows"] for kind, reading in survey.readings.items()}
+    return rows, survey.instance and survey.instance.lanes.tobytes()
+
+
+def _written(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
+    survey = surveys.survey(inputs)
+    held, reading = uploaded.held(inputs, survey), survey.readings[kind]
     if (grid := reading.grid) is None:
         raise InputError(*reading.problems)
-    if any(isinstance(cell, float) for column in grid.columns.values() for cell in column):
-        suffix, data = ".xlsx", _workbook(grid, cells, kind)
+    old, settings = held[kind], inputs.settings
+    if reading.sheets or any(isinstance(c, float) for cs in grid.columns.values() for c in cs):
+        sheets = dict(_sheets(old, inputs, but=reading.sheet)) if reading.sheets else {}
+        sheets[reading.sheet] = list(_typed_columns(grid, cells))
+        names = _sheet_names(list(sheets))
+        suffix, data = ".xlsx", _workbook({names[sheet]: sheets[sheet] for sheet in sheets})
+        for other, table in held.items():
+            sheet = survey.readings[other].sheet if other in survey.readings else ""
+            if sheet and table == old and names[sheet] != sheet:
+                settings = with_sheet(settings, other, names[sheet])
     else:
         # The separator tells the reader whether 1.234 may be a thousand.
         text = cells.to_csv(index=False, sep="," if grid.decimal_point else ";")
         suffix, data = ".csv", text.encode("utf-8-sig")
-    stem = kind if len(reading.sheets) > 1 else held[kind].stem
-    table = held[kind].replace(name=stem + suffix, content=Blob(data), edited=True)
-    # The other sheets of a workbook stay in the study, now as tables of their own.
-    inputs = inputs.replace(tables={**held, kind: table})
-    return inputs.with_options(sheet=None) if inputs.settings.sheet == reading.sheet else inputs
+    new = old.replace(name=old.stem + suffix, content=Blob(data), edited=True)
+    # Two tables may come from one workbook; two uploads of one plain file part here.
+    shared = [k for k, t in inputs.tables.items() if t == old and (reading.sheets or k == kind)]
+    return inputs.replace(tables=inputs.tables | dict.fromkeys(shared, new), settings=settings)
 
 
-def _workbook(grid: Grid, cells: pd.DataFrame, kind: TableKind) -> bytes:
-    """For a source that held numbers as numbers. As text they would depend on a decimal mark."""
-    buffer = io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(buffer, options) as book:
-        sheet = book.add_worksheet(kind)
-        for position, (header, column) in enumerate(grid.columns.items()):
-            known = {as_text(cell): cell for cell in column.tolist()}
-            numeric = any(isinstance(cell, float) for cell in known.values())
-            values = (known.get(text, _typed(text, numeric)) for text in cells[header])
-            sheet.write_column(0, position, [header, *(v if as_text(v) else "" for v in values)])
-    return buffer.getvalue()
+def _sheets(table: Table, inputs: Inputs, *, but: str) -> Iterator[tuple[str, Columns]]:
+    """All of them, used or not, in their order: any may be chosen later."""
+    book = open_book(loaded.upload(table), "customers", inputs.settings)
+    for sheet in book.sheets:
+        columns: Columns = []
+        with contextlib.suppress(InputError):  # it holds no table
+            grid = book.read(sheet, MAX_ROWS) if sheet != but else None
+            columns = [[h, *cells.tolist()] for h, cells in grid.columns.items()] if grid else []
+        yield sheet, columns
+
+
+def _sheet_names(sheets: list[str]) -> dict[str, str]:
+    """As Excel allows them. Layers and the files of a zip may be called anything."""
+    names: dict[str, str] = {}
+    for number, sheet in enumerate(sheets, 1):
+        name = PurePath(sheet).name if "/" in sheet else sheet
+        name = re.sub(r"[][:*?/\\]", " ", name)[:31].strip("'") or "Sheet"
+        taken = name.lower() in map(str.lower, names.values())
+        names[sheet] = f"{name[:24]} {number}" if taken else name
+    return names
+
+
+def _typed_columns(grid: Grid, cells: pd.DataFrame) -> Iterator[list[Cell]]:
+    """Numbers stay numbers. As text they would depend on a decimal mark."""
+    for header, texts in cells.items():
+        column = grid.columns[str(header)].tolist() if header in grid.columns else [0.0]
+        known = {as_text(cell): cell for cell in column}
+        numeric = any(isinstance(cell, float) for cell in known.values())
+        yield [str(header), *(known.get(text, _typed(text, numeric)) for text in texts)]
 
 
 def _typed(text: str, numeric: bool) -> Cell:
@@ -69,3 +120,16 @@ def _typed(text: str, numeric: bool) -> Cell:
         if numeric and math.isfinite(float(text)):
             return float(text)
     return text
+
+
+def _workbook(sheets: Mapping[str, Columns]) -> bytes:
+    buffer = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(buffer, options) as book:
+        # The same cells make the same bytes, or undoing an edit would leave the result stale.
+        book.set_properties({"created": datetime.datetime(2000, 1, 1)})
+        for name, columns in sheets.items():
+            sheet = book.add_worksheet(name)
+            for position, cells in enumerate(columns):
+                sheet.write_column(0, position, [cell if as_text(cell) else "" for cell in cells])
+    return buffer.getvalue()

@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
-from pathlib import Path
-
-import numpy as np
+from dataclasses import dataclass, field
+from typing import Any
 
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs import Upload, load
-from fuzzyloc.inputs.examples import EXAMPLES, example
-from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import TABLE_KINDS, Inputs, Study, Table
-
-OPENING_EXAMPLE = next(iter(EXAMPLES))
+from fuzzyloc.inputs import Upload
+from fuzzyloc.inputs.scenario import Scenario
+from fuzzyloc.studies.study import Inputs, Table
 
 
 @dataclass(frozen=True)
@@ -41,7 +35,7 @@ def settings(inputs: Inputs, osrm: str | None) -> Settings:
     return inputs.settings.changed(osrm=osrm) if inputs.roads else inputs.settings
 
 
-def instance(inputs: Inputs, osrm: str | None = None) -> Instance:
+def scenario(inputs: Inputs, osrm: str | None = None) -> Scenario:
     if "customers" not in inputs.tables:
         raise InputError("There are no customers yet. Upload a table of them.")
     if inputs.roads and osrm is None:
@@ -49,14 +43,12 @@ def instance(inputs: Inputs, osrm: str | None = None) -> Instance:
             "This scenario uses road distances, and this page has no road server. "
             "Switch them off, or start fuzzyloc app with a server's URL."
         )
-    files = {kind: upload(table) for kind, table in inputs.tables.items()}
-    options = settings(inputs, osrm)
-    return load(files["customers"], files.get("sites"), files.get("costs"), settings=options)
+    files: dict[str, Any] = {kind: upload(table) for kind, table in inputs.tables.items()}
+    return Scenario(**files, settings=settings(inputs, osrm))
 
 
-def outline(inputs: Inputs) -> tuple[Instance | None, tuple[str, ...]]:
-    """The customers and the sites, with no true distances, or what keeps them from loading."""
-    return _outline(loading(inputs))
+def instance(inputs: Inputs, osrm: str | None = None) -> Instance:
+    return scenario(inputs, osrm).load()
 
 
 def loading(inputs: Inputs) -> Keyed:
@@ -64,41 +56,3 @@ def loading(inputs: Inputs) -> Keyed:
     given = inputs.settings.given()
     options = {name: given[name] for name in given if name in LOAD_OPTIONS - {"rate"}}
     return Keyed.of(Inputs(tables=inputs.tables, settings=Settings(**options)))
-
-
-@lru_cache(maxsize=16)
-def _outline(keyed: Keyed) -> tuple[Instance | None, tuple[str, ...]]:
-    try:
-        loaded = instance(keyed.inputs)
-    except InputError as error:
-        return None, error.problems
-    return replace(loaded, distance=np.broadcast_to(0.0, loaded.distance.shape)), ()
-
-
-@cache
-def example_inputs(name: str) -> Inputs:
-    scenario = example(name)
-    paths = {kind: getattr(scenario, kind) for kind in TABLE_KINDS}
-    tables = {
-        kind: Table(name=path.name, content=Blob(path.read_bytes()), from_example=True)
-        for kind, path in paths.items()
-        if isinstance(path, Path)
-    }
-    return Inputs(tables=tables, settings=scenario.settings)
-
-
-def example_study(name: str) -> Study:
-    return Study.of(EXAMPLES[name].title, example_inputs(name), example=name)
-
-
-def is_example(study: Study) -> bool:
-    """A saved study may name an example that this version no longer has."""
-    return study.example in EXAMPLES
-
-
-def holds_no_work(study: Study) -> bool:
-    """Whether it is empty, or an example that was only looked at."""
-    scenarios = [variant.inputs for variant in study.scenarios]
-    if is_example(study):
-        return scenarios == [example_inputs(str(study.example))]
-    return not any(inputs.tables for inputs in scenarios)

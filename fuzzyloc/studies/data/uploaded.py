@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from fuzzyloc.inputs.columns.fields import TABLES, Kind
+from fuzzyloc.inputs.preview import Survey
+from fuzzyloc.inputs.sheets import wishes
+from fuzzyloc.studies.data import surveys
+from fuzzyloc.studies.study import Inputs, Study, Table
 
-from fuzzyloc.inputs import read_table
-from fuzzyloc.inputs.files.book import open_book
-from fuzzyloc.inputs.preview import Reading
-from fuzzyloc.inputs.sheets.roles import sheets_named_for
-from fuzzyloc.studies.data import loaded
-from fuzzyloc.studies.study import TABLE_KINDS, Inputs, Study, Table, TableKind
-
-READING_OPTIONS = ("column", "encoding", "decimal", "sheet", "drop_incomplete", "crs")
-TEMPLATES: dict[TableKind, str] = {
+PLAIN_READING_OPTIONS = (
+    *("sum_by", "period", "date_order", "country", "costs_per", "costs_rows", "crs", "decimal"),
+    *("encoding", "drop_incomplete"),
+)
+# The others hold a choice for each column, sheet or place.
+READING_OPTIONS = (*PLAIN_READING_OPTIONS, "column", "sheet", "place")
+TEMPLATES: dict[Kind, str] = {
     "customers": "id,name,lat,lon,demand_low,demand,demand_high\n"
     "C1,Paris,48.853,2.349,180,200,260\n"
     "C2,Lille,50.633,3.059,50,60,80\n"
@@ -23,53 +25,60 @@ TEMPLATES: dict[TableKind, str] = {
     "S2,Lyon,45.748,4.847,180,200,220,7000,8000,9500,candidate\n",
     "costs": "customer,site,cost\n"
     "C1,S1,145\nC1,S2,465\nC2,S1,200\nC2,S2,690\nC3,S1,950\nC3,S2,470\n",
+    "demand": "customer,date,quantity\n"
+    "C1,2025-01-01,180\nC2,2025-01-20,50\nC3,2025-01-28,40\n"
+    "C1,2025-02-04,220\nC2,2025-02-17,70\nC3,2025-02-28,60\n",
+    "sources": "id,name,lat,lon,capacity,unit_cost\nP1,Le Havre,49.494,0.108,900,12\n",
+    "inbound_costs": "source,site,cost\nP1,S1,345\nP1,S2,655\n",
 }
 
 
-def held(inputs: Inputs) -> dict[TableKind, Table]:
-    """The tables, with those that are sheets in the customers' workbook."""
-    tables = dict(inputs.tables)
-    if "customers" in tables and len((own := _read(inputs, "customers")).sheets) > 1:
-        book = open_book(loaded.upload(tables["customers"]), "customers", inputs.settings)
-        for kind in TABLE_KINDS[1:]:
-            if set(sheets_named_for(book, kind)) - {inputs.settings.sheet or own.sheet}:
-                tables.setdefault(kind, tables["customers"])
-    return {kind: tables[kind] for kind in TABLE_KINDS if kind in tables}
+def held(inputs: Inputs, survey: Survey | None) -> dict[Kind, Table]:
+    """The file of each table, be it a file of its own or a sheet in another's."""
+    tables = inputs.tables
+    if survey and (main := tables.get("customers")):
+        files = {table.name: table for table in tables.values()}
+        books = {sheet.table: files.get(sheet.book, main) for sheet in survey.sheets}
+        tables = {kind: books.get(kind, main) for kind in survey.readings} | tables
+    return {kind: tables[kind] for kind in TABLES if kind in tables}
 
 
-def reading(inputs: Inputs, kind: TableKind) -> Reading:
-    """As in `load`, the chosen sheet serves the first table of a book that has it."""
-    tables, sheet = held(inputs), inputs.settings.sheet
-    inputs = inputs.replace(tables=tables)
-    first = next(other for other in tables if tables[other] == tables[kind])
-    found = _read(inputs, kind)
-    return _read(inputs, kind, sheet) if kind == first and sheet in found.sheets else found
-
-
-def _read(inputs: Inputs, kind: TableKind, sheet: str | None = None) -> Reading:
-    alone = inputs.replace(tables={kind: inputs.tables[kind]}).with_options(sheet=sheet)
-    return _cached(loaded.loading(alone), kind, "costs" in inputs.tables)
-
-
-@lru_cache(maxsize=12)
-def _cached(keyed: loaded.Keyed, kind: TableKind, with_costs: bool) -> Reading:
-    file = loaded.upload(keyed.inputs.tables[kind])
-    return read_table(file, kind, keyed.inputs.settings, with_costs=with_costs)
-
-
-def replaced(inputs: Inputs, kind: TableKind, table: Table | None) -> Inputs:
+def replaced(inputs: Inputs, kind: Kind, table: Table | None) -> Inputs:
     """With another file, or none. Choices that were made for the old one alone go with it."""
-    chosen, sheet = inputs.settings.column, inputs.settings.sheet
-    inputs = inputs.with_table(kind, table)
-    if sheet and not any(sheet in _read(inputs, other).sheets for other in inputs.tables):
-        inputs = inputs.with_options(sheet=None)
-    headers = reading(inputs, kind).headers if table else ()
-    kept = {
-        field: header
-        for field, header in chosen.items()
-        if not field.startswith(f"{kind}.") or header in headers
-    }
-    return inputs.with_options(column=kept)
+    inputs, settings = inputs.with_table(kind, table), inputs.settings
+    chosen = {field for field in settings.column if field.startswith(f"{kind}.")}
+    if table and surveys.is_large(inputs):
+        return inputs  # nobody should wait for it here; a choice that fails is told, and shown
+    if settings.sheets:
+        found = surveys.survey(inputs.with_options(sheet=None))
+        sheets = {"", *(name for reading in found.readings.values() for name in reading.sheets)}
+        wished = wishes.wishes(settings).items()
+        # "No such sheet" was said of the old workbook, and of a table that had no file.
+        kept = [
+            name if other is None else f"{other}={name}"
+            for other, name in wished
+            if name in sheets and (name or kind not in ("customers", other))
+        ]
+        inputs = inputs.with_options(sheet=kept)
+    reading = surveys.survey(inputs).readings.get(kind) if chosen and table else None
+    headers = reading.headers if reading else ()
+    columns = {f: h for f, h in settings.column.items() if f not in chosen or h in headers}
+    return inputs.with_options(column=columns)
+
+
+def with_sheet(inputs: Inputs, sheet: str, was: Kind | None, kind: Kind | None) -> Inputs:
+    """With a sheet that held the table `was` now holding another, or none."""
+    settings = inputs.settings
+    if settings.sheets.get("") == sheet:
+        settings = settings.changed(
+            sheet=[f"{table}={name}" for table, name in settings.sheets.items() if table]
+        )
+    if was is not None:
+        # A table that is a file must be on one of its sheets, so another is looked for.
+        settings = wishes.with_sheet(settings, was, None if was in inputs.tables else "")
+    if kind is not None:
+        settings = wishes.with_sheet(settings, kind, sheet)
+    return inputs.replace(settings=settings)
 
 
 def fresh_study(study: Study, customers: Table, roads: bool) -> Study:
@@ -79,7 +88,7 @@ def fresh_study(study: Study, customers: Table, roads: bool) -> Study:
     return Study.of(customers.stem, inputs)
 
 
-def with_column(inputs: Inputs, kind: TableKind, field: str, header: str) -> Inputs:
+def with_column(inputs: Inputs, kind: Kind, field: str, header: str) -> Inputs:
     """An empty header means that the table has no such column."""
     others = {
         name: chosen
@@ -87,13 +96,3 @@ def with_column(inputs: Inputs, kind: TableKind, field: str, header: str) -> Inp
         if not (header and chosen == header and name.startswith(f"{kind}."))
     }
     return inputs.with_options(column={**others, f"{kind}.{field}": header})
-
-
-def shared(study: Study) -> Study:
-    """With the current scenario's tables, and the way to read them, in every scenario."""
-    source = study.current.inputs
-    options = {name: getattr(source.settings, name) for name in READING_OPTIONS}
-    for variant in study.scenarios:
-        inputs = variant.inputs.replace(tables=source.tables).with_options(**options)
-        study = study.updated(variant.id, inputs=inputs)
-    return study

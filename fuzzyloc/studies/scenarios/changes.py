@@ -2,38 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.inputs.columns.fields import FILE_TABLES, TITLES
 from fuzzyloc.present import wording
-from fuzzyloc.studies.study import TABLE_KINDS, Inputs
+from fuzzyloc.studies.study import Inputs
 
 
 def describe(inputs: Inputs, before: Inputs, instance: Instance | None) -> str:
     """`instance` gives the sites their names."""
+    return stated(inputs, inputs.differences(before), instance)
+
+
+def stated(inputs: Inputs, names: Iterable[str], instance: Instance | None) -> str:
+    """These tables and options, as they are in the inputs."""
     sites = instance.sites if instance else None
-    names = dict(zip(sites.ids, sites.names, strict=True)) if sites else {}
+    called = dict(zip(sites.ids, sites.names, strict=True)) if sites else {}
     settings = inputs.settings.model_dump(mode="json")
     lines = []
-    for name in inputs.differences(before):
-        if name in TABLE_KINDS:
-            lines.append(f"Table of {name}: changed")
+    for name in names:
+        if name in FILE_TABLES:
+            lines.append(f"Table of {TITLES[name].lower()}: changed")
             continue
         value: Any = inputs.roads if name == "osrm" else settings[name]
         if name in ("require", "exclude"):
-            value = wording.listing([names.get(site) or site for site in value]) if value else None
+            value = wording.listing([called.get(site) or site for site in value])
         elif name == "objective":
-            value = wording.OBJECTIVES[value].title.lower()
+            value = inputs.settings.goal.title.lower()
         elif name == "demand_change":
             value = f"{value:+g}%"
+        elif name.endswith("_spread") and value:
+            value = f"-{value[0]:g}% to +{value[1]:g}%"
         lines.append(f"{Settings.model_fields[name].title}: {_words(value)}")
     return "; ".join(lines)
 
 
 def _words(value: Any) -> str:
     match value:
-        case None:
+        case None | "" | []:
             return "none"
         case bool():
             return "yes" if value else "no"

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from fuzzyloc.domain.instance import Sites
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.settings import LABEL_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.columns.fields import FILE_TABLES
+from fuzzyloc.rules import RULES
+from fuzzyloc.studies.data.uploaded import READING_OPTIONS
 from fuzzyloc.studies.study import Inputs, Study, Variant
 
-_LIMITS = ("max_sites", "budget", "single_source", "require", "exclude")
+# What scenarios must share for their costs to be like for like. The rest are choices.
+_ASSUMED = LOAD_OPTIONS - {"candidates"} | LABEL_OPTIONS | {"demand_change", "crisp"}
 
 
 def statuses(sites: Sites, settings: Settings) -> list[str]:
@@ -24,20 +30,26 @@ def forced(inputs: Inputs, sites: Sites, site: str, status: str) -> Inputs:
     if site not in sites.ids:
         raise InputError(f"Site {site} is no longer in the site table. Solve again.")
     index = sites.ids.index(site)
-    if status == "candidate" != sites.status[index]:
+    if status == "candidate" and sites.status[index] in ("required", "excluded"):
         raise InputError(
             f"{sites.label(index)} is {sites.status[index]} in the site table. "
             "Change its status under Data to leave it to the plan."
         )
     require, exclude = set(inputs.settings.require) - {site}, set(inputs.settings.exclude) - {site}
-    if status != sites.status[index]:
+    if status not in ("candidate", sites.status[index]):
         (require if status == "required" else exclude).add(site)
     return inputs.with_options(require=sorted(require), exclude=sorted(exclude))
 
 
+def today(study: Study) -> Variant | None:
+    return next((variant for variant in study.scenarios if variant.inputs.settings.today), None)
+
+
 def with_today(study: Study) -> Study:
     """With the current scenario's network as it is run today, as the baseline."""
-    defaults = {name: Settings.model_fields[name].default for name in _LIMITS}
+    # Unmet demand keeps its price, which is part of what any network costs.
+    rules = {"anywhere", *(name for rule in RULES for name in rule.options)} - {"shortage_cost"}
+    defaults = {name: Settings.model_fields[name].default for name in rules}
     inputs = study.current.inputs.with_options(**defaults, today=True)
     today = Variant(name="Today", inputs=inputs)
     return study.added(today, 0).replace(baseline=today.id, active=study.active)
@@ -49,6 +61,42 @@ def with_layout(study: Study, name: str, plan: Plan) -> Study:
     closed = sorted(set(sites.ids) - set(plan.open))
     inputs = study.current.inputs.with_options(require=sorted(plan.open), exclude=closed)
     return study.added(Variant(name=name, inputs=inputs))
+
+
+def unlike(study: Study, variant: Variant) -> list[str]:
+    """The assumptions in which a compared scenario differs from this one.
+
+    "tables" stands for all of them, with the way to read them.
+    """
+    own, found = variant.inputs, []
+    for other in (each.inputs for each in study.chosen):
+        labels = (
+            n for n in LABEL_OPTIONS if getattr(own.settings, n) != getattr(other.settings, n)
+        )
+        for name in (*own.differences(other), *sorted(labels)):
+            priced = own.settings.shortage_cost and other.settings.shortage_cost
+            if name in FILE_TABLES or name in READING_OPTIONS:
+                found.append("tables")
+            elif name in _ASSUMED or (name == "shortage_cost" and priced):
+                found.append(name)
+    return list(dict.fromkeys(found))
+
+
+def applied_to_all(study: Study, names: Collection[str], model: Variant) -> Study:
+    """With these assumptions of one scenario in every other."""
+    source = model.inputs
+    options = [*names, *(READING_OPTIONS if "tables" in names else ())]
+    values = {n: getattr(source.settings, n) for n in options if n not in ("tables", "osrm")}
+    for variant in study.scenarios:
+        inputs, own = variant.inputs, dict(values)
+        if inputs.settings.shortage_cost is None:  # a price would also let it leave demand unmet
+            own.pop("shortage_cost", None)
+        inputs = inputs.with_options(**own).replace(
+            tables=(source if "tables" in names else inputs).tables,
+            roads=(source if "osrm" in names else inputs).roads,
+        )
+        study = study.updated(variant.id, inputs=inputs)
+    return study
 
 
 def reverted(variant: Variant) -> Inputs:

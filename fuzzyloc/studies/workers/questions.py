@@ -19,7 +19,7 @@ from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.study import Question, Variant
 
-Report = Callable[[Progress], None]
+Report = Callable[[Progress | Instance], None]
 
 
 def prepare() -> None:
@@ -33,11 +33,14 @@ class Request:
     question: Question
     options: dict[str, float]
     osrm: str | None
+    # Without it the worker loads the tables, and reports the instance for the next request.
+    instance: Instance | None = None
 
     def __call__(self, report: Report, stop: Stop) -> bytes:
         inputs = self.variant.inputs
-        report(Progress("Asking for road distances" if inputs.roads else "Reading the data", 0.0))
-        instance = loaded.instance(inputs, self.osrm)
+        if (instance := self.instance) is None:
+            report(Progress("Asking for road distances" if inputs.roads else "Reading the data", 0))
+            report(instance := loaded.instance(inputs, self.osrm))
         answer = self._answer(instance, report, stop)
         return json.dumps({"instance": snapshot.take(instance, answer), "answer": answer}).encode()
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import threading
 import weakref
 from collections.abc import Callable
 
+from fuzzyloc.studies.data import surveys
 from fuzzyloc.studies.study import Question, Variant
 from fuzzyloc.studies.workers.jobs import Job, Outcome
 from fuzzyloc.studies.workers.pool import Workers
@@ -38,7 +40,9 @@ class Runner:
             done(outcome)
             self.warm()
 
-        job = Job(Request(variant, question, options, self.osrm), finish, self._workers)
+        inputs, osrm = variant.inputs, self.osrm
+        request = Request(variant, question, options, osrm, surveys.instance_at_hand(inputs, osrm))
+        job = Job(request, finish, self._workers, functools.partial(surveys.keep, inputs, osrm))
         with self._lock:
             self._jobs.add(job)
         return job

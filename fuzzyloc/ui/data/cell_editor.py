@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from fuzzyloc.inputs.columns.fields import FIELDS, LABELS, PLACE_FIELDS, Kind, corner_fields
 from fuzzyloc.inputs.preview import Reading
 from fuzzyloc.studies.data import editing, loaded
-from fuzzyloc.studies.study import Inputs, TableKind
+from fuzzyloc.studies.study import Inputs
 from fuzzyloc.ui.view import View, attempt
 
-_MOST_EDITABLE_CELLS = 200_000
+_MOST_EDITABLE_CELLS = 60_000
+_NOT_ADDED = ("id", *PLACE_FIELDS, "order", "date", "product", "include")
 
 
 @dataclass
@@ -24,7 +26,7 @@ class _Sitting:
     Given the edited table instead, it would scroll back to the top after every cell.
     """
 
-    kind: TableKind
+    kind: Kind
     inputs: Inputs
     cells: pd.DataFrame
     # Of the tables as last saved. Any other means that they were changed from elsewhere.
@@ -32,7 +34,7 @@ class _Sitting:
     key: str = field(default_factory=lambda: f"cells-{secrets.token_hex(4)}")
 
 
-def show(view: View, kind: TableKind, reading: Reading) -> None:
+def show(view: View, kind: Kind, reading: Reading) -> None:
     if reading.grid is None:
         return
     if len(reading.grid) * len(reading.headers) > _MOST_EDITABLE_CELLS:
@@ -53,24 +55,55 @@ def show(view: View, kind: TableKind, reading: Reading) -> None:
             on_change=attempt,
             args=(_save, view, sitting),
         )
+    _offer_column(view, kind, reading)
+
+
+def _offer_column(view: View, kind: Kind, reading: Reading) -> None:
+    """Any field that the table lacks, but for those that say which row is which or where."""
+    ends = {end for name in FIELDS[kind] for end in corner_fields(name)[::2]}
+    ends = {end for end in ends if end.rpartition("_")[0] not in reading.columns}
+    fields = {
+        LABELS[name]: name
+        for name in FIELDS[kind]
+        if name not in {*reading.columns, *reading.headers, *ends, *_NOT_ADDED}
+    }
+
+    def add() -> None:
+        if name := fields.get(st.session_state["add-column"]):
+            view.workspace.revise(view.variant.id, lambda now: editing.with_field(now, kind, name))
+
+    if fields:
+        st.menu_button(
+            "Add a column",
+            list(fields),
+            key="add-column",
+            icon=":material/add:",
+            on_click=attempt,
+            args=(add,),
+        )
 
 
 def _save(view: View, sitting: _Sitting) -> None:
-    changes, cells = st.session_state[sitting.key], sitting.cells.reset_index(drop=True)
-    # A callback may come with no change, and must not then rewrite the user's file.
-    if not any(changes.values()) and sitting.version == loaded.loading(sitting.inputs).key:
-        return
+    changes, as_begun = st.session_state[sitting.key], sitting.cells.reset_index(drop=True)
+    cells = as_begun.copy()
     for row, typed in changes["edited_rows"].items():
         for header in typed.keys() & set(cells):
             cells.loc[int(row), header] = typed[header]
     added = pd.DataFrame(changes["added_rows"], columns=cells.columns, dtype=object)
+    added = added.dropna(how="all")  # a row is added first, and filled in after
     cells = pd.concat([cells.drop(changes["deleted_rows"]), added])
+    if sitting.version == loaded.loading(sitting.inputs).key and _same(cells, as_begun):
+        return  # the user's file is not rewritten for no change
     edited = editing.edited(sitting.inputs, sitting.kind, cells)
     view.workspace.revise(view.variant.id, lambda now: editing.carried_over(edited, now))
     sitting.version = loaded.loading(edited).key
 
 
-def _sitting(inputs: Inputs, kind: TableKind, reading: Reading, rows: list[int]) -> _Sitting:
+def _same(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    return bool(one.to_numpy().tolist() == other.to_numpy().tolist())
+
+
+def _sitting(inputs: Inputs, kind: Kind, reading: Reading, rows: list[int]) -> _Sitting:
     last: _Sitting | None = st.session_state.get("sitting")
     version = loaded.loading(inputs).key
     if last and (last.kind, last.version) == (kind, version) and last.key in st.session_state:

@@ -8,47 +8,47 @@ from collections.abc import Sequence
 import numpy as np
 import streamlit as st
 
-from fuzzyloc.inputs.columns.fields import FIELDS, LABELS, corner_fields
-from fuzzyloc.inputs.preview import Reading
+from fuzzyloc.inputs.columns.fields import (
+    FIELDS,
+    LABELS,
+    LANE_TABLES,
+    PLACE_FIELDS,
+    TITLES,
+    Kind,
+    corner_fields,
+)
+from fuzzyloc.inputs.preview import Reading, Survey
 from fuzzyloc.present import maps
 from fuzzyloc.studies.data import loaded, uploaded
-from fuzzyloc.studies.study import TableKind
 from fuzzyloc.ui.data import cell_editor
+from fuzzyloc.ui.sidebar import controls
+from fuzzyloc.ui.sidebar.form import Form
 from fuzzyloc.ui.view import View, attempt, bound
 from fuzzyloc.ui.widgets import map_frame
-from fuzzyloc.ui.widgets.form import Form
 
-TITLES = {"customers": "Customers", "sites": "Sites", "costs": "Distances or costs"}
 _NONE = "(none)"
-_ROWS = (
-    ("id", "name"),
-    ("lat", "lon"),
-    ("customer", "site"),
-    ("x", "y"),
-    ("town", "state", "country"),
-    ("location",),
-    *map(corner_fields, ("demand", "capacity", "setup_cost", "cost")),
-)
-_USUAL = {"id", "lat", "demand", "capacity", "setup_cost", "customer", "cost"}
+_TOGETHER = (("id", "name"), ("lat", "lon"), ("x", "y"), ("town", "state"), ("postcode", "country"))
+# Offered even where no column was found for them.
+_USUAL = {"id", "demand", "capacity", "setup_cost", "customer", "source", "site"}
+_IN_A_ROW = 3
 
 
-def show(view: View) -> None:
-    inputs = view.variant.inputs
-    kinds = list(uploaded.held(inputs))
+def show(view: View, survey: Survey) -> None:
+    kinds = list(survey.readings)
     tabs = st.tabs([TITLES[kind] for kind in kinds], key="table", on_change="rerun")
     kind, tab = next((k, tab) for k, tab in zip(kinds, tabs, strict=True) if tab.open)
-    reading = uploaded.reading(inputs, kind)
+    reading = survey.readings[kind]
     with tab:
         left, right = st.columns(2, gap="medium")
         with left:
             _columns(view, kind, reading)
-            _options(view, reading)
+            _options(view, survey)
         with right:
             _preview(view, kind, reading)
         cell_editor.show(view, kind, reading)
 
 
-def _columns(view: View, kind: TableKind, reading: Reading) -> None:
+def _columns(view: View, kind: Kind, reading: Reading) -> None:
     if not reading.headers:
         return
     variant = view.variant
@@ -63,47 +63,68 @@ def _columns(view: View, kind: TableKind, reading: Reading) -> None:
 
     def offer(fields: Sequence[str]) -> None:
         for column, field in zip(st.columns(len(fields), gap="xsmall"), fields, strict=True):
-            chosen = variant.inputs.settings.column.get(f"{kind}.{field}")
-            header = reading.columns.get(field) or (chosen if chosen in reading.headers else "")
+            header = reading.columns.get(field) or variant.inputs.settings.column.get(
+                f"{kind}.{field}"
+            )
             key, change = f"column-{kind}-{field}", functools.partial(choose, field)
-            binding = bound(key, header or _NONE, change)
-            column.selectbox(LABELS[field], [_NONE, *reading.headers], **binding)
+            headers = dict.fromkeys([_NONE, *reading.headers, header or _NONE])
+            column.selectbox(LABELS[field], list(headers), **bound(key, header or _NONE, change))
 
-    rows = [row for row in _ROWS if row[0] in FIELDS[kind]]
-    rows += [(field,) for field in FIELDS[kind] if not any(field in row for row in rows)]
-    first = [row for row in rows if not (_USUAL | reading.columns.keys()).isdisjoint(row)]
+    wanted = _USUAL | reading.columns.keys()
+    if wanted.isdisjoint(PLACE_FIELDS):
+        wanted |= {"lat", "town", "postcode"}
+    rows = _rows(kind, wanted)
+    first = [row for row in rows if not wanted.isdisjoint(row)]
     st.markdown("**Which column is which**")
     with st.container(key="columns", gap="xsmall"):
         for row in first:
             offer(row)
-    if others := [row for row in rows if row not in first]:
-        with st.expander("Other columns"):
-            for row in others:
-                offer(row)
+    others = st.expander("Other columns", key="other-columns", on_change="rerun")
+    if others.open:
+        with others:
+            for row in rows:
+                if row not in first:
+                    offer(row)
 
 
-def _options(view: View, reading: Reading) -> None:
-    form = Form(view)
-    used = any(form.value(name) for name in uploaded.READING_OPTIONS if name != "column")
-    with st.expander("Reading options", expanded=used or bool(view.problems)):
-        form.words("crs", "Degrees, or as the file says")
-        form.choice("decimal", {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"})
-        form.words("encoding", "Automatic")
-        if len(reading.sheets) > 1 or form.value("sheet"):
-            form.choice("sheet", {None: "Automatic", **{name: name for name in reading.sheets}})
-        form.toggle("drop_incomplete")
+def _rows(kind: Kind, wanted: set[str]) -> list[tuple[str, ...]]:
+    """The table's fields: those that belong together side by side, and the loose ones in threes."""
+    fields = FIELDS[kind]
+    triangles = (corner_fields(field) for field in fields if f"{field}_low" in fields)
+    rows: list[tuple[str, ...]] = [row for row in (*_TOGETHER, *triangles) if row[0] in fields]
+    loose = [field for field in fields if not any(field in row for row in rows)]
+    for used in (True, False):
+        some = [field for field in loose if (field in wanted) == used]
+        rows += [tuple(some[at : at + _IN_A_ROW]) for at in range(0, len(some), _IN_A_ROW)]
+    return sorted(rows, key=lambda row: fields.index(row[0]))
 
 
-def _preview(view: View, kind: TableKind, reading: Reading) -> None:
+def _options(view: View, survey: Survey) -> None:
+    options = st.expander("Reading options", key="reading-options", on_change="rerun")
+    if options.open:
+        with options:
+            form = Form(view)
+            for name in uploaded.PLAIN_READING_OPTIONS:
+                if not name.startswith("costs_") or form.is_set(name) or "costs" in survey.readings:
+                    controls.show(form, name)
+
+
+def _preview(view: View, kind: Kind, reading: Reading) -> None:
     version, instance = loaded.loading(view.variant.inputs).key, view.instance
     if instance is not None:
         map_frame.show("Preview", version, lambda: maps.preview(instance))
-    elif kind != "costs" and np.isfinite(reading.points).any():
-        names = [f"Row {row}" for row in (reading.grid.rows if reading.grid else ())]
+    elif kind not in LANE_TABLES and np.isfinite(reading.points).any():
+        rows = reading.grid.rows if reading.grid else ()
+        # Order lines have been added up by now, so their points are no rows of the file.
+        by_row = len(rows) == len(reading.points)
+        names = [f"Row {row}" for row in rows] if by_row else [""] * len(reading.points)
+        shape = "sites" if kind == "sites" else "customers"
         map_frame.show(
             "Preview",
             version + kind,
-            lambda: maps.preview_points(reading.points, names, kind, geographic=reading.geographic),
+            lambda: maps.preview_points(
+                reading.points, names, shape, geographic=reading.geographic
+            ),
         )
     else:
         st.info("The map appears here once the places can be read.")

@@ -7,9 +7,7 @@ import streamlit as st
 from fuzzyloc.present import charts, maps
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.studies import answers, sharing
-from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.scenarios.changes import describe
-from fuzzyloc.studies.study import Study
+from fuzzyloc.ui.screens import decision
 from fuzzyloc.ui.view import View, bound
 from fuzzyloc.ui.widgets import map_frame, plan_view, text
 from fuzzyloc.ui.widgets.button import button
@@ -17,7 +15,6 @@ from fuzzyloc.ui.widgets.button import button
 
 def show(view: View) -> None:
     study = view.study
-    comparison = sharing.comparison(study)
     if len(study.scenarios) == 1:
         plan_view.headline(
             "Compare this plan with another",
@@ -29,12 +26,43 @@ def show(view: View) -> None:
             on_click=view.workspace.update,
             args=(lambda now: now.copied(view.variant.id),),
         )
-    else:
-        _choose(view)
+        decision.offer_today(view)
+        return
+    comparison = sharing.comparison(study)
+    with st.container(key="notices-compare", gap="xsmall"):
         _catch_up(view)
-    _offer_today(view)
+        decision.offer_today(view)
+    with st.container():
+        if comparison is not None:
+            _one_against_the_baseline(view, comparison)
+    st.markdown("#### All scenarios", anchors=False)
+    _choose(view)
     if comparison is not None:
-        _compared(study, comparison)
+        plan_view.table(comparison.table(), index=True)
+        if sum(plan.found for plan in comparison.plans.values()) > 2:
+            plan_view.chart(charts.comparison_chart(comparison))
+
+
+def _one_against_the_baseline(view: View, comparison: Comparison) -> None:
+    """The current scenario, or the last one while the baseline is current."""
+    variants, plans, first = sharing.compared(view.study), comparison.plans, comparison.baseline
+    names = [name for name in comparison.others if plans[name].found]
+    if not names or not plans[first].found:
+        return
+    name = next((name for name in names if variants[name].id == view.study.active), names[-1])
+    baseline, plan, said = plans[first], plans[name], comparison.verdict(name)
+    with st.container(gap="xsmall"):
+        plan_view.overline(f"{name} against {first}")
+        decision.say(said)
+        decision.offer_like_for_like(view, variants[name], baseline, plan)
+    version = answers.version(variants[first]) + answers.version(variants[name])
+    decision.stage(
+        said,
+        lambda: map_frame.show(
+            "Map of the changes", version, lambda: maps.draw_changes(baseline, plan)
+        ),
+    )
+    decision.reasons(plan, charts.change_charts(baseline, plan, (first, name)))
 
 
 def _choose(view: View) -> None:
@@ -73,52 +101,9 @@ def _catch_up(view: View) -> None:
         for variant in behind:
             view.workspace.ask(variant.id)
 
-    with st.container(key="stale", horizontal=True, vertical_alignment="center"):
-        names = text.plain(", ".join(variant.name for variant in behind))
-        st.markdown(f"**Stale or not solved yet:** {names}.", width="stretch")
+    names = text.plain(", ".join(variant.name for variant in behind))
+    with plan_view.notice("behind", f"**Stale or not solved yet:** {names}."):
         button("Bring up to date", on_click=solve)
     for variant in behind:
         if failure := view.workspace.failures.get((variant.id, "plan")):
             text.problems([f"{variant.name}: {failure}"])
-
-
-def _offer_today(view: View) -> None:
-    def add() -> None:
-        view.workspace.update(what_if.with_today)
-        view.workspace.ask(view.workspace.study.baseline)
-
-    known = view.instance is not None and view.instance.customers.current_site is not None
-    if known and not any(variant.inputs.settings.today for variant in view.study.scenarios):
-        button(
-            "Take today's network as the baseline",
-            help="Each customer served by its current site, overloads and all.",
-            icon=":material/history:",
-            on_click=add,
-        )
-
-
-def _compared(study: Study, comparison: Comparison) -> None:
-    plans = comparison.plans
-    mapped = [name for name in comparison.others if plans[name].found]
-    drawn = bool(mapped) and plans[comparison.baseline].found
-    with st.container():
-        if drawn:
-            _changes(study, comparison, mapped)
-    plan_view.table(comparison.table(), index=True)
-    if drawn:
-        plan_view.chart(charts.comparison_chart(comparison))
-
-
-def _changes(study: Study, comparison: Comparison, names: list[str]) -> None:
-    variants, plans, baseline = sharing.compared(study), comparison.plans, comparison.baseline
-    name = next((name for name in names if variants[name].id == study.active), names[-1])
-    if len(names) > 1:
-        name = st.selectbox("On the map", names, index=names.index(name), width=330)
-    after, before = (variants[which].results["plan"].inputs for which in (name, baseline))
-    what = describe(after, before, plans[name].instance) or "The same inputs"
-    plan_view.headline(f"{name} against {baseline}", f"{what}. {comparison.changes(name).sentence}")
-    map_frame.show(
-        "Map of the changes",
-        answers.version(variants[baseline]) + answers.version(variants[name]),
-        lambda: maps.draw_changes(plans[baseline], plans[name]),
-    )

@@ -1,4 +1,4 @@
-"""The Result screen: one sentence, the key figures, the map, and then the detail."""
+"""The Result screen: the decision, the map and the key figures, and then the detail."""
 
 from __future__ import annotations
 
@@ -9,14 +9,15 @@ import pandas as pd
 import streamlit as st
 
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.domain.words import counted
 from fuzzyloc.present import charts, maps, wording
+from fuzzyloc.present.comparison import compare, verdict
 from fuzzyloc.present.wording import listings
+from fuzzyloc.present.wording.assumptions import solver_notes
 from fuzzyloc.studies import answers
-from fuzzyloc.studies.data import loaded
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies.data import loaded, new_site
+from fuzzyloc.studies.scenarios import purposes, what_if
 from fuzzyloc.studies.scenarios.changes import describe
-from fuzzyloc.ui.screens import site_table
+from fuzzyloc.ui.screens import decision, first_question, hindsight, site_table
 from fuzzyloc.ui.view import View, go
 from fuzzyloc.ui.widgets import map_frame, plan_view, text
 from fuzzyloc.ui.widgets.button import button
@@ -26,7 +27,7 @@ def show(view: View) -> None:
     variant = view.variant
     solving = (variant.id, "plan") in view.jobs
     # In a box of their own, notices come and go without moving the map, which would reload it.
-    with st.container(key="notices-result"):
+    with st.container(key="notices-result", gap="xsmall"):
         _notices(view, solving)
     if "plan" not in variant.results:
         _unsolved(view, solving)
@@ -35,76 +36,93 @@ def show(view: View) -> None:
     else:
         plan_view.headline(wording.headline(plan))
         text.problems([plan.reason or ""])
-        _map(view, lambda: maps.preview(plan.instance, plan.settings, clickable=True))
-        st.caption(text.bullets(wording.notes(plan)))
+        version = answers.version(variant)
+        _map(view, version, lambda: maps.preview(plan.instance, plan.settings, clickable=True))
 
 
 def _notices(view: View, solving: bool) -> None:
-    if failure := view.workspace.failures.get((view.variant.id, "plan")):
+    variant = view.variant
+    if failure := view.workspace.failures.get((variant.id, "plan")):
         text.problems(failure.splitlines())
     if view.problems:
         text.problems(view.problems)
         button("Go to the data", on_click=go, args=("Data",))
-    if view.variant.stale():
-        _stale(view, solving)
+    if variant.stale():
+        changes = describe(variant.inputs, variant.results["plan"].inputs, view.outline)
+        advice = "" if solving else " Press Solve to update it."
+        with plan_view.notice("stale", f"**This result is stale.** {text.plain(changes)}.{advice}"):
+            button(
+                "Undo the changes",
+                icon=":material/undo:",
+                type="tertiary",
+                disabled=solving,
+                on_click=view.workspace.revise,
+                args=(variant.id, lambda _: what_if.reverted(variant)),
+            )
 
 
 def _found(view: View, plan: Plan) -> None:
-    # Which solver ran is small print; any other note changes how the plan is to be read.
-    small = [note for note in plan.notes if "Gurobi" in note or "HiGHS" in note]
-    with st.container():
-        plan_view.headline(wording.headline(plan), wording.summary(plan))
-        for note in plan.notes:
-            if note not in small:
-                st.warning(text.message(note))
-        plan_view.key_figures(plan)
-    _map(view, lambda: maps.draw(plan, clickable=True))
+    variant, other = view.variant, answers.baseline(view.study)
+    baseline = answers.plan(other) if other else None
+    beside = compare({other.name: baseline, variant.name: plan}) if other and baseline else None
+    said = verdict(plan, beside)
+    with st.container(gap="xsmall"):
+        decision.say(said)
+        plan_view.warnings(solver_notes(plan))
+        if baseline:
+            decision.offer_like_for_like(view, variant, baseline, plan)
+        decision.offer_today(view)
+        last = hindsight.show(view, plan)
+    if last:
+        version, before = answers.version(last) + " since", answers.plan(last)
+        draw = lambda: maps.draw_changes(before, plan, clickable=True)  # noqa: E731
+    else:
+        version = answers.version(other) if other else ""
+        draw = lambda: maps.draw(plan, baseline=baseline, clickable=True)  # noqa: E731
+    decision.stage(said, lambda: _map(view, answers.version(variant) + version, draw))
     icon = ":material/verified:" if plan.status == "optimal" else ":material/info:"
-    hint = "Click a site on the map to keep it open or closed."
-    st.caption(f"{icon} {text.message(wording.proof(plan))} {hint}")
-    _detail(view, plan)
-    st.caption(text.message(" ".join([*plan.instance.notes, *small])))
+    proof = "" if wording.proof(plan) in said.warnings else text.message(wording.proof(plan))
+    hint = ", or the ground to add a candidate" * _adds_sites(view)
+    st.caption(f"{icon} {proof} Click a site to keep it open or closed{hint}.")
+    names = (other.name if other else "", variant.name)
+    decision.reasons(plan, charts.change_charts(baseline, plan, names) if baseline else {})
+    _detail(view, plan, baseline)
+    st.caption(text.message(" ".join(wording.licence_notes([plan]))))
 
 
-def _map(view: View, draw: Callable[[], folium.Map]) -> None:
-    map_frame.show("Map", answers.version(view.variant), draw, view.force)
+def _adds_sites(view: View) -> bool:
+    return view.survey is not None and new_site.possible(view.survey)
+
+
+def _map(view: View, version: str, draw: Callable[[], folium.Map]) -> None:
+    """A site that was added since the solve is on the map at once."""
+    instance, variant = view.instance, view.variant
+    if instance and "sites" in variant.stale() and st.session_state.get("added") == variant.inputs:
+        version = loaded.Keyed.of(variant.inputs).key
+        draw = lambda: maps.preview(instance, variant.inputs.settings, clickable=True)  # noqa: E731
+    map_frame.show("Map", version, draw, view.force, view.add_site if _adds_sites(view) else None)
 
 
 def _unsolved(view: View, solving: bool) -> None:
     if (instance := view.instance) is None:
         return
-    customers = counted(len(instance.customers), "customer")
-    size = f"{customers} and {counted(len(instance.sites), 'possible site')}."
-    if solving:
-        plan_view.headline("Looking for the best sites", f"{size} You can go on working meanwhile.")
-    else:
-        plan_view.headline("Ready to solve", f"{size} Check the scenario, then press Solve.")
-    version = loaded.loading(view.variant.inputs).key
-    map_frame.show("Map", version, lambda: maps.preview(instance, clickable=True), view.force)
+    size, inputs = plan_view.size(instance), view.variant.inputs
+    with st.container():
+        if solving:
+            plan_view.headline("Looking for the best sites", f"{size} You can go on working.")
+        elif purposes.undecided(view.study):
+            first_question.show(view)
+        else:
+            plan_view.headline("Ready to solve", f"{size} Check the scenario, then press Solve.")
+    _map(view, loaded.loading(inputs).key, lambda: maps.preview(instance, clickable=True))
 
 
-def _stale(view: View, solving: bool) -> None:
-    variant = view.variant
-    changes = describe(variant.inputs, variant.results["plan"].inputs, view.instance)
-    with st.container(key="stale", horizontal=True, vertical_alignment="center"):
-        advice = "" if solving else " Press Solve to update it."
-        st.markdown(f"**This result is stale.** {text.plain(changes)}.{advice}", width="stretch")
-        button(
-            "Undo the changes",
-            icon=":material/undo:",
-            type="tertiary",
-            disabled=solving,
-            on_click=view.workspace.revise,
-            args=(variant.id, lambda _: what_if.reverted(variant)),
-        )
-
-
-def _detail(view: View, plan: Plan) -> None:
+def _detail(view: View, plan: Plan, baseline: Plan | None) -> None:
     names = ["Sites", "Charts", "Customers", "All figures", "Assumptions"]
     sites, drawn, customers, figures, assumed = st.tabs(names, key="detail", on_change="rerun")
     if sites.open:
         with sites:
-            site_table.show(view, plan)
+            site_table.show(view, plan, baseline)
     if drawn.open:
         with drawn:
             for title, chart in charts.plan_charts(plan).items():

@@ -12,8 +12,9 @@ from fuzzyloc.studies import answers
 from fuzzyloc.studies.scenarios.changes import describe
 from fuzzyloc.studies.study import ANALYSES, Question
 from fuzzyloc.ui.screens import analysis_view
+from fuzzyloc.ui.sidebar import form
 from fuzzyloc.ui.view import View
-from fuzzyloc.ui.widgets import form, text
+from fuzzyloc.ui.widgets import text
 from fuzzyloc.ui.widgets.button import button
 
 # The options that each question has of its own, and their steps.
@@ -84,7 +85,7 @@ def _notices(view: View, question: Question) -> None:
     if failure := view.workspace.failures.get((variant.id, question)):
         text.problems(failure.splitlines())
     if variant.stale(question):
-        changes = describe(variant.inputs, variant.results[question].inputs, view.instance)
+        changes = describe(variant.inputs, variant.results[question].inputs, view.outline)
         st.warning(f"**This result is stale.** {text.plain(changes)}. Run it again.")
     elif answers.other_layout(variant, question):
         st.warning("**This result is stale.** The plan has other sites now. Run it again.")

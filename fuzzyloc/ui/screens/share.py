@@ -6,13 +6,16 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from fuzzyloc.domain.words import counted
 from fuzzyloc.present.exports.files import FORMATS
 from fuzzyloc.studies import answers, sharing
-from fuzzyloc.studies.saving import storage
+from fuzzyloc.studies.saving import expiry, storage
 from fuzzyloc.studies.study import LONGEST_NAME, file_name
 from fuzzyloc.ui.view import View, bound
-from fuzzyloc.ui.widgets import uploads
+from fuzzyloc.ui.widgets import text, uploads
 
+_REPORTS = {".pptx": "Slides", ".pdf": "PDF report", ".html": "Web page"}
+_PICTURES = {".png": "PNG", ".svg": "SVG"}
 _EXPORTS = {".xlsx": "Excel", ".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
 
 
@@ -26,7 +29,9 @@ def show(view: View) -> None:
         st.info("Solve this scenario to get its report and its tables.")
     elif view.variant.stale():
         st.warning("This result is stale: the report and the tables show the plan as last solved.")
-    for cards in ((_report, _exports), (_study, _scenario)):
+    with st.container(border=True, key="board"):
+        _report(view)
+    for cards in ((_pictures, _exports), (_study, _scenario)):
         for column, card in zip(st.columns(2, border=True), cards, strict=True):
             with column:
                 card(view)
@@ -45,19 +50,34 @@ def _download(label: str, make: Callable[[], bytes], name: str, **style: object)
 
 def _export(view: View, label: str, suffix: str, **style: object) -> None:
     variant, study = view.variant, view.study
-    ready = "plan" in variant.results and (suffix == ".html" or answers.plan(variant).found)
+    ready = "plan" in variant.results and (
+        not FORMATS[suffix].needs_plan or answers.plan(variant).found
+    )
     name = sharing.title(study).replace(":", " -") + suffix
     style |= {"mime": FORMATS[suffix].mime, "disabled": not ready}
     _download(label, lambda: sharing.export(study, suffix), name, **style)
 
 
 def _report(view: View) -> None:
+    baseline = answers.baseline(view.study)
+    against = f" against {baseline.name}" if baseline else ""
     _heading(
-        "Report",
-        "One file to e-mail, show or print: the recommendation, the map and the figures, with the "
-        "comparison and the risk analyses that you have run. It opens with no network.",
+        "For the board",
+        text.plain(
+            f"{view.variant.name}{against}: the decision, the map, the figures, and the risk "
+            "analyses that you have run. The slides can be edited; the web page has a live map."
+        ),
     )
-    _export(view, "Download the report", ".html", type="primary")
+    with st.container(horizontal=True):
+        for suffix, label in _REPORTS.items():
+            _export(view, label, suffix, type="primary" if suffix == ".pptx" else "secondary")
+
+
+def _pictures(view: View) -> None:
+    _heading("Map", "With its legend, at the size of a slide.")
+    with st.container(horizontal=True):
+        for suffix, label in _PICTURES.items():
+            _export(view, label, suffix)
 
 
 def _exports(view: View) -> None:
@@ -68,13 +88,17 @@ def _exports(view: View) -> None:
 
 
 def _study(view: View) -> None:
+    study, days = view.study, expiry.keep_days()
+    until = f", until {counted(days, 'day')} after your last visit" if days else ""
     _heading(
         "Study",
-        "Your work is kept for this browser as you go. To move it or to pass it on, save all the "
-        "data, scenarios and results as one file.",
+        f"Your work is kept for this browser as you go{until}. To keep it for good or to pass it "
+        "on, save all the data, scenarios and results as one file.",
     )
-    study = view.study
-    _download("Save the study", lambda: storage.pack(study), study.title + storage.SUFFIX)
+    if why := storage.too_large(study):
+        st.warning(text.plain(why))
+    else:
+        _download("Save the study", lambda: storage.pack(study), study.title + storage.SUFFIX)
     uploads.study(view)
 
 

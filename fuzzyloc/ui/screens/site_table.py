@@ -9,6 +9,7 @@ import streamlit as st
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.present import wording
+from fuzzyloc.present.wording.sites import site_names
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.ui.view import View
@@ -16,8 +17,8 @@ from fuzzyloc.ui.view import View
 _TICKS = {"Keep open": "required", "Keep closed": "excluded"}
 
 
-def show(view: View, plan: Plan) -> None:
-    frame = _frame(view, plan)
+def show(view: View, plan: Plan, baseline: Plan | None) -> None:
+    frame = _frame(view, plan, baseline)
     turn = st.session_state.setdefault("site-ticks", 0)
     key = f"sites-{answers.version(view.variant)[:12]}-{turn}"
 
@@ -46,12 +47,13 @@ def show(view: View, plan: Plan) -> None:
         )
 
 
-def _frame(view: View, plan: Plan) -> pd.DataFrame:
+def _frame(view: View, plan: Plan, baseline: Plan | None) -> pd.DataFrame:
     sites, figures, opened = plan.instance.sites, plan.figures, plan.layout
     now = view.instance.sites if view.instance else sites
     status = dict(zip(now.ids, what_if.statuses(now, view.variant.inputs.settings), strict=True))
     limited = np.isfinite(sites.capacity[MODE])
-    customers = np.bincount(plan.flows.site, minlength=len(sites))
+    customers = wording.main_customers(plan)
+    moves = wording.site_moves(plan, baseline)
     numbers = {
         "Customers": np.where(opened, customers, np.nan),
         "Load": np.where(opened, figures.load[MODE], np.nan),
@@ -62,8 +64,8 @@ def _frame(view: View, plan: Plan) -> pd.DataFrame:
     }
     frame = pd.DataFrame(
         {
-            "Site": [wording.name(sites, index) for index in range(len(sites))],
-            "Plan": np.where(opened, "Open", "Closed"),
+            "Site": site_names(plan),
+            "Plan": np.char.capitalize(moves),
             **{tick: [status.get(site) == _TICKS[tick] for site in sites.ids] for tick in _TICKS},
             **{
                 name: np.where(values < 100, values.round(2), values.round())
@@ -73,4 +75,4 @@ def _frame(view: View, plan: Plan) -> pd.DataFrame:
         },
         index=sites.ids,
     )
-    return frame.iloc[np.lexsort((-figures.load[MODE], ~opened))]
+    return frame.iloc[np.lexsort((-figures.load[MODE], moves == "", ~opened))]

@@ -2,37 +2,48 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from html import escape
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.words import counted
 from fuzzyloc.present import wording
-
-_MOST_CARDS = 5
+from fuzzyloc.ui.widgets import text
 
 
 def headline(sentence: str, more: str = "") -> None:
     st.html(f'<div class="fl-headline"><h2>{escape(sentence)}</h2><p>{escape(more)}</p></div>')
 
 
-def key_figures(plan: Plan) -> None:
-    figures = wording.card_figures(plan)[:_MOST_CARDS]
-    cards((figure.label, figure.value, figure.range, figure.help) for figure in figures)
+def overline(words: str) -> None:
+    st.html(f'<div class="fl-group">{escape(words)}</div>')
 
 
-def cards(figures: Iterable[tuple[str, str, str, str]]) -> None:
-    """Each has a label, a value, a line below it and a tooltip."""
-    items = (
-        f'<div title="{escape(help)}"><dt>{escape(label)}</dt>'
-        f"<dd><b>{escape(value)}</b><span>{escape(below)}</span></dd></div>"
-        for label, value, below, help in figures
-    )
-    st.html(f'<dl class="fl-figures">{"".join(items)}</dl>')
+def warnings(lines: Iterable[str]) -> None:
+    if items := "".join(f"<li>{escape(text.worded(line))}</li>" for line in lines):
+        st.html(f'<ul class="fl-warnings" role="note">{items}</ul>')
+
+
+@contextlib.contextmanager
+def notice(name: str, markdown: str, *, quiet: bool = False) -> Iterator[None]:
+    """One line, with what can be done about it at its end."""
+    key = f"{'aside' if quiet else 'alert'}-{name}"
+    with st.container(key=key, horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(markdown, width="stretch")
+        yield
+
+
+def size(instance: Instance) -> str:
+    parts = {"customer": instance.customers, "possible site": instance.sites}
+    counts = [counted(len(places), noun) for noun, places in parts.items()]
+    counts += [counted(len(instance.sources), "source")] if instance.sources else []
+    return f"{wording.listing(counts)}."
 
 
 def table(frame: pd.DataFrame, *, index: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""The progress of this browser's jobs, each with its Stop. Only this part reruns meanwhile."""
+"""The progress of a reading, and of each job with its Stop. Only this part reruns meanwhile."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import streamlit as st
 
 from fuzzyloc.present import wording
 from fuzzyloc.present.analysis import TITLES
+from fuzzyloc.studies.data import surveys
 from fuzzyloc.studies.workers.jobs import Job
 from fuzzyloc.ui.view import View
 from fuzzyloc.ui.widgets import text
@@ -16,14 +17,22 @@ _PATIENCE = 3.0
 
 
 def show(view: View) -> None:
-    if view.jobs:
+    if view.jobs or view.reading:
         _follow(view)
 
 
-@st.fragment(run_every=0.5)
+@st.fragment(run_every=0.25)
 def _follow(view: View) -> None:
     if view.workspace.jobs is not view.jobs:
         st.rerun()
+    if view.reading:
+        inputs = view.variant.inputs
+        if surveys.within(inputs, 0):
+            st.rerun()
+        names = wording.listing(list(dict.fromkeys(t.name for t in inputs.tables.values())), 3)
+        then = "The solve starts after it." if st.session_state.get("solve") else "You can go on."
+        with st.container(key="job-reading"):
+            st.markdown(f"**Reading** {text.plain(names)}. {then}")
     for (identifier, question), job in view.jobs.items():
         variant = view.study.find(identifier)
         key = f"{identifier}-{question}"

@@ -5,12 +5,19 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from fuzzyloc.inputs.columns.fields import LABELS
+from fuzzyloc.domain.goals import GOALS
+from fuzzyloc.inputs.columns.fields import FILE_TABLES, LABELS, TITLES
 from fuzzyloc.present.wording import with_labels
 
 _COLUMN_FLAG = re.compile(
     r'--column (?:"\w+\.(?P<quoted>[^"]+)"|\w+\.(?P<bare>\w+=?\w*))(?P<more> (?=--column))?'
 )
+_SHEET_FLAG = re.compile(r"""--sheet ("\w+=[^"]*"|'\w+=[^']*'|\w+=(?:[\w.-]*\w)?)""")
+_GOAL = re.compile("|".join(sorted(GOALS, key=len, reverse=True)))
+_GOAL_FLAG = re.compile(rf"--objective ((?:{_GOAL.pattern})(?: or (?:{_GOAL.pattern}))*)\b")
+_TABLES = {kind.replace("_", "-"): TITLES[kind] for kind in FILE_TABLES}
+_TABLE_FLAG = re.compile(rf"--({'|'.join(_TABLES)})(?![\w-])(?: FILE)?")
+DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _JOINER = "\N{WORD JOINER}"
 
 
@@ -24,8 +31,28 @@ def plain(text: str) -> str:
 
 
 def message(text: str) -> str:
+    return plain(worded(text))
+
+
+def worded(text: str) -> str:
     """A message of the library, with each flag named as the page labels it."""
-    return plain(with_labels(_COLUMN_FLAG.sub(_column_choice, text)))
+    text = _SHEET_FLAG.sub(_sheet_choice, _COLUMN_FLAG.sub(_column_choice, text))
+    text = _GOAL_FLAG.sub(lambda flag: f"the goal {_GOAL.sub(_goal_title, flag[1])}", text)
+    text = re.sub(r"--date-order ([dmy]{3})", lambda f: f"“{DATE_ORDERS.get(f[1], f[1])}”", text)
+    text = _TABLE_FLAG.sub(lambda flag: f"a table of “{_TABLES[flag[1]]}”", text)
+    return with_labels(text)
+
+
+def _goal_title(name: re.Match[str]) -> str:
+    return f"“{GOALS[name[0]].title}”"
+
+
+def _sheet_choice(flag: re.Match[str]) -> str:
+    table, _, sheet = flag[1].strip("'\"").partition("=")
+    title = f"“{TITLES.get(table, table)}”"
+    if not sheet:
+        return f"“Not read” for the sheet of {title}"
+    return f"{title} for its sheet" if sheet == "NAME" else f"{title} for the sheet {sheet}"
 
 
 def _column_choice(flag: re.Match[str]) -> str:

@@ -6,13 +6,15 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from fuzzyloc.inputs.columns.fields import Kind
+from fuzzyloc.inputs.files.limits import MAX_FILE_BYTES
 from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Table, TableKind
+from fuzzyloc.studies.study import Table
 from fuzzyloc.ui.view import View, attempt, go
 
 
-def table(view: View, kind: TableKind, label: str) -> None:
+def table(view: View, kind: Kind, label: str) -> None:
     def take(name: str, data: bytes) -> None:
         if name.lower().endswith(storage.SUFFIX):
             _open(view, name, data)
@@ -46,6 +48,7 @@ def _box(
         st.file_uploader(
             label,
             key=key,
+            max_upload_size=MAX_FILE_BYTES >> 20 if collapsed else None,
             on_change=arrived,
             label_visibility="collapsed" if collapsed else "visible",
         )

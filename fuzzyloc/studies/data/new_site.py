@@ -1,0 +1,148 @@
+"""A candidate site at a point of the map, as a new row of the site table."""
+
+from __future__ import annotations
+
+import itertools
+import re
+
+import numpy as np
+import pandas as pd
+
+from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.errors import InputError
+from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
+from fuzzyloc.geography.nearest import nearest_towns
+from fuzzyloc.inputs.columns.fields import LANE_TABLES, corner_fields
+from fuzzyloc.inputs.preview import Reading, Survey
+from fuzzyloc.present import wording
+from fuzzyloc.studies.data import editing, surveys, uploaded
+from fuzzyloc.studies.saving.blob import Blob
+from fuzzyloc.studies.study import Inputs, Table
+
+# A blank would make the new site free and boundless, so it takes these from its neighbour.
+_COPIED = (
+    *(end for name in ("capacity", "setup_cost", "handling_cost") for end in corner_fields(name)),
+    *("operating_cost", "min_load", "size", "group", "include"),
+)
+
+
+def possible(survey: Survey) -> bool:
+    """Not with a table of lanes, which would have none for the new site."""
+    return survey.instance is not None and survey.readings.keys().isdisjoint(LANE_TABLES)
+
+
+def added(inputs: Inputs, x: float, y: float) -> tuple[Inputs, str]:
+    """With a site at this longitude and latitude, or point of the plane; and what to tell."""
+    survey = surveys.survey(inputs)
+    if (before := survey.instance) is None or not possible(survey):
+        raise InputError("A site cannot be added to these tables. Add its row under Data.")
+    sites, point = before.sites, np.array([x, y]).round(5)
+    model = _nearest_candidate(before, point)
+    identifier = next(f"N{n}" for n in itertools.count(1) if f"N{n}" not in sites.ids)
+    name = _name(before, point, identifier)
+    labels = {"id": identifier, "name": name}
+    for source in (lambda: inputs, lambda: _with_plain_sites(inputs, before)):
+        changed = _with_row(source(), sites.ids[model], labels, point)
+        if changed and _has_only_gained(before, surveys.survey(changed).instance, point):
+            like = wording.name(sites, model)
+            return changed, f"Added {name}, with the capacity and costs of {like}."
+    raise InputError("A site could not be added to this site table. Add its row under Data.")
+
+
+def _nearest_candidate(instance: Instance, point: Floats) -> int:
+    """An existing site's set-up cost may be sunk, so it serves only where there is no other."""
+    sites, gaps = instance.sites, instance.sites.points - point
+    if instance.geographic:
+        gaps[:, 0] = ((gaps[:, 0] + 180) % 360 - 180) * np.cos(np.radians(point[1]))
+    return int(np.lexsort((np.hypot(*gaps.T), sites.open_today | sites.excluded))[0])
+
+
+def _name(instance: Instance, point: Floats, identifier: str) -> str:
+    if not instance.geographic:
+        return f"New site {identifier[1:]}"
+    town = nearest_towns(point[np.newaxis])[0].name
+    names = (f"{town} (new{f' {n}' * (n > 1)})" for n in itertools.count(1))
+    return next(name for name in names if name not in (*instance.sites.ids, *instance.sites.names))
+
+
+def _with_row(inputs: Inputs, model: str, labels: dict[str, str], point: Floats) -> Inputs | None:
+    """None unless the table has ids and coordinates, each in a column of its own."""
+    reading = surveys.survey(inputs).readings.get("sites", Reading())
+    columns = reading.columns
+    axes = [columns.get(axis) for axis in (("lon", "lat") if reading.geographic else "xy")]
+    if "id" not in columns or None in axes or axes[0] == axes[1]:
+        return None
+    cells = reading.cells()
+    rows = cells[cells[columns["id"]] == model]
+    copied = {columns[field] for field in _COPIED if field in columns}
+    rows = rows.assign(**{str(header): "" for header in rows if header not in copied})
+    if "size" not in columns:
+        rows = rows[:1]
+    for header, value in zip(axes, _as_written(point, inputs.settings), strict=True):
+        comma = cells[header].str.contains(",").any()
+        rows[header] = f"{value:.5f}".replace(".", "," if comma else ".")
+    for field in ("id", "name"):
+        if field in columns:
+            rows[columns[field]] = labels[field if "name" in columns else "name"]
+    try:
+        return editing.edited(inputs, "sites", pd.concat([cells, rows]))
+    except InputError:
+        return None
+
+
+def _as_written(points: Floats, settings: Settings) -> Floats:
+    """In the scenario's coordinate system."""
+    crs = (settings.crs or "plane").lower()
+    if crs in ("plane", "radians"):
+        return np.radians(points) if crs == "radians" else points
+    from pyproj import Transformer
+
+    code = f"epsg:{crs}" if re.fullmatch(r"\d+", crs) else crs
+    return np.array(Transformer.from_crs(4326, code, always_xy=True).transform(*points.T)).T
+
+
+def _with_plain_sites(inputs: Inputs, instance: Instance) -> Inputs:
+    """With the sites as they were read, in a table of our own headers."""
+    sites, built, settings = instance.sites, instance.sites.facilities, inputs.settings
+    row = built.site
+    axes = ("lon", "lat") if instance.geographic and not settings.crs else ("x", "y")
+    numbers = dict(zip(axes, _as_written(sites.points, settings)[row].T, strict=True))
+    amounts = {"capacity": built.capacity, "setup_cost": built.setup_cost}
+    amounts |= {name: getattr(sites, name)[:, row] for name in ("handling_cost", "closing_cost")}
+    for name, values in amounts.items():
+        numbers |= zip(corner_fields(name), _own(name, values, settings), strict=True)
+    numbers["min_load"] = np.where(built.min_load > 0, built.min_load, np.nan)
+    texts = {"id": sites.ids, "name": sites.names, "status": sites.status, "group": sites.group}
+    frame = pd.DataFrame({field: np.array(cells, object)[row] for field, cells in texts.items()})
+    frame = frame.assign(size=built.size, **numbers).replace("", None).dropna(axis=1, how="all")
+    table = Table(name="sites.csv", content=Blob(frame.to_csv(index=False).encode("utf-8-sig")))
+    plain = uploaded.replaced(inputs.with_options(candidates=None), "sites", None)
+    return uploaded.with_sheet(
+        plain.with_table("sites", table.replace(edited=True)), "", "sites", None
+    )
+
+
+def _own(name: str, values: Floats, settings: Settings) -> Floats:
+    """Blank where an option filled it in, so that the option goes on doing so."""
+    values = values.copy()
+    if spread := getattr(settings, f"{name}_spread", None):
+        ends = np.outer([1 - spread[0] / 100, 1 + spread[1] / 100], values[MODE])
+        widened = np.isclose(values[[LOW, HIGH]], np.nan_to_num(ends, nan=np.inf, posinf=np.inf))
+        values = np.where(widened.all(axis=0), values[MODE], values)
+    given = getattr(settings, name, None) or [np.inf if name == "capacity" else 0.0] * 3
+    return np.where(np.isclose(values.T, list(given)).all(axis=1), np.nan, values)
+
+
+def _has_only_gained(before: Instance, after: Instance | None, point: Floats) -> bool:
+    if after is None or after.sites.ids[:-1] != before.sites.ids:
+        return False
+    old, new = before.sites, after.sites
+    points = np.allclose(new.points, [*old.points, point], atol=1e-3, rtol=0, equal_nan=True)
+    amounts = ("capacity", "setup_cost", "handling_cost", "closing_cost")
+    return (
+        points
+        and new.status == (*old.status, "candidate")
+        and all(np.allclose(getattr(new, name)[:, :-1], getattr(old, name)) for name in amounts)
+    )

@@ -1,0 +1,46 @@
+"""The sheets of a workbook, each with the choice of the table that it holds."""
+
+from __future__ import annotations
+
+import functools
+
+import streamlit as st
+
+from fuzzyloc.domain.words import counted
+from fuzzyloc.inputs.columns.fields import TABLES, TITLES
+from fuzzyloc.inputs.preview import Survey
+from fuzzyloc.inputs.sheets.open_book import Sheet
+from fuzzyloc.studies.data import uploaded
+from fuzzyloc.ui.view import View, attempt, bound
+from fuzzyloc.ui.widgets import text
+
+_NOT_READ = "Not read"
+_KINDS = {TITLES[kind]: kind for kind in TABLES}
+
+
+def show(view: View, survey: Survey) -> None:
+    def choose(sheet: Sheet, title: str) -> None:
+        attempt(
+            view.workspace.revise,
+            view.variant.id,
+            lambda now: uploaded.with_sheet(now, sheet.name, sheet.table, _KINDS.get(title)),
+        )
+
+    if not survey.sheets:
+        return
+    several = len({sheet.book for sheet in survey.sheets}) > 1
+    st.markdown("**Which sheet is which**")
+    with st.container(key="sheets"):
+        for sheet in survey.sheets:
+            likely_first = sorted(_KINDS, key=lambda title: _KINDS[title] not in sheet.fits)
+            name = f"{sheet.book}: {sheet.name}" if several else sheet.name
+            st.selectbox(
+                f"{text.plain(name)} :gray[· {counted(sheet.rows, 'row')}]",
+                [_NOT_READ, *likely_first],
+                help=text.plain(", ".join(sheet.headers[:20])) or None,
+                **bound(
+                    f"sheet-{sheet.book}-{sheet.name}",
+                    TITLES[sheet.table] if sheet.table else _NOT_READ,
+                    functools.partial(choose, sheet),
+                ),
+            )

@@ -1,0 +1,43 @@
+"""Beside a plan: what has changed since the last one."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from fuzzyloc.domain.plan import Plan
+from fuzzyloc.present.comparison import changes, differences
+from fuzzyloc.present.comparison.decision import cost_line
+from fuzzyloc.studies import answers
+from fuzzyloc.studies.scenarios.changes import describe
+from fuzzyloc.studies.study import Variant
+from fuzzyloc.ui.view import View
+from fuzzyloc.ui.widgets import plan_view, text
+from fuzzyloc.ui.widgets.button import button
+
+
+def show(view: View, plan: Plan) -> Variant | None:
+    """Returns the scenario as it was last solved, if the map is to show the change from it."""
+    return None if view.variant.stale() else _since(view, plan)
+
+
+def _since(view: View, plan: Plan) -> Variant | None:
+    variant, baseline = view.variant, answers.baseline(view.study)
+    if (last := answers.earlier(variant)) is None or not (before := answers.plan(last)).found:
+        return None
+    if baseline and baseline.results["plan"] == last.results["plan"]:
+        return None  # the first lines say just that
+    what = describe(variant.inputs, last.results["plan"].inputs, plan.instance)
+    unlike = any(one.alters_data for one in differences(before, plan))
+    cost = cost_line(before, "the last plan", plan, unlike=unlike)
+    said = text.plain(f"({what}). {changes(before, plan).sentence} {cost}")
+    with plan_view.notice("since", f"**Since the last solve** {said}", quiet=True):
+        shown = st.toggle("On the map", key=f"since-{answers.version(variant)[:12]}")
+        button(
+            "Dismiss",
+            key="drop-since",
+            icon=":material/close:",
+            type="tertiary",
+            on_click=view.workspace.update,
+            args=(lambda study: study.updated(variant.id, earlier=None),),
+        )
+    return last if shown else None
