@@ -70,8 +70,8 @@ class Loading:
         found = [text for report in reports for text in report.caveats]
         found += self._tiers.caveats if self._tiers else ()
         # A lane table claims its columns only once the other tables are sound.
-        read = [r for r in reports if self._tiers or r.kind not in LANE_TABLES]
-        return tuple(dict.fromkeys((*found, *not_read(read, self.tables.distinct_books))))
+        read = [kind for kind in self.tables.reports if self._tiers or kind not in LANE_TABLES]
+        return tuple(dict.fromkeys((*found, *not_read(self.tables, read))))
 
     @property
     def remarks(self) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.inputs import load
+from fuzzyloc.inputs import Upload, load
 from fuzzyloc.inputs.preview import survey
 from fuzzyloc.inputs.scenario import Scenario
 from fuzzyloc.inputs.sheets.wishes import with_sheet
@@ -52,6 +52,7 @@ def test_a_sheet_is_chosen_or_refused_for_each_table(book, sheet, sites, sources
     [
         {"Customers 2024": CUSTOMERS, "Customers 2025": CUSTOMERS},
         {"Customers": CUSTOMERS, "Own depots": SITES, "Rented depots": SITES},
+        {"Customers": CUSTOMERS, "Existing DCs": SITES, "Candidate DCs": SITES},
         {"Customers": PLACED, "Demand a": "id,demand\nA,5\nB,7", "Demand b": "id,demand\nA,1"},
         {"Customers": CUSTOMERS, "Costs $": ",A,B\nA,0,1\nB,1,0", "Distances": ",A\nA,0\nB,2"},
     ],
@@ -167,6 +168,31 @@ def test_one_sheet_may_hold_the_lanes_of_both_tiers(book):
     assert instance.distance.tolist() == [[[3, 4], [np.inf, 5]]]
     assert instance.sources.lanes.tolist() == [[[1, np.inf], [np.inf, 2]]]
     assert "lanes into the sites are not read: 2 rows" in load(file, sheet="sources=").caveats[0]
+
+
+@pytest.mark.parametrize("titles", [("Inbound", "Outbound"), ("Plant to DC", "DC to Customer")])
+def test_each_tier_may_have_a_sheet_of_lanes(book, titles):
+    lanes = dict(zip(titles, (",W1,W2\nP,1,2", ",A,B\nW1,5,6\nW2,7,8"), strict=True))
+    plants = "Plant,Capacity\nP,50"
+    instance = load(book({"Customers": CUSTOMERS, "DCs": SITES, "Plants": plants, **lanes}))
+    assert instance.distance.tolist() == [[[5, 7], [6, 8]]]
+    assert instance.sources.lanes.tolist() == [[[1, 2]]]
+
+
+def test_a_textbook_workbook_needs_no_places(book):
+    sheets = {
+        "Demand": "Market,Demand\nA,5\nB,7",
+        "Capacity": "Plant,Capacity\nP,20\nQ,30",
+        "Sheet3": "Plant,A,B\nP,1,2\nQ,3,4",
+    }
+    instance = load(book(sheets))
+    assert instance.sites.capacity[1].tolist() == [20, 30]
+    assert instance.distance.tolist() == [[[1, 3], [2, 4]]]
+
+
+def test_files_of_one_name_each_have_their_columns_named():
+    files = (Upload("t.csv", f"lat,lon,{header}\n48,9,x".encode()) for header in ("Owner", "Tier"))
+    assert load(*files).caveats == ('Not read: column "Owner" of t.csv; column "Tier" of t.csv.',)
 
 
 def test_a_quantity_every_few_days_is_a_demand_a_period(read, refusal):

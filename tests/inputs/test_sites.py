@@ -56,6 +56,7 @@ def test_the_suites_tables_mean_what_they_mean_there(
         ("predefined_loc", "1/0", "required candidate"),
         ("Must open?", "x//yes", "required candidate required"),
         ("Obligatorio", "sí/no", "required candidate"),
+        ("Current site?", "Y/N", "existing candidate"),
         ("Open today", "yes/no", "existing candidate"),
         ("is_existing", "TRUE/FALSE", "existing candidate"),
         ("existing,required", "1,1/1,0/0,0", "required existing candidate"),

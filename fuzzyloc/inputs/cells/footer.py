@@ -63,7 +63,8 @@ def _is_totals(grid: Grid, columns: Mapping[str, str], row: int) -> bool:
         and (axes or is_total(cells.get(columns.get("id", ""), "Total") or "Total"))
     ):
         return True
-    named = any(cells[columns[field]] for field in ("id", "name") if field in columns)
+    labels = ("id", "name", *PLACE_FIELDS[5:])
+    named = any(cells[columns[field]] for field in labels if field in columns)
     if not labelled and (named or placed or row < 2):
         return False
     summed = axes if placed else [h for h in columns.values() if marks(cells[h])]

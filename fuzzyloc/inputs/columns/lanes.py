@@ -83,7 +83,8 @@ def _second_table(choice: Choice) -> set[str]:
 def _other_unit(choice: Choice, unit: str) -> set[str]:
     """Of a distance in both kilometres and miles, the unwanted one; and a cost for each of them."""
     lengths = [h for h in choice.grid.columns if rank("distance", h) is not None]
-    rates = {h for h in choice.grid.columns if lengths and has(h, words.COST, words.LENGTH)}
+    per = [h for h in choice.grid.columns if has(h, {"per"}) or "/" in h] if lengths else []
+    rates = {header for header in per if has(header, words.COST, words.LENGTH | {"mile"})}
     if not any(has(header, _UNITS[unit]) for header in lengths):
         return rates
     return rates | {h for h in lengths if has(h, _UNITS["mi" if unit == "km" else "km"])}

@@ -46,7 +46,9 @@ _REQUIRED = words.words(
     "fixed required mandatory predefined preselected forced force must locked keep obligatorio "
     "obligatoire pflicht obrigatorio obbligatorio"
 )
-_EXISTING = words.words("existing exists open opened existente existant bestehend esistente")
+_EXISTING = words.words(
+    "existing exists open opened existente existant bestehend esistente current"
+)
 _AROUND = words.SITE | words.words("is be loc location flag open use centre center")
 _BARRED = words.words("exclude excluded forbidden")
 

@@ -59,7 +59,8 @@ CENTRE = words("center centers centre centres centro centros centri dcs whs wh r
 # What a row of either table may be called.
 THING = words(
     "store stores shop branch outlet school hospital station company place location point node "
-    "tienda sucursal empresa magasin societe filiale firma loja negozio azienda local"
+    "tienda sucursal empresa magasin societe filiale firma loja negozio azienda local "
+    "market retailer dealer"
 )
 CURRENT = words(
     "current currently assigned existing today serving served actual actuel aktueller aktuelles "
@@ -166,7 +167,7 @@ _PARTS = _KNOWN.union(
     words(
         "origin destination product item invoice line each period quarter region address prefix "
         "initial initially inclusion predefined required size group travel transport freight "
-        "production supply centers centres"
+        "production supply centers centres inbound outbound"
     ),
 )
 # The words that are still known with one slip of the hand, and the real words one slip away.

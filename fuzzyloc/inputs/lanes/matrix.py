@@ -16,7 +16,7 @@ from fuzzyloc.inputs.columns.amounts import is_amount
 from fuzzyloc.inputs.columns.choice import has
 from fuzzyloc.inputs.columns.lanes import ENDS, called
 from fuzzyloc.inputs.lanes.pairs import assembled, drop_footer, rows_of
-from fuzzyloc.inputs.nodes.join import UNKNOWN, Keys
+from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
 
 _FROM = words.words("from origin origins source origen desde origine von origem")
 _TO = words.words("to destination destinations dest destino hasta vers nach ziel destinazione")

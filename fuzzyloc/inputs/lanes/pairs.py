@@ -7,7 +7,7 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.inputs.cells.footer import is_remark, is_total
 from fuzzyloc.inputs.cells.grid import Column, as_text
 from fuzzyloc.inputs.cells.report import Report
-from fuzzyloc.inputs.nodes.join import UNKNOWN, Keys
+from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
 
 
 def drop_footer(report: Report, header: str, keys: Keys) -> None:

@@ -20,7 +20,7 @@ from fuzzyloc.inputs.columns.status import leave_out_excluded
 from fuzzyloc.inputs.lanes import matrix
 from fuzzyloc.inputs.lanes.measures import Lanes, lanes_of, read_clock_times
 from fuzzyloc.inputs.lanes.pairs import assembled, drop_footer, rows_of
-from fuzzyloc.inputs.nodes.join import UNKNOWN, Keys
+from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
 
 
 class LaneTable:
@@ -110,9 +110,9 @@ class LaneTable:
         if report.kind != "costs":
             return
         arrives, leaves = (report.grid.columns[header] for header in headers)
-        stray = (to.find(arrives) == UNKNOWN) & (origin.find(leaves) == UNKNOWN)
+        stray = origin.find(leaves) == UNKNOWN
         if stray.any() and not stray.all():
-            stray[stray] = origin.find(arrives[stray]) != UNKNOWN
+            stray &= (to.find(arrives) == UNKNOWN) & (origin.find(arrives) != UNKNOWN)
             if stray.any():
                 self.inbound = _inbound(report, choice, stray)
                 report.keep(~stray)

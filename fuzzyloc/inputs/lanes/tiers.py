@@ -14,7 +14,7 @@ from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.files import limits
 from fuzzyloc.inputs.lanes.measures import Lanes, per_unit
 from fuzzyloc.inputs.lanes.table import LaneTable
-from fuzzyloc.inputs.nodes.join import Keys
+from fuzzyloc.inputs.nodes.joins.keys import Keys
 
 
 class Tiers:

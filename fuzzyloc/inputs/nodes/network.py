@@ -12,9 +12,9 @@ from fuzzyloc.inputs.columns.choice import has
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.files import limits
 from fuzzyloc.inputs.nodes.agreement import agree
-from fuzzyloc.inputs.nodes.demand import DemandTable
-from fuzzyloc.inputs.nodes.join import Keys
-from fuzzyloc.inputs.nodes.locations import Locations
+from fuzzyloc.inputs.nodes.joins.demand import DemandTable
+from fuzzyloc.inputs.nodes.joins.keys import Keys
+from fuzzyloc.inputs.nodes.joins.locations import Locations
 from fuzzyloc.inputs.nodes.sites import settle_amounts, shortlist, sites_of, with_current_sites
 from fuzzyloc.inputs.nodes.table import NodeTable
 from fuzzyloc.inputs.sheets.opening import Tables

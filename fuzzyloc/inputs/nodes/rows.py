@@ -11,14 +11,14 @@ from fuzzyloc.domain.instance import History, Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.footer import footer_rows
 from fuzzyloc.inputs.cells.numbers import Numbers
+from fuzzyloc.inputs.cells.periodic import periodic_column, periodic_demand
 from fuzzyloc.inputs.cells.report import Report, listed, quoted
 from fuzzyloc.inputs.cells.triangles import Amounts, read_amounts
 from fuzzyloc.inputs.columns.choice import Choice
 from fuzzyloc.inputs.columns.fields import FIELDS, PLACE_FIELDS, corner_fields
 from fuzzyloc.inputs.columns.nodes import find_columns
 from fuzzyloc.inputs.columns.status import leave_out_excluded
-from fuzzyloc.inputs.nodes.join import Keys
-from fuzzyloc.inputs.nodes.periodic import periodic_column, periodic_demand
+from fuzzyloc.inputs.nodes.joins.keys import Keys
 from fuzzyloc.inputs.orders import sum_orders
 
 
@@ -100,7 +100,7 @@ class Rows:
     def keys(self, places: Places, rows: Ints | None = None, noun: str = "") -> Keys:
         """How another table finds these places, which are the given rows or else all of them."""
         report, columns = self.report, self.choice.columns
-        amounts = {h for f, h in columns.items() if f not in ("id", "name", *PLACE_FIELDS[6:])}
+        amounts = {h for f, h in columns.items() if f not in ("id", "name", *PLACE_FIELDS[5:])}
         others = {
             header: cells if rows is None else cells[rows]
             for header, cells in report.grid.columns.items()

@@ -14,7 +14,7 @@ from fuzzyloc.inputs.cells.report import quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.files import limits
 from fuzzyloc.inputs.nodes.candidates import well_spread
-from fuzzyloc.inputs.nodes.join import UNKNOWN, Keys
+from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
 from fuzzyloc.inputs.nodes.sizes import first_rows
 from fuzzyloc.inputs.nodes.table import NodeTable
 

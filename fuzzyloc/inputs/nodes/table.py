@@ -18,9 +18,9 @@ from fuzzyloc.inputs.columns.fields import FIELDS, PLACE_FIELDS
 from fuzzyloc.inputs.columns.status import read_statuses
 from fuzzyloc.inputs.nodes import sizes
 from fuzzyloc.inputs.nodes.defaults import filled, note_unread_ends
-from fuzzyloc.inputs.nodes.demand import DemandTable
 from fuzzyloc.inputs.nodes.incomplete import complete_rows
-from fuzzyloc.inputs.nodes.locations import Locations
+from fuzzyloc.inputs.nodes.joins.demand import DemandTable
+from fuzzyloc.inputs.nodes.joins.locations import Locations
 from fuzzyloc.inputs.nodes.rows import Rows, unique_ids
 from fuzzyloc.inputs.orders import merge_places
 from fuzzyloc.inputs.places.locate import locate

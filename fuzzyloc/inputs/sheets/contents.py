@@ -8,6 +8,7 @@ import pandas as pd
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.grid import Grid, as_text
+from fuzzyloc.inputs.cells.periodic import periodic_column
 from fuzzyloc.inputs.cells.report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import is_amount
@@ -16,7 +17,6 @@ from fuzzyloc.inputs.columns.fields import PLACE_FIELDS, Kind
 from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, called
 from fuzzyloc.inputs.columns.meanings import GUESS, is_about_sites, rank
 from fuzzyloc.inputs.columns.nodes import find_columns
-from fuzzyloc.inputs.nodes.periodic import periodic_column
 from fuzzyloc.inputs.orders import period_columns
 
 _ROWS = 2000

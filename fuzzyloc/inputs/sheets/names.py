@@ -40,8 +40,10 @@ def _meaning(sheet: str) -> set[str]:
 
 def named_for(sheet: str, kind: Kind) -> bool:
     found = _meaning(sheet)
-    if kind in ("customers", "demand", "sites", "sources") and found & words.LENGTH:
-        return False
+    # Plant to DC.
+    between = "to" in found and len(found & (words.CUSTOMER | _NOUNS["sites"] | words.SOURCE)) > 1
+    if between or found & words.LENGTH:
+        return kind == "inbound_costs" or (kind == "costs" and "inbound" not in found)
     if kind in ("sites", "sources") and found & (words.CUSTOMER | words.DEMAND):
         return False
     return not (kind == "costs" and "inbound" in found) and bool(found & _NOUNS[kind])

@@ -6,6 +6,7 @@ from functools import partial
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.report import listed, quoted
 from fuzzyloc.inputs.columns.fields import Kind
+from fuzzyloc.inputs.columns.meanings import is_about_sites
 from fuzzyloc.inputs.files.book import Book
 from fuzzyloc.inputs.sheets import names
 from fuzzyloc.inputs.sheets.contents import Contents
@@ -106,18 +107,26 @@ def _supply(kind: Kind, book: OpenBook, sheets: list[str], *better: Test) -> str
         plain = found.about_sites or (names.named_only_for(sheet, kind) and bool(meant))
         return found.placed(kind) or (found.keyed(kind) and plain) or _is_located(found, kind)
 
-    return _pick(book, kind, sheets, fit, *better, lambda _, c: c.placed(kind), _plainly(kind))
+    def fuller(sheet: str, found: Contents) -> bool:
+        """Existing DCs has as good a claim as DCs; DC costs, with no places, has not."""
+        return found.placed(kind) or names.named_only_for(sheet, kind)
+
+    return _pick(book, kind, sheets, fit, *better, lambda _, c: c.placed(kind), fuller)
 
 
 def _is_located(found: Contents, kind: Kind) -> bool:
     return found.keyed(kind) and any(h.lower() == "location" for h in found.grid.columns)
 
 
-def _sites(book: OpenBook, _: Known) -> str | None:
+def _sites(book: OpenBook, known: Known) -> str | None:
     found = _supply("sites", book, _named(book, "sites"), lambda s, _: not names.is_upstream(s))
     if found is None and names.is_unnamed(book.taken.get("customers", "")):
         unnamed = filter(names.is_unnamed, book.free)
-        return _pick(book, "sites", unnamed, lambda _, c: c.placed("sites") and c.about_sites)
+        found = _pick(book, "sites", unnamed, lambda _, c: c.placed("sites") and c.about_sites)
+    if found is None and "customers" in known and not known["customers"].placed("customers"):
+        # A textbook's workbook: Demand, Capacity and Costs, and no places at all.
+        amounts = filter(is_about_sites, book.free)
+        found = _pick(book, "sites", amounts, lambda _, c: c.keyed("sites") and c.about_sites)
     return found
 
 
@@ -181,7 +190,11 @@ def _lanes(kind: Kind, book: OpenBook, known: Known) -> str | None:
         assert origin is not None
         return joins(sheet, found) and origin.all_named_in(found, "sources")
 
-    return _pick(book, kind, _named(book, kind), fit, joins)
+    found = _pick(book, kind, _named(book, kind), fit, joins)
+    nowhere = to is not None and not to.placed("customers") and "locations" not in known
+    if found is None and kind == "costs" and nowhere:
+        found = _pick(book, kind, filter(names.is_unnamed, book.free), joins)
+    return found
 
 
 _FINDERS: dict[Kind, Callable[[OpenBook, Known], str | None]] = {

@@ -2,21 +2,28 @@
 
 from collections.abc import Iterable, Sequence
 
-from fuzzyloc.inputs.cells.report import Report, listed, quoted
+from fuzzyloc.inputs.cells.report import listed, quoted
+from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.sheets.open_book import OpenBook
+from fuzzyloc.inputs.sheets.opening import Tables
 
 # A table can have thousands of columns, and the line must stay readable.
 _MOST = 100
 
 
-def not_read(reports: Iterable[Report], books: Iterable[OpenBook]) -> list[str]:
+def not_read(tables: Tables, kinds: Iterable[Kind]) -> list[str]:
+    """Of those tables, and of every book."""
     # One sheet may be two tables.
-    columns: dict[str, list[str]] = {}
-    for report in reports:
-        before = columns.get(report.grid.name, report.unread)
-        columns[report.grid.name] = [header for header in before if header in report.unread]
-    parts = [_part("column", headers, name) for name, headers in columns.items() if headers]
-    parts += [_part("sheet", book.free, book.book.name) for book in books if book.free]
+    columns: dict[tuple[OpenBook, str], list[str]] = {}
+    for kind in kinds:
+        report = tables.reports[kind]
+        sheet = tables.books[kind], report.grid.name
+        unread = dict.fromkeys(report.unread)
+        columns[sheet] = [header for header in columns.get(sheet, unread) if header in unread]
+    parts = [_part("column", headers, name) for (_, name), headers in columns.items() if headers]
+    for book in tables.distinct_books:
+        spare = ("sheet", book.free), ("hidden sheet", book.book.hidden)
+        parts += [_part(noun, sheets, book.book.name) for noun, sheets in spare if sheets]
     return [f"Not read: {'; '.join(parts)}."] if parts else []
 
 

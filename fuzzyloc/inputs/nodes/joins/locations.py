@@ -48,6 +48,8 @@ class Locations(Rows):
             used & np.array([forms[text] > 1 for text in written]),
             lambda row: f"{quoted(written[row])} is given again further down. Give each once.",
         )
+        if not used.all():
+            report.note(f"no table names, and so nothing uses, {report.rows(~used, 5)}.")
         self._kept = np.cumsum(used) - 1
         report.keep(used)
         if used.any():

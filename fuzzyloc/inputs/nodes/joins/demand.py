@@ -17,7 +17,7 @@ from fuzzyloc.inputs.columns.choice import Choice, has
 from fuzzyloc.inputs.columns.status import find_include, leave_out_excluded
 from fuzzyloc.inputs.nodes.defaults import note_unread_ends
 from fuzzyloc.inputs.nodes.incomplete import WAY_OUT, lacking
-from fuzzyloc.inputs.nodes.join import UNKNOWN, Keys
+from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
 from fuzzyloc.inputs.nodes.rows import Rows
 
 
@@ -52,7 +52,7 @@ class DemandTable(Rows):
             )
         else:
             report.row_problems(
-                unknown, lambda row: f"{customers.unknown(texts[row])[:-1]}; {WAY_OUT}"
+                unknown, lambda row: f"{customers.unknown(texts[row])} {WAY_OUT.capitalize()}"
             )
             empty = partial(lacking, report, [self.choice.columns["demand"]], "demand")
             report.row_problems(absent & ~unknown, partial(empty, f"Fill it in, {WAY_OUT}"))
@@ -88,6 +88,7 @@ class DemandTable(Rows):
 
         # Small numbers match any ids, so another column must have a name that says it is one.
         able = [h for h in headers if shares[h] and (h in own or _may_name_rows(report, h))]
+        able = able or own[:1]
         if not able:
             report.problem(
                 f"no column holds the customers' ids or names, such as "
