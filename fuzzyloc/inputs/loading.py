@@ -34,7 +34,9 @@ def load(
     command, such as `rate=(0.9, 1, 1.3)` or `column={"customers.demand": "POP2000"}`.
     What was assumed is in the instance's `notes`. An `InputError` lists every fault found.
     """
-    if later := [name for name in options if name in Settings.model_fields.keys() - LOAD_OPTIONS]:
+    # Reading can save memory if it knows that the sites will be placed anew.
+    of_solve = Settings.model_fields.keys() - LOAD_OPTIONS - {"anywhere"}
+    if later := [name for name in options if name in of_solve]:
         raise InputError(f"{later[0]} is an option of solve, not of load. Give it to solve.")
     more: dict[Kind, Source | None] = {
         "sites": sites,

@@ -79,3 +79,32 @@ def test_check_reads_the_capacity_of_customers_who_are_the_candidates_too(cli):
     assert json.loads(cli("check", "c.csv", "--json").stdout)["columns"]["capacity"] == "capacity"
     Path("c.csv").write_text("id,lat,lon,capacity\nA,40,-3,lots\n")
     assert cli("check", "c.csv").exit_code == cli("solve", "c.csv").exit_code == 2
+
+
+def test_check_gives_the_new_fields_of_sites_and_the_sources(cli):
+    Path("c.csv").write_text("id,x,y,demand,Owner\nA,0,0,5,Ann\n")
+    Path("s.csv").write_text(
+        "id,x,y,size,capacity,handling_cost,closing_cost,min_load,group,status\n"
+        "S,1,1,small,10,2,7,3,north,existing\nS,1,1,large,30,2,7,9,north,existing\n"
+    )
+    Path("p.csv").write_text("id,x,y,unit_cost\nP,2,2,1/2/3\n")
+    command = ["check", "c.csv", "s.csv", "--sources", "p.csv", "--crs", "plane"]
+    answer = json.loads(cli(*command, "--json").stdout)
+    fields = (
+        "id",
+        "size",
+        "capacity",
+        "min_load",
+        "handling_cost",
+        "closing_cost",
+        "group",
+        "status",
+    )
+    assert [[row[field] for field in fields] for row in answer["sites"]["rows"]] == [
+        ["S", "small", [10] * 3, 3, [2] * 3, [7] * 3, "north", "existing"],
+        ["S", "large", [30] * 3, 9, [2] * 3, [7] * 3, "north", "existing"],
+    ]
+    (source,) = answer["sources"]["rows"]
+    assert (source["capacity"], source["unit_cost"]) == ([None] * 3, [1, 2, 3])
+    assert 'Not read: column "Owner" of c.csv.' in answer["notes"]
+    assert "1 customer, 1 site, 1 source, and no problems." in cli(*command).stdout

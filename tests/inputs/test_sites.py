@@ -213,3 +213,8 @@ def test_one_line_names_all_that_is_not_read(read):
 def test_the_share_of_demand_that_is_dropped_is_stated(read, rows, words):
     (caveat,) = read(f"id,lat,lon,demand\nA,48,11,75\n{rows}", drop_incomplete=True).caveats
     assert words in caveat
+
+
+def test_a_large_greenfield_study_measures_few_pairs(read):
+    rows = (f"{n % 60},{n // 60}" for n in range(3001))
+    assert len(read("\n".join(["x,y", *rows]), crs="plane", anywhere=True).sites) == 200

@@ -19,6 +19,9 @@ from fuzzyloc.inputs.nodes.sites import settle_amounts, shortlist, sites_of, wit
 from fuzzyloc.inputs.nodes.table import NodeTable
 from fuzzyloc.inputs.sheets.opening import Tables
 
+# The greenfield search makes its own candidates, so a distance for every pair would be wasted.
+_MANY, _STAND_INS = 3000, 200
+
 
 class Network:
     def __init__(self, opened: Tables, settings: Settings) -> None:
@@ -100,7 +103,12 @@ class Network:
             towns, first = table.orders.places.of_sites(rows, table.points, self.geographic)
             able = able if tabled else first
         rows, noun = np.flatnonzero(able), "customer" if towns is None else "customer's place"
-        if count is not None and count < len(rows):
+        if count is None and self._settings.anywhere and len(rows) > _MANY and not tabled:
+            rows = shortlist(table, _STAND_INS, able, geographic=self.geographic)
+            self.notes.append(
+                f"{len(rows):,} customers stand in for sites until --anywhere places them."
+            )
+        elif count is not None and count < len(rows):
             rows = shortlist(table, count, able, geographic=self.geographic)
             self.notes.append(
                 f"There is no site table, so {len(rows):,} of the {able.sum():,} "
