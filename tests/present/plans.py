@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.domain.figures import Flows
-from fuzzyloc.domain.instance import Customers, Instance, Sites
+from fuzzyloc.domain.figures import Flows, Inbound
+from fuzzyloc.domain.instance import Customers, Instance, Sites, Sources
 from fuzzyloc.domain.plan import Plan, Stage
 from fuzzyloc.domain.settings import Settings
 
@@ -128,3 +128,33 @@ def awkward():
         ),
         "odd names": named(("__proto__", "a\x00\x1b\u2028b", "東京" * 200, "constructor")),
     }
+
+
+def supplied():
+    """`iberia` with all of a real network, for a year.
+
+    Madrid and Sevilla are open today, so Barcelona opens, in its large size, and Sevilla closes at
+    a cost of 50. Handling is 2 a unit. The port of Valencia sells at 3, 10 from every site.
+    So the most likely costs are 1,690 inbound, 260 handling, 11,400 transport and 300 set-up.
+    """
+    plan = iberia(objective="total", currency="€", demand_unit="t", service="60@100")
+    sites = {
+        "status": ("existing", "candidate", "existing"),
+        "open_today": [True, False, True],
+        "size": ("", "large", ""),
+        "handling_cost": np.full((3, 3), 2),
+        "closing_cost": [(0, 0, 50)] * 3,
+    }
+    port = Sources(
+        ("P",), ("Valencia",), [(-0.4, 39.5)], [[500]] * 3, [[3]] * 3, np.full((1, 1, 3), 10)
+    )
+    plan = edited(plan, sites=sites, sources=port, period="year")
+    return replace(plan, inbound=Inbound([0, 0], [0, 1], plan.figures.load[:, :2]))
+
+
+def as_today(plan):
+    """Madrid serves all but Córdoba, which Sevilla serves."""
+    today = assigned(plan, [0, 2, 0, 0], method="today", status="feasible", stages=())
+    if plan.instance.sources is None:
+        return today
+    return replace(today, inbound=Inbound([0, 0], [0, 2], today.figures.load[:, [0, 2]]))

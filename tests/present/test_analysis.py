@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -79,3 +80,23 @@ def test_every_analysis_is_a_section_of_the_report_and_names_stay_text(over):
     assert all(svg(chart) in page for chart in fuzzyloc.charts(result).values())
     assert f"<h2>{parts[0].title}</h2>" in page
     assert "<img src=x" not in page and "</svg><b>" not in page
+
+
+@pytest.mark.parametrize("period", ["year", ""])
+def test_a_stress_test_speaks_of_the_period_of_the_data_and_never_of_days(period):
+    instance = by_hand([(0, 100, 200)], [(20, 150, 200), (20, 50, 50)], [[1, 2]], setup=[10, 30])
+    parts = fuzzyloc.sections(fuzzyloc.stress(replace(instance, period=period), 30))
+    shown = str(
+        [
+            (p.paragraphs, p.table is None or p.table.to_dict(), p.chart and p.chart.to_dict())
+            for p in parts
+        ]
+    )
+    assert f"30 simulated {period or 'period'}s" in shown
+    assert not re.search(r"\bdays?\b", shown, re.IGNORECASE)
+
+
+def test_a_small_layout_is_named_whole_and_not_as_its_change_from_the_row_above():
+    instance = by_hand([1] * 3, [np.inf] * 3, 10 - 10 * np.eye(3), setup=[1, 2, 3])
+    table = fuzzyloc.sections(fuzzyloc.tradeoff(instance, "sites", objective="total"))[0].table
+    assert table["Layout"].tolist() == ["S1", "S1 and S2", "S1, S2 and S3"]

@@ -12,7 +12,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.present import wording
 from fuzzyloc.present.wording import listings
 from fuzzyloc.present.wording.phrases import span
-from tests.present.plans import assigned, edited, iberia, named, no_plan
+from tests.present.plans import assigned, edited, iberia, named, no_plan, supplied
 
 
 @pytest.mark.parametrize(
@@ -194,3 +194,64 @@ def test_opening_everything_is_not_shown_as_an_insight():
     plan = fuzzyloc.solve(fuzzyloc.load(pd.DataFrame({"lat": [40.0, 41], "lon": [3.0, 4]})))
     assert wording.headline(plan) == "Open 2 of 2 sites, only because nothing limits their number."
     assert "Set-up cost" not in [figure.label for figure in wording.card_figures(plan)]
+
+
+def test_a_plan_says_which_of_todays_sites_open_stay_and_close():
+    plan = supplied()
+    assert wording.headline(plan) == "Open Barcelona (large); close Sevilla."
+    assert wording.summary(plan).startswith("Madrid stays open. The whole network")
+    assert "€13,700 a year" in wording.summary(plan)
+    table = listings.site_listing(plan).frame().set_index("Site")
+    assert table["Change"].to_dict() == {
+        "Barcelona": "Opens",
+        "Sevilla": "Closes",
+        "Madrid": "Stays",
+    }
+    assert table.loc["Sevilla", "Closing cost (€)"] == "50"
+
+
+def test_the_figures_hold_each_part_of_the_cost_and_the_service_achieved():
+    values = {figure.label: figure.value for figure in wording.key_figures(supplied())}
+    parts = [values[f"{part} cost"] for part in ("Inbound", "Handling", "Transport", "Closing")]
+    assert parts == ["€1,690", "€260", "€11,400", "€50"]
+    assert values["Demand within 100 km"] == "69%"  # 90 of 130
+    assert listings.source_listing(supplied()).frame().iloc[0].tolist()[:3] == [
+        *("Valencia", "Madrid and Barcelona", "130 (96 to 175)")
+    ]
+
+
+def test_a_customer_counts_once_though_a_second_site_helps_in_the_high_case():
+    assert listings.site_listing(iberia()).frame()["Customers"].tolist() == ["3", "1"]
+
+
+def test_the_greatest_distance_in_a_sentence_is_the_most_likely_one_as_in_the_tables():
+    plan = iberia(objective="total")
+    distance = plan.instance.distance.copy()
+    distance[0, 2, 1] = 900  # the link that only the high case uses
+    assert "300 km at most" in wording.summary(edited(plan, distance=distance))
+
+
+def test_a_claim_about_every_customer_names_those_with_no_demand():
+    demand = iberia().instance.customers.demand * [1, 0, 1, 1]
+    plan = edited(iberia(objective="cover", max_distance=280), {"demand": demand})
+    text = wording.summary(assigned(plan, [0, -1, 0, 1]))
+    assert text.startswith("Every customer with demand is served within 280 km")
+    assert text.endswith("1 customer has no demand, and so no site: Córdoba.")
+
+
+@pytest.mark.parametrize(("number", "label"), [("cost", "lane cost"), ("time", "drive time")])
+def test_money_or_time_in_a_lane_table_is_not_called_distance(number, label):
+    plan = edited(iberia(objective="total"), distance_is=number, distance_unit="")
+    labels = [figure.label for figure in wording.key_figures(plan)]
+    assert f"Average {label}" in labels
+    assert "distance" not in " ".join([*labels, wording.summary(plan)]).lower()
+
+
+def test_risks_give_the_high_case_the_full_sites_and_the_site_most_relied_on():
+    assert wording.risks(iberia()) == [
+        "The high case costs 19,650, 68% more than the most likely.",
+        "All demand is served, even in the high case.",
+        "1 site is full, with no room to spare, in the high case: Madrid.",
+        "Should high demand meet low capacity, the open sites could hold 91% of it.",  # 160 of 175
+        "Madrid carries 69% of the load. Were it lost, the other sites could hold 62% of it all.",
+    ]

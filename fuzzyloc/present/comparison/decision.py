@@ -1,32 +1,19 @@
 """The first lines of any result: what to do, what it saves, and what happens to service."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.present import wording
-from fuzzyloc.present.comparison.moves import Changes, changes
+from fuzzyloc.present.comparison.cards import Card, change_cards, plan_cards, saving_cards
+from fuzzyloc.present.comparison.moves import changes
 from fuzzyloc.present.comparison.premises import differences
 from fuzzyloc.present.comparison.saving import Saving, on_same_data, same_money, saving
 from fuzzyloc.present.wording.figures import KeyFigure, all_figures, service_figures
-from fuzzyloc.present.wording.phrases import capital, listing, money, per_period, quantity
+from fuzzyloc.present.wording.phrases import capital, money, per_period, quantity
 from fuzzyloc.present.wording.sentences import summary_lines, troubles
 
-Tone = Literal["good", "bad", ""]
 _MOST_CARDS = 5
-
-
-@dataclass(frozen=True)
-class Card:
-    """A figure to show large, with a line below it."""
-
-    label: str
-    value: str
-    below: str = ""
-    help: str = ""
-    tone: Tone = ""
 
 
 @dataclass(frozen=True)
@@ -41,10 +28,7 @@ class Verdict:
 
 def alone(plan: Plan) -> Verdict:
     lines = summary_lines(plan) if plan.found else [wording.with_labels(plan.reason or "")]
-    cards = (
-        Card(one.label, one.value, one.range, one.help, "bad" if one.key == "overload" else "")
-        for one in wording.card_figures(plan)
-    )
+    cards = plan_cards(plan)
     return Verdict(wording.headline(plan), tuple(filter(None, lines)), _doubts(plan), tuple(cards))
 
 
@@ -64,7 +48,7 @@ def against(baseline: Plan, name: str, plan: Plan) -> Verdict:
         _less_delivered(baseline, called, plan),
         *_doubts(plan),
     )
-    cards = [*_saving_cards(saved, fair, called, bool(unlike)), *_cards(baseline, plan, moves)]
+    cards = [*saving_cards(saved, fair, called, bool(unlike)), *change_cards(baseline, plan, moves)]
     return Verdict(
         moves.headline,
         tuple(filter(None, lines)),
@@ -163,46 +147,3 @@ def _doubts(plan: Plan) -> tuple[str, ...]:
     unproved = plan.status == "feasible" and plan.method != "today"
     caveats = map(wording.with_labels, plan.instance.caveats)
     return (*([wording.proof(plan)] if unproved else []), *caveats)
-
-
-def _saving_cards(
-    saved: Saving | None, fair: Saving | None, called: str, unlike: bool
-) -> Iterator[Card]:
-    for one, kind in ((fair, ", like for like"), (saved, " on different data" * unlike)):
-        if one is not None:
-            spread = "not in every case" if one.is_mixed else one.range
-            tone: Tone = (
-                ""
-                if not one.sign or (unlike and one is saved)
-                else "good"
-                if one.sign > 0
-                else "bad"
-            )
-            yield Card(
-                ("Extra cost" if one.sign < 0 else "Saving") + kind,
-                one.amount,
-                " · ".join(filter(None, (one.share, spread))),
-                f"The difference in total cost from {called}, with its range over the cases.",
-                tone,
-            )
-
-
-def _cards(baseline: Plan, plan: Plan, moves: Changes) -> Iterator[Card]:
-    old, new = all_figures(baseline, plan.settings.service), all_figures(plan)
-    shown = {figure.key for one in (baseline, plan) for figure in wording.key_figures(one)}
-    levels = [key for key in new if key.startswith("within")]
-    for key in (
-        "total_cost",
-        "sites",
-        "mean_distance",
-        *levels[:1],
-        "served_share",
-        "greatest_distance",
-    ):
-        if key == "sites":
-            counts = {"new": moves.opened, "closed": moves.closed}
-            below = listing([f"{len(ids):,} {word}" for word, ids in counts.items() if ids])
-            yield Card(new[key].label, new[key].value, below or "no change", new[key].help)
-        elif key in shown or key == "total_cost":
-            was = f"was {old[key].value}" if key in old else new[key].range
-            yield Card(new[key].label, new[key].value, was, new[key].help)

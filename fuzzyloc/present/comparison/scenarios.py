@@ -12,8 +12,9 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
 from fuzzyloc.present.comparison.decision import Verdict, against, alone
+from fuzzyloc.present.comparison.difference import Difference
 from fuzzyloc.present.comparison.moves import Changes, changes
-from fuzzyloc.present.comparison.premises import Difference, differences
+from fuzzyloc.present.comparison.premises import differences
 from fuzzyloc.present.comparison.saving import same_money
 from fuzzyloc.present.wording.cells import Cell, Table, count
 from fuzzyloc.present.wording.figures import KeyFigure, all_figures, key_figures

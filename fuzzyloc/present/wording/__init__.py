@@ -4,11 +4,10 @@ Everything here is plain text that holds users' names as typed: whoever shows it
 """
 
 from fuzzyloc.domain.goals import GOALS
-from fuzzyloc.present.wording.alternatives import gives_up
 from fuzzyloc.present.wording.assumptions import assumptions, caveat, licence_notes, notes
 from fuzzyloc.present.wording.exposure import risks
 from fuzzyloc.present.wording.figures import KeyFigure, card_figures, key_figures
-from fuzzyloc.present.wording.goals import goal_label, goal_value
+from fuzzyloc.present.wording.goals import gives_up, goal_label, goal_value
 from fuzzyloc.present.wording.phrases import (
     distance,
     listing,

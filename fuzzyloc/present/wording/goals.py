@@ -1,7 +1,9 @@
-"""What a goal's value is called, and what it is measured in."""
+"""What a goal's value is called, what it is measured in, and what the goal gives up."""
 
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.present.wording.phrases import exact, number, with_unit
+from fuzzyloc.domain.words import counted
+from fuzzyloc.fuzzy.triangular import HIGH, MODE
+from fuzzyloc.present.wording.phrases import exact, money, number, per_period, percent, with_unit
 
 
 def counts_sites(plan: Plan) -> bool:
@@ -11,9 +13,9 @@ def counts_sites(plan: Plan) -> bool:
 def weighs_setup(plan: Plan) -> bool:
     """Whether the goal holds fixed costs at something other than their face value."""
     sites = plan.instance.sites
-    counted = plan.goal.counts_fixed and not counts_sites(plan)
+    counts = plan.goal.counts_fixed and not counts_sites(plan)
     priced = sites.setup_cost.any() or sites.closing_cost.any()
-    return bool(counted and priced and plan.settings.setup_weight != 1)
+    return bool(counts and priced and plan.settings.setup_weight != 1)
 
 
 def goal_label(plan: Plan) -> str:
@@ -35,3 +37,23 @@ def goal_unit(plan: Plan) -> str:
 
 def goal_value(plan: Plan, value: float) -> str:
     return with_unit(number(value), goal_unit(plan))
+
+
+def gives_up(plan: Plan, other: Plan) -> str:
+    """`other` is either a cheaper network, or does better on the same goal in the high case."""
+    network = f"network of {counted(len(other.open), 'site')}"
+    if other.goal is not plan.goal or other.settings.setup_weight != plan.settings.setup_weight:
+        ours, theirs = (one.figures.total_cost[MODE] for one in (plan, other))
+        cost = money(theirs, plan.settings) + per_period(plan.instance)
+        less = f"{percent(1 - theirs / ours)} less"
+        return f"This goal does not seek the lowest total cost: a {network} costs {cost}, {less}."
+    change = abs(other.values - plan.values)
+
+    def amount(corner: int) -> str:
+        share = f" ({percent(change[corner] / plan.values[corner])})" if plan.values[corner] else ""
+        return goal_value(plan, change[corner]) + share
+
+    return (
+        f"Another {network} gives up {amount(MODE)} in the most likely case, "
+        f"and gains {amount(HIGH)} in the high case."
+    )

@@ -6,13 +6,12 @@ from datetime import UTC, datetime
 from typing import Any
 
 from fuzzyloc.present import palette
-from fuzzyloc.present.comparison import Card
 from fuzzyloc.present.report import tints
 from fuzzyloc.present.report.outline import Chapter, Report
-from fuzzyloc.present.report.slides import canvas
-from fuzzyloc.present.report.slides.canvas import BODY, Box, Line, panel, write
-from fuzzyloc.present.report.slides.native import add_chart, add_table
-from fuzzyloc.present.wording.cells import Table
+from fuzzyloc.present.report.slides import blocks, canvas, fitting
+from fuzzyloc.present.report.slides.canvas import BODY, panel, write
+from fuzzyloc.present.report.slides.fitting import Line
+from fuzzyloc.present.report.slides.native import add_chart
 
 _MOST_SLIDES = 8
 _CARD_HEIGHT = 92
@@ -51,22 +50,22 @@ class _Deck:
 
     def decision(self) -> None:
         report, verdict = self.report, self.report.verdict
-        slide = self.slide(canvas.shortened(report.title, BODY.width, 14), verdict.headline)
-        size = 32 if canvas.wrapped(verdict.headline, BODY.width, 32, bold=True) == 1 else 28
+        slide = self.slide(fitting.shortened(report.title, BODY.width, 14), verdict.headline)
+        size = 32 if fitting.wrapped(verdict.headline, BODY.width, 32, bold=True) == 1 else 28
         top = canvas.retitle(slide, verdict.headline, size) + 18
         small = [Line(report.small_print, palette.MUTED)]
-        foot = BODY.below(BODY.bottom - canvas.height(small, BODY.width, 11))
+        foot = BODY.below(BODY.bottom - fitting.height(small, BODY.width, 11))
         write(slide, foot, small, 11)
         box = BODY._replace(top=top, height=foot.top - top - 12)
         if verdict.cards:
-            _cards(slide, box._replace(height=_CARD_HEIGHT), verdict.cards)
+            blocks.cards(slide, box._replace(height=_CARD_HEIGHT), verdict.cards)
             box = box.below(box.top + _CARD_HEIGHT + 22)
         # This slide is often the only one shown, so it takes in the findings that it has room for.
         findings = [chapter.message for chapter in report.findings][
             2 if report.map.baseline else 1 :
         ]
         notices = [(verdict.warnings, tints.CAUTION), (report.advice, tints.ADVICE)]
-        _statement(slide, box, verdict.lines, findings, [one for one in notices if one[0]])
+        blocks.statement(slide, box, verdict.lines, findings, [one for one in notices if one[0]])
 
     def map(self) -> None:
         drawn = self.report.map
@@ -85,7 +84,7 @@ class _Deck:
         box = BODY
         if chapter.warnings:
             lines = [Line(text) for text in chapter.warnings]
-            height = min(canvas.height(lines, box.width - 24, 13) + 16, 90)
+            height = min(fitting.height(lines, box.width - 24, 13) + 16, 90)
             panel(slide, box.below(box.bottom - height), lines, 13, tints.CAUTION)
             box = box._replace(height=box.height - height - 10)
         borrowed = [
@@ -97,11 +96,11 @@ class _Deck:
             first, box = box.split(0.55, 36)
             add_chart(slide, first, chapter.shape)
         elif words and chapter.table:
-            box = _words_by(slide, box, words, chapter.table)
+            box = blocks.words_by(slide, box, words, chapter.table)
         elif words:
             write(slide, box, words, 18)
         if chapter.table:
-            _table(slide, box, chapter.table, chapter.note)
+            blocks.table(slide, box, chapter.table, chapter.note)
         if said := [*chapter.paragraphs, *chapter.warnings, *borrowed]:
             slide.notes_slide.notes_text_frame.text = "\n".join(map(canvas.plain, said))
 
@@ -122,7 +121,7 @@ class _Deck:
             ]
 
         def tallest(cut: int, size: float) -> float:
-            return max(canvas.height(lines, boxes[0].width, size) for lines in columns(cut))
+            return max(fitting.height(lines, boxes[0].width, size) for lines in columns(cut))
 
         cut = min(range(1, len(groups) + 1), key=lambda cut: tallest(cut, 14))
         size = next((size for size in range(16, 9, -1) if tallest(cut, size) <= BODY.height), 9)
@@ -138,85 +137,3 @@ class _Deck:
         about.created = about.modified = datetime.now(UTC)
         self.deck.save(buffer)
         return buffer.getvalue()
-
-
-def _statement(
-    slide: Any,
-    box: Box,
-    texts: Sequence[str],
-    more: Sequence[str],
-    notices: Sequence[tuple[Sequence[str], str]],
-) -> None:
-    """The texts, with `more` if all can stay large, and below them each notice on its ground."""
-    panels = [[Line(text) for text in own] for own, _ in notices]
-    for size, shown in (
-        *((s, [*texts, *more]) for s in (20, 19, 18)),
-        *((s, [*texts]) for s in range(20, 8, -1)),
-    ):
-        lines = [Line(text, bullet=len(shown) > 1, before=0.55) for text in shown]
-        used = canvas.height(lines, box.width, size)
-        tall = [canvas.height(own, box.width - 24, 0.8 * size) + 16 for own in panels]
-        if used + sum(tall) + 14 * len(tall) <= box.height:
-            break
-    if lines:
-        write(slide, box._replace(height=used), lines, size)
-    top = box.top + used + 14
-    for own, (_, ground), height in zip(panels, notices, tall, strict=True):
-        panel(slide, box._replace(top=top, height=height), own, 0.8 * size, ground)
-        top += height + 8
-
-
-def _cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
-    """Each is as wide as its words need, and all have one size of type."""
-    gap = 8
-    room = box.width - gap * (len(cards) - 1)
-    for size in range(26, 11, -1):
-        needs = [
-            28
-            + max(
-                canvas.length_of(card.value, size, True),
-                *(canvas.length_of(t, 12) for t in (card.label, card.below)),
-            )
-            for card in cards
-        ]
-        if sum(needs) <= room:
-            break
-    spare, left = (room - sum(needs)) / len(cards), box.left
-    for at, (card, need) in enumerate(zip(cards, needs, strict=True)):
-        width = need + spare if spare >= 0 else need * room / sum(needs)
-        tone = tints.BY_NAME.get(card.tone, palette.INK if at else palette.ACCENT)
-        lines = [
-            Line(card.label, palette.MUTED),
-            Line(card.value, tone, bold=True, scale=size / 12, before=0.25),
-            Line(card.below or " ", palette.MUTED, before=0.25),
-        ]
-        panel(slide, box._replace(left=left, width=width), lines, 12, tints.CARD)
-        left += width + gap
-
-
-def _words_by(slide: Any, box: Box, words: Sequence[Line], table: Table) -> Box:
-    """Above the table, unless both are long and the table is narrow. Returns the room left."""
-    height = canvas.height(words, box.width, 17)
-    if len(table.headings) <= 4 and height + 28 * len(table.rows) + 70 > box.height:
-        first, rest = box.split(0.45, 40)
-        write(slide, first, words, 17)
-        return rest
-    height = min(height, box.height / 2.5)
-    write(slide, box._replace(height=height), words, 17)
-    return box.below(box.top + height + 16)
-
-
-def _table(slide: Any, box: Box, table: Table, note: str) -> None:
-    shown = add_table(slide, box._replace(height=box.height - 24), table)
-    cuts = [
-        f"{len(part):,} of {len(whole):,} {noun}"
-        for noun, part, whole in (
-            ("rows", shown.rows, table.rows),
-            ("columns", shown.headings, table.headings),
-        )
-        if len(part) < len(whole)
-    ]
-    if cuts:
-        note = f"The first {' and '.join(cuts)}; the report and the workbook have them all. {note}"
-    if note:
-        write(slide, box.below(box.bottom - 14), [Line(note, palette.MUTED)], 11)

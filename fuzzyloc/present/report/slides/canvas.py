@@ -1,8 +1,6 @@
 """A deck's master and the things that go on a slide. Lengths are in points."""
 
 import copy
-import math
-import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -16,10 +14,10 @@ from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from fuzzyloc.present import palette
+from fuzzyloc.present.report.slides.fitting import LEADING, Line, height, shortened
 from fuzzyloc.present.wording.phrases import printable
 
 WIDTH, HEIGHT, MARGIN = 960, 540, 44
-LEADING = 1.2
 
 
 class Box(NamedTuple):
@@ -49,17 +47,6 @@ TITLE = Box(MARGIN, 44, WIDTH - 2 * MARGIN, 62)
 BODY = Box(MARGIN, 108, WIDTH - 2 * MARGIN, 390)
 _FOOTER = Box(MARGIN, 510, WIDTH - 2 * MARGIN - 60, 18)
 _NUMBER = Box(WIDTH - MARGIN - 50, 510, 50, 18)
-
-
-class Line(NamedTuple):
-    """A paragraph. `scale` is its size against the others'."""
-
-    text: str
-    colour: str = palette.INK
-    bold: bool = False
-    scale: float = 1.0
-    bullet: bool = False
-    before: float = 0.45
 
 
 def colour(code: str) -> RGBColor:
@@ -182,43 +169,3 @@ def add_run(paragraph: Any, text: str, size: float, code: str, *, bold: bool = F
 def plain(text: str) -> str:
     """On one line: a run has no breaks."""
     return " ".join(printable(text).splitlines())
-
-
-def height(lines: Sequence[Line], width: float, size: float) -> float:
-    rows = (
-        line.scale * wrapped(line.text, width - size * line.bullet, size * line.scale, line.bold)
-        for line in lines
-    )
-    return size * (LEADING * sum(rows) + sum(line.before for line in lines[1:]))
-
-
-def wrapped(text: str, width: float, size: float, bold: bool = False) -> int:
-    """How many lines the text takes."""
-    rows, used = 1, 0.0
-    for word in text.split():
-        length = length_of(word, size, bold)
-        if used and used + length > width:
-            rows, used = rows + 1, 0.0
-        extra = max(math.ceil(length / width) - 1, 0)
-        rows, used = rows + extra, used + length - extra * width + 0.28 * size
-    return rows
-
-
-def length_of(text: str, size: float, bold: bool = False) -> float:
-    """About what Arial takes, and not less."""
-    return sum(map(_letter, text)) * size * (1.07 if bold else 1)
-
-
-def _letter(letter: str) -> float:
-    if letter in "ijlftrI .,:;'-()|!":
-        return 0.3
-    if letter in "mwMW@%→" or unicodedata.east_asian_width(letter) in "WF":
-        return 1.0 if ord(letter) > 0x2000 else 0.87
-    return 0.7 if letter.isupper() else 0.56
-
-
-def shortened(text: str, width: float, size: float) -> str:
-    if length_of(text, size) <= width:
-        return text
-    kept = int(len(text) * width / length_of(text, size)) - 2
-    return text[:kept] + "…"

@@ -15,16 +15,14 @@ from fuzzyloc.present import palette
 from fuzzyloc.present.charts.shapes import Bridge, Shape, Shares
 from fuzzyloc.present.report.layout import grids
 from fuzzyloc.present.report.slides.canvas import (
-    LEADING,
     Box,
-    Line,
     add_run,
     colour,
     plain,
-    wrapped,
     write,
 )
 from fuzzyloc.present.report.slides.chart_data import ChartData
+from fuzzyloc.present.report.slides.fitting import LEADING, Line, wrapped
 from fuzzyloc.present.wording.cells import Cell, Table
 
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's "No Style, No Grid"

@@ -1,0 +1,95 @@
+"""The blocks that a slide is made of, each sized to the room that it is given."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fuzzyloc.present import palette
+from fuzzyloc.present.comparison import Card
+from fuzzyloc.present.report import tints
+from fuzzyloc.present.report.slides import fitting
+from fuzzyloc.present.report.slides.canvas import Box, panel, write
+from fuzzyloc.present.report.slides.fitting import Line
+from fuzzyloc.present.report.slides.native import add_table
+from fuzzyloc.present.wording.cells import Table
+
+
+def statement(
+    slide: Any,
+    box: Box,
+    texts: Sequence[str],
+    more: Sequence[str],
+    notices: Sequence[tuple[Sequence[str], str]],
+) -> None:
+    """The texts, with `more` if all can stay large, and below them each notice on its ground."""
+    panels = [[Line(text) for text in own] for own, _ in notices]
+    for size, shown in (
+        *((s, [*texts, *more]) for s in (20, 19, 18)),
+        *((s, [*texts]) for s in range(20, 8, -1)),
+    ):
+        lines = [Line(text, bullet=len(shown) > 1, before=0.55) for text in shown]
+        used = fitting.height(lines, box.width, size)
+        tall = [fitting.height(own, box.width - 24, 0.8 * size) + 16 for own in panels]
+        if used + sum(tall) + 14 * len(tall) <= box.height:
+            break
+    if lines:
+        write(slide, box._replace(height=used), lines, size)
+    top = box.top + used + 14
+    for own, (_, ground), height in zip(panels, notices, tall, strict=True):
+        panel(slide, box._replace(top=top, height=height), own, 0.8 * size, ground)
+        top += height + 8
+
+
+def cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
+    """Each is as wide as its words need, and all have one size of type."""
+    gap = 8
+    room = box.width - gap * (len(cards) - 1)
+    for size in range(26, 11, -1):
+        needs = [
+            28
+            + max(
+                fitting.length_of(card.value, size, True),
+                *(fitting.length_of(t, 12) for t in (card.label, card.below)),
+            )
+            for card in cards
+        ]
+        if sum(needs) <= room:
+            break
+    spare, left = (room - sum(needs)) / len(cards), box.left
+    for at, (card, need) in enumerate(zip(cards, needs, strict=True)):
+        width = need + spare if spare >= 0 else need * room / sum(needs)
+        tone = tints.BY_NAME.get(card.tone, palette.INK if at else palette.ACCENT)
+        lines = [
+            Line(card.label, palette.MUTED),
+            Line(card.value, tone, bold=True, scale=size / 12, before=0.25),
+            Line(card.below or " ", palette.MUTED, before=0.25),
+        ]
+        panel(slide, box._replace(left=left, width=width), lines, 12, tints.CARD)
+        left += width + gap
+
+
+def words_by(slide: Any, box: Box, words: Sequence[Line], table: Table) -> Box:
+    """Above the table, unless both are long and the table is narrow. Returns the room left."""
+    height = fitting.height(words, box.width, 17)
+    if len(table.headings) <= 4 and height + 28 * len(table.rows) + 70 > box.height:
+        first, rest = box.split(0.45, 40)
+        write(slide, first, words, 17)
+        return rest
+    height = min(height, box.height / 2.5)
+    write(slide, box._replace(height=height), words, 17)
+    return box.below(box.top + height + 16)
+
+
+def table(slide: Any, box: Box, table: Table, note: str) -> None:
+    shown = add_table(slide, box._replace(height=box.height - 24), table)
+    cuts = [
+        f"{len(part):,} of {len(whole):,} {noun}"
+        for noun, part, whole in (
+            ("rows", shown.rows, table.rows),
+            ("columns", shown.headings, table.headings),
+        )
+        if len(part) < len(whole)
+    ]
+    if cuts:
+        note = f"The first {' and '.join(cuts)}; the report and the workbook have them all. {note}"
+    if note:
+        write(slide, box.below(box.bottom - 14), [Line(note, palette.MUTED)], 11)

@@ -1,0 +1,61 @@
+"""How much room text takes, in points. No program lays a slide out before it is opened."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fuzzyloc.present import palette
+
+LEADING = 1.2
+
+
+class Line(NamedTuple):
+    """A paragraph. `scale` is its size against the others'."""
+
+    text: str
+    colour: str = palette.INK
+    bold: bool = False
+    scale: float = 1.0
+    bullet: bool = False
+    before: float = 0.45
+
+
+def height(lines: Sequence[Line], width: float, size: float) -> float:
+    rows = (
+        line.scale * wrapped(line.text, width - size * line.bullet, size * line.scale, line.bold)
+        for line in lines
+    )
+    return size * (LEADING * sum(rows) + sum(line.before for line in lines[1:]))
+
+
+def wrapped(text: str, width: float, size: float, bold: bool = False) -> int:
+    """How many lines the text takes."""
+    rows, used = 1, 0.0
+    for word in text.split():
+        length = length_of(word, size, bold)
+        if used and used + length > width:
+            rows, used = rows + 1, 0.0
+        extra = max(math.ceil(length / width) - 1, 0)
+        rows, used = rows + extra, used + length - extra * width + 0.28 * size
+    return rows
+
+
+def length_of(text: str, size: float, bold: bool = False) -> float:
+    """About what Arial takes, and not less."""
+    return sum(map(_letter, text)) * size * (1.07 if bold else 1)
+
+
+def _letter(letter: str) -> float:
+    if letter in "ijlftrI .,:;'-()|!":
+        return 0.3
+    if letter in "mwMW@%→" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0 if ord(letter) > 0x2000 else 0.87
+    return 0.7 if letter.isupper() else 0.56
+
+
+def shortened(text: str, width: float, size: float) -> str:
+    if length_of(text, size) <= width:
+        return text
+    kept = int(len(text) * width / length_of(text, size)) - 2
+    return text[:kept] + "…"

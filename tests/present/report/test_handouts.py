@@ -1,0 +1,179 @@
+"""The PDF and the slides, read back with other programs than those that wrote them."""
+
+import io
+import shutil
+import subprocess
+import zipfile
+from dataclasses import replace
+
+import pytest
+from pptx import Presentation
+from python_calamine import CalamineWorkbook
+
+from fuzzyloc import Triangular
+from fuzzyloc.present.analysis.section import Section
+from fuzzyloc.present.comparison import compare
+from fuzzyloc.present.report import render
+from tests.present.plans import (
+    as_today,
+    assigned,
+    awkward,
+    edited,
+    iberia,
+    named,
+    scattered,
+    supplied,
+)
+
+NAMES = ('東京 #panic("x") *a*', "กรุงเทพ $x$ @b", "=1+1 <a> &amp; Αθήνα", "x")
+LICENCE = "Solved on Gurobi's bundled licence, which is for non-production use only."
+
+
+def needs(program):
+    return shutil.which(program) or pytest.skip(f"no {program} on PATH")
+
+
+def pages(pdf):
+    text = subprocess.check_output([needs("pdftotext"), "-", "-"], input=pdf).decode()
+    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+def slides(data):
+    return list(Presentation(io.BytesIO(data)).slides)
+
+
+def words(slide):
+    return " ".join(shape.text_frame.text for shape in slide.shapes if shape.has_text_frame)
+
+
+def first_page(plan, ending, **options):
+    data = render(plan, ending, **options)
+    if ending == ".xlsx":
+        return str(
+            CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0).to_python()
+        )
+    if ending == ".html":
+        return data.decode().split("<section")[0].replace("&#39;", "'")
+    return pages(data)[0] if ending == ".pdf" else words(slides(data)[0])
+
+
+def beside_today(plan):
+    return compare({"Today": as_today(plan), "Plan": plan})
+
+
+@pytest.fixture(scope="module")
+def deck():
+    return render(supplied(), ".pptx", title="Iberia", comparison=beside_today(supplied()))
+
+
+@pytest.mark.parametrize("ending", [".pdf", ".pptx", ".html", ".xlsx"])
+def test_the_first_page_of_every_format_holds_the_decision_and_all_that_qualifies_it(ending):
+    plan = edited(iberia(), rate=Triangular(0.5, 0.5, 0.5), caveats=("Not read: toll.",))
+    baseline = replace(as_today(iberia()), notes=(LICENCE,))
+    text = first_page(plan, ending, comparison=compare({"Today": baseline, "Plan": plan}))
+    for part in ("Open Barcelona; close Sevilla.", "21,986 (79%)", "Transport rate: 1 → 0.5"):
+        assert part in text
+    assert all(part in text for part in ("Average distance falls", "Not read: toll.", LICENCE))
+
+
+def test_the_licence_of_an_analysis_reaches_the_report():
+    section = Section("Stress test", "Fine.", notes=(LICENCE,))
+    assert LICENCE in first_page(iberia(), ".pptx", sections=[section])
+
+
+def test_the_pdf_goes_from_the_decision_to_the_method_and_leaves_out_the_reading_log():
+    plan = edited(supplied(), notes=("Read as UTF-8.",))
+    first, *rest = pages(render(plan, ".pdf", comparison=beside_today(plan)))
+    assert "Proved best" in first
+    text = " ".join(rest)
+    order = (
+        "Transport falls by €16,400",
+        "within 300 km",
+        "The high case costs",
+        "Valencia supplies",
+        "Method and assumptions",
+        "at least 60% within 100 km",
+    )
+    places = [text.index(part) for part in order]
+    assert places == sorted(places)
+    assert "UTF-8" not in first + text
+
+
+def test_names_stay_text_in_the_pdf():
+    plan = named(NAMES)
+    text = "".join(pages(render(plan, ".pdf", title=NAMES[2], comparison=beside_today(plan))))
+    assert all(name.replace(" ", "") in text.replace(" ", "") for name in NAMES[1:3])
+    assert '#panic("x") *a*' in text
+
+
+def test_a_letter_that_no_font_has_is_told():
+    assert "has no font for them" in pages(render(iberia(), ".pdf", title="\U0010fff0"))[-1]
+
+
+def test_the_slides_have_titles_a_sharp_map_and_native_charts_and_tables(deck):
+    found = slides(deck)
+    assert len(found) == 8
+    assert found[0].shapes.title.text == "Open Barcelona (large); close Sevilla."
+    (picture,) = (shape for shape in found[1].shapes if hasattr(shape, "image"))
+    assert picture.image.size[0] > 2500
+    bridge, distances = (s.chart for slide in found for s in slide.shapes if s.has_chart)
+    assert list(bridge.plots[0].categories) == [
+        *("Today", "Inbound", "Handling", "Transport", "Set-up", "Closing", "Plan")
+    ]
+    assert bridge.series[1].values == pytest.approx([29_936, 0, 0, 16_400, 114, 50, 13_700])
+    assert [series.values[0] for series in distances.series] == pytest.approx([50 / 130, 90 / 130])
+    (table,) = (shape.table for shape in found[2].shapes if shape.has_table)
+    assert [cell.text for cell in table.rows[len(table.rows) - 1].cells][:3] == [
+        "Total",
+        "29,936",
+        "13,700",
+    ]
+
+
+def test_names_are_never_formulas_behind_a_chart():
+    plan = named(NAMES)
+    data = render(
+        plan, ".pptx", comparison=compare({"=2+2": as_today(plan), "http://x.invalid": plan})
+    )
+    assert slides(data)[0].shapes.title.text == f"Open {NAMES[1]}; close {NAMES[2]}."
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        books = [archive.read(name) for name in archive.namelist() if name.endswith(".xlsx")]
+    assert len(books) == 2
+    for book in books:
+        assert "=2+2" in str(
+            CalamineWorkbook.from_filelike(io.BytesIO(book)).get_sheet_by_index(0).to_python()
+        )
+        sheet = zipfile.ZipFile(io.BytesIO(book)).read("xl/worksheets/sheet1.xml")
+        assert b"<f>" not in sheet and b"hyperlink" not in sheet
+
+
+def test_a_large_study_keeps_to_eight_slides_and_says_what_it_leaves_out():
+    plan = scattered(150, 80)
+    plans = {f"Case {n}": assigned(plan, [n] * 150) for n in range(9)}
+    found = slides(render(plan, ".pptx", comparison=compare(plans)))
+    assert len(found) == 8
+    assert " of 40 rows; the report and the workbook have them all" in " ".join(map(words, found))
+    for shape in (shape for slide in found for shape in slide.shapes):
+        assert 0 <= shape.top.pt < shape.top.pt + shape.height.pt <= 540
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", awkward())
+def test_an_awkward_plan_has_its_pdf_and_its_slides(case):
+    plan = awkward()[case]
+    text = " ".join(pages(render(plan, ".pdf", comparison=compare({"Base": iberia(), "It": plan}))))
+    found = slides(render(plan, ".pptx"))
+    assert len(found) >= (5 if plan.found else 3)
+    assert "Method and assumptions" in text
+    assert not {"nan", "inf", "None"} & set(" ".join([text, *map(words, found)]).split())
+
+
+@pytest.mark.slow
+def test_an_office_program_opens_the_slides(deck, tmp_path):
+    (tmp_path / "deck.pptx").write_bytes(deck)
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [needs("soffice"), profile, "--headless", "--convert-to", "pdf", "deck.pptx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    shown = pages((tmp_path / "deck.pdf").read_bytes())
+    assert len(shown) == 8
+    assert "\N{MINUS SIGN}16,400" in shown[2]
