@@ -11,7 +11,7 @@ PYTHON ?= $(shell for python in python3 python3.12 python3.11 python3.13 python;
 help:
 	@sed -n 's/^\([a-z-]*\):.* ## /\1:/p' Makefile | awk -F: '{printf "make %-12s %s\n", $$1, $$2}'
 
-run: $(VENV)/has-towns ## start the page; ARGS="--port 8600" passes options
+run: $(VENV)/installed ## start the page; ARGS="--port 8600" passes options
 	$(BIN)/fuzzyloc app $(ARGS)
 
 test: $(VENV)/has-test ## run all but the slow tests; ARGS="-k batch" picks some
@@ -43,6 +43,10 @@ dist: $(VENV)/has-dev ## build the sdist, and the wheel from it
 $(BIN)/pip:
 	$(or $(PYTHON),$(error fuzzyloc needs Python 3.11 or later. Name yours with PYTHON=...)) \
 		-m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --editable .
+	@touch $@
 
 $(VENV)/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --editable ".[$*]"

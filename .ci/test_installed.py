@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import time
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -14,26 +16,87 @@ from tests.browser import *  # noqa: F403
 COMMAND = os.environ["FUZZYLOC_COMMAND"]
 DRAWN = ".fl-map[data-drawn]"
 
+# Permissions bind root only once it has given up its right to override them.
+BOUND = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-all"] if os.geteuid() == 0 else []
+
+
+@pytest.fixture(scope="module", autouse=True)
+def package():
+    """The package's folder, in which nothing can be created."""
+    (folder,) = Path(COMMAND).parents[1].glob("lib/python*/site-packages/fuzzyloc")
+    folders = [folder, *(path for path in folder.rglob("*") if path.is_dir())]
+    for path in folders:
+        path.chmod(0o555)
+    yield folder
+    for path in folders:
+        path.chmod(0o755)
+
 
 @pytest.fixture(autouse=True)
 def elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("PYTHONPATH", raising=False)
-    monkeypatch.setenv("FUZZYLOC_HOME", str(tmp_path))
+
+
+def start(*command, **options):
+    """As a new user, with an empty home and nothing on the path but the installed programs."""
+    bare = ["env", "-i", f"HOME={Path.cwd()}", f"PATH={Path(COMMAND).parent}", "LANG=C.UTF-8"]
+    return subprocess.Popen([*BOUND, *bare, *command], text=True, **options)
 
 
 def output(*command):
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    with start(*command, stdout=subprocess.PIPE) as process:
+        text = process.communicate()[0]
+    assert process.returncode == 0
+    return text
 
 
 def python(code):
-    return output(Path(COMMAND).with_name("python"), "-c", code).strip()
+    return output("python", "-c", code).strip()
 
 
-def test_the_package_is_typed_and_not_the_checkout():
-    package = Path(python("import fuzzyloc; print(fuzzyloc.__file__)")).parent
-    assert package.parent.name == "site-packages"
+def test_the_package_is_typed_and_read_only_and_not_the_checkout(package):
+    assert Path(python("import fuzzyloc; print(fuzzyloc.__file__)")).parent == package
     assert (package / "py.typed").exists()
+    with start(
+        "python", "-c", f"open({str(package / 'new')!r}, 'w')", stderr=subprocess.PIPE
+    ) as run:
+        assert "PermissionError" in run.communicate()[1]
+
+
+def test_order_lines_with_postcodes_become_a_baseline_a_better_network_and_slides():
+    # Boston has lost its leading zero, as it does in a spreadsheet.
+    pallets = {"2108": 5, "10001": 9, "19103": 4, "90012": 8, "94102": 6, "92101": 3}
+    lines = [
+        f"{month}-{code},2025-{month:02}-{day},Shop {code},{code},USA,{amount + month % 3}"
+        for code, amount in pallets.items()
+        for month in range(1, 13)
+        for day in ("01", "28")
+    ]
+    header = "Order No,Order Date,Customer,Postal Code,Country,Quantity"
+    Path("orders.csv").write_text("\n".join([header, *lines]))
+    Path("sites.csv").write_text(
+        "name,postcode,country,fixed cost,open today\n"
+        "Chicago,60601,USA,900,yes\nNewark,07102,USA,1000,no\nFresno,93721,USA,1000,no\n"
+    )
+    study = (COMMAND, "solve", "orders.csv", "sites.csv", "--period=month", "--objective=total")
+    assert json.loads(output(*study, "--today", "--json"))["open"] == ["Chicago"]
+    outs = [f"--out=plan.{kind}" for kind in ("json", "pptx", "pdf", "png")]
+    decision = "Open Newark and Fresno; close Chicago."
+    assert output(*study, *outs).startswith(decision)
+    flows = json.loads(Path("plan.json").read_text())["flows"]
+    assert sum(flow["amount"][1] for flow in flows) == pytest.approx(2 * (35 + 6))
+    with zipfile.ZipFile("plan.pptx") as deck:
+        slides = [name for name in deck.namelist() if re.match(r"ppt/slides/slide\d", name)]
+        assert 5 <= len(slides) <= 8
+        assert any(decision.rstrip(".") in deck.read(name).decode() for name in slides)
+    assert Path("plan.pdf").read_bytes().startswith(b"%PDF")
+    assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_large_study_compiles_its_search_and_is_proved():
+    scenario = Path(__file__).parents[1] / "benchmarks/networks/fr-300x40/speed-total.toml"
+    plan = json.loads(output(COMMAND, "solve", scenario, "--solver", "highs", "--json"))
+    assert plan["status"] == "optimal"
 
 
 @pytest.mark.parametrize("solver", ["gurobi", "highs"])
@@ -43,9 +106,13 @@ def test_example_1_is_solved(solver):
 
 
 def test_every_example_is_shipped():
-    code = "import fuzzyloc; print(len(fuzzyloc.example({!r}).customers))"
-    shipped = ("example-1", "spain-depots", "us-warehouses")
-    assert [python(code.format(name)) for name in shipped] == ["6", "25", "200"]
+    code = """
+import fuzzyloc
+from fuzzyloc.inputs.examples import EXAMPLES
+for name in EXAMPLES:
+    print(name, len(fuzzyloc.example(name).customers))
+"""
+    assert {"example-1 6", "spain-depots 25", "us-warehouses 200"} <= {*python(code).splitlines()}
 
 
 @pytest.mark.browser
@@ -61,7 +128,7 @@ def test_the_report_draws_its_map_and_the_exports_are_written(open_page):
 def test_the_page_opens_on_a_solved_example(open_page):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    with subprocess.Popen([COMMAND, "app", "--no-browser", "--port", str(port)]) as server:
+    with start(COMMAND, "app", "--no-browser", "--port", str(port)) as server:
         try:
             until(lambda: listens(port))
             page = open_page(f"http://127.0.0.1:{port}")

@@ -18,6 +18,7 @@ from fuzzyloc import inputs
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.studies.batch.job import Job, solve_job
 from fuzzyloc.studies.batch.local import on_processes
+from tests import network
 
 
 def scenario(name, options="", customers="customers.csv"):
@@ -45,6 +46,16 @@ def until(condition):
         assert time.monotonic() < deadline
         time.sleep(0.02)
     return value
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """For tests of what a batch keeps, and not of its workers, which take a second to start."""
+
+    def workers(jobs, most):
+        yield from ((job, solve_job(job)) for job in jobs)
+
+    monkeypatch.setattr("fuzzyloc.studies.batch.local.on_processes", workers)
 
 
 @pytest.fixture
@@ -78,6 +89,7 @@ def test_it_writes_what_solve_prints_and_goes_on_past_failures(cli, two_towns):
     assert cli("batch", "poor.toml", "dear.toml", "--out", "out").exit_code == 3
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_a_rerun_solves_only_what_changed_or_was_damaged(cli, two_towns):
     Path("own.csv").write_bytes(Path("customers.csv").read_bytes())
     files = [
@@ -106,6 +118,21 @@ def test_a_rerun_solves_only_what_changed_or_was_damaged(cli, two_towns):
     )
 
 
+@pytest.mark.usefixtures("in_this_process")
+def test_a_change_in_a_source_is_solved_again_and_the_summary_has_the_whole_network(cli):
+    network.write_tables()
+    options = 'sources = "sources.csv"\ninbound_rate = 0.1\nobjective = "total"'
+    again = ["batch", scenario("a", options), "--out", "out"]
+    cli(*again)
+    row = summary()["a"]
+    assert (row["closed"], row["sizes"], float(row["inbound_cost"])) == ("M", "W: big", 54)
+    assert skipped(cli(*again)) == {"a"}
+    Path("sources.csv").write_text(network.TABLES["sources"].replace(",2\n", ",3\n"))
+    assert skipped(cli(*again)) == set()
+    assert float(summary()["a"]["inbound_cost"]) == 66
+
+
+@pytest.mark.usefixtures("in_this_process")
 def test_a_scenario_that_breaks_loses_its_old_plan(cli, two_towns):
     assert cli("batch", scenario("case"), "--out", "out").exit_code == 0
     assert cli("batch", scenario("case", "rate = -1"), "--out", "out").exit_code == 2
@@ -203,6 +230,7 @@ def cluster(tmp_path_factory):
         yield client
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(cli, two_towns, cluster):
     goals = ("center", "total", "radius")
     files = [

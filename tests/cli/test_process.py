@@ -51,9 +51,9 @@ def test_version_is_the_packages(cli):
     assert cli("--version").stdout == f"fuzzyloc {metadata.version('fuzzyloc')}\n"
 
 
-def test_no_solver_prints_beside_the_json(two_towns, solver):
+def test_no_solver_prints_beside_the_result_and_a_narrow_code_page_costs_only_letters(two_towns):
     script = """
-import os
+import os, sys
 from fuzzyloc import cli, planning
 
 def noisy(*arguments, solve=planning.solve, **options):
@@ -61,17 +61,20 @@ def noisy(*arguments, solve=planning.solve, **options):
     return solve(*arguments, **options)
 
 planning.solve = noisy
+
+def thrice(command=cli.command, **options):
+    for more in (["--json", "--solver=highs"], ["--json", "--solver=gurobi"], []):
+        assert not command([*sys.argv[1:], *more], standalone_mode=False, **options)
+
+cli.command = thrice
 cli.main()
 """
-    done = run(sys.executable, "-c", script, "solve", *two_towns, "--json", "--solver", solver)
-    assert json.loads(done.stdout)["open"] == ["W"]
-
-
-def test_a_narrow_code_page_costs_letters_and_not_the_plan(two_towns):
     Path("sites.csv").write_text("id,x,y\nŁódź 東京,0,0\n", encoding="utf-8")
-    done = run(*FUZZYLOC, "solve", *two_towns, PYTHONIOENCODING="cp1252")
+    done = run(sys.executable, "-c", script, "solve", *two_towns, PYTHONIOENCODING="cp1252")
+    first, second, text = done.stdout.decode("cp1252").split("\n", 2)
+    assert json.loads(first)["open"] == json.loads(second)["open"] == ["Łódź 東京"]
+    assert "?ód? ??" in text and "from C" not in text
     assert done.returncode == 0
-    assert "?ód? ??" in done.stdout.decode("cp1252")
 
 
 @needs_signals

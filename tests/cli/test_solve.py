@@ -2,7 +2,11 @@ import json
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
+
+import fuzzyloc
+from tests import network
 
 SCENARIO = 'customers = "../customers.csv"\nsites = "../sites.csv"\ncrs = "plane"\n'
 
@@ -61,6 +65,43 @@ def test_todays_network_stands_beside_the_plan(cli, two_towns):
     total = next(line for line in today.splitlines() if line.startswith("Total cost"))
     assert total.split()[2:4] == ["120", "75"]
     assert "Today" in Path("report.html").read_text(encoding="utf-8")
+
+
+def test_a_whole_network_shows_its_costs_sizes_sources_and_what_closes(cli):
+    network.write_tables()
+    run = cli("solve", *network.ARGUMENTS)
+    assert run.stdout.startswith("Open West (big); close Middle.")
+    for part, cost in (("Handling", 12), ("Inbound", 54), ("Set-up", 30), ("Closing", 7)):
+        assert row(run, f"{part} cost")[-1] == str(cost)
+    assert row(run, "W (West)")[2:6] == ["opens", "big", "1", "10"]
+    assert row(run, "E (East)")[2] == "stays"
+    assert row(run, "M (Middle)")[2:] == ["closes"]
+    assert row(run, "P (Plant)")[2:] == ["12", "60%"]
+
+
+def test_the_new_tables_come_by_flag_and_by_scenario_file_alike(cli, two_towns):
+    Path("customers.csv").write_text("id,x,y\nA,0,0\nB,10,0\n")
+    Path("need.csv").write_text("customer,demand\nA,4\nB,1\n")
+    Path("plants.csv").write_text("id,x,y\nP,0,5\n")
+    Path("in.csv").write_text("source,site,cost\nP,W,3\nP,E,4\n")
+    flags = ["--demand", "need.csv", "--sources", "plants.csv", "--inbound-costs", "in.csv"]
+    keys = 'demand = "../need.csv"\nsources = "../plants.csv"\ninbound_costs = "../in.csv"'
+    for arguments in ([*two_towns, *flags], [scenario(keys)]):
+        plan = result(cli("solve", *arguments, "--objective", "total", "--json"))
+        assert plan["objective"] == pytest.approx([5 + 10 + 5 * 3] * 3)
+    assert cli("check", *two_towns, *flags).exit_code == 0
+
+
+def test_a_named_sheet_is_added_to_those_of_a_scenario_file(cli):
+    with pd.ExcelWriter("book.xlsx") as book:
+        for sheet, place in (("One", "A"), ("Two", "B"), ("Three", "C")):
+            pd.DataFrame({"id": [place], "x": 0, "y": 0}).to_excel(
+                book, sheet_name=sheet, index=False
+            )
+    sheets = 'sheet = ["customers=Three", "sites=One"]'
+    Path("a.toml").write_text(f'customers = "book.xlsx"\ncrs = "plane"\n{sheets}')
+    (flow,) = result(cli("solve", "a.toml", "--sheet", "sites=Two", "--json"))["flows"]
+    assert (flow["customer"], flow["site"]) == ("C", "B")
 
 
 def test_a_cost_table_replaces_the_distances(cli, two_towns):
@@ -150,6 +191,8 @@ def test_out_writes_each_kind_of_file(cli, two_towns):
         "geojson": b"{",
         "gpkg": b"SQLite",
         "JSON": b"{",
+        "pdf": b"%PDF",
+        "pptx": b"PK",
         "svg": b"<svg",
         "png": b"\x89PNG",
     }
@@ -286,11 +329,13 @@ def test_progress_shows_numbers_as_results_do():
 
 def test_a_column_that_was_not_read_is_named_once_and_beside_the_result(cli, two_towns):
     Path("sites.csv").write_text("id,x,y,setup_cost,zzyzx\nW,0,0,5,7\nE,10,0,100,8\n")
+    (caveat,) = fuzzyloc.load("customers.csv", "sites.csv", crs="plane").caveats
+    assert "zzyzx" in caveat
     for command in (["solve"], ["tradeoff"], ["stress", "--samples", "5"]):
         run = cli(*command, *two_towns)
-        assert (run.stdout.count("zzyzx"), run.stderr.count("zzyzx")) == (1, 0)
+        assert (run.stdout.count(caveat), run.stderr.count(caveat)) == (1, 0)
     for flags in (["--json"], ["--budget", "1"]):
-        assert cli("solve", *two_towns, *flags).stderr.count("zzyzx") == 1
+        assert cli("solve", *two_towns, *flags).stderr.count(caveat) == 1
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,11 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
+import fuzzyloc
 from fuzzyloc import present
 from fuzzyloc.errors import InputError
 from fuzzyloc.present.exports import files
+from tests import network
 from tests.present.plans import assigned, awkward, edited, iberia, moved, named, no_plan
 
 FORMULAS = ("=1+1", "+SUM(A1)", "-2+3", "@cmd")
@@ -75,6 +77,35 @@ def test_gis_files_open_in_geopandas_with_accents_intact(tmp_path):
         ["C2", "Córdoba"],
     ]
     assert customers.crs == "EPSG:4326"
+
+
+def test_the_exports_carry_sources_inbound_flows_sizes_and_the_change_of_each_site(tmp_path):
+    plan = network.plan()
+    sites = fuzzyloc.site_table(plan).set_index("id")
+    assert sites["change"].to_dict() == {"W": "opens", "M": "closes", "E": "stays"}
+    assert sites.loc["W", ["size", "capacity", "setup_cost"]].tolist() == ["big", 20, 25]
+    assert fuzzyloc.source_table(plan).loc[0, ["id", "supplied", "capacity"]].tolist() == [
+        "P",
+        12,
+        20,
+    ]
+    lanes = fuzzyloc.inbound_table(plan).set_index("site")
+    assert lanes["cost"].to_dict() == pytest.approx({"W": 10 * (1 + 2), "E": 2 * (10 + 2)})
+    assert list(lanes.geometry["E"].coords) == [(10, 0), (110, 0)]
+
+    table = pd.read_csv(io.BytesIO(files.to_bytes(plan, ".csv")))
+    assert table["kind"].tolist() == ["flow", "flow", "inbound", "inbound", "closure"]
+    assert table[["amount", "inbound_amount", "inbound_cost"]].sum().tolist() == [12, 12, 54]
+    assert table["site_change"].iloc[[0, -1]].tolist() == ["opens", "closes"]
+    features = json.loads(files.to_bytes(plan, ".geojson"))["features"]
+    assert [one["properties"]["kind"] for one in features[-3:]] == ["source", "inbound", "inbound"]
+    present.write(plan, path := tmp_path / "plan.gpkg")
+    assert gpd.read_file(path, layer="inbound")["amount"].sum() == 12
+    assert gpd.read_file(path, layer="sources")["name"].tolist() == ["Plant"]
+
+
+def test_a_study_without_sources_has_empty_tables_of_them():
+    assert fuzzyloc.source_table(iberia()).empty and fuzzyloc.inbound_table(iberia()).empty
 
 
 def test_a_flat_drawing_does_not_pass_for_degrees(tmp_path):

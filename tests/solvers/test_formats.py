@@ -6,6 +6,7 @@ import pytest
 import fuzzyloc
 from fuzzyloc.solvers.formats import program_text
 from fuzzyloc.solvers.program import Builder, Linear
+from tests import network
 from tests.other_solvers import READERS
 
 every_reader = pytest.mark.parametrize("reader", READERS)
@@ -44,9 +45,23 @@ QUESTIONS = [
 ]
 
 
-@pytest.fixture(scope="module", params=QUESTIONS, ids=lambda options: options["objective"])
+WITH_RULES = [
+    {"objective": "total"},
+    {"objective": "total", "shortage_cost": 6, "single_source": True, "setup_weight": 2},
+    {"objective": "total", "service": "90@5", "min_spacing": 60, "rank": "cautious"},
+    {"objective": "center", "shortage_cost": 4, "min_sites": 3, "demand_change": 50},
+    {"objective": "radius", "max_sites": 1, "budget": 40},
+    {"objective": "cover", "max_distance": 60, "backup": 1},
+    {"objective": "cover", "max_distance": 60, "setup_weight": 0},
+    {"objective": "max-cover", "max_distance": 5, "max_sites": 1},
+    {"objective": "max-cover", "budget": 15},
+]
+
+
+@pytest.fixture(scope="module", params=[*QUESTIONS, *WITH_RULES], ids=str)
 def plan(request):
-    return fuzzyloc.solve(fuzzyloc.example("example-1"), solver="highs", **request.param)
+    instance = fuzzyloc.example("example-1") if request.param in QUESTIONS else network.instance()
+    return fuzzyloc.solve(instance, solver="highs", **request.param)
 
 
 @every_reader

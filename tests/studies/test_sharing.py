@@ -1,12 +1,12 @@
 import html
 import io
 import json
-import subprocess
-import sys
 import zipfile
 
 import pytest
+from typer.testing import CliRunner
 
+from fuzzyloc.cli import command
 from fuzzyloc.present.analysis import sections
 from fuzzyloc.studies import answers, example_studies, sharing
 from fuzzyloc.studies.saving import storage
@@ -21,8 +21,7 @@ def test_the_command_gives_the_same_plan_from_a_downloaded_scenario(tmp_path):
     variant = solved(study.updated(study.active, name="../B: only", inputs=inputs)).current
     zipfile.ZipFile(io.BytesIO(sharing.scenario_archive(variant, None))).extractall(tmp_path)
     (scenario,) = tmp_path.glob("*.toml")
-    command = [sys.executable, "-m", "fuzzyloc", "solve", scenario, "--json"]
-    result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    result = json.loads(CliRunner().invoke(command, ["solve", str(scenario), "--json"]).stdout)
     assert result["objective"] == list(answers.plan(variant).objective) == [2000, 3500, 6500]
 
 

@@ -8,11 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fuzzyloc
 from fuzzyloc.errors import InputError
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.saving.blob import Blob
-from tests.studies.made import changed, line_study, solved
+from tests import network
+from tests.studies.made import changed, line_study, solved, table
 
 PAPERS_EXAMPLE = pytest.approx((1385.5668, 2390.8205, 3321.7756))
 
@@ -69,6 +71,16 @@ def options(data):
 def test_a_study_from_a_newer_version_is_refused_as_that(study, change, told):
     with pytest.raises(InputError, match=rf"new\.fuzzyloc was saved by a newer fuzzyloc.*{told}"):
         storage.unpack("new.fuzzyloc", rewritten(study, change))
+
+
+def test_a_whole_network_is_saved_with_its_plan(tmp_path):
+    tables = {kind: table(f"{kind}.csv", text) for kind, text in network.TABLES.items()}
+    study = line_study(inbound_rate=0.1)
+    study = solved(study.updated(study.active, inputs=study.current.inputs.replace(tables=tables)))
+    (tmp_path / "a.fuzzyloc").write_bytes(storage.pack(study))
+    plan = fuzzyloc.read_study(tmp_path / "a.fuzzyloc")["Base case"].to_dict()
+    assert (plan["sizes"], plan["closed"], plan["total_cost"][1]) == ({"W": "big"}, ["M"], 103)
+    assert plan["inbound"] == network.plan().to_dict()["inbound"]
 
 
 def test_no_time_limit_and_odd_names_are_saved_and_opened_again():

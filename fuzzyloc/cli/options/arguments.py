@@ -88,8 +88,8 @@ def _overridden(settings: Settings, flags: Mapping[str, Any]) -> Settings:
     options = dict(flags)
     if "order" in flags:
         options.setdefault("rank", None)  # or the file's rank would silently outrank the flag
-    if "column" in flags:
-        options["column"] = settings.column | Settings(column=flags["column"]).column
+    for name in flags.keys() & {"column", "place"}:
+        options[name] = getattr(settings, name) | getattr(Settings(**{name: flags[name]}), name)
     if "sheet" in flags:
         sheets = settings.sheets | Settings(sheet=flags["sheet"]).sheets
         options["sheet"] = [f"{table}={name}" if table else name for table, name in sheets.items()]

@@ -69,7 +69,7 @@ def run(work: Callable[[Callable[[Progress], None], threading.Event], Result]) -
         ThreadPoolExecutor(max_workers=1) as thread,
     ):
         future = thread.submit(work, progress, stop)
-        next_log, told = 0.0, False
+        next_log, told = _LOG_SECONDS / 2, False
         try:
             with screen.status("") as status:
                 while not wait([future], _REFRESH_SECONDS).done and not abandon.is_set():
