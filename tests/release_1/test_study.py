@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import fuzzyloc
+from fuzzyloc.present.comparison import compare
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.saving import storage
 from tests.studies.made import solved
@@ -32,3 +33,8 @@ def test_it_is_saved_again_whole_and_solves_as_it_did():
     assert storage.unpack("again", storage.pack(study)) == study
     assert not any(variant.stale() for variant in study.scenarios)
     assert list(answers.plan(solved(study).current).objective) == PLAN
+
+
+def test_its_plans_are_compared_like_for_like():
+    plans = fuzzyloc.read_study(SAVED)
+    assert compare(plans).verdict("Plan").warnings == ()

@@ -11,6 +11,7 @@ from fuzzyloc.domain.instance import History
 from fuzzyloc.inputs.scenario import read_scenario
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.saving.manifest import SoundError
+from tests import network
 
 QUESTIONS = sorted((Path(__file__).parents[2] / "benchmarks/networks").glob("*/rule-*.toml"))
 SMALLEST = min(
@@ -29,13 +30,14 @@ def assert_same(one, other):
 
 
 def saved(instance):
-    links = [{"customer": i, "site": j} for i in instance.customers.ids for j in instance.sites.ids]
+    links = [{"customer": instance.customers.ids[0], "site": instance.sites.ids[1]}]
     return json.loads(json.dumps(snapshot.take(instance, {"flows": links}), allow_nan=False))
 
 
 @pytest.mark.parametrize("path", sorted(SMALLEST.glob("rule-*.toml")), ids=lambda path: path.stem)
 def test_an_instance_comes_back_as_it_was(path):
     instance = read_scenario(path).load()
+    assert_same(snapshot.restore(saved(instance)), instance)
     instance = replace(
         instance,
         cost=instance.distance * np.arange(1.0, 4)[:, None, None],
@@ -45,6 +47,14 @@ def test_an_instance_comes_back_as_it_was(path):
         history=History(("2025-01", "2025-02"), (3.0, 4.0), (True, False)),
     )
     assert_same(snapshot.restore(saved(instance)), instance)
+
+
+def test_of_a_large_table_the_lanes_in_use_and_those_of_todays_sites_are_kept(monkeypatch):
+    monkeypatch.setattr(snapshot, "_MOST_PAIRS_KEPT", 4)
+    instance = replace(network.instance(), distance_from="table")
+    assert snapshot.restore(saved(instance)).distance.tolist() == [
+        [[np.inf, 55, 110], [np.inf, 55, 0]]
+    ]
 
 
 def test_a_field_of_a_later_release_is_called_that():

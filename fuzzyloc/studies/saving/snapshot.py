@@ -1,7 +1,8 @@
 """The part of an instance that a result needs, as plain data.
 
 With it a saved result shows as it was solved: no file is read again and no road server is asked.
-Only the lanes in use are kept; every other pair of a customer and a site comes back as forbidden.
+Straight-line distances are worked out anew. Of a large table of other lanes only those in use
+are kept, and those of today's sites; the rest come back as forbidden.
 """
 
 from __future__ import annotations
@@ -12,17 +13,20 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.geography.distances import straight
 from fuzzyloc.inputs.files.limits import MAX_PAIRS
 from fuzzyloc.studies.saving.plain import fields_from_plain, to_plain
 
 # The fields that have a number for each customer and site.
 _BY_PAIR = ("distance", "cost", "time")
+_MOST_PAIRS_KEPT = 200_000
 
 
 def take(instance: Instance, answer: Any, plan: Plan | None = None) -> dict[str, Any]:
-    """The instance, with the lanes that any plan in the JSON `answer` uses.
+    """The instance, with at least the lanes that any plan in the JSON `answer` uses.
 
     `plan` brings the sites that a greenfield search has added.
     """
@@ -30,16 +34,32 @@ def take(instance: Instance, answer: Any, plan: Plan | None = None) -> dict[str,
         # A change in demand is the only what-if that would act twice.
         customers = replace(plan.instance.customers, demand=instance.customers.demand)
         instance = replace(plan.instance, customers=customers)
-    row = {name: index for index, name in enumerate(instance.customers.ids)}
-    column = {name: index for index, name in enumerate(instance.sites.ids)}
-    pairs = sorted({(row[link["customer"]], column[link["site"]]) for link in _links(answer)})
-    rows, columns = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+    rows, columns = np.nonzero(_kept(instance, answer))
     data = {"lanes": [rows.tolist(), columns.tolist()]}
     for field in fields(instance):
         value = getattr(instance, field.name)
         by_pair = field.name in _BY_PAIR and value is not None
         data[field.name] = to_plain(value[..., rows, columns] if by_pair else value)
     return data
+
+
+def _kept(instance: Instance, answer: Any) -> Mask:
+    """Other lanes let a baseline be priced on this plan's data."""
+    kept = np.zeros(instance.distance.shape[1:], dtype=bool)
+    if (
+        instance.distance_from != "straight"
+        or instance.cost is not None
+        or instance.time is not None
+    ):
+        today = instance.sites.open_today
+        kept[:, today] = len(kept) * today.sum() <= _MOST_PAIRS_KEPT
+        kept |= kept.size <= _MOST_PAIRS_KEPT
+        kept &= np.isfinite(instance.distance[0])
+    row = {name: index for index, name in enumerate(instance.customers.ids)}
+    column = {name: index for index, name in enumerate(instance.sites.ids)}
+    for link in _links(answer):
+        kept[row[link["customer"]], column[link["site"]]] = True
+    return kept
 
 
 def restore(data: dict[str, Any]) -> Instance:
@@ -51,15 +71,32 @@ def restore(data: dict[str, Any]) -> Instance:
         if places.points.shape != (len(places), 2) or len(places.names) != len(places):
             raise ValueError("its columns differ in length")
     pairs = len(parts["customers"]), len(parts["sites"])
+    if pairs[0] * pairs[1] > MAX_PAIRS:
+        raise ValueError("it has too many pairs")
+    lines = _straight_lines(parts, rows, columns)
+    if lines is None:  # format 1 does not say
+        parts.setdefault("distance_from", "road" if parts["distance_unit"] else "table")
     for name in _BY_PAIR:
         if (kept := parts.get(name)) is None:
             continue
-        if pairs[0] * pairs[1] > MAX_PAIRS or kept.shape[:-1] not in ((), (1,), (3,)):
-            raise ValueError("it has too many pairs")
-        parts[name] = whole = np.full((*kept.shape[:-1], *pairs), np.inf)
+        if kept.shape[:-1] not in ((), (1,), (3,)):
+            raise ValueError("it has too many cases")
+        known = lines is not None and name == "distance"
+        parts[name] = whole = lines if known else np.full((*kept.shape[:-1], *pairs), np.inf)
         whole[..., rows, columns] = kept
         whole.flags.writeable = False  # or the instance would copy it
     return Instance(**parts)
+
+
+def _straight_lines(parts: dict[str, Any], rows: Ints, columns: Ints) -> Any:
+    """Every distance, if those that were kept are straight lines; else None."""
+    kept = parts["distance"]
+    if parts.get("distance_from", "straight") != "straight" or parts.get("cost") is not None:
+        return None
+    lines = straight(parts["customers"].points, parts["sites"].points, parts["distance_unit"])
+    lines *= parts.get("detour", 1.0)
+    agree = len(kept) == 1 and np.allclose(lines[rows, columns], kept[0], rtol=1e-9)
+    return lines[np.newaxis] if agree and np.isfinite(lines).all() else None
 
 
 def _links(answer: Any) -> Iterator[dict[str, Any]]:
