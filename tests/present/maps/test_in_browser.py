@@ -64,15 +64,13 @@ def overlap(a, b):
 
 def test_land_sea_customers_and_flows_are_painted(show):
     page = show(maps.draw(iberia()))
-    page.wait_for_function("fuzzyloc.map.getPane('ground').querySelector('canvas')")
 
     def colour(pane, point):
         return page.evaluate(COLOUR, [pane, *page.evaluate(PIXEL, point)])
 
-    assert (colour("world", (-3, 39)), colour("ground", (1.5, 38))) == (LAND, SEA)
-    assert colour("ground", (-3, 39)) == NOTHING
-    assert colour("overlayPane", (-4.8, 37.9)) == "#0072b2"
-    assert colour("overlayPane", (-4.25, 39.16)) != colour("overlayPane", (0, 38))
+    assert (colour("ground", (-3, 39)), colour("ground", (1.5, 38))) == (LAND, SEA)
+    assert colour("marks", (-4.8, 37.9)) == "#0072b2"
+    assert colour("marks", (-4.25, 39.16)) != colour("marks", (0, 38))
     assert {"Valencia", "Lisbon"} & set(page.locator(".fl-city").all_inner_texts())
     assert set(page.locator(".fl-label").all_inner_texts()) == {
         "Madrid",
@@ -81,11 +79,10 @@ def test_land_sea_customers_and_flows_are_painted(show):
     }
 
 
-def painted(page, pane, point):
+def painted(page, pane, point, blank=NOTHING):
     """Whether the canvas has any paint within a few pixels, which bridges a line's dashes."""
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
     x, y = page.evaluate(PIXEL, point)
-    return any(page.evaluate(COLOUR, [pane, x + step, y]) != NOTHING for step in (-4, 0, 4))
+    return any(page.evaluate(COLOUR, [pane, x + step, y]) != blank for step in (-4, 0, 4))
 
 
 def test_the_switch_starts_on_the_most_likely_case_and_never_moves_the_map(show):
@@ -101,7 +98,7 @@ def test_the_switch_starts_on_the_most_likely_case_and_never_moves_the_map(show)
     ):
         page.get_by_role("button", name=view, exact=True).click()
         assert note in page.locator(".fl-below").all_inner_texts()
-        assert painted(page, "overlayPane", (0.65, 41.55)) == helps
+        assert painted(page, "marks", (0.65, 41.55)) == helps
         legend = page.inner_text(".fl-legend")
         assert ("only in the high case" in legend, "Above capacity" in legend) == (helps, helps)
         assert page.evaluate(PIXEL, (0, 40)) == start
@@ -112,9 +109,9 @@ def test_territories_come_and_go_with_their_button_and_outlast_a_change_of_case(
     assert "Territory" not in page.inner_text(".fl-legend")
     page.get_by_role("button", name="Territories").click()
     page.get_by_role("button", name="High").click()
-    assert painted(page, "areas", (-4.8, 37.9)) and "Territory" in page.inner_text(".fl-legend")
+    assert painted(page, "ground", (-4.8, 37.9), LAND) and "Territory" in page.inner_text(".fl-legend")
     page.get_by_role("button", name="Territories").click()
-    assert not painted(page, "areas", (-4.8, 37.9))
+    assert not painted(page, "ground", (-4.8, 37.9), LAND)
 
 
 def test_the_map_of_a_change_shows_before_and_after_too(show):

@@ -28,7 +28,7 @@ from fuzzyloc.present.maps.scene import (
 
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("cards", "labels", "ground", "marks", "controls", "view", "host", "scene")
+_SCRIPTS = ("cards", "labels", "paint", "ground", "marks", "controls", "view", "host", "scene")
 # What the browser shares with the fixed picture.
 _STYLE = {
     "sea": basemap.SEA,
@@ -114,7 +114,9 @@ class _Drawing(MacroElement):
         figure.header.add_child(_Verbatim(_head()), name="fuzzyloc")
         if len(drawing._children) > 1:
             figure.header.add_child(_Verbatim(_for_added_layers()), name="fuzzyloc_added")
-        call = f"drawScene({drawing.get_name()}, {encode(data)});"
+        # A browser parses JSON in a string much faster than the same as script.
+        text = encode(data).replace("\\", "\\\\")
+        call = f"drawScene({drawing.get_name()}, JSON.parse('{text}'));"
         figure.script.add_child(_Verbatim(call), name=self.get_name())
 
 

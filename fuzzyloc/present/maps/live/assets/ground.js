@@ -1,69 +1,79 @@
 // What lies under the data: the base map, the optional streets and the scale bar.
 
 // The sea is painted over the territories, so that they end at the coast.
-function drawGround(map, scene) {
+function addGround(map, scene, areas) {
   const { sheets, style } = scene;
   map.attributionControl.setPrefix(false);
-  map.getContainer().style.background = style.land;
-  Object.entries({ world: 130, areas: 140, ground: 150 }).forEach(([name, zIndex]) =>
-    Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" }));
+  map.getContainer().style.background = sheets.length ? style.sea : style.land;
   if (scene.ground !== "diagram") addScale(map, scene);
-  if (scene.ground !== "earth") return;
-  map.getContainer().style.background = style.sea;
-  map.attributionControl.addAttribution(style.credit);
-  const [below, above] = ["world", "ground"].map((pane) => L.canvas({ pane, padding: 0.3 }));
-  for (const sheet of sheets) {
-    const [west, south, east, north] = sheet.box;
-    const frame = [[south, west], [north, west], [north, east], [south, east]];
-    const paths = (name) => sheet[name].map((steps) => walk(steps, sheet.unit));
-    const top = sheet === sheets.at(-1) ? above : below;
-    const fill = (rings, fillColor, renderer) => {
-      const options = { stroke: false, fillColor, fillOpacity: 1, smoothFactor: 0.4 };
-      if (rings.length) L.polygon(rings, { ...options, renderer, interactive: false }).addTo(map);
-    };
-    const line = (points, [color, weight]) =>
-      L.polyline(points, { color, weight, smoothFactor: 0.5, renderer: top, interactive: false }).addTo(map);
-    const [land, lakes] = [paths("land"), paths("lakes")];
-    fill([frame], style.land, below);
-    fill([frame, ...land], style.sea, top);
-    for (const name of ["states", "borders"]) line(paths(name), style.lines[name]);
-    fill(lakes, style.sea, top);
-    line([...land, ...lakes].flatMap((ring) => shores(ring, sheet)), style.coast);
+  if (sheets.length) map.attributionControl.addAttribution(style.credit);
+  return addPainting(map, { name: "ground", height: 150 }, (pen, bounds) => {
+    const pixel = projector(map, scene);
+    const under = () => paintAreas(pen, areas(), pixel, style);
+    if (!sheets.length) return under();
+    const [west, south, east, north] = sheets.at(-1).box;
+    const fills = L.bounds(pixel([west, south]), pixel([east, north])).contains(bounds);
+    if (!fills && sheets.length > 1) paintSheet(pen, sheets[0], pixel, style, () => {});
+    paintSheet(pen, sheets.at(-1), pixel, style, under);
+  });
+}
+
+function paintSheet(pen, sheet, { scale, zero }, style, underSea) {
+  const { frame, sea, lakes, states, borders, coast } = (sheet.shapes ??= shapesOf(sheet));
+  const inDegrees = (paint) => {
+    pen.save();
+    pen.transform(scale, 0, 0, -scale, zero.x, zero.y);
+    paint();
+    pen.restore();
+  };
+  const fill = (shape, fillStyle) => Object.assign(pen, { fillStyle }).fill(shape, "evenodd");
+  const line = (shape, [strokeStyle, width]) =>
+    Object.assign(pen, { strokeStyle, lineWidth: width / scale, lineJoin: "round" }).stroke(shape);
+  inDegrees(() => fill(frame, style.land));
+  underSea();
+  inDegrees(() => {
+    fill(sea, style.sea);
+    line(states, style.lines.states);
+    line(borders, style.lines.borders);
+    fill(lakes, style.sea);
+    line(coast, style.coast);
+  });
+}
+
+function shapesOf(sheet) {
+  const { box: [west, south, east, north], unit } = sheet;
+  const onEdge = (x, y) => Math.min(x - west, east - x, y - south, north - y) < unit;
+  const shapes = Object.fromEntries(
+    ["frame", "sea", "lakes", "states", "borders", "coast"].map((name) => [name, new Path2D()]));
+  for (const shape of [shapes.frame, shapes.sea]) {
+    shape.rect(west, flatY(south), east - west, flatY(north) - flatY(south));
   }
+  for (const name of ["land", "lakes", "states", "borders"]) {
+    const [shape, shore] = [shapes[name] ?? shapes.sea, name === "land" || name === "lakes"];
+    for (const steps of sheet[name]) {
+      for (let k = 0, x = 0, y = 0, wasOnEdge; k < steps.length; k += 2) {
+        x += steps[k] * unit;
+        y += steps[k + 1] * unit;
+        const [up, isOnEdge] = [flatY(y), onEdge(x, y)];
+        shape[k ? "lineTo" : "moveTo"](x, up);
+        // The edge of a sheet is no coast.
+        if (shore) shapes.coast[k && !(wasOnEdge && isOnEdge) ? "lineTo" : "moveTo"](x, up);
+        wasOnEdge = isOnEdge;
+      }
+    }
+  }
+  return shapes;
 }
 
 // Off until asked for: tiles tell their server where the study is.
 function streets(map, scene, host) {
   const Tiles = host.fetchesTiles ? L.TileLayer.extend({ createTile: host.tile }) : L.TileLayer;
-  const layer = new Tiles(scene.style.tiles, {
+  return new Tiles(scene.style.tiles, {
     attribution:
       '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
     opacity: 0.7,
     referrerPolicy: "origin",
   });
-  const lift = (zIndex) => () => (map.getPane("areas").style.zIndex = zIndex);
-  return layer.on("add", lift(250)).on("remove", lift(140));
-}
-
-// The parts of a ring that are not the edge of its sheet.
-function shores(ring, { box: [west, south, east, north], unit }) {
-  const onEdge = ([y, x]) => Math.min(x - west, east - x, y - south, north - y) < unit;
-  const parts = [[]];
-  ring.forEach((point, k) => {
-    if (k && onEdge(point) && onEdge(ring[k - 1])) parts.push([]);
-    parts.at(-1).push(point);
-  });
-  return parts.filter((part) => part.length > 1);
-}
-
-function walk(steps, unit) {
-  const points = [];
-  for (let i = 0, x = 0, y = 0; i < steps.length; i += 2) {
-    x += steps[i];
-    y += steps[i + 1];
-    points.push([y * unit, x * unit]);
-  }
-  return points;
 }
 
 // Leaflet's own bar knows only metres and feet, and a plane has neither.

@@ -23,18 +23,22 @@ function meetHost(map, scene) {
     return content;
   };
 
-  // A click on a customer means the customer's own place; one that closes a popup means no more.
-  let snapped, closing;
-  map.on("preclick", () => ([snapped, closing] = [null, map.getPane("popupPane").childElementCount]));
-  map.on("click", ({ latlng }) => {
-    if (!offered?.points || scene.ground === "diagram" || closing) return;
-    const at = snapped ?? latlng;
-    const { lng: x, lat: y } = scene.ground === "earth" ? at.wrap() : at;
-    const choices = element("div", undefined, undefined, "fl-choices");
-    choice(choices, "Add a candidate site here", "point", { x, y });
-    L.popup({ autoPan: true }).setLatLng(at).setContent(choices).openOn(map);
-  });
-  map.on("dblclick", () => map.closePopup());
+  const offerPoints = (meant) => {
+    if (!offered?.points || scene.ground === "diagram") return;
+    // A click that closes a popup means no more than that.
+    let closing;
+    const note = () => (closing = map.getPane("popupPane").childElementCount);
+    map.getContainer().addEventListener("pointerdown", note, { capture: true });
+    map.on("dblclick", () => map.closePopup());
+    map.on("click", (click) => {
+      if (closing) return;
+      const at = meant(click);
+      const { lng: x, lat: y } = scene.ground === "earth" ? at.wrap() : at;
+      const choices = element("div", undefined, undefined, "fl-choices");
+      choice(choices, "Add a candidate site here", "point", { x, y });
+      L.popup().setLatLng(at).setContent(choices).openOn(map);
+    });
+  };
 
   // A sandboxed frame sends no Referer, which tile servers ask for. So the page fetches for it.
   const tile = ({ x, y, z }, done) => {
@@ -56,7 +60,7 @@ function meetHost(map, scene) {
     last: offered?.last,
     fetchesTiles: Boolean(offered),
     remember: (state) => offered && post("state", { state }),
-    snapTo: (at) => (snapped = at),
+    offerPoints,
     withChoices,
     tile,
   };

@@ -6,7 +6,7 @@ function around(centre, width, height) {
   return L.bounds(centre.subtract(half), centre.add(half));
 }
 
-function placeLabels(map, scene, { pins, paths }) {
+function placeLabels(map, scene, { pins, painted }) {
   const pane = map.getPane("labels");
   const size = scene.labelSize;
   pane.replaceChildren();
@@ -25,20 +25,24 @@ function placeLabels(map, scene, { pins, paths }) {
     const inLayer = (clientX, clientY) => map.mouseEventToLayerPoint({ clientX, clientY });
     taken.push(L.bounds(inLayer(box.left, box.top), inLayer(box.right, box.bottom)));
   }
-  const spots = [...seen.map((pin) => pin.at), ...obstacles(map, paths, scene.style)];
+  const spots = [...seen.map((pin) => pin.at), ...obstacles(painted, scene.style)];
   const ground = { frame, taken, spots, ...scene.style };
   placeNames(pane, named, ground);
   placeCities(map, scene, named, ground);
 }
 
-function obstacles(map, paths, { along, mostAvoided }) {
-  const lines = paths.filter((path) => !path.setRadius);
-  const pixel = (at) => map.latLngToLayerPoint(at);
-  const onLines = (lines.length < mostAvoided ? lines : []).flatMap((line) => {
-    const [a, b, ...more] = line.getLatLngs().map(pixel);
+function obstacles(painted, { along, mostAvoided }) {
+  const lines = painted.filter((mark) => !mark.fill);
+  const onLines = (lines.length < mostAvoided ? lines : []).flatMap(({ pixels }) => {
+    const [a, b, ...more] = pixels.map(([x, y]) => L.point(x, y));
     return more.length ? more : along.map((part) => a.add(b.subtract(a).multiplyBy(part)));
   });
-  return [...onLines, ...paths.filter((path) => path.setRadius).map((dot) => pixel(dot.getLatLng()))];
+  return [...onLines, ...painted.filter((mark) => mark.fill).map(({ pixels }) => L.point(pixels[0]))];
+}
+
+// Leaflet's own `contains` makes objects at every call, which tells among thousands of spots.
+function within({ min, max }, spots) {
+  return spots.filter(({ x, y }) => x >= min.x && x <= max.x && y >= min.y && y <= max.y);
 }
 
 function placeNames(pane, named, ground) {
@@ -100,7 +104,7 @@ function placeCities(map, scene, named, ground) {
 function bestSpot(pin, [width, height], { frame, taken, others = [], spots, directions, reaches }) {
   const far = 2 * (pin.size + reaches.at(-1));
   const nearby = around(pin.at, 2 * width + far, 2 * height + far);
-  const close = spots.filter((spot) => nearby.contains(spot));
+  const close = within(nearby, spots);
   let best = null;
   for (const reach of reaches) {
     if (reach / 4 > best?.cost) break;
@@ -114,7 +118,7 @@ function bestSpot(pin, [width, height], { frame, taken, others = [], spots, dire
         const on = pin.at.add([dx * along, dy * along]);
         if (taken.some((other) => other.contains(on))) return;
       }
-      const hidden = close.filter((spot) => padded.contains(spot)).length;
+      const hidden = within(padded, close).length;
       // Close to another pin, a name could be read as that one's.
       const doubt = others.some((other) => other.overlaps(wide));
       const cost = Math.min(Math.sqrt(hidden), 3) + 5 * doubt + reach / 4 + order / 8;

@@ -1,45 +1,51 @@
 // Areas, lines, dots and pins. Only what is on view exists, which keeps a large map quick.
 
-function createMarks(map, scene, host) {
-  const renderer = L.canvas({ padding: 0.3, tolerance: 2 });
-  const beneath = L.canvas({ pane: "areas", padding: 0.3 });
+function createMarks(map, scene, host, streetsShow) {
   const look = (looks) => looks[looks.length > 1 ? scene.view : 0];
-  const turned = (points) => points.map(([x, y]) => [y, x]);
   const group = L.featureGroup().addTo(map);
-  const marks = { paths: [], pins: [] };
-  let areas = [];
+  const marks = { areas: [], painted: [], pins: [] };
+
+  // Street tiles would hide the territories, which then move up from the ground.
+  const ground = addGround(map, scene, () => (streetsShow() ? [] : marks.areas));
+  const painting = addPainting(map, { name: "marks", height: 390 }, (pen) => {
+    const pixel = projector(map, scene);
+    if (streetsShow()) paintAreas(pen, marks.areas, pixel, scene.style);
+    for (const mark of marks.painted) {
+      mark.pixels = mark.path.map(pixel);
+      (mark.fill ? paintDot : paintLine)(pen, mark);
+    }
+  });
 
   const tooltip = L.tooltip({ opacity: 1, offset: [10, 0] });
-  group.on("mouseover click", ({ propagatedFrom: mark, latlng }) => {
-    const { card, pin, layer } = mark.options;
+  let told = null;
+  const tell = (mark, at, content) => {
+    if (mark === told) return;
     map.closeTooltip(tooltip);
-    if (map.getPane("popupPane").childElementCount) return;
-    const content = pin ? pinCard(pin, layer, scene) : cardOf(card, layer, scene);
-    tooltip.setLatLng(latlng).setContent(content).openOn(map);
+    told = map.getPane("popupPane").childElementCount ? null : mark;
+    if (told) tooltip.setLatLng(at).setContent(content()).openOn(map);
+  };
+  group.on("mouseover click", ({ propagatedFrom: { options }, latlng }) =>
+    tell(options.pin, latlng, () => pinCard(options.pin, options.layer, scene)));
+  map.on("mousemove click", ({ originalEvent: { target }, layerPoint, latlng }) => {
+    if (target.closest(".fl-pin")) return;
+    const mark = target === map.getContainer() && markAt(marks.painted, layerPoint);
+    tell(mark, latlng, () => cardOf(mark.card, mark.layer, scene));
   });
-  group.on("mouseout", () => map.closeTooltip(tooltip));
-  group.on("click", ({ propagatedFrom: mark }) => mark.setRadius && host.snapTo(mark.getLatLng()));
-  map.on("popupopen", () => map.closeTooltip(tooltip));
+  map.on("mouseout popupopen movestart", () => tell(null));
+  // A click on a customer means the customer's own place.
+  host.offerPoints(({ layerPoint, latlng }) => {
+    const mark = markAt(marks.painted, layerPoint);
+    return mark?.fill ? L.latLng(mark.path[0][1], mark.path[0][0]) : latlng;
+  });
 
-  function drawAreas(layer) {
-    const { tint: fillOpacity, edge: opacity } = scene.style;
-    const style = { fillOpacity, opacity, weight: 1, smoothFactor: 0.3, renderer: beneath, interactive: false };
-    return layer.areas
-      .filter(([, looks]) => look(looks))
-      .map(([rings, looks]) => L.polygon(rings.map(turned), { ...style, color: look(looks) }).addTo(map));
-  }
-
-  function drawPaths(layer) {
-    const lines = layer.lines.flatMap(([path, looks, card, color, dashed]) =>
-      (look(looks) ?? []).map(([size, opacity]) => {
-        const style = { color, opacity, dashArray: dashed ? "6 5" : null, lineCap: "butt", smoothFactor: 0 };
-        return L.polyline(turned(path), { ...style, renderer, layer, card, size });
-      }));
+  function toPaint(layer) {
+    const lines = layer.lines.flatMap(([path, looks, card, colour, dashed]) =>
+      (look(looks) ?? []).map(([size, opacity]) => ({ path, size, opacity, colour, dashed, card, layer })));
     // All the palest strokes go first, so that no flow's halo covers another's core.
-    lines.sort((a, b) => a.options.opacity - b.options.opacity);
-    const dots = layer.dots.filter(([, looks]) => look(looks)).map(([[x, y], looks, card]) => {
-      const [size, fillColor, color] = look(looks);
-      return L.circleMarker([y, x], { fillColor, fillOpacity: 1, color, renderer, layer, card, size });
+    lines.sort((a, b) => a.opacity - b.opacity);
+    const dots = layer.dots.filter(([, looks]) => look(looks)).map(([at, looks, card]) => {
+      const [size, fill, outline] = look(looks);
+      return { path: [at], size, fill, outline, card, layer };
     });
     return [...lines, ...dots];
   }
@@ -63,16 +69,18 @@ function createMarks(map, scene, host) {
     return { marker, name: card[0], label, tag, note, warns, remark, natural, id: site?.[0] };
   }
 
-  marks.paint = (layers, zoomedIn) => {
-    map.closeTooltip(tooltip);
+  marks.show = (layers, zoomedIn) => {
+    tell(null);
     group.clearLayers();
-    areas.forEach((area) => area.remove());
-    areas = layers.flatMap(drawAreas);
-    marks.paths = layers.flatMap(drawPaths);
+    marks.areas = layers
+      .flatMap((layer) => layer.areas.map(([rings, looks]) => ({ rings, colour: look(looks) })))
+      .filter((area) => area.colour);
+    marks.painted = layers.flatMap(toPaint);
     marks.pins = layers.flatMap((layer) =>
       layer.pins.filter(([, looks]) => look(looks)).map((pin) => drawPin(layer, pin)));
     marks.resize(zoomedIn);
-    marks.paths.forEach((path) => group.addLayer(path));
+    ground.repaint();
+    painting.repaint();
   };
   marks.resize = (zoomedIn) => resize(map, marks, zoomedIn);
   return marks;
@@ -80,16 +88,12 @@ function createMarks(map, scene, host) {
 
 // Marks are smaller in a small frame, and grow as zooming in makes room. The hairlines of a
 // crowded map grow faster, until their widths can be told apart.
-function resize(map, { paths, pins }, zoomedIn) {
+function resize(map, { painted, pins }, zoomedIn) {
   const factor = clamp(roomIn(map), 0.55, 1.4) * 1.2 ** clamp(zoomedIn, -3, 4);
-  const lines = paths.filter((path) => !path.setRadius);
-  const typical = lines.reduce((sum, line) => sum + line.options.size, 0) / lines.length;
+  const lines = painted.filter((mark) => !mark.fill);
+  const typical = lines.reduce((sum, line) => sum + line.size, 0) / lines.length;
   const extra = clamp(1.3 ** zoomedIn, 1, Math.max(1, 1.7 / typical));
-  for (const path of paths) {
-    const size = path.options.size * factor;
-    const outline = path.options.color === "#fff" ? Math.min(1, size / 5) : Math.min(2, size / 1.8);
-    path.setStyle(path.setRadius ? { radius: size, weight: outline } : { weight: size * extra });
-  }
+  for (const mark of painted) mark.width = mark.size * factor * (mark.fill ? 1 : extra);
   for (const pin of pins) Object.assign(pin, { size: pin.natural * factor, shift: L.point(0, 0) });
   stepAside(map, pins.filter((pin) => pin.label && !pin.remark).reverse());
   for (const { marker, size, shift } of pins) {

@@ -12,25 +12,27 @@ function drawScene(map, scene) {
   const isOn = (layer, view = scene.view) => chosen[layer.name] ?? !layer.off.includes(view);
   scene.view = scene.views.includes(last.view) ? scene.views.indexOf(last.view) : scene.start;
 
-  const marks = createMarks(map, scene, host);
+  const tiles = scene.ground === "earth" && streets(map, scene, host);
   const relabel = () => placeLabels(map, scene, marks);
   const remember = () => host.remember({ chosen, view: scene.views[scene.view], place: view.place() });
   const repaint = () => {
     controls.show(isOn);
-    marks.paint(scene.layers.filter((layer) => isOn(layer)), view.zoomedIn());
+    marks.show(scene.layers.filter((layer) => isOn(layer)), view.zoomedIn());
     relabel();
     remember();
   };
-  const controls = addControls(map, scene, scene.ground === "earth" && streets(map, scene, host), {
+  const controls = addControls(map, scene, tiles, {
     look: (index) => ((scene.view = index), repaint()),
     toggle: (name, on) => ((chosen[name] = on), repaint()),
   });
   controls.show(isOn, chosen);
   const view = holdView(map, scene);
   view.resume(last.place);
-  drawGround(map, scene);
+  const marks = createMarks(map, scene, host, () => tiles && map.hasLayer(tiles));
   repaint();
-  map.on("zoomend resize", () => marks.resize(view.zoomedIn()));
+  // This comes before the move ends, which is when the canvases are painted.
+  map.on("zoomend", () => marks.resize(view.zoomedIn()));
+  map.on("resize", repaint);
   map.on("moveend", () => (relabel(), remember()));
   map.on("tooltipopen", ({ tooltip }) => keepInside(tooltip, map));
   waitToBeTouched(map);
