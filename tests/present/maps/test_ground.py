@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.geography.natural_earth import TOLERANCES
 from fuzzyloc.present import maps
 from fuzzyloc.present.maps.ground import basemap, cities
 from fuzzyloc.present.maps.layers.placement import Placement
@@ -24,7 +25,7 @@ def within(rings, x, y):
     return sum(shapely.contains_xy(shapely.Polygon(ring), x, y) for ring in rings) % 2
 
 
-@pytest.mark.parametrize("level", range(len(basemap.TOLERANCES)))
+@pytest.mark.parametrize("level", range(len(TOLERANCES)))
 @pytest.mark.parametrize(
     ("x", "y", "is_land"),
     [

@@ -109,7 +109,8 @@ def test_territories_come_and_go_with_their_button_and_outlast_a_change_of_case(
     assert "Territory" not in page.inner_text(".fl-legend")
     page.get_by_role("button", name="Territories").click()
     page.get_by_role("button", name="High").click()
-    assert painted(page, "ground", (-4.8, 37.9), LAND) and "Territory" in page.inner_text(".fl-legend")
+    assert painted(page, "ground", (-4.8, 37.9), LAND)
+    assert "Territory" in page.inner_text(".fl-legend")
     page.get_by_role("button", name="Territories").click()
     assert not painted(page, "ground", (-4.8, 37.9), LAND)
 

@@ -1,27 +1,21 @@
 """Our own base map: Natural Earth's land, lakes and borders, cut to the area of the data."""
 
-import io
-import lzma
 from collections.abc import Sequence
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from fuzzyloc.arrays import Floats
-
-# In degrees: the grid that the points lie on, and how far each level strays from the source.
-GRID = 0.002
-TOLERANCES = (0.003, 0.015, 0.06, 0.25)
+from fuzzyloc.geography import natural_earth
+from fuzzyloc.geography.natural_earth import AREAS, GRID, TOLERANCES
 
 SEA, LAND = "#e2e9ee", "#fcfbf9"
 CREDIT = "Made with Natural Earth and GeoNames (CC BY 4.0)"
 # The colour and the width of each kind of line.
 LINES = {"states": ("#d6d3cb", 0.7), "borders": ("#aeaaa0", 1)}
 COAST = ("#bfcbd4", 0.6)
-_AREAS = ("land", "lakes")
 
 
 class Box(NamedTuple):
@@ -31,21 +25,17 @@ class Box(NamedTuple):
     north: float
 
 
-def data_file(level: int) -> Path:
-    return Path(__file__).parent / "data" / f"level-{level}.npz.xz"
-
-
 def level_for(box: Box) -> int:
     """The coarsest level whose error is about a pixel when the box fills a screen."""
     span = max(box.east - box.west, box.north - box.south)
     return max(0, int(np.searchsorted(TOLERANCES, span / 750)) - 1)
 
 
-def cut(box: Box, level: int, names: Sequence[str] = (*_AREAS, *LINES)) -> dict[str, list[Floats]]:
+def cut(box: Box, level: int, names: Sequence[str] = (*AREAS, *LINES)) -> dict[str, list[Floats]]:
     """Each layer's rings or lines within the box, which may reach past 180 degrees."""
     layers: dict[str, list[Floats]] = {}
     for name in names:
-        shapes, layers[name] = _shapes(level)[name], []
+        shapes, layers[name] = natural_earth.shapes(level)[name], []
         west, south, east, north = shapely.bounds(shapes).T
         for turn in (-360, 0, 360, 720):
             near = (west + turn < box.east) & (east + turn > box.west)
@@ -109,14 +99,3 @@ def _steps(path: Floats) -> list[int]:
     steps = np.rint(path).astype(int)
     steps[1:] -= steps[:-1].copy()
     return steps.ravel().tolist()
-
-
-@cache
-def _shapes(level: int) -> dict[str, Any]:
-    shapes = {}
-    with np.load(io.BytesIO(lzma.decompress(data_file(level).read_bytes()))) as arrays:
-        for name in (*_AREAS, *LINES):
-            points, sizes = arrays[f"{name}_steps"].cumsum(axis=1).T * GRID, arrays[f"{name}_sizes"]
-            owner = np.repeat(np.arange(len(sizes)), sizes)
-            shapes[name] = shapely.linestrings(points, indices=owner)
-    return shapes

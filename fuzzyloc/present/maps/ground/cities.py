@@ -1,4 +1,7 @@
-"""Cities for bearings, from GeoNames: the largest of those that stand alone at the map's scale."""
+"""Cities for bearings: the largest of those that stand alone at the map's scale.
+
+They are GeoNames' (geonames.org, CC BY 4.0), ranked and thinned by scripts/build_basemap.py.
+"""
 
 import io
 import lzma
@@ -9,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.present.maps.ground.basemap import GRID
+from fuzzyloc.geography.natural_earth import GRID
 from fuzzyloc.present.maps.scene import Scene
 
-DATA_FILE = Path(__file__).parent / "data" / "cities.npz.xz"
+DATA_FILE = Path(__file__).with_name("cities.npz.xz")
 # A city shows if no larger one is within `APART` pixels, and a map names one for each `ROOM`
 # square pixels at most.
 APART, ROOM = 42, 34_000

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.geography.natural_earth import TOLERANCES
 from fuzzyloc.present.maps.ground import basemap
 from fuzzyloc.present.maps.ground.projection import flat, unflat
 from fuzzyloc.present.maps.layers.placement import Placement, known
@@ -64,7 +65,7 @@ class Territories:
         box = basemap.Box(*self._outside(np.reshape(self.market.bounds, (2, 2))).ravel())
         level = basemap.level_for(box)
         shapes = basemap.cut(box, level, ("land", "borders"))
-        blur = max(_BLUR, 2 * basemap.TOLERANCES[level] / self.span)
+        blur = max(_BLUR, 2 * TOLERANCES[level] / self.span)
         borders = shapely.MultiLineString([self._inside(line) for line in shapes["borders"]])
         strip = borders.simplify(_GAP / 2).buffer(blur, quad_segs=2)
         rings = [self._inside(ring) for ring in shapes["land"]]

@@ -18,36 +18,32 @@ function addGround(map, scene, areas) {
   });
 }
 
-function paintSheet(pen, sheet, { scale, zero }, style, underSea) {
-  const { frame, sea, lakes, states, borders, coast } = (sheet.shapes ??= shapesOf(sheet));
-  const inDegrees = (paint) => {
-    pen.save();
-    pen.transform(scale, 0, 0, -scale, zero.x, zero.y);
-    paint();
-    pen.restore();
-  };
+function paintSheet(pen, sheet, pixel, style, underSea) {
+  const [{ scale, zero }, [west, south, east, north]] = [pixel, sheet.box];
+  const { sea, lakes, states, borders, coast } = (sheet.shapes ??= shapesOf(sheet));
   const fill = (shape, fillStyle) => Object.assign(pen, { fillStyle }).fill(shape, "evenodd");
   const line = (shape, [strokeStyle, width]) =>
     Object.assign(pen, { strokeStyle, lineWidth: width / scale, lineJoin: "round" }).stroke(shape);
-  inDegrees(() => fill(frame, style.land));
+  // A pixel less all round, or the land would show as a seam along the edge of the sea.
+  const [[x, y], [right, bottom]] = [pixel([west, north]), pixel([east, south])];
+  Object.assign(pen, { fillStyle: style.land }).fillRect(x + 1, y + 1, right - x - 2, bottom - y - 2);
   underSea();
-  inDegrees(() => {
-    fill(sea, style.sea);
-    line(states, style.lines.states);
-    line(borders, style.lines.borders);
-    fill(lakes, style.sea);
-    line(coast, style.coast);
-  });
+  pen.save();
+  pen.transform(scale, 0, 0, -scale, zero.x, zero.y);
+  fill(sea, style.sea);
+  line(states, style.lines.states);
+  line(borders, style.lines.borders);
+  fill(lakes, style.sea);
+  line(coast, style.coast);
+  pen.restore();
 }
 
 function shapesOf(sheet) {
   const { box: [west, south, east, north], unit } = sheet;
   const onEdge = (x, y) => Math.min(x - west, east - x, y - south, north - y) < unit;
   const shapes = Object.fromEntries(
-    ["frame", "sea", "lakes", "states", "borders", "coast"].map((name) => [name, new Path2D()]));
-  for (const shape of [shapes.frame, shapes.sea]) {
-    shape.rect(west, flatY(south), east - west, flatY(north) - flatY(south));
-  }
+    ["sea", "lakes", "states", "borders", "coast"].map((name) => [name, new Path2D()]));
+  shapes.sea.rect(west, flatY(south), east - west, flatY(north) - flatY(south));
   for (const name of ["land", "lakes", "states", "borders"]) {
     const [shape, shore] = [shapes[name] ?? shapes.sea, name === "land" || name === "lakes"];
     for (const steps of sheet[name]) {
