@@ -147,8 +147,8 @@ def test_a_click_on_the_map_adds_a_candidate_and_keep_open_outlasts_it(server, v
     user.page.get_by_role("option", name="Dijon").click()
     user.sees("This result is stale. Keep open: Dijon")
     user.page.keyboard.press("Escape")
-    user.click_ground(1.26, 45.83)
-    user.sees("Added Limoges (new)")
+    user.click_ground(2.4, 47.08)
+    user.sees("Added Bourges (new)")
     user.sees("Table of sites: changed; Keep open: Dijon")
     user.drawn(sites=21)
 

@@ -19,6 +19,7 @@ from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.study import Question, Variant
 
+Answer = Plan | TradeOff | StressTest
 Report = Callable[[Progress | Instance], None]
 
 
@@ -41,13 +42,16 @@ class Request:
         if (instance := self.instance) is None:
             report(Progress("Asking for road distances" if inputs.roads else "Reading the data", 0))
             report(instance := loaded.instance(inputs, self.osrm))
-        answer = self._answer(instance, report, stop)
-        return json.dumps({"instance": snapshot.take(instance, answer), "answer": answer}).encode()
+        result = self._answer(instance, report, stop)
+        answer, plans = result.to_dict(), [result] if isinstance(result, Plan) else result.plans
+        # Sites that a greenfield search has placed are in no table.
+        taken = snapshot.take(instance, answer, next(iter(plans), None))
+        return json.dumps({"instance": taken, "answer": answer}).encode()
 
-    def _answer(self, instance: Instance, report: Report, stop: Stop) -> dict[str, Any]:
+    def _answer(self, instance: Instance, report: Report, stop: Stop) -> Answer:
         variant = self.variant
         given: dict[str, Any] = {"settings": variant.inputs.settings, **self.options}
-        result: Plan | TradeOff | StressTest
+        result: Answer
         match self.question:
             case "plan":
                 result = solve(instance, **given, progress=report, stop=stop)
@@ -59,4 +63,4 @@ class Request:
                 result = tradeoff(instance, over, **given, progress=report, stop=stop)
         if result.status == "unknown":  # no answer, so it must not replace an earlier one
             raise SolverError(result.reason)
-        return result.to_dict()
+        return result

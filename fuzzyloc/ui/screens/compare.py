@@ -38,7 +38,7 @@ def show(view: View) -> None:
     st.markdown("#### All scenarios", anchors=False)
     _choose(view)
     if comparison is not None:
-        plan_view.table(comparison.table(), index=True)
+        plan_view.table(comparison.cells())
         if sum(plan.found for plan in comparison.plans.values()) > 2:
             plan_view.chart(charts.comparison_chart(comparison))
 

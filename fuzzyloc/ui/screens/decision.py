@@ -21,7 +21,8 @@ from fuzzyloc.ui.widgets.button import button
 
 
 def say(verdict: Verdict) -> None:
-    plan_view.headline(verdict.headline, " ".join(verdict.lines))
+    lead, *rest = verdict.lines or ("",)
+    plan_view.headline(verdict.headline, " ".join(rest), lead=lead)
     plan_view.warnings(verdict.warnings)
 
 
@@ -37,10 +38,18 @@ def stage(verdict: Verdict, draw_map: Callable[[], None]) -> None:
         st.html(f'<dl class="fl-figures">{"".join(items)}</dl>')
 
 
+def chart_grid(name: str, charts: Mapping[str, Any]) -> None:
+    if not charts:
+        return
+    with st.container(key=f"charts-{name}"):
+        for title, chart in charts.items():
+            with st.container(gap=None):
+                st.markdown(f"#### {text.plain(title)}", anchors=False)
+                plan_view.chart(chart)
+
+
 def reasons(plan: Plan, charts: Mapping[str, Any]) -> None:
-    with st.container(key="charts"):
-        for chart in charts.values():
-            plan_view.chart(chart)
+    chart_grid("change", charts)
     if risks := wording.risks(plan):
         st.markdown(f"#### Risks\n{text.bullets(risks)}", anchors=False)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import folium
-import pandas as pd
 import streamlit as st
 
 from fuzzyloc.domain.plan import Plan
@@ -118,22 +117,18 @@ def _unsolved(view: View, solving: bool) -> None:
 
 
 def _detail(view: View, plan: Plan, baseline: Plan | None) -> None:
-    names = ["Sites", "Charts", "Customers", "All figures", "Assumptions"]
-    sites, drawn, customers, figures, assumed = st.tabs(names, key="detail", on_change="rerun")
-    if sites.open:
-        with sites:
-            site_table.show(view, plan, baseline)
-    if drawn.open:
-        with drawn:
-            for title, chart in charts.plan_charts(plan).items():
-                st.markdown(f"#### {text.plain(title)}", anchors=False)
-                plan_view.chart(chart)
-    if customers.open:
-        customers.dataframe(listings.customer_summary(plan), hide_index=True)
-    if figures.open:
-        rows = {figure.label: figure.cells for figure in wording.key_figures(plan)}
-        columns = ["Low case", "Most likely", "High case"]
-        with figures:
-            plan_view.table(pd.DataFrame.from_dict(rows, "index", columns=columns), index=True)
-    if assumed.open:
-        assumed.markdown(text.bullets(wording.assumptions(plan)))
+    parts: dict[str, Callable[[], object]] = {
+        "Sites": lambda: site_table.show(view, plan, baseline),
+        "Sources": lambda: (rows := listings.source_listing(plan)) and plan_view.table(rows),
+        "Charts": lambda: decision.chart_grid("plan", charts.plan_charts(plan)),
+        "Customers": lambda: st.dataframe(listings.customer_summary(plan), hide_index=True),
+        "All figures": lambda: plan_view.table(listings.by_case(plan, wording.key_figures(plan))),
+        "Assumptions": lambda: st.markdown(text.bullets(wording.assumptions(plan))),
+    }
+    if plan.instance.sources is None:
+        del parts["Sources"]
+    tabs = st.tabs(list(parts), key="detail", on_change="rerun")
+    for tab, draw in zip(tabs, parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()

@@ -12,7 +12,7 @@ from fuzzyloc.studies import answers, sharing
 from fuzzyloc.studies.saving import expiry, storage
 from fuzzyloc.studies.study import LONGEST_NAME, file_name
 from fuzzyloc.ui.view import View, bound
-from fuzzyloc.ui.widgets import text, uploads
+from fuzzyloc.ui.widgets import plan_view, text, uploads
 
 _REPORTS = {".pptx": "Slides", ".pdf": "PDF report", ".html": "Web page"}
 _PICTURES = {".png": "PNG", ".svg": "SVG"}
@@ -28,7 +28,7 @@ def show(view: View) -> None:
     if "plan" not in view.variant.results:
         st.info("Solve this scenario to get its report and its tables.")
     elif view.variant.stale():
-        st.warning("This result is stale: the report and the tables show the plan as last solved.")
+        plan_view.warnings(["This result is stale: every file shows the plan as last solved."])
     with st.container(border=True, key="board"):
         _report(view)
     for cards in ((_pictures, _exports), (_study, _scenario)):

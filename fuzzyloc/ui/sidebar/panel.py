@@ -67,7 +67,8 @@ def _group(form: Form, title: str, names: Sequence[str]) -> None:
                 else:
                     controls.show(form, name)
     elif given := [name for name in names if form.is_set(name) and name not in LABEL_OPTIONS]:
-        st.caption(text.plain(stated(form.view.variant.inputs, given, form.view.outline)))
+        inputs = form.view.variant.inputs
+        st.caption(text.plain("\n".join(stated(inputs, [name], None) for name in given)))
 
 
 def _roads(view: View) -> None:

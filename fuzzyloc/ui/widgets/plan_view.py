@@ -14,11 +14,14 @@ import streamlit as st
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.words import counted
 from fuzzyloc.present import wording
+from fuzzyloc.present.wording.cells import Cell, Table
 from fuzzyloc.ui.widgets import text
 
 
-def headline(sentence: str, more: str = "") -> None:
-    st.html(f'<div class="fl-headline"><h2>{escape(sentence)}</h2><p>{escape(more)}</p></div>')
+def headline(sentence: str, more: str = "", *, lead: str = "") -> None:
+    """`lead` stands out at the start of the lines below."""
+    below = (f"<b>{escape(lead)}</b> " if lead else "") + escape(more)
+    st.html(f'<div class="fl-headline"><h2>{escape(sentence)}</h2><p>{below}</p></div>')
 
 
 def overline(words: str) -> None:
@@ -46,22 +49,25 @@ def size(instance: Instance) -> str:
     return f"{wording.listing(counts)}."
 
 
-def table(frame: pd.DataFrame, *, index: bool = False) -> None:
+def table(given: Table | pd.DataFrame) -> None:
     """A short table of text that wraps, and that a screen reader can read."""
-    columns = [(str(name), [str(cell) for cell in cells]) for name, cells in frame.items()]
-    if index:
-        columns.insert(0, ("", [str(label) for label in frame.index]))
+    shown = given if isinstance(given, Table) else Table.from_frame(given)
     styles = [
-        ' class="number"' if position and _numbers(cells) else ""
-        for position, (_, cells) in enumerate(columns)
+        ' class="number"'
+        if position and _numbers([row[position].text for row in shown.rows])
+        else ""
+        for position in range(len(shown.headings))
     ]
 
-    def row(tag: str, cells: Iterable[str]) -> str:
-        pairs = zip(styles, cells, strict=True)
-        return "<tr>" + "".join(f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in pairs)
+    def row(tag: str, cells: Iterable[Cell]) -> str:
+        return "<tr>" + "".join(
+            f"<{tag}{style}>{escape(cell.text)}"
+            + (f" <small>{escape(cell.remark)}</small>" if cell.remark else "")
+            + f"</{tag}>"
+            for style, cell in zip(styles, cells, strict=True)
+        )
 
-    head = row("th", (name for name, _ in columns))
-    body = "".join(row("td", cells) for cells in zip(*(c for _, c in columns), strict=True))
+    head, body = row("th", map(Cell, shown.headings)), "".join(row("td", r) for r in shown.rows)
     st.html(f'<div class="fl-table"><table><thead>{head}<tbody>{body}</table></div>')
 
 
