@@ -105,11 +105,15 @@ class Planner:
         problem, gap = self.problem, self.settings.gap
         searching = clock.within(clock.left - seconds_to_finish(problem, clock.left))
         searches: dict[Weights, StageSearch] = {}
+
+        def say(step: str) -> None:
+            self._progress(Progress(step, clock.elapsed))
+
         for stage in range(len(priorities.stages)):
             weights, regions = priorities.weights(problem, stage), [priorities.bounds(problem)]
             step = f"Optimising the {stage_words(priorities.name(stage))}"
             asked = regions, gap, tuple(priorities.banned), partial(self._report, step, clock)
-            search = StageSearch(problem, self.solver, searching, weights, *asked)
+            search = StageSearch(problem, self.solver, searching, weights, *asked, say)
             searches.setdefault(weights, search)
         return searches
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from fuzzyloc.domain.instance import Instance
+import numpy as np
+
+from fuzzyloc.domain.goals import TOTAL
+from fuzzyloc.domain.instance import Customers, Instance, Sites
 from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.domain.settings import LATE_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.domain.words import NO_CHOICE
@@ -14,6 +18,7 @@ from fuzzyloc.errors import InputError, SolverError
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.baseline import asks_for_today, today
 from fuzzyloc.planning.diagnosis import evident_causes, explain
+from fuzzyloc.planning.methods.decomposition import SMALL
 from fuzzyloc.planning.planner import Planner
 from fuzzyloc.solvers.choice import open_solver, passed_over
 from fuzzyloc.solvers.clock import Clock, Stop
@@ -88,3 +93,13 @@ def _open_everything(problem: Problem) -> list[str]:
         f"{NO_CHOICE}, so the answer is simply to open everything that is "
         f"nearest to a customer. For a real choice, give {costs}--max-sites or --budget."
     ]
+
+
+def warm_up() -> None:
+    """Compile the branch and bound's kernels, or load them, so that no solve has to wait."""
+    count = math.isqrt(SMALL) + 1
+    ids, points, ones = tuple(map(str, range(count))), np.zeros((count, 2)), np.ones((3, count))
+    sites = Sites(ids, ids, points, np.inf * ones, ones, ("candidate",) * count)
+    distance = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))[np.newaxis] / 2
+    instance = Instance(Customers(ids, ids, points, ones), sites, distance)
+    solve(instance, objective=TOTAL.name, solver="highs")

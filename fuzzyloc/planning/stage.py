@@ -32,6 +32,7 @@ class StageSearch:
     gap: float
     banned: tuple[Mask, ...] = ()
     report: Callable[[float, float], None] = field(default=lambda value, bound: None)
+    say: Callable[[str], None] = field(default=lambda step: None)
     incumbent: Solution | None = None
     bound: float = -math.inf
 

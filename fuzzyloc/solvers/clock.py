@@ -18,8 +18,10 @@ class Stop(Protocol):
 
 
 class Clock:
-    def __init__(self, seconds: float = math.inf, stop: Stop | None = None) -> None:
-        self.stop = stop
+    def __init__(
+        self, seconds: float = math.inf, stop: Stop | None = None, outer: Clock | None = None
+    ) -> None:
+        self.stop, self._outer = stop, outer
         self._start = time.monotonic()
         self._seconds = seconds
 
@@ -41,4 +43,10 @@ class Clock:
 
     def within(self, seconds: float) -> Clock:
         """A clock for a step that may take at most this long."""
-        return Clock(min(seconds, self.left), self.stop)
+        return Clock(min(seconds, self.left), self.stop, self)
+
+    def allow(self, seconds: float) -> None:
+        """Give this much more time, here and to every clock that this one is within."""
+        self._seconds += seconds
+        if self._outer:
+            self._outer.allow(seconds)

@@ -11,11 +11,23 @@ from fuzzyloc.planning.methods.sweep import Sweeps
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.base import Solver
 
+# Up to this many pairs, the MILP in one piece ends before the kernels could even be loaded.
+SMALL = 300
+
 
 class Decomposition:
+    """What one search learns is kept for the next."""
+
     def __init__(self, problem: Problem, solver: Solver) -> None:
-        sums = problem.goal.kind is Kind.SUM
-        self._search = search_directly if sums else Sweeps(problem, solver).search
+        self._problem = problem
+        self._sweeps = None if problem.goal.kind is Kind.SUM else Sweeps(problem, solver)
 
     def search(self, stages: Sequence[StageSearch]) -> None:
-        self._search(stages)
+        if self._sweeps:
+            self._sweeps.search(stages)
+        elif self._problem.allowed.sum() <= SMALL:
+            search_directly(stages)
+        else:
+            from fuzzyloc.planning.methods.branch_and_bound.search import branch_and_bound
+
+            branch_and_bound(stages)

@@ -35,15 +35,26 @@ class Assignment:
         layout: Mask,
         radii: dict[Weights, float],
         weights: Weights | None,
+        links: Links | None = None,
     ) -> None:
         self._problem, self._solver, self._layout = problem, solver, layout
         self._radii, self._weights = radii, weights
         self._caps = corner_caps(problem.corners, radii)
-        links = Links.where(problem.allowed & layout)
+        links = Links.where(problem.allowed & layout) if links is None else links
         self._links = links.take(most_per_layer(problem, self._caps, links.i, links.j).any(axis=0))
         self.best: Solution | None = None
-        self.value, self.bound = math.inf, -math.inf
-        self._extra = _FIRST_CORE
+        self.value, self.bound, self._relaxed = math.inf, -math.inf, -math.inf
+        self._extra, self.is_solved = _FIRST_CORE, False
+
+    def start_from(self, known: Solution) -> None:
+        assert self._weights
+        self.best, self.value = known, float(known.service @ self._weights)
+
+    def links_within(self, most: float) -> Links:
+        """Those that an assignment of at most this value can use."""
+        if not (self._problem.whole_customers and math.isfinite(self._relaxed)):
+            return self._links
+        return self._links.take(self._reduced <= most - self._relaxed + 1e-8 * abs(most) + 1e-9)
 
     def good(self, clock: Clock) -> Solution | None:
         """Within a number of nodes. Only the absence of any is proved."""
@@ -70,7 +81,7 @@ class Assignment:
         first = first_columns(model, self._layout, greedy_flows(problem, self._layout))
         found = Sifted(self._solver, program, first).solve(costs, Effort(clock))
         if found.status == "infeasible":
-            self.bound = math.inf
+            self.bound, self.is_solved = math.inf, True
             return
         if found.duals is None or found.x is None:
             raise OutOfTime
@@ -102,6 +113,10 @@ class Assignment:
             beyond = self._relaxed + exact * float(self._reduced[order[size]])
         core = np.zeros(len(order), dtype=bool)
         core[order[:size]] = True
+        if self.best:
+            known = self.best.links
+            sites = self._problem.sites
+            core |= np.isin(self._links.i * sites + self._links.j, known.i * sites + known.j)
         model, program, costs = self._build(self._links.take(core), split=False)
         gap = min(tolerance / (abs(self._relaxed) or 1), 1e9)
         start = model.start(self.best) if self.best else None
@@ -114,6 +129,8 @@ class Assignment:
             point = found.x if exactly.x is None else exactly.x
             if (value := float(costs @ point)) < self.value:
                 self.best, self.value = model.read(point), value
+        ended = found.status in ("optimal", "infeasible") and tolerance <= 1e-8 * abs(self._relaxed)
+        self.is_solved = self.bound >= self.value or (ended and beyond >= min(cutoff, self.value))
         if found.x is None or beyond < min(cutoff, self.value) - tolerance:
             self._extra *= _GROWTH
         if clock.expired and found.x is None:

@@ -56,7 +56,10 @@ class FlowLP:
         self._build()
 
     def hold(self, weights: Weights, radius: float) -> None:
+        known = weights in self._radii
         self._radii[weights] = radius
+        if not known:
+            self._build()
         row = self._program.rows["limit"].start + list(self._radii).index(weights)
         self._lp.set_rhs(np.array([row]), radius)
 

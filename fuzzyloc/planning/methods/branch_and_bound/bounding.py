@@ -1,0 +1,160 @@
+"""A node of the tree, and how its bounds are raised."""
+
+from __future__ import annotations
+
+import math
+import os
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.formulation.problem import Problem, Weights
+from fuzzyloc.planning.methods.branch_and_bound.kernels.jit import while_compiling
+from fuzzyloc.planning.methods.branch_and_bound.kernels.pricing import Loads
+from fuzzyloc.planning.methods.branch_and_bound.kernels.siting import CLOSED, FREE, OPEN
+from fuzzyloc.planning.methods.branch_and_bound.kernels.volume import Ascent, ascend
+from fuzzyloc.planning.methods.branch_and_bound.relaxation import Relaxation, SortedLinks
+from fuzzyloc.planning.stage import StageSearch
+from fuzzyloc.solvers.clock import Clock, OutOfTime
+
+E = lambda n, v: float(os.environ.get(n, v))
+
+_STEPS = int(E("STEPS", 15))  # between looks at the progress and the clock
+_MOST_ROUNDS = 200
+_PROBES = 300
+
+
+@dataclass(eq=False)
+class Node:
+    """Layouts in which each site is closed, open or free, with what is known for each weighting."""
+
+    state: Ints
+    bounds: dict[Weights, float] = field(default_factory=dict)
+    prices: dict[Weights, Floats] = field(default_factory=dict)
+
+    @property
+    def is_leaf(self) -> bool:
+        return not (self.state == FREE).any()
+
+    @property
+    def layout(self) -> Mask:
+        return np.asarray(self.state == OPEN)
+
+    def bound(self, weights: Weights) -> float:
+        return self.bounds.get(weights, -math.inf)
+
+    def child(self, sites: Mask | Ints | int, state: Ints | Mask | int) -> Node:
+        child = Node(self.state.copy(), dict(self.bounds), dict(self.prices))
+        child.state[sites] = state
+        return child
+
+
+class _Stopped(BaseException):
+    """No `Exception`, which the compiler would take for an error of its own."""
+
+
+class Bounding:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._links = problem, SortedLinks(problem)
+        self._relaxations: dict[Weights, tuple[Relaxation, Loads, float]] = {}
+        rows = problem.siting.matrix
+        self._lowest, self._entries = rows.minimum(0), rows.tocoo()
+        self.steps = 0
+
+    def load_kernels(self, stage: StageSearch) -> None:
+        """Compiling is outside the time limit, or short runs would never see its end."""
+        began, said = stage.clock.elapsed, False
+
+        def listen() -> None:
+            nonlocal said
+            if not said:
+                said = True
+                stage.say("Compiling the search, once after installing (about ten seconds)")
+            if stage.clock.stopped:
+                raise _Stopped
+
+        relaxation, loads, _ = self._relaxation(stage.weights)
+        at = Ascent(*np.zeros((7, 4)))
+        with suppress(_Stopped), while_compiling(listen):
+            ascend(
+                relaxation.network, relaxation.dual, loads, at, np.zeros(0, np.intp), 0, 0.0, 0.0, 0
+            )
+        stage.clock.allow((stage.clock.elapsed - began) * said)
+        if stage.clock.expired:
+            raise OutOfTime
+
+    def propagate(self, node: Node) -> bool:
+        """Fix the sites that the rules' rows decide. False if no layout here keeps them."""
+        rows, entries, state = self._problem.siting, self._entries, node.state
+        while len(rows.most):
+            free = state == FREE
+            spare = rows.most - rows.matrix @ (state == OPEN) - self._lowest @ free
+            if (spare < 0).any():
+                return False
+            forced = free[entries.col] & (np.abs(entries.data) > spare[entries.row])
+            if not forced.any():
+                break
+            state[entries.col[forced]] = np.where(entries.data[forced] > 0, CLOSED, OPEN)
+        return self._problem.holds(state != CLOSED)
+
+    def raise_bound(
+        self,
+        node: Node,
+        weights: Weights,
+        cutoff: float,
+        clock: Clock,
+        stall: float,
+        *,
+        probe: bool = True,
+    ) -> Ascent:
+        """Until the cutoff is passed, or a round closes less than the share `stall` of the gap."""
+        relaxation, loads, worst = self._relaxation(weights)
+        net, dual, cutoff = relaxation.network, relaxation.dual, min(cutoff, worst)
+        known = node.prices.get(weights)
+        prices = relaxation.first_prices() if known is None else known.copy()
+        numbers = np.array([-math.inf, 0, E("STEP", 0.3), 0])
+        at = Ascent(prices, np.zeros(len(prices)), *np.zeros((4, len(node.state))), numbers)
+        ascend(net, dual, loads, at, node.state, 1, cutoff, cutoff, 0)
+        idle = 0
+        for _ in range(_MOST_ROUNDS):
+            before = at.numbers[0]
+            if before > cutoff or (clock.expired and before > -math.inf):
+                break
+            size = max(abs(before), 1e-3 * abs(cutoff))
+            gap = (
+                min(cutoff - before, 0.1 * size)
+                if known is not None
+                else min(cutoff - before, 0.3 * size)
+            )
+            ascend(
+                net,
+                dual,
+                loads,
+                at,
+                node.state,
+                _STEPS,
+                before + E("OVER", 1.5) * gap + E("OV", 1e-4) * size,
+                cutoff,
+                0,
+            )
+            self.steps += _STEPS
+            idle = idle + 1 if at.numbers[0] - before <= stall * min(gap, 0.02 * size) else 0
+            if idle >= (E("IDLE", 1) + (at.numbers[2] > E("BIG", 0.05))) + 2 * (known is None):
+                break
+        if probe and at.numbers[0] <= cutoff and net.need:
+            ascend(net, dual, loads, at, node.state, 0, cutoff, cutoff, _PROBES)
+        node.prices[weights] = at.prices
+        bound = float(at.numbers[0])
+        node.bounds[weights] = max(node.bound(weights), math.inf if bound > worst else bound)
+        if clock.expired:
+            raise OutOfTime
+        return at
+
+    def _relaxation(self, weights: Weights) -> tuple[Relaxation, Loads, float]:
+        """With its room to work in, and a value that no plan is worse than."""
+        if weights not in self._relaxations:
+            relaxation = Relaxation(self._problem, self._links, weights)
+            self._relaxations[weights] = relaxation, relaxation.loads(), relaxation.worst()
+        return self._relaxations[weights]

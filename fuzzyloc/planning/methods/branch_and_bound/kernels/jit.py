@@ -1,0 +1,45 @@
+"""How a kernel is compiled."""
+
+import threading
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Cached beside the source or, if that is read-only, in the user's cache folder."""
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(F, numba.njit(function, cache=True, **options))
+    except RuntimeError:  # no folder can be written
+        return cast(F, numba.njit(function, **options))
+
+
+def inner(function: F) -> F:
+    """For a function that only kernels call."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    return cast(F, numba.njit(function, **options))
+
+
+class _Watcher(event.Listener):
+    def __init__(self, listen: Callable[[], None]) -> None:
+        self._listen, self._thread = listen, threading.get_ident()
+
+    def on_start(self, _: object) -> None:
+        if threading.get_ident() == self._thread:
+            self._listen()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def while_compiling(listen: Callable[[], None]) -> AbstractContextManager[object]:
+    """Call this before each pass of the compiler, which does not run for a cached kernel."""
+    return cast(
+        AbstractContextManager[object], event.install_listener("numba:run_pass", _Watcher(listen))
+    )

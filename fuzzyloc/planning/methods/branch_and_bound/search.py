@@ -1,0 +1,259 @@
+"""The tree: best bound first, one stage after another.
+
+A node is dropped only if it is worse than the incumbent. One that can at best tie is set aside,
+whole, for the next stage. So ties stay alive, and are never listed.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from fuzzyloc.arrays import Mask
+from fuzzyloc.formulation.limits import TINY, Limit
+from fuzzyloc.formulation.problem import Problem
+from fuzzyloc.planning.methods.branch_and_bound.bounding import Bounding, E, Node
+from fuzzyloc.planning.methods.branch_and_bound.kernels.siting import CLOSED, FREE, OPEN
+from fuzzyloc.planning.methods.branch_and_bound.kernels.volume import Ascent
+from fuzzyloc.planning.methods.branch_and_bound.leaves import Leaves
+from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
+from fuzzyloc.solvers.lexicographic import held
+
+# The share of the gap that a round of the ascent must close to go on.
+_ROOT_STALL, _STALL, _LEAF_STALL = 0.01, E("STALL", 0.1), 0.03
+
+
+def branch_and_bound(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> None:
+    first, problem = stages[0], stages[0].problem
+    opened = problem.required | (problem.free & (not first.banned))
+    nodes = [Node(np.where(problem.excluded, CLOSED, np.where(opened, OPEN, FREE)))]
+    bounding, leaves = Bounding(problem), Leaves(tuple(stage.weights for stage in stages[:-1]))
+    bounding.load_kernels(first)
+    for number, stage in enumerate(stages):
+        last = number == len(stages) - 1
+        nodes = _Tree(stage, bounding, leaves, keeps_ties=not last).search(nodes, most_nodes)
+        if not (stage.incumbent and stage.proved):
+            return
+        for later in stages[number + 1 : number + 2]:
+            later.incumbent = stage.incumbent
+            later.regions = [(*stage.regions[0], Limit(stage.weights, held(stage.value)))]
+
+
+def _above(value: float) -> float:
+    """A bound past this is past the value, whatever the rounding."""
+    return value + 2e-9 * abs(value) + 10 * TINY
+
+
+class _Tree:
+    def __init__(
+        self, stage: StageSearch, bounding: Bounding, leaves: Leaves, *, keeps_ties: bool
+    ) -> None:
+        self._stage, self._problem, self._weights = stage, stage.problem, stage.weights
+        self._bounding, self._leaves, self._keeps_ties = bounding, leaves, keeps_ties
+        self._heap: list[tuple[float, int, Node]] = []
+        self._ticket = count()
+        self._set_aside: list[Node] = []
+        self._tried: dict[bytes, float] = {}  # layouts, with their bounds
+        self._routed: set[bytes] = set()
+        self._least_dropped = math.inf
+
+    @property
+    def _enough(self) -> float:
+        """A node with this bound can gain no more than the gap."""
+        value = self._stage.value
+        gap = 0.9 * max(self._stage.gap, FINEST_GAP)
+        return value - gap * abs(value) - 10 * TINY if value < math.inf else value
+
+    @property
+    def _cutoff(self) -> float:
+        return _above(self._stage.value) if self._keeps_ties else self._enough
+
+    def search(self, nodes: list[Node], most_nodes: float) -> list[Node]:
+        """Prove the stage, and return the nodes that may tie."""
+        for node in nodes:
+            self._push(node)
+        visited = 0
+        try:
+            while self._heap and visited < most_nodes and not self._stage.proved:
+                self._prove()
+                node = self._heap[0][2]
+                children = self._visit(node, visited)
+                heapq.heappop(self._heap)
+                for child in children:
+                    self._push(child)
+                visited += 1
+        finally:
+            self._prove()
+            if E("D", 0):
+                print(
+                    "nodes",
+                    visited,
+                    "steps",
+                    self._bounding.steps,
+                    "tried",
+                    len(self._tried),
+                    "routed",
+                    len(self._routed),
+                    "aside",
+                    len(self._set_aside),
+                    "heap",
+                    len(self._heap),
+                )
+        nodes = [*self._set_aside, *(node for _, _, node in self._heap)]
+        return [node for node in nodes if node.bound(self._weights) <= _above(self._stage.value)]
+
+    def _prove(self) -> None:
+        waiting = self._heap[0][2].bound(self._weights) if self._heap else math.inf
+        waiting = min([waiting, *(bound for bound, _, _ in self._heap[1:3])])
+        self._stage.prove(min(waiting, self._least_dropped, self._stage.value))
+
+    def _push(self, node: Node) -> None:
+        if not self._is_settled(node):
+            heapq.heappush(self._heap, (node.bound(self._weights), -next(self._ticket), node))
+
+    def _is_settled(self, node: Node, *, exact: bool = False) -> bool:
+        """Whether this stage is done with it."""
+        bound = node.bound(self._weights)
+        if bound < self._enough and not exact:
+            return False
+        self._least_dropped = min(self._least_dropped, bound)
+        if self._keeps_ties and bound <= self._cutoff and bound < math.inf:
+            self._set_aside.append(node)
+        return True
+
+    def _visit(self, node: Node, visited: int) -> list[Node]:
+        if self._is_settled(node) or not self._bounding.propagate(node):
+            return []
+        while not node.is_leaf:
+            free = int((node.state == FREE).sum())
+            if not self._keeps_limits(node):
+                return []
+            first = self._weights not in node.prices
+            at = self._raise(node, _ROOT_STALL if first or not visited else _STALL)
+            if node.bound(self._weights) < self._enough:
+                self._prove()
+                self._try(node, at.y > 0)
+                if visited % E("DIVE", 40) == 0 and not self._stage.regions[0]:
+                    self._dive(node, at)
+            if self._is_settled(node):
+                return []
+            self._fix(node, at, self._cutoff)
+            if not self._bounding.propagate(node):
+                return []
+            if (node.state == FREE).sum() > E("AGAIN", 0.7) * free:
+                return self._branch(node, at)
+        return self._visit_leaf(node)
+
+    def _raise(self, node: Node, stall: float, *, probe: bool = True) -> Ascent:
+        clock = self._stage.clock
+        return self._bounding.raise_bound(
+            node, self._weights, self._cutoff, clock, stall, probe=probe
+        )
+
+    def _keeps_limits(self, node: Node) -> bool:
+        """False if the node is proved to pass a ceiling, such as an earlier stage's value."""
+        for limit in self._stage.regions[0]:
+            ceiling = _above(limit.ceiling)
+            stall = _STALL if limit.weights in node.prices else _ROOT_STALL
+            at = self._bounding.raise_bound(node, limit.weights, ceiling, self._stage.clock, stall)
+            if node.bound(limit.weights) > ceiling:
+                return False
+            fixed = (node.state == FREE) & (at.flipped > ceiling)
+            node.state[fixed] = at.y[fixed]
+        return self._bounding.propagate(node)
+
+    def _fix(self, node: Node, at: Ascent, cutoff: float) -> None:
+        """Reduced-cost fixing: decide each site whose other choice would pass the cutoff."""
+        fixed = (node.state == FREE) & (at.flipped > cutoff)
+        self._least_dropped = min(self._least_dropped, at.flipped[fixed].min(initial=math.inf))
+        node.state[fixed] = at.y[fixed]
+
+    def _branch(self, node: Node, at: Ascent) -> list[Node]:
+        """On the site that is most undecided, times its capacity."""
+        size = self._problem.u[-1] + 1e-9
+        doubt = np.minimum(at.mean_y, 1 - at.mean_y).clip(0) + 1e-3 * at.mean_y + 1e-9
+        site = int(np.where(node.state == FREE, doubt * size, -1).argmax())
+        twins = _twins(self._problem, site, node.state == FREE) if not self._stage.banned else site
+        children = [node.child(twins, CLOSED), node.child(site, OPEN)]
+        other = children[1 - int(at.y[site])]
+        other.bounds[self._weights] = max(other.bound(self._weights), float(at.flipped[site]))
+        return children
+
+    def _visit_leaf(self, node: Node) -> list[Node]:
+        layout, key = node.layout, node.layout.tobytes()
+        if not self._stage.allows(layout):
+            return []
+        best = self._stage.incumbent
+        if key not in self._tried and not (best and (best.layout == layout).all()):
+            if not self._keeps_limits(node):
+                return []
+            self._raise(node, _LEAF_STALL, probe=False)
+        node.bounds[self._weights] = max(node.bound(self._weights), self._tried.get(key, -math.inf))
+        if node.bound(self._weights) < self._enough and key not in self._routed:
+            self._route(node)
+        return [] if self._is_settled(node, exact=key in self._routed) else [node]
+
+    def _route(self, leaf: Node) -> None:
+        key = leaf.layout.tobytes()
+        bound, exact = self._leaves.bound(self._stage, leaf.layout, self._stage.bound)
+        self._tried[key] = leaf.bounds[self._weights] = max(bound, leaf.bound(self._weights))
+        if exact:
+            self._routed.add(key)
+
+    def _try(self, node: Node, layout: Mask) -> None:
+        """Bound the layout by its own prices, and route it only if it could still be better."""
+        key, stage = layout.tobytes(), self._stage
+        if key in self._tried or not (stage.allows(layout) and self._problem.holds(layout)):
+            return
+        leaf = node.child(np.ones(len(layout), dtype=bool), layout)
+        if (layout[node.state != FREE] != node.layout[node.state != FREE]).any():
+            leaf.bounds = {}
+        kept = self._keeps_limits(leaf)
+        if kept:
+            self._raise(leaf, _LEAF_STALL, probe=False)
+        self._tried[key] = leaf.bound(self._weights) if kept else math.inf
+        if self._tried[key] < self._enough:
+            self._route(leaf)
+
+    def _dive(self, node: Node, at: Ascent) -> None:
+        """Open the likeliest sites, a few at a time, until a layout is left."""
+        node = node.child(0, node.state[0])
+        while not node.is_leaf:
+            likely = np.where(node.state == FREE, at.mean_y, -1)
+            if likely.max() < 1e-3:
+                break
+            sure = likely >= min(0.9, likely.max())
+            node.state[sure] = OPEN
+            if not self._bounding.propagate(node):
+                return
+            at = self._raise(node, 0.5, probe=False)
+            if node.bound(self._weights) >= self._enough:
+                return
+        self._try(node, at.y > 0)
+
+
+def _twins(problem: Problem, site: int, among: Mask) -> Mask:
+    """The sites that are the same in every way. Closing one may as well close them all."""
+    columns = [
+        problem.u,
+        problem.f,
+        problem.handling,
+        problem.distance[:, :1].reshape(-1, problem.sites),
+    ]
+    same = among.copy()
+    for values in columns:
+        same &= (values == values[:, [site]]).all(axis=0)
+    alone = np.arange(problem.sites) == site
+    if same.sum() == 1 or problem.flow_rows:
+        return alone
+    columns = [problem.distance[..., same], problem.siting.matrix[:, same].toarray()]
+    columns += [problem.supply.cost[..., same]] if problem.supply else []
+    place = int(same[:site].sum())
+    same[same] = np.all(
+        [(v == v[..., [place]]).reshape(-1, v.shape[-1]).all(axis=0) for v in columns], axis=0
+    )
+    return same
