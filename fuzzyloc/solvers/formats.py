@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.solvers.program import Program
 
 _GOAL = "goal"
@@ -57,7 +58,7 @@ def _with_a_one(program: Program) -> Program:
 def _lp(
     program: Program, objective: Floats, columns: Sequence[str], rows: Sequence[str], maximise: bool
 ) -> Iterator[str]:
-    def expression(variables: Ints, factors: Floats) -> str:
+    def expression(variables: NDArray[np.integer], factors: Floats) -> str:
         terms = [
             f"{'-' if factor < 0 else '+'} {_number(abs(factor))} {columns[variable]}"
             for variable, factor in zip(variables.tolist(), factors.tolist(), strict=True)
@@ -77,13 +78,13 @@ def _lp(
         relation = program.relations[row].replace("==", "=")
         yield f" {rows[row]}: {left} {relation} {_number(program.rhs[row])}"
     yield "Bounds"
-    for column in np.flatnonzero((program.lower != 0) | np.isfinite(program.upper)):
+    for column in np.flatnonzero((program.lower != 0) | np.isfinite(program.upper)).tolist():
         lower, upper = program.lower[column], program.upper[column]
         least = f" {_number(lower)} <= {columns[column]}"
         yield least if upper == math.inf else f"{least} <= {_number(upper)}"
     if program.integer.any():
         yield "General"
-        yield from (f" {columns[column]}" for column in np.flatnonzero(program.integer))
+        yield from (f" {columns[column]}" for column in np.flatnonzero(program.integer).tolist())
     yield "End"
 
 
@@ -128,12 +129,12 @@ def _mps(
     yield "ENDATA"
 
 
-def _binding(program: Program) -> Ints:
+def _binding(program: Program) -> list[int]:
     """Neither format has a row without a limit."""
-    return np.flatnonzero(np.isfinite(program.rhs))
+    return np.flatnonzero(np.isfinite(program.rhs)).tolist()
 
 
-def _unused(program: Program) -> np.ndarray:
+def _unused(program: Program) -> Mask:
     return np.bincount(program.matrix[_binding(program)].indices, minlength=program.size) == 0
 
 
