@@ -17,10 +17,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from placing import sample
 
 from fuzzyloc.inputs import Upload, load
 
-DATA = Path(__file__).parents[1] / "data"
 SITES = pd.DataFrame({"id": range(20), "lat": np.linspace(44, 50, 20), "lon": 2.0})
 
 
@@ -93,9 +93,7 @@ def main(sizes: list[int]) -> None:
 def write_orders(form: str, lines: int, path: Path) -> None:
     """Three years of orders from 5,000 customers."""
     rng = np.random.default_rng(0)
-    towns = pd.read_csv(DATA / "us-warehouses" / "customers.csv").sample(
-        5000, replace=True, random_state=0
-    )
+    codes, towns = (sample("US", part, 5000) for part in ("postcodes", "towns"))
     who = rng.integers(5000, size=lines)
     moments = np.datetime64("2022-01-01") + np.sort(rng.integers(1096 * 86400, size=lines)).astype(
         "m8[s]"
@@ -111,15 +109,14 @@ def write_orders(form: str, lines: int, path: Path) -> None:
             "Quantity": rng.integers(1, 40, lines),
         }
     )
-    places = pd.read_csv(DATA / "order-lines" / "orders.csv", dtype=str).sample(
-        5000, replace=True, random_state=0
-    )
     if form == "coordinates":
-        table["lat"], table["lon"] = towns["lat"].to_numpy()[who], towns["lon"].to_numpy()[who]
+        table["lat"], table["lon"] = (
+            towns[axis].to_numpy()[who].round(5) for axis in ("lat", "lon")
+        )
     elif form == "postcodes":
-        table["ZIP"] = places["ZIP"].to_numpy()[who]
+        table["ZIP"] = codes["name"].to_numpy()[who]
     else:
-        table["City"], table["State"] = (places[h].to_numpy()[who] for h in ("City", "State"))
+        table["City"], table["State"] = (towns[part].to_numpy()[who] for part in ("name", "state"))
     if form == "towns, times, 20 columns":
         table["Order Date"] = moments
         table["Customer Name"] = "Café " + table["Customer ID"]
@@ -132,7 +129,10 @@ def write_orders(form: str, lines: int, path: Path) -> None:
 def measured(reader: str, path: Path) -> tuple[float, float]:
     """CPU seconds, and the most memory that the process ever held, in MB."""
     start = time.process_time()
-    pd.read_csv(path) if reader == "pandas" else load(path, candidates=50)
+    if reader == "pandas":
+        pd.read_csv(path)
+    else:
+        load(path, candidates=50, drop_incomplete=True)
     return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
 

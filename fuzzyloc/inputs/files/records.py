@@ -107,7 +107,7 @@ def _lists(record: Record) -> list[str]:
 
 def flat(record: Record, prefix: str = "", depth: int = 0) -> Record:
     """`{"location": {"lat": 1}}` has the column location.lat. A shape stays whole, as text."""
-    cells = {}
+    cells: Record = {}
     for key, value in record.items():
         if isinstance(value, dict) and depth < 8 and not {"type", "coordinates"} <= value.keys():
             cells |= flat(value, f"{prefix}{key}.", depth + 1)
@@ -126,7 +126,7 @@ def rows(records: list[Record], depth: int = 0) -> list[Record]:
 
     for key in dict.fromkeys(key for record in records for key in _lists(record)):
         own = {header for record in records for header in flat(record | {key: None})} - {key}
-        inner = [record[key] if key in _lists(record) else [{}] for record in records]
+        inner: list[list[Any]] = [record[key] if key in _lists(record) else [{}] for record in records]
         if depth > 3 or not all(isinstance(part, dict) for parts in inner for part in parts):
             continue
         theirs = {header for parts in inner for header in flat(parts[0])}

@@ -98,10 +98,8 @@ class Network:
         every, towns, able = table.places, None, np.ones(len(table.points), bool)
         # A lane table knows them by their ids.
         tabled = "costs" in self._opened or "inbound_costs" in self._opened
-        if table.orders and table.orders.places:
-            rows = table.report.grid.rows
-            towns, first = table.orders.places.of_sites(rows, table.points, self.geographic)
-            able = able if tabled else first
+        if table.orders and (towns := table.orders.places) and not tabled:
+            able = towns.first_at(table.points)
         rows, noun = np.flatnonzero(able), "customer" if towns is None else "customer's place"
         if count is None and self._settings.anywhere and len(rows) > _MANY and not tabled:
             rows = shortlist(table, _STAND_INS, able, geographic=self.geographic)
@@ -119,7 +117,9 @@ class Network:
             self.notes.append(f"There is no site table, so every {noun} is a candidate site.")
         sites, _ = sites_of(table, rows)
         if towns is not None:
-            names = tuple(towns[row] for row in rows)
+            names = towns.of_sites(
+                table.report.grid.rows[rows], sites.points, geographic=self.geographic
+            )
             sites = replace(sites, ids=sites.ids if tabled else names, names=names)
         self.keys["sites"] = keys = table.keys(sites, rows, "site")
         if len(rows) < len(every):

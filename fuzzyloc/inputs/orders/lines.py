@@ -27,7 +27,7 @@ class Lines(NamedTuple):
     # Corner x column of amounts x line, with one corner unless a cell holds a triangle.
     quantities: Floats
     # Column x line: the period, or -1 for what is left out.
-    index: Ints
+    period_of: Ints
     periods: Periods | None
     # The low and high columns that the table has, by field.
     ends: dict[str, Floats]

@@ -21,24 +21,30 @@ class PlaceNames:
     # For each of them the town, or "", and the other cells that tell namesakes apart.
     towns: list[str]
     details: list[list[str]]
+    # For each, the postcode or the coordinates.
+    codes: list[str]
 
     def written(self) -> list[str]:
         """A name for each, from its own cells."""
-        own = zip(self.towns, *self.details, strict=True)
-        return _told_apart(
-            [town or ", ".join(filter(None, more)) for town, *more in own], self.details
-        )
+        names = [town or code for town, code in zip(self.towns, self.codes, strict=True)]
+        return _told_apart(names, self.details)
 
-    def of_sites(self, rows: Ints, points: Floats, geographic: bool) -> tuple[list[str], Mask]:
-        """A name for each of the customers, and which is the first at its place. Those differ."""
+    def of_sites(self, rows: Ints, points: Floats, *, geographic: bool) -> tuple[str, ...]:
+        """A different name for each of these customers' places: its town, or the nearest."""
         chosen = pd.Index(self.rows).get_indexer(pd.Index(rows))
-        first = ~pd.DataFrame(points).duplicated().to_numpy() | np.isnan(points[:, 0])
-        names = np.array(self.written(), object)[chosen]
-        towns = np.array(self.towns, object)[chosen]
-        details = [[texts[n] for n in chosen[first]] for texts in self.details]
-        apart = _told_apart(np.where(towns == "", names, towns)[first].tolist(), details)
-        names[first] = _numbered(apart)
-        return names.tolist(), first
+        names = np.array(self.towns, object)[chosen]
+        if geographic and (unnamed := (names == "") & ~np.isnan(points[:, 0])).any():
+            from fuzzyloc.geography.nearest import nearest_towns
+
+            names[unnamed] = [town.name for town in nearest_towns(points[unnamed])]
+        names = np.where(names == "", np.array(self.codes, object)[chosen], names)
+        details = [[texts[n] for n in chosen] for texts in self.details]
+        return _numbered(_told_apart(names.tolist(), details))
+
+    @staticmethod
+    def first_at(points: Floats) -> Mask:
+        """One candidate at a place is enough."""
+        return ~pd.DataFrame(points).duplicated().to_numpy() | np.isnan(points[:, 0])
 
 
 def place_headers(columns: Mapping[str, str]) -> list[str]:
@@ -51,11 +57,10 @@ def place_names(grid: Grid, found: Mapping[str, str]) -> PlaceNames | None:
         return None
     towns = (h for h in grid.columns if has(h, words.TOWN) and not has(h, words.ID))
     town = found.get("town") or next(towns, None)
-    fields = ("state", "country", "postcode") if town else ("postcode", "lat", "lon", "x", "y")
-    details = [grid.texts(found[field]) for field in fields if field in found]
-    if not town and not details:
-        details = [grid.texts(header) for header in place_headers(found)]
-    return PlaceNames(grid.rows, grid.texts(town) if town else [""] * len(grid), details)
+    details = [grid.texts(found[f]) for f in ("state", "country", "postcode") if f in found]
+    own = [found["postcode"]] if "postcode" in found else place_headers(found)
+    codes = [", ".join(filter(None, cells)) for cells in zip(*map(grid.texts, own), strict=True)]
+    return PlaceNames(grid.rows, grid.texts(town) if town else [""] * len(grid), details, codes)
 
 
 def _told_apart(names: list[str], details: Sequence[Sequence[str]]) -> list[str]:
@@ -69,9 +74,9 @@ def _told_apart(names: list[str], details: Sequence[Sequence[str]]) -> list[str]
     return names
 
 
-def _numbered(names: list[str]) -> list[str]:
+def _numbered(names: list[str]) -> tuple[str, ...]:
     seen, unique = Counter[str](), []
-    for name in names:
+    for name in (name or "no place" for name in names):
         seen[name] += 1
-        unique.append(f"{name} ({seen[name]})" if seen[name] > 1 else name or "no place")
-    return unique
+        unique.append(f"{name} ({seen[name]})" if seen[name] > 1 else name)
+    return tuple(unique)

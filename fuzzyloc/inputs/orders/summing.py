@@ -118,8 +118,8 @@ def _summed(
 
 def _by_period(codes: Ints, lines: Lines, quantities: Floats) -> sparse.csr_array:
     """Customer x period. It is sparse, since most order in few of the weeks."""
-    kept, periods = lines.index >= 0, lines.periods
-    where = np.broadcast_to(codes, kept.shape)[kept], lines.index[kept]
+    kept, periods = lines.period_of >= 0, lines.periods
+    where = np.broadcast_to(codes, kept.shape)[kept], lines.period_of[kept]
     shape = codes.max() + 1, len(periods.labels) if periods else 1
     sums = sparse.coo_array((quantities[kept], where), shape)
     # Adding up in a small table is quicker than sorting the lines.
@@ -130,7 +130,7 @@ def _by_period(codes: Ints, lines: Lines, quantities: Floats) -> sparse.csr_arra
 def _end(values: Floats, codes: Ints, layout: Layout, lines: Lines, mean: Floats) -> Floats:
     """A low or high column. Beside a column for each period, it is one period's already."""
     if layout.wide:
-        return np.bincount(codes, values)
+        return np.asarray(np.bincount(codes, values), float)
     sums = lines.means(_by_period(codes, lines, values[np.newaxis])).clip(0)
     return np.where(np.isclose(sums, mean, rtol=1e-12, atol=0), mean, sums)
 

@@ -89,10 +89,10 @@ def test_a_customer_list_stays_as_it_is(read, table):
 )
 def test_the_headers_of_common_exports(read, header):
     rows = ["1,10,2023-01-03,C1,Ann,P1,9.5,2", "2,11,2024-12-29,C1,Ann,P2,8.5,6"]
-    instance = read(f"{header},lat,lon\n" + "".join(f"{row},45,4\n" for row in rows))
+    instance = read(f"{header},lat,lon\n" + "".join(f"{row},45.76,4.84\n" for row in rows))
     assert (instance.customers.ids, instance.customers.names) == (("C1",), ("Ann",))
     assert instance.customers.demand.tolist() == [[2], [4], [6]]
-    assert "Ann" not in instance.sites.names[0]
+    assert instance.sites.names == ("Lyon",)
 
 
 @pytest.mark.parametrize("written", ["-3", "(3)", "3-", "\u22123"])

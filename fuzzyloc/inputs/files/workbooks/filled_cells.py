@@ -193,7 +193,8 @@ def _xls(data: bytes) -> Sheets:
 def _ods(stream: IO[bytes]) -> Sheets:
     """Equal rows and cells are written once, with how often they repeat."""
     sheets: Sheets = {}
-    row, count, places = 0, 0, []
+    row = count = 0
+    places: list[tuple[int, int]] = []
     for _, element in ElementTree.iterparse(stream):
         if _local(element.tag) == "table":
             sheets[_attribute(element, "name")] = partial(_cells, places, count)

@@ -41,7 +41,7 @@ def named_periods(report: Report, headers: Sequence[str]) -> Dates:
     """Each different cell is a period, in the order of the file."""
     codes, texts = _texts(report, headers, "")
     names = [text for text in dict.fromkeys(texts) if not not_given(text)]
-    return Dates([], pd.Index(names, object).get_indexer(pd.Index(texts, object))[codes], names)
+    return Dates([], pd.Index(names).get_indexer(pd.Index(texts))[codes], names)
 
 
 def understood(

@@ -100,8 +100,8 @@ def _marked(mark: str, tokens: list[str], digits: list[str]) -> Mapping[str, Spa
         return {}
     if unit == "year":
         counted = len(digits) == 1 and len(digits[0]) < 3 and mark not in ("fy", "cy", "gj")
-        year = NO_YEAR + int(digits[0]) - 1 if counted else _year(digits[0])
-        return {SURE: _part(unit, year, "1")}
+        which = NO_YEAR + int(digits[0]) - 1 if counted else _year(digits[0])
+        return {SURE: _part(unit, which, "1")}
     if len(digits) == 1:
         return _in_figures(digits, unit)
     # Of Q1 24, 24 Q1 and 1Q24, only the last has its number before the mark.
