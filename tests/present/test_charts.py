@@ -1,11 +1,12 @@
 import re
 
 import altair as alt
+import numpy as np
 import pytest
 
 from fuzzyloc.present import charts
 from fuzzyloc.present.comparison import compare
-from tests.present.plans import assigned, iberia, named, no_plan, scattered
+from tests.present.plans import assigned, edited, iberia, named, no_plan, scattered
 
 
 def texts(chart):
@@ -29,6 +30,13 @@ def test_the_bridge_leads_from_the_baseline_to_the_plan_whatever_they_are_called
     figures = [text for text in texts(drawn["Cost"]) if re.search(r"\d", text)]
     assert figures == ["27,986", "\N{MINUS SIGN}16,400", "+114", "11,700"]
     assert {"Transport", "Set-up", "500 km"} < set(texts(drawn["Distance"]))
+
+
+def test_a_bridge_of_small_steps_is_cut_and_says_so():
+    dearer = edited(iberia(), sites={"setup_cost": np.full((3, 3), 400)})  # 12,200 against 11,700
+    assert "Cost; the axis starts at 11,200" in texts(
+        charts.change_charts(dearer, iberia())["Cost"]
+    )
 
 
 def test_costs_in_two_currencies_get_no_bridge():

@@ -26,10 +26,10 @@ def test_the_first_lines_are_the_action_the_saving_with_its_range_and_service():
     said = against(as_today(plan), plan)
     assert said.headline == "Open Barcelona; close Sevilla."
     assert said.lines == (
-        "Madrid stays open. 2 customers change main site.",
         "It saves €16,286 a year (58%) against today's network, with a range of 12,025 to 20,747.",
         "Average distance falls from 214 to 87.7 km, and the greatest falls from 500 to 300 km.",
         "Today's network runs above capacity; this plan does not.",
+        "Madrid stays open. 2 customers change main site.",
     )
     assert said.warnings == ()
     assert (said.cards[0].label, said.cards[0].value) == ("Saving", "€16,286")
@@ -37,21 +37,21 @@ def test_the_first_lines_are_the_action_the_saving_with_its_range_and_service():
 
 def test_a_dearer_plan_is_not_said_to_save():
     said = against(iberia(), assigned(iberia(), [0, 2, 0, 0]), "Base")
-    assert said.lines[1].startswith("It costs 16,286 (139%) more than “Base”")
+    assert said.lines[0].startswith("It costs 16,286 (139%) more than “Base”")
     assert (said.cards[0].label, said.cards[0].tone) == ("Extra cost", "bad")
 
 
 def test_a_saving_that_turns_round_in_one_case_says_so():
     costly = [(150, 100, 5), (180, 120, 6), (240, 21_160, 7)]
     plan = edited(iberia(), sites={"setup_cost": costly})
-    line = against(as_today(plan), plan).lines[1]
+    line = against(as_today(plan), plan).lines[0]
     assert line.endswith("it costs 12,025 less in the low case and 253 more in the high case.")
 
 
 def test_other_data_stand_beside_the_saving_with_the_saving_like_for_like():
     plan = edited(iberia(), rate=Triangular(0.5, 0.5, 0.5))  # as `load` would leave it
     said = against(as_today(iberia()), plan)
-    assert "21,986 (79%) less than today's network, on different data" in said.lines[1]
+    assert "21,986 (79%) less than today's network, on different data" in said.lines[0]
     assert said.warnings == (
         "Not like for like. Transport rate: 1 → 0.5. With today's network run unchanged on the "
         "same data, this plan saves 8,086 (57%).",  # 27,800 / 2 + 186 against 11,400 / 2 + 300
@@ -105,7 +105,7 @@ def test_another_goal_or_rule_is_told_but_is_like_for_like():
 
 def test_costs_in_other_money_are_not_subtracted():
     said = against(as_today(iberia(currency="$")), iberia(currency="€"))
-    assert "cannot be subtracted" in said.lines[1]
+    assert "cannot be subtracted" in said.lines[0]
     assert not any("Saving" in card.label for card in said.cards)
 
 
@@ -130,7 +130,7 @@ def test_many_changes_are_counted_in_the_headline_and_named_below():
     plan = scattered(100, 30)
     said = against(assigned(plan, [1, 3] * 50), plan)
     assert said.headline == "Open 15 sites and close 2."
-    assert "Close Town 1 and Town 3." in said.lines[0]
+    assert "Close Town 1 and Town 3." in said.lines[1]
 
 
 def test_greenfield_sites_that_share_an_id_but_not_a_place_are_different_sites():

@@ -199,7 +199,7 @@ def test_opening_everything_is_not_shown_as_an_insight():
 def test_a_plan_says_which_of_todays_sites_open_stay_and_close():
     plan = supplied()
     assert wording.headline(plan) == "Open Barcelona (large); close Sevilla."
-    assert wording.summary(plan).startswith("Madrid stays open. The whole network")
+    assert wording.summary(plan).endswith("Madrid stays open.")
     assert "€13,700 a year" in wording.summary(plan)
     table = listings.site_listing(plan).frame().set_index("Site")
     assert table["Change"].to_dict() == {

@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.present.charts.style import styled
+from fuzzyloc.present.charts.style import caption, styled
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.palette import INK, RULE, SOFT
 from fuzzyloc.present.wording.figures import key_figures
@@ -52,7 +52,7 @@ def load_chart(plan: Plan) -> Any:
             "part:N", scale=scale, legend=alt.Legend(title=None) if used != {"Load"} else None
         )
     )
-    return _finished([tracks, bars, _ranges(base), _labels(base)])
+    return _finished([tracks, bars, _ranges(base), _labels(base)], rows)
 
 
 def comparison_chart(comparison: Comparison) -> Any:
@@ -67,7 +67,7 @@ def comparison_chart(comparison: Comparison) -> Any:
         title = titled("Total cost", comparison.plans[comparison.baseline].settings.currency)
         rows = [_ranged(name, plan.figures.total_cost.tolist()) for name, plan in plans.items()]
     base = _base(rows)
-    return _finished([_bars(base, title), _ranges(base), _labels(base)], step=30)
+    return _finished([_bars(base, title), _ranges(base), _labels(base)], rows, step=30)
 
 
 def _ranged(name: str, cases: list[float]) -> dict[str, Any]:
@@ -109,7 +109,12 @@ def _labels(base: Any) -> Any:
     return base.mark_text(align="left", dx=5).encode(x="end:Q", text="label:N")
 
 
-def _finished(layers: list[Any], step: int = _STEP) -> Any:
+def _finished(layers: list[Any], rows: list[dict[str, Any]], step: int = _STEP) -> Any:
     # The width includes the labels, so charts side by side keep one size of type.
     fitted = alt.AutoSizeParams(type="fit-x", contains="padding")
-    return styled(alt.layer(*layers, width=_WIDTH, height=alt.Step(step), autosize=fitted))
+    chart = alt.layer(*layers, width=_WIDTH, height=alt.Step(step), autosize=fitted)
+    if any(row["least"] != row["most"] for row in rows):
+        chart = chart.properties(
+            title=caption("A bar is the most likely case; its line spans all three")
+        )
+    return styled(chart)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -43,10 +44,18 @@ class Step:
 
 @dataclass(frozen=True)
 class Bridge:
-    """A waterfall. Its numbers are already in the unit that `title` names."""
+    """A waterfall. Its numbers are already in the unit that `title` names.
+
+    Where the steps would be slivers, the totals are cut off at `floor`, and the title says so.
+    """
 
     title: str
     steps: tuple[Step, ...]
+    floor: float = 0.0
+
+    @property
+    def top(self) -> float:
+        return max(max(step.start, step.end) for step in self.steps) or 1.0
 
 
 @dataclass(frozen=True)
@@ -112,7 +121,18 @@ def _bridge(baseline: Plan, plan: Plan, names: Names) -> Bridge:
         label, colour = true_minus(signed(change, text)), LOSS if change > 0 else GAIN
         steps.append(Step(COST_PARTS[part][0], level, level + change, label, colour))
         level += change
-    return Bridge(titled("Cost", unit), (*steps, Step(names[1], 0, last, text(last), ACCENT)))
+    floor = _floor([step.end for step in steps])
+    title = titled("Cost", unit) + (f"; the axis starts at {exact(floor)}" if floor else "")
+    return Bridge(title, (*steps, Step(names[1], 0, last, text(last), ACCENT)), floor)
+
+
+def _floor(levels: list[float]) -> float:
+    """A round number well below every level, if they all lie within the top quarter."""
+    swing = max(levels) - min(levels)
+    if not 1e-3 * max(levels) < swing < max(levels) / 4:
+        return 0.0
+    step = 10.0 ** math.floor(math.log10(swing))
+    return step * math.floor((min(levels) - swing) / step)
 
 
 def cost_scale(*plans: Plan) -> tuple[float, str, Callable[[float], str]]:

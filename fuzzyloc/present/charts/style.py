@@ -2,7 +2,13 @@
 
 from typing import Any
 
+import altair as alt
+
 from fuzzyloc.present.palette import FONT, INK, MUTED, RULE
+
+
+def caption(text: str) -> alt.Title:
+    return alt.Title(text, color=MUTED, fontWeight="normal", fontSize=12, offset=8)
 
 
 def styled(chart: Any) -> Any:

@@ -18,7 +18,10 @@ _MOST_CARDS = 5
 
 @dataclass(frozen=True)
 class Verdict:
-    """`warnings` must stand right beside the lines, which could mislead without them."""
+    """The first of the `lines` is about money, or else about the goal.
+
+    `warnings` must stand right beside the lines, which could mislead without them.
+    """
 
     headline: str
     lines: tuple[str, ...]
@@ -38,10 +41,11 @@ def against(baseline: Plan, name: str, plan: Plan) -> Verdict:
     unlike, fair = _unlike(baseline, plan)
     saved = saving(baseline, plan) if same_money(baseline, plan) else None
     lines = (
-        moves.detail,
         cost_line(baseline, called, plan, unlike=bool(unlike)),
+        moves.named,
         service_line(baseline, plan),
         " ".join(filter(None, (troubles(plan), _relief(baseline, called, plan)))),
+        moves.detail,
     )
     warnings = (
         _warning(unlike, fair, called),

@@ -14,7 +14,7 @@ from fuzzyloc.present.wording.sites import action, same_places, same_sites, site
 class Changes:
     """The ids of sites, and of the customers whose main site changes.
 
-    `headline` says what to do, and `detail` the rest of it; `sentence` reports all of it.
+    `headline` and `named` say what to do, and `detail` the rest; `sentence` reports all of it.
     """
 
     opened: tuple[str, ...]
@@ -23,6 +23,7 @@ class Changes:
     moved: tuple[str, ...]
     sentence: str
     headline: str = ""
+    named: str = ""
     detail: str = ""
 
 
@@ -52,7 +53,7 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
 
     sized, plain, former = site_names(plan), names(new), names(old)
     opens, closes = [sized[j] for j in opened], [former[j] for j in closed]
-    headline, detail = action(opens, closes, [plain[j] for j in kept])
+    headline, named, stay = action(opens, closes, [plain[j] for j in kept])
     resized = [
         f"{plain[j]} from {old.size[i]} to {new.size[j]}"
         for i, j in zip(theirs[both], kept, strict=True)
@@ -70,5 +71,6 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
         tuple(plan.instance.customers.ids[i] for i in moved),
         f"{sites if parts else 'The same sites are open.'} {rest}",
         headline,
-        f"{detail} {rest}".strip(),
+        named,
+        f"{stay} {rest}".strip(),
     )

@@ -1,8 +1,9 @@
-"""How a table is set on a page or a slide. Widths are counted in letters."""
+"""How a table is set on a page or a slide. Widths are counted in ems."""
 
 from __future__ import annotations
 
 import math
+import unicodedata
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,19 +23,15 @@ class Grid:
     @property
     def needs(self) -> list[float]:
         """Each column's width. Headings and words can wrap; numbers cannot."""
-        needs = []
-        for at, (heading, numeric) in enumerate(
-            zip(self.table.headings, self.table.numeric, strict=True)
-        ):
-            cells = [row[at] for row in self.table.rows]
-            texts = (
-                min(len(c.text), 14 if numeric and c.value is None else self.widest) for c in cells
-            )
-            remarks = (0.82 * len(cell.remark) for cell in cells)
-            words = map(len, heading.split())
-            needs.append(
-                2 + min(max(*texts, *remarks, *words, 0.55 * len(heading), 2), self.widest)
-            )
+        needs, table = [], self.table
+        for at, (heading, numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
+            lengths = [length_of(word, 1, bold=True) for word in heading.split()]
+            lengths.append(0.56 * length_of(heading, 1, bold=True))
+            for cell in (row[at] for row in table.rows):
+                text = length_of(cell.text, 1, bold=table.total)
+                lengths += [min(text, 7) if numeric and cell.value is None else text]
+                lengths += [length_of(cell.remark, 0.87)]
+            needs.append(1.1 + min(max(lengths), self.widest))
         return needs
 
     @property
@@ -44,15 +41,15 @@ class Grid:
         return [need / sum(needs) for need in needs]
 
 
-def grids(table: Table, letters: float = math.inf, widest: int = 34) -> list[Grid]:
+def grids(table: Table, ems: float = math.inf, widest: int = 18) -> list[Grid]:
     """Remarks beside their values if there is room, else below; in parts if still too wide."""
     table = replace(table, rows=[list(map(_typeset, row)) for row in table.rows])
-    if sum((beside := _beside(table, widest)).needs) <= letters:
+    if sum((beside := _beside(table, widest)).needs) <= ems:
         return [beside]
     rest = np.arange(1, len(table.headings))
     for count in range(1, len(rest) + 1):
         parts = [_columns(table, [0, *part], widest) for part in np.array_split(rest, count)]
-        if all(sum(part.needs) <= 1.08 * letters for part in parts):
+        if all(sum(part.needs) <= ems for part in parts):
             break
     return parts if len(rest) else [beside]
 
@@ -87,3 +84,16 @@ def _typeset(cell: Cell) -> Cell:
     if cell.value is None:
         return cell
     return replace(cell, text=true_minus(cell.text), remark=true_minus(cell.remark))
+
+
+def length_of(text: str, size: float, bold: bool = False) -> float:
+    """About what Arial takes, and not less."""
+    return sum(map(_letter, text)) * size * (1.07 if bold else 1)
+
+
+def _letter(letter: str) -> float:
+    if letter in "ijlftrI .,:;'-()|!":
+        return 0.3
+    if letter in "mwMW@%→" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0 if ord(letter) > 0x2000 else 0.87
+    return 0.7 if letter.isupper() else 0.56

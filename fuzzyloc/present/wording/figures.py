@@ -176,7 +176,7 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
         "served_share": short,
         "unserved": short,
         "overload": figures.overload.any(),
-        "worst_cost": goal.kind is Kind.WORST_CUSTOMER,
+        "worst_cost": goal.kind is Kind.WORST_CUSTOMER and plan.method != "today",
         "fullest": np.isfinite(plan.instance.sites.capacity[:, plan.layout]).any(),
     }
     rest = (figure for figure in all_figures(plan).values() if wanted.get(figure.key, True))

@@ -19,7 +19,7 @@ from fuzzyloc.present.wording.phrases import (
     quantity,
     reach,
 )
-from fuzzyloc.present.wording.sites import action, busiest_first, open_before, site_names
+from fuzzyloc.present.wording.sites import Action, action, busiest_first, open_before, site_names
 
 
 def headline(plan: Plan) -> str:
@@ -28,7 +28,7 @@ def headline(plan: Plan) -> str:
     if not plan.found:
         return "No plan was found before the search ended."
     if from_today := _from_today(plan):
-        return from_today[0]
+        return from_today.headline
     called = site_names(plan)
     chosen = [called[site] for site in busiest_first(plan)]
     if not chosen:
@@ -41,7 +41,7 @@ def headline(plan: Plan) -> str:
     return f"{count}: {listing(chosen, 7)}."
 
 
-def _from_today(plan: Plan) -> tuple[str, str] | None:
+def _from_today(plan: Plan) -> Action | None:
     if open_before(plan) is None:
         return None
     called = np.array(site_names(plan), dtype=object)
@@ -74,8 +74,8 @@ def summary(plan: Plan) -> str:
 def summary_lines(plan: Plan) -> list[str]:
     if not plan.found:
         return []
-    _, sites = _from_today(plan) or ("", "")
-    return [line for line in (sites, _achievement(plan), troubles(plan)) if line]
+    moves = _from_today(plan) or Action("")
+    return [line for line in (_achievement(plan), moves.named, troubles(plan), moves.kept) if line]
 
 
 def troubles(plan: Plan) -> str:

@@ -1,6 +1,7 @@
 """What becomes of each site, and whom it serves."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,18 +72,25 @@ def site_names(plan: Plan) -> list[str]:
     return [f"{name} ({size})" if size and is_open else name for name, size, is_open in built]
 
 
-def action(opened: Sequence[str], closed: Sequence[str], kept: Sequence[str]) -> tuple[str, str]:
-    """A headline that says what to do with these sites, and a line for the names that it lacks."""
+class Action(NamedTuple):
+    """`named` has the sites that are too many for the headline, and `kept` those that stay."""
+
+    headline: str
+    named: str = ""
+    kept: str = ""
+
+
+def action(opened: Sequence[str], closed: Sequence[str], kept: Sequence[str]) -> Action:
     moves = [(verb, sites) for verb, sites in (("open", opened), ("close", closed)) if sites]
     if not moves and len(kept) < 2:
-        return f"Keep {kept[0]} as the only site." if kept else "Open no site.", ""
+        return Action(f"Keep {kept[0]} as the only site." if kept else "Open no site.")
     if not moves:
-        return f"Keep the same {len(kept):,} sites: {listing(kept)}.", ""
-    stay = f"{listing(kept, 7)} {'stays' if len(kept) == 1 else 'stay'} open." if kept else ""
+        return Action(f"Keep the same {len(kept):,} sites: {listing(kept)}.")
     line = "; ".join(f"{verb} {listing(sites, _MOST_NAMED)}" for verb, sites in moves)
     if len(opened) + len(closed) <= (_MOST_NAMED if len(line) <= _MOST_LETTERS else 2):
-        return f"{capital(line)}.", stay
+        stay = f"{listing(kept, 7)} {'stays' if len(kept) == 1 else 'stay'} open." if kept else ""
+        return Action(f"{capital(line)}.", kept=stay)
     counts = [f"{verb} {len(sites):,}" for verb, sites in (*moves, ("keep", kept)) if sites]
     counts[0] = f"{capital(moves[0][0])} {counted(len(moves[0][1]), 'site')}"
     named = (f"{capital(verb)} {listing(sites, 9)}." for verb, sites in moves)
-    return f"{listing(counts)}.", " ".join(named)
+    return Action(f"{listing(counts)}.", " ".join(named))

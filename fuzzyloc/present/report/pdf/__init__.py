@@ -15,7 +15,7 @@ from fuzzyloc.present.report.outline import Chapter, Report
 from fuzzyloc.present.report.pdf.typesetter import FAMILIES, compiler
 
 _MAP_WIDTH, _CHANGES_HEIGHT, _CHART_WIDTH = 900, 530, 700
-_LETTERS = 112  # in a line of a table
+_EMS = 58  # in a line of a table
 _NO_FONT = (
     "Some letters show as boxes: the computer that made this file has no font for them. "
     "Install one, such as Noto Sans for that script, and write the file again."
@@ -59,7 +59,7 @@ def _chapter(chapter: Chapter) -> dict[str, Any]:
         "bullets": list(chapter.bullets),
         "chart": chapter.drawing(_CHART_WIDTH),
         "map": chapter.map and chapter.map.picture((_MAP_WIDTH, _CHANGES_HEIGHT)).svg(),
-        "tables": list(map(_table, grids(chapter.table, _LETTERS))) if chapter.table else [],
+        "tables": list(map(_table, grids(chapter.table, _EMS))) if chapter.table else [],
         "note": chapter.note,
     }
 

@@ -133,7 +133,7 @@
   })
 }
 
-#block(above: 30pt, {
+#block(above: 30pt, breakable: report.method.flatten().join().len() > 5000, {
   heading(level: 2, report.method_title)
   set text(size: 8.8pt)
   grid(

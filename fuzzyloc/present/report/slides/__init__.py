@@ -93,7 +93,7 @@ class _Deck:
         words = [Line(text, before=0.7) for text in chapter.paragraphs]
         words += [Line(text, bullet=True, before=0.7) for text in (*chapter.bullets, *borrowed[:2])]
         if chapter.shape:
-            first, box = box.split(0.55, 36)
+            first, box = box.split(0.53, 32)
             add_chart(slide, first, chapter.shape)
         elif words and chapter.table:
             box = blocks.words_by(slide, box, words, chapter.table)

@@ -6,6 +6,7 @@ from typing import Any
 from fuzzyloc.present import palette
 from fuzzyloc.present.comparison import Card
 from fuzzyloc.present.report import tints
+from fuzzyloc.present.report.layout import length_of
 from fuzzyloc.present.report.slides import fitting
 from fuzzyloc.present.report.slides.canvas import Box, panel, write
 from fuzzyloc.present.report.slides.fitting import Line
@@ -47,8 +48,8 @@ def cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
         needs = [
             28
             + max(
-                fitting.length_of(card.value, size, True),
-                *(fitting.length_of(t, 12) for t in (card.label, card.below)),
+                length_of(card.value, size, True),
+                *(length_of(t, 12) for t in (card.label, card.below)),
             )
             for card in cards
         ]

@@ -1,11 +1,11 @@
 """How much room text takes, in points. No program lays a slide out before it is opened."""
 
 import math
-import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from fuzzyloc.present import palette
+from fuzzyloc.present.report.layout import length_of
 
 LEADING = 1.2
 
@@ -39,19 +39,6 @@ def wrapped(text: str, width: float, size: float, bold: bool = False) -> int:
         extra = max(math.ceil(length / width) - 1, 0)
         rows, used = rows + extra, used + length - extra * width + 0.28 * size
     return rows
-
-
-def length_of(text: str, size: float, bold: bool = False) -> float:
-    """About what Arial takes, and not less."""
-    return sum(map(_letter, text)) * size * (1.07 if bold else 1)
-
-
-def _letter(letter: str) -> float:
-    if letter in "ijlftrI .,:;'-()|!":
-        return 0.3
-    if letter in "mwMW@%→" or unicodedata.east_asian_width(letter) in "WF":
-        return 1.0 if ord(letter) > 0x2000 else 0.87
-    return 0.7 if letter.isupper() else 0.56
 
 
 def shortened(text: str, width: float, size: float) -> str:

@@ -55,14 +55,19 @@ def _chart(slide: Any, box: Box, kind: Any, data: CategoryChartData, title: str,
 
 def _bridge(slide: Any, box: Box, bridge: Bridge) -> None:
     """Stacked columns: a clear one lifts each step, and another on top of it holds its label."""
-    steps = bridge.steps
-    top = max(max(step.start, step.end) for step in steps) or 1
+    steps, room = bridge.steps, 0.15 * (bridge.top - bridge.floor)
     data = ChartData(number_format="#,##0.00")
     data.categories = [plain(step.label) for step in steps]
     data.add_series("Below", [max(min(step.start, step.end), 0) for step in steps])
     data.add_series(plain(bridge.title), [abs(step.end - step.start) for step in steps])
-    data.add_series("Room for the label", [0.15 * top] * len(steps))
-    chart = _chart(slide, box, XL_CHART_TYPE.COLUMN_STACKED, data, bridge.title, 1.16 * top)
+    data.add_series("Room for the label", [room] * len(steps))
+    chart = _chart(slide, box, XL_CHART_TYPE.COLUMN_STACKED, data, bridge.title, bridge.top + room)
+    if bridge.floor:  # a cut axis is shown, lest the bars be read as whole
+        axis = chart.value_axis
+        axis.visible, axis.minimum_scale = True, bridge.floor
+        axis.tick_labels.number_format, axis.tick_labels.number_format_is_linked = "General", False
+        axis.tick_labels.font.size = Pt(11)
+        axis.format.line.color.rgb = colour(palette.MUTED)
     chart.plots[0].gap_width = 45
     chart.category_axis.tick_labels.font.size = Pt(13 if len(steps) < 7 else 11)
     below, bars, labels = chart.series
@@ -113,12 +118,12 @@ def _paint(part: Any, code: str) -> None:
 def add_table(slide: Any, box: Box, whole: Table) -> Table:
     """As much as the box holds at a size that can be read. Returns the part that is shown."""
     for size in _SIZES:
-        part, *others = grids(whole, letters := box.width / (0.5 * size), widest=20)
+        part, *others = grids(whole, box.width / size, widest=11)
         table, widths = part.table, [share * box.width for share in part.widths]
         rows = [[Cell(heading) for heading in table.headings], *table.rows]
         heights = [_height(row, widths, size) for row in rows]
         stacked = any(cell.text and cell.remark for row in rows for cell in row)
-        fits = sum(heights) <= box.height and sum(part.needs) <= letters and not others
+        fits = sum(heights) <= box.height and sum(part.needs) * size <= box.width and not others
         if fits and (size <= 13 or not stacked):
             break
     while sum(heights) > box.height and len(heights) > 2:

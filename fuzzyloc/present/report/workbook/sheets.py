@@ -20,7 +20,7 @@ _WORDS = {
     "overload": "Above capacity",
     "setup_cost": "Set-up cost",
     "min_load": "Least load",
-    "time": "Drive time (min)",
+    "minutes": "Drive time (min)",
 }
 
 
