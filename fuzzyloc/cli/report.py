@@ -1,6 +1,6 @@
 """`fuzzyloc report`: slides, a PDF or a map, from a saved study or from scenario files."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -53,12 +53,7 @@ def report(
         plan, keywords = _saved(files[0], scenario, flags)
     keywords |= {"title": title} if title else {}
     plans = keywords["compare"] or {"": plan}
-    for name, each in plans.items():
-        shown = plan.instance.caveats if plan.found else ()
-        terminal.notes(
-            f"{name}: {c}".removeprefix(": ") for c in each.instance.caveats if c not in shown
-        )
-    with terminal.noting(note for each in plans.values() for note in each.notes):
+    with terminal.noting(_notes(plan, plans)):
         if plan.found:
             print_verdict(plan, compare(plans) if len(plans) > 1 else None)
         writing.write_each(paths, partial(writing.write_plan, plan, **keywords))
@@ -66,6 +61,18 @@ def report(
             if not each.found:
                 reason = f"{name}: {each.reason}" if name else str(each.reason)
                 exits.fail(exits.BY_STATUS[each.status], reason)
+
+
+def _notes(plan: Plan, plans: Mapping[str, Plan]) -> Iterator[str]:
+    """All that the verdict on the plan does not say, under the other scenarios' names."""
+    own = plan.notes if plan.found else (*plan.instance.caveats, *plan.notes)
+    yield from own
+    told = {*own, *plan.instance.caveats}
+    for name, each in plans.items():
+        for note in (*each.instance.caveats, *each.notes):
+            if note not in told:
+                yield note if terminal.is_licence_note(note) else f"{name}: {note}"
+            told.add(note)
 
 
 def _saved(path: Path, wanted: str | None, flags: Mapping[str, Any]) -> Subject:

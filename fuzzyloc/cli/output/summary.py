@@ -25,7 +25,9 @@ def print_verdict(plan: Plan, comparison: Comparison | None) -> tuple[str, ...]:
     terminal.say(said.headline, style="bold")
     for line in said.lines:
         terminal.say(line)
-    terminal.warn(said.warnings)
+    # The verdict calls an option by its label in the page. Here its flag is of more use.
+    with_flags = {wording.with_labels(caveat): caveat for caveat in plan.instance.caveats}
+    terminal.warn(with_flags.get(warning, warning) for warning in said.warnings)
     return said.warnings
 
 
