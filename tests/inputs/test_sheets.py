@@ -2,9 +2,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs import Upload, load
+from fuzzyloc.inputs.columns.fields import TABLES
 from fuzzyloc.inputs.preview import survey
 from fuzzyloc.inputs.scenario import Scenario
 from fuzzyloc.inputs.sheets.wishes import with_sheet
@@ -68,11 +71,14 @@ def test_the_advice_on_sheets_that_fit_alike_works(book, refusal, advised, sheet
     [
         ("sites=Nowhere", 'has only "Customers", "Depots"'),
         ("site=Depots", "Did you mean sites?"),
+        ("locations=Remarks", "no places were found"),
         ("customers=", "leaves no customers"),
     ],
 )
 def test_a_wrong_sheet_option_is_told(book, refusal, sheet, words):
-    assert words in refusal(book({"Customers": CUSTOMERS, "Depots": SITES}), sheet=sheet)
+    assert words in refusal(
+        book({"Customers": CUSTOMERS, "Depots": SITES, "Remarks": "a,b\n1,2"}), sheet=sheet
+    )
 
 
 @pytest.mark.parametrize(
@@ -235,3 +241,38 @@ def test_real_planning_workbooks_load_as_they_are(public_data, name, sizes, dema
     assert np.isfinite(instance.customers.points).all()
     assert np.isfinite(instance.distance).all()
     assert demand is None or instance.customers.demand[1].sum() == pytest.approx(demand, abs=0.5)
+
+
+TITLES = (
+    "Customers",
+    "Demand",
+    "Orders",
+    "DCs",
+    "Plants",
+    "Locations",
+    "Costs",
+    "Inbound",
+    "Sheet1",
+)
+CONTENTS = (
+    *(PLACED, CUSTOMERS, SITES, PLANTS, LOCATIONS, "", "Hello", "id,lat,lon", "id\nA\nB"),
+    *("id,demand\nA,5\nB,", "id,Location\nA,Ulm\nB,Bonn", "id,year,demand\nA,2023,1\nA,2024,x"),
+    *(
+        ",W1,W2\nA,1,2\nB,3,4",
+        "from,to,km\nP1,W1,1\nW1,A,2\nW1,B,3",
+        "name,lat,lon\nA,48,9\nA,49,9",
+    ),
+)
+
+
+@given(
+    st.dictionaries(st.sampled_from(TITLES), st.sampled_from(CONTENTS), min_size=1, max_size=6),
+    st.dictionaries(st.sampled_from(TABLES), st.sampled_from(("", *TITLES)), max_size=2),
+    st.booleans(),
+)
+def test_any_workbook_is_refused_or_has_each_sheet_used_or_named(book, sheets, wishes, drop):
+    wishes = {kind: name for kind, name in wishes.items() if not name or name in sheets}
+    found = survey(Scenario(book(sheets), settings=Settings(sheet=wishes, drop_incomplete=drop)))
+    assert (found.instance is None) == bool(found.problems)
+    for sheet in found.sheets if found.instance else ():
+        assert sheet.table or f'"{sheet.name}"' in found.caveats[-1]

@@ -218,3 +218,8 @@ def test_the_share_of_demand_that_is_dropped_is_stated(read, rows, words):
 def test_a_large_greenfield_study_measures_few_pairs(read):
     rows = (f"{n % 60},{n // 60}" for n in range(3001))
     assert len(read("\n".join(["x,y", *rows]), crs="plane", anywhere=True).sites) == 200
+
+
+def test_a_row_of_totals_does_not_hide_the_marks(read):
+    sites = "name,lat,lon,fixed\nS,48,9,1\nT,49,9,1\nU,50,9,0\nTotal,,,2"
+    assert read(CUSTOMER, sites).sites.status == ("required", "required", "candidate")

@@ -8,6 +8,7 @@ from fuzzyloc.inputs.columns import vocabulary as words
 
 _NUMBER = re.compile(r"\D{0,4}\d")
 _SIGNS = re.compile(r"[°%€$£¥#]")
+_DASHES = ("-", "--", "\u2013", "\u2014")  # for a number that has no unit
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 # The digits that a unit may have: m3, WGS 84.
 _OWN_DIGITS = re.compile(r"(?<=\b[mM])[23]|(?<=ft)[23]|(?i:wgs) ?84")
@@ -30,8 +31,8 @@ _AROUND = words.words(
 
 def is_units_row(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Nothing but units, of which some stand over numbers."""
-    given = [at for at, text in enumerate(row) if not not_given(text)]
-    if not below or not all(_is_unit(row[at]) for at in given):
+    given = [at for at, text in enumerate(row) if text in _DASHES or not not_given(text)]
+    if not below or not all(row[at] in _DASHES or _is_unit(row[at]) for at in given):
         return False
     return any(2 * sum(bool(_NUMBER.match(r[at])) for r in below) >= len(below) for at in given)
 

@@ -45,20 +45,26 @@ class Rows:
         if self.orders:
             settled = {"order": "", "date": "", "product": "", **self.orders.columns}
             report.mark_read(self.orders.read)
-        faulty = bool(report.problems)
-        self.choice = choice = Choice(
-            report, settings.column, "sites" if as_sites else None, settled
-        )
-        choice.by_volume = by_volume
+        faulty, notes = bool(report.problems), list(report.notes)
+
+        def choose() -> Choice:
+            choice = Choice(report, settings.column, "sites" if as_sites else None, settled)
+            choice.by_volume = by_volume
+            if not faulty:
+                find_columns(choice, settings.crs, as_sites=as_sites)
+            return choice
+
+        self.choice = choice = choose()
         if faulty:  # order lines, of which there may be a million
             self.report.columns = _columns_of_sample(report, settings)
             return
-        find_columns(choice, settings.crs, as_sites=as_sites)
-        if periodic and "demand" not in {*choice.columns, *choice.named}:
-            choice.take("demand", [periodic])
         if not self.orders and (footer := footer_rows(report.grid, choice.columns)).any():
+            report.notes, report.problems = notes, []
             report.note(f"left out as totals or remarks: {report.rows(footer)}.")
             report.keep(~footer)
+            self.choice = choice = choose()  # a total of 2 made a column of 0 and 1 look like none
+        if periodic and "demand" not in {*choice.columns, *choice.named}:
+            choice.take("demand", [periodic])
         if report.kind != "sites" and "include" in choice.columns:
             labels = list(zip(*self.labels(), strict=True))
             self.dropped += compress(labels, ~leave_out_excluded(choice))

@@ -52,7 +52,14 @@ def test_a_range_has_its_middle_as_the_most_likely_value(read, cell, triangle):
 
 
 @pytest.mark.parametrize(
-    "units", [",deg,deg,t/year", "-,°N,°E,m3", ",,,[crates a week]", "text,WGS84,WGS84,kg per day"]
+    "units",
+    [
+        ",deg,deg,t/year",
+        ",-,-,-",
+        "-,°N,°E,m3",
+        ",,,[crates a week]",
+        "text,WGS84,WGS84,kg per day",
+    ],
 )
 def test_a_row_of_units_is_no_customer(read, units):
     instance = read(f"id,lat,lon,demand\n{units}\nA,45,4,12\n")

@@ -12,6 +12,7 @@ from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.choice import has
+from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 from fuzzyloc.inputs.nodes.rows import Rows
 from fuzzyloc.inputs.places.locate import Located, locate
 
@@ -24,6 +25,12 @@ class Locations(Rows):
     ) -> None:
         super().__init__(report, settings)
         self._joins: dict[Report, tuple[str, Ints]] = {}
+        if not report.problems and self.choice.columns.keys().isdisjoint(PLACE_FIELDS):
+            report.problem(
+                "no places were found. Give the columns lat and lon, or a town or a postcode; or "
+                f"name them, as in {report.option('lat')} {report.option('lon')}. "
+                f"The columns: {self.choice.every_header()}."
+            )
         if report.problems:
             return
         written, names = self.labels()
