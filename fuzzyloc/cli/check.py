@@ -117,6 +117,13 @@ def _corners(value: list[float | None] | float | None) -> list[float]:
 
 
 def _triangle(corners: Iterable[float]) -> str:
-    """Unrounded, since the point is to compare it with the file."""
-    texts = ["unlimited" if math.isinf(value) else f"{value:.12g}" for value in corners]
+    texts = ["unlimited" if math.isinf(value) else _number(value) for value in corners]
     return texts[0] if len(set(texts)) == 1 else " / ".join(texts)
+
+
+def _number(value: float) -> str:
+    """Unrounded, to be compared with the file; unless it was worked out, and has no end."""
+    text = f"{value:.12g}"
+    if len(text.partition(".")[2]) < 7:
+        return text
+    return f"{value:.2f}" if value >= 1 else f"{value:.6g}"

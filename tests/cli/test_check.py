@@ -108,3 +108,10 @@ def test_check_gives_the_new_fields_of_sites_and_the_sources(cli):
     assert (source["capacity"], source["unit_cost"]) == ([None] * 3, [1, 2, 3])
     assert 'Not read: column "Owner" of c.csv.' in answer["notes"]
     assert "1 customer, 1 site, 1 source, and no problems." in cli(*command).stdout
+
+
+def test_check_rounds_a_mean_but_not_what_the_file_says(cli):
+    Path("c.csv").write_text("id,lat,lon,2022,2023,2024\nA,48,9,1,1,2\n")
+    assert "1 / 1.33 / 2" in cli("check", "c.csv").stdout
+    Path("c.csv").write_text("id,lat,lon,demand\nA,48,9,1234.56789\n")
+    assert "1234.56789" in cli("check", "c.csv").stdout

@@ -11,7 +11,7 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.geography.distances import KM_PER_UNIT, between
 from fuzzyloc.inputs.cells.report import listed
 from fuzzyloc.inputs.lanes import osrm
-from fuzzyloc.inputs.nodes.join import Keys
+from fuzzyloc.inputs.nodes.joins.keys import Keys
 
 # OSRM moves a point to the nearest road, even across a sea.
 MOST_KM_FROM_A_ROAD = 5

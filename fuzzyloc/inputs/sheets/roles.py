@@ -7,7 +7,6 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.report import listed, quoted
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.columns.meanings import is_about_sites
-from fuzzyloc.inputs.files.book import Book
 from fuzzyloc.inputs.sheets import names
 from fuzzyloc.inputs.sheets.contents import Contents
 from fuzzyloc.inputs.sheets.open_book import OpenBook
@@ -16,10 +15,6 @@ from fuzzyloc.inputs.sheets.wishes import sheet_option
 Test = Callable[[str, Contents], object]
 # The tables that are known so far.
 Known = Mapping[Kind, Contents]
-
-
-def sheets_named_for(book: Book, kind: Kind) -> list[str]:
-    return [sheet for sheet in book.sheets if names.named_for(sheet, kind)]
 
 
 def own_sheet(book: OpenBook, kind: Kind, known: Known) -> str:
