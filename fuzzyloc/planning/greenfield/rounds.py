@@ -1,0 +1,161 @@
+"""Solve on some points, move each open site to a better one, add those points, and solve again."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.goals import Kind
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.new_sites import with_sites, without_stand_ins
+from fuzzyloc.domain.plan import Plan, Progress
+from fuzzyloc.domain.settings import Settings
+from fuzzyloc.planning.greenfield.candidates import Candidates
+from fuzzyloc.planning.greenfield.ground import ground_of
+from fuzzyloc.planning.greenfield.meaning import require_meaning
+from fuzzyloc.planning.greenfield.naming import tidied
+from fuzzyloc.planning.greenfield.relocation import better_points
+from fuzzyloc.planning.priorities import Priorities
+from fuzzyloc.solvers.clock import Clock, Stop
+
+Solve = Callable[..., Plan]
+Listener = Callable[[Progress], None]
+
+AMONG_THOSE_TRIED = (
+    "The new sites are the best among the candidates that the search tried, and not proved the "
+    "best of all points."
+)
+_MOST_MOVES, _MOST_ROUNDS = 12, 4
+# A step that gains less than this share ends the search.
+_WORTHWHILE = 1e-5
+
+
+def solve_anywhere(
+    instance: Instance,
+    settings: Settings,
+    solve: Solve,
+    progress: Listener | None = None,
+    stop: Stop | None = None,
+    *,
+    thorough: bool = True,
+) -> Plan:
+    """`solve` is the ordinary one. Unless `thorough`, it only looks for good points."""
+    clock = Clock(settings.time_limit, stop)
+    require_meaning(instance, settings)
+    table = without_stand_ins(instance, settings)
+    plan = tidied(_Search(table, settings, solve, clock, progress).best(thorough=thorough))
+    if plan.found:
+        notes = (AMONG_THOSE_TRIED, *_free_lunch(plan), *plan.notes)
+        plan = replace(plan, status="feasible", notes=notes)
+    elif plan.status == "infeasible":
+        plan = replace(plan, reason=f"No plan exists on the points that were tried. {plan.reason}")
+    return replace(plan, settings=settings, seconds=clock.elapsed)
+
+
+class _Search:
+    def __init__(
+        self,
+        table: Instance,
+        settings: Settings,
+        solve: Solve,
+        clock: Clock,
+        progress: Listener | None,
+    ) -> None:
+        self._table, self._solve, self._clock, self._progress = table, solve, clock, progress
+        self._settings = settings.changed(anywhere=False, today=False)
+        self._ground, self._stages = ground_of(table), np.array(Priorities.of(settings).stages)
+        self._customers = cKDTree(self._ground.vectors(table.customers.points))
+
+    def best(self, *, thorough: bool) -> Plan:
+        clock = self._clock
+        self._say("Looking for good places for new sites")
+        effort = 1 if thorough else 0.15
+        candidates = Candidates(self._table, self._settings, clock.within(clock.left / 2), effort)
+        points = first = candidates.first()
+        if not candidates.exact:
+            points = np.vstack([first, candidates.others(first)])
+        best = self._on(points)
+        if not best.found and not clock.expired:
+            best = self._on(candidates.last_resort(), share=1)
+        if not best.found:
+            return best
+        best = self._moved(best)
+        for left in range(_MOST_ROUNDS if thorough else 0, 0, -1):
+            if clock.expired:
+                break
+            own = self._open(best)
+            plan = self._on(np.vstack([own, candidates.others(own)]), share=0.5 if left > 1 else 1)
+            if not plan.found or (gain := self._gain(plan, best)) < -_WORTHWHILE:
+                break
+            if gain < _WORTHWHILE or left == 1:
+                return plan
+            best = self._moved(plan)
+        # The time ran out on the wider choice, so the bounds of a narrow one would mislead.
+        return replace(best, stages=tuple(replace(stage, bound=None) for stage in best.stages))
+
+    def _moved(self, best: Plan) -> Plan:
+        """The old points are not offered again: a solver is slow to tell near twins apart."""
+        for tie_break in (False,) if best.goal.kind is Kind.SUM else (False, True):
+            for _ in range(_MOST_MOVES):
+                if self._clock.expired or not len(
+                    better := better_points(best, tie_break=tie_break)
+                ):
+                    return best
+                plan = self._on(better)
+                gain = self._gain(plan, best) if plan.found else -1
+                best = plan if gain >= 0 else best
+                if gain < _WORTHWHILE:
+                    break
+        return best
+
+    def _open(self, plan: Plan) -> Floats:
+        sites = plan.instance.sites
+        own = sites.points[plan.layout & sites.placed]
+        return self._ground.vectors(own if len(own) else sites.points[sites.placed][:1])
+
+    def _on(self, vectors: Floats, *, share: float = 0.3) -> Plan:
+        points, clock = self._ground.points(vectors), self._clock
+        # A site that has moved onto a customer gets its very coordinates, so their distance is 0.
+        gap, nearest = map(np.asarray, self._customers.query(vectors))
+        at = gap <= 1e-12 * np.abs(vectors).max()
+        points[at] = self._table.customers.points[nearest[at]]
+        names = [f"new site {n}\u200b" for n in range(1, len(points) + 1)]
+        settings = self._settings.changed(time_limit=max(share * clock.left, 0.5))
+        self._say(f"Choosing among {len(points):,} places for new sites")
+        return self._solve(
+            with_sites(self._table, points, names), settings, progress=self._relay, stop=clock.stop
+        )
+
+    def _gain(self, plan: Plan, best: Plan) -> float:
+        """As a share, in the first stage that tells them apart; the last is the tie-break."""
+        sign = -1 if self._settings.maximises else 1
+        new, old = (
+            np.append(sign * self._stages @ p.values, p.figures.total_cost.sum())
+            for p in (plan, best)
+        )
+        gains = (old - new) / np.maximum(np.abs(old), np.abs(new)).clip(1e-300)
+        return float(next((gain for gain in gains if abs(gain) > 1e-8), 0))
+
+    def _say(self, step: str) -> None:
+        self._relay(Progress(step, 0))
+
+    def _relay(self, inner: Progress) -> None:
+        if self._progress:
+            self._progress(replace(inner, seconds=self._clock.elapsed, bound=None))
+
+
+def _free_lunch(plan: Plan) -> list[str]:
+    """New sites win unfairly if the table's sites have costs or limits that they were not given."""
+    sites, terms = plan.instance.sites, plan.instance.new_site
+    lacks = [
+        f"{what} ({flag})"
+        for what, flag, given, tabled in (
+            ("no set-up cost", "--setup-cost", terms.setup_cost, sites.setup_cost.any()),
+            ("no capacity limit", "--capacity", terms.capacity, np.isfinite(sites.capacity).any()),
+            ("no handling cost", "--handling-cost", terms.handling_cost, sites.handling_cost.any()),
+        )
+        if given is None and tabled
+    ]
+    return [f"Unlike those of the table, new sites have {' and '.join(lacks)}."] if lacks else []
