@@ -139,6 +139,8 @@ def tidy(text: str) -> str:
             text = unicodedata.normalize("NFKC", text)
     text = text.strip()
     # How exports keep Excel from dropping leading zeros.
+    if text.startswith("'") and text[1:].replace("-", "").isdecimal():
+        return text[1:]
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
 
 

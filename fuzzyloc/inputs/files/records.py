@@ -126,7 +126,9 @@ def rows(records: list[Record], depth: int = 0) -> list[Record]:
 
     for key in dict.fromkeys(key for record in records for key in _lists(record)):
         own = {header for record in records for header in flat(record | {key: None})} - {key}
-        inner: list[list[Any]] = [record[key] if key in _lists(record) else [{}] for record in records]
+        inner: list[list[Any]] = [
+            record[key] if key in _lists(record) else [{}] for record in records
+        ]
         if depth > 3 or not all(isinstance(part, dict) for parts in inner for part in parts):
             continue
         theirs = {header for parts in inner for header in flat(parts[0])}

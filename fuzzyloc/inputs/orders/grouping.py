@@ -17,8 +17,8 @@ from fuzzyloc.inputs.orders.layout import Layout
 from fuzzyloc.inputs.orders.place_names import place_names
 from fuzzyloc.inputs.orders.roles import names_customers
 
-# With fewer repeats than this, and only a plain date to go by, a table is a list with some slips.
-_FEW_REPEATS = 0.05
+# With a plain date and few repeats, or a doubtful one and not many, a table is a list with slips.
+_FEW_REPEATS, _MANY_REPEATS = 0.05, 0.4
 
 
 class Groups(NamedTuple):
@@ -90,12 +90,11 @@ def merge_places(choice: Choice, points: Floats, kept: Mask) -> tuple[Ints, list
 
 
 def _is_history(layout: Layout, by: str, repeats: float, settings: Settings) -> bool:
-    if layout.when.headers and settings.period:
-        return True
+    when = layout.when
     if layout.of_orders:
-        return repeats > 0
-    if layout.when.headers:
-        return repeats > (_FEW_REPEATS if layout.when.is_date else 0)
+        return repeats > 0 or bool(when.headers and settings.period)
+    if when.headers:
+        return repeats > (_MANY_REPEATS if when.doubtful else _FEW_REPEATS * when.is_date)
     return "product" in layout.columns and by == "customer" and repeats > 0
 
 

@@ -57,11 +57,11 @@ def find_layout(report: Report, settings: Settings) -> Layout | None:
     wide = _with_amounts(sample, grid, wide)
     choice = _choose(sample, report.kind, settings, wide)
     if wide and (own := choice.columns.get("demand")):
-        if settings.period or _is_their_total(sample, own, wide):
+        if settings.period not in (None, "year") or _is_their_total(sample, own, wide):
             del choice.columns["demand"]
         else:
             wide = []
-    when = find_when(choice, sure=asked or "order" in choice.columns)
+    when = find_when(choice, sure=asked or bool({"order", "product"} & choice.columns.keys()))
     if wide and when.unit != "year":
         when = When()
     problems = [] if wide else choice.report.problems

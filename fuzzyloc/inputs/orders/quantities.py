@@ -89,7 +89,7 @@ def note_mixtures(report: Report, product: str | None, quantity: str | None) -> 
     for header in grid.columns:
         if has(header, words.STATUS) and (undone := _matching(report, header, _UNDONE.match)).any():
             report.note(
-                f"{counted(undone.sum(), 'line')} with a {header} such as "
+                f"{counted(undone.sum(), 'line')} with {header} such as "
                 f"{quoted(grid.text(header, int(undone.argmax())))} counted like the rest. "
                 "Remove those that were no demand."
             )

@@ -25,12 +25,12 @@ _SHIPMENT = (
 )
 _CUSTOMER = (
     "(?:shipto|soldto)?(?:customer|cust|client|cliente|kunden?|klant|account|consignee|buyer"
-    "|recipient|destinatario|destinataire|debitor|warenempfanger|auftraggeber)(?:unique)?"
+    "|recipient|destinatario|destinataire|debitor|warenempfanger|auftraggeber)"
     "|(?:shipto|soldto|deliverto)(?:party)?"
 )
 _PRODUCT = (
-    "(?:product|item|sku|article|artikel|material|part|commodity|producto|articulo|produit"
-    "|produto|prodotto|articolo|produkt)(?:line|group|category|family)?"
+    "(?:lineitem)?(?:product|item|sku|article|artikel|material|part|commodity"
+    "|producto|articulo|produit|produto|prodotto|articolo|produkt)(?:line|group|category|family)?"
 )
 _SHOP = "|".join(sorted(words.THING - words.LOCATION - {"place"} | {"dealer", "retailer"}))
 
@@ -57,17 +57,23 @@ _product = _ranked(
     _called(_PRODUCT, alone=False, label=_NAME),
 )
 _id = _ranked(
+    # Some shops give a customer a new id with each order, and a lasting one beside it.
+    _called("customerunique", alone=False),
     _called(_CUSTOMER, alone=False) + "|kunnr|kdnr|cardcode",
     _CUSTOMER,
     _called(_SHOP, alone=False),
     "id|code|" + _called("location|place|point|destination", alone=False),
 )
 _name = _ranked(
-    _called(_CUSTOMER, alone=False, label=_NAME) + "|cardname|razonsocial|ragionesociale",
+    _called(_CUSTOMER, alone=False, label=_NAME) + "|cardname|name1|razonsocial|ragionesociale",
     _CUSTOMER,
     _called(_SHOP + "|ship|shipping|delivery", alone=False, label=_NAME),
     _SHOP,
     "(?:location|place|point|destination)?name|nombre|nom|nome|naam",
+)
+_quantity = _ranked(
+    "(?:order|ordered|line|item|invoiced?|billed|billing|actual|bestell|liefer|auftrags)*"
+    "(?:quantity|qty|menge)(?:in\\w+)?|kwmeng|lfimg|fkimg|aantal|anzahl|ilosc|antal|mnozstvi|adet"
 )
 _A_DATE = re.compile(r"date|datum|fecha|\b(?:data|day|dia|jour|dt|at|on|time|timestamp|\w+dat)\b")
 _OF_A_SALE = re.compile(f"{_ORDER}|sale|purchase|venta|venda|vente|compra|audat|fkdat")
@@ -94,6 +100,8 @@ class When(NamedTuple):
     # Whether it is called a date, and not a period; and whether that of an order or a delivery.
     is_date: bool = False
     of_orders: bool = False
+    # "Created at" is when an order came in, or when a customer did.
+    doubtful: bool = False
 
 
 def may_be_lines(grid: Grid) -> bool:
@@ -113,13 +121,15 @@ def find_roles(choice: Choice) -> None:
     def filled(rank: Callable[[str], int | None], header: str) -> int | None:
         return fit if (fit := rank(header)) is not None and choice.grid.sample(header) else None
 
+    if "demand" not in choice.columns:
+        choice.take("demand", choice.best("demand", partial(filled, _quantity)))
     for field, rank in (("order", _order), ("product", _product), ("id", _id), ("name", _name)):
         choice.take(field, choice.best(field, partial(filled, rank)), any_will_do=True)
 
 
 def names_customers(header: str) -> bool:
     """And is not a bare id or name, which may as well be the line's or the place's."""
-    return _id(header) in (0, 1, 2) or _name(header) in (0, 1, 2, 3)
+    return _id(header) in (0, 1, 2, 3) or _name(header) in (0, 1, 2, 3)
 
 
 def find_when(choice: Choice, *, sure: bool) -> When:
@@ -135,12 +145,14 @@ def find_when(choice: Choice, *, sure: bool) -> When:
         if not grid.sample(header) or _OF_A_CUSTOMER.search(words.fold(header)):
             return None
         if rank is None or rank == 3:
-            return (rank or 4) if sure and _holds_dates(grid, header, figures=bool(rank)) else None
+            able = sure or "creat" in words.fold(header)
+            return (rank or 4) if able and _holds_dates(grid, header, figures=bool(rank)) else None
         called_so = has(header, words.words("date datum fecha"))
         return rank if called_so or _holds_dates(grid, header, figures=True) else None
 
-    if dates := choice.best("date", fit):
-        return When((dates[0],), "", True, _date_rank(dates[0]) in (0, 1))
+    if dates := sorted(choice.best("date", fit), key=lambda h: "creat" not in words.fold(h)):
+        rank = _date_rank(dates[0])
+        return When((dates[0],), "", True, rank in (0, 1), rank in (3, None))
     found = {_period_unit(h): h for h in reversed(choice.free()) if grid.sample(h)}
     year = found.get("year")
     for unit in ("month", "week", "quarter", "half-year", ""):

@@ -61,13 +61,14 @@ def test_namesakes_are_told_apart_by_their_state(read):
         "id,lat,lon,date,demand\nA,45,4,01/02/2024,1\nB,45,4,02/03/2024,2\nC,46,5,,3",
         "id,lat,lon,Customer since,demand\nA,45,4,2020-01-01,1\nA,45,4,2021-05-05,2\nB,46,5,,3",
         "id,lat,lon,Last order date,demand\nA,45,4,2020-01-01,1\nA,45,4,2021-05-05,2\nB,46,5,,3",
+        "id,lat,lon,created_at,demand\nA,45,4,2020-01-01,1\nA,45,4,2021-05-05,2\nB,46,5,,3",
         "name,lat,lon,year,demand\nAldi,45,4,1999,1\nAldi,44,4,2004,2\nLidl,46,5,2010,3",
         "order,customer,lat,lon,qty\n1,A,45,4,1\n2,B,45,4,2\n3,C,46,5,3",
         "id,lat,lon,demand,2022,2023\nA,45,4,1,7,8\nB,45,4,2,7,8\nC,46,5,3,7,8",
     ],
 )
 def test_a_customer_list_stays_as_it_is(read, table):
-    instance = read(table)
+    instance = read(table, period="year")
     assert instance.customers.demand.tolist() == [[1, 2, 3]] * 3
     assert instance.history is None
 
@@ -84,6 +85,10 @@ def test_a_customer_list_stays_as_it_is(read, table):
         "Ligne,N° de commande,Date de commande,Code client,Nom du client,Article,Prix,Quantité",
         "Riga,Numero ordine,Data,Codice cliente,Ragione sociale,Articolo,Prezzo,Quantità",
         "Item,Sales Document,Doc. Date,Ship-To Party,Ship-to name,Material,Value,Order Quantity",
+        "POSNR,VBELN,ERDAT,KUNNR,NAME1,MATNR,NETWR,KWMENG",
+        "Order Item Id,Order Id,order date,Customer Id,Name,SKU,Sales,Order Item Quantity",
+        "customer_id,order_id,order_purchase_timestamp,customer_unique_id,name,sku,price,quantity",
+        "Line,Total,Created at,Account,Shipping Name,Lineitem sku,Price,Lineitem quantity",
         "line,order_id,created_at,customer_id,customer_name,sku,price,qty_shipped",
     ],
 )

@@ -76,6 +76,7 @@ def _texts(report: Report, headers: Sequence[str], unit: str) -> tuple[Ints, lis
 
 
 def _joined(year: str, part: str, unit: str) -> str:
+    year, part = year.removesuffix(".0"), part.removesuffix(".0")
     if not (year and part):
         return ""
     if year in part and len(year) == 4:

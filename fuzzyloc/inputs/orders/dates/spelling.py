@@ -31,6 +31,7 @@ _TIME = re.compile(
 )
 _ENDING = re.compile(r"(?<=\d)(?:st|nd|rd|th|er|eme|e|o)\b")
 _BRACKET = re.compile(r"[(\[][^\d)\]]*[)\]]")
+_WHOLE = re.compile(r"\d+\.0")
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?|(?:/date\()?(\d{10})(?:\d{3})?(?:\.\d+|[-+\d]*\)/)?")
 _ASIAN = str.maketrans("年月日", "   ")
@@ -61,6 +62,8 @@ def spelled(text: str, months: Mapping[str, int], unit: str = "") -> Spelled:
     """`unit` is what a bare number counts, in a column called Month or Week."""
     # A bracket holds a unit or a time zone.
     text = _BRACKET.sub("", fold(text)).strip() if len(text) < 100 else ""
+    if _WHOLE.fullmatch(text):  # as pandas writes 2024 once its column has had a gap
+        text = text[:-2]
     if not unit and (serial := _SERIAL.fullmatch(text)):
         day = _EXCEL_ZERO + int(serial[1]) if serial[1] else _UNIX_ZERO + int(serial[2]) // 86400
         return Spelled({SURE: one_day(day)} if date.fromordinal(day).year in _YEARS else {})
