@@ -276,3 +276,19 @@ def test_any_workbook_is_refused_or_has_each_sheet_used_or_named(book, sheets, w
     assert (found.instance is None) == bool(found.problems)
     for sheet in found.sheets if found.instance else ():
         assert sheet.table or f'"{sheet.name}"' in found.caveats[-1]
+
+
+def test_a_workbook_given_for_the_sites_is_not_advised_to_have_none(book, read, refusal, advised):
+    sites = book({"Own depots": SITES, "Rented depots": PLANTS})
+    (sheet,) = advised(refusal(CUSTOMERS, sites), "sheet")
+    assert read(CUSTOMERS, sites, sheet=sheet).sites.ids == ("W1", "W2")
+
+
+def test_sources_with_no_places_are_told_of_their_own_lanes(refusal):
+    assert "with --inbound-costs" in refusal(CUSTOMERS, SITES, sources="id\nP")
+
+
+@pytest.mark.parametrize(("header", "demand"), [("id,Weight", [1, 1]), ("Customer,Weight", [5, 6])])
+def test_a_sheet_of_any_name_gives_demand_only_if_its_headers_say_so(book, header, demand):
+    sheets = {"Customers": "id,lat,lon\n1,48,11\n2,52,13", "Items": f"{header}\n1,5\n2,6"}
+    assert load(book(sheets)).customers.demand[1].tolist() == demand

@@ -53,6 +53,7 @@ def test_the_suites_tables_mean_what_they_mean_there(
         ("Type", "1/2", "candidate candidate"),
         ("fixed", "1/0", "required candidate"),
         ("fixed", "0/9000", "candidate candidate"),
+        ("Fixed,Fixed Value", "True,0/False,0", "required candidate"),
         ("predefined_loc", "1/0", "required candidate"),
         ("Must open?", "x//yes", "required candidate required"),
         ("Obligatorio", "sí/no", "required candidate"),

@@ -64,7 +64,7 @@ def _holds(choice: Choice, header: str, known: Mapping[str, str]) -> bool:
 
 
 def _is_flag(header: str, group: words.Words, around: words.Words = _AROUND) -> bool:
-    return has(header, group) and core(header) <= group | around
+    return has(header, group) and core(header) <= group | around and not has(header, {"value"})
 
 
 def find_include(choice: Choice) -> None:

@@ -16,6 +16,7 @@ from fuzzyloc.inputs.cells.report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import CLOCK
 from fuzzyloc.inputs.columns.choice import Choice, has
+from fuzzyloc.inputs.columns.meanings import rank
 
 Measure = Literal["distance", "cost", "time"]
 _MINUTES_IN = (
@@ -50,6 +51,8 @@ def lanes_of(report: Report, found: Mapping[str, tuple[str, Floats]]) -> Lanes:
     time = _minutes(report, *found["time"], priced) if "time" in found else None
     if first == "cost" and "distance" in found and report.kind == "costs":
         return Lanes(found["distance"][1], "distance", priced, time, title)
+    if first == "cost" and rank("distance", title) is not None:  # named with --column costs.cost
+        first = "distance"
     return Lanes(priced, cast("Measure", first), None, time, title)
 
 

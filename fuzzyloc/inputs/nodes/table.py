@@ -78,6 +78,12 @@ class NodeTable(Rows):
                 "this is a matrix of costs between places. Give it with --costs, beside a table "
                 "of the customers with the columns id and demand."
             )
+        served = self.placed or (locations is not None and locations.serves(report))
+        if needs_place and report.kind == "sources" and not served:
+            report.problem(
+                "no places were found. Give the columns lat and lon, or a town or a postcode; or "
+                f"give the lanes with --inbound-costs. The columns: {self.choice.every_header()}."
+            )
         if report.problems:
             return
         self._read(Numbers(report, settings.decimal), needs_place, locations, demand)

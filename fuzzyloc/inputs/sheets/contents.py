@@ -53,6 +53,10 @@ class Contents:
         return header is not None and (rank("demand", header) or 0) >= GUESS
 
     @property
+    def speaks_of_demand(self) -> bool:
+        return any(has(header, words.DEMAND | words.CUSTOMER) for header in self.grid.columns)
+
+    @property
     def about_sites(self) -> bool:
         return any(map(is_about_sites, self.grid.columns))
 

@@ -31,6 +31,8 @@ class OpenBook:
         self.book, self._settings = book, settings
         # The sheet that each table is read from; "" for a plain file.
         self.taken: dict[Kind, str] = {}
+        # The tables that the user gave it for, which it therefore cannot do without.
+        self.given_for: set[Kind] = set()
         self._read: dict[str, Contents | InputError] = {}
 
     @property

@@ -52,6 +52,7 @@ class Tables:
                 self.books[kind] = twin or OpenBook(
                     open_book(file, kind, self._settings), self._settings
                 )
+                self.books[kind].given_for.add(kind)
             except InputError as error:
                 self.problems += error.problems
 

@@ -27,7 +27,7 @@ def own_sheet(book: OpenBook, kind: Kind, known: Known) -> str:
         fitting = [s for s in free if (c := book.peek(s, kind)) and c.fits(kind)]
         unnamed = list(filter(names.is_unnamed, fitting))
         named = [sheet for sheet in free if names.named_for(sheet, kind)]
-        found = _the_one(book, kind, unnamed or fitting or named or free, own=True)
+        found = _the_one(book, kind, unnamed or fitting or named or free)
     return found
 
 
@@ -43,12 +43,12 @@ def _pick(
     found = {s: c for s in sheets if (c := book.peek(s, kind)) is not None and fit(s, c)}
     for test in better:
         found = {sheet: c for sheet, c in found.items() if test(sheet, c)} or found
-    return _the_one(book, kind, list(found), own=kind == "customers") if found else None
+    return _the_one(book, kind, list(found)) if found else None
 
 
-def _the_one(book: OpenBook, kind: Kind, sheets: list[str], *, own: bool) -> str:
+def _the_one(book: OpenBook, kind: Kind, sheets: list[str]) -> str:
     if len(sheets) > 1:
-        none = "" if own else f", or give {sheet_option(kind, '')} for none"
+        none = "" if kind in book.given_for else f", or give {sheet_option(kind, '')} for none"
         raise InputError(
             f"{book.book.name}: any of the sheets {listed(map(quoted, sheets), 20)} could hold the "
             f"{kind.replace('_', ' ')}. Choose one, as in {sheet_option(kind, sheets[0])}{none}."
@@ -138,7 +138,9 @@ def _demand(book: OpenBook, known: Known) -> str | None:
         return None
 
     def fit(sheet: str, found: Contents) -> bool:
-        named = names.named_for(sheet, "demand") or not found.placed("customers")
+        # The weights of products 1, 2 and 3 are not the demands of customers 1, 2 and 3.
+        plain = not found.placed("customers") and found.speaks_of_demand
+        named = names.named_for(sheet, "demand") or plain
         joins = found.names_rows_of(customers) or names.named_only_for(sheet, "demand")
         return named and found.fits("demand") and joins
 

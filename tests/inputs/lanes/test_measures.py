@@ -134,3 +134,8 @@ def test_inbound_lanes_need_sources_and_sources_need_a_way_to_the_sites(refusal)
     tables = CUSTOMERS, SITES, lanes("cost", 3, 4)
     assert "--sources FILE" in refusal(*tables, inbound_costs="source,site,cost\nP,S,1\n")
     assert "--inbound-costs FILE" in refusal(*tables, sources="id\nP\n")
+
+
+def test_a_distance_that_is_named_as_the_cost_is_still_called_a_distance(read):
+    instance = read(CUSTOMERS, SITES, lanes("km", 3, 4), column="costs.cost=km")
+    assert (flat(instance.distance), instance.distance_is) == ([3, 4], "distance")
