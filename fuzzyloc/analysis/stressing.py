@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from fuzzyloc.analysis.anywhere import stress_anywhere
 from fuzzyloc.analysis.dispatch import Dispatcher, assignment, usable_pairs
 from fuzzyloc.analysis.draws import Day, drawn_days, likely_day, worst_day
 from fuzzyloc.analysis.options import StressOptions
@@ -54,6 +56,13 @@ def stress(
     asked = StressOptions(samples=samples, seed=seed, correlation=correlation)
     settings = with_options(instance, settings or (plan.settings if plan else None), options)
     run = Run(instance, settings, Clock(settings.time_limit, stop), progress)
+    if settings.anywhere:
+        return stress_anywhere(run, plan, partial(_stressed, asked))
+    return _stressed(asked, run, plan)
+
+
+def _stressed(asked: StressOptions, run: Run, plan: Plan | None) -> StressTest:
+    instance, settings = run.instance, run.settings
     if plan is None:
         plan = run.solve(settings, "Choosing the layout to test", 0.5)
     elif _ids(plan.instance) != _ids(instance):

@@ -42,7 +42,9 @@ class TradeOff:
     @property
     def status(self) -> PlanStatus:
         if self.found:
-            return "optimal" if self.complete else "feasible"
+            return (
+                "optimal" if self.complete and not self.plans[0].settings.anywhere else "feasible"
+            )
         return "infeasible" if self.complete else "unknown"
 
     @property

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from fuzzyloc.analysis.anywhere import tradeoff_anywhere
 from fuzzyloc.analysis.corners import over_corners
 from fuzzyloc.analysis.levels import over_overload, over_sites
 from fuzzyloc.analysis.options import Over, TradeOffOptions
@@ -55,6 +56,8 @@ def tradeoff(
 
 
 def _traded(run: Run, asked: TradeOffOptions) -> TradeOff:
+    if run.settings.anywhere:
+        return tradeoff_anywhere(run, asked, _traded)
     match asked.over:
         case "corners":
             return over_corners(run)

@@ -15,6 +15,11 @@ _MOST_PAIRS = 2_000_000
 
 def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
     """An adjusted instance's model in the user's units, with the first stage as its objective."""
+    if settings.anywhere:
+        raise InputError(
+            "--anywhere solves many models, on points that it finds as it goes, so there is no one "
+            "model to write. Leave out the .lp or .mps file, or give the points as a site table."
+        )
     problem = prepare(instance, settings, scaled=False)
     if (pairs := int(problem.allowed.sum())) > _MOST_PAIRS:
         raise InputError(

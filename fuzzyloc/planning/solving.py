@@ -18,6 +18,7 @@ from fuzzyloc.errors import InputError, SolverError
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.baseline import asks_for_today, today
 from fuzzyloc.planning.diagnosis import evident_causes, explain
+from fuzzyloc.planning.greenfield import solve_anywhere
 from fuzzyloc.planning.methods.decomposition import SMALL
 from fuzzyloc.planning.planner import Planner
 from fuzzyloc.solvers.choice import open_solver, passed_over
@@ -38,6 +39,8 @@ def solve(
     reaching the time limit, returns the best plan so far.
     """
     settings = with_options(instance, settings, options)
+    if settings.anywhere:
+        return solve_anywhere(instance, settings, solve, progress, stop)
     clock = Clock(settings.time_limit, stop)
     if asks_for_today(instance, settings):
         if (plan := today(instance, settings, clock)) is None:
