@@ -1,4 +1,4 @@
-"""Many solves of one instance: trade-offs and the stress test.
+"""Many solves of one instance: trade-offs, the stress test, and what a goal gives up.
 
 The names here load on first use, so that the command can read `options` without a solver.
 """
@@ -7,15 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fuzzyloc.analysis.second_opinion import alternatives
     from fuzzyloc.analysis.stress_result import StressTest
     from fuzzyloc.analysis.stressing import stress
     from fuzzyloc.analysis.tradeoff_result import TradeOff
     from fuzzyloc.analysis.tradeoffs import tradeoff
 
-__all__ = ["StressTest", "TradeOff", "stress", "tradeoff"]
+__all__ = ["StressTest", "TradeOff", "alternatives", "stress", "tradeoff"]
 _HOMES = {
     "StressTest": "stress_result",
     "TradeOff": "tradeoff_result",
+    "alternatives": "second_opinion",
     "stress": "stressing",
     "tradeoff": "tradeoffs",
 }
