@@ -44,9 +44,14 @@ def from_matrix(costs, demand=1.0, **site_columns):
     )
 
 
-def warehouse(name, *, single_source=False):
+def capacities(name):
+    rows = pd.read_csv(folder("orlib-cap") / "optima.csv")
+    return rows[rows.instance == name].reset_index()
+
+
+def warehouse(name, variant=0, *, single_source=False):
     """OR-Library cap files (J. E. Beasley). Their costs are for a customer's whole demand."""
-    row = optima("orlib-cap").loc[name]
+    row = capacities(name).loc[variant]
     text = (folder("orlib-cap") / f"{name}.txt").read_text()
     numbers = np.array(text.replace("capacity", str(row.capacity)).split(), dtype=float)
     m = int(numbers[0])
@@ -123,3 +128,27 @@ def san_francisco():
         name = f"{row.model} " + ", ".join(map(str, options.values()))
         options["objective"] = goals[row.model]
         yield Case("San Francisco", name, instance, row.value, options)
+
+
+def single_source_set(group, name):
+    """Holmberg, Rönnqvist and Yuan; Yang, Chu and Chen. Costs are for a whole demand."""
+    text = (folder(group) / f"{name}.txt").read_text().replace("\0", " ")
+    numbers = np.array(text.split(), dtype=float)
+    m, n = int(numbers[0]), int(numbers[1])
+    sites, rows = numbers[2 : 2 + 2 * m].reshape(m, 2), numbers[2 + 2 * m :][: n * (m + 1)]
+    demand, costs = rows[:n], rows[n:].reshape(m, n).T
+    instance = from_matrix(
+        costs / demand[:, None], demand, capacity=sites[:, 0], setup_cost=sites[:, 1]
+    )
+    options = {"objective": "total", "single_source": True}
+    return Case(group, name, instance, optima(group).optimum_single_source[name], options)
+
+
+def avella_boccia(name):
+    numbers = np.array((folder("avella-boccia") / f"{name}.txt").read_text().split(), dtype=float)
+    m, n = int(numbers[0]), int(numbers[1])
+    demand, capacity, setup, costs = np.split(numbers[2:], [n, n + m, n + 2 * m])
+    instance = from_matrix(costs.reshape(m, n).T, demand, capacity=capacity, setup_cost=setup)
+    row = optima("avella-boccia").loc[name]
+    options = {"objective": "total", "single_source": row.single_source == "yes"}
+    return Case("Avella and Boccia", name, instance, row.optimum, options)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -19,11 +18,11 @@ from fuzzyloc.planning.methods.branch_and_bound.relaxation import Relaxation, So
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
-E = lambda n, v: float(os.environ.get(n, v))
-
-_STEPS = int(E("STEPS", 15))  # between looks at the progress and the clock
+_STEPS = 15  # between looks at the progress and the clock
 _MOST_ROUNDS = 200
 _PROBES = 300
+# A round without gain may only have had too long a step, so it gets another.
+_FIRST_STEP, _LONG_STEP = 0.3, 0.05
 
 
 @dataclass(eq=False)
@@ -61,7 +60,6 @@ class Bounding:
         self._relaxations: dict[Weights, tuple[Relaxation, Loads, float]] = {}
         rows = problem.siting.matrix
         self._lowest, self._entries = rows.minimum(0), rows.tocoo()
-        self.steps = 0
 
     def load_kernels(self, stage: StageSearch) -> None:
         """Compiling is outside the time limit, or short runs would never see its end."""
@@ -114,7 +112,7 @@ class Bounding:
         net, dual, cutoff = relaxation.network, relaxation.dual, min(cutoff, worst)
         known = node.prices.get(weights)
         prices = relaxation.first_prices() if known is None else known.copy()
-        numbers = np.array([-math.inf, 0, E("STEP", 0.3), 0])
+        numbers = np.array([-math.inf, 0, _FIRST_STEP, 0])
         at = Ascent(prices, np.zeros(len(prices)), *np.zeros((4, len(node.state))), numbers)
         ascend(net, dual, loads, at, node.state, 1, cutoff, cutoff, 0)
         idle = 0
@@ -123,25 +121,12 @@ class Bounding:
             if before > cutoff or (clock.expired and before > -math.inf):
                 break
             size = max(abs(before), 1e-3 * abs(cutoff))
-            gap = (
-                min(cutoff - before, 0.1 * size)
-                if known is not None
-                else min(cutoff - before, 0.3 * size)
-            )
-            ascend(
-                net,
-                dual,
-                loads,
-                at,
-                node.state,
-                _STEPS,
-                before + E("OVER", 1.5) * gap + E("OV", 1e-4) * size,
-                cutoff,
-                0,
-            )
-            self.steps += _STEPS
+            gap = min(cutoff - before, (0.3 if known is None else 0.1) * size)
+            # Aiming past the cutoff keeps the steps from dying out just short of it.
+            target = before + 1.5 * gap + 1e-4 * size
+            ascend(net, dual, loads, at, node.state, _STEPS, target, cutoff, 0)
             idle = idle + 1 if at.numbers[0] - before <= stall * min(gap, 0.02 * size) else 0
-            if idle >= (E("IDLE", 1) + (at.numbers[2] > E("BIG", 0.05))) + 2 * (known is None):
+            if idle > (at.numbers[2] > _LONG_STEP) + 2 * (known is None):
                 break
         if probe and at.numbers[0] <= cutoff and net.need:
             ascend(net, dual, loads, at, node.state, 0, cutoff, cutoff, _PROBES)

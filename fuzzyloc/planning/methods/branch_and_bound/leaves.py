@@ -25,11 +25,8 @@ class Leaves:
         self._lps: dict[bytes, FlowLP] = {}
         self._assignments: dict[bytes, tuple[StageSearch, Assignment, int]] = {}
 
-    def bound(self, stage: StageSearch, layout: Mask, lowest: float) -> tuple[float, bool]:
-        """Enter its best flows in the stage. Returns a bound, and whether no work can raise it.
-
-        `lowest` bounds all the other layouts, which says how hard an assignment is worth solving.
-        """
+    def bound(self, stage: StageSearch, layout: Mask) -> tuple[float, bool]:
+        """Enter its best flows in the stage. Returns a bound, and whether no work can raise it."""
         problem, weights = stage.problem, stage.weights
         room = rooms(problem, stage.regions[0], layout)
         if ideal := ideal_flows(problem, layout):
@@ -38,7 +35,7 @@ class Leaves:
             stage.accept(ideal)
             return ideal.value(weights), True
         if problem.single_source:
-            return self._assigned(stage, layout, room, lowest)
+            return self._assigned(stage, layout, room)
         if (lp := self._lps.get(layout.tobytes())) is None:
             lp = FlowLP(problem, stage.solver, layout, room, self._later)
         for held, radius in room.items():
@@ -51,7 +48,7 @@ class Leaves:
         return found.value(weights) if found else math.inf, True
 
     def _assigned(
-        self, stage: StageSearch, layout: Mask, room: dict[Weights, float], lowest: float
+        self, stage: StageSearch, layout: Mask, room: dict[Weights, float]
     ) -> tuple[float, bool]:
         problem, key = stage.problem, layout.tobytes()
         fixed = float(problem.fixed(layout) @ stage.weights)

@@ -16,7 +16,7 @@ import numpy as np
 from fuzzyloc.arrays import Mask
 from fuzzyloc.formulation.limits import TINY, Limit
 from fuzzyloc.formulation.problem import Problem
-from fuzzyloc.planning.methods.branch_and_bound.bounding import Bounding, E, Node
+from fuzzyloc.planning.methods.branch_and_bound.bounding import Bounding, Node
 from fuzzyloc.planning.methods.branch_and_bound.kernels.siting import CLOSED, FREE, OPEN
 from fuzzyloc.planning.methods.branch_and_bound.kernels.volume import Ascent
 from fuzzyloc.planning.methods.branch_and_bound.leaves import Leaves
@@ -24,7 +24,10 @@ from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
 from fuzzyloc.solvers.lexicographic import held
 
 # The share of the gap that a round of the ascent must close to go on.
-_ROOT_STALL, _STALL, _LEAF_STALL = 0.01, E("STALL", 0.1), 0.03
+_ROOT_STALL, _STALL, _LEAF_STALL = 0.01, 0.1, 0.03
+_DIVE_EVERY = 40  # nodes
+# A node is bounded again if fixing leaves no more than this share of its free sites.
+_BOUND_AGAIN = 0.7
 
 
 def branch_and_bound(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> None:
@@ -88,21 +91,6 @@ class _Tree:
                 visited += 1
         finally:
             self._prove()
-            if E("D", 0):
-                print(
-                    "nodes",
-                    visited,
-                    "steps",
-                    self._bounding.steps,
-                    "tried",
-                    len(self._tried),
-                    "routed",
-                    len(self._routed),
-                    "aside",
-                    len(self._set_aside),
-                    "heap",
-                    len(self._heap),
-                )
         nodes = [*self._set_aside, *(node for _, _, node in self._heap)]
         return [node for node in nodes if node.bound(self._weights) <= _above(self._stage.value)]
 
@@ -137,14 +125,14 @@ class _Tree:
             if node.bound(self._weights) < self._enough:
                 self._prove()
                 self._try(node, at.y > 0)
-                if visited % E("DIVE", 40) == 0 and not self._stage.regions[0]:
+                if visited % _DIVE_EVERY == 0 and not self._stage.regions[0]:
                     self._dive(node, at)
             if self._is_settled(node):
                 return []
             self._fix(node, at, self._cutoff)
             if not self._bounding.propagate(node):
                 return []
-            if (node.state == FREE).sum() > E("AGAIN", 0.7) * free:
+            if (node.state == FREE).sum() > _BOUND_AGAIN * free:
                 return self._branch(node, at)
         return self._visit_leaf(node)
 
@@ -199,7 +187,7 @@ class _Tree:
 
     def _route(self, leaf: Node) -> None:
         key = leaf.layout.tobytes()
-        bound, exact = self._leaves.bound(self._stage, leaf.layout, self._stage.bound)
+        bound, exact = self._leaves.bound(self._stage, leaf.layout)
         self._tried[key] = leaf.bounds[self._weights] = max(bound, leaf.bound(self._weights))
         if exact:
             self._routed.add(key)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,9 +22,8 @@ def kernel(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """For a function that only kernels call."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-    return cast(F, numba.njit(function, **options))
+    """For a function that only kernels call. Unlike `njit`, this compiles it just once."""
+    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
 class _Watcher(event.Listener):

@@ -120,10 +120,7 @@ def _pack(loads: Loads, j: int, room: float, critical: float) -> float:
     )
     for k in range(size):
         cost[k], weight[k] = -loads.ratio[j, k] * loads.weight[j, k], -loads.weight[j, k]
-    none = size - size  # not a literal, for which Numba would compile `cheapest` again
-    gain = -cheapest(
-        cost, weight, size, -room, none, size, critical, 0.0, math.inf, none + _WIDTH, x
-    )
+    gain = -cheapest(cost, weight, size, -room, 0, size, critical, 0.0, math.inf, _WIDTH, x)
     for k in range(size):
         loads.weight[j, k] *= x[k]
     return gain
