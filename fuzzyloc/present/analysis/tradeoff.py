@@ -142,7 +142,10 @@ def _overload(result: TradeOff) -> Iterator[str]:
 def _table(result: TradeOff, called: list[str], found: list[Plan]) -> Table:
     plans = result.plans
     heading = {"corners": "Layout", "sites": "At most", "overload": "Overload"}[result.over]
-    columns: dict[str, Sequence[Cell | str]] = {heading: called, **_layout_columns(result)}
+    columns: dict[str, Sequence[Cell | str]] = {
+        heading: _levels(result, called),
+        **_layout_columns(result),
+    }
     if result.over == "overload":
         columns["Grade"] = [figure(grade, "{:.1f}".format) for grade in result.grades]
         columns["Fullest site" + ("" if is_crisp(found[0]) else ", any case")] = [
@@ -160,6 +163,14 @@ def _table(result: TradeOff, called: list[str], found: list[Plan]) -> Table:
     if not result.complete:
         columns["Proved"] = ["no" if plan.status == "feasible" else "yes" for plan in plans]
     return Table.of(columns)
+
+
+def _levels(result: TradeOff, called: list[str]) -> Sequence[Cell | str]:
+    if result.over == "corners":
+        return called
+    over = result.over == "overload"
+    pairs = zip(called, result.levels, strict=True)
+    return [Cell(label, "", level / 100 if over else level, over) for label, level in pairs]
 
 
 def _layout_columns(result: TradeOff) -> dict[str, list[str]]:

@@ -20,7 +20,8 @@ _MOST_CARDS = 5
 class Verdict:
     """The first of the `lines` is about money, or else about the goal.
 
-    `warnings` must stand right beside the lines, which could mislead without them.
+    `warnings` must stand right beside the lines, which could mislead without them. They may
+    name flags: see `wording.with_labels`.
     """
 
     headline: str
@@ -106,7 +107,7 @@ def _moves(was: KeyFigure, now: KeyFigure) -> str:
 
 
 def _relief(baseline: Plan, called: str, plan: Plan) -> str:
-    over = baseline.figures.overload.any(axis=1)
+    over = baseline.figures.overload.sum(axis=1) > 0
     if not over.any() or plan.figures.overload.any():
         return ""
     when = " in the high case" if over[HIGH] and not over[MODE] else ""
@@ -149,5 +150,4 @@ def _less_delivered(baseline: Plan, called: str, plan: Plan) -> str:
 
 def _doubts(plan: Plan) -> tuple[str, ...]:
     unproved = plan.status == "feasible" and plan.method != "today"
-    caveats = map(wording.with_labels, plan.instance.caveats)
-    return (*([wording.proof(plan)] if unproved else []), *caveats)
+    return (*([wording.proof(plan)] if unproved else []), *plan.instance.caveats)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,11 +42,9 @@ class Comparison:
 
     def name_of(self, plan: Plan) -> str | None:
         """What the plan, or another copy of it, is called here."""
-        for same in (lambda one: one is plan, lambda one: _is_copy(one, plan)):
-            for name, one in self.plans.items():
-                if same(one):
-                    return name
-        return None
+        itself = (name for name, one in self.plans.items() if one is plan)
+        copies = (name for name, one in self.plans.items() if _is_copy(one, plan))
+        return next(chain(itself, copies), None)
 
     def baseline_for(self, plan: Plan) -> Plan | None:
         """None if the plan is the baseline itself, or if either has no plan."""

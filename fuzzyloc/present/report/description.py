@@ -1,6 +1,7 @@
 """The one description of the report, in the order in which it is read."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from fuzzyloc.domain.plan import Plan
@@ -40,6 +41,7 @@ def describe(
     plans = [plan, *(comparison.plans.values() if comparison else ())]
     notes = [note for source in (*plans, *sections) for note in source.notes]
     findings = Findings(plan, pair) if plan.found else None
+    said = verdict(plan, comparison)
     cases = (
         "Each figure is the most likely value; a range spans the low, most likely and high case."
     )
@@ -47,7 +49,7 @@ def describe(
         title=title or "Location study",
         date=f"{today.day} {today:%B %Y}",
         plan=plan,
-        verdict=verdict(plan, comparison),
+        verdict=replace(said, warnings=tuple(map(wording.with_labels, said.warnings))),
         advice=[wording.gives_up(plan, other) for other in alternatives],
         proof=wording.proof(plan),
         basis=cases if plan.found and not is_crisp(plan) else "",
@@ -138,11 +140,7 @@ def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
         drawn = Map(f"Map of the changes in {name}", other, baseline, of_changes=True)
         if name != comparison.name_of(plan):
             said = comparison.verdict(name)
-            own = [
-                text
-                for text in said.warnings
-                if text not in map(wording.with_labels, plan.instance.caveats)
-            ]
+            own = [wording.with_labels(w) for w in said.warnings if w not in plan.instance.caveats]
             yield Chapter(topic, said.headline, [" ".join(said.lines)], own, map=drawn)
         elif moved := comparison.changes(name).moved:  # the rest is on the first page
             verb = "changes" if len(moved) == 1 else "change"

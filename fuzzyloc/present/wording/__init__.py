@@ -3,7 +3,6 @@
 Everything here is plain text that holds users' names as typed: whoever shows it escapes it.
 """
 
-from fuzzyloc.domain.goals import GOALS
 from fuzzyloc.present.wording.assumptions import assumptions, caveat, licence_notes, notes
 from fuzzyloc.present.wording.exposure import risks
 from fuzzyloc.present.wording.figures import KeyFigure, card_figures, key_figures
@@ -23,10 +22,7 @@ from fuzzyloc.present.wording.proofs import proof
 from fuzzyloc.present.wording.sentences import headline, summary
 from fuzzyloc.present.wording.sites import main_customers, site_moves
 
-OBJECTIVES = GOALS
-
 __all__ = [
-    "OBJECTIVES",
     "KeyFigure",
     "assumptions",
     "card_figures",

@@ -53,7 +53,8 @@ def open_before(plan: Plan, baseline: Plan | None = None) -> Mask | None:
         theirs, ours = same_sites(baseline.instance.sites, sites)
         return np.asarray(np.isin(np.arange(len(sites)), ours[baseline.layout[theirs]]))
     # Sites that are only required say nothing of today, unless there is more to go by.
-    known = (sites.open_today & ~sites.required).any() or sites.existing.any()
+    told = plan.instance.customers.current_site is not None
+    known = (sites.open_today & (told | ~sites.required)).any()
     return sites.open_today if known and plan.method != "today" else None
 
 

@@ -73,7 +73,7 @@ class _Deck:
         box = BODY.below(86)
         picture = drawn.picture((round(box.width * 1.25), round(box.height * 1.25)))
         shape = slide.shapes.add_picture(io.BytesIO(picture.png(scale=3)), *box.lengths())
-        shape.line.color.rgb = canvas.colour(palette.RULE)
+        canvas.tint(shape.line.color, palette.RULE)
         shape.element.xpath(".//p:cNvPr")[0].set(
             "descr", canvas.plain(f"Map: {self.report.verdict.headline}")
         )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from lxml import etree
 from pptx import Presentation
 from pptx.dml.color import RGBColor
+from pptx.enum.dml import MSO_THEME_COLOR
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE
 from pptx.opc.constants import RELATIONSHIP_TYPE
@@ -18,6 +19,11 @@ from fuzzyloc.present.report.slides.fitting import LEADING, Line, height, shorte
 from fuzzyloc.present.wording.phrases import printable
 
 WIDTH, HEIGHT, MARGIN = 960, 540, 44
+_THEMED = {
+    palette.INK: MSO_THEME_COLOR.TEXT_1,
+    palette.MUTED: MSO_THEME_COLOR.TEXT_2,
+    palette.ACCENT: MSO_THEME_COLOR.ACCENT_1,
+}
 
 
 class Box(NamedTuple):
@@ -49,14 +55,19 @@ _FOOTER = Box(MARGIN, 510, WIDTH - 2 * MARGIN - 60, 18)
 _NUMBER = Box(WIDTH - MARGIN - 50, 510, 50, 18)
 
 
-def colour(code: str) -> RGBColor:
-    return RGBColor.from_string(code.removeprefix("#"))
+def tint(colours: Any, code: str) -> None:
+    """By the theme where it has the colour, so that a company's own theme restyles the deck."""
+    if code in _THEMED:
+        colours.theme_color = _THEMED[code]
+    else:
+        colours.rgb = RGBColor.from_string(code[1:])
 
 
 def new_deck() -> Any:
     """Widescreen, with our colours and font in its theme, so that a user's own slides match."""
     deck = Presentation()
     deck.slide_width, deck.slide_height = Pt(WIDTH), Pt(HEIGHT)
+    deck.element.find(qn("p:sldSz")).attrib.pop("type", None)  # which says 4:3
     for layout in list(deck.slide_layouts):
         if layout.name not in ("Title Only", "Title and Content", "Blank"):
             deck.slide_layouts.remove(layout)
@@ -94,7 +105,7 @@ def _restyle_theme(part: Any) -> None:
     }
     for name, code in {"dk1": palette.INK, "dk2": palette.MUTED, **accents}.items():
         slot = next(theme.iter(qn(f"a:{name}")))
-        slot[:] = [slot.makeelement(qn("a:srgbClr"), val=str(colour(code)))]
+        slot[:] = [slot.makeelement(qn("a:srgbClr"), val=code[1:].upper())]
     for scheme in ("a:majorFont", "a:minorFont"):
         next(theme.iter(qn(scheme))).find(qn("a:latin")).set("typeface", "Arial")
     # python-pptx has no way to edit a theme, and keeps it as the bytes that it read.
@@ -138,7 +149,7 @@ def panel(slide: Any, box: Box, lines: Sequence[Line], size: float, ground: str)
     shape = write(slide, box._replace(width=box.width - 24, height=box.height - 10), lines, size)
     shape.left, shape.top, shape.width, shape.height = box.lengths()
     shape.fill.solid()
-    shape.fill.fore_color.rgb = colour(ground)
+    tint(shape.fill.fore_color, ground)
     frame = shape.text_frame
     frame.margin_left = frame.margin_right = Pt(12)
     frame.vertical_anchor = MSO_ANCHOR.MIDDLE
@@ -163,7 +174,7 @@ def add_run(paragraph: Any, text: str, size: float, code: str, *, bold: bool = F
     run = paragraph.add_run()
     run.text = plain(text)
     run.font.size, run.font.bold = Pt(round(2 * size) / 2), bold
-    run.font.color.rgb = colour(code)
+    tint(run.font.color, code)
 
 
 def plain(text: str) -> str:

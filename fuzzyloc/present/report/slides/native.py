@@ -17,8 +17,8 @@ from fuzzyloc.present.report.layout import grids
 from fuzzyloc.present.report.slides.canvas import (
     Box,
     add_run,
-    colour,
     plain,
+    tint,
     write,
 )
 from fuzzyloc.present.report.slides.chart_data import ChartData
@@ -44,12 +44,13 @@ def _chart(slide: Any, box: Box, kind: Any, data: CategoryChartData, title: str,
     frame.element.xpath(".//p:cNvPr")[0].set("descr", plain(title))
     chart = frame.chart
     chart.has_title = chart.has_legend = False
-    chart.font.size, chart.font.color.rgb = Pt(13), colour(palette.INK)
+    chart.font.size = Pt(13)
+    tint(chart.font.color, palette.INK)
     values, categories = chart.value_axis, chart.category_axis
     values.visible = values.has_major_gridlines = False
     values.minimum_scale, values.maximum_scale = 0, top
     categories.major_tick_mark = XL_TICK_MARK.NONE
-    categories.format.line.color.rgb = colour(palette.MUTED)
+    tint(categories.format.line.color, palette.MUTED)
     return chart
 
 
@@ -67,7 +68,7 @@ def _bridge(slide: Any, box: Box, bridge: Bridge) -> None:
         axis.visible, axis.minimum_scale = True, bridge.floor
         axis.tick_labels.number_format, axis.tick_labels.number_format_is_linked = "General", False
         axis.tick_labels.font.size = Pt(11)
-        axis.format.line.color.rgb = colour(palette.MUTED)
+        tint(axis.format.line.color, palette.MUTED)
     chart.plots[0].gap_width = 45
     chart.category_axis.tick_labels.font.size = Pt(13 if len(steps) < 7 else 11)
     below, bars, labels = chart.series
@@ -112,7 +113,7 @@ def _shares(slide: Any, box: Box, shares: Shares) -> None:
 
 def _paint(part: Any, code: str) -> None:
     part.format.fill.solid()
-    part.format.fill.fore_color.rgb = colour(code)
+    tint(part.format.fill.fore_color, code)
 
 
 def add_table(slide: Any, box: Box, whole: Table) -> Table:
@@ -178,5 +179,5 @@ def _underline(cell: Any, code: str) -> None:
     """python-pptx has no borders."""
     line = etree.SubElement(cell._tc.get_or_add_tcPr(), qn("a:lnB"), w=str(Pt(0.75)))
     etree.SubElement(
-        etree.SubElement(line, qn("a:solidFill")), qn("a:srgbClr"), val=str(colour(code))
+        etree.SubElement(line, qn("a:solidFill")), qn("a:srgbClr"), val=code[1:].upper()
     )
