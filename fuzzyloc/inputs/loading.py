@@ -9,9 +9,9 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind
 from fuzzyloc.inputs.files.upload import Source
 from fuzzyloc.inputs.lanes.tiers import Tiers
+from fuzzyloc.inputs.nodes.assembly import Network
 from fuzzyloc.inputs.nodes.defaults import new_site
-from fuzzyloc.inputs.nodes.network import Network
-from fuzzyloc.inputs.places.projection import checked_crs
+from fuzzyloc.inputs.places.crs import checked_crs
 from fuzzyloc.inputs.sheets.opening import Tables
 from fuzzyloc.inputs.sheets.unread import not_read
 

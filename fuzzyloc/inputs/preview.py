@@ -15,14 +15,14 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.numbers import written
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns.fields import LANE_TABLES, TABLES, Kind
 from fuzzyloc.inputs.columns.lanes import lane_columns
 from fuzzyloc.inputs.files.upload import Source
 from fuzzyloc.inputs.loading import Loading
-from fuzzyloc.inputs.nodes.network import customers_of
-from fuzzyloc.inputs.nodes.sites import sites_of
-from fuzzyloc.inputs.nodes.table import NodeTable
+from fuzzyloc.inputs.nodes.assembly import customers_of
+from fuzzyloc.inputs.nodes.node_table import NodeTable
+from fuzzyloc.inputs.nodes.site_rows import sites_of
 from fuzzyloc.inputs.scenario import Scenario
 from fuzzyloc.inputs.sheets.open_book import OpenBook, Sheet
 

@@ -16,7 +16,7 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.columns.fields import FILE_TABLES, Kind
-from fuzzyloc.inputs.files.decoding import decode
+from fuzzyloc.inputs.files.text.decoding import decode
 from fuzzyloc.inputs.files.upload import Source, fetch
 from fuzzyloc.inputs.loading import load
 

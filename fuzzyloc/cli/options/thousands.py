@@ -22,7 +22,7 @@ def flag_notes(flags: Mapping[str, Any], settings: Settings) -> Iterator[str]:
 
 def file_notes(path: Path, flags: Mapping[str, Any], settings: Settings) -> Iterator[str]:
     """TOML keeps no trace of how a number was written, so this looks at the text."""
-    from fuzzyloc.inputs.files.decoding import decode
+    from fuzzyloc.inputs.files.text.decoding import decode
     from fuzzyloc.inputs.files.upload import fetch
 
     text, _ = decode(fetch(path), None)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.inputs.cells.grid import Cell, Column, as_text
-from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 
 

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from fuzzyloc.inputs.cells.grid import Grid
-from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 
 _PERIODIC = re.compile(r"PeriodicDemand\w*\[(.*)\]")
 _DISTRIBUTION = re.compile(r"(Normal|Uniform)\(([^,()]+),([^,()]+)\)")

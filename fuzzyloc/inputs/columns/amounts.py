@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from fuzzyloc.inputs.cells.amount_cells import ends, three_numbers
 from fuzzyloc.inputs.cells.numbers import marks, number
-from fuzzyloc.inputs.cells.report import listed, quoted
-from fuzzyloc.inputs.cells.triangles import ends, three_numbers
+from fuzzyloc.inputs.cells.table_report import listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import Choice, core, has
+from fuzzyloc.inputs.columns.chosen import Choice, core, has
 from fuzzyloc.inputs.columns.fields import FIELDS, corner_fields
 from fuzzyloc.inputs.columns.meanings import GUESS, rank
 

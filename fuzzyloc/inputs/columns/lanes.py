@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import find_amount, is_amount
-from fuzzyloc.inputs.columns.choice import Choice, core, has
+from fuzzyloc.inputs.columns.chosen import Choice, core, has
 from fuzzyloc.inputs.columns.meanings import rank
-from fuzzyloc.inputs.columns.status import find_include
+from fuzzyloc.inputs.columns.status_words import find_include
 
 # Where the goods go, and where they come from.
 ENDS = {"costs": ("customer", "site"), "inbound_costs": ("site", "source")}

@@ -5,7 +5,7 @@ from itertools import pairwise
 from types import MappingProxyType
 
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import core, has
+from fuzzyloc.inputs.columns.chosen import core, has
 
 # A header that is a guess at the amount, and brings no low or high column to a surer one.
 GUESS = 2

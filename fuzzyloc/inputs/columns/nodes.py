@@ -2,11 +2,11 @@
 
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import by_measure, find_amount, is_amount
-from fuzzyloc.inputs.columns.choice import Choice, core, has
-from fuzzyloc.inputs.columns.labels import find_labels
+from fuzzyloc.inputs.columns.chosen import Choice, core, has
+from fuzzyloc.inputs.columns.ids import find_labels
 from fuzzyloc.inputs.columns.meanings import rank
 from fuzzyloc.inputs.columns.places import find_place
-from fuzzyloc.inputs.columns.status import find_include, find_status
+from fuzzyloc.inputs.columns.status_words import find_include, find_status
 
 _SIZE = words.words("size tamano taille grosse groesse tamanho taglia dimensione")
 _GROUP = words.words("group grupo groupe gruppe gruppo")

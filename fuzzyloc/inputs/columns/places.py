@@ -5,10 +5,10 @@ from functools import partial
 
 from fuzzyloc.inputs.cells.numbers import marks
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import Choice, core, has
+from fuzzyloc.inputs.columns.chosen import Choice, core, has
 from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 from fuzzyloc.inputs.places.angles import angle
-from fuzzyloc.inputs.places.pairs import pair
+from fuzzyloc.inputs.places.one_cell import pair
 
 _AXES = {"lat": words.LAT, "lon": words.LON, "x": words.X, "y": words.Y}
 _ABOUT_AXES = words.LOCATION | words.words("centroid center centre map pos gis proj")

@@ -17,12 +17,12 @@ from fuzzyloc.inputs.cells.grid import (
     filled,
     unique_headers,
 )
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files import size_limits
 
 
 def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) -> Grid:
-    limits.require_table(name, len(frame), frame.size, most_rows)
-    limits.require_columns(name, frame.shape[1])
+    size_limits.require_table(name, len(frame), frame.size, most_rows)
+    size_limits.require_columns(name, frame.shape[1])
     # Asked by name, so that a plain DataFrame does not load GeoPandas.
     shapes = getattr(frame, "active_geometry_name", None)
     if isinstance(shapes, str):
@@ -40,7 +40,9 @@ def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) 
 
 
 def read_records(name: str, records: list[dict[str, Any]], most_rows: int) -> Grid:
-    limits.require_table(name, len(records), len(records) * len(set().union(*records)), most_rows)
+    size_limits.require_table(
+        name, len(records), len(records) * len(set().union(*records)), most_rows
+    )
     frame = pd.DataFrame(records, index=range(len(records)), dtype=object)
     return from_one(read_frame(name, frame, None, most_rows))
 
@@ -51,9 +53,13 @@ def read_parquet(name: str, data: bytes, crs: str | None, most_rows: int) -> Gri
 
     try:
         about = parquet.read_metadata(io.BytesIO(data))
-        limits.require_table(name, about.num_rows, about.num_rows * about.num_columns, most_rows)
+        size_limits.require_table(
+            name, about.num_rows, about.num_rows * about.num_columns, most_rows
+        )
         groups = (about.row_group(n) for n in range(about.num_row_groups))
-        limits.require_unpacked(name, len(data), sum(group.total_byte_size for group in groups))
+        size_limits.require_unpacked(
+            name, len(data), sum(group.total_byte_size for group in groups)
+        )
         if b"geo" in (about.metadata or {}):
             import geopandas
 
@@ -96,8 +102,8 @@ def without_empty_rows(grid: Grid) -> Grid:
 
 def with_shapes(grid: Grid, shapes: Column, own_crs: Any, crs: str | None) -> Grid:
     """Add a column with a point inside each shape, in degrees if the layer has a system."""
-    from fuzzyloc.inputs.places import shapes as geometry
-    from fuzzyloc.inputs.places.projection import fit_degrees, to_degrees
+    from fuzzyloc.inputs.places import geometries as geometry
+    from fuzzyloc.inputs.places.crs import fit_degrees, to_degrees
 
     points = geometry.inner_points(shapes)
     # GeoJSON claims degrees by default, even when it holds metres.

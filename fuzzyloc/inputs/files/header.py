@@ -7,9 +7,9 @@ import numpy as np
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, Grid, as_text, unique_headers
-from fuzzyloc.inputs.cells.report import listed
+from fuzzyloc.inputs.cells.table_report import listed
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.units import is_units_row, with_time_units
 
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(°|$)")
@@ -30,7 +30,7 @@ def grid_of(name: str, cells: Column, widths: Ints | None = None) -> Grid:
             f"{name} is empty. Give a header row, and a row for each place under it."
         )
     used = np.flatnonzero(full.any(axis=0))
-    limits.require_columns(name, len(used))
+    size_limits.require_columns(name, len(used))
     top = [[as_text(cell) for cell in cells[row, used]] for row in rows[:_TOP_ROWS]]
     first = last = _header_row(top)
     header = top[first]

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.files.limits import MAX_FILE_BYTES
+from fuzzyloc.inputs.files.size_limits import MAX_FILE_BYTES
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.inputs.cells.amount_cells import CellReader
 from fuzzyloc.inputs.cells.footer import is_total
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.numbers import Numbers
-from fuzzyloc.inputs.cells.report import Report, quoted
-from fuzzyloc.inputs.cells.triangles import CellReader
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import is_amount
-from fuzzyloc.inputs.columns.choice import has
+from fuzzyloc.inputs.columns.chosen import has
 from fuzzyloc.inputs.columns.lanes import ENDS, called
 from fuzzyloc.inputs.lanes.pairs import assembled, drop_footer, rows_of
 from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys

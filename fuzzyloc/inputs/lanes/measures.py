@@ -12,10 +12,10 @@ import numpy as np
 from fuzzyloc.arrays import Floats
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.inputs.cells.grid import as_cells, as_text
-from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import CLOCK
-from fuzzyloc.inputs.columns.choice import Choice, has
+from fuzzyloc.inputs.columns.chosen import Choice, has
 from fuzzyloc.inputs.columns.meanings import rank
 
 Measure = Literal["distance", "cost", "time"]

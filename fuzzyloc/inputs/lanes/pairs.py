@@ -6,7 +6,7 @@ import pandas as pd
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.inputs.cells.footer import is_remark, is_total
 from fuzzyloc.inputs.cells.grid import Column, as_text
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
 
 

@@ -9,7 +9,7 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.distances import KM_PER_UNIT, between
-from fuzzyloc.inputs.cells.report import listed
+from fuzzyloc.inputs.cells.table_report import listed
 from fuzzyloc.inputs.lanes import osrm
 from fuzzyloc.inputs.nodes.joins.keys import Keys
 

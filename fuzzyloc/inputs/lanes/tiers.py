@@ -9,11 +9,11 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.distances import straight
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns.fields import Kind
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files import size_limits
+from fuzzyloc.inputs.lanes.lane_table import LaneTable
 from fuzzyloc.inputs.lanes.measures import Lanes, per_unit
-from fuzzyloc.inputs.lanes.table import LaneTable
 from fuzzyloc.inputs.nodes.joins.keys import Keys
 
 
@@ -112,7 +112,7 @@ class Tiers:
             raise InputError("--osrm needs places on the globe. Leave out --osrm or --crs plane.")
         from fuzzyloc.inputs.lanes.roads import by_road
 
-        limits.require_pairs(len(ends[0]), len(ends[1]), limits.MAX_ROAD_PAIRS)
+        size_limits.require_pairs(len(ends[0]), len(ends[1]), size_limits.MAX_ROAD_PAIRS)
         roads = by_road(settings.osrm, self._keys[to], self._keys[origin], unit)
         self.notes += roads.notes
         self.caveats += roads.caveats

@@ -7,10 +7,10 @@ from fuzzyloc.domain.instance import NewSite
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import Triangular
-from fuzzyloc.inputs.cells.report import quoted
-from fuzzyloc.inputs.cells.triangles import Amounts
+from fuzzyloc.inputs.cells.amount_cells import Amounts
+from fuzzyloc.inputs.cells.table_report import quoted
 from fuzzyloc.inputs.columns.amounts import unread_ends, unread_numbers
-from fuzzyloc.inputs.columns.choice import Choice
+from fuzzyloc.inputs.columns.chosen import Choice
 from fuzzyloc.inputs.columns.fields import LABELS
 
 _WHEN_NONE = {"demand": 1.0, "capacity": np.inf, "max_distance": np.inf}

@@ -8,10 +8,10 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.inputs.cells.amount_cells import Amounts
 from fuzzyloc.inputs.cells.grid import not_given
-from fuzzyloc.inputs.cells.report import Report, quoted
-from fuzzyloc.inputs.cells.triangles import Amounts
-from fuzzyloc.inputs.columns.choice import Choice
+from fuzzyloc.inputs.cells.table_report import Report, quoted
+from fuzzyloc.inputs.columns.chosen import Choice
 
 WAY_OUT = "or leave out such rows with --drop-incomplete."
 

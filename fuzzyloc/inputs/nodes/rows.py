@@ -9,15 +9,15 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.instance import History, Places
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
 from fuzzyloc.inputs.cells.footer import footer_rows
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.periodic import periodic_column, periodic_demand
-from fuzzyloc.inputs.cells.report import Report, listed, quoted
-from fuzzyloc.inputs.cells.triangles import Amounts, read_amounts
-from fuzzyloc.inputs.columns.choice import Choice
+from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
+from fuzzyloc.inputs.columns.chosen import Choice
 from fuzzyloc.inputs.columns.fields import FIELDS, PLACE_FIELDS, corner_fields
 from fuzzyloc.inputs.columns.nodes import find_columns
-from fuzzyloc.inputs.columns.status import leave_out_excluded
+from fuzzyloc.inputs.columns.status_words import leave_out_excluded
 from fuzzyloc.inputs.nodes.joins.keys import Keys
 from fuzzyloc.inputs.orders import sum_orders
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from fuzzyloc.arrays import Ints
 from fuzzyloc.inputs.cells.grid import as_text, filled
-from fuzzyloc.inputs.cells.report import quoted
-from fuzzyloc.inputs.columns.choice import Choice
+from fuzzyloc.inputs.cells.table_report import quoted
+from fuzzyloc.inputs.columns.chosen import Choice
 from fuzzyloc.inputs.columns.fields import PLACE_FIELDS, corner_fields
 from fuzzyloc.inputs.columns.vocabulary import fold
 

@@ -10,12 +10,12 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.cells.grid import Grid, not_given
-from fuzzyloc.inputs.cells.report import Report
-from fuzzyloc.inputs.columns.choice import Choice
+from fuzzyloc.inputs.cells.table_report import Report
+from fuzzyloc.inputs.columns.chosen import Choice
 from fuzzyloc.inputs.columns.vocabulary import fold
-from fuzzyloc.inputs.orders.layout import Layout
+from fuzzyloc.inputs.orders.line_columns import names_customers
+from fuzzyloc.inputs.orders.line_layout import Layout
 from fuzzyloc.inputs.orders.place_names import place_names
-from fuzzyloc.inputs.orders.roles import names_customers
 
 # With a plain date and few repeats, or a doubtful one and not many, a table is a list with slips.
 _FEW_REPEATS, _MANY_REPEATS = 0.05, 0.4

@@ -11,16 +11,16 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.cells.numbers import Numbers
-from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.orders.dates.periods import Periods
-from fuzzyloc.inputs.orders.layout import Layout
+from fuzzyloc.inputs.orders.dates.timing import place_in_periods, read_timing, why_undated
+from fuzzyloc.inputs.orders.line_layout import Layout
 from fuzzyloc.inputs.orders.quantities import (
     net_returns,
     note_mixtures,
     note_returns,
     read_quantities,
 )
-from fuzzyloc.inputs.orders.timing import place_in_periods, read_timing, why_undated
 
 
 class Lines(NamedTuple):

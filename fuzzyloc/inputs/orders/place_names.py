@@ -10,7 +10,7 @@ import pandas as pd
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import has
+from fuzzyloc.inputs.columns.chosen import has
 from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 
 

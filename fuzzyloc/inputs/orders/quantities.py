@@ -7,12 +7,12 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.words import amount, counted
+from fuzzyloc.inputs.cells.amount_cells import CellReader
 from fuzzyloc.inputs.cells.grid import Cell
 from fuzzyloc.inputs.cells.numbers import Numbers, marks
-from fuzzyloc.inputs.cells.report import Report, listed, quoted
-from fuzzyloc.inputs.cells.triangles import CellReader
+from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import has
+from fuzzyloc.inputs.columns.chosen import has
 
 # As accountants and SAP write a negative number.
 _NEGATIVE = re.compile(r"\(([^()]+)\)|([^-]+)-")

@@ -11,13 +11,13 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.cells.footer import footer_rows
 from fuzzyloc.inputs.cells.grid import Column, unique_headers
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.orders.grouping import Groups, first_lines, group_lines, main_lines
-from fuzzyloc.inputs.orders.history import Ledger
-from fuzzyloc.inputs.orders.layout import Layout, find_layout
+from fuzzyloc.inputs.orders.ledger import Ledger
+from fuzzyloc.inputs.orders.line_columns import names_customers
+from fuzzyloc.inputs.orders.line_layout import Layout, find_layout
 from fuzzyloc.inputs.orders.lines import Lines, read_lines
 from fuzzyloc.inputs.orders.place_names import PlaceNames, place_names
-from fuzzyloc.inputs.orders.roles import names_customers
 
 
 @dataclass(frozen=True, eq=False)

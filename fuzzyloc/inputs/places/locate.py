@@ -10,12 +10,12 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.grid import as_text
 from fuzzyloc.inputs.cells.numbers import Numbers, marks
-from fuzzyloc.inputs.cells.report import Report, quoted
-from fuzzyloc.inputs.columns.choice import Choice
+from fuzzyloc.inputs.cells.table_report import Report, quoted
+from fuzzyloc.inputs.columns.chosen import Choice
 from fuzzyloc.inputs.places import sense
-from fuzzyloc.inputs.places.cells import read_coordinates
-from fuzzyloc.inputs.places.pairs import pair
-from fuzzyloc.inputs.places.projection import fit_degrees, system, to_degrees
+from fuzzyloc.inputs.places.coordinates import read_coordinates
+from fuzzyloc.inputs.places.crs import fit_degrees, system, to_degrees
+from fuzzyloc.inputs.places.one_cell import pair
 
 
 class Located(NamedTuple):
@@ -47,7 +47,7 @@ def locate(choice: Choice, numbers: Numbers, settings: Settings, *, needed: bool
         _no_place(choice)
         return located._replace(absent=~located.absent)
     if addressed and located.geographic and located.absent.any():
-        from fuzzyloc.inputs.places.named.rows import place_rows
+        from fuzzyloc.inputs.places.named.placing import place_rows
 
         place_rows(report, columns, located.points, located.absent, settings, needed=needed)
     return located

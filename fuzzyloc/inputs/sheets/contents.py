@@ -9,10 +9,10 @@ import pandas as pd
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.grid import Grid, as_text
 from fuzzyloc.inputs.cells.periodic import periodic_column
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import is_amount
-from fuzzyloc.inputs.columns.choice import Choice, has
+from fuzzyloc.inputs.columns.chosen import Choice, has
 from fuzzyloc.inputs.columns.fields import PLACE_FIELDS, Kind
 from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, called
 from fuzzyloc.inputs.columns.meanings import GUESS, is_about_sites, rank

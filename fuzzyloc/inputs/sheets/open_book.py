@@ -6,8 +6,8 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.columns.fields import LANE_TABLES, TABLES, Kind
-from fuzzyloc.inputs.files import limits
-from fuzzyloc.inputs.files.book import Book
+from fuzzyloc.inputs.files import size_limits
+from fuzzyloc.inputs.files.file_types import Book
 from fuzzyloc.inputs.files.frames import without_empty_rows
 from fuzzyloc.inputs.files.header import EmptyTableError
 from fuzzyloc.inputs.sheets.contents import Contents
@@ -43,7 +43,9 @@ class OpenBook:
         if sheet not in self._read:
             lanes = kind in LANE_TABLES or named_for(sheet, "costs")
             try:
-                grid = self.book.read(sheet, limits.MAX_COST_ROWS if lanes else limits.MAX_ROWS)
+                grid = self.book.read(
+                    sheet, size_limits.MAX_COST_ROWS if lanes else size_limits.MAX_ROWS
+                )
                 self._read[sheet] = Contents(without_empty_rows(grid), self._settings)
             except InputError as error:
                 self._read[sheet] = error

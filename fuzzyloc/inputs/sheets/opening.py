@@ -7,9 +7,9 @@ from pathlib import Path
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns.fields import Kind, named_columns
-from fuzzyloc.inputs.files.book import open_book
+from fuzzyloc.inputs.files.file_types import open_book
 from fuzzyloc.inputs.files.upload import Source, Upload
 from fuzzyloc.inputs.sheets.contents import Contents
 from fuzzyloc.inputs.sheets.open_book import OpenBook

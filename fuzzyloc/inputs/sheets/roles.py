@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.report import listed, quoted
+from fuzzyloc.inputs.cells.table_report import listed, quoted
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.columns.meanings import is_about_sites
 from fuzzyloc.inputs.sheets import names

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from fuzzyloc.inputs.cells.report import listed, quoted
+from fuzzyloc.inputs.cells.table_report import listed, quoted
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.sheets.open_book import OpenBook
 from fuzzyloc.inputs.sheets.opening import Tables

@@ -5,10 +5,10 @@ import shlex
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.report import listed, quoted
+from fuzzyloc.inputs.cells.table_report import listed, quoted
 from fuzzyloc.inputs.columns.fields import TABLES, Kind
 from fuzzyloc.inputs.columns.vocabulary import fold
-from fuzzyloc.inputs.files.book import Book
+from fuzzyloc.inputs.files.file_types import Book
 
 
 def wishes(settings: Settings) -> dict[Kind | None, str]:

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import LOAD_OPTIONS
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.files.decoding import decode
+from fuzzyloc.inputs.files.text.decoding import decode
 from fuzzyloc.inputs.files.upload import fetch
 from fuzzyloc.inputs.scenario import Scenario, read_scenario
 from fuzzyloc.present.exports.atomic import at_home, same_file

@@ -17,8 +17,8 @@ import xlsxwriter
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Cell, Grid, as_text
 from fuzzyloc.inputs.columns.fields import Kind
-from fuzzyloc.inputs.files.book import open_book
-from fuzzyloc.inputs.files.limits import MAX_ROWS
+from fuzzyloc.inputs.files.file_types import open_book
+from fuzzyloc.inputs.files.size_limits import MAX_ROWS
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.inputs.sheets.wishes import with_sheet
 from fuzzyloc.studies.data import loaded, surveys, uploaded

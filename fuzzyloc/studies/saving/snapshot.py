@@ -17,7 +17,7 @@ from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.geography.distances import straight
-from fuzzyloc.inputs.files.limits import MAX_PAIRS
+from fuzzyloc.inputs.files.size_limits import MAX_PAIRS
 from fuzzyloc.studies.saving.plain import fields_from_plain, to_plain
 
 # The fields that have a number for each customer and site.

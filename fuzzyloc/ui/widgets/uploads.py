@@ -7,7 +7,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from fuzzyloc.inputs.columns.fields import Kind
-from fuzzyloc.inputs.files.limits import MAX_FILE_BYTES
+from fuzzyloc.inputs.files.size_limits import MAX_FILE_BYTES
 from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Table

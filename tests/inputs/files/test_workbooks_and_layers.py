@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from fuzzyloc.inputs import Upload, read_table
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files import size_limits
 
 CUSTOMERS = [["id", "lat", "lon", "demand"], ["007", 40.5, -3, 1.234], [8, 41, -4, "2,5"]]
 SITES = [["id", "lat", "lon"], ["S", 40, -3]]
@@ -135,13 +135,13 @@ def test_a_stray_cell_far_from_the_table_is_refused_before_it_is_allocated(refus
 
 @pytest.mark.parametrize(("limit", "words"), [("MAX_ROWS", "rows"), ("MAX_CELLS", "cells")])
 def test_a_table_past_a_limit_is_refused(refusal, monkeypatch, limit, words):
-    monkeypatch.setattr(limits, limit, 50)
+    monkeypatch.setattr(size_limits, limit, 50)
     assert f"limit of 50 {words}" in refusal("lat,lon\n" + "40,3\n" * 200)
 
 
 def test_a_file_past_the_limit_is_refused_unread(refusal, tmp_path):
     with (path := tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(limits.MAX_FILE_BYTES + 1)
+        file.truncate(size_limits.MAX_FILE_BYTES + 1)
     assert "over the limit" in refusal(path)
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs import Upload, load
-from fuzzyloc.inputs.orders.dates.spelling import month_names, spelled
+from fuzzyloc.inputs.orders.dates.parsing import month_names, spelled
 
 # FUZZ=100 runs the properties a hundred times as long, from new seeds.
 TIMES = int(os.environ.get("FUZZ", "1"))

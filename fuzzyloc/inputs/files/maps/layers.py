@@ -31,8 +31,8 @@ def is_geopackage(data: bytes) -> bool:
 
 def read_geojson(name: str, document: Any, crs: str | None, most_rows: int) -> Grid:
     """A collection of features, a list of them, or one."""
-    from fuzzyloc.inputs.places.projection import system
-    from fuzzyloc.inputs.places.shapes import from_geojson
+    from fuzzyloc.inputs.places.crs import system
+    from fuzzyloc.inputs.places.geometries import from_geojson
 
     try:
         document = {"features": document} if isinstance(document, list) else document

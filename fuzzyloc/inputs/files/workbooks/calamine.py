@@ -10,7 +10,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Grid, as_cells
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.header import grid_of
 from fuzzyloc.inputs.files.upload import Upload
 from fuzzyloc.inputs.files.workbooks import filled_cells, strays
@@ -40,7 +40,7 @@ class Workbook:
                 strays.require_compact({name: strays.measure(self._cells[sheet]())})
             cells = self._book.get_sheet_by_name(sheet)
             last_row, last_column = cells.end or (0, 0)
-            limits.require_table(name, last_row, last_row * last_column, most_rows)
+            size_limits.require_table(name, last_row, last_row * last_column, most_rows)
             rows = cells.to_python(skip_empty_area=False)
         if not rows:
             return grid_of(name, np.empty((0, 0), object))

@@ -7,7 +7,7 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.workbooks.filled_cells import Cells
 
 
@@ -43,10 +43,10 @@ def require_compact(sheets: Mapping[str, Extent]) -> None:
     spanned = sum(extent.spanned for extent in sheets.values())
     filled = sum(extent.filled for extent in sheets.values())
     name = max(sheets, key=lambda name: sheets[name].spanned - sheets[name].filled)
-    if spanned > max(limits.FREE_CELLS, limits.MAX_CELLS_PER_FILLED * filled):
+    if spanned > max(size_limits.FREE_CELLS, size_limits.MAX_CELLS_PER_FILLED * filled):
         raise InputError(
             f"{name}: the cell {sheets[name].farthest} lies far from the table, and stretches the "
             f"sheet to {sheets[name].spanned:,} cells. Clear it and any other stray cells, or copy "
             "the table to a new workbook."
         )
-    limits.require_table(name, 0, spanned, limits.MAX_ROWS)
+    size_limits.require_table(name, 0, spanned, size_limits.MAX_ROWS)

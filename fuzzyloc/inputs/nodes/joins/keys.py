@@ -10,7 +10,7 @@ import pandas as pd
 from fuzzyloc.arrays import Ints
 from fuzzyloc.domain.instance import Places
 from fuzzyloc.inputs.cells.grid import Column, as_text
-from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns.vocabulary import fold
 
 UNKNOWN, LEFT_OUT = -1, -2

@@ -9,9 +9,9 @@ import pandas as pd
 
 from fuzzyloc.arrays import Ints
 from fuzzyloc.inputs.cells.grid import not_given
-from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.table_report import Report, quoted
+from fuzzyloc.inputs.orders.dates.parsing import ORDERS, SURE, Readings, month_names, spelled
 from fuzzyloc.inputs.orders.dates.spans import Span
-from fuzzyloc.inputs.orders.dates.spelling import ORDERS, SURE, Readings, month_names, spelled
 
 _ENDS_IN_TIME = re.compile(
     r"[^:]+\d,?(?: +|T)\d\d?:\d\d[\d:.,]*(?: ?[ap]m)?(?: ?(?:z|utc|[-+][\d:]+))?", re.I

@@ -1,1 +1,1 @@
-"""Placing rows by town, region and postcode, offline. Start reading at `rows.py`."""
+"""Placing rows by town, region and postcode, offline. Start reading at `placing.py`."""

@@ -11,7 +11,7 @@ from fuzzyloc.geography.gazetteer import Country, Region
 from fuzzyloc.geography.settlements import Place
 from fuzzyloc.geography.spelling import outline
 from fuzzyloc.inputs.places.named.address import Address, Wording
-from fuzzyloc.inputs.places.named.search import WHOLE_COUNTRY, Search
+from fuzzyloc.inputs.places.named.lookup import WHOLE_COUNTRY, Search
 
 # How far a town and its postcode may be apart, beyond what each extends.
 _SLACK_KM = 15

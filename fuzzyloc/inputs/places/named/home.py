@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fuzzyloc.geography.gazetteer import Country, world
 from fuzzyloc.inputs.places.named.address import Address
 from fuzzyloc.inputs.places.named.agreement import match
-from fuzzyloc.inputs.places.named.search import TERRITORIES, Search
+from fuzzyloc.inputs.places.named.lookup import TERRITORIES, Search
 
 _SAMPLE = 100
 # The share of the rows that a country must fit. With less, the table is one of several countries.

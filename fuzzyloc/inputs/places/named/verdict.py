@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from fuzzyloc.geography.gazetteer import Country, world
 from fuzzyloc.geography.settlements import Place
-from fuzzyloc.inputs.cells.report import quoted
+from fuzzyloc.inputs.cells.table_report import quoted
 from fuzzyloc.inputs.places.named.address import Address
 from fuzzyloc.inputs.places.named.agreement import Match, match
 from fuzzyloc.inputs.places.named.home import Home, possible
-from fuzzyloc.inputs.places.named.search import TERRITORIES, Search
+from fuzzyloc.inputs.places.named.lookup import TERRITORIES, Search
 
 # A town is meant, and not its namesake, when it has this many times the people.
 _DOMINANCE = 20

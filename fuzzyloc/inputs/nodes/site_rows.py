@@ -10,13 +10,13 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.geography.distances import on_sphere
 from fuzzyloc.inputs.cells.grid import as_text, not_given
-from fuzzyloc.inputs.cells.report import quoted
+from fuzzyloc.inputs.cells.table_report import quoted
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.files import limits
-from fuzzyloc.inputs.nodes.candidates import well_spread
+from fuzzyloc.inputs.files import size_limits
+from fuzzyloc.inputs.nodes.clustering import well_spread
 from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
+from fuzzyloc.inputs.nodes.node_table import NodeTable
 from fuzzyloc.inputs.nodes.sizes import first_rows
-from fuzzyloc.inputs.nodes.table import NodeTable
 
 
 def sites_of(table: NodeTable, rows: Ints | None = None) -> tuple[Sites, Ints]:
@@ -84,7 +84,7 @@ def _texts(table: NodeTable, field: str) -> list[str]:
 
 def shortlist(table: NodeTable, count: int, able: Mask, *, geographic: bool) -> Ints:
     """Some of the `able` rows, well spread by demand."""
-    limits.require_pairs(len(table.points), count)
+    size_limits.require_pairs(len(table.points), count)
     if np.isnan(table.points).any():
         raise InputError(
             "--candidates needs a place for every customer. Give them, or a site table."

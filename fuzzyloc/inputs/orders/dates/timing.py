@@ -7,12 +7,12 @@ import numpy as np
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.grid import not_given
-from fuzzyloc.inputs.cells.report import Report, listed, quoted
+from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.orders.dates.column import Dates, named_periods, read_dates
 from fuzzyloc.inputs.orders.dates.periods import Periods, calendar_periods
 from fuzzyloc.inputs.orders.dates.spans import in_year
-from fuzzyloc.inputs.orders.layout import Layout
-from fuzzyloc.inputs.orders.wide import header_dates
+from fuzzyloc.inputs.orders.dates.wide import header_dates
+from fuzzyloc.inputs.orders.line_layout import Layout
 
 # A few lines with so long a silence between them and the rest have a slip in their year.
 _SILENCE_DAYS, _FEW = 3 * 366, 0.02

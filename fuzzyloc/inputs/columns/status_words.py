@@ -10,9 +10,9 @@ from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.instance import SITE_STATUSES
 from fuzzyloc.inputs.cells.grid import Column, not_given
 from fuzzyloc.inputs.cells.numbers import marks
-from fuzzyloc.inputs.cells.report import listed, quoted
+from fuzzyloc.inputs.cells.table_report import listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import Choice, core, has
+from fuzzyloc.inputs.columns.chosen import Choice, core, has
 
 
 def _meaning(**texts: str) -> dict[str, str]:

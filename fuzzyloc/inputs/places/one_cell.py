@@ -30,7 +30,7 @@ class Pair(NamedTuple):
 def pair(text: str, *, strict: bool = False) -> Pair | None:
     """With `strict`, only what could be nothing else: `3, 4` may be a list."""
     if _SHAPE.match(text):
-        from fuzzyloc.inputs.places.shapes import point_in
+        from fuzzyloc.inputs.places.geometries import point_in
 
         point = point_in(text)
         return Pair(Angle(point[0]), Angle(point[1]), True) if point else None

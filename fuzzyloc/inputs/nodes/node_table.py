@@ -10,16 +10,16 @@ import pandas as pd
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.instance import Places
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.numbers import Numbers
-from fuzzyloc.inputs.cells.report import Report, quoted
-from fuzzyloc.inputs.cells.triangles import Amounts, read_amounts
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns.fields import FIELDS, PLACE_FIELDS
-from fuzzyloc.inputs.columns.status import read_statuses
+from fuzzyloc.inputs.columns.status_words import read_statuses
 from fuzzyloc.inputs.nodes import sizes
 from fuzzyloc.inputs.nodes.defaults import filled, note_unread_ends
 from fuzzyloc.inputs.nodes.incomplete import complete_rows
-from fuzzyloc.inputs.nodes.joins.demand import DemandTable
+from fuzzyloc.inputs.nodes.joins.demand_table import DemandTable
 from fuzzyloc.inputs.nodes.joins.locations import Locations
 from fuzzyloc.inputs.nodes.rows import Rows, unique_ids
 from fuzzyloc.inputs.orders import merge_places

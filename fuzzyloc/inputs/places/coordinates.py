@@ -8,11 +8,11 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.inputs.cells.grid import as_text, not_given
 from fuzzyloc.inputs.cells.numbers import Numbers, marks
-from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import has
+from fuzzyloc.inputs.columns.chosen import has
 from fuzzyloc.inputs.places.angles import Angle, angle
-from fuzzyloc.inputs.places.pairs import pair
+from fuzzyloc.inputs.places.one_cell import pair
 
 _GERMAN = words.words("laenge lange laengengrad langengrad")
 _ROMANCE = words.words("longitud longitude longitudine")

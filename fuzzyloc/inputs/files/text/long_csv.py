@@ -18,9 +18,9 @@ import pyarrow.csv
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, Grid, PackedColumns, tidy
-from fuzzyloc.inputs.cells.report import listed
+from fuzzyloc.inputs.cells.table_report import listed
 from fuzzyloc.inputs.columns.vocabulary import is_known
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.header import grid_of
 
 _TOP_ROWS, _TOP_BYTES = 100, 500_000
@@ -156,7 +156,7 @@ def _parsed(
             ),
         ):
             rows += len(batch)
-            limits.require_table(name, rows, rows * width, most_rows)
+            size_limits.require_table(name, rows, rows * width, most_rows)
             for part, column in zip(parts, batch.columns, strict=True):
                 part.append(column)
     except (pa.ArrowInvalid, csv.Error):

@@ -9,7 +9,7 @@ from itertools import islice
 from charset_normalizer import from_bytes
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.report import quoted
+from fuzzyloc.inputs.cells.table_report import quoted
 from fuzzyloc.inputs.files.upload import Upload
 
 _MARKS = (

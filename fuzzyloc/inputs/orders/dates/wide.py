@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.orders.dates.column import Dates, understood
+from fuzzyloc.inputs.orders.dates.parsing import month_names, spelled
 from fuzzyloc.inputs.orders.dates.spans import Span, in_year
-from fuzzyloc.inputs.orders.dates.spelling import month_names, spelled
 
 # A second Jan under another year is called "Jan (2)".
 _REPEAT = re.compile(r"(.*) \((\d)\)")

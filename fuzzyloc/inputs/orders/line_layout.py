@@ -9,16 +9,16 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.footer import is_total
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.numbers import marks, number
-from fuzzyloc.inputs.cells.report import Report
+from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import find_amount, is_amount, unread_numbers
-from fuzzyloc.inputs.columns.choice import Choice, has
+from fuzzyloc.inputs.columns.chosen import Choice, has
 from fuzzyloc.inputs.columns.fields import corner_fields, named_columns
-from fuzzyloc.inputs.columns.labels import find_labels
+from fuzzyloc.inputs.columns.ids import find_labels
 from fuzzyloc.inputs.columns.places import find_place
+from fuzzyloc.inputs.orders.dates.wide import period_columns
+from fuzzyloc.inputs.orders.line_columns import When, find_roles, find_when, may_be_lines
 from fuzzyloc.inputs.orders.place_names import place_headers
-from fuzzyloc.inputs.orders.roles import When, find_roles, find_when, may_be_lines
-from fuzzyloc.inputs.orders.wide import period_columns
 
 _SAMPLE_ROWS = 600
 

@@ -8,13 +8,13 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.inputs.cells.amount_cells import Amounts
 from fuzzyloc.inputs.cells.numbers import Numbers
-from fuzzyloc.inputs.cells.report import Report, listed, quoted
-from fuzzyloc.inputs.cells.triangles import Amounts
+from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import unread_numbers
-from fuzzyloc.inputs.columns.choice import Choice, has
-from fuzzyloc.inputs.columns.status import find_include, leave_out_excluded
+from fuzzyloc.inputs.columns.chosen import Choice, has
+from fuzzyloc.inputs.columns.status_words import find_include, leave_out_excluded
 from fuzzyloc.inputs.nodes.defaults import note_unread_ends
 from fuzzyloc.inputs.nodes.incomplete import WAY_OUT, lacking
 from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys

@@ -2,7 +2,7 @@
 
 from fuzzyloc.inputs.cells.numbers import marks
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import Choice, core, has
+from fuzzyloc.inputs.columns.chosen import Choice, core, has
 
 _NOT_OF_THE_ROW = (
     words.TOWN

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Set
 from typing import Any
 
 from fuzzyloc.inputs.cells.grid import Grid
-from fuzzyloc.inputs.cells.report import Report, listed, quoted
+from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.fields import FIELDS, LABELS, named_columns
 

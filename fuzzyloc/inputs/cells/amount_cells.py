@@ -9,7 +9,7 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.inputs.cells.grid import Column, as_cells, as_text, filled, not_given
 from fuzzyloc.inputs.cells.numbers import Numbers, marks, number
-from fuzzyloc.inputs.cells.report import Report, quoted
+from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns.fields import corner_fields
 
 # Past this a sum of amounts loses its units to rounding.

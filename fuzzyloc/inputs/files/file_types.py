@@ -14,11 +14,11 @@ import pandas as pd
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Grid
-from fuzzyloc.inputs.files import limits, records
-from fuzzyloc.inputs.files.decoding import as_utf8, decode
-from fuzzyloc.inputs.files.delimited import read_delimited
+from fuzzyloc.inputs.files import records, size_limits
 from fuzzyloc.inputs.files.frames import read_frame, read_parquet, read_records
 from fuzzyloc.inputs.files.maps import kml, layers
+from fuzzyloc.inputs.files.text.decoding import as_utf8, decode
+from fuzzyloc.inputs.files.text.delimited import read_delimited
 from fuzzyloc.inputs.files.upload import Source, Upload, fetch
 from fuzzyloc.inputs.files.workbooks.calamine import Workbook
 from fuzzyloc.inputs.files.workbooks.filled_cells import OLD_EXCEL
@@ -139,13 +139,13 @@ def _beside(shapefile: Path) -> dict[str, bytes]:
 
 
 def _gunzipped(file: Upload) -> Upload:
-    most = min(limits.most_unpacked(len(file.data)), limits.MAX_FILE_BYTES)
+    most = min(size_limits.most_unpacked(len(file.data)), size_limits.MAX_FILE_BYTES)
     try:
         with gzip.open(io.BytesIO(file.data)) as stream:
             data = stream.read(most + 1)
     except (OSError, EOFError, zlib.error):
         raise _damaged(file) from None
-    limits.require_unpacked(file.name, len(file.data), len(data))
+    size_limits.require_unpacked(file.name, len(file.data), len(data))
     return fetch(Upload(file.name, data))
 
 
@@ -153,7 +153,7 @@ def _open_zip(file: Upload, settings: Settings, *, nested: bool) -> Book:
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
-            limits.require_unpacked(file.name, len(file.data), size)
+            size_limits.require_unpacked(file.name, len(file.data), size)
             names = archive.namelist()
             if "[Content_Types].xml" in names or "content.xml" in names:
                 # Reading each part to its end proves the size that the archive declares for it.

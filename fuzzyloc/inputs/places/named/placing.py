@@ -11,16 +11,16 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.geography.settlements import Place
 from fuzzyloc.geography.spelling import key, keys
 from fuzzyloc.inputs.cells.grid import Grid, not_given
-from fuzzyloc.inputs.cells.report import Report, listed, quoted
+from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import has
+from fuzzyloc.inputs.columns.chosen import has
 from fuzzyloc.inputs.columns.places import COUNTY
 from fuzzyloc.inputs.places.named.address import Address, address
 from fuzzyloc.inputs.places.named.agreement import match
 from fuzzyloc.inputs.places.named.home import Home, infer, possible
-from fuzzyloc.inputs.places.named.search import Search
+from fuzzyloc.inputs.places.named.lookup import Search
 from fuzzyloc.inputs.places.named.verdict import Verdict, judge
-from fuzzyloc.inputs.places.pairs import pair
+from fuzzyloc.inputs.places.one_cell import pair
 from fuzzyloc.inputs.places.unclear import Option, Unclear
 
 _FIELDS = ("town", "state", "postcode", "country")

@@ -9,14 +9,14 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
+from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
 from fuzzyloc.inputs.cells.grid import filled
 from fuzzyloc.inputs.cells.numbers import Numbers
-from fuzzyloc.inputs.cells.report import Report, quoted
-from fuzzyloc.inputs.cells.triangles import Amounts, read_amounts
-from fuzzyloc.inputs.columns.choice import Choice
+from fuzzyloc.inputs.cells.table_report import Report, quoted
+from fuzzyloc.inputs.columns.chosen import Choice
 from fuzzyloc.inputs.columns.fields import corner_fields
 from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, lane_columns
-from fuzzyloc.inputs.columns.status import leave_out_excluded
+from fuzzyloc.inputs.columns.status_words import leave_out_excluded
 from fuzzyloc.inputs.lanes import matrix
 from fuzzyloc.inputs.lanes.measures import Lanes, lanes_of, read_clock_times
 from fuzzyloc.inputs.lanes.pairs import assembled, drop_footer, rows_of

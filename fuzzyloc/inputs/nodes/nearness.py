@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fuzzyloc.inputs.nodes.table import NodeTable
+from fuzzyloc.inputs.nodes.node_table import NodeTable
 from fuzzyloc.inputs.places import sense
 from fuzzyloc.inputs.places.locate import swap_options
 

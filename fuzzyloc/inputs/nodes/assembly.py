@@ -8,15 +8,15 @@ from fuzzyloc.domain.instance import Customers, History, Sites
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.inputs.columns.amounts import VOLUME
-from fuzzyloc.inputs.columns.choice import has
+from fuzzyloc.inputs.columns.chosen import has
 from fuzzyloc.inputs.columns.fields import Kind
-from fuzzyloc.inputs.files import limits
-from fuzzyloc.inputs.nodes.agreement import agree
-from fuzzyloc.inputs.nodes.joins.demand import DemandTable
+from fuzzyloc.inputs.files import size_limits
+from fuzzyloc.inputs.nodes.joins.demand_table import DemandTable
 from fuzzyloc.inputs.nodes.joins.keys import Keys
 from fuzzyloc.inputs.nodes.joins.locations import Locations
-from fuzzyloc.inputs.nodes.sites import settle_amounts, shortlist, sites_of, with_current_sites
-from fuzzyloc.inputs.nodes.table import NodeTable
+from fuzzyloc.inputs.nodes.nearness import agree
+from fuzzyloc.inputs.nodes.node_table import NodeTable
+from fuzzyloc.inputs.nodes.site_rows import settle_amounts, shortlist, sites_of, with_current_sites
 from fuzzyloc.inputs.sheets.opening import Tables
 
 # The greenfield search makes its own candidates, so a distance for every pair would be wasted.
@@ -75,7 +75,7 @@ class Network:
             self.keys["sources"] = sources.keys(sources.places)
         sites = self._sites(supply, same=demand is supply)
         customers = customers_of(demand)
-        limits.require_pairs(len(customers), len(sites))
+        size_limits.require_pairs(len(customers), len(sites))
         self.keys["customers"] = demand.keys(customers)
         customers = with_current_sites(customers, demand, self.keys["sites"], same=demand is supply)
         if (current := customers.current_site) is not None:

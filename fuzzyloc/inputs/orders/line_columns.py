@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.choice import Choice, has
-from fuzzyloc.inputs.orders.dates.spelling import UNITS, month_names, spelled
+from fuzzyloc.inputs.columns.chosen import Choice, has
+from fuzzyloc.inputs.orders.dates.parsing import UNITS, month_names, spelled
 
 # These match a header with its words run together, since German and databases write them so.
 _NUMBER = "(?:id|no|nr|n|num|nbr|number|numero|nummer|code|codigo|cod|codice|key|ref|reference)"

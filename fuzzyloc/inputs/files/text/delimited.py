@@ -15,7 +15,7 @@ from fuzzyloc.arrays import Ints
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, Grid, tidy
 from fuzzyloc.inputs.columns.vocabulary import is_known
-from fuzzyloc.inputs.files import limits
+from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.header import grid_of
 
 # In a tie the comma loses, since it also stands inside numbers and names.
@@ -28,7 +28,7 @@ _LONG_BYTES = 1_000_000
 def read_delimited(name: str, data: bytes, most_rows: int) -> Grid:
     """From UTF-8: as text, a file may take four bytes for each character."""
     # The default is too short for a polygon in a cell.
-    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_FILE_BYTES))
+    csv.field_size_limit(max(csv.field_size_limit(), size_limits.MAX_FILE_BYTES))
     start = data[:200_000].decode(errors="ignore")
     if declared := _SEP_LINE.match(start):
         delimiter, data = declared[1], data[len(declared[0].encode()) :]
@@ -36,12 +36,12 @@ def read_delimited(name: str, data: bytes, most_rows: int) -> Grid:
         fits = {mark: _fit(start, mark) for mark in _DELIMITERS}
         delimiter = max(fits, key=fits.__getitem__) if any(map(any, fits.values())) else ","
     if len(data) > _LONG_BYTES:
-        from fuzzyloc.inputs.files.long_csv import read_long
+        from fuzzyloc.inputs.files.text.long_csv import read_long
 
         if (grid := read_long(name, data, delimiter, most_rows)) is not None:
             return replace(grid, decimal_point=delimiter == ",")
     lines = max(data.count(b"\n"), data.count(b"\r")) * (b'"' not in data)
-    limits.require_table(name, lines, data.count(delimiter.encode()), most_rows)
+    size_limits.require_table(name, lines, data.count(delimiter.encode()), most_rows)
     try:
         cells, widths = _cells(name, _records(name, data, delimiter, strict=True), most_rows)
     except csv.Error:
@@ -82,7 +82,7 @@ def _cells(name: str, records: Iterator[list[str]], most_rows: int) -> tuple[Col
     while chunk := list(islice(records, _CHUNK_ROWS)):
         lengths.append(np.fromiter(map(len, chunk), np.intp))
         rows, width = rows + len(chunk), max(width, int(lengths[-1].max()))
-        limits.require_table(name, rows, rows * width, most_rows)
+        size_limits.require_table(name, rows, rows * width, most_rows)
         # Equal cells share one string, which is most of the memory of a long cost table.
         codes, texts = pd.factorize(np.fromiter(chain.from_iterable(chunk), object))
         chunks.append(np.fromiter(map(tidy, texts), object)[codes])
