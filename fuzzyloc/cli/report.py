@@ -41,6 +41,7 @@ def report(
     """Write slides, a PDF or a map of a scenario against its baseline."""
     from fuzzyloc.cli.output.summary import print_verdict
     from fuzzyloc.present.comparison import compare
+    from fuzzyloc.present.wording import gives_up
 
     if all(file.suffix.lower() == ".toml" for file in files):
         paths, (plan, keywords) = _solved(files, out, scenario, flags)
@@ -56,6 +57,7 @@ def report(
     with terminal.noting(_notes(plan, plans)):
         if plan.found:
             print_verdict(plan, compare(plans) if len(plans) > 1 else None)
+            terminal.warn(gives_up(plan, other) for other in keywords.get("alternatives", ()))
         writing.write_each(paths, partial(writing.write_plan, plan, **keywords))
         for name, each in plans.items():
             if not each.found:
@@ -114,13 +116,14 @@ def _solved(
     tables = [table for scenario in scenarios.values() for table in scenario.tables.values()]
     paths = writing.checked(out, FORMATS, tables)
     chosen = _chosen(wanted, scenarios) if wanted else [*scenarios][-1]
-    plans, told = {}, set[str]()
+    plans, others, told = {}, list[Plan](), set[str]()
     for name, scenario in scenarios.items():
         terminal.tell(f"Solving {name}")
         instance = arguments.load(scenario, told)
-        plans[name] = running.solve(instance, scenario.settings)
+        plans[name], found = running.solve(instance, scenario.settings, advise=name == chosen)
+        others += found
     compared = plans if len(plans) > 1 else running.beside_today(plans[chosen], instance)
-    return paths, (plans[chosen], {"compare": compared})
+    return paths, (plans[chosen], {"compare": compared, "alternatives": others})
 
 
 def _chosen(wanted: str, names: Collection[str]) -> str:

@@ -32,7 +32,7 @@ def solve(
         write_atomically(path, model)
         terminal.tell(f"Wrote {path}")
 
-    plan = running.solve(instance, settings)
+    plan, others = running.solve(instance, settings, advise=not as_json)
     results = [path for path in paths if path not in models]
     plans = running.beside_today(plan, instance) if results or not as_json else None
     if as_json or not plan.found:
@@ -41,7 +41,8 @@ def solve(
         if as_json:
             terminal.print_json(plan.to_dict())
         elif plan.found:
-            print_plan(plan, compared(plans))
-        writing.write_each(results, partial(writing.write_plan, plan, compare=plans))
+            print_plan(plan, compared(plans), others)
+        write = partial(writing.write_plan, plan, compare=plans, alternatives=others)
+        writing.write_each(results, write)
         if not plan.found:
             exits.fail(exits.BY_STATUS[plan.status], str(plan.reason))

@@ -18,23 +18,29 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import FuzzylocError, SolverError
 
 Result = TypeVar("Result")
+Listener = Callable[[Progress], None]
 
 _REFRESH_SECONDS = 0.1
 # Where standard error is a log and not a terminal, each update is a line that stays.
 _LOG_SECONDS = 2.0
 
 
-def solve(instance: Instance, settings: Settings) -> Plan:
-    """A solver that cannot run gives a result too, which says why."""
-    from fuzzyloc import planning
+def solve(instance: Instance, settings: Settings, *, advise: bool) -> tuple[Plan, list[Plan]]:
+    """The plan and, to `advise`, those that show what its goal gives up.
+
+    A solver that cannot run gives a result too, which says why.
+    """
+    from fuzzyloc import analysis, planning
+
+    def work(progress: Listener, stop: threading.Event) -> tuple[Plan, list[Plan]]:
+        plan = planning.solve(instance, settings, progress=progress, stop=stop)
+        return plan, analysis.alternatives(plan, progress=progress, stop=stop) if advise else []
 
     try:
-        return run(
-            lambda progress, stop: planning.solve(instance, settings, progress=progress, stop=stop)
-        )
+        return run(work)
     except SolverError as error:
         closed = np.zeros(len(instance.sites), dtype=bool)
-        return Plan(instance, settings, "unknown", closed, reason=str(error))
+        return Plan(instance, settings, "unknown", closed, reason=str(error)), []
 
 
 def beside_today(plan: Plan, instance: Instance) -> dict[str, Plan] | None:
@@ -51,7 +57,7 @@ def beside_today(plan: Plan, instance: Instance) -> dict[str, Plan] | None:
     return {"Today": today, "Plan": plan} if today and today.found else None
 
 
-def run(work: Callable[[Callable[[Progress], None], threading.Event], Result]) -> Result:
+def run(work: Callable[[Listener, threading.Event], Result]) -> Result:
     """Return `work(progress, stop)`. Ctrl-C sets `stop`, and a second one quits at once.
 
     The work has a thread of its own, because Python sees no signal while a solver runs.
@@ -69,16 +75,16 @@ def run(work: Callable[[Callable[[Progress], None], threading.Event], Result]) -
         ThreadPoolExecutor(max_workers=1) as thread,
     ):
         future = thread.submit(work, progress, stop)
-        next_log, told = _LOG_SECONDS / 2, False
+        next_log, logged, told = _LOG_SECONDS / 2, None, False
         try:
             with screen.status("") as status:
                 while not wait([future], _REFRESH_SECONDS).done and not abandon.is_set():
                     seconds = time.monotonic() - start
                     line = _words(latest, seconds)
                     status.update(terminal.literal(line[: screen.width - 5]))  # room for a ^C
-                    if seconds >= next_log and not screen.is_interactive:
+                    if seconds >= next_log and latest is not logged and not screen.is_interactive:
                         terminal.tell(line)
-                        next_log = max(seconds + _LOG_SECONDS, 1.25 * seconds)
+                        next_log, logged = max(seconds + _LOG_SECONDS, 1.25 * seconds), latest
                     if stop.is_set() and not told:
                         told = True
                         screen.print("Stopping with the best plan so far. Ctrl-C again quits.")

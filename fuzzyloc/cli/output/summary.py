@@ -1,12 +1,14 @@
 """A plan as the terminal shows it: the decision, a few figures, the sites and the proof."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.cli.output import terminal
+from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Comparison, verdict
@@ -31,8 +33,23 @@ def print_verdict(plan: Plan, comparison: Comparison | None) -> tuple[str, ...]:
     return said.warnings
 
 
-def print_plan(plan: Plan, beside_today: Comparison | None) -> None:
+def _flags(ours: Settings, theirs: Settings) -> str:
+    """What to add to the command for the other plan. An order that is typed replaces a rank."""
+    changed = {
+        "objective": theirs.objective != ours.objective and theirs.objective,
+        "setup_weight": theirs.setup_weight != ours.setup_weight and f"{theirs.setup_weight:g}",
+    }
+    if (theirs.order, theirs.rank) != (ours.order, ours.rank):
+        changed |= {"rank": theirs.rank} if theirs.rank else {"order": ",".join(theirs.order)}
+    return " ".join(f"{flag(name)} {value}" for name, value in changed.items() if value)
+
+
+def print_plan(plan: Plan, beside_today: Comparison | None, others: Iterable[Plan]) -> None:
     warned = print_verdict(plan, beside_today)
+    terminal.warn(
+        f"{wording.gives_up(plan, other)} To see it, add {_flags(plan.settings, other.settings)}."
+        for other in others
+    )
     terminal.say()
     _print_figures(plan)
     _print_sites(plan, beside_today.baseline_for(plan) if beside_today else None)

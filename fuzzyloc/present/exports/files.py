@@ -66,16 +66,25 @@ def write(
     title: str = "",
     compare: Mapping[str, Plan] | None = None,
     sections: Iterable[Section] = (),
+    alternatives: Iterable[Plan] = (),
 ) -> None:
     """Write the report, an export or the model. If that fails, an existing file stays as it was.
 
-    `compare` names plans to set side by side in the reports, the baseline first.
+    `compare` names plans to set side by side in the reports, the baseline first. `alternatives`
+    are plans that show what the goal gives up.
     """
     check_target(path)
     comparison = compared(compare)
     ending = Path(path).suffix
     try:
-        data = to_bytes(plan, ending, title=title, comparison=comparison, sections=sections)
+        data = to_bytes(
+            plan,
+            ending,
+            title=title,
+            comparison=comparison,
+            sections=sections,
+            alternatives=alternatives,
+        )
     except InputError as error:
         raise InputError(f"{os.fspath(path)} is not written. {error}") from error
     write_atomically(path, data)
@@ -94,6 +103,7 @@ def to_bytes(
     title: str = "",
     comparison: Comparison | None = None,
     sections: Iterable[Section] = (),
+    alternatives: Iterable[Plan] = (),
 ) -> bytes:
     """What `write` puts in a file. The keywords reach the reports and the maps."""
     ending = extension.lower()
@@ -126,4 +136,11 @@ def to_bytes(
             return model_file(plan.instance, plan.settings, ending)
     from fuzzyloc.present.report import render
 
-    return render(plan, ending, title=title, comparison=comparison, sections=sections)
+    return render(
+        plan,
+        ending,
+        title=title,
+        comparison=comparison,
+        sections=sections,
+        alternatives=alternatives,
+    )
