@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import COMPILING
 from fuzzyloc.planning import solve
 from fuzzyloc.solvers.clock import Clock
 
@@ -30,7 +31,12 @@ class Run:
         self.say(step)
         if (progress := self.progress) is None:
             return None
-        return lambda inner: progress(replace(inner, step=step, seconds=self.clock.elapsed))
+
+        def listen(inner: Progress) -> None:
+            shown = COMPILING if inner.step == COMPILING else step
+            progress(replace(inner, step=shown, seconds=self.clock.elapsed))
+
+        return listen
 
     def share(self, share: float) -> Clock:
         """A clock with this share of the time that is left."""

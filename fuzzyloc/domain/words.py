@@ -12,6 +12,8 @@ from fuzzyloc.domain.instance import Places
 
 # How the note begins that says that a plan is no real choice.
 NO_CHOICE = "Nothing limits how many sites open"
+# A step of progress that no outer step may hide, since it explains a wait.
+COMPILING = "Compiling the search, once after installing (about ten seconds)"
 _NAMED = 6
 
 

@@ -93,7 +93,9 @@ def test_the_exported_model_is_readable_and_has_the_same_optimum(tmp_path, suffi
     highs.silent()
     highs.readModel(str(path))
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(value, rel=1e-4)
+    # MPS has no common way to say "maximise".
+    sign = -1 if options and suffix == ".mps" else 1
+    assert highs.getObjectiveValue() == pytest.approx(sign * value, rel=1e-4)
 
 
 def test_a_layout_that_fits_only_within_a_tolerance_is_never_the_plan(solver):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.words import COMPILING
 from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.planning.methods.branch_and_bound.kernels.jit import while_compiling
 from fuzzyloc.planning.methods.branch_and_bound.kernels.pricing import Loads
@@ -69,7 +70,7 @@ class Bounding:
             nonlocal said
             if not said:
                 said = True
-                stage.say("Compiling the search, once after installing (about ten seconds)")
+                stage.say(COMPILING)
             if stage.clock.stopped:
                 raise _Stopped
 
