@@ -222,7 +222,9 @@ class Case:
         self.site, self.least = built.site, built.min_load
         self.d = corners(customers.demand) * (1 + settings.demand_change / 100)
         self.u, self.f = built.capacity[room], corners(built.setup_cost)
-        self.c = priced(instance.rate, instance.distance if instance.cost is None else instance.cost)
+        self.c = priced(
+            instance.rate, instance.distance if instance.cost is None else instance.cost
+        )
         self.handling, self.closing = corners(sites.handling_cost), corners(sites.closing_cost)
         self.price = settings.shortage_cost and corners(tuple(settings.shortage_cost))
         if sources is not None:

@@ -86,7 +86,9 @@ def network(seed, objective, customers=5, sites=4, *, often=0.25):
             for a, factor in ((new.capacity, 1.8), (new.setup_cost, 1.4), (new.min_load, 1.5))
         )
         labels = tuple("small" * (site in j) for site in range(sites))
-        new = replace(new, size=labels, sizes=Facilities(j.repeat(2), ("small", "big") * 2, *numbers))
+        new = replace(
+            new, size=labels, sizes=Facilities(j.repeat(2), ("small", "big") * 2, *numbers)
+        )
 
     lanes = np.where(rng.random((2, sites)) < 0.15, np.inf, rng.uniform(5, 90, (2, sites)))
     supply = around(0.6 * demand, 1.3 * demand, 2) + rng.choice([0, 0, np.inf], 2)

@@ -73,7 +73,7 @@ class Relaxation:
         rank = np.minimum(int(problem.sites / max(opened, 1) / 2), net.choices - 1).clip(0)
         every = np.arange(len(rank))
         site, layers = net.site[every, rank], len(self._kept)
-        unit = net.slope[:, None] * net.length[:, every, rank]
+        unit = net.slope[:, None] * net.length[:layers, every, rank]
         unit += self.dual.cost[: problem.sites * layers].reshape(-1, layers)[site].T
         if self._sources:
             unit += np.nan_to_num(net.inbound.min(axis=0)[site].T, posinf=0)
