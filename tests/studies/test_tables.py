@@ -166,3 +166,13 @@ def test_a_candidate_is_added_in_the_tables_own_coordinate_system():
     inputs = customers("c.csv", "id,x,y\nA,440000,4474000\nB,500000,4700000\n", crs="EPSG:25830")
     inputs, _ = new_site.added(inputs, -3, 42)
     assert loaded.instance(inputs).sites.points[-1].tolist() == pytest.approx([-3, 42])
+
+
+def test_a_change_to_the_sites_does_not_wait_for_a_large_table_of_customers(monkeypatch):
+    inputs = customers("c.csv", SHOPS + "".join(f"C{n},41,-3,1\n" for n in range(99)), candidates=2)
+    monkeypatch.setattr(surveys, "_LARGE_FILE_BYTES", 1000)
+    surveys.survey(inputs)
+    with monkeypatch.context() as patch:
+        patch.setattr(surveys.preview, "survey", None)
+        inputs, _ = new_site.added(inputs, -2.5, 42.9)
+    assert loaded.instance(inputs).sites.points[2:].tolist() == [[-2.5, 42.9]]

@@ -12,7 +12,7 @@ from tests.ui.planner import BRIEFLY
 from tests.ui.served import PATIENCE, ROOT, Server, until
 
 pytestmark = pytest.mark.browser
-EXAMPLE = "Open .*Bordeaux.*; close .*Reims"
+EXAMPLE = "Open Nantes and Avignon; close Rouen, Reims and Tours"
 CHANGE = "Change in demand (%)"
 
 
@@ -51,7 +51,7 @@ def test_the_page_opens_on_a_solved_example_for_this_computer_only(server, visit
     user = visit(server, width=1024, height=768)
     user.headline(EXAMPLE)
     assert user.drawn()["customers"] == 100
-    user.sees("It saves 1.75 million EUR a year (11%)")  # 15,683,195 - 13,928,750, by another MILP
+    user.sees("It saves 1.77 million EUR a year (11%)")  # 15,683,195 - 13,913,952, by another MILP
     assert user.page.locator("iframe").bounding_box()["y"] < 768 / 3
     assert listening(server) == {"127.0.0.1"}
 

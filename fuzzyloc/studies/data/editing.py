@@ -31,10 +31,10 @@ Columns = list[list[Cell]]
 
 def edited(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
     """`cells` is `Reading.cells()`, with cells changed and rows added or removed."""
-    before = surveys.survey(inputs)
+    before = surveys.around(inputs, kind)
     table = uploaded.held(inputs, before)[kind]
     if not table.edited and not before.readings[kind].problems:
-        after = surveys.survey(_written(inputs, kind, before.readings[kind].cells()))
+        after = surveys.around(_written(inputs, kind, before.readings[kind].cells()), kind)
         if _understood(before) != _understood(after):
             raise InputError(
                 f"{table.name} would read differently once saved from this page. "
@@ -45,7 +45,7 @@ def edited(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
 
 def with_field(inputs: Inputs, kind: Kind, field: str) -> Inputs:
     """With an empty column for it, to be filled in."""
-    cells = surveys.survey(inputs).readings[kind].cells().assign(**{field: ""})
+    cells = surveys.around(inputs, kind).readings[kind].cells().assign(**{field: ""})
     return uploaded.with_column(edited(inputs, kind, cells), kind, field, field)
 
 
@@ -60,7 +60,7 @@ def _understood(survey: Survey) -> tuple[Any, ...]:
 
 
 def _written(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
-    survey = surveys.survey(inputs)
+    survey = surveys.around(inputs, kind)
     held, reading = uploaded.held(inputs, survey), survey.readings[kind]
     if (grid := reading.grid) is None:
         raise InputError(*reading.problems)

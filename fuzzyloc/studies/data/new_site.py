@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.instance import Instance, Sites
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
@@ -45,10 +45,15 @@ def added(inputs: Inputs, x: float, y: float) -> tuple[Inputs, str]:
     labels = {"id": identifier, "name": name}
     for source in (lambda: inputs, lambda: _with_plain_sites(inputs, before)):
         changed = _with_row(source(), sites.ids[model], labels, point)
-        if changed and _has_only_gained(before, surveys.survey(changed).instance, point):
+        if changed and _has_only_gained(sites, _reading(changed).places, point):
             like = wording.name(sites, model)
             return changed, f"Added {name}, with the capacity and costs of {like}."
     raise InputError("A site could not be added to this site table. Add its row under Data.")
+
+
+def _reading(inputs: Inputs) -> Reading:
+    survey = surveys.around(inputs, "sites")
+    return Reading() if survey.problems else survey.readings.get("sites", Reading())
 
 
 def _nearest_candidate(instance: Instance, point: Floats) -> int:
@@ -69,7 +74,7 @@ def _name(instance: Instance, point: Floats, identifier: str) -> str:
 
 def _with_row(inputs: Inputs, model: str, labels: dict[str, str], point: Floats) -> Inputs | None:
     """None unless the table has ids and coordinates, each in a column of its own."""
-    reading = surveys.survey(inputs).readings.get("sites", Reading())
+    reading = _reading(inputs)
     columns = reading.columns
     axes = [columns.get(axis) for axis in (("lon", "lat") if reading.geographic else "xy")]
     if "id" not in columns or None in axes or axes[0] == axes[1]:
@@ -135,10 +140,9 @@ def _own(name: str, values: Floats, settings: Settings) -> Floats:
     return np.where(np.isclose(values.T, list(given)).all(axis=1), np.nan, values)
 
 
-def _has_only_gained(before: Instance, after: Instance | None, point: Floats) -> bool:
-    if after is None or after.sites.ids[:-1] != before.sites.ids:
+def _has_only_gained(old: Sites, new: object, point: Floats) -> bool:
+    if not isinstance(new, Sites) or new.ids[:-1] != old.ids:
         return False
-    old, new = before.sites, after.sites
     points = np.allclose(new.points, [*old.points, point], atol=1e-3, rtol=0, equal_nan=True)
     amounts = ("capacity", "setup_cost", "handling_cost", "closing_cost")
     return (

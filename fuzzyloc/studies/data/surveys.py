@@ -12,6 +12,7 @@ from typing import Generic, TypeVar
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs import preview
+from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.study import Inputs
@@ -63,6 +64,14 @@ def within(inputs: Inputs, seconds: float) -> Survey | None:
         return _started(inputs).result(seconds)
     except TimeoutError:
         return None
+
+
+def around(inputs: Inputs, kind: Kind) -> Survey:
+    """For a change to one table, which must not wait for a large one beside it to be read again."""
+    table = inputs.tables.get(kind)
+    if table is None or not is_large(inputs) or len(table.content.data) > _LARGE_FILE_BYTES:
+        return survey(inputs)
+    return preview.survey_table(loaded.upload(table), kind, inputs.settings, with_costs=True)
 
 
 def instance_at_hand(inputs: Inputs, osrm: str | None) -> Instance | None:

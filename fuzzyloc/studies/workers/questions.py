@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import json
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from fuzzyloc.analysis import StressTest, TradeOff, stress, tradeoff
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.errors import SolverError
-from fuzzyloc.planning import solve
+from fuzzyloc.planning import solve, warm_up
 from fuzzyloc.solvers.clock import Stop
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.data import loaded
@@ -24,8 +25,9 @@ Report = Callable[[Progress | Instance], None]
 
 
 def prepare() -> None:
-    """What a worker does before its first request."""
+    """What a worker does before its first request. No small problem waits for the compiler."""
     importlib.import_module("fuzzyloc.solvers.highs")
+    threading.Thread(target=warm_up, daemon=True).start()
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def show(view: View, survey: Survey) -> None:
     kind, tab = next((k, tab) for k, tab in zip(kinds, tabs, strict=True) if tab.open)
     reading = survey.readings[kind]
     with tab:
-        left, right = st.columns(2, gap="medium")
+        left, right = st.columns([6, 5], gap="small")
         with left:
             _columns(view, kind, reading)
             _options(view, survey)

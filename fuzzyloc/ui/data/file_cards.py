@@ -21,7 +21,7 @@ _ABOUT = {
 }
 
 
-def show(view: View) -> None:
+def show(view: View, about: str) -> None:
     held = uploaded.held(view.variant.inputs, view.survey)
     wanted = {"customers", "sites", *held, st.session_state.get("wanted-table")}
     others = {TITLES[kind]: kind for kind in FILE_TABLES if kind not in wanted}
@@ -29,10 +29,8 @@ def show(view: View) -> None:
     def want() -> None:
         st.session_state["wanted-table"] = others.get(st.session_state["add-table"])
 
-    with st.container(key="file-cards"):
-        for kind in filter(wanted.__contains__, FILE_TABLES):
-            with st.container(key=f"table-{kind}", border=True, height="stretch", gap=None):
-                _card(view, kind, held.get(kind))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.caption(text.plain(about), width="stretch")
         if others:
             st.menu_button(
                 "Add a table",
@@ -42,6 +40,10 @@ def show(view: View) -> None:
                 type="tertiary",
                 on_click=want,
             )
+    with st.container(key="file-cards"):
+        for kind in filter(wanted.__contains__, FILE_TABLES):
+            with st.container(key=f"table-{kind}", border=True, height="stretch", gap=None):
+                _card(view, kind, held.get(kind))
 
 
 def _card(view: View, kind: Kind, table: Table | None) -> None:
@@ -69,6 +71,8 @@ def _card(view: View, kind: Kind, table: Table | None) -> None:
         if table is None:
             st.caption(_ABOUT[kind])
         else:
-            name = text.plain(table.name + (" (edited)" if table.edited else ""))
+            reading = view.survey.readings.get(kind) if view.survey else None
+            sheet = f" · {reading.sheet}" if reading and len(reading.sheets) > 1 else ""
+            name = text.plain(table.name + sheet + " (edited)" * table.edited)
             st.markdown(f":material/description: {name}")
     uploads.table(view, kind, f"Upload {TITLES[kind].lower()}")

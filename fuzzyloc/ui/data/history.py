@@ -20,19 +20,19 @@ _HEIGHT = 190
 
 def show(view: View) -> None:
     instance = view.instance
-    if instance is None or not (instance.period or instance.history):
+    if instance is None or (history := instance.history) is None:
         return
-    history, period = instance.history, instance.period or "period"
+    period = instance.period or "period"
     left, right = st.columns([3, 1], vertical_alignment="bottom")
-    about = f"Capacities and fixed costs are read per {period} too."
-    if history is None or sum(history.counted) < 2:
-        about += " Choose a shorter period to get a low and a high case."
+    about = "The dashed lines are the totals of the three cases."
+    if sum(history.counted) < 2:
+        about = "Choose a shorter period to get a low and a high case."
     elif not all(history.counted):
         about += " A grey bar covers too little of its period, and is left out."
     left.markdown(f"**Demand per {period}.** {about}")
     with right:
         controls.show(Form(view, "history-"), "period")
-    if history is not None and len(history.labels) > 1:
+    if len(history.labels) > 1:
         plan_view.chart(chart(instance, history, view.variant.inputs.settings))
 
 

@@ -25,14 +25,14 @@ def show(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="studies"):
         plan_view.headline(title)
         _other_studies(view)
-    st.caption(text.plain(about))
-    file_cards.show(view)
+    file_cards.show(view, about)
     survey = view.survey if view.variant.inputs.tables else None
     with st.container(key="notices-data", gap="xsmall"):
         _other_scenarios(view)
         if survey:
             _verdict(view, survey)
             doubts.show(view, survey)
+            _log(survey)
     with st.container(key="notices-start"):
         first_question.show(view)
         if survey:
@@ -47,7 +47,10 @@ def _verdict(view: View, survey: Survey) -> None:
         text.problems(survey.problems)
     else:
         st.success(f"**Ready to solve:** {text.plain(plan_view.size(survey.instance))}")
-        plan_view.warnings(survey.caveats)
+        plan_view.warnings(survey.caveats, survey.caveats)
+
+
+def _log(survey: Survey) -> None:
     notes = survey.instance.notes if survey.instance else survey.notes
     if log := [note for note in notes if note not in survey.caveats or not survey.instance]:
         with st.expander(f"How the files were read ({len(log)})", type="compact", key="log"):

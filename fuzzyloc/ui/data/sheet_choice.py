@@ -14,11 +14,29 @@ from fuzzyloc.studies.data import uploaded
 from fuzzyloc.ui.view import View, attempt, bound
 from fuzzyloc.ui.widgets import text
 
+_FEW = 6
 _NOT_READ = "Not read"
 _KINDS = {TITLES[kind]: kind for kind in TABLES}
 
 
 def show(view: View, survey: Survey) -> None:
+    """Of many sheets, those that are not read are folded away once the others make a study."""
+    if not survey.sheets:
+        return
+    sheets = [sheet for sheet in survey.sheets if sheet.rows or sheet.table]
+    first = [sheet for sheet in sheets if sheet.table or (sheet.fits and not survey.instance)]
+    first = sheets if len(sheets) <= _FEW else first
+    st.markdown("**Which sheet is which**")
+    _choices(view, survey, "first", first)
+    if others := [sheet for sheet in sheets if sheet not in first]:
+        label = f"Other sheets ({len(others)})"
+        fold = st.expander(label, key="other-sheets", type="compact", on_change="rerun")
+        if fold.open:
+            with fold:
+                _choices(view, survey, "others", others)
+
+
+def _choices(view: View, survey: Survey, part: str, sheets: list[Sheet]) -> None:
     def choose(sheet: Sheet, title: str) -> None:
         attempt(
             view.workspace.revise,
@@ -26,12 +44,9 @@ def show(view: View, survey: Survey) -> None:
             lambda now: uploaded.with_sheet(now, sheet.name, sheet.table, _KINDS.get(title)),
         )
 
-    if not survey.sheets:
-        return
     several = len({sheet.book for sheet in survey.sheets}) > 1
-    st.markdown("**Which sheet is which**")
-    with st.container(key="sheets"):
-        for sheet in survey.sheets:
+    with st.container(key=f"sheets-{part}"):
+        for sheet in sheets:
             likely_first = sorted(_KINDS, key=lambda title: _KINDS[title] not in sheet.fits)
             name = f"{sheet.book}: {sheet.name}" if several else sheet.name
             st.selectbox(

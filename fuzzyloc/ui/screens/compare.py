@@ -53,7 +53,7 @@ def _one_against_the_baseline(view: View, comparison: Comparison) -> None:
     baseline, plan, said = plans[first], plans[name], comparison.verdict(name)
     with st.container(gap="xsmall"):
         plan_view.overline(f"{name} against {first}")
-        decision.say(said)
+        decision.say(said, plan)
         decision.offer_like_for_like(view, variants[name], baseline, plan)
     version = answers.version(variants[first]) + answers.version(variants[name])
     decision.stage(

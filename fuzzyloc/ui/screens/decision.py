@@ -12,6 +12,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Verdict, differences
+from fuzzyloc.present.wording.assumptions import solver_notes
 from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.scenarios.relevance import knows_today
 from fuzzyloc.studies.study import Variant
@@ -20,10 +21,15 @@ from fuzzyloc.ui.widgets import plan_view, text
 from fuzzyloc.ui.widgets.button import button
 
 
-def say(verdict: Verdict) -> None:
-    lead, *rest = verdict.lines or ("",)
-    plan_view.headline(verdict.headline, " ".join(rest), lead=lead)
-    plan_view.warnings(verdict.warnings)
+def say(verdict: Verdict, plan: Plan) -> None:
+    # The report's own words for a flag know nothing of the page's pickers.
+    caveats = {wording.with_labels(caveat): caveat for caveat in plan.instance.caveats}
+    warned = [caveats.get(line, line) for line in verdict.warnings]
+    # Only a saving or an extra cost stands out, and it is the first line and the first card.
+    bold = int(bool(verdict.cards and verdict.cards[0].tone))
+    lead, rest = " ".join(verdict.lines[:bold]), " ".join(verdict.lines[bold:])
+    plan_view.headline(verdict.headline, rest, lead=lead)
+    plan_view.warnings([*warned, *solver_notes(plan)], plan.instance.caveats)
 
 
 def stage(verdict: Verdict, draw_map: Callable[[], None]) -> None:

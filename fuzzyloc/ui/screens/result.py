@@ -11,7 +11,6 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.present import charts, maps, wording
 from fuzzyloc.present.comparison import compare, verdict
 from fuzzyloc.present.wording import listings
-from fuzzyloc.present.wording.assumptions import solver_notes
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.data import loaded, new_site
 from fuzzyloc.studies.scenarios import purposes, what_if
@@ -66,8 +65,7 @@ def _found(view: View, plan: Plan) -> None:
     beside = compare({other.name: baseline, variant.name: plan}) if other and baseline else None
     said = verdict(plan, beside)
     with st.container(gap="xsmall"):
-        decision.say(said)
-        plan_view.warnings(solver_notes(plan))
+        decision.say(said, plan)
         if baseline:
             decision.offer_like_for_like(view, variant, baseline, plan)
         decision.offer_today(view)

@@ -17,6 +17,9 @@ from fuzzyloc.present import wording
 from fuzzyloc.present.wording.cells import Cell, Table
 from fuzzyloc.ui.widgets import text
 
+# Letters in a line of small text, in a narrow window.
+_LINE = 110
+
 
 def headline(sentence: str, more: str = "", *, lead: str = "") -> None:
     """`lead` stands out at the start of the lines below."""
@@ -28,8 +31,16 @@ def overline(words: str) -> None:
     st.html(f'<div class="fl-group">{escape(words)}</div>')
 
 
-def warnings(lines: Iterable[str]) -> None:
-    if items := "".join(f"<li>{escape(text.worded(line))}</li>" for line in lines):
+def warnings(lines: Iterable[str], caveats: Iterable[str] = ()) -> None:
+    """A long caveat, such as the list of a workbook's other sheets, unfolds on a click."""
+    folding = {text.worded(caveat) for caveat in caveats}
+    items = "".join(
+        f"<li><details><summary>{escape(line)}</summary></details></li>"
+        if line in folding and len(line) > _LINE
+        else f"<li>{escape(line)}</li>"
+        for line in map(text.worded, lines)
+    )
+    if items:
         st.html(f'<ul class="fl-warnings" role="note">{items}</ul>')
 
 
