@@ -5,6 +5,7 @@ new map is painted, by the browser's own clock. `cpu` is what the server and the
 together, the solver's process apart, and changes less when the computer is busy.
 """
 
+import contextlib
 import shutil
 import statistics
 import sys
@@ -30,8 +31,10 @@ SCREENS = ("Data", "Risk", "Compare", "Share", "Result")
 WATCH = """
 window.maps = 0;
 addEventListener("message", ({ data }) => (maps += data === "painted"));
-addEventListener("load", () => window.fuzzyloc && requestAnimationFrame(() =>
-  parent.postMessage("painted", "*")));
+new MutationObserver((_, observer) => {
+  observer.disconnect();
+  requestAnimationFrame(() => parent.postMessage("painted", "*"));
+}).observe(document, { subtree: true, attributeFilter: ["data-drawn"] });
 """
 STEP = """async (control, [shown, after]) => {
   const until = async (test) => { while (!test()) await new Promise(requestAnimationFrame); };
@@ -77,9 +80,13 @@ def prepare(home):
 
 
 def spent(server):
-    everyone = psutil.Process().children(recursive=True)
-    workers = psutil.Process(server.process.pid).children(recursive=True)
-    return sum(sum(one.cpu_times()[:2]) for one in everyone if one not in workers)
+    """By process: a map's own ends with the map, so a total would fall."""
+    seconds = {}
+    for one in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            if one.pid == server.process.pid or "chrom" in one.name():
+                seconds[one.pid] = sum(one.cpu_times()[:2])
+    return seconds
 
 
 def steps(page, server, workspace):
@@ -88,7 +95,8 @@ def steps(page, server, workspace):
     def timed(control, script, *arguments):
         page.wait_for_timeout(700)  # a user reads, and what is left of the last step ends
         before = spent(server)
-        return control.evaluate(script, arguments), spent(server) - before
+        seconds = control.evaluate(script, arguments)
+        return seconds, sum(now - before.get(pid, 0) for pid, now in spent(server).items())
 
     frame = page.frame_locator(".fl-frame").first
     frame.locator(".fl-map[data-drawn]").wait_for()

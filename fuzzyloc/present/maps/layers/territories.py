@@ -47,6 +47,7 @@ class Territories:
         rings = {}
         for site in np.unique(owner[owner >= 0]).tolist():
             area = _rounded(shapely.union_all(cells[owner == site]) & self.market) - self.abroad
+            area = area.simplify(_GAP / 4, preserve_topology=False)
             parts = shapely.get_parts(area)
             rings[site] = [
                 self.placement.rounded(self._outside(shapely.get_coordinates(ring)))
@@ -104,11 +105,11 @@ def _market(points: Floats) -> shapely.Geometry:
 
 
 def _rounded(area: shapely.Geometry) -> shapely.Geometry:
-    """Rounding wipes out specks, but must leave a site with a small territory something."""
-    for radius in (_CORNER, _CORNER / 4, 0):
-        soft = area
-        for step in (radius, -2 * radius - _GAP, radius):
-            soft = soft.buffer(step, quad_segs=6)
-        if soft.area > area.area / 2:
-            break
-    return soft.simplify(_GAP / 4)
+    """Without its specks and sharp corners, though a small territory must keep something."""
+    parts = shapely.get_parts(area)
+    sizes = shapely.area(parts)
+    radius = min(_CORNER, np.sqrt(sizes.max(initial=0)) / 5)
+    soft = shapely.simplify(parts[sizes > 5 * radius**2], _GAP, preserve_topology=False)
+    for step in (radius, -2 * radius - _GAP, radius):
+        soft = shapely.buffer(soft, step, quad_segs=5)
+    return shapely.union_all(soft)

@@ -79,11 +79,11 @@ class Labels:
         below = (
             pill + bool(pill and note) * small / 3 + lettering.width(note, small, bold=badge.warns)
         )
-        # With no room for two lines, the name stands alone.
+        # With no room close by for two lines, the name stands alone.
         for second in (below, 0) if below else (0,):
             across = max(lettering.width(name, size), second)
             half = np.array([across / 2 + 4, size * (1.22 if second else 0.66)])
-            if spot := self._spot(at, placed.size, half, REACHES, own):
+            if spot := self._spot(at, placed.size, half, REACHES[:3] if second else REACHES, own):
                 break
         else:
             return

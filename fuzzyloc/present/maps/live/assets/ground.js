@@ -1,21 +1,21 @@
 // What lies under the data: the base map, the optional streets and the scale bar.
 
-// The sea is painted over the territories, so that they end at the coast.
-function addGround(map, scene, areas) {
+function frameGround(map, scene) {
   const { sheets, style } = scene;
   map.attributionControl.setPrefix(false);
   map.getContainer().style.background = sheets.length ? style.sea : style.land;
   if (scene.ground !== "diagram") addScale(map, scene);
   if (sheets.length) map.attributionControl.addAttribution(style.credit);
-  return addPainting(map, { name: "ground", height: 150 }, (pen, bounds) => {
-    const pixel = projector(map, scene);
-    const under = () => paintAreas(pen, areas(), pixel, style);
-    if (!sheets.length) return under();
-    const [west, south, east, north] = sheets.at(-1).box;
-    const fills = L.bounds(pixel([west, south]), pixel([east, north])).contains(bounds);
-    if (!fills && sheets.length > 1) paintSheet(pen, sheets[0], pixel, style, () => {});
-    paintSheet(pen, sheets.at(-1), pixel, style, under);
-  });
+}
+
+// The sea is painted over the territories, so that they end at the coast.
+function paintGround(pen, bounds, pixel, { sheets, style }, areas) {
+  const under = () => paintAreas(pen, areas, pixel, style);
+  if (!sheets.length) return under();
+  const [west, south, east, north] = sheets.at(-1).box;
+  const fills = L.bounds(pixel([west, south]), pixel([east, north])).contains(bounds);
+  if (!fills && sheets.length > 1) paintSheet(pen, sheets[0], pixel, style, () => {});
+  paintSheet(pen, sheets.at(-1), pixel, style, under);
 }
 
 function paintSheet(pen, sheet, pixel, style, underSea) {

@@ -62,7 +62,8 @@ function placeNames(pane, named, ground) {
     const taken = ground.taken.filter((_, other) => other !== own);
     const others = taken.slice(0, named.length - 1);
     const [whole, alone] = sizes[own];
-    let spot = bestSpot(pin, whole, { ...ground, taken, others });
+    // With no room close by for two lines, the name stands alone.
+    let spot = bestSpot(pin, whole, { ...ground, taken, others, reaches: ground.reaches.slice(0, 3) });
     if (!spot) {
       boxes[own].children[1]?.remove();
       spot = bestSpot(pin, alone, { ...ground, taken, others });

@@ -1,20 +1,9 @@
 // Areas, lines, dots and pins. Only what is on view exists, which keeps a large map quick.
 
-function createMarks(map, scene, host, streetsShow) {
+function createMarks(map, scene, host) {
   const look = (looks) => looks[looks.length > 1 ? scene.view : 0];
   const group = L.featureGroup().addTo(map);
   const marks = { areas: [], painted: [], pins: [] };
-
-  // Street tiles would hide the territories, which then move up from the ground.
-  const ground = addGround(map, scene, () => (streetsShow() ? [] : marks.areas));
-  const painting = addPainting(map, { name: "marks", height: 390 }, (pen) => {
-    const pixel = projector(map, scene);
-    if (streetsShow()) paintAreas(pen, marks.areas, pixel, scene.style);
-    for (const mark of marks.painted) {
-      mark.pixels = mark.path.map(pixel);
-      (mark.fill ? paintDot : paintLine)(pen, mark);
-    }
-  });
 
   const tooltip = L.tooltip({ opacity: 1, offset: [10, 0] });
   let told = null;
@@ -69,7 +58,7 @@ function createMarks(map, scene, host, streetsShow) {
     return { marker, name: card[0], label, tag, note, warns, remark, natural, id: site?.[0] };
   }
 
-  marks.show = (layers, zoomedIn) => {
+  marks.show = (layers) => {
     tell(null);
     group.clearLayers();
     marks.areas = layers
@@ -78,11 +67,7 @@ function createMarks(map, scene, host, streetsShow) {
     marks.painted = layers.flatMap(toPaint);
     marks.pins = layers.flatMap((layer) =>
       layer.pins.filter(([, looks]) => look(looks)).map((pin) => drawPin(layer, pin)));
-    marks.resize(zoomedIn);
-    ground.repaint();
-    painting.repaint();
   };
-  marks.resize = (zoomedIn) => resize(map, marks, zoomedIn);
   return marks;
 }
 

@@ -1,19 +1,31 @@
 // Canvases that a function paints. A Leaflet object for each mark would take three times as long.
 
 const Painting = L.Canvas.extend({
-  _draw() {
-    this._ctx.save();
-    this.options.paint(this._ctx, this._bounds);
-    this._ctx.restore();
+  // Leaflet would paint at each of the several events of one change.
+  _redraw() {
+    this.options.stale();
   },
-  repaint() {
-    this._redraw();
+  paint(painter) {
+    this._clear();
+    this._ctx.save();
+    painter(this._ctx, this._bounds);
+    this._ctx.restore();
   },
 });
 
-function addPainting(map, pane, paint) {
-  Object.assign(map.createPane(pane.name).style, { zIndex: pane.height, pointerEvents: "none" });
-  return new Painting({ pane: pane.name, padding: 0.2, paint }).addTo(map);
+// `stale` is called whenever the canvas needs painting again.
+function addPainting(map, pane, zIndex, stale) {
+  Object.assign(map.createPane(pane).style, { zIndex, pointerEvents: "none" });
+  return new Painting({ pane, padding: 0.15, stale }).addTo(map);
+}
+
+// However often it is called in one go, the work is done once, at the end.
+function coalesced(work) {
+  let due = false;
+  return () => {
+    if (!due) queueMicrotask(() => ((due = false), work()));
+    due = true;
+  };
 }
 
 // Mercator's projection, as in ground/projection.py.
@@ -44,6 +56,14 @@ function paintAreas(pen, areas, pixel, { tint, edge }) {
     pen.stroke();
   }
   pen.globalAlpha = 1;
+}
+
+function paintMarks(pen, pixel, { style }, areas, marks) {
+  paintAreas(pen, areas, pixel, style);
+  for (const mark of marks) {
+    mark.pixels = mark.path.map(pixel);
+    (mark.fill ? paintDot : paintLine)(pen, mark);
+  }
 }
 
 function paintLine(pen, { pixels, width, opacity, colour, dashed }) {

@@ -13,27 +13,35 @@ function drawScene(map, scene) {
   scene.view = scene.views.includes(last.view) ? scene.views.indexOf(last.view) : scene.start;
 
   const tiles = scene.ground === "earth" && streets(map, scene, host);
-  const relabel = () => placeLabels(map, scene, marks);
   const remember = () => host.remember({ chosen, view: scene.views[scene.view], place: view.place() });
-  const repaint = () => {
+  const change = () => {
     controls.show(isOn);
-    marks.show(scene.layers.filter((layer) => isOn(layer)), view.zoomedIn());
-    relabel();
-    remember();
+    marks.show(scene.layers.filter((layer) => isOn(layer)));
+    repaint();
   };
+  const repaint = coalesced(() => {
+    if (!map.getSize().x) return;
+    const pixel = projector(map, scene);
+    // Street tiles would hide the territories, which then move up from the ground.
+    const [below, above] = tiles && map.hasLayer(tiles) ? [[], marks.areas] : [marks.areas, []];
+    resize(map, marks, view.zoomedIn());
+    ground.paint((pen, bounds) => paintGround(pen, bounds, pixel, scene, below));
+    painting.paint((pen) => paintMarks(pen, pixel, scene, above, marks.painted));
+    placeLabels(map, scene, marks);
+    remember();
+    container.dataset.drawn = "true";
+  });
   const controls = addControls(map, scene, tiles, {
-    look: (index) => ((scene.view = index), repaint()),
-    toggle: (name, on) => ((chosen[name] = on), repaint()),
+    look: (index) => ((scene.view = index), change()),
+    toggle: (name, on) => ((chosen[name] = on), change()),
   });
   controls.show(isOn, chosen);
   const view = holdView(map, scene);
   view.resume(last.place);
-  const marks = createMarks(map, scene, host, () => tiles && map.hasLayer(tiles));
-  repaint();
-  // This comes before the move ends, which is when the canvases are painted.
-  map.on("zoomend", () => marks.resize(view.zoomedIn()));
-  map.on("resize", repaint);
-  map.on("moveend", () => (relabel(), remember()));
+  const marks = createMarks(map, scene, host);
+  const [ground, painting] = [["ground", 150], ["marks", 390]].map((pane) => addPainting(map, ...pane, repaint));
+  frameGround(map, scene);
+  change();
   map.on("tooltipopen", ({ tooltip }) => keepInside(tooltip, map));
   waitToBeTouched(map);
 
@@ -42,5 +50,4 @@ function drawScene(map, scene) {
     return map.latLngToContainerPoint(marker.getLatLng()).add(shift);
   };
   window.fuzzyloc = { map, drawn: scene.drawn, point };
-  container.dataset.drawn = "true";
 }
