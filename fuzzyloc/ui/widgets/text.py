@@ -27,7 +27,8 @@ def plain(text: str) -> str:
     Links, emoji, icons and arrows are found after escapes are read; an invisible joiner stops them.
     """
     text = re.sub(r"(?<=:)(?=\S)|(?=@)|(?<=www)(?=\.)|(?<=[-<>~])(?=[->=])", _JOINER, text)
-    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text).replace("\n", "  \n")
+    # A screen reader speaks a label's backslashes, so the harmless % and comma get none.
+    return re.sub(r"[!-$&-+\-./:-@\[-`{-~]", r"\\\g<0>", text).replace("\n", "  \n")
 
 
 def message(text: str) -> str:

@@ -6,8 +6,21 @@ from html import escape
 
 from fuzzyloc.present.palette import FONT, INK
 
-# Bold Arial, in thousandths of its size. Any other letter is taken to be wide.
-_WIDTHS = {
+# Arial, in thousandths of its size. Any other letter is taken to be wide.
+_REGULAR = {
+    222: "'ijl",
+    278: " ,.:;!ftI/\\|[]",
+    333: "-()r`·",
+    500: "cksvxyzJ*",
+    556: "0123456789abdeghnopquL#$_?",
+    611: "FTZ",
+    667: "ABEKPSVXY&",
+    722: "wCDHNRU",
+    778: "GOQ",
+    833: "Mm",
+    944: "W%@…",
+}
+_BOLD = {
     278: " ,.'ijlI/\\|",
     333: "-:;!()ft`[]·",
     389: "r*",
@@ -18,7 +31,10 @@ _WIDTHS = {
     778: "wGOQ",
     944: "MWm%@…",
 }
-_WIDTH = {letter: width for width, letters in _WIDTHS.items() for letter in letters}
+_WIDTHS = {
+    bold: {letter: width for width, letters in table.items() for letter in letters}
+    for bold, table in ((False, _REGULAR), (True, _BOLD))
+}
 _NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 # Left to itself, the renderer falls back on any font that has the letters, a serif one too.
 _FONTS = (
@@ -30,15 +46,19 @@ _FONTS = (
 
 def width(words: str, size: float, *, bold: bool = True) -> float:
     letters = unicodedata.normalize("NFC", words)
-    return sum(map(_letter_width, letters)) * size / (1000 if bold else 1060)
+    return sum(_letter_width(letter, bold) for letter in letters) * size / 1000
 
 
-def _letter_width(letter: str) -> int:
+def _letter_width(letter: str, bold: bool) -> int:
     if unicodedata.category(letter) in ("Mn", "Cf"):
         return 0
     if unicodedata.east_asian_width(letter) in "WF":
         return 1000
-    return _WIDTH.get(unicodedata.normalize("NFD", letter)[0], 760 if letter.isupper() else 660)
+    return _WIDTHS[bold].get(_base(letter), 760 if letter.isupper() else 660)
+
+
+def _base(letter: str) -> str:
+    return unicodedata.normalize("NFD", letter)[0]
 
 
 def shortened(words: str, size: float, room: float) -> str:
@@ -67,6 +87,10 @@ def text(
     """`y` is the middle of the line. A halo is a copy behind: office programs lack paint-order."""
     if font := next((font for script, font in _FONTS if script.search(words)), ""):
         style["font_family"] = f"{font}, {FONT}"
+    # Where Arial is missing, a wider font must still keep to the room that the words were given.
+    if all(_base(letter) in _WIDTHS[True] for letter in words):
+        wide = width(words, size, bold=style.get("font_weight") == "bold")
+        style |= {"textLength": f"{wide:.1f}", "lengthAdjust": "spacingAndGlyphs"}
     styles = "".join(f' {name.replace("_", "-")}="{value}"' for name, value in style.items())
     start = f'<text x="{x:.1f}" y="{y + 0.35 * size:.1f}" font-size="{size:.1f}"{styles}'
     end = f">{escape(_NOT_XML.sub(chr(0xFFFD), words), quote=False)}</text>"
