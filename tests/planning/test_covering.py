@@ -4,11 +4,8 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import fuzzyloc
-from fuzzyloc.planning.methods.sweep.covering import cover_by_swaps, simplified
 from tests import oracle
 
 SITES = 20
@@ -36,8 +33,7 @@ def enumerated(instance, objective, most):
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("objective", ["center", "radius"])
-def test_many_customers_without_capacities_agree_with_enumeration(objective, seed, monkeypatch):
-    monkeypatch.setattr("fuzzyloc.planning.methods.sweep.covering._CELLS_A_SWAP", 4)
+def test_many_customers_without_capacities_agree_with_enumeration(objective, seed):
     instance = oracle.random_instance(
         seed,
         150,
@@ -52,26 +48,3 @@ def test_many_customers_without_capacities_agree_with_enumeration(objective, see
     plan = fuzzyloc.solve(instance, objective=objective, max_sites=most, solver="highs")
     assert plan.status == "optimal"
     assert tuple(plan.objective) == pytest.approx(enumerated(instance, objective, most))
-
-
-@settings(max_examples=40)
-@given(st.integers(0, 9999))
-def test_simplifying_keeps_the_cheapest_cover_within_any_budget(seed):
-    rng = np.random.default_rng(seed)
-    covers, prices = rng.random((9, 8)) < 0.45, rng.integers(1, 4, (2, 8)).astype(float)
-    every = layouts(8, 8)
-
-    def cheapest(rows):
-        costs = every[(every @ rows.T).all(axis=1)] @ prices.T
-        return [costs[costs[:, 1] <= budget, 0].min(initial=np.inf) for budget in range(25)]
-
-    assert cheapest(simplified(covers, prices)) == cheapest(covers)
-
-
-def test_swaps_find_a_planted_cover_and_none_with_a_site_less():
-    rng = np.random.default_rng(0)
-    covers = rng.random((400, 200)) < 0.05
-    covers[np.arange(400), 100 + np.arange(400) % 8] = True
-    start = np.arange(200) < 8
-    assert np.flatnonzero(cover_by_swaps(covers, start, 8)).tolist() == list(range(100, 108))
-    assert cover_by_swaps(covers, start, 7) is None

@@ -7,12 +7,14 @@ time that is a bisection; weights on several corners also split the boxes.
 from __future__ import annotations
 
 import heapq
+from itertools import chain
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.formulation.limits import TINY, Limit, Limits, keeps, one_corner, sole_corner
 from fuzzyloc.formulation.solution import Solution
+from fuzzyloc.planning.methods.sweep.master.layouts import Layouts, Master
 from fuzzyloc.planning.methods.sweep.subproblem import Subproblem
 from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
@@ -23,10 +25,12 @@ _PATIENCE = 2
 
 
 class RadiusSearch:
-    def __init__(self, stage: StageSearch, subproblem: Subproblem, refused: list[Levels]) -> None:
+    def __init__(
+        self, stage: StageSearch, master: Master, subproblem: Subproblem, refused: list[Levels]
+    ) -> None:
         """`refused` holds the levels that no plan keeps within. The stages of a solve share it."""
         self._stage, self._subproblem, self._refused = stage, subproblem, refused
-        problem = stage.problem
+        problem, self._master = stage.problem, master
         distances = [np.unique(np.append(d[problem.allowed], 0)) for d in problem.distance]
         self._levels = [rate * distances[k % len(distances)] for k, rate in enumerate(problem.rate)]
         (self._limits,) = stage.regions
@@ -103,7 +107,7 @@ class RadiusSearch:
 
     def _cover(self, levels: Levels) -> Solution | None:
         """Any plan whose radii are within the levels."""
-        stage, problem, caps = self._stage, self._stage.problem, self._radii(levels)
+        problem, caps = self._stage.problem, self._radii(levels)
         for solution in self._found:
             if (solution.service <= caps * (1 + 1e-12)).all():
                 return solution
@@ -115,8 +119,19 @@ class RadiusSearch:
             for k, cap in enumerate(caps)
             if cap < self._levels[k][-1]
         )
-        if found := self._subproblem.any_plan(stage, limits):
+        if found := self._any_plan(limits):
             self._found.append(found)
         else:
             self._refused.append(levels)
         return found
+
+    def _any_plan(self, limits: Limits) -> Solution | None:
+        stage, aim = self._stage, Limit(self._stage.weights)
+        radii, best = {limit.weights: limit.radius for limit in limits}, stage.incumbent
+        hopeful = best and not self._master.coverage.refutes(1.0 * best.layout, radii)
+        search = Layouts(self._master, stage, limits, stage.weights).tree.search()
+        proposed = (proposal[0] for proposal in search if proposal)
+        for layout in chain([best.layout] if best and hopeful else [], proposed):
+            if found := self._subproblem.check(layout, limits, aim, stage.clock):
+                return found
+        return None

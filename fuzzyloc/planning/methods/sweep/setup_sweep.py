@@ -1,138 +1,219 @@
 """One stage of `center` or `cover`: sweep the radius down while the set-up cost rises.
 
-A plan's value is T + F: its service and its set-up cost. If every layout with T <= b costs at least
-F to set up, then one with a value below the target has T <= target - F. So each master lowers b.
+A plan's value is T + F: its service and its set-up cost. If the layouts of a node cost at least F,
+then one with a value below the target has T <= target - F. That radius brings in more rows, which
+raise F again.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
-from itertools import cycle
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
 
+import numpy as np
+
+from fuzzyloc.arrays import Mask
+from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.limits import TINY, Limit, Limits
+from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.formulation.solution import Solution
-from fuzzyloc.planning.methods.sweep.cuts import Scope
-from fuzzyloc.planning.methods.sweep.master import Master
+from fuzzyloc.planning.methods.sweep.master.layouts import Layouts, Master
 from fuzzyloc.planning.methods.sweep.subproblem import Subproblem
 from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
-from fuzzyloc.solvers.clock import OutOfTime
 from fuzzyloc.solvers.lexicographic import held
 
 # Above this gap, aiming halfway to the bound finds good plans early and raises the bound.
-_BISECT_ABOVE = 0.005
+_BISECT_ABOVE = 0.01
+_NODES_A_PROBE = 20
+# With no more tied layouts than this, the later stages need only look at those.
+_MOST_LISTED = 3
 
 
-@dataclass(eq=False)
-class _Region:
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Plans that keep the earlier stages' values."""
+
     limits: Limits
-    # Pairs (b, F): every layout here with a service up to b costs at least F to set up.
-    stairs: list[tuple[float, float]] = field(default_factory=list)
-
-    def least_setup(self, radius: float) -> float:
-        return max((setup for top, setup in self.stairs if top >= radius), default=0.0)
-
-    def bound(self, floor: float) -> float:
-        """On the value of every plan here, from the least that one on each stair is worth."""
-        tops = sorted({top for top, _ in self.stairs} | {math.inf})
-        below = (floor, *tops)
-        return min(max(b, floor) + self.least_setup(t) for b, t in zip(below, tops, strict=False))
+    # Pairs (weights, F): every layout here costs at least F to set up.
+    least_setups: tuple[tuple[Weights, float], ...] = ()
+    layouts: tuple[Mask, ...] | None = None  # all of them, if they are known
 
 
 class Sweep:
-    def __init__(self, stage: StageSearch, master: Master, subproblem: Subproblem) -> None:
+    def __init__(
+        self, stage: StageSearch, regions: list[Region], master: Master, subproblem: Subproblem
+    ) -> None:
         self._stage, self._master, self._subproblem = stage, master, subproblem
-        self._regions = [_Region(limits) for limits in stage.regions]
-        problem = stage.problem
+        self._regions, problem = regions, stage.problem
         floor = service_floor(problem, ~problem.excluded)
         self._floor = math.inf if math.inf in floor else float(floor @ stage.weights)
+        # What has been settled, as (region, layout, service, set-up cost).
+        self._passed: list[tuple[Region, Mask, float, float]] = []
+        self._listing = True
 
-    def run(self) -> list[Limits]:
+    def run(self) -> list[Region]:
         """Prove the stage, and return the regions that hold its value for the next."""
         stage = self._stage
         stage.prove(self._floor)
-        if stage.incumbent is None and not self._improve(math.inf):
+        if self._floor == math.inf:
             return []
-        coarse = max(stage.gap, _BISECT_ABOVE)
-        # Once an earlier stage is held, the plan in hand is mostly the best: look just below it.
-        pinned = any(limit.budget < math.inf for limit in stage.regions[0])
-        if pinned:
-            self._reroute()
-        near = cycle([pinned, False])
-        while not stage.within(coarse):
-            halfway = (stage.value + stage.bound) / 2
-            self._improve(stage.value * (1 - 0.9 * coarse) if next(near) else halfway)
-        if stage.exact and (regions := self._ties()):
-            return regions
-        while not stage.proved:
-            self._improve(stage.value - 0.9 * max(stage.gap, FINEST_GAP) * stage.value)
-        ceiling = held(stage.value)
-        return [
-            (*region.limits, Limit(stage.weights, ceiling, ceiling - region.least_setup(ceiling)))
-            for region in self._regions
-        ]
-
-    def _reroute(self) -> None:
-        """The best flows of this stage on the layout that the last one left."""
-        stage, best = self._stage, self._stage.incumbent
-        assert best
-        aim = Limit(stage.weights, radius=float(best.service @ stage.weights) * (1 + 1e-7))
+        self._regions = [r if r.layouts else self._tightened(r) for r in self._regions]
         for region in self._regions:
-            if solution := self._subproblem.check(best.layout, region.limits, aim, stage.clock):
-                stage.accept(solution)
+            known = [stage.incumbent.layout] if stage.incumbent else []
+            for layout in region.layouts or known:
+                self._settle(region, layout, self._target() - self._setup(layout))
+        searched = [region for region in self._regions if region.layouts is None]
+        if searched and stage.problem.goal.kind is Kind.WORST_CUSTOMER:
+            self._bisect(searched)
+        for region in searched:
+            for least in self._search(region, math.inf):
+                if len(searched) == 1:
+                    stage.prove(min(self._floor + least, stage.value - self._step()))
+        stage.prove(min(self._target(), stage.value - self._step()))
+        return self._holding() if stage.incumbent else []
+
+    def _step(self) -> float:
+        """Values that differ by less tie."""
+        value = self._stage.value
+        return 0.4 * FINEST_GAP * value + 10 * TINY if value < math.inf else 0.0
+
+    def _target(self) -> float:
+        stage = self._stage
+        return held(stage.value) if stage.exact else stage.value * (1 - 0.9 * min(stage.gap, 1))
+
+    def _setup(self, layout: Mask) -> float:
+        return float(self._stage.problem.fixed(layout) @ self._stage.weights)
+
+    def _bisect(self, regions: list[Region]) -> None:
+        """Short searches. One that ends proves its target; one that does not moves the next up."""
+        stage, low = self._stage, self._stage.bound
+        while stage.incumbent and stage.value - low > max(stage.gap, _BISECT_ABOVE) * stage.value:
+            target, ended = (low + stage.value) / 2, True
+            for region in regions:
+                search = self._search(region, target)
+                for _ in islice(search, _NODES_A_PROBE):
+                    if stage.value <= target:
+                        break
+                else:
+                    if next(search, None) is None:
+                        continue
+                ended = False
+            if ended:
+                stage.prove(min(target, stage.value - self._step()))
+            low = target if stage.value > target else min(low, stage.value)
+
+    def _search(self, region: Region, target: float) -> Iterator[float]:
+        """Settle every layout that may be within the target. It yields the least set-up left."""
+        stage = self._stage
+        least, most = _setup_range(stage.problem, region, stage.weights)
+
+        def most_service(setup: float) -> float:
+            setup, step = max(setup, least), self._step()
+            radius = min(target, self._target()) - setup
+            for where, _, service, cost in () if self._listing else self._passed:
+                if where is region and setup >= cost - step:
+                    radius = min(radius, service - step)
+            return radius if radius >= self._floor - TINY else -1.0
+
+        def most_setup() -> float:
+            top, step = min(most, min(target, self._target()) - self._floor), self._step()
+            for where, _, service, cost in () if self._listing else self._passed:
+                if where is region and service - step < self._floor - TINY:
+                    top = min(top, cost - step)
+            return top if top >= least else -math.inf
+
+        layouts = Layouts(
+            self._master, stage, region.limits, stage.weights, most_setup, most_service
+        )
+        for proposal in layouts.tree.search():
+            if proposal:
+                self._settle(region, *proposal)
+            yield max(layouts.least_setup, least)
+
+    def _settle(self, region: Region, layout: Mask, radius: float) -> None:
+        """Find the layout's best flows, if they are within the radius."""
+        stage, weights, best = self._stage, self._stage.weights, None
+        for where, known, service, _ in self._passed:
+            if where is region and service <= radius and (known == layout).all():
                 return
-        raise OutOfTime  # the LP refuses a plan in hand, so its refusals prove nothing
-
-    def _improve(self, target: float) -> bool:
-        """Find a plan worth at most the target, or make the target the bound."""
-        for region in self._regions:
-            if solution := self._find(region, target, math.inf):
-                self._stage.accept(solution)
-                return True
-        self._stage.prove(target)
-        return False
-
-    def _ties(self) -> list[Limits]:
-        """Sweep to the end, passing each optimal pair (T, F) without listing its layouts."""
-        stage, weights = self._stage, self._stage.weights
-        step = 0.4 * FINEST_GAP * stage.value + 10 * TINY
-        passed: list[tuple[Limits, Solution]] = []
-        for region in self._regions:
-            radius = math.inf
-            while solution := self._find(region, held(stage.value), radius):
-                stage.accept(solution)
-                passed.append((region.limits, solution))
-                radius = float(solution.service @ weights) - step
-        stage.prove(stage.value - step)
-        ceiling, regions = held(stage.value), []
-        for limits, solution in passed:
-            if solution.value(weights) <= ceiling + step:
-                setup = float(stage.problem.charge(weights) @ solution.layout)
-                pair = Limit(weights, ceiling, ceiling - setup, setup + 2 * step)
-                regions.append((*limits, pair))
-        return list(dict.fromkeys(regions))
-
-    def _find(self, region: _Region, target: float, radius: float) -> Solution | None:
-        """The plan with the least set-up cost among those within the target and the radius."""
-        stage, weights = self._stage, self._stage.weights
-        layout = None
-        while True:
-            while (lower := target - region.least_setup(radius)) < radius:
-                radius = lower
-            if radius < self._floor - TINY:
-                return None
-            if stage.clock.expired:
-                raise OutOfTime
+        while radius >= self._floor - TINY and stage.allows(layout):
             aim = Limit(weights, radius=max(radius, self._floor))
-            check = self._subproblem.check
-            if layout is not None and (solution := check(layout, region.limits, aim, stage.clock)):
-                return solution
-            scope = Scope.of(stage.problem, (*region.limits, aim))
-            cutoff = target - self._floor
-            proposal = self._master.propose(weights, scope, cutoff, stage.banned, stage.clock)
-            region.stairs.append((radius, proposal.bound))
-            if not stage.within(_BISECT_ABOVE):  # a run that is cut short reports this
-                stage.prove(min(other.bound(self._floor) for other in self._regions))
-            if (layout := proposal.layout) is None:
-                return None
+            if not (solution := self._subproblem.check(layout, region.limits, aim, stage.clock)):
+                break
+            stage.accept(best := solution)
+            if self._subproblem.exact:
+                break
+            radius = float(solution.service @ weights) - self._step()
+        if best:
+            self._pass(region, best)
+
+    def _pass(self, region: Region, solution: Solution) -> None:
+        service, setup = float(solution.service @ self._stage.weights), self._setup(solution.layout)
+        self._passed.append((region, solution.layout, service, setup))
+        self._listing &= len(self._tied()) <= _MOST_LISTED
+
+    def _tied(self) -> list[tuple[Region, Mask, float, float]]:
+        most = held(self._stage.value) + self._step()
+        return [passed for passed in self._passed if passed[2] + passed[3] <= most]
+
+    def _holding(self) -> list[Region]:
+        """One region for each optimal pair (T, F), whose layouts may be far too many to list."""
+        weights, ceiling, step = self._stage.weights, held(self._stage.value), self._step()
+        if not (self._stage.exact and (tied := self._tied())):
+            return [
+                Region((*r.limits, Limit(weights, ceiling)), r.least_setups, r.layouts)
+                for r in self._regions
+            ]
+        pairs: dict[Limits, Region] = {}
+        for region, layout, _, setup in tied:
+            limits = (*region.limits, Limit(weights, ceiling, ceiling - setup, setup + 2 * step))
+            others = pairs[limits].layouts or () if limits in pairs else ()
+            listed = self._listing or region.layouts is not None
+            least = (*region.least_setups, (weights, setup - 3 * step))
+            pairs[limits] = Region(limits, least, (*others, layout) if listed else None)
+        return list(pairs.values())
+
+    def _tightened(self, region: Region) -> Region:
+        """A ceiling leaves the service no more than what the cheapest set-up does not take."""
+        stage, limits = self._stage, list(region.limits)
+        if stage.problem.goal.kind is not Kind.WORST_CUSTOMER:
+            return region
+        for number, limit in enumerate(limits):
+            if limit.ceiling < math.inf and limit.radius == math.inf:
+                top = held(limit.ceiling)
+                layouts = Layouts(
+                    self._master,
+                    stage,
+                    tuple(limits),
+                    limit.weights,
+                    lambda top=top: top,
+                    lambda setup, top=top: top - setup,
+                )
+                for proposal in islice(layouts.tree.search(dives=False), _NODES_A_PROBE):
+                    if proposal:
+                        break
+                limits[number] = Limit(limit.weights, limit.ceiling, top - layouts.least_setup)
+        return Region(tuple(limits), region.least_setups)
+
+
+def _setup_range(problem: Problem, region: Region, weights: Weights) -> tuple[float, float]:
+    """What the set-up costs that are held say of this one. With equal sites, they fix it."""
+    charge = problem.charge(weights)
+
+    def least_of(costs: np.ndarray, other: np.ndarray, at_least: float) -> float:
+        ratios = np.unique(costs[other != 0] / other[other != 0])
+        prices = np.append(ratios[ratios > 0][:: len(ratios) // 50 + 1], 0)[:, np.newaxis]
+        bounds = prices[:, 0] * at_least + (costs - prices * other).clip(max=0).sum(axis=1)
+        return float((bounds - 1e-13 * prices[:, 0] * (abs(at_least) + np.abs(other).sum())).max())
+
+    lows = [least_of(charge, problem.charge(w), f - problem.f0 @ w) for w, f in region.least_setups]
+    highs = [
+        -least_of(-charge, -problem.charge(k.weights), problem.f0 @ k.weights - k.budget)
+        for k in region.limits
+        if k.budget < math.inf
+    ]
+    fixed = float(problem.f0 @ weights)
+    return max(0.0, fixed + max(lows, default=-math.inf)), fixed + min(highs, default=math.inf)

@@ -2,92 +2,83 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from fuzzyloc.arrays import Mask
-from fuzzyloc.domain.goals import Kind
+from fuzzyloc.domain.goals import COVER, Kind
 from fuzzyloc.formulation.limits import Limit, Limits, exceeds, one_corner, rooms, sole_corner
 from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.formulation.solution import Solution
-from fuzzyloc.planning.methods.sweep.cuts import LogicCut, Scope, capacity_cut, cuts_against
-from fuzzyloc.planning.methods.sweep.master import Master
+from fuzzyloc.planning.methods.sweep.aggregation import split_flows
+from fuzzyloc.planning.methods.sweep.benders import benders_cut
+from fuzzyloc.planning.methods.sweep.cuts import LogicCut, Scope, cuts_against
+from fuzzyloc.planning.methods.sweep.master.layouts import Master
 from fuzzyloc.planning.routing.exact import route
-from fuzzyloc.planning.routing.flow_lp import FlowLP, Prices
-from fuzzyloc.planning.routing.greedy import ideal_flows
-from fuzzyloc.planning.stage import StageSearch
+from fuzzyloc.planning.routing.flow_lp import Prices
+from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
+from fuzzyloc.planning.routing.reach import within
 from fuzzyloc.solvers.base import Solver
-from fuzzyloc.solvers.clock import Clock, OutOfTime
-from fuzzyloc.solvers.lexicographic import held
+from fuzzyloc.solvers.clock import Clock
 
-_REFUSALS_BEFORE_ASSIGNING = 3
 _REMEMBERED = 100
+
+Radii = dict[Weights, float]
 
 
 class Subproblem:
     def __init__(self, problem: Problem, solver: Solver, master: Master) -> None:
         self._problem, self._solver, self._master = problem, solver, master
-        self._corners = [problem.corner(k) for k in range(problem.corners)]
-        # Only for split flows under `center` is the least service of a layout an LP's optimum.
-        self._measures = problem.goal.kind is Kind.WORST_CUSTOMER and not problem.single_source
-        self._refusals = 0
+        self._worst = problem.goal.kind is Kind.WORST_CUSTOMER
+        # Whether a layout's least service is an LP's optimum.
+        self._measures = self._worst and not problem.single_source
+        # Whether the flows that it finds have the least service of their layout.
+        self.exact = self._measures or not self._worst
+        # Layouts that split flows could serve, and single sourcing could not.
+        self.refusals = 0
         self._clock = Clock()
         self._relax = lru_cache(_REMEMBERED)(self._solve_relaxation)
 
-    def any_plan(self, stage: StageSearch, limits: Limits) -> Solution | None:
-        """Propose and check layouts until one keeps the limits, or none is left."""
-        scope, aim, clock = Scope.of(self._problem, limits), Limit(stage.weights), stage.clock
-        while not clock.expired:
-            layout = self._master.propose(aim.weights, scope, np.inf, stage.banned, clock).layout
-            if layout is None:
-                return None
-            if solution := self.check(layout, limits, aim, clock):
-                return solution
-        raise OutOfTime
+    @cached_property
+    def _corners(self) -> list[Problem]:
+        return [self._problem.corner(k) for k in range(self._problem.corners)]
 
     def check(self, layout: Mask, limits: Limits, aim: Limit, clock: Clock) -> Solution | None:
-        """Flows that keep the limits and the aim; or None, and the master has a new row."""
+        """Flows that keep the limits and the aim; or None, and the master may have a new cut."""
         problem, self._clock = self._problem, clock
-        scope = Scope.of(problem, (*limits, aim))
-        if self._master.cover(scope, layout):
-            return None
+        scope, room = Scope.of(problem, (*limits, aim)), rooms(problem, (*limits, aim), layout)
         if not problem.holds(layout):
-            self._master.cuts.append(LogicCut(~layout, layout & False, Scope.of(problem, ())))
+            return self._refuse(layout, Scope.of(problem, ()), subsets=True)
+        floor = service_floor(problem, layout)
+        if not problem.permits(layout) or np.isinf(floor).any() or exceeds(floor, room):
             return None
-        if not problem.permits(layout):
-            return self._refuse(layout, Scope.of(problem, ()), subsets=False)
-        room = rooms(problem, (*limits, aim), layout)
-        ideal = ideal_flows(problem, layout)
-        if ideal and not exceeds(ideal.service, room):
+        if ideal := ideal_flows(problem, layout):
             return ideal
-        if min(room.values(), default=0) < 0:
-            return self._refuse(layout, scope, subsets=False)
-        if problem.corners > 1:
+        if problem.corners > 1 and self._measures:
             alone = {k for weights in room if (k := sole_corner(weights)) is not None}
             for k in sorted(alone, key=lambda k: -aim.weights[k]):
                 if not self._corner_passes(layout, k, room[one_corner(3, k)], scope):
                     return None
         radii = rooms(problem, limits, layout) if self._measures else room
-        solution, prices = self._relax(layout.tobytes(), None, aim.weights, tuple(radii.items()))
-        if solution is None or exceeds(solution.service, {aim.weights: aim.radius}):
+        weights = aim.weights if self._measures else (0.0,) * problem.corners
+        solution, prices = self._relax(layout.tobytes(), None, weights, tuple(radii.items()))
+        if solution is None or exceeds(solution.service, {weights: aim.radius}):
             if prices is None:
                 return self._refuse(layout, scope, subsets=False)
-            cut = capacity_cut(problem, prices, scope.caps)
+            cut = benders_cut(problem, prices, scope.caps)
             self._master.cuts += cuts_against(problem, layout, cut, scope)
             return None
-        return (
-            self._assign(solution, room, aim.weights, scope) if problem.single_source else solution
-        )
+        return self._assign(layout, room, aim.weights, scope) if problem.single_source else solution
 
     def _corner_passes(self, layout: Mask, k: int, room: float, scope: Scope) -> bool:
         """One corner alone is a relaxation, and far quicker than all three."""
-        radii = () if self._measures else (((1.0,), room),)
-        solution, prices = self._relax(layout.tobytes(), k, (1.0,), radii)
+        solution, prices = self._relax(layout.tobytes(), k, (1.0,), ())
         if prices is None or (solution and not exceeds(solution.service, {(1.0,): room})):
             return True
-        cut = capacity_cut(self._corners[k], prices, scope.caps[[k]])
+        cut = benders_cut(self._corners[k], prices, scope.caps[[k]])
         cut = replace(
             cut,
             prices={one_corner(3, k): price for price in cut.prices.values()},
@@ -101,30 +92,66 @@ class Subproblem:
     ) -> tuple[Solution | None, Prices | None]:
         problem = self._problem if k is None else self._corners[k]
         layout = np.frombuffer(key, dtype=bool)
-        routing = FlowLP(problem, self._solver, layout, dict(radii))
-        solution = routing.minimise(weights, self._clock)
-        prices = routing.prices()
-        if solution and prices:  # the objective's own price is 1
+        solution, prices = split_flows(
+            problem, self._solver, layout, dict(radii), weights, self._clock
+        )
+        if solution and prices and any(weights):  # the objective's own price is 1
             limits = prices.limits | {weights: prices.limits.get(weights, 0) + 1}
             prices = replace(prices, limits=limits)
+        if prices is None and solution is None and radii:
+            # A radius cannot be kept. Minimising it instead gives the prices that say why.
+            return None, self._solve_relaxation(key, k, radii[-1][0], radii[:-1])[1]
         return solution, prices
 
-    def _assign(
-        self, split: Solution, room: dict[Weights, float], weights: Weights, scope: Scope
-    ) -> Solution | None:
-        """Whole customers often do as well as split ones, and asking for that is a small MIP."""
-        layout, least = split.layout, held(float(split.service @ weights))
-        aims = [room]
-        if self._problem.goal.kind is Kind.WORST_CUSTOMER and least < room.get(weights, np.inf):
-            aims.insert(0, room | {weights: least})
-        for radii in aims:
-            solution = route(self._problem, self._solver, layout, radii, weights, self._clock)
+    def _assign(self, layout: Mask, room: Radii, weights: Weights, scope: Scope) -> Solution | None:
+        problem = self._problem
+        for radii in self._hopes(layout, room, weights):
+            solution = self._any_assignment(layout, radii)
             if solution and not exceeds(solution.service, room):
                 return solution
-        self._refusals += 1
-        self._master.assigns = self._refusals >= _REFUSALS_BEFORE_ASSIGNING
-        # Under a ceiling, a smaller layout would have more room.
-        return self._refuse(layout, scope, subsets=solution is None and room == scope.radii)
+        solution = route(problem, self._solver, layout, room, weights, self._clock)
+        if solution and not exceeds(solution.service, room):
+            return solution
+        self.refusals += 1
+        # Under a ceiling, or with fewer least loads to meet, a smaller layout may do.
+        if solution is None and room == scope.radii:
+            self._master.cuts.append(LogicCut(~layout, layout & problem.demanding, scope))
+            return None
+        return self._refuse(layout, scope, subsets=False)
+
+    def _hopes(self, layout: Mask, room: Radii, weights: Weights) -> Iterator[Radii]:
+        """The least radii that no minimum cut refutes. Whole customers mostly keep them."""
+        problem, coverage = self._problem, self._master.coverage
+        if not (self._worst and problem.whole_customers):
+            return
+        floor, y = service_floor(problem, layout), layout.astype(float)
+        if sole_corner(weights) is None:
+            least = {one_corner(3, k): float(floor[k]) for k in np.flatnonzero(weights)}
+            least = room | {w: min(most, room.get(w, most)) for w, most in least.items()}
+            if not coverage.refutes(y, least):
+                yield least
+        services = coverage.services(weights)[layout]
+        levels = np.unique(services[within(services, room.get(weights, np.inf))])
+        low = int(np.searchsorted(levels, services.min(axis=0).max()))
+        high, middle = len(levels) - 1, low
+        while low < high:
+            if coverage.refutes(y, room | {weights: levels[middle]}):
+                low = middle + 1
+            else:
+                high = middle
+            middle = (low + high) // 2
+        if low < len(levels):
+            yield room | {weights: float(levels[low])}
+
+    def _any_assignment(self, layout: Mask, radii: Radii) -> Solution | None:
+        """On the links that keep the radii. With no worst cost to minimise, it is a small MIP."""
+        problem = self._problem
+        near = np.logical_and.reduce(
+            [within(self._master.coverage.services(w), most) for w, most in radii.items()]
+        )
+        bare = replace(problem, goal=COVER, distance=np.where(near.T, problem.distance, np.inf))
+        found = route(bare, self._solver, layout, {}, (0.0,) * problem.corners, self._clock)
+        return found and Solution.of(problem, layout, found.links, found.x, found.w)
 
     def _refuse(self, layout: Mask, scope: Scope, *, subsets: bool) -> Solution | None:
         self._master.cuts.append(LogicCut(~layout, layout & (not subsets), scope))
