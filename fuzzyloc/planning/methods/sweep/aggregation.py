@@ -50,7 +50,7 @@ def split_flows(
     sites = np.flatnonzero(layout)
     i, j = np.arange(problem.d.shape[1])[:, np.newaxis], sites[np.newaxis]
     usable = most_per_layer(problem, corner_caps(problem.corners, radii), i, j) > 0
-    safe, alone = usable.any(axis=0), np.zeros(len(i), dtype=bool)
+    safe, alone = np.asarray(usable.any(axis=0)), np.zeros(len(i), dtype=bool)
     if worst:
         safe, alone = _safe_links(problem, sites, safe, radii, weights)
     counted = [rows.links[:, sites] for rows in problem.flow_rows if rows.links is not None]
@@ -89,7 +89,7 @@ def _safe_links(
         if (k := sole_corner(limited)) is not None:
             most[k] = min(most[k], radius)
     safe = usable & (costs <= most[:, np.newaxis, np.newaxis]).all(axis=0)
-    alone = usable.any(axis=1) & ~safe.any(axis=1)
+    alone = np.asarray(usable.any(axis=1) & ~safe.any(axis=1))
     alone[least.argmax(axis=1)[varies]] = True
     return safe, alone
 

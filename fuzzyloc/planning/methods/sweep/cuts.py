@@ -74,7 +74,8 @@ class BendersCut:
         for weights, price in self.prices.items():
             if self.by_ceiling and weights in scope.ceilings:
                 worth = worth - price * problem.charge(weights)
-                needed -= price * (scope.ceilings[weights] * (1 + 1e-11) - problem.f0 @ weights)
+                most = scope.ceilings[weights] * (1 + 1e-11)
+                needed -= price * (most - float(problem.f0 @ weights))
             else:
                 needed -= price * scope.radius(weights) * (1 + 1e-11)
         enough = needed - worth[worth < 0].sum()

@@ -128,7 +128,7 @@ class RadiusSearch:
     def _any_plan(self, limits: Limits) -> Solution | None:
         stage, aim = self._stage, Limit(self._stage.weights)
         radii, best = {limit.weights: limit.radius for limit in limits}, stage.incumbent
-        hopeful = best and not self._master.coverage.refutes(1.0 * best.layout, radii)
+        hopeful = best and not self._master.coverage.refutes(best.layout.astype(float), radii)
         search = Layouts(self._master, stage, limits, stage.weights).tree.search()
         proposed = (proposal[0] for proposal in search if proposal)
         for layout in chain([best.layout] if best and hopeful else [], proposed):

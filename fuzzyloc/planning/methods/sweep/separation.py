@@ -89,7 +89,7 @@ class Coverage:
             return []
         for weights, most in scope.radii.items():
             if sole_corner(weights) is None:
-                corners = [one_corner(problem.corners, k) for k in np.flatnonzero(weights)]
+                corners = [one_corner(problem.corners, k) for k in np.flatnonzero(weights).tolist()]
                 worst = [self._worst(layout, corner) for corner in corners]
                 over = np.dot([level for level, _ in worst], [w for w in weights if w]) - most
                 if over > 1e-11 * most:  # one of those customers must come nearer by that much
@@ -99,7 +99,7 @@ class Coverage:
             level, costs = self._worst(layout, weights)
             least = level + problem.f0 @ weights - ceiling - 1e-10 * abs(ceiling)
             rows.append(Row((level - costs).clip(0) - problem.charge(weights), float(least)))
-        return [row for row in rows if row.shortfall(1.0 * layout) > 1e-7]
+        return [row for row in rows if row.shortfall(layout.astype(float)) > 1e-7]
 
     def _worst(self, layout: Mask, weights: Weights) -> tuple[float, Floats]:
         """The least service of the customer that is worst off, and what each site offers it."""

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
-from fuzzyloc.arrays import Mask
+from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.limits import TINY, Limit, Limits
 from fuzzyloc.formulation.problem import Problem, Weights
@@ -183,35 +183,35 @@ class Sweep:
             return region
         for number, limit in enumerate(limits):
             if limit.ceiling < math.inf and limit.radius == math.inf:
-                top = held(limit.ceiling)
-                layouts = Layouts(
-                    self._master,
-                    stage,
-                    tuple(limits),
-                    limit.weights,
-                    lambda top=top: top,
-                    lambda setup, top=top: top - setup,
-                )
-                for proposal in islice(layouts.tree.search(dives=False), _NODES_A_PROBE):
-                    if proposal:
-                        break
-                limits[number] = Limit(limit.weights, limit.ceiling, top - layouts.least_setup)
+                radius = self._most_service(tuple(limits), limit.weights, held(limit.ceiling))
+                limits[number] = replace(limit, radius=radius)
         return Region(tuple(limits), region.least_setups)
+
+    def _most_service(self, limits: Limits, weights: Weights, ceiling: float) -> float:
+        asked = limits, weights, lambda: ceiling, lambda setup: ceiling - setup
+        layouts = Layouts(self._master, self._stage, *asked)
+        for proposal in islice(layouts.tree.search(dives=False), _NODES_A_PROBE):
+            if proposal:
+                break
+        return ceiling - layouts.least_setup
 
 
 def _setup_range(problem: Problem, region: Region, weights: Weights) -> tuple[float, float]:
     """What the set-up costs that are held say of this one. With equal sites, they fix it."""
     charge = problem.charge(weights)
 
-    def least_of(costs: np.ndarray, other: np.ndarray, at_least: float) -> float:
+    def least_of(costs: Floats, other: Floats, at_least: float) -> float:
         ratios = np.unique(costs[other != 0] / other[other != 0])
         prices = np.append(ratios[ratios > 0][:: len(ratios) // 50 + 1], 0)[:, np.newaxis]
         bounds = prices[:, 0] * at_least + (costs - prices * other).clip(max=0).sum(axis=1)
         return float((bounds - 1e-13 * prices[:, 0] * (abs(at_least) + np.abs(other).sum())).max())
 
-    lows = [least_of(charge, problem.charge(w), f - problem.f0 @ w) for w, f in region.least_setups]
+    lows = [
+        least_of(charge, problem.charge(w), f - float(problem.f0 @ w))
+        for w, f in region.least_setups
+    ]
     highs = [
-        -least_of(-charge, -problem.charge(k.weights), problem.f0 @ k.weights - k.budget)
+        -least_of(-charge, -problem.charge(k.weights), float(problem.f0 @ k.weights) - k.budget)
         for k in region.limits
         if k.budget < math.inf
     ]

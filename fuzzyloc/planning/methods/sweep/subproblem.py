@@ -37,8 +37,6 @@ class Subproblem:
         self._measures = self._worst and not problem.single_source
         # Whether the flows that it finds have the least service of their layout.
         self.exact = self._measures or not self._worst
-        # Layouts that split flows could serve, and single sourcing could not.
-        self.refusals = 0
         self._clock = Clock()
         self._relax = lru_cache(_REMEMBERED)(self._solve_relaxation)
 
@@ -112,7 +110,6 @@ class Subproblem:
         solution = route(problem, self._solver, layout, room, weights, self._clock)
         if solution and not exceeds(solution.service, room):
             return solution
-        self.refusals += 1
         # Under a ceiling, or with fewer least loads to meet, a smaller layout may do.
         if solution is None and room == scope.radii:
             self._master.cuts.append(LogicCut(~layout, layout & problem.demanding, scope))
@@ -126,7 +123,7 @@ class Subproblem:
             return
         floor, y = service_floor(problem, layout), layout.astype(float)
         if sole_corner(weights) is None:
-            least = {one_corner(3, k): float(floor[k]) for k in np.flatnonzero(weights)}
+            least = {one_corner(3, k): float(floor[k]) for k in np.flatnonzero(weights).tolist()}
             least = room | {w: min(most, room.get(w, most)) for w, most in least.items()}
             if not coverage.refutes(y, least):
                 yield least

@@ -54,7 +54,7 @@ class Layouts:
         free, charge = self.box[0] < self.box[1], problem.charge(weights)
         self._fixed = float(problem.f0 @ weights + charge @ self.box[0])
         budgets = [
-            self._at_most(problem.charge(w), most - problem.f0 @ w)
+            self._at_most(problem.charge(w), most - float(problem.f0 @ w))
             for w, most in scope.budgets.items()
         ]
         # Where set-up is free, the bound is on what the sites use up instead.

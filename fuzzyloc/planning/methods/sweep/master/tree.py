@@ -84,7 +84,7 @@ class Tree:
                 if vertex and self.nodes >= dive_at:
                     dive_at = self.nodes + max(_NODES_A_DIVE, self.nodes // 4)
                     yield from self._dive(node, vertex)
-                node = vertex and self._branch(node, vertex)
+                node = self._branch(node, vertex) if vertex else None
 
     def _process(self, node: _Node, rounds: int) -> Generator[Proposal, None, Vertex | None]:
         """Tighten the node, and return the vertex to branch on; or None if it is spent."""
@@ -189,7 +189,9 @@ class Tree:
             return child
         if (key := (chosen, up, level)) not in self._branch_rows:
             sign = 1.0 if up else -1.0
-            self._branch_rows[key] = self._pool.add(Row(sign * members, sign * level, -math.inf))
+            self._branch_rows[key] = self._pool.add(
+                Row(sign * members.astype(float), sign * level, -math.inf)
+            )
         child.rows = [*node.rows, self._branch_rows[key]]
         return child
 
