@@ -11,8 +11,10 @@ from pptx import Presentation
 from python_calamine import CalamineWorkbook
 
 from fuzzyloc import Triangular
+from fuzzyloc.present import fonts
 from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import compare
+from fuzzyloc.present.palette import FONT
 from fuzzyloc.present.report import render
 from tests.present.plans import (
     as_today,
@@ -104,6 +106,19 @@ def test_names_stay_text_in_the_pdf():
     text = "".join(pages(render(plan, ".pdf", title=NAMES[2], comparison=beside_today(plan))))
     assert all(name.replace(" ", "") in text.replace(" ", "") for name in NAMES[1:3])
     assert '#panic("x") *a*' in text
+
+
+def test_names_in_any_script_have_a_font_in_the_pdf_and_on_the_map():
+    names = ("東京 서울 广州", "ঢাকা சென்னை አዲስ", "मुंबई ភ្នំពេញ القاهرة", "x")
+    text = "".join(pages(render(named(names), ".pdf")))
+    assert "東京 서울 广州" in text
+    assert "has no font for them" not in text
+    # Letters with no font would all be drawn as the same box.
+    for one, other in ("東京", "서울", "ঢক", "กข"):
+        drawn = (f'<svg xmlns="http://www.w3.org/2000/svg" width="40" height="40">'
+                 f'<text y="30" font-size="30" font-family="{FONT}">{letter}</text></svg>'
+                 for letter in (one, other))  # fmt: skip
+        assert len({fonts.png(svg, 1) for svg in drawn}) == 2
 
 
 def test_a_letter_that_no_font_has_is_told():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fuzzyloc.present import fonts
 from fuzzyloc.present.maps import symbols
 from fuzzyloc.present.maps.scene import Key, Scene
 from fuzzyloc.present.maps.still import lettering
@@ -40,9 +41,7 @@ class Picture:
         )
 
     def png(self, scale: float = 2) -> bytes:
-        import vl_convert
-
-        return vl_convert.svg_to_png(self.svg(), scale=scale)
+        return fonts.png(self.svg(), scale)
 
     def _parts(self) -> Iterator[str]:
         (width, height), top = self.size, 58 if self.title else 0
