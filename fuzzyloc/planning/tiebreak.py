@@ -37,7 +37,7 @@ from fuzzyloc.solvers.lexicographic import HOLD
 # The tries of other layouts, times the flow variables of each.
 _EFFORT = 600_000
 _MOST_TRIES = 150
-_EXACT_UP_TO = 400  # pairs
+_EXACT_UP_TO, _CHEAP_TRIES = 400, 2000  # pairs
 # Even when the time is up or the user stops the search, the flows get this long.
 _GRACE_SECONDS = 1.0
 
@@ -123,6 +123,8 @@ class _TieBreak:
         problem = self._problem
         if problem.tie_f.any() and problem.allowed.sum() <= _EXACT_UP_TO:
             return _cheaper(solution, self._by_milp(solution))
+        if self._decided and problem.allowed.size > _CHEAP_TRIES:
+            return solution
         size = problem.d.size * int(solution.layout.sum()) * (10 if problem.single_source else 1)
         tries, moves = min(_MOST_TRIES, _EFFORT // (size + 1)), _Moves(problem, self._theta)
         return descend(solution, lambda s: s.tie_break, moves, self._attempt, tries, self._spare)
@@ -178,6 +180,6 @@ class _Moves:
         )
         layouts = promising(problem, solution.layout, costs, charge, below, covers, budgets)
         # With other set-up costs a tie is a coincidence, worth trying only where tries are cheap.
-        if costs.size <= 2000:
+        if costs.size <= _CHEAP_TRIES:
             return layouts
         return (other for other in layouts if np.allclose(problem.fixed(other), fixed, HOLD, 0))

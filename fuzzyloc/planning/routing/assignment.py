@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.formulation.limits import corner_caps
+from fuzzyloc.formulation.limits import corner_caps, exceeds
 from fuzzyloc.formulation.model import LocationModel, most_per_layer, routing_model
 from fuzzyloc.formulation.problem import Links, Problem, Weights
-from fuzzyloc.formulation.solution import Solution
+from fuzzyloc.formulation.solution import Solution, is_feasible
 from fuzzyloc.planning.routing.candidate_links import first_columns
 from fuzzyloc.planning.routing.checked import Checked
+from fuzzyloc.planning.routing.diving import dive
 from fuzzyloc.planning.routing.greedy import greedy_flows
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
@@ -23,6 +24,19 @@ from fuzzyloc.solvers.sifting import Sifted
 # Links beyond one for each customer, in the first core; and the growth from core to core.
 _FIRST_CORE, _GROWTH = 150, 3
 _SMALL = 1500  # links
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """The MIP on the most promising links, with what the LP on all of them found."""
+
+    model: LocationModel
+    program: Program
+    costs: Floats
+    duals: Floats
+    # For each link: its reduced cost, and its share of the customer.
+    reduced: Floats
+    share: Floats
 
 
 class Assignment:
@@ -69,8 +83,8 @@ class Assignment:
                 self.improve(clock, math.inf)
         return self.best
 
-    def relax(self, clock: Clock) -> None:
-        """Solve the LP, once, for a bound and the order of the links."""
+    def relax(self, clock: Clock, cutoff: float = math.inf) -> None:
+        """Solve the LP, once, for a bound and the order of the links. Below `cutoff`, round it."""
         if self.bound > -math.inf:
             return
         problem, links = self._problem, self._links
@@ -79,7 +93,8 @@ class Assignment:
         program = replace(program.relaxed(), upper=np.where(program.integer, np.inf, program.upper))
         program.upper[shut] = 0
         first = first_columns(model, self._layout, greedy_flows(problem, self._layout))
-        found = Sifted(self._solver, program, first).solve(costs, Effort(clock))
+        lp = Sifted(self._solver, program, first)
+        found = lp.solve(costs, Effort(clock))
         if found.status == "infeasible":
             self.bound, self.is_solved = math.inf, True
             return
@@ -91,23 +106,53 @@ class Assignment:
         else:
             parts = zip(v.layers, problem.layers, strict=True)
             self._reduced = sum(z.value(reduced) * amount[links.i] for z, amount in parts)
-        used = v.x[-1].value(found.x) > 0
+        self._share = v.x[-1].value(found.x) / problem.d[-1, links.i]
+        used, self._duals = self._share > 0, found.duals
         self._order = np.lexsort((problem.c(links.i, links.j)[-1], self._reduced, ~used))
         self._used = int(used.sum())
         self.bound = self._relaxed = found.value
+        if not problem.whole_customers and self.bound <= cutoff:
+            point = dive(model, lp, costs, found.x, clock)
+            if point is not None:
+                self._keep(model.read(point), float(costs @ point))
+
+    def core(self, extra: int, cutoff: float) -> Core:
+        """For whole customers: the LP's links, and up to `extra` that could gain."""
+        chosen = np.zeros(len(self._links), dtype=bool)
+        chosen[self._order[: self._size(extra, cutoff)]] = True
+        built = self._build(self._links.take(chosen), split=False)
+        return Core(*built, self._duals, self._reduced[chosen], self._share[chosen])
+
+    def offer(self, core: Core, point: Floats) -> None:
+        """Take the point's assignment, with its best inbound flows, if it keeps the rules."""
+        if self._problem.supply:
+            found = self._solver.solve(core.program.fixed_at(point), core.costs)
+            if found.x is None:
+                return
+            point = found.x
+        self._keep(core.model.read(point), float(core.costs @ point))
+
+    def _keep(self, found: Solution, value: float) -> None:
+        sound = is_feasible(self._problem, found) and not exceeds(found.service, self._radii)
+        if sound and value < self.value:
+            self.best, self.value = found, value
+            self.is_solved = self.bound >= value
+
+    def _size(self, extra: int, cutoff: float) -> int:
+        """How many links a core has. A whole customer's reduced cost rules the dearest out."""
+        if self._problem.whole_customers:
+            others = self._reduced[self._order[self._used :]]
+            gap = min(cutoff, self.value) - self._relaxed
+            extra = min(extra, int(np.searchsorted(others, gap, "right")))
+        return self._used + extra
 
     def improve(
         self, clock: Clock, tolerance: float, cutoff: float = math.inf, nodes: int = Effort.nodes
     ) -> None:
         """Solve the next core to within `tolerance`. Values above `cutoff` are of no interest."""
         cutoff = min(cutoff, self.value)
-        order, size = self._order, self._used + self._extra
-        exact = self._problem.whole_customers  # where a link's reduced cost is a bound
-        if exact:
-            needed = np.searchsorted(
-                self._reduced[order[self._used :]], cutoff - self._relaxed, "right"
-            )
-            size = min(size, self._used + int(needed))
+        order, size = self._order, self._size(self._extra, cutoff)
+        exact = self._problem.whole_customers
         beyond = math.inf
         if size < len(order):
             beyond = self._relaxed + exact * float(self._reduced[order[size]])

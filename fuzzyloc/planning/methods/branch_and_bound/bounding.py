@@ -11,6 +11,7 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.words import COMPILING
 from fuzzyloc.formulation.problem import Problem, Weights
+from fuzzyloc.planning.methods.branch_and_bound.annealing import load_kernel
 from fuzzyloc.planning.methods.branch_and_bound.kernels.jit import while_compiling
 from fuzzyloc.planning.methods.branch_and_bound.kernels.pricing import Loads
 from fuzzyloc.planning.methods.branch_and_bound.kernels.siting import CLOSED, FREE, OPEN
@@ -80,6 +81,8 @@ class Bounding:
             ascend(
                 relaxation.network, relaxation.dual, loads, at, np.zeros(0, np.intp), 0, 0.0, 0.0, 0
             )
+            if self._problem.whole_customers:
+                load_kernel()
         stage.clock.allow((stage.clock.elapsed - began) * said)
         if stage.clock.expired:
             raise OutOfTime

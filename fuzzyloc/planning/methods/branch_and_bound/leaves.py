@@ -7,14 +7,16 @@ import math
 from fuzzyloc.arrays import Mask
 from fuzzyloc.formulation.limits import exceeds, rooms
 from fuzzyloc.formulation.problem import Weights
+from fuzzyloc.planning.methods.branch_and_bound.annealing import annealed
 from fuzzyloc.planning.routing.assignment import Assignment
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import ideal_flows
 from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
 from fuzzyloc.solvers.clock import OutOfTime
 
-# The first assignment of a layout is solved to this gap, within this many nodes.
+# The first MIP of a layout is solved to this gap, within this many nodes.
 _FIRST_GAP, _FIRST_NODES = 2e-4, 30
+_ANNEALING = (4, 12, 30)  # its effort at a layout's first visits
 
 
 class Leaves:
@@ -52,27 +54,35 @@ class Leaves:
     ) -> tuple[float, bool]:
         problem, key = stage.problem, layout.tobytes()
         fixed = float(problem.fixed(layout) @ stage.weights)
-        owner, assignment, rounds = self._assignments.get(key, (None, None, 0))
+        owner, assignment, visits = self._assignments.get(key, (None, None, 0))
         if owner is not stage or assignment is None:
             links = assignment and owner and assignment.links_within(room[owner.weights])
-            assignment, rounds = (
+            assignment, visits = (
                 Assignment(problem, stage.solver, layout, room, stage.weights, links),
                 0,
             )
             if stage.incumbent and (stage.incumbent.layout == layout).all():
                 assignment.start_from(stage.incumbent)
-        self._assignments[key] = stage, assignment, rounds + 1
-        assignment.relax(stage.clock)
-        if (
-            assignment.bound + fixed <= stage.value + 1e-9 * abs(stage.value)
-            and assignment.bound < math.inf
-        ):
-            size = abs(assignment.bound + fixed)
-            finest = 0.9 * max(stage.gap, FINEST_GAP) * size
-            tolerance = max(finest, _FIRST_GAP * size / 5**rounds)
-            assignment.improve(
-                stage.clock, tolerance, stage.value - fixed, _FIRST_NODES * 10 ** min(rounds, 7)
-            )
-            if assignment.best:
-                stage.accept(assignment.best)
+        self._assignments[key] = stage, assignment, visits + 1
+        cutoff = stage.value - fixed + 1e-9 * abs(stage.value)
+        assignment.relax(stage.clock, cutoff)
+        if assignment.bound <= cutoff and not assignment.is_solved:
+            _work_on(assignment, stage, layout, visits)
+        if assignment.best:
+            stage.accept(assignment.best)
         return assignment.bound + fixed, assignment.is_solved
+
+
+def _work_on(assignment: Assignment, stage: StageSearch, layout: Mask, visits: int) -> None:
+    """Harder at each visit: heuristics first, as most layouts are soon beaten, and then MIPs."""
+    problem = stage.problem
+    fixed = float(problem.fixed(layout) @ stage.weights)
+    if problem.whole_customers and visits < len(_ANNEALING):
+        core = assignment.core(150 * 2**visits + 10 * int(layout.sum()), stage.value - fixed)
+        if (point := annealed(core, _ANNEALING[visits], stage.clock)) is not None:
+            assignment.offer(core, point)
+    if (mips := visits - (2 if problem.whole_customers else 1)) >= 0:
+        size = abs(assignment.bound + fixed)
+        tolerance = size * max(0.9 * stage.gap, 0.9 * FINEST_GAP, _FIRST_GAP / 5**mips)
+        nodes = _FIRST_NODES * 10 ** min(mips, 7)
+        assignment.improve(stage.clock, tolerance, stage.value - fixed, nodes)

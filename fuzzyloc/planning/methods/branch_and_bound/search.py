@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 
@@ -17,6 +18,7 @@ from fuzzyloc.arrays import Mask
 from fuzzyloc.formulation.limits import TINY, Limit
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.methods.branch_and_bound.bounding import Bounding, Node
+from fuzzyloc.planning.methods.branch_and_bound.grain import grain
 from fuzzyloc.planning.methods.branch_and_bound.kernels.siting import CLOSED, FREE, OPEN
 from fuzzyloc.planning.methods.branch_and_bound.kernels.volume import Ascent
 from fuzzyloc.planning.methods.branch_and_bound.leaves import Leaves
@@ -62,14 +64,30 @@ class _Tree:
         self._set_aside: list[Node] = []
         self._tried: dict[bytes, float] = {}  # layouts, with their bounds
         self._routed: set[bytes] = set()
+        self._visits: Counter[bytes] = Counter()
         self._least_dropped = math.inf
+        # Leaves whose assignment is hard wait their turn behind nodes with higher bounds.
+        self._postponed: set[Node] = set()
+        # A row that holds an earlier stage lets split flows take any value.
+        stepped = self._problem.whole_customers or not stage.regions[0]
+        self._grain = grain(self._problem, self._weights) if stepped else 0.0
 
     @property
     def _enough(self) -> float:
         """A node with this bound can gain no more than the gap."""
         value = self._stage.value
         gap = 0.9 * max(self._stage.gap, FINEST_GAP)
-        return value - gap * abs(value) - 10 * TINY if value < math.inf else value
+        if value == math.inf:
+            return value
+        enough = value - gap * abs(value) - 10 * TINY
+        if self._grain:
+            below = (math.ceil(enough / self._grain) - 1) * self._grain
+            enough = min(enough, below + 2 * self._blur(below))
+        return enough
+
+    def _blur(self, bound: float) -> float:
+        """What rounding may have added to a bound."""
+        return 1e-6 * self._grain + 1e-9 * abs(bound)
 
     @property
     def _cutoff(self) -> float:
@@ -86,6 +104,7 @@ class _Tree:
                 node = self._heap[0][2]
                 children = self._visit(node, visited)
                 heapq.heappop(self._heap)
+                self._postponed.discard(node)
                 for child in children:
                     self._push(child)
                 visited += 1
@@ -95,13 +114,23 @@ class _Tree:
         return [node for node in nodes if node.bound(self._weights) <= _above(self._stage.value)]
 
     def _prove(self) -> None:
-        waiting = self._heap[0][2].bound(self._weights) if self._heap else math.inf
-        waiting = min([waiting, *(bound for bound, _, _ in self._heap[1:3])])
-        self._stage.prove(min(waiting, self._least_dropped, self._stage.value))
+        """The first node may be in hand, so its two successors count as well."""
+        waiting = [*(node for _, _, node in self._heap[:1]), *self._postponed]
+        bounds = [node.bound(self._weights) for node in waiting]
+        bound = min([self._least_dropped, *bounds, *(key for key, _, _ in self._heap[1:3])])
+        if self._grain and math.isfinite(bound):
+            bound = max(bound, math.ceil((bound - self._blur(bound)) / self._grain) * self._grain)
+        self._stage.prove(min(bound, self._stage.value))
 
     def _push(self, node: Node) -> None:
-        if not self._is_settled(node):
-            heapq.heappush(self._heap, (node.bound(self._weights), -next(self._ticket), node))
+        if self._is_settled(node):
+            return
+        key = node.bound(self._weights)
+        visits = self._visits[node.layout.tobytes()] if node.is_leaf else 0
+        if visits and self._stage.incumbent:
+            key += (self._enough - key) * (1 - 0.5**visits)
+            self._postponed.add(node)
+        heapq.heappush(self._heap, (key, -next(self._ticket), node))
 
     def _is_settled(self, node: Node, *, exact: bool = False) -> bool:
         """Whether this stage is done with it."""
@@ -181,7 +210,8 @@ class _Tree:
                 return []
             self._raise(node, _LEAF_STALL, probe=False)
         node.bounds[self._weights] = max(node.bound(self._weights), self._tried.get(key, -math.inf))
-        if node.bound(self._weights) < self._enough and key not in self._routed:
+        due = node in self._postponed or not (self._visits[key] and self._stage.incumbent)
+        if node.bound(self._weights) < self._enough and key not in self._routed and due:
             self._route(node)
         return [] if self._is_settled(node, exact=key in self._routed) else [node]
 
@@ -189,6 +219,7 @@ class _Tree:
         key = leaf.layout.tobytes()
         bound, exact = self._leaves.bound(self._stage, leaf.layout)
         self._tried[key] = leaf.bounds[self._weights] = max(bound, leaf.bound(self._weights))
+        self._visits[key] += 1
         if exact:
             self._routed.add(key)
 
