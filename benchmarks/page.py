@@ -43,7 +43,8 @@ STEP = """async (control, [shown, after]) => {
   window.maps = 0;
   control.click();
   if (after) await until(() => find(after));
-  await until(() => find(shown) && !(after && find(after)) && find("[data-test-script-state=notRunning]"));
+  const still = () => find("[data-test-script-state=notRunning]");
+  await until(() => find(shown) && !(after && find(after)) && still());
   await new Promise(requestAnimationFrame);
   const inSight = (frame) => !old.has(frame) && frame.getBoundingClientRect().top < innerHeight;
   await until(() => maps >= [...document.querySelectorAll(".fl-frame")].filter(inSight).length);

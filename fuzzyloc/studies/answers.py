@@ -36,6 +36,11 @@ def earlier(variant: Variant) -> Variant | None:
     return variant.replace(results={"plan": last}, earlier=None) if last else None
 
 
+def alternatives(variant: Variant) -> list[Plan]:
+    """Plans that show what the goal of the scenario's plan gives up."""
+    return _read(*_key(variant, "alternatives")) if "alternatives" in variant.results else []
+
+
 def version(variant: Variant, question: Question = "plan") -> str:
     """It changes whenever the result would be shown differently."""
     _, content, solved = _key(variant, question)
@@ -71,7 +76,7 @@ def check(variant: Variant, question: Question) -> None:
     if question == "plan" and (before := earlier(variant)):
         check(before, question)
     result = _read(*_key(variant, question))
-    plans = [result] if question == "plan" else result.plans
+    plans = [result] if question == "plan" else getattr(result, "plans", result)
     if question == "overload":
         plans = map(_stretched, plans, result.levels)
     if broken := [fault for each in plans for fault in stored_faults(each)]:
@@ -93,7 +98,12 @@ def _key(variant: Variant, question: Question) -> tuple[Question, Blob, Keyed]:
 @lru_cache(maxsize=24)
 def _read(question: Question, content: Blob, solved: Keyed) -> Any:
     data, settings = json.loads(content.data), solved.inputs.settings
+    if question == "alternatives" and not data:
+        return []
     instance = snapshot.restore(data["instance"])
+    if question == "alternatives":
+        asked = [(one["plan"], settings.changed(**one["options"])) for one in data["answer"]]
+        return [Plan.from_dict(one, adjusted(instance, own), own) for one, own in asked]
     if question == "plan":
         return Plan.from_dict(data["answer"], adjusted(instance, settings), settings)
     kind = StressTest if question == "stress" else TradeOff

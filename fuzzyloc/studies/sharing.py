@@ -38,7 +38,8 @@ def subject(study: Study) -> tuple[Plan, dict[str, Any]]:
     beside = comparison(study.updated(variant.id, compared=True))
     plan, plans = answers.plan(variant), beside.plans if beside else None
     parts = [part for result in answers.analyses(variant) for part in sections(result)]
-    return plan, {"title": title(study), "compare": plans, "sections": parts}
+    keywords = {"title": title(study), "compare": plans, "sections": parts}
+    return plan, keywords | {"alternatives": answers.alternatives(variant)}
 
 
 def export(study: Study, suffix: str) -> bytes:

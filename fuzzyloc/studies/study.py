@@ -23,8 +23,8 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.columns.fields import FILE_TABLES, Kind
 from fuzzyloc.studies.saving.blob import Stored
 
-# The plan, a trade-off over one of three things, or the stress test.
-Question = Literal["plan", "corners", "sites", "overload", "stress"]
+# The plan, what its goal gives up, a trade-off over one of three things, or the stress test.
+Question = Literal["plan", "alternatives", "corners", "sites", "overload", "stress"]
 ANALYSES: tuple[Question, ...] = ("stress", "corners", "sites", "overload")
 LONGEST_NAME = 80
 
@@ -129,7 +129,10 @@ class Variant(_Plain):
         last, earlier = self.results.get("plan"), self.earlier
         if question == "plan" and last and result.inputs.differences(last.inputs):
             earlier = last
-        return self.replace(results={**self.results, question: result}, earlier=earlier)
+        results = {**self.results, question: result}
+        if question == "plan":
+            results.pop("alternatives", None)  # they were measured against the last one
+        return self.replace(results=results, earlier=earlier)
 
     def stale(self, question: Question = "plan") -> list[str]:
         """What has changed since the question was answered."""

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.studies import example_studies
@@ -95,6 +96,11 @@ class Workspace:
         self.update(what_if.with_today)
         self.ask(self.study.baseline)
 
+    def take_up(self, alternative: Plan) -> None:
+        self.update(lambda study: what_if.with_alternative(study, alternative))
+        if not self.study.current.answered():
+            self.ask(self.study.active)
+
     def bring_up_to_date(self) -> None:
         """Solve each compared scenario that has no plan for its present inputs."""
         for variant in self.study.chosen:
@@ -130,16 +136,31 @@ class Workspace:
                 elif outcome is not None:
                     result = Result(inputs=inputs, options=options, content=Blob(outcome))
                     self.update(lambda study: study.with_result(identifier, question, result))
+                    if question == "plan" and not job.stopping:
+                        self._look_further(identifier)
                 self.jobs = {other: kept for other, kept in self.jobs.items() if other != key}
 
         with self._lock:
             if variant := self.study.find(identifier):
                 if key in self.jobs:
                     self.jobs[key].cancel()
+                if question == "plan":
+                    self._look_no_further(identifier)
                 inputs = variant.inputs
                 job = self.runner.start(variant, question, options, done)
                 self.jobs = {**self.jobs, key: job}
                 self.failures = {k: v for k, v in self.failures.items() if k != key}
+
+    def _look_further(self, identifier: str) -> None:
+        """A job of its own, so that the plan does not wait for what its goal gives up."""
+        variant = self.study.find(identifier)
+        if variant and variant.answered() and not variant.inputs.settings.today:
+            self.ask(identifier, "alternatives")
+
+    def _look_no_further(self, identifier: str) -> None:
+        if job := self.jobs.get((identifier, "alternatives")):
+            job.stop()  # to cancel it would cost a warm worker
+            self.jobs = {key: other for key, other in self.jobs.items() if other is not job}
 
     def _cancel(self, *identifiers: str) -> None:
         for (identifier, _), job in self.jobs.items():

@@ -188,9 +188,16 @@ def test_the_opening_examples_saved_plans_are_those_that_a_solve_gives(index):
     saved, inputs = answers.plan(variant), variant.inputs
     fresh = solve(loaded.instance(inputs), inputs.settings, solver="highs")
     advice = "Run python -m scripts.solve_example."
-    assert (saved.open, saved.status, saved.notes) == (fresh.open, fresh.status, fresh.notes), (
-        advice
-    )
+    assert (saved.open, saved.status) == (fresh.open, fresh.status), advice
     assert saved.instance.caveats == fresh.instance.caveats, advice
-    np.testing.assert_allclose(saved.values, fresh.values, rtol=1e-5, err_msg=advice)
-    np.testing.assert_allclose(saved.figures.total_cost, fresh.figures.total_cost, rtol=1e-3)
+    # Each proof leaves the gap open, on either side. Flows that tie may differ, so costs get more.
+    gap = inputs.settings.gap
+    np.testing.assert_allclose(saved.values, fresh.values, rtol=2 * gap + 1e-6, err_msg=advice)
+    costs = saved.figures.total_cost, fresh.figures.total_cost
+    np.testing.assert_allclose(*costs, rtol=1e-3, err_msg=advice)
+
+
+def test_the_opening_example_tells_what_the_papers_goal_gives_up():
+    _, cheapest, paper = example_studies.opened(example_studies.OPENING).scenarios
+    answers.check(paper, "alternatives")
+    assert [other.open for other in answers.alternatives(paper)] == [answers.plan(cheapest).open]

@@ -21,6 +21,7 @@ def ask(workspace, meanwhile=lambda: None):
     jobs = list(workspace.jobs.values())
     meanwhile()
     assert all(job.wait(120) for job in jobs)
+    assert all(job.wait(120) for job in workspace.jobs.values())  # what the goal gives up
     assert not workspace.jobs
 
 

@@ -7,8 +7,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies import answers, example_studies
+from fuzzyloc.studies import answers, example_studies, sharing
 from fuzzyloc.studies.data import loaded, surveys
+from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.workspace import Workspace
 from fuzzyloc.ui import view
@@ -84,7 +85,8 @@ def settings(app):
 
 
 def finish(app):
-    assert all(job.wait(PATIENCE) for job in app.workspace.jobs.values())
+    while app.workspace.jobs:
+        assert all(job.wait(PATIENCE) for job in app.workspace.jobs.values())
     return run(app)
 
 
@@ -188,6 +190,19 @@ def test_unlike_data_stand_beside_the_saving_until_one_click_aligns_them(page):
     widget(app, "Apply “Transport rate” to all scenarios and solve again").click()
     assert "saves 2,250 (90%)" in said(finish(run(app)))
     assert "like for like" not in said(app)
+
+
+def test_a_cheaper_network_is_told_with_its_cost_and_is_one_click_away(page):
+    app = page(line_study(objective="radius"))
+    widget(app, "Solve").click()
+    assert "a network of 1 site costs 150, 73% less" in said(finish(run(app)))  # both cost 550
+    study = storage.unpack("s.fuzzyloc", storage.pack(app.workspace.study))
+    assert [other.open for other in sharing.subject(study)[1]["alternatives"]] == [["A"]]
+    for _ in range(2):  # the second click finds the scenario that the first has made
+        app.workspace.update(lambda study: study.replace(active=study.baseline))
+        widget(run(app), "Show the cheaper network").click()
+        assert "It saves 400 (73%)" in said(finish(run(app)))
+    assert app.selectbox("scenario").options == ["Base case", "Lowest total cost"]
 
 
 def test_a_solve_says_what_changed_since_the_last(page):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from typing import Any
 
 from fuzzyloc.domain.instance import Sites
 from fuzzyloc.domain.plan import Plan
@@ -61,6 +62,26 @@ def with_layout(study: Study, name: str, plan: Plan) -> Study:
     closed = sorted(set(sites.ids) - set(plan.open))
     inputs = study.current.inputs.with_options(require=sorted(plan.open), exclude=closed)
     return study.added(Variant(name=name, inputs=inputs))
+
+
+def aims(settings: Settings) -> dict[str, Any]:
+    """The options that say what is best, as opposed to what is allowed or assumed."""
+    return settings.model_dump(mode="json", include={"objective", "setup_weight", "order", "rank"})
+
+
+def with_alternative(study: Study, other: Plan) -> Study:
+    """On a scenario that asks for this alternative to the current plan: a new one, if need be."""
+    own = study.current.inputs
+    inputs = own.with_options(**aims(other.settings))
+    if same := next((v for v in study.scenarios if not v.inputs.differences(inputs)), None):
+        return study.replace(active=same.id)
+    name = other.goal.title if seeks_less_cost(other, own.settings) else "Safer in the high case"
+    return study.added(Variant(name=name, inputs=inputs))
+
+
+def seeks_less_cost(other: Plan, settings: Settings) -> bool:
+    """Else the alternative keeps the goal, and does better on it in the high case."""
+    return (other.goal, other.settings.setup_weight) != (settings.goal, settings.setup_weight)
 
 
 def unlike(study: Study, variant: Variant) -> list[str]:

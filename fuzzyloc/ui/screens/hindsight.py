@@ -1,13 +1,15 @@
-"""Beside a plan: what has changed since the last one."""
+"""Beside a plan: what its goal gives up, and what has changed since the last one."""
 
 from __future__ import annotations
 
 import streamlit as st
 
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import changes, differences
 from fuzzyloc.present.comparison.decision import cost_line
 from fuzzyloc.studies import answers
+from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.scenarios.changes import describe
 from fuzzyloc.studies.study import Variant
 from fuzzyloc.ui.view import View
@@ -17,7 +19,23 @@ from fuzzyloc.ui.widgets.button import button
 
 def show(view: View, plan: Plan) -> Variant | None:
     """Returns the scenario as it was last solved, if the map is to show the change from it."""
-    return None if view.variant.stale() else _since(view, plan)
+    if view.variant.stale():
+        return None
+    for other in answers.alternatives(view.variant):
+        _offer(view, plan, other)
+    return _since(view, plan)
+
+
+def _offer(view: View, plan: Plan, other: Plan) -> None:
+    kind = "cheaper" if what_if.seeks_less_cost(other, plan.settings) else "safer"
+    with plan_view.notice(kind, text.plain(wording.gives_up(plan, other))):
+        button(
+            f"Show the {kind} network",
+            icon=":material/arrow_forward:",
+            type="tertiary",
+            on_click=view.workspace.take_up,
+            args=(other,),
+        )
 
 
 def _since(view: View, plan: Plan) -> Variant | None:

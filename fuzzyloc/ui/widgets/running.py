@@ -34,6 +34,8 @@ def _follow(view: View) -> None:
         with st.container(key="job-reading"):
             st.markdown(f"**Reading** {text.plain(names)}. {then}")
     for (identifier, question), job in view.jobs.items():
+        if question == "alternatives":
+            continue  # nobody has asked for it, or waits for it
         variant = view.study.find(identifier)
         key = f"{identifier}-{question}"
         with st.container(key=f"job-{key}", horizontal=True, vertical_alignment="center"):
