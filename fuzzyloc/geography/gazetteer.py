@@ -79,17 +79,22 @@ class Country:
         # EC1A is a part of EC1.
         return self.postcode(code[:-1]) if self.code == "GB" and code[-1].isalpha() else None
 
-    def postal_area(self, written: str, digits: int, *, whole: bool = False) -> Place | None:
-        """The middle of the codes that begin so, or with the first `digits` of a `whole` code."""
+    def postal_rows(self, written: str, digits: int, *, whole: bool = False) -> Ints:
+        """The codes that begin so, or with the first `digits` of a `whole` code."""
         start = self._held(written)[:digits] if whole else written.zfill(digits)
         if not (len(self.postcodes) and start.isascii() and start.isdigit() and len(start) < 9):
-            return None
+            return np.empty(0, np.intp)
         table, scale = self.postcodes, 10 ** max(0, self.digits - len(start))
         ends = table.columns["number"].searchsorted([int(start) * scale, (int(start) + 1) * scale])
-        rows = np.arange(*ends)
+        return np.arange(*ends)
+
+    def postal_area(self, written: str, digits: int, *, whole: bool = False) -> Place | None:
+        """The middle of those codes."""
+        table, rows = self.postcodes, self.postal_rows(written, digits, whole=whole)
         if not len(rows):
             return None
         km = between(table.points[rows], np.median(table.points[rows], axis=0)[None])
+        start = self._held(written)[:digits] if whole else written.zfill(digits)
         middle = table.place(rows[km.argmin()], start)
         return middle._replace(kind="postal area", reach=float(km.max()))
 

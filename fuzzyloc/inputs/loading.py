@@ -12,6 +12,7 @@ from fuzzyloc.inputs.lanes.tiers import Tiers
 from fuzzyloc.inputs.nodes.assembly import Network
 from fuzzyloc.inputs.nodes.defaults import new_site
 from fuzzyloc.inputs.places.crs import checked_crs
+from fuzzyloc.inputs.places.precision import precision
 from fuzzyloc.inputs.sheets.opening import Tables
 from fuzzyloc.inputs.sheets.unread import not_read
 
@@ -63,13 +64,13 @@ class Loading:
 
     @property
     def problems(self) -> tuple[str, ...]:
-        told = (text for report in self.tables.reports.values() for text in report.problems)
+        told = (text for report in self.tables.every_report for text in report.problems)
         return tuple(dict.fromkeys((*self.tables.problems, *told)))
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        reports = self.tables.reports.values()
-        found = [text for report in reports for text in report.caveats]
+        found = [text for report in self.tables.every_report for text in report.caveats]
+        found += precision(self.tables.every_report)
         found += self._tiers.caveats if self._tiers else ()
         # A lane table claims its columns only once the other tables are sound.
         read = [kind for kind in self.tables.reports if self._tiers or kind not in LANE_TABLES]
@@ -78,7 +79,7 @@ class Loading:
     @property
     def remarks(self) -> tuple[str, ...]:
         """The notes of the tables, those of the whole, and the caveats."""
-        found = [text for report in self.tables.reports.values() for text in report.notes]
+        found = [text for report in self.tables.every_report for text in report.notes]
         found += [*self.network.notes, *(self._tiers.notes if self._tiers else ())]
         return tuple(dict.fromkeys((*found, *self.caveats)))
 
@@ -88,7 +89,7 @@ class Loading:
         self._raise_any()
         customers, sites = network.joined()
         unit = settings.distance_unit if network.geographic else ""
-        self._tiers = tiers = Tiers(reports, settings, network.keys, customers.demand, unit)
+        self._tiers = tiers = Tiers(self.tables, settings, network.keys, customers.demand, unit)
         self._raise_any()
         lanes, sources = tiers.outbound(), None
         if (table := network.tables.get("sources")) and (places := table.places):
@@ -101,7 +102,10 @@ class Loading:
         return Instance(
             *(customers, sites, lanes.distance, settings.rate, network.geographic),
             distance_unit="" if tabled else unit,
-            notes=(*(text for r in reports.values() for text in r.renamings), *self.remarks),
+            notes=(
+                *(text for r in self.tables.every_report for text in r.renamings),
+                *self.remarks,
+            ),
             caveats=self.caveats,
             cost=lanes.cost,
             time=lanes.time,

@@ -23,6 +23,7 @@ from fuzzyloc.inputs.loading import Loading
 from fuzzyloc.inputs.nodes.assembly import customers_of
 from fuzzyloc.inputs.nodes.node_table import NodeTable
 from fuzzyloc.inputs.nodes.site_rows import sites_of
+from fuzzyloc.inputs.places.precision import precision
 from fuzzyloc.inputs.scenario import Scenario
 from fuzzyloc.inputs.sheets.open_book import OpenBook, Sheet
 
@@ -35,6 +36,8 @@ class Reading:
     notes: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
     sheet: str = ""
+    # The further sheets of a table that lies on several.
+    joined: tuple[str, ...] = ()
     # The table as it is in the file, before any row was left out or added to another.
     grid: Grid | None = None
     columns: dict[str, str] = field(default_factory=dict)
@@ -142,10 +145,11 @@ def _reading(loading: Loading, kind: Kind) -> Reading:
             report.columns = lane_columns(Report(report.grid, kind), loading.settings).columns
     reading = Reading(
         problems=tuple(report.problems),
-        notes=(*report.notes, *report.caveats),
+        notes=(*report.notes, *report.caveats, *precision([report])),
         sheets=book.book.sheets,
         sheet=book.taken[kind],
-        grid=book.grid(kind),
+        joined=tuple(book.further[kind]),
+        grid=book.table(kind).grid,
         columns=report.columns,
         unread=tuple(report.unread),
         unclear=tuple(report.unclear),

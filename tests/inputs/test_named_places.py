@@ -160,7 +160,7 @@ def test_an_unclear_place_can_be_picked_or_left_out():
 
 def test_results_say_how_precise_the_places_are():
     (caveat,) = load(next(FILES.glob("10-*"))).caveats
-    assert "5 rows at the centre of the postcode" in caveat
+    assert "5 customers at the centre of the postcode" in caveat
     assert "GeoNames" in caveat
     assert "United States" in caveat
 

@@ -56,10 +56,17 @@ class Grid:
     # The column that holds a map layer's own points, and whether they are known to be degrees.
     geometry: str | None = None
     in_degrees: bool = False
+    # For sheets that are stacked: what is added to the rows of each, and its name.
+    sheets: tuple[tuple[int, str], ...] = ()
     _samples: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def row_name(self, row: int) -> str:
+        number = int(self.rows[row])
+        own = [f"{number - added} of {sheet}" for added, sheet in self.sheets if added < number]
+        return own[-1] if own else str(number)
 
     def texts(self, header: str) -> list[str]:
         cells = self.columns[header].tolist()

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.inputs.cells.grid import Cell, Column, as_text
+from fuzzyloc.inputs.cells.grid import Cell, Column, Grid, as_text
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 
@@ -89,8 +89,9 @@ class _Evidence:
 class Numbers:
     """Reads the numeric columns of one table, which settle each other's format."""
 
-    def __init__(self, report: Report, decimal: str | None) -> None:
-        self._report, self.decimal = report, decimal
+    def __init__(self, report: Report, decimal: str | None, beside: Grid | None = None) -> None:
+        """`beside` is the table of customers, which was likely saved by the same program."""
+        self._report, self.decimal, self._beside = report, decimal, beside
 
     def read(self, header: str, cells: Column, kin: Sequence[str] = ()) -> tuple[Floats, Mask]:
         """The values, NaN where there is none, and the cells that are in the other format.
@@ -140,12 +141,16 @@ class Numbers:
         pointed = not any("," in text for text in own.unsettled)
         if self._report.grid.decimal_point and pointed and shown != {","}:
             return "."
+        by = "the other columns"
+        if not shown and (other := self._beside) is not None and not other.decimal_point:
+            theirs = set().union(*Numbers(Report(other, ""), None)._marks_shown.values())
+            shown, by = theirs if theirs == {","} else shown, other.name
         if len(shown) == 1:
             (mark,) = shown
             if mark not in example:
                 self._report.note(
                     f"{header} {quoted(example)} is read as {as_text(number(example, mark))}, "
-                    "to go by the other columns. If that is wrong, give --decimal."
+                    f"to go by {by}. If that is wrong, give --decimal."
                 )
             return mark
         self._report.problem(

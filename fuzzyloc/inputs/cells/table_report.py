@@ -1,5 +1,6 @@
 """What was noticed and what is wrong, gathered so that the user hears all of it at once."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 from typing import Any
@@ -38,6 +39,10 @@ class Report:
         self.unclear: list[Any] = []
         # The few notes that must stand beside every result.
         self.caveats: list[str] = []
+        # How many rows lie at the centre of a town, a postcode or a region; and in which
+        # country, if that was inferred.
+        self.centres: Counter[str] = Counter()
+        self.country = ""
         # Field to header, as the user would say it.
         self.columns: dict[str, str] = {}
         self._unclaimed = list(grid.columns)
@@ -81,7 +86,8 @@ class Report:
         for row in rows[:_MOST_PROBLEMS]:
             self.problems.append(f"{self.grid.name} row {self._row(row)}: {describe(row)}")
         if rest := rows[_MOST_PROBLEMS:]:
-            self.problem(f"the same fault is in rows {listed(self.grid.rows[rest], 30)}.")
+            names = listed(map(self.grid.row_name, rest[:30]), 30, len(rest))
+            self.problem(f"the same fault is in rows {names}.")
 
     def rows(self, chosen: Mask, most: int = 8) -> str:
         """`rows 3 (Lyon), 9 (Nice)`."""
@@ -97,4 +103,4 @@ class Report:
 
     def _row(self, row: int) -> str:
         label = quoted(self.labels[row])[1:-1] if self.labels else ""
-        return f"{self.grid.rows[row]} ({label})" if label else str(self.grid.rows[row])
+        return self.grid.row_name(row) + f" ({label})" * bool(label)

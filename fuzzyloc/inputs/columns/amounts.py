@@ -13,7 +13,7 @@ from fuzzyloc.inputs.columns.chosen import Choice, core, has
 from fuzzyloc.inputs.columns.fields import FIELDS, corner_fields
 from fuzzyloc.inputs.columns.meanings import GUESS, rank
 
-_WEIGHT = words.words("weight peso poids gewicht")
+WEIGHT = words.words("weight peso poids gewicht")
 VOLUME = words.words("volume volumen")
 # The rank of a bare `low` or `most likely`.
 _BARE = 3
@@ -64,7 +64,7 @@ def find_amount(choice: Choice, amount: str, *, plain_names_only: bool = False) 
 
 def by_measure(choice: Choice, headers: list[str]) -> list[str]:
     """Of one amount given by weight and by volume, the weight, unless the demand is a volume."""
-    weights, volumes = ([h for h in headers if has(h, group)] for group in (_WEIGHT, VOLUME))
+    weights, volumes = ([h for h in headers if has(h, group)] for group in (WEIGHT, VOLUME))
     if len(headers) == 2 and len(weights) == len(volumes) == 1:
         return volumes if choice.by_volume else weights
     return headers
@@ -151,6 +151,7 @@ def _require_mode(choice: Choice, amount: str) -> None:
 def unread_numbers(choice: Choice) -> list[str]:
     """The columns that the user might mean as an amount."""
     places = words.ID | words.ROW_ID | words.LAT | words.LON | words.X | words.Y | {"zip", "column"}
+    places |= words.POSTCODE - {"cap"} | words.words("date fecha datum icon phone")
     return [h for h in choice.free() if not has(h, places) and choice.grid.mostly(h, is_amount)]
 
 

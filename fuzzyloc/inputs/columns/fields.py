@@ -28,7 +28,8 @@ def corner_fields(amount: str) -> tuple[str, str, str]:
     return f"{amount}_low", amount, f"{amount}_high"
 
 
-PLACE_FIELDS = ("lat", "lon", "x", "y", "location", "town", "state", "country", "postcode")
+COORDINATES = ("lat", "lon", "x", "y", "location")
+PLACE_FIELDS = (*COORDINATES, "town", "state", "country", "postcode")
 _NODE = ("id", "name", *PLACE_FIELDS)
 _ORDERS = ("order", "date", "product")
 _LANE = (*corner_fields("cost"), *corner_fields("distance"), *corner_fields("time"), "include")

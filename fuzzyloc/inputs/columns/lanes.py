@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import find_amount, is_amount
@@ -20,6 +21,7 @@ _NOUNS = {
     "site": words.SITE | words.CENTRE,
     "source": words.SOURCE,
 }
+_TITLES = {"cost": words.COST, "distance": words.LENGTH, "time": words.TIME}
 _UNITS = {"km": words.words("km kms kilometres kilometers"), "mi": words.words("mi miles mileage")}
 # How many of some texts name a row of the table at one end.
 Share = Callable[[Iterable[str]], float]
@@ -35,6 +37,12 @@ def called(kind: str, end: str, header: str) -> int:
     if has(header, nouns):
         return 1
     return 2 if has(header, words.ORIGIN if end == origin else words.DESTINATION) else 3
+
+
+def titled_measure(grid: Grid, *texts: str) -> tuple[str, str] | None:
+    """What the texts, or else the name of the sheet or file, say that its one number is."""
+    titles = (*texts, grid.name.rpartition("[")[2].removesuffix("]"))
+    return next(((m, text) for text in titles for m in _TITLES if has(text, _TITLES[m])), None)
 
 
 def lane_columns(
@@ -66,7 +74,7 @@ def lane_columns(
     find_include(choice)
     others = [header for header in choice.free() if grid.mostly(header, is_amount)]
     if len(choice.columns) == 2 and choice.columns.keys().isdisjoint(MEASURES) and len(others) == 1:
-        choice.take("cost", others)
+        choice.take((titled_measure(grid) or ("cost",))[0], others)
     return choice
 
 

@@ -9,6 +9,7 @@ from fuzzyloc.inputs.columns.chosen import core, has
 
 # A header that is a guess at the amount, and brings no low or high column to a surer one.
 GUESS = 2
+SITE_AMOUNTS = ("capacity", "setup_cost", "handling_cost", "closing_cost")
 _OF_VEHICLES = words.words("ftl ltl truck trucks vehicle vehicles trailer outbound")
 _TRANSPORT = words.words("transport transportation freight shipping delivery lane transporte")
 _MEASURES = words.words("t kg ton tons tonne tonnes pallet case piece item lb order palette")
@@ -20,7 +21,10 @@ _MAKING = words.words(
     "compra achat produktions herstell producao produzione"
 )
 _SUPPLY = words.words("supply oferta offre angebot offerta")
-_COUNTED = words.words("tons tonnes kg cases shipments deliveries consumption")
+_COUNTED = words.words(
+    "tons tonnes kg cases shipments deliveries consumption pieces pcs cartons parcels packages "
+    "boxes colis bultos cajas colli"
+)
 _PER_UNIT = words.UNIT | words.AMOUNT | _MEASURES
 
 
@@ -130,5 +134,4 @@ def rank(amount: str, header: str) -> float | None:
 
 def is_about_sites(header: str) -> bool:
     """Whether the header plainly names a capacity or a cost of a site."""
-    amounts = ("capacity", "setup_cost", "handling_cost", "closing_cost")
-    return any(rank(amount, header) == 0 for amount in amounts)
+    return any(rank(amount, header) == 0 for amount in SITE_AMOUNTS)

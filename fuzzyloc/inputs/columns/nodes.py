@@ -4,7 +4,7 @@ from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import by_measure, find_amount, is_amount
 from fuzzyloc.inputs.columns.chosen import Choice, core, has
 from fuzzyloc.inputs.columns.ids import find_labels
-from fuzzyloc.inputs.columns.meanings import rank
+from fuzzyloc.inputs.columns.meanings import SITE_AMOUNTS, rank
 from fuzzyloc.inputs.columns.places import find_place
 from fuzzyloc.inputs.columns.status_words import find_include, find_status
 
@@ -29,7 +29,7 @@ def find_columns(choice: Choice, crs: str | None, *, as_sites: bool = False) -> 
         find_amount(choice, "unit_cost")
     if kind == "sites" or as_sites:
         _find_min_load(choice, plain=as_sites)
-        for amount in ("capacity", "setup_cost", "handling_cost", "closing_cost"):
+        for amount in SITE_AMOUNTS:
             find_amount(choice, amount, plain_names_only=as_sites)
         _note_low_or_least(choice)
         _find_operating_cost(choice)

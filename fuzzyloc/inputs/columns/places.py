@@ -1,8 +1,10 @@
 """The columns that say where each row is. Of several ways, degrees are preferred."""
 
 import re
+from collections.abc import Mapping
 from functools import partial
 
+from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.numbers import marks
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import Choice, core, has
@@ -18,15 +20,25 @@ _STATE = words.words("uf prov provincie canton kanton prefecture wojewodztwo obl
 _REGION = words.words("region regione regiao comunidad")
 _NUMBERED = words.words("departement dept dep dpt department")
 COUNTY = _NUMBERED | words.words("county district departamento distrito")
-_POSTCODE = words.POSTCODE | words.words("eircode zcta npa outcode fsa postnummer postnr psc")
+_POSTCODE = words.POSTCODE | words.words(
+    "eircode zcta npa outcode fsa postnummer postnr psc pocztowy postinumero"
+)
 # And the digits that each has as a postcode.
 _ALSO_OTHER_THINGS = {"cap": 5, "pin": 6, "cp": 5}
 _POSTCODE_FORM = re.compile(r"(?=.*\d)[\w〒][\w .-]{1,15}")
 _ITALIAN = words.words("comune citta localita provincia prov cliente indirizzo magazzino regione")
 _STREET = words.words("address street direccion adresse strasse indirizzo endereco")
+_PLACE = words.words("location place market destination ubicacion lieu")
+# 12 Main St, Austin, TX 78701 and Hauptstr. 5, 20095 Hamburg; and Austin, TX.
+_WITH_POSTCODE = re.compile(
+    r".{1,200}, ?(?:\D{2,40} (?:\d{4,6}(?:-\d{3,4})?|[A-Z]{1,2}\d[A-Z\d]? \d[A-Z][A-Z\d])"
+    r"|\d{4,6} \D{2,40})(?:,\D{2,30})?"
+)
+_WITH_REGION = re.compile(r"[^\d,]{2,40}, ?[^\d,]{2,30}(?:, ?[^\d,]{2,30})?")
+_WORDS = re.compile(r"\D{3,40}")
 _DELIVERY = words.words("ship shipping shipto delivery deliver dest destination consignee liefer")
 _BILLING = words.words("bill billing billto invoice payer rechnungs seller supplier vendor")
-_SALES_AREAS = words.words(
+SALES_AREAS = words.words(
     "north south east west central northeast northwest southeast southwest midwest emea apac latam"
 )
 
@@ -52,6 +64,21 @@ def find_place(choice: Choice, crs: str | None) -> None:
     # Towns fill in only where coordinates are the exception; else a gap is a fault to be told.
     if named & _ADDRESS or not given or 2 * given[0].count("") > len(choice.grid):
         _find_address(choice)
+
+
+def place_keys(grid: Grid, columns: Mapping[str, str]) -> list[str]:
+    """What a sheet of coordinates may call rows that have a town. Small numbers match any ids."""
+    labels = filter(None, map(columns.get, ("id", "name", "town")))
+    codes = [columns["postcode"]] if "postcode" in columns else []
+    return [*(header for header in labels if not grid.mostly(header, str.isdigit)), *codes]
+
+
+def may_hold_towns(choice: Choice) -> list[str]:
+    """Only the user can say: Market may hold Chicago or Retail."""
+    grid = choice.grid
+    texts = [h for h in grid.columns if grid.mostly(h, _WORDS.fullmatch)]
+    called = [header for header in texts if core(header) and core(header) <= _PLACE | words.NAME]
+    return sorted(called or texts[: len(texts) == 1], key=lambda h: not has(h, _PLACE))
 
 
 def _axes(choice: Choice, *fields: str) -> dict[str, list[str]]:
@@ -137,8 +164,14 @@ def _find_address(choice: Choice) -> None:
         clear = named(_POSTCODE - set(_ALSO_OTHER_THINGS), header, text=False)
         return clear or ((9,) if _is_short_for_postcode(choice, header) else None)
 
+    def whole_address(header: str) -> tuple[int, ...] | None:
+        street, place = named(_STREET, header), named(_PLACE, header)
+        if (street or place) and grid.mostly(header, _WITH_POSTCODE.fullmatch):
+            return street or place
+        return place if place and grid.mostly(header, _WITH_REGION.fullmatch) else None
+
     def region(header: str) -> tuple[int, ...] | None:
-        if grid.mostly(header, lambda text: set(words.tokens(text)) <= _SALES_AREAS):
+        if grid.mostly(header, lambda text: set(words.tokens(text)) <= SALES_AREAS):
             return None
         for level, group in enumerate((words.STATE | _STATE, _REGION | COUNTY)):
             # French departments have numbers.
@@ -149,6 +182,8 @@ def _find_address(choice: Choice) -> None:
 
     choice.take("town", choice.best("town", partial(named, words.TOWN | _TOWN)))
     choice.take("postcode", choice.best("postcode", postcode))
+    if choice.columns.keys().isdisjoint(PLACE_FIELDS):
+        choice.take("town", choice.best("town", whole_address))
     regions = choice.best("state", region)
     finer = {"town", "postcode"} & set(choice.columns)
     streets = any(has(header, _STREET) for header in grid.columns)

@@ -75,10 +75,15 @@ AMOUNT = words(
     "cantidad volumen peso pedidos unidades poblacion habitantes quantite poids commandes "
     "habitants menge gewicht einwohner bevolkerung bevoelkerung quantidade populacao quantita "
     "ordini popolazione abitanti qte qta qtd qtde tonnage palettes paletten palets "
-    "quantities volumes"
+    "quantities volumes uds piezas"
 )
 # What was done with an amount, which is still that amount.
-MOVED = words("ordered shipped ship shipping shipment sold sales delivered delivery gross net")
+MOVED = words(
+    "ordered shipped ship shipping shipment sold sales delivered delivery gross net invoiced "
+    "billed purchased commandee commandees livree livrees facturee vendue pedida servida vendida "
+    "vendidas entregada facturada ordinata venduta spedita bestellte gelieferte verkaufte brut "
+    "bruto neto lordo netto brutto nb"
+)
 CAPACITY = words(
     "capacity capacities cap capacidad capacite kapazitat kapazitaet capacidade capacita"
 )
@@ -183,6 +188,7 @@ _STEMS = sorted(
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "\u0131": "i", "æ": "ae", "œ": "oe"})
 _CAMEL = re.compile(r"(?<=[a-zà-ÿ])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _NUMERO = re.compile(r"(?<![^\W_])n\.? ?[°º]", re.IGNORECASE)
+_INITIALS = re.compile(r"(?<![^\W_])(c)\. ?(?:(a)\. ?)?(p)\b", re.IGNORECASE)
 _TOKEN = re.compile(r"\bp(?:5|10|50|90|95)\b|[^\W\d]+|\d+|%|#")
 
 
@@ -197,7 +203,8 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def tokens(header: str) -> tuple[str, ...]:
     """`StoreLatitude`, `store_latitude` and `storelatitude` all give store, latitude."""
-    spaced = fold(_CAMEL.sub(" ", _NUMERO.sub("no ", header[:200]))).replace("_", " ")
+    plain = _INITIALS.sub(r"\1\2\3", _NUMERO.sub("no ", header[:200]))  # C.P. is a postcode
+    spaced = fold(_CAMEL.sub(" ", plain)).replace("_", " ")
     found = ({"%": "percent", "#": "no"}.get(token, token) for token in _TOKEN.findall(spaced))
     return tuple(part for token in found for part in _parts(token))
 

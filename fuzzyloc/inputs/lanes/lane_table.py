@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,10 @@ from fuzzyloc.inputs.lanes import matrix
 from fuzzyloc.inputs.lanes.measures import Lanes, lanes_of, read_clock_times
 from fuzzyloc.inputs.lanes.pairs import assembled, drop_footer, rows_of
 from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
+from fuzzyloc.inputs.sheets.wishes import sheet_option
+
+# Each with its header or title. The one that prices the lanes comes first.
+Measures = dict[str, tuple[str, Floats]]
 
 
 class LaneTable:
@@ -31,12 +36,40 @@ class LaneTable:
         # The rows from sources to sites, where one table holds the lanes of both tiers.
         self.inbound: Report | None = None
 
-    def read(self) -> Lanes | None:
-        """None if the report has problems."""
+    def read(self, further: Sequence[Report] = ()) -> Lanes | None:
+        """With the measures on `further` sheets. None if a report has problems."""
+        report, (to, origin) = self.report, self._keys
+        found = self._of_sheets(further) if further else self._measures()
+        if any(part.problems for part in (report, *further)):
+            return None
+        lanes = lanes_of(report, found)
+        _note_missing(report, np.isinf(lanes.distance[0]), to, origin)
+        return lanes
+
+    def _of_sheets(self, further: Sequence[Report]) -> Measures:
+        found: Measures = {}
+        for report in (self.report, *further):
+            # An option that names a column is for the sheets that have it.
+            column = self._settings.column.items()
+            own = {field: header for field, header in column if header in report.grid.columns}
+            table = LaneTable(report, self._settings.changed(column=own), *self._keys)
+            more = table._measures()
+            self.inbound = self.inbound or table.inbound
+            for measure in more.keys() & found.keys():
+                report.problem(
+                    f"this and an earlier sheet both give the {measure}. Call each sheet Costs, "
+                    "Distances or Times after what it holds, or choose one."
+                )
+            found |= more
+        if any(report.problems for report in (self.report, *further)):
+            return {}
+        return _priced_alike(self.report, found, *self._keys)
+
+    def _measures(self) -> Measures:
         report, (to, origin) = self.report, self._keys
         if not len(report.grid):
             report.problem("there are no rows under the header. Give a row for each pair.")
-            return None
+            return {}
         named = any(
             key.lower().replace("-", "_").startswith(f"{report.kind}.")
             for key in self._settings.column
@@ -46,15 +79,13 @@ class LaneTable:
         else:
             found = self._long()
         if report.problems:
-            return None
+            return {}
         for _, values in found.values():
             for axis, keys in enumerate(self._keys, 1):
                 _share_with_repeats(report, values.swapaxes(1, axis), keys)
-        lanes = lanes_of(report, found)
-        _note_missing(report, np.isinf(lanes.distance[0]), to, origin)
-        return lanes
+        return found
 
-    def _long(self) -> dict[str, tuple[str, Floats]]:
+    def _long(self) -> Measures:
         report, ends = self.report, ENDS[self.report.kind]
         shares = {end: keys.share for end, keys in zip(ends, self._keys, strict=True)}
         choice = lane_columns(report, self._settings, shares)
@@ -127,6 +158,24 @@ class LaneTable:
                     f"in, or give {report.option('distance', '')} to read no distances."
                 ),
             )
+
+
+def _priced_alike(report: Report, found: Measures, to: Keys, origin: Keys) -> Measures:
+    """As in one table: a lane with no price cannot be used, and one with a price has a length."""
+    found = {measure: found[measure] for measure in MEASURES if measure in found}
+    priced = np.isfinite(next(iter(found.values()))[1][0])
+    for _, values in found.values():
+        values[:, ~priced] = np.inf
+    if report.kind == "costs" and "distance" in found:
+        title, distance = found["distance"]
+        sheet = report.grid.name.rpartition("[")[2].removesuffix("]")
+        for i, j in np.argwhere(priced & np.isinf(distance[0]))[:5]:
+            report.problem(
+                f"{to.noun} {to.places.label(i)} and {origin.noun} {origin.places.label(j)} have "
+                f"a cost but no distance. Fill it in under {quoted(title)}, or read one sheet "
+                f"alone, as in {sheet_option('costs', sheet)}."
+            )
+    return found
 
 
 def _inbound(report: Report, choice: Choice, rows: Mask) -> Report:

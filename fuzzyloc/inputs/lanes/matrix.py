@@ -13,14 +13,12 @@ from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import is_amount
-from fuzzyloc.inputs.columns.chosen import has
-from fuzzyloc.inputs.columns.lanes import ENDS, called
+from fuzzyloc.inputs.columns.lanes import ENDS, called, titled_measure
 from fuzzyloc.inputs.lanes.pairs import assembled, drop_footer, rows_of
 from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
 
 _FROM = words.words("from origin origins source origen desde origine von origem")
 _TO = words.words("to destination destinations dest destino hasta vers nach ziel destinazione")
-_MEASURES = {"cost": words.COST, "distance": words.LENGTH, "time": words.TIME}
 
 
 def is_matrix(grid: Grid, to: Keys, origin: Keys) -> bool:
@@ -31,15 +29,14 @@ def read_matrix(
     report: Report, settings: Settings, to: Keys, origin: Keys
 ) -> dict[str, tuple[str, Floats]]:
     """Its one measure, with the text that says what it is."""
-    corner, sheet = next(iter(report.grid.columns)), report.grid.name.rpartition("[")[2]
+    corner = next(iter(report.grid.columns))
     numbers = Numbers(report, settings.decimal)
     if _rows_receive(report, settings, to, origin):
         values = _cells(report, numbers, to, origin)
     else:
         values = _cells(report, numbers, origin, to)
         values = values if report.problems else np.ascontiguousarray(values.swapaxes(1, 2))
-    said = ((m, text) for text in (corner, sheet) for m in _MEASURES if has(text, _MEASURES[m]))
-    measure, title = next(said, ("cost", corner))
+    measure, title = titled_measure(report.grid, corner) or ("cost", corner)
     return {measure: (title, values)}
 
 

@@ -15,6 +15,7 @@ from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.lanes.lane_table import LaneTable
 from fuzzyloc.inputs.lanes.measures import Lanes, per_unit
 from fuzzyloc.inputs.nodes.joins.keys import Keys
+from fuzzyloc.inputs.sheets.opening import Tables
 
 
 class Tiers:
@@ -22,7 +23,7 @@ class Tiers:
 
     def __init__(
         self,
-        reports: Mapping[Kind, Report],
+        tables: Tables,
         settings: Settings,
         keys: Mapping[Kind, Keys],
         demand: Floats,
@@ -33,15 +34,17 @@ class Tiers:
         self.notes: list[str] = []
         self.caveats: list[str] = []
         self._outbound = self._inbound = None
+        reports, further = tables.reports, tables.further
         inbound = reports.get("inbound_costs")
         if (costs := reports.get("costs")) is not None:
             table = LaneTable(costs, settings, keys["customers"], keys["sites"])
-            if lanes := table.read():
+            if lanes := table.read(further["costs"]):
                 self._outbound = per_unit(costs, lanes, settings.costs_per, demand)
             if table.inbound is not None:
                 self._read_mixed(costs, table.inbound, wanted="sources" in keys and not inbound)
         if inbound is not None and "sources" in keys:
-            self._inbound = LaneTable(inbound, settings, keys["sites"], keys["sources"]).read()
+            table = LaneTable(inbound, settings, keys["sites"], keys["sources"])
+            self._inbound = table.read(further["inbound_costs"])
         elif inbound is not None:
             inbound.problem("inbound lanes need sources. Give them with --sources FILE.")
         self._note_idle_options(costs is not None)

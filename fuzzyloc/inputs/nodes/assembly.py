@@ -11,12 +11,14 @@ from fuzzyloc.inputs.columns.amounts import VOLUME
 from fuzzyloc.inputs.columns.chosen import has
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.files import size_limits
+from fuzzyloc.inputs.nodes.joins.current_sites import with_current_sites, with_named_depots
 from fuzzyloc.inputs.nodes.joins.demand_table import DemandTable
 from fuzzyloc.inputs.nodes.joins.keys import Keys
 from fuzzyloc.inputs.nodes.joins.locations import Locations
 from fuzzyloc.inputs.nodes.nearness import agree
 from fuzzyloc.inputs.nodes.node_table import NodeTable
-from fuzzyloc.inputs.nodes.site_rows import settle_amounts, shortlist, sites_of, with_current_sites
+from fuzzyloc.inputs.nodes.site_rows import settle_amounts, shortlist, sites_of
+from fuzzyloc.inputs.orders import PlaceNames, place_names
 from fuzzyloc.inputs.sheets.opening import Tables
 
 # The greenfield search makes its own candidates, so a distance for every pair would be wasted.
@@ -30,6 +32,7 @@ class Network:
         self.keys: dict[Kind, Keys] = {}
         self.notes: list[str] = []
         self.geographic = True
+        self._demand_is_history = False
         self.period = ""
         self.history: History | None = None
 
@@ -52,18 +55,20 @@ class Network:
                 self.tables[kind] = NodeTable(reports[kind], settings, by_volume=by_volume)
         needs_place, locations = needs_place and "costs" not in opened, None
         if "locations" in reports:
-            lost = [table for table in self.tables.values() if not table.placed]
+            lost = [table for table in self.tables.values() if not table.has_coordinates]
             locations = Locations(reports["locations"], settings, lost, needed=needs_place)
         for kind, table in self.tables.items():
             table.read(
                 needs_place=needs_place and not (kind == "sources" and "inbound_costs" in opened),
                 locations=locations,
                 demand=demand if kind == "customers" else None,
+                customers=None if kind == "customers" else self.tables.get("customers"),
             )
             if table.status and table.values:
                 settle_amounts(table)
         if stating:
             self.period, self.history = stating.period, stating.history
+        self._demand_is_history = bool(demand and demand.of_buyers)
 
     def joined(self) -> tuple[Customers, Sites]:
         """For tables that are each sound."""
@@ -74,6 +79,8 @@ class Network:
             agree(demand, sources)
             self.keys["sources"] = sources.keys(sources.places)
         sites = self._sites(supply, same=demand is supply)
+        if demand is supply and self.geographic and "costs" not in self._opened:
+            sites, self.keys["sites"] = with_named_depots(sites, demand, self.keys["sites"])
         customers = customers_of(demand)
         size_limits.require_pairs(len(customers), len(sites))
         self.keys["customers"] = demand.keys(customers)
@@ -95,10 +102,10 @@ class Network:
 
     def _customers_as_sites(self, table: NodeTable, count: int | None) -> Sites:
         assert table.places is not None
-        every, towns, able = table.places, None, np.ones(len(table.points), bool)
+        every, able = table.places, np.ones(len(table.points), bool)
         # A lane table knows them by their ids.
         tabled = "costs" in self._opened or "inbound_costs" in self._opened
-        if table.orders and (towns := table.orders.places) and not tabled:
+        if (towns := self._towns(table)) and not tabled:
             able = towns.first_at(table.points)
         rows, noun = np.flatnonzero(able), "customer" if towns is None else "customer's place"
         if count is None and self._settings.anywhere and len(rows) > _MANY and not tabled:
@@ -125,6 +132,15 @@ class Network:
         if len(rows) < len(every):
             keys.leave_out(zip(every.ids, every.names, strict=True))
         return sites
+
+    def _towns(self, table: NodeTable) -> PlaceNames | None:
+        """What to call the customers as sites, if they are people who placed orders."""
+        if table.orders:
+            return table.orders.places
+        buyers = self._demand_is_history or table.of_buyers
+        if table.describes_sites or not buyers or np.isnan(table.points).any():
+            return None
+        return place_names(table.report.grid, table.choice.columns, table.points)
 
 
 def customers_of(table: NodeTable) -> Customers:

@@ -14,7 +14,7 @@ from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, quoted
-from fuzzyloc.inputs.columns.fields import FIELDS, PLACE_FIELDS
+from fuzzyloc.inputs.columns.fields import COORDINATES, FIELDS, PLACE_FIELDS
 from fuzzyloc.inputs.columns.status_words import read_statuses
 from fuzzyloc.inputs.nodes import sizes
 from fuzzyloc.inputs.nodes.defaults import filled, note_unread_ends
@@ -61,6 +61,11 @@ class NodeTable(Rows):
         return not self.choice.columns.keys().isdisjoint(PLACE_FIELDS)
 
     @property
+    def has_coordinates(self) -> bool:
+        headers = filter(None, map(self.choice.columns.get, COORDINATES))
+        return any(map(self.report.grid.sample, headers))
+
+    @property
     def describes_sites(self) -> bool:
         return bool(self.choice.columns.keys() - set(FIELDS["customers"]))
 
@@ -70,8 +75,9 @@ class NodeTable(Rows):
         needs_place: bool,
         locations: Locations | None = None,
         demand: DemandTable | None = None,
+        customers: NodeTable | None = None,
     ) -> None:
-        """`needs_place` is false beside a lane table."""
+        """`needs_place` is false beside a lane table. The `customers` are read already."""
         report, settings = self.report, self.settings
         if needs_place and not self.placed and _is_square(report.grid):
             report.problem(
@@ -86,24 +92,29 @@ class NodeTable(Rows):
             )
         if report.problems:
             return
-        self._read(Numbers(report, settings.decimal), needs_place, locations, demand)
+        numbers = Numbers(report, settings.decimal, customers.given if customers else None)
+        near = customers.points if customers and customers.geographic else None
+        labels = self.labels()
+        if locations is not None and locations.serves(report):
+            self.points, unplaced, self.geographic = locations.place(report)
+        else:
+            self.points, unplaced, self.geographic = locate(
+                self.choice, numbers, settings, needed=needs_place, near=near
+            )
+        self._read(numbers, labels, unplaced, demand, needs_place=needs_place)
         self.tell_columns(geographic=self.geographic)
 
     def _read(
         self,
         numbers: Numbers,
-        needs_place: bool,
-        locations: Locations | None,
+        labels: tuple[list[str], list[str]],
+        unplaced: Mask,
         demand: DemandTable | None,
+        *,
+        needs_place: bool,
     ) -> None:
         report, choice, settings = self.report, self.choice, self.settings
-        written, names = self.labels()
-        if locations is not None and locations.serves(report):
-            self.points, unplaced, self.geographic = locations.place(report)
-        else:
-            self.points, unplaced, self.geographic = locate(
-                choice, numbers, settings, needed=needs_place
-            )
+        written, names = labels
         wanted = _AMOUNTS[report.kind] + _AMOUNTS["sites"] * self.as_sites
         amounts = {name: self._amounts(numbers, name) for name in wanted}
         if demand is not None:

@@ -19,7 +19,7 @@ from fuzzyloc.inputs.columns.fields import FIELDS, PLACE_FIELDS, corner_fields
 from fuzzyloc.inputs.columns.nodes import find_columns
 from fuzzyloc.inputs.columns.status_words import leave_out_excluded
 from fuzzyloc.inputs.nodes.joins.keys import Keys
-from fuzzyloc.inputs.orders import sum_orders
+from fuzzyloc.inputs.orders import find_layout, sum_orders
 
 
 class Rows:
@@ -33,6 +33,7 @@ class Rows:
         demand_elsewhere: bool = False,
     ) -> None:
         self.report, self.settings = report, settings
+        self.given = report.grid
         # The id cells of the rows that are kept; the id and name of those left out.
         self.written_ids: list[str] = []
         self.dropped: list[tuple[str, str]] = []
@@ -40,7 +41,10 @@ class Rows:
         self.history: History | None = None
         states_demand = "demand" in FIELDS[report.kind] and not demand_elsewhere
         periodic = periodic_column(report.grid) if states_demand else None
-        self.orders = sum_orders(report, settings) if states_demand and not periodic else None
+        layout = find_layout(report, settings) if states_demand and not periodic else None
+        self.orders = sum_orders(report, layout, settings) if layout else None
+        # Whether the rows are customers' orders, added up or not.
+        self.of_buyers = bool(layout and layout.of_buyers(summed=self.orders is not None))
         settled = dict.fromkeys(corner_fields("demand"), "") if demand_elsewhere else {}
         if self.orders:
             settled = {"order": "", "date": "", "product": "", **self.orders.columns}

@@ -1,20 +1,17 @@
 """The sites of a table, and which of the customers stand as sites when there is none."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.instance import Customers, Facilities, Sites
+from fuzzyloc.domain.instance import Facilities, Sites
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.geography.distances import on_sphere
-from fuzzyloc.inputs.cells.grid import as_text, not_given
+from fuzzyloc.inputs.cells.grid import as_text
 from fuzzyloc.inputs.cells.table_report import quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.nodes.clustering import well_spread
-from fuzzyloc.inputs.nodes.joins.keys import UNKNOWN, Keys
 from fuzzyloc.inputs.nodes.node_table import NodeTable
 from fuzzyloc.inputs.nodes.sizes import first_rows
 
@@ -96,22 +93,3 @@ def shortlist(table: NodeTable, count: int, able: Mask, *, geographic: bool) -> 
     if not len(chosen):
         raise InputError("Every customer is excluded as a site. Make some of them candidates.")
     return chosen
-
-
-def with_current_sites(
-    customers: Customers, table: NodeTable, sites: Keys, *, same: bool
-) -> Customers:
-    report, header = table.report, table.choice.columns.get("current_site")
-    if header is None:
-        return customers
-    texts = report.grid.texts(header)
-    found = sites.find(report.grid.columns[header])
-    lost = (found < 0) & ~np.fromiter(map(not_given, texts), bool)
-    if same and lost.any():
-        report.note(f"{header} names sites that are not among the candidates, and is not read.")
-        del report.columns["current_site"]
-        return customers
-    report.row_problems(
-        lost & (found == UNKNOWN), lambda row: f"in {header}, {sites.unknown(texts[row])}"
-    )
-    return replace(customers, current_site=np.maximum(found, -1))

@@ -67,8 +67,8 @@ def _share(choice: Choice, field: str, first: Ints, way: str) -> None:
         says & np.array([not _alike(a, b) for a, b in zip(texts, texts[giver], strict=True)]),
         lambda row: (
             f"{header} is {quoted(texts[row])} here and {quoted(as_text(cells[giver[row]]))} in "
-            f"row {report.grid.rows[giver[row]]}, another size of the same site. Sizes differ only "
-            f"in capacity, set-up cost and least load: make them agree, {way}"
+            f"row {report.grid.row_name(giver[row])}, another size of the same site. Sizes differ "
+            f"only in capacity, set-up cost and least load: make them agree, {way}"
         ),
     )
     report.grid = replace(report.grid, columns={**report.grid.columns, header: cells[giver]})

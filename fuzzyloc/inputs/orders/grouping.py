@@ -1,6 +1,7 @@
 """Which lines are one customer's, and whether they should be added up at all."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs.cells.grid import Grid, not_given
+from fuzzyloc.inputs.cells.grid import Grid, filled, not_given
 from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns.chosen import Choice
 from fuzzyloc.inputs.columns.vocabulary import fold
@@ -19,6 +20,8 @@ from fuzzyloc.inputs.orders.place_names import place_names
 
 # With a plain date and few repeats, or a doubtful one and not many, a table is a list with slips.
 _FEW_REPEATS, _MANY_REPEATS = 0.05, 0.4
+# Where to look for a habit of the whole file.
+_TOP_LINES = 2000
 
 
 class Groups(NamedTuple):
@@ -74,6 +77,23 @@ def group_lines(report: Report, layout: Layout, settings: Settings) -> Groups | 
     return alone
 
 
+def fill_from_orders(report: Report, layout: Layout) -> None:
+    """Some shops write the customer and the address only on the first line of each order."""
+    grid, order = report.grid, layout.columns.get("order")
+    top = grid.only(slice(_TOP_LINES))
+    if not (order and layout.place and (_combined(top, layout.place) < 0).any()):
+        return
+    placed = _only_places(_codes(grid, order, exact=True), _combined(grid, layout.place))
+    if not (placed != np.arange(len(grid))).any():
+        return
+    columns = dict(grid.columns)
+    labels = filter(None, map(layout.columns.get, ("id", "name")))
+    for header in (*layout.place, *labels, *layout.when.headers):
+        cells = columns[header]
+        columns[header] = np.where(filled(cells), cells, cells[placed])
+    report.grid = replace(grid, columns=columns)
+
+
 def merge_places(choice: Choice, points: Floats, kept: Mask) -> tuple[Ints, list[str]]:
     """With the demand in another table: the first row at each row's place, and its name."""
     report, rows = choice.report, np.arange(len(points))
@@ -109,9 +129,17 @@ def _labels(grid: Grid, layout: Layout) -> dict[str, str]:
         names_customers(name) or _combined(grid, [name, *layout.place]).max() < len(grid) / 2
     )
     lines = layout.of_orders or (named and layout.when.headers)
-    if lines and len(grid.coded(header)[1]) == len(grid):
+    order = layout.columns.get("order")
+    if lines and (len(grid.coded(header)[1]) == len(grid) or _numbers(grid, header, order, name)):
         del labels["id"]
     return labels
+
+
+def _numbers(grid: Grid, header: str, order: str | None, name: str | None) -> bool:
+    """Whether the id is another number of each order, beside the name of its customer."""
+    if order is None or name is None:
+        return False
+    return bool(_codes(grid, header, exact=True).max() == _codes(grid, order, exact=True).max())
 
 
 def _codes(grid: Grid, header: str, *, exact: bool = False) -> Ints:

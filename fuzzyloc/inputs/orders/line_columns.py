@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.columns.amounts import WEIGHT
 from fuzzyloc.inputs.columns.chosen import Choice, has
 from fuzzyloc.inputs.orders.dates.parsing import UNITS, month_names, spelled
 
@@ -17,15 +18,17 @@ _OF = "(?:de|del|du|do|da|di|d)?"
 _ORDER = (
     "(?:sales|purchase|customer|billing)?(?:order|invoice|transaction|pedido|factura|albaran"
     "|commande|facture|auftrags?|bestell(?:ung)?|rechnungs?|ordine|fattura|encomenda|fatura"
-    "|notafiscal|factuur|bestelling)"
+    "|notafiscal|factuur|bestelling|zamowienia)"
 )
 _SHIPMENT = (
     "(?:sales|billing)?(?:shipment|delivery|consignment|receipt|document|doc|waybill|tracking|so"
-    "|po|sale|livraison|belegs?|lieferschein|sendungs?|envio|documento|ticket|orderline)"
+    "|po|sale|livraison|belegs?|lieferschein|sendungs?|envio|documento|ticket|orderline|bl"
+    "|load|ddt)"
 )
 _CUSTOMER = (
     "(?:shipto|soldto)?(?:customer|cust|client|cliente|kunden?|klant|account|consignee|buyer"
-    "|recipient|destinatario|destinataire|debitor|warenempfanger|auftraggeber)"
+    "|recipient|receiver|destinatario|destinataire|debitor|warenempfanger|warenempf|auftraggeber"
+    "|klient)"
     "|(?:shipto|soldto|deliverto)(?:party)?"
 )
 _PRODUCT = (
@@ -50,7 +53,9 @@ def _ranked(*patterns: str) -> Callable[[str], int | None]:
 
 
 _order = _ranked(
-    _called(_ORDER), _called(_SHIPMENT, alone=False) + "|vbeln|(?:sales|billing)document"
+    _called(_ORDER),
+    _called(_SHIPMENT, alone=False)
+    + "|vbeln|(?:sales|billing)document|connote|lieferung|lieferschein|folio",
 )
 _product = _ranked(
     _called(_PRODUCT) + "|stockcode|matnr",
@@ -65,20 +70,30 @@ _id = _ranked(
     "id|code|" + _called("location|place|point|destination", alone=False),
 )
 _name = _ranked(
-    _called(_CUSTOMER, alone=False, label=_NAME) + "|cardname|name1|razonsocial|ragionesociale",
+    _called(_CUSTOMER, alone=False, label=_NAME)
+    + "|cardname|name1|razonsocial|ragionesociale|raisonsociale|razaosocial",
     _CUSTOMER,
     _called(_SHOP + "|ship|shipping|delivery", alone=False, label=_NAME),
     _SHOP,
     "(?:location|place|point|destination)?name|nombre|nom|nome|naam",
 )
 _quantity = _ranked(
-    "(?:order|ordered|line|item|invoiced?|billed|billing|actual|bestell|liefer|auftrags)*"
-    "(?:quantity|qty|menge)(?:in\\w+)?|kwmeng|lfimg|fkimg|aantal|anzahl|ilosc|antal|mnozstvi|adet"
+    "(?:order|ordered|line|item|invoiced?|billed|billing|actual|bestell|liefer|auftrags|product"
+    "|unit)*(?:quantity|qty|menge)(?:in\\w+)?|kwmeng|lfimg|fkimg|aantal|anzahl|ilosc|antal|mnozstvi"
+    "|adet",
+    "(?:noof|numberof)?items|[a-z]+(?:sold|shipped|ordered)",
 )
+_COUNT = words.words("quantity qty cantidad quantite qte menge quantidade qtd qtde quantita qta")
+_SHIPPED_FROM = re.compile(
+    "(?:origin|source|ship(?:ping|ped)?|fulfil+ment|dispatch|liefer|versand)?(?:from)?"
+    f"(?:{'|'.join(sorted(words.SITE - {'candidate', 'site'}))})(?:{_NUMBER}|{_NAME})?"
+    f"|(?:ship(?:ped)?from|origin)(?:{_NUMBER}|{_NAME})?"
+)
+_HASHED = re.compile(r"#\d+").fullmatch
 _A_DATE = re.compile(r"date|datum|fecha|\b(?:data|day|dia|jour|dt|at|on|time|timestamp|\w+dat)\b")
 _OF_A_SALE = re.compile(f"{_ORDER}|sale|purchase|venta|venda|vente|compra|audat|fkdat")
 _OF_A_DELIVERY = re.compile(
-    "ship|deliver|dispatch|posting|document|doc|entrega|envio|livraison|liefer|versand|beleg"
+    "ship|deliver|d[ie]spatch|pickup|posting|document|doc|entrega|envio|livraison|liefer|versand|beleg"
     "|buchung|consegna|spedizione|emissao|budat|wadat"
 )
 # A customer list has such dates, and they say nothing about its demand.
@@ -123,8 +138,30 @@ def find_roles(choice: Choice) -> None:
 
     if "demand" not in choice.columns:
         choice.take("demand", choice.best("demand", partial(filled, _quantity)))
-    for field, rank in (("order", _order), ("product", _product), ("id", _id), ("name", _name)):
+
+    def order(header: str) -> int | None:
+        # Shopify calls an order's number its name.
+        return 2 if header == "Name" and choice.grid.mostly(header, _HASHED) else _order(header)
+
+    for field, rank in (("order", order), ("product", _product), ("id", _id), ("name", _name)):
         choice.take(field, choice.best(field, partial(filled, rank)), any_will_do=True)
+    own, name = (choice.columns.get(field, "") for field in ("id", "name"))
+    if _id(own) in (0, 1) and _name(name) == 3 and "name" not in choice.named:
+        del choice.columns["name"]  # the store or market in which that customer bought
+
+
+def preferred_amount(headers: list[str]) -> str | None:
+    """Of a line's rival amounts, the one called its quantity, or else its weight."""
+    found = ([h for h in headers if has(h, group)] for group in (_COUNT, WEIGHT))
+    return next((own[0] for own in found if len(own) == 1), None)
+
+
+def is_quantity(header: str) -> bool:
+    return _quantity(header) == 0
+
+
+def shipped_from(header: str) -> bool:
+    return bool(_SHIPPED_FROM.fullmatch("".join(words.tokens(header))))
 
 
 def names_customers(header: str) -> bool:
@@ -145,7 +182,7 @@ def find_when(choice: Choice, *, sure: bool) -> When:
         if not grid.sample(header) or _OF_A_CUSTOMER.search(words.fold(header)):
             return None
         if rank is None or rank == 3:
-            able = sure or "creat" in words.fold(header)
+            able = sure or rank == 3 or "creat" in words.fold(header)
             return (rank or 4) if able and _holds_dates(grid, header, figures=bool(rank)) else None
         called_so = has(header, words.words("date datum fecha"))
         return rank if called_so or _holds_dates(grid, header, figures=True) else None

@@ -15,9 +15,19 @@ from fuzzyloc.inputs.columns.amounts import find_amount, is_amount, unread_numbe
 from fuzzyloc.inputs.columns.chosen import Choice, has
 from fuzzyloc.inputs.columns.fields import corner_fields, named_columns
 from fuzzyloc.inputs.columns.ids import find_labels
+from fuzzyloc.inputs.columns.meanings import GUESS, rank
 from fuzzyloc.inputs.columns.places import find_place
 from fuzzyloc.inputs.orders.dates.wide import period_columns
-from fuzzyloc.inputs.orders.line_columns import When, find_roles, find_when, may_be_lines
+from fuzzyloc.inputs.orders.line_columns import (
+    When,
+    find_roles,
+    find_when,
+    is_quantity,
+    may_be_lines,
+    names_customers,
+    preferred_amount,
+    shipped_from,
+)
 from fuzzyloc.inputs.orders.place_names import place_headers
 
 _SAMPLE_ROWS = 600
@@ -36,6 +46,8 @@ class Layout:
     unread: list[str]
     # What is wrong with the choice of columns, should these prove to be order lines.
     problems: list[str]
+    # The amounts that might as well have been the demand.
+    passed_over: list[str]
 
     @property
     def place(self) -> list[str]:
@@ -45,13 +57,21 @@ class Layout:
     def of_orders(self) -> bool:
         return "order" in self.columns or self.when.of_orders
 
+    def of_buyers(self, *, summed: bool) -> bool:
+        labels = (self.columns.get(field, "") for field in ("id", "name"))
+        if summed:
+            return self.of_orders or self.when.is_date
+        return self.of_orders and any(map(names_customers, labels))
+
 
 def find_layout(report: Report, settings: Settings) -> Layout | None:
     """None if no header speaks of orders, dates, periods or products."""
     grid, named = report.grid, named_columns(settings.column, report.kind)
     wide = [] if "demand" in named else period_columns(grid.columns)
     asked = settings.sum_by in ("customer", "place") or settings.period is not None
-    if not (wide or asked or named.keys() & {"order", "date", "product"} or may_be_lines(grid)):
+    if not len(grid) or not (
+        wide or asked or named.keys() & {"order", "date", "product"} or may_be_lines(grid)
+    ):
         return None
     sample = grid.only(slice(None, None, len(grid) // _SAMPLE_ROWS + 1))
     wide = _with_amounts(sample, grid, wide)
@@ -65,7 +85,15 @@ def find_layout(report: Report, settings: Settings) -> Layout | None:
     if wide and when.unit != "year":
         when = When()
     problems = [] if wide else choice.report.problems
-    return Layout(choice.columns, choice.named, when, wide, unread_numbers(choice), problems)
+    unread = unread_numbers(choice)
+    others = _rivals(choice, unread) if not wide and "demand" not in choice.named else []
+    if "order" in choice.columns or when.of_orders:
+        _find_depot(choice)
+    return Layout(choice.columns, choice.named, when, wide, unread, problems, others)
+
+
+def is_dated(sample: Grid, kind: str, settings: Settings) -> bool:
+    return bool(find_when(_choose(sample, kind, settings, []), sure=False).headers)
 
 
 def _choose(sample: Grid, kind: str, settings: Settings, wide: list[str]) -> Choice:
@@ -73,7 +101,7 @@ def _choose(sample: Grid, kind: str, settings: Settings, wide: list[str]) -> Cho
     choice = Choice(Report(replace(sample, columns=others, notes=()), kind), settings.column)
     if kind == "customers":
         find_place(choice, settings.crs)
-    find_amount(choice, "demand")
+    _find_quantity(choice)
     find_roles(choice)
     if kind == "customers":
         plain = Choice(Report(choice.grid, kind), settings.column)
@@ -84,6 +112,32 @@ def _choose(sample: Grid, kind: str, settings: Settings, wide: list[str]) -> Cho
         for field in corner_fields("demand"):
             choice.columns.pop(field, None)
     return choice
+
+
+def _find_quantity(choice: Choice) -> None:
+    """Most exports have a count and a weight, and to ask would stop nearly all of them."""
+    amounts = [h for h in choice.free() if choice.grid.mostly(h, is_amount)]
+    ranks = {h: fit for h in amounts if (fit := rank("demand", h)) is not None}
+    best = [h for h, fit in ranks.items() if GUESS <= fit == min(ranks.values())]
+    plain = not any(has(header, words.CORNER) for header in best)
+    if plain and (chosen := preferred_amount(best)):
+        choice.barred = set(best) - {chosen}
+    if any(is_quantity(header) and header not in ranks for header in amounts):
+        choice.barred |= set(best)
+    find_amount(choice, "demand")
+    choice.barred = set()
+
+
+def _rivals(choice: Choice, unread: list[str]) -> list[str]:
+    guessed = not has(choice.columns.get("demand", "demand"), words.DEMAND)
+    return [h for h in unread if guessed and rank("demand", h)]
+
+
+def _find_depot(choice: Choice) -> None:
+    """The warehouse of an order is the one that served it."""
+    if choice.report.kind == "customers" and "current_site" not in choice.columns:
+        found = choice.best("current_site", lambda header: shipped_from(header) or None)
+        choice.take("current_site", found, any_will_do=True)
 
 
 def _with_amounts(sample: Grid, grid: Grid, wide: list[str]) -> list[str]:

@@ -82,6 +82,11 @@ def _quantities(report: Report, layout: Layout, numbers: Numbers) -> Floats:
         columns = [read_quantities(report, numbers, h, layout.wide) for h in layout.wide]
         return np.nan_to_num(np.stack(np.broadcast_arrays(*columns), axis=1))
     if header := layout.columns.get("demand"):
+        if others := layout.passed_over:
+            report.caveat(
+                f"the demand is {quoted(header)}. To add up {' or '.join(map(quoted, others))} "
+                f"instead, give {report.option('demand', others[0])}."
+            )
         return read_quantities(report, numbers, header, ())[:, np.newaxis]
     way = ""
     if unread := layout.unread[:6]:

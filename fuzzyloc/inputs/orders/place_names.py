@@ -33,7 +33,9 @@ class PlaceNames:
         """A different name for each of these customers' places: its town, or the nearest."""
         chosen = pd.Index(self.rows).get_indexer(pd.Index(rows))
         names = np.array(self.towns, object)[chosen]
-        if geographic and (unnamed := (names == "") & ~np.isnan(points[:, 0])).any():
+        # Not a street and its number, nor Lyon Cedex 03.
+        plain = np.array([bool(name) and not any(map(str.isdigit, name)) for name in names], bool)
+        if geographic and (unnamed := ~plain & ~np.isnan(points[:, 0])).any():
             from fuzzyloc.geography.nearest import nearest_towns
 
             names[unnamed] = [town.name for town in nearest_towns(points[unnamed])]
@@ -51,15 +53,19 @@ def place_headers(columns: Mapping[str, str]) -> list[str]:
     return list(dict.fromkeys(columns[field] for field in PLACE_FIELDS if field in columns))
 
 
-def place_names(grid: Grid, found: Mapping[str, str]) -> PlaceNames | None:
-    """`found` has the header of each field."""
-    if not place_headers(found):
+def place_names(
+    grid: Grid, found: Mapping[str, str], points: Floats | None = None
+) -> PlaceNames | None:
+    """`found` has the header of each field. `points` serve if another sheet gave the places."""
+    if not place_headers(found) and points is None:
         return None
     towns = (h for h in grid.columns if has(h, words.TOWN) and not has(h, words.ID))
     town = found.get("town") or next(towns, None)
     details = [grid.texts(found[f]) for f in ("state", "country", "postcode") if f in found]
     own = [found["postcode"]] if "postcode" in found else place_headers(found)
     codes = [", ".join(filter(None, cells)) for cells in zip(*map(grid.texts, own), strict=True)]
+    if not own and points is not None:
+        codes = [f"{y:g}, {x:g}" for x, y in points.tolist()]
     return PlaceNames(grid.rows, grid.texts(town) if town else [""] * len(grid), details, codes)
 
 

@@ -12,10 +12,16 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.cells.footer import footer_rows
 from fuzzyloc.inputs.cells.grid import Column, unique_headers
 from fuzzyloc.inputs.cells.table_report import Report
-from fuzzyloc.inputs.orders.grouping import Groups, first_lines, group_lines, main_lines
+from fuzzyloc.inputs.orders.grouping import (
+    Groups,
+    fill_from_orders,
+    first_lines,
+    group_lines,
+    main_lines,
+)
 from fuzzyloc.inputs.orders.ledger import Ledger
 from fuzzyloc.inputs.orders.line_columns import names_customers
-from fuzzyloc.inputs.orders.line_layout import Layout, find_layout
+from fuzzyloc.inputs.orders.line_layout import Layout
 from fuzzyloc.inputs.orders.lines import Lines, read_lines
 from fuzzyloc.inputs.orders.place_names import PlaceNames, place_names
 
@@ -34,19 +40,17 @@ class Orders:
     places: PlaceNames | None
 
 
-def sum_orders(report: Report, settings: Settings) -> Orders | None:
+def sum_orders(report: Report, layout: Layout, settings: Settings) -> Orders | None:
     """Replaces the report's grid by one row a customer, whose demand is the mean of a period.
 
     None for an ordinary table, which is left as it is; and if the report gains a problem.
     """
-    layout = find_layout(report, settings) if len(report.grid) else None
-    if layout is None:
-        return None
     body = Report(replace(report.grid, notes=()), report.kind)
     footer = footer_rows(body.grid, {**layout.columns, **{h: h for h in layout.wide}})
     left_out = f"left out as totals or remarks: {body.rows(footer)}."
     if footer.any():
         body.keep(~footer)
+    fill_from_orders(body, layout)
     groups = group_lines(body, layout, settings)
     if groups and footer.any():
         body.note(left_out)
@@ -96,6 +100,7 @@ def _summed(
         cells[found[field]] = _end(values, groups.codes, layout, lines, mean) * ~negative
     if (header := found.get("current_site")) and groups.by != "none":
         cells[header] = _main_site(report, header, groups, lines)
+        columns["current_site"] = header
     report.grid = replace(grid, columns=cells, rows=grid.rows[first], labelled_rows=False)
     places = place_names(report.grid, found) if groups.by != "none" else None
     if groups.by == "place" and places:

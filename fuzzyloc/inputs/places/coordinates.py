@@ -71,8 +71,8 @@ def _signed(report: Report, header: str, angles: list[Angle | None], axis: int) 
     if wrong := [letter for letter in set(letters) - {""} if letter not in _HEMISPHERES[axis]]:
         row = letters.index(min(wrong))
         report.problem(
-            f"{header} {quoted(report.grid.text(header, row))} in row {report.grid.rows[row]} is "
-            f"no {('longitude', 'latitude')[axis]}: latitude and longitude seem to be swapped. "
+            f"{header} {quoted(report.grid.text(header, row))} in row {report.grid.row_name(row)} "
+            f"is no {('longitude', 'latitude')[axis]}: latitude and longitude seem to be swapped. "
             f"Name the right column with {report.option(('lon', 'lat')[axis])}."
         )
     elif "O" in letters:

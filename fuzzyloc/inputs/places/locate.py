@@ -11,7 +11,10 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.grid import as_text
 from fuzzyloc.inputs.cells.numbers import Numbers, marks
 from fuzzyloc.inputs.cells.table_report import Report, quoted
-from fuzzyloc.inputs.columns.chosen import Choice
+from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.columns.chosen import Choice, has
+from fuzzyloc.inputs.columns.meanings import rank
+from fuzzyloc.inputs.columns.places import may_hold_towns
 from fuzzyloc.inputs.places import sense
 from fuzzyloc.inputs.places.coordinates import read_coordinates
 from fuzzyloc.inputs.places.crs import fit_degrees, system, to_degrees
@@ -25,8 +28,18 @@ class Located(NamedTuple):
     geographic: bool
 
 
-def locate(choice: Choice, numbers: Numbers, settings: Settings, *, needed: bool) -> Located:
-    """`needed` is false with a cost table, when places serve only for the map."""
+def locate(
+    choice: Choice,
+    numbers: Numbers,
+    settings: Settings,
+    *,
+    needed: bool,
+    near: Floats | None = None,
+) -> Located:
+    """`needed` is false with a cost table, when places serve only for the map.
+
+    `near` are the customers, whose country a short table of sites is likely to be in.
+    """
     report, columns, crs = choice.report, choice.columns, settings.crs
     addressed = bool({"town", "postcode", "state"} & set(columns))
     size = len(report.grid)
@@ -49,7 +62,9 @@ def locate(choice: Choice, numbers: Numbers, settings: Settings, *, needed: bool
     if addressed and located.geographic and located.absent.any():
         from fuzzyloc.inputs.places.named.placing import place_rows
 
-        place_rows(report, columns, located.points, located.absent, settings, needed=needed)
+        place_rows(
+            report, columns, located.points, located.absent, settings, needed=needed, near=near
+        )
     return located
 
 
@@ -61,12 +76,28 @@ def _no_place(choice: Choice) -> None:
             "Put a header row above it, such as id,lat,lon."
         )
         return
+    if report.kind == "sites" and (sales := _of_sales(choice)):
+        report.problem(
+            f"it has {quoted(sales)} and no places, so it seems to hold demand, not sites. If so, "
+            "give it with --demand."
+        )
+        return
+    towns = "".join(
+        f"If {quoted(header)} holds towns, give {report.option('town', header)}. "
+        for header in may_hold_towns(choice)[:1]
+    )
     report.problem(
         "no coordinates were found, and street addresses are not looked up. Give the columns lat "
         "and lon, or x and y, or town, or postcode; or name them, as in "
         f"{report.option('lat')} {report.option('lon')}; or give a cost table with --costs. "
-        f"The columns: {choice.every_header()}."
+        f"{towns}The columns: {choice.every_header()}."
     )
+
+
+def _of_sales(choice: Choice) -> str | None:
+    headers = choice.grid.columns
+    named = any(has(header, words.CUSTOMER) for header in headers)
+    return next((h for h in headers if named and rank("demand", h) is not None), None)
 
 
 def _to_globe(choice: Choice, points: Floats, crs: str | None, needed: bool) -> bool:

@@ -13,13 +13,15 @@ from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import is_amount
 from fuzzyloc.inputs.columns.chosen import Choice, has
-from fuzzyloc.inputs.columns.fields import PLACE_FIELDS, Kind
-from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, called
-from fuzzyloc.inputs.columns.meanings import GUESS, is_about_sites, rank
+from fuzzyloc.inputs.columns.fields import COORDINATES, PLACE_FIELDS, Kind
+from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, called, lane_columns, titled_measure
+from fuzzyloc.inputs.columns.meanings import GUESS, SITE_AMOUNTS, is_about_sites, rank
 from fuzzyloc.inputs.columns.nodes import find_columns
-from fuzzyloc.inputs.orders import period_columns
+from fuzzyloc.inputs.columns.places import place_keys
+from fuzzyloc.inputs.orders import is_dated, period_columns
 
 _ROWS = 2000
+_PRICES = words.words("freight rate rates tariff tariffs")
 
 
 class Contents:
@@ -40,6 +42,13 @@ class Contents:
     def placed(self, kind: Kind) -> bool:
         return not self.columns(kind).keys().isdisjoint(PLACE_FIELDS)
 
+    def has_coordinates(self, kind: Kind) -> bool:
+        found = filter(None, map(self.columns(kind).get, COORDINATES))
+        return any(map(self.grid.sample, found))
+
+    def dated(self, kind: Kind) -> bool:
+        return kind in ("customers", "demand") and is_dated(self._sample, kind, self._settings)
+
     def keyed(self, kind: Kind) -> bool:
         return "id" in self.columns(kind)
 
@@ -59,6 +68,30 @@ class Contents:
     @property
     def about_sites(self) -> bool:
         return any(map(is_about_sites, self.grid.columns))
+
+    @property
+    def site_amounts(self) -> list[str]:
+        """Those that a header plainly names."""
+        columns = self.columns("sites")
+        return [a for a in SITE_AMOUNTS if a in columns and (rank(a, columns[a]) or 0) < GUESS]
+
+    def measures(self, kind: Kind) -> set[str]:
+        """Of a lane table: none if it does not say, or if it prices each kilometre."""
+        grid, corner = self._sample, next(iter(self.grid.columns))
+        found = lane_columns(Report(grid, kind), self._settings).columns
+        titles = (corner, grid.name.rpartition("[")[2], *found.values())
+        if any(has(title, words.COST | _PRICES, words.LENGTH | {"mile"}) for title in titles):
+            return set()
+        if said := found.keys() & set(MEASURES):
+            return said
+        priced = has(titles[1], _PRICES)
+        return (
+            {titled[0]}
+            if (titled := titled_measure(grid, corner))
+            else {"cost"}
+            if priced
+            else set()
+        )
 
     def fits(self, kind: Kind) -> bool:
         """Whatever the other sheets hold."""
@@ -83,6 +116,13 @@ class Contents:
         """Whether a column here holds the ids or names of another sheet."""
         labels = [h for h in self.grid.columns if h not in self._numeric or has(h, _KEY_WORDS)]
         return any(_share(self._sample.sample(header), other.keys) > 0.5 for header in labels)
+
+    def placed_by(self, other: "Contents", kind: Kind) -> bool:
+        """Whether another sheet has coordinates for every one of these rows."""
+        headers = place_keys(self.grid, self.columns(kind))
+        return other.has_coordinates("locations") and any(
+            set(self.grid.distinct(header)[1]) <= other.keys for header in headers
+        )
 
     def all_named_in(self, other: "Contents", kind: Kind) -> bool:
         """Whether another sheet names most of these rows."""

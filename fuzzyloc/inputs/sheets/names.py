@@ -19,6 +19,13 @@ _LANES = words.words(
 _PLAIN = words.FILLER | words.words(
     "list data table master and candidate candidates potential distribution fixed"
 )
+_EXISTING = words.words(
+    "existing current existentes actuales existants actuels bestehende aktuelle atuais esistenti"
+)
+_CANDIDATE = words.words(
+    "candidate candidates potential new proposed possible candidatos nuevos candidats nouveaux "
+    "kandidaten neue potenzielle novos candidati nuovi"
+)
 _NOUNS: dict[Kind, words.Words] = {
     "customers": words.CUSTOMER,
     "demand": words.DEMAND | _ORDERS,
@@ -46,6 +53,8 @@ def named_for(sheet: str, kind: Kind) -> bool:
         return kind == "inbound_costs" or (kind == "costs" and "inbound" not in found)
     if kind in ("sites", "sources") and found & (words.CUSTOMER | words.DEMAND):
         return False
+    if found & (_EXISTING | _CANDIDATE) and found <= _EXISTING | _CANDIDATE | _LOCATIONS:
+        return kind == "sites" and not (len(found) == 1 and found & {"new", "current"})
     return not (kind == "costs" and "inbound" in found) and bool(found & _NOUNS[kind])
 
 
@@ -66,6 +75,18 @@ def is_upstream(sheet: str) -> bool:
 
 def is_demand(sheet: str) -> bool:
     return bool(_meaning(sheet) & words.DEMAND)
+
+
+def is_existing(sheet: str) -> bool:
+    return bool(_meaning(sheet) & _EXISTING) and not _meaning(sheet) & _CANDIDATE
+
+
+def is_candidates(sheet: str) -> bool:
+    return bool(_meaning(sheet) & _CANDIDATE) and not _meaning(sheet) & _EXISTING
+
+
+def may_hold_site_amounts(sheet: str) -> bool:
+    return bool(_meaning(sheet) & (words.CAPACITY | words.COST | {"capacities"}))
 
 
 def is_inbound(sheet: str) -> bool:

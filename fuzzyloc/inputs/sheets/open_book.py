@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Grid
 from fuzzyloc.inputs.columns.fields import LANE_TABLES, TABLES, Kind
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.file_types import Book
 from fuzzyloc.inputs.files.frames import without_empty_rows
 from fuzzyloc.inputs.files.header import EmptyTableError
+from fuzzyloc.inputs.sheets.combining import combined
 from fuzzyloc.inputs.sheets.contents import Contents
 from fuzzyloc.inputs.sheets.names import named_for
 
@@ -31,13 +31,32 @@ class OpenBook:
         self.book, self._settings = book, settings
         # The sheet that each table is read from; "" for a plain file.
         self.taken: dict[Kind, str] = {}
+        # The further sheets of a table that lies on several.
+        self.further: dict[Kind, list[str]] = {}
         # The tables that the user gave it for, which it therefore cannot do without.
         self.given_for: set[Kind] = set()
         self._read: dict[str, Contents | InputError] = {}
+        self._combined: dict[Kind, Contents] = {}
 
     @property
     def free(self) -> list[str]:
-        return [sheet for sheet in self.book.sheets if sheet not in self.taken.values()]
+        return [sheet for sheet in self.book.sheets if self._table_on(sheet) is None]
+
+    def take(self, kind: Kind, sheets: list[str]) -> None:
+        self.taken[kind], *self.further[kind] = sheets
+
+    def table(self, kind: Kind) -> Contents:
+        """Its sheets as one. Those of a lane table are read one by one, and this is the first."""
+        first = self.contents(self.taken[kind], kind)
+        if kind in LANE_TABLES or not self.further[kind]:
+            return first
+        if kind not in self._combined:
+            parts = {s: self.contents(s, kind) for s in (self.taken[kind], *self.further[kind])}
+            self._combined[kind] = Contents(combined(self.book.name, kind, parts), self._settings)
+        return self._combined[kind]
+
+    def _table_on(self, sheet: str) -> Kind | None:
+        return next((k for k, s in self.taken.items() if sheet in (s, *self.further[k])), None)
 
     def contents(self, sheet: str, kind: Kind) -> Contents:
         if sheet not in self._read:
@@ -53,9 +72,6 @@ class OpenBook:
             raise found
         return found
 
-    def grid(self, kind: Kind) -> Grid:
-        return self.contents(self.taken[kind], kind).grid
-
     def peek(self, sheet: str, kind: Kind) -> Contents | None:
         """None if it holds no rows. A sheet that is named for the table must be readable."""
         try:
@@ -70,7 +86,7 @@ class OpenBook:
         return list(map(self._described, self.book.sheets)) if len(self.book.sheets) > 1 else []
 
     def _described(self, sheet: str) -> Sheet:
-        table = next((kind for kind, name in self.taken.items() if name == sheet), None)
+        table = self._table_on(sheet)
         try:
             found = self.contents(sheet, table or "customers")
             fits = tuple(kind for kind in TABLES if kind == table or found.fits(kind))

@@ -8,13 +8,14 @@ from pathlib import Path
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.table_report import Report
-from fuzzyloc.inputs.columns.fields import Kind, named_columns
+from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind, named_columns
 from fuzzyloc.inputs.files.file_types import open_book
 from fuzzyloc.inputs.files.upload import Source, Upload
 from fuzzyloc.inputs.sheets.contents import Contents
 from fuzzyloc.inputs.sheets.open_book import OpenBook
-from fuzzyloc.inputs.sheets.roles import ORDER, further_sheet, own_sheet
-from fuzzyloc.inputs.sheets.wishes import find_sheet, no_such_sheet, sheet_option, wishes
+from fuzzyloc.inputs.sheets.roles import ORDER, further_sheets, own_sheets
+from fuzzyloc.inputs.sheets.typed_rows import rows_by_table
+from fuzzyloc.inputs.sheets.wishes import find_sheets, no_such_sheet, sheet_option, wishes
 
 
 class Tables:
@@ -25,6 +26,8 @@ class Tables:
         # The book of each table that there is, and its report if it could be opened.
         self.books: dict[Kind, OpenBook] = {}
         self.reports: dict[Kind, Report] = {}
+        # The further sheets of a lane table, each with another measure.
+        self.further: dict[Kind, list[Report]] = {}
         self._files, self._settings = files, settings
         self._known: dict[Kind, Contents] = {}
         self._refused: set[Kind] = set()
@@ -37,9 +40,14 @@ class Tables:
                 self._find(kind)
             except InputError as error:
                 self.problems += error.problems
+        self._part_by_type()
 
     def __contains__(self, kind: Kind) -> bool:
         return kind in self._files or kind in self.books
+
+    @property
+    def every_report(self) -> list[Report]:
+        return [*self.reports.values(), *(r for more in self.further.values() for r in more)]
 
     @property
     def distinct_books(self) -> list[OpenBook]:
@@ -66,10 +74,10 @@ class Tables:
             return
         # A bare name serves the first table of each book that has it.
         given = {kind: book for kind, book in self.books.items() if kind in self._files}
-        having = {kind: s for kind, b in given.items() if (s := find_sheet(b.book, bare))}
-        for kind, sheet in having.items():
-            if kind not in given[kind].taken and sheet not in given[kind].taken.values():
-                given[kind].taken[kind] = sheet
+        having = {kind: s for kind, b in given.items() if (s := find_sheets(b.book, bare))}
+        for kind, sheets in having.items():
+            if kind not in given[kind].taken and set(sheets) <= set(given[kind].free):
+                given[kind].take(kind, sheets)
         if not having and (kind := next((k for k, b in given.items() if b.book.sheets), None)):
             self._refuse(kind, no_such_sheet(given[kind].book, None, bare))
 
@@ -78,8 +86,9 @@ class Tables:
         if kind in self._files:
             books = [self.books[kind]] if kind in self.books else []
         for book in books:
-            if sheet := find_sheet(book.book, name):
-                self.books[kind], book.taken[kind] = book, sheet
+            if sheets := find_sheets(book.book, name):
+                self.books[kind] = book
+                book.take(kind, sheets)
                 return
         if books:
             likely = max(books, key=lambda book: len(book.book.sheets))
@@ -95,22 +104,51 @@ class Tables:
         found = False
         if book := self.books.get(kind):
             if kind not in book.taken:
-                book.taken[kind] = own_sheet(book, kind, self._known)
+                book.take(kind, own_sheets(book, kind, self._known))
         elif self._may_look_for(kind) and (book := self._main):
-            if (sheet := further_sheet(book, kind, self._known)) is None:
+            if not (sheets := further_sheets(book, kind, self._known)):
                 return
-            self.books[kind], book.taken[kind], found = book, sheet, True
+            self.books[kind], found = book, True
+            book.take(kind, sheets)
         else:
             return
-        self._known[kind] = book.contents(book.taken[kind], kind)
+        try:
+            self._known[kind] = book.table(kind)
+        except InputError:
+            book.further[kind] = []
+            raise
         grid = self._known[kind].grid
+        if kind in LANE_TABLES:
+            more = (book.contents(sheet, kind).grid for sheet in book.further[kind])
+            self.further[kind] = [Report(part, kind) for part in more]
         if len(book.book.sheets) > 1:
             verb = "is" if kind == "demand" else "are"
-            note = f"The {kind.replace('_', ' ')} {verb} read from {grid.name}."
+            sheets = [book.taken[kind], *book.further[kind]]
+            note = f"The {kind.replace('_', ' ')} {verb} read from {book.book.name} "
+            note += f"[{' + '.join(sheets)}]."
+            if sheets[1:] and kind not in self._wishes:
+                note += f" {sheet_option(kind, sheets[0])} takes one sheet alone."
             if found and kind in ("sources", "inbound_costs"):
                 note += f" {sheet_option(kind, '')} leaves them out."
             grid = replace(grid, notes=(note, *grid.notes))
         self.reports[kind] = Report(grid, kind)
+
+    def _part_by_type(self) -> None:
+        if "sites" in self or "sites" in self._wishes or "customers" not in self._known:
+            return
+        if (typed := rows_by_table(self._known["customers"])) is None:
+            return
+        (header, tables), book = typed, self.books["customers"]
+        whole = self.reports["customers"].grid
+        for kind, rows in tables.items():
+            if kind != "customers" and (kind in self or kind in self._wishes):
+                self.reports["customers"].caveat(f"its {kind} are not read: {rows.sum():,} rows.")
+                continue
+            self.books[kind] = book
+            book.take(kind, [book.taken["customers"], *book.further["customers"]])
+            self.reports[kind] = report = Report(whole.only(rows), kind)
+            report.mark_read([header])
+            report.note(f"{header} says that the {kind} are {report.rows(rows[rows], 3)}.")
 
     def _may_look_for(self, kind: Kind) -> bool:
         settled = kind in self._files or kind in self._wishes or "customers" not in self.reports

@@ -1,4 +1,4 @@
-"""Choosing a sheet for a table. Its name proposes it, and its columns must fit too."""
+"""Choosing the sheets of a table. A name proposes a sheet, and its columns must fit too."""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -8,6 +8,7 @@ from fuzzyloc.inputs.cells.table_report import listed, quoted
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.columns.meanings import is_about_sites
 from fuzzyloc.inputs.sheets import names
+from fuzzyloc.inputs.sheets.combining import belong_together, with_amounts
 from fuzzyloc.inputs.sheets.contents import Contents
 from fuzzyloc.inputs.sheets.open_book import OpenBook
 from fuzzyloc.inputs.sheets.wishes import sheet_option
@@ -17,13 +18,13 @@ Test = Callable[[str, Contents], object]
 Known = Mapping[Kind, Contents]
 
 
-def own_sheet(book: OpenBook, kind: Kind, known: Known) -> str:
+def own_sheets(book: OpenBook, kind: Kind, known: Known) -> list[str]:
     """For a table that the book was given for, and so must hold."""
     if len(sheets := book.book.sheets) < 2:
-        return "".join(sheets)
-    found = _customers(book) if kind == "customers" else further_sheet(book, kind, known)
+        return ["".join(sheets)]
+    found = _customers(book) if kind == "customers" else further_sheets(book, kind, known)
     free = book.free or list(sheets)
-    if found is None:
+    if not found:
         fitting = [s for s in free if (c := book.peek(s, kind)) and c.fits(kind)]
         unnamed = list(filter(names.is_unnamed, fitting))
         named = [sheet for sheet in free if names.named_for(sheet, kind)]
@@ -31,29 +32,35 @@ def own_sheet(book: OpenBook, kind: Kind, known: Known) -> str:
     return found
 
 
-def further_sheet(book: OpenBook, kind: Kind, known: Known) -> str | None:
+def further_sheets(book: OpenBook, kind: Kind, known: Known) -> list[str]:
     """For a table that the book may hold beside the others."""
     return _FINDERS[kind](book, known)
 
 
-def _pick(
-    book: OpenBook, kind: Kind, sheets: Iterable[str], fit: Test, *better: Test
-) -> str | None:
+def _pick(book: OpenBook, kind: Kind, sheets: Iterable[str], fit: Test, *better: Test) -> list[str]:
     """Of the sheets that fit, the one that each further test favours in turn."""
-    found = {s: c for s in sheets if (c := book.peek(s, kind)) is not None and fit(s, c)}
+    found = {s: c for s, c in _readable(book, kind, sheets).items() if fit(s, c)}
     for test in better:
         found = {sheet: c for sheet, c in found.items() if test(sheet, c)} or found
-    return _the_one(book, kind, list(found)) if found else None
+    return _the_one(book, kind, list(found)) if found else []
 
 
-def _the_one(book: OpenBook, kind: Kind, sheets: list[str]) -> str:
+def _the_one(book: OpenBook, kind: Kind, sheets: list[str]) -> list[str]:
+    """One sheet, or several that are parts of one table."""
     if len(sheets) > 1:
+        parts = _readable(book, kind, sheets)
+        if len(parts) == len(sheets) and belong_together(kind, parts):
+            return sheets
         none = "" if kind in book.given_for else f", or give {sheet_option(kind, '')} for none"
         raise InputError(
             f"{book.book.name}: any of the sheets {listed(map(quoted, sheets), 20)} could hold the "
             f"{kind.replace('_', ' ')}. Choose one, as in {sheet_option(kind, sheets[0])}{none}."
         )
-    return sheets[0]
+    return sheets
+
+
+def _readable(book: OpenBook, kind: Kind, sheets: Iterable[str]) -> dict[str, Contents]:
+    return {sheet: found for sheet in sheets if (found := book.peek(sheet, kind)) is not None}
 
 
 def _named(book: OpenBook, kind: Kind) -> list[str]:
@@ -64,7 +71,7 @@ def _plainly(kind: Kind) -> Test:
     return lambda sheet, _: names.named_only_for(sheet, kind)
 
 
-def _customers(book: OpenBook) -> str | None:
+def _customers(book: OpenBook) -> list[str]:
     def placed(_: str, found: Contents) -> bool:
         return found.placed("customers")
 
@@ -92,10 +99,10 @@ def _customers(book: OpenBook) -> str | None:
     ]
     better = _plainly("customers"), placed
     picks = (_pick(book, "customers", sheets, fit, *better) for sheets, fit in tiers)
-    return next((sheet for sheet in picks if sheet is not None), None)
+    return next(filter(None, picks), [])
 
 
-def _supply(kind: Kind, book: OpenBook, sheets: list[str], *better: Test) -> str | None:
+def _supply(kind: Kind, book: OpenBook, sheets: list[str], *better: Test) -> list[str]:
     def fit(sheet: str, found: Contents) -> bool:
         # A list of suppliers is as likely to be an address book.
         meant = not names.is_upstream(sheet) or _named(book, "locations") or _named(book, "costs")
@@ -113,29 +120,32 @@ def _is_located(found: Contents, kind: Kind) -> bool:
     return found.keyed(kind) and any(h.lower() == "location" for h in found.grid.columns)
 
 
-def _sites(book: OpenBook, known: Known) -> str | None:
+def _sites(book: OpenBook, known: Known) -> list[str]:
     found = _supply("sites", book, _named(book, "sites"), lambda s, _: not names.is_upstream(s))
-    if found is None and names.is_unnamed(book.taken.get("customers", "")):
+    if not found and names.is_unnamed(book.taken.get("customers", "")):
         unnamed = filter(names.is_unnamed, book.free)
         found = _pick(book, "sites", unnamed, lambda _, c: c.placed("sites") and c.about_sites)
-    if found is None and "customers" in known and not known["customers"].placed("customers"):
+    if not found and "customers" in known and not known["customers"].placed("customers"):
         # A textbook's workbook: Demand, Capacity and Costs, and no places at all.
         amounts = filter(is_about_sites, book.free)
         found = _pick(book, "sites", amounts, lambda _, c: c.keyed("sites") and c.about_sites)
+    if len(found) == 1:
+        spare = (s for s in book.free if s not in found and names.may_hold_site_amounts(s))
+        found += with_amounts(book.contents(found[0], "sites"), _readable(book, "sites", spare))
     return found
 
 
-def _sources(book: OpenBook, _: Known) -> str | None:
+def _sources(book: OpenBook, _: Known) -> list[str]:
     """Plants feed the warehouses of their own workbook, not those of some other file."""
     wanted = names.is_upstream if "sites" in book.taken else names.is_sources
     sheets = list(filter(wanted, _named(book, "sources")))
     return _supply("sources", book, sheets, lambda sheet, _: names.is_sources(sheet))
 
 
-def _demand(book: OpenBook, known: Known) -> str | None:
+def _demand(book: OpenBook, known: Known) -> list[str]:
     customers = known.get("customers")
     if customers is None or (customers.has_demand() and not customers.guesses_demand):
-        return None
+        return []
 
     def fit(sheet: str, found: Contents) -> bool:
         # The weights of products 1, 2 and 3 are not the demands of customers 1, 2 and 3.
@@ -155,27 +165,32 @@ def _is_demand(sheet: str, _: Contents) -> bool:
     return names.is_demand(sheet)
 
 
-def _locations(book: OpenBook, known: Known) -> str | None:
+def _locations(book: OpenBook, known: Known) -> list[str]:
     tables: tuple[Kind, ...] = ("customers", "sites", "sources")
-    lost = [known[kind] for kind in tables if kind in known and not known[kind].placed(kind)]
+    rough = [kind for kind in tables if kind in known and not known[kind].has_coordinates(kind)]
+    lost = [known[kind] for kind in rough if not known[kind].placed(kind)]
 
-    def fit(_: str, found: Contents) -> bool:
+    def naming(_: str, found: Contents) -> bool:
         return found.placed("locations") and any(table.names_rows_of(found) for table in lost)
 
-    if not lost:
-        return None
+    def finer(_: str, found: Contents) -> bool:
+        return any(known[kind].placed_by(found, kind) for kind in rough)
+
+    if not rough:
+        return []
+    fit = naming if lost else finer
     return _pick(book, "locations", _named(book, "locations"), fit, _plainly("locations")) or _pick(
         book, "locations", filter(names.is_unnamed, book.free), fit
     )
 
 
-def _lanes(kind: Kind, book: OpenBook, known: Known) -> str | None:
+def _lanes(kind: Kind, book: OpenBook, known: Known) -> list[str]:
     sites = known.get("sites") or known.get("customers")
     to, origin = (
         (known.get("customers"), sites) if kind == "costs" else (sites, known.get("sources"))
     )
     if kind != "costs" and origin is None:
-        return None
+        return []
 
     def joins(_: str, found: Contents) -> bool:
         return to is not None and origin is not None and found.joins(kind, to, origin)
@@ -189,12 +204,12 @@ def _lanes(kind: Kind, book: OpenBook, known: Known) -> str | None:
 
     found = _pick(book, kind, _named(book, kind), fit, joins)
     nowhere = to is not None and not to.placed("customers") and "locations" not in known
-    if found is None and kind == "costs" and nowhere:
+    if not found and kind == "costs" and nowhere:
         found = _pick(book, kind, filter(names.is_unnamed, book.free), joins)
     return found
 
 
-_FINDERS: dict[Kind, Callable[[OpenBook, Known], str | None]] = {
+_FINDERS: dict[Kind, Callable[[OpenBook, Known], list[str]]] = {
     "sites": _sites,
     "sources": _sources,
     "demand": _demand,

@@ -16,10 +16,10 @@ def not_read(tables: Tables, kinds: Iterable[Kind]) -> list[str]:
     # One sheet may be two tables.
     columns: dict[tuple[OpenBook, str], list[str]] = {}
     for kind in kinds:
-        report = tables.reports[kind]
-        sheet = tables.books[kind], report.grid.name
-        unread = dict.fromkeys(report.unread)
-        columns[sheet] = [header for header in columns.get(sheet, unread) if header in unread]
+        for report in (tables.reports[kind], *tables.further.get(kind, ())):
+            sheet = tables.books[kind], report.grid.name
+            unread = dict.fromkeys(report.unread)
+            columns[sheet] = [header for header in columns.get(sheet, unread) if header in unread]
     parts = [_part("column", headers, name) for (_, name), headers in columns.items() if headers]
     for book in tables.distinct_books:
         spare = ("sheet", book.free), ("hidden sheet", book.book.hidden)

@@ -1,4 +1,4 @@
-"""What `--sheet` asks for: `NAME`, `TABLE=NAME`, or `TABLE=` for none."""
+"""What `--sheet` asks for: `NAME`, `TABLE=NAME`, `TABLE=NAME+NAME`, or `TABLE=` for none."""
 
 import difflib
 import shlex
@@ -32,7 +32,15 @@ def sheet_option(kind: Kind, name: str) -> str:
     return f"--sheet {shlex.quote(value)}"
 
 
-def find_sheet(book: Book, name: str) -> str | None:
+def find_sheets(book: Book, name: str) -> list[str]:
+    """One, or those between plus signs. None unless the book has them all."""
+    if sheet := _find(book, name):
+        return [sheet]
+    parts = [_find(book, part) for part in name.split("+")]
+    return list(dict.fromkeys(filter(None, parts))) if all(parts) else []
+
+
+def _find(book: Book, name: str) -> str | None:
     alike = (sheet for sheet in book.sheets if fold(sheet.strip()) == fold(name.strip()))
     return name if name in book.sheets else next(alike, None)
 

@@ -16,7 +16,7 @@ import xlsxwriter
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Cell, Grid, as_text
-from fuzzyloc.inputs.columns.fields import Kind
+from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind
 from fuzzyloc.inputs.files.file_types import open_book
 from fuzzyloc.inputs.files.size_limits import MAX_ROWS
 from fuzzyloc.inputs.preview import Survey
@@ -72,7 +72,9 @@ def _written(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
         suffix, data = ".xlsx", _workbook({names[sheet]: sheets[sheet] for sheet in sheets})
         for other, table in held.items():
             sheet = survey.readings[other].sheet if other in survey.readings else ""
-            if sheet and table == old and names[sheet] != sheet:
+            # A table of several sheets is now all on the first.
+            gathered = other == kind and reading.joined and kind not in LANE_TABLES
+            if sheet and table == old and (names[sheet] != sheet or gathered):
                 settings = with_sheet(settings, other, names[sheet])
     else:
         # The separator tells the reader whether 1.234 may be a thousand.

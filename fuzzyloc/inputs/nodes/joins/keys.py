@@ -44,6 +44,11 @@ class Keys:
         distinct = set(texts)
         return len(distinct & self._lookup(distinct)[1].keys()) / max(len(distinct), 1)
 
+    def one_each(self, texts: Iterable[str]) -> bool:
+        """Whether each text names just one of them."""
+        distinct = set(texts)
+        return self.share(distinct) == 1 and distinct.isdisjoint(self._repeated_names)
+
     def find(self, cells: Column) -> Ints:
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         texts = [as_text(cell) for cell in distinct.tolist()]

@@ -12,7 +12,8 @@ from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import has
-from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
+from fuzzyloc.inputs.columns.fields import COORDINATES, PLACE_FIELDS
+from fuzzyloc.inputs.columns.places import place_keys
 from fuzzyloc.inputs.nodes.rows import Rows
 from fuzzyloc.inputs.places.locate import Located, locate
 
@@ -88,6 +89,11 @@ class Locations(Rows):
 
     def _key(self, table: Rows) -> str | None:
         grid, columns = table.report.grid, table.choice.columns
+        if not columns.keys().isdisjoint(PLACE_FIELDS):
+            # Its towns place it unless every row has coordinates here.
+            exact = not self.choice.columns.keys().isdisjoint(COORDINATES)
+            headers = place_keys(grid, columns) if exact else []
+            return next((h for h in headers if self._keys.one_each(grid.texts(h))), None)
         own = [columns[field] for field in ("id", "name") if field in columns]
         called = [h for h in grid.columns if has(h, words.LOCATION | {"place", "address"})]
         texts = [h for h in table.choice.free() if not grid.mostly(h, str.isdigit)]

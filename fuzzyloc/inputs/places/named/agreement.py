@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fuzzyloc.geography.distances import on_sphere
+from fuzzyloc.geography.distances import between, on_sphere
 from fuzzyloc.geography.gazetteer import Country, Region
 from fuzzyloc.geography.settlements import Place
 from fuzzyloc.geography.spelling import outline
@@ -19,6 +19,7 @@ _SLACK_KM = 15
 _RANGE_KM = 30
 # A postcode says more than a town's name only in a town that has several.
 _SEVERAL_POSTCODES = 30_000
+_BLOCK, _MOST_OF_A_BLOCK = 8, 0.85
 
 Doubt = Literal[
     "",
@@ -64,7 +65,9 @@ def match(address: Address, country: Country, search: Search, *, sure: bool = Tr
     if not wording.town:
         return Match([_middle(country, regions, wording.within[0])] if regions else [], doubt)
     if not inside:
-        return Match([], "town outside region" if towns else "unknown town", tuple(towns))
+        middle = [_middle(country, regions, wording.within[0])] if regions and sure else []
+        leads = (*(m._replace(name=f"the centre of {m.name}") for m in middle), *towns)
+        return Match([], "town outside region" if towns else "unknown town", leads)
     return Match(inside, doubt)
 
 
@@ -99,6 +102,8 @@ def _with_postcode(
         return Match([], "postcode outside region", (code, *(inside or towns)))
     if not wording.town:
         return Match([code])
+    if inside and (town := _of_its_block(written, inside, country)):
+        return Match([town])
     if sure and (meant := _round(wording.town, code, country)):
         return Match([meant if _within(meant, regions) else code])
     # A small namesake in another region says less than a region and a postcode that agree.
@@ -128,6 +133,16 @@ def _next_door(written: str, country: Country) -> Place | None:
         return None
     area = country.postal_area(written, country.digits - 1, whole=True)
     return area if area and country.digits > 4 and area.reach <= _SLACK_KM / 2 else None
+
+
+def _of_its_block(written: str, towns: list[Place], country: Country) -> Place | None:
+    """GeoNames misplaces some codes. The hundred that begin alike show which town they are of."""
+    rows = country.postal_rows(written, country.digits - 2, whole=True)
+    for town in towns if len(rows) >= _BLOCK else ():
+        km = between(country.postcodes.points[rows], np.array([[town.lon, town.lat]]))
+        if (km <= 2 * town.reach + _SLACK_KM).mean() >= _MOST_OF_A_BLOCK:
+            return town
+    return None
 
 
 def _finer(town: Place, code: Place) -> Place:

@@ -5,7 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
+from fuzzyloc.arrays import Floats
 from fuzzyloc.geography.gazetteer import Country, world
+from fuzzyloc.geography.nearest import nearest_towns
 from fuzzyloc.inputs.places.named.address import Address
 from fuzzyloc.inputs.places.named.agreement import match
 from fuzzyloc.inputs.places.named.lookup import TERRITORIES, Search
@@ -61,6 +65,17 @@ def infer(addresses: Sequence[Address], search: Search, header_words: Sequence[s
     if few or best < (0.5 if likely else _MOST_ROWS) * len(fits):
         return Home(rivals=tuple(rivals))
     return Home(rivals=tuple(rivals)) if rivals[1:] else Home(world().countries[rivals[0]])
+
+
+def beside(points: Floats | None, addresses: Sequence[Address], search: Search) -> Home | None:
+    """The one country of the customers, if every row fits it and no cell points elsewhere."""
+    known = np.empty((0, 2)) if points is None else points[~np.isnan(points[:, 0])]
+    if not len(known) or len(addresses) > _SAMPLE:
+        return None
+    countries = {town.country for town in nearest_towns(known[:: len(known) // 30 + 1])}
+    country = world().countries[countries.pop()]
+    found = (match(address, country, search) for address in addresses if not address.country)
+    return Home(country) if not countries and all(m.places and not m.doubt for m in found) else None
 
 
 def possible(address: Address, search: Search) -> list[Country]:

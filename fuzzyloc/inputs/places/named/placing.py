@@ -7,17 +7,16 @@ from itertools import compress
 
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.domain.words import counted
 from fuzzyloc.geography.settlements import Place
 from fuzzyloc.geography.spelling import key, keys
 from fuzzyloc.inputs.cells.grid import Grid, not_given
 from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import has
-from fuzzyloc.inputs.columns.places import COUNTY
+from fuzzyloc.inputs.columns.places import COUNTY, SALES_AREAS
 from fuzzyloc.inputs.places.named.address import Address, address
 from fuzzyloc.inputs.places.named.agreement import match
-from fuzzyloc.inputs.places.named.home import Home, infer, possible
+from fuzzyloc.inputs.places.named.home import Home, beside, infer, possible
 from fuzzyloc.inputs.places.named.lookup import Search
 from fuzzyloc.inputs.places.named.verdict import Verdict, judge
 from fuzzyloc.inputs.places.one_cell import pair
@@ -25,6 +24,7 @@ from fuzzyloc.inputs.places.unclear import Option, Unclear
 
 _FIELDS = ("town", "state", "postcode", "country")
 _MOST_OPTIONS = 30
+_A_TOWN = 5000
 _CENTRES = {"village": "town", "range": "postcode's town"}
 Rows = dict[Address, list[int]]
 
@@ -37,6 +37,7 @@ def place_rows(
     settings: Settings,
     *,
     needed: bool,
+    near: Floats | None = None,
 ) -> None:
     """Fill in the points that are absent. A row that is not settled stays absent, and is told."""
     rows = _addresses(report.grid, columns, absent)
@@ -52,7 +53,7 @@ def place_rows(
         )
         return
     if not home.given and not all(cells.country for cells in rows):
-        home = infer(list(rows), search, words.tokens(postcode))
+        home = beside(near, list(rows), search) or infer(list(rows), search, words.tokens(postcode))
     if (
         region
         and ({"town", "postcode"} & set(columns))
@@ -62,7 +63,7 @@ def place_rows(
             f"{quoted(region)} holds no states or provinces, and is not used for the place."
         )
         del columns["state"]
-        place_rows(report, columns, points, absent, settings, needed=needed)
+        place_rows(report, columns, points, absent, settings, needed=needed, near=near)
         return
     if home.country is None and all(_only_digits(cells) for cells in rows):
         fitting = f" They may be of {listed(home.rivals)}." if home.rivals else ""
@@ -82,6 +83,19 @@ def place_rows(
         else:
             _refuse(report, cells, found, verdict)
     _tell(report, {cells: v for cells, v in verdicts.items() if v.place}, rows, home)
+
+
+def clear_towns(names: list[str], near: Floats) -> list[Place]:
+    """Those of the customers' country; none unless each is surely a town. North is a village."""
+    addresses = [address(name, key(name), "", "", "") for name in names]
+    search = Search(addresses, counties=False, prefix=0)
+    if not all(names) or (home := beside(near, addresses, search)) is None:
+        return []
+    if any(set(words.tokens(name)) <= SALES_AREAS for name in names):
+        return []
+    found = [judge(cells, home, search).place for cells in addresses]
+    towns = [place for place in found if place and place.population >= _A_TOWN]
+    return towns if len(towns) == len(names) else []
 
 
 def _addresses(grid: Grid, columns: Mapping[str, str], absent: Mask) -> Rows:
@@ -187,14 +201,6 @@ def _tell(report: Report, verdicts: dict[Address, Verdict], rows: Rows, home: Ho
     for remark, found in sorted(remarks.items()):
         examples = listed(map(told, found[:5]), 5 if remark else 3, len(found))
         report.note(f"{remark}: {examples}." if remark else f"{examples}. check lists each place.")
-    centres = " and ".join(
-        f"{counted(count, 'row')} at the centre of the {kind}"
-        for kind, count in counts.most_common()
-    )
-    guessed = ""
+    report.centres = counts
     if home.country and not home.given and not all(cells.country for cells in verdicts):
-        name = home.country.name
-        guessed = (
-            f" The country is taken to be {name}, which fits the rows best; --country sets it."
-        )
-    report.caveat(f"places are not street addresses: {centres} (GeoNames, CC BY 4.0).{guessed}")
+        report.country = home.country.name

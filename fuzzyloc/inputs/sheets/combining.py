@@ -1,0 +1,124 @@
+"""A table that lies on several sheets: one under another, or side by side."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.cells.grid import Column, Grid, as_cells, unique_headers
+from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind
+from fuzzyloc.inputs.orders import period_columns
+from fuzzyloc.inputs.sheets import names
+from fuzzyloc.inputs.sheets.contents import Contents
+
+_LABELS = ("id", "name")
+
+
+def belong_together(kind: Kind, sheets: Mapping[str, Contents]) -> bool:
+    """Whether they are parts of one table, and not rival versions of it."""
+    first, *others = parts = list(sheets.values())
+    if kind in LANE_TABLES:
+        measures = [part.measures(kind) for part in parts]
+        return all(measures) and sum(map(len, measures)) == len(set().union(*measures))
+    if kind == "sites":
+        today, new = (sum(map(test, sheets)) for test in (names.is_existing, names.is_candidates))
+        # A list of candidates may repeat today's sites, which must not count twice.
+        apart = all(map(str.isdigit, first.keys & others[0].keys))
+        return (today == new == len(others) == 1 and apart) or _are_amounts_of(first, others)
+    alike = all(part.grid.columns.keys() == first.grid.columns.keys() for part in others)
+    return alike and len(period_columns(sheets)) == len(sheets) and first.dated(kind)
+
+
+def with_amounts(sites: Contents, spare: Mapping[str, Contents]) -> list[str]:
+    """The spare sheets that give the sites a capacity or a cost. Of rival ones, none."""
+    able = {sheet: part for sheet, part in spare.items() if _are_amounts_of(sites, [part])}
+    return list(able) if _are_amounts_of(sites, list(able.values())) else []
+
+
+def combined(book: str, kind: Kind, sheets: Mapping[str, Contents]) -> Grid:
+    first, *others = parts = list(sheets.values())
+    name = f"{book} [{' + '.join(sheets)}]"
+    notes = tuple(note for part in parts for note in part.grid.notes)
+    if kind == "sites" and _are_amounts_of(first, others):
+        return replace(_side_by_side(first, others), name=name, notes=notes)
+    if len({part.placed(kind) for part in parts}) > 1:
+        raise InputError(
+            f"{name}: only some of these sheets have places, and the others do not give each row "
+            "one more amount under its id. Copy them into one sheet."
+        )
+    return replace(_stacked(kind, sheets), name=name, notes=notes)
+
+
+def _are_amounts_of(sites: Contents, others: list[Contents]) -> bool:
+    amounts = [amount for part in (sites, *others) for amount in part.site_amounts]
+    return len(set(amounts)) == len(amounts) and all(
+        part.site_amounts and not part.placed("sites") and _key(sites, part) for part in others
+    )
+
+
+def _key(sites: Contents, other: Contents) -> tuple[str, str] | None:
+    """A column of each, such that the rows of the other name one site apiece."""
+    if (header := other.columns("sites").get("id")) is None:
+        return None
+    named = other.grid.texts(header)
+    for own in filter(None, map(sites.columns("sites").get, _LABELS)):
+        if len(set(named)) == len(named) and set(named) <= set(sites.grid.texts(own)):
+            return own, header
+    return None
+
+
+def _side_by_side(sites: Contents, others: list[Contents]) -> Grid:
+    columns = dict(sites.grid.columns)
+    for other in others:
+        own, key = _key(sites, other) or ("", "")
+        rows = pd.Index(other.grid.texts(key)).get_indexer(pd.Index(sites.grid.texts(own)))
+        for header, cells in other.grid.columns.items():
+            if header != key:
+                title = unique_headers([*columns, header])[-1]
+                columns[title] = np.where(rows < 0, "", _objects(cells)[rows])
+    return replace(sites.grid, columns=columns)
+
+
+def _stacked(kind: Kind, sheets: Mapping[str, Contents]) -> Grid:
+    titles = _titles([part.columns(kind) for part in sheets.values()])
+    tables: list[dict[str, Column]] = []
+    rows, starts, last = [], [], 0
+    for sheet, part in sheets.items():
+        grid, fields = part.grid, part.columns(kind)
+        table = {h: cells for h, cells in grid.columns.items() if h not in fields.values()}
+        table |= {titles[f]: grid.columns[fields[f]] for f in reversed(titles) if f in fields}
+        if kind == "sites" and names.is_existing(sheet) and "existing" not in fields:
+            table[titles.get("existing", "existing")] = np.full(len(grid), "yes", object)
+        tables.append(table)
+        rows.append(grid.rows + last)
+        starts.append((last, sheet))
+        last = int(rows[-1].max(initial=last))
+    grids = [part.grid for part in sheets.values()]
+    headers = dict.fromkeys(
+        h for grid, t in zip(grids, tables, strict=True) for h in (*grid.columns, *t) if h in t
+    )
+    columns = {
+        header: np.concatenate(
+            [
+                _objects(table[header]) if header in table else np.full(len(numbers), "", object)
+                for table, numbers in zip(tables, rows, strict=True)
+            ]
+        )
+        for header in headers
+    }
+    return replace(grids[0], columns=columns, rows=np.concatenate(rows), sheets=tuple(starts))
+
+
+def _titles(found: list[dict[str, str]]) -> dict[str, str]:
+    """One header for each field, whatever each sheet calls it. A town may stand for the name."""
+    titles: dict[str, str] = {}
+    for field in sorted(dict.fromkeys(f for own in found for f in own), key=_LABELS.__contains__):
+        headers = [own[field] for own in found if field in own]
+        titles[field] = next((h for h in headers if h not in titles.values()), headers[0])
+    return titles
+
+
+def _objects(cells: Column) -> Column:
+    return cells if cells.dtype == object else as_cells(cells.tolist())
