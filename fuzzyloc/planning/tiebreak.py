@@ -2,7 +2,7 @@
 
 A minimax optimum leaves all but the worst customer free to go anywhere, and layouts can tie in
 every corner. So the costs that the goal leaves out, summed over the corners, decide. This needs no
-proof, and gets one only where the problem is small.
+proof, and the search for it is bounded.
 """
 
 from __future__ import annotations
@@ -17,27 +17,27 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.limits import TINY, one_corner, rooms
-from fuzzyloc.formulation.model import whole_model
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution
+from fuzzyloc.formulation.ties import among_ties
 from fuzzyloc.planning.heuristics.construction import allocation_costs
 from fuzzyloc.planning.heuristics.local_search import descend, promising
-from fuzzyloc.planning.methods.direct import constrained
-from fuzzyloc.planning.routing.checked import Checked
+from fuzzyloc.planning.methods.decomposition import search_sum
 from fuzzyloc.planning.routing.exact import route
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
 from fuzzyloc.planning.routing.reach import sites_in_reach
 from fuzzyloc.planning.routing.rounding import tidied
 from fuzzyloc.planning.stage import StageSearch
-from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.lexicographic import HOLD
 
 # The tries of other layouts, times the flow variables of each.
 _EFFORT = 600_000
 _MOST_TRIES = 150
-_EXACT_UP_TO, _CHEAP_TRIES = 400, 2000  # pairs
+_CHEAP_TRIES, _SEARCH_UP_TO = 2000, 1_000_000  # pairs
+# The nodes of the search for the cheapest tie, times the pairs.
+_SEARCH_EFFORT, _MOST_NODES = 10_000_000, 2000
 # Even when the time is up or the user stops the search, the flows get this long.
 _GRACE_SECONDS = 1.0
 
@@ -121,25 +121,39 @@ class _TieBreak:
 
     def _on_other_layouts(self, solution: Solution) -> Solution:
         problem = self._problem
-        if problem.tie_f.any() and problem.allowed.sum() <= _EXACT_UP_TO:
-            return _cheaper(solution, self._by_milp(solution))
+        if problem.tie_f.any() and problem.d.size and problem.allowed.size <= _SEARCH_UP_TO:
+            solution, proved = self._by_total(solution)
+            if proved:
+                return solution
         if self._decided and problem.allowed.size > _CHEAP_TRIES:
             return solution
         size = problem.d.size * int(solution.layout.sum()) * (10 if problem.single_source else 1)
         tries, moves = min(_MOST_TRIES, _EFFORT // (size + 1)), _Moves(problem, self._theta)
         return descend(solution, lambda s: s.tie_break, moves, self._attempt, tries, self._spare)
 
-    def _by_milp(self, known: Solution) -> Solution | None:
-        """For a goal that leaves fixed costs out, so that theta caps the service."""
-        problem, caps = self._problem, self._theta + 1e-7 * np.abs(self._theta)
-        model = whole_model(problem, Links.where(problem.allowed), caps=caps)
-        services = np.array([model.service(one_corner(len(caps), k)) for k in range(len(caps))])
-        program = constrained(model, (), self._stage.banned).with_rows("held", services, "<=", caps)
-        effort = Effort(self._spare, start=model.start(known), nodes=2000)
-        found = Checked(self._stage.solver, model).solve(program, model.tie_break(), effort)
-        if found.x is None or (layout := model.layout(found.x)).tobytes() == known.layout.tobytes():
-            return None
-        return self._attempt(layout) or self._attempt(layout, slack=HOLD)
+    def _by_total(self, known: Solution) -> tuple[Solution, bool]:
+        """For a goal that leaves fixed costs out. Also returns whether no tie is cheaper."""
+        problem, stage = self._problem, self._stage
+        total, kept = among_ties(problem, self._theta)
+        weights = (1 / problem.corners,) * problem.corners
+        large = problem.allowed.size > _CHEAP_TRIES
+        gap = (1e-3 if problem.single_source else 1e-4) if large else 1e-7
+        search = StageSearch(total, stage.solver, self._spare, weights, [()], gap, stage.banned)
+        search.say = stage.say
+        links = Links(np.searchsorted(kept, known.links.i), known.links.j)
+        search.incumbent = start = Solution.of(total, known.layout, links, known.x, known.w)
+        # Rows that only the best layouts keep make for weak bounds, so they get less time.
+        nodes = _SEARCH_EFFORT // problem.allowed.size // (1 if total.serves_all else 10)
+        with suppress(OutOfTime):
+            search_sum([search], min(nodes, _MOST_NODES))
+        if (found := search.incumbent) is start:
+            return known, search.proved
+        links = Links(kept[found.links.i], found.links.j)
+        other = Solution.of(problem, found.layout, links, found.x, found.w)
+        if (other.theta <= self._theta).all():
+            return _cheaper(known, other), search.proved
+        routed = self._attempt(found.layout) or self._attempt(found.layout, slack=HOLD)
+        return _cheaper(known, routed), search.proved
 
     def _without_idle_sites(self, solution: Solution) -> Solution:
         """A site with no flow closes if that is allowed and no dearer."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from fuzzyloc.domain.goals import Kind
@@ -19,15 +20,20 @@ class Decomposition:
     """What one search learns is kept for the next."""
 
     def __init__(self, problem: Problem, solver: Solver) -> None:
-        self._problem = problem
         self._sweeps = None if problem.goal.kind is Kind.SUM else Sweeps(problem, solver)
 
     def search(self, stages: Sequence[StageSearch]) -> None:
         if self._sweeps:
             self._sweeps.search(stages)
-        elif self._problem.allowed.sum() <= SMALL:
-            search_directly(stages)
         else:
-            from fuzzyloc.planning.methods.branch_and_bound.search import branch_and_bound
+            search_sum(stages)
 
-            branch_and_bound(stages)
+
+def search_sum(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> None:
+    if stages[0].problem.allowed.sum() <= SMALL:
+        search_directly(stages)
+    else:
+        # Importing Numba takes half a second, which the other goals need not wait for.
+        from fuzzyloc.planning.methods.branch_and_bound.search import branch_and_bound
+
+        branch_and_bound(stages, most_nodes)

@@ -15,6 +15,7 @@ from fuzzyloc.formulation.solution import Solution, is_feasible
 from fuzzyloc.planning.routing.candidate_links import first_columns
 from fuzzyloc.planning.routing.checked import Checked
 from fuzzyloc.planning.routing.diving import dive
+from fuzzyloc.planning.routing.flow_lp import PENALTY
 from fuzzyloc.planning.routing.greedy import greedy_flows
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
@@ -91,9 +92,11 @@ class Assignment:
         model, program, costs = self._build(links, split=not problem.whole_customers)
         shut = np.r_[*(s for name, s in program.columns.items() if name.startswith("short")), 0:0]
         program = replace(program.relaxed(), upper=np.where(program.integer, np.inf, program.upper))
-        program.upper[shut] = 0
         first = first_columns(model, self._layout, greedy_flows(problem, self._layout))
         lp = Sifted(self._solver, program, first)
+        # A price on falling short shows which links are needed, as an infeasible LP would not.
+        lp.solve(costs + PENALTY * np.isin(np.arange(program.size), shut), Effort(clock))
+        lp.set_bounds(shut, 0, 0)
         found = lp.solve(costs, Effort(clock))
         if found.status == "infeasible":
             self.bound, self.is_solved = math.inf, True

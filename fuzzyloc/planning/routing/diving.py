@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from fuzzyloc.arrays import Floats
@@ -13,6 +15,7 @@ from fuzzyloc.solvers.sifting import Sifted
 _NOISE = 1e-11
 # Times the dearest cost: what keeps the LP off a link that it has lost.
 _PENALTY = 1e3
+_MOST_ROUNDS = 15
 
 
 def dive(
@@ -23,7 +26,7 @@ def dive(
     flows = v.x[-1].matrix(model.program.size)
     lost, tied = np.zeros(len(links), dtype=bool), np.zeros(v.customers, dtype=bool)
     penalty = _PENALTY * (np.abs(costs).max(initial=0) or 1)
-    while True:
+    for done in range(_MOST_ROUNDS + 2):
         used = flows @ point > _NOISE
         split = np.flatnonzero(np.bincount(links.i[used], minlength=v.customers) > 1)
         if not len(split):
@@ -31,11 +34,14 @@ def dive(
         if tied[split].any():
             return None
         carried = sum(x.value(point) for x in v.x) * used
+        if done == _MOST_ROUNDS:  # each tie may split another customer, so end by tying all
+            split = np.unique(links.i[used])
         order = np.lexsort((-carried, links.i))
         main = order[np.searchsorted(links.i[order], split)]
         elsewhere = np.bincount(links.i, carried)[split] - carried[main]
         # The large decisions come first, while the small customers can still make up for them.
-        chosen = main[np.argsort(-elsewhere, kind="stable")[: len(split) // 3 + 1]]
+        count = math.ceil(len(split) * min(1, (done + 3) / 9))
+        chosen = main[np.argsort(-elsewhere, kind="stable")[:count]]
         tied[links.i[chosen]] = True
         lost |= np.isin(links.i, links.i[chosen])
         lost[chosen] = False
@@ -43,3 +49,4 @@ def dive(
         if found.status != "optimal" or found.x is None:
             return None
         point = found.x
+    return None

@@ -20,7 +20,7 @@ from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.sifting import Sifted
 
 # What a unit of unmet demand costs at first. Any price is safe: a shortfall is looked at again.
-_PENALTY = 1e3
+PENALTY = 1e3
 _NO_SHORTFALL = 1e-9
 _NO_LIMIT = 1e30
 
@@ -131,7 +131,7 @@ class FlowLP:
 
         shortfall = np.zeros_like(costs)
         shortfall[self._short] = 1
-        x = solve(costs + _PENALTY * shortfall)
+        x = solve(costs + PENALTY * shortfall)
         # Never a tenth of the user's unit, where a solver can still tell that.
         noise = min(_NO_SHORTFALL, max(1e-12, 0.1 / self._problem.amount_unit))
         if x is not None and shortfall @ x > noise:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -59,7 +60,7 @@ class _Stopped(BaseException):
 class Bounding:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._links = problem, SortedLinks(problem)
-        self._relaxations: dict[Weights, tuple[Relaxation, Loads, float]] = {}
+        self._relaxations: dict[Weights, tuple[Relaxation, list[Loads], float]] = {}
         rows = problem.siting.matrix
         self._lowest, self._entries = rows.minimum(0), rows.tocoo()
 
@@ -75,7 +76,7 @@ class Bounding:
             if stage.clock.stopped:
                 raise _Stopped
 
-        relaxation, loads, _ = self._relaxation(stage.weights)
+        relaxation, (loads, _), _ = self._relaxation(stage.weights)
         at = Ascent(*np.zeros((7, 4)))
         with suppress(_Stopped), while_compiling(listen):
             ascend(
@@ -110,9 +111,11 @@ class Bounding:
         stall: float,
         *,
         probe: bool = True,
+        thread: int = 0,
     ) -> Ascent:
         """Until the cutoff is passed, or a round closes less than the share `stall` of the gap."""
-        relaxation, loads, worst = self._relaxation(weights)
+        relaxation, rooms, worst = self._relaxation(weights)
+        loads = rooms[thread]
         net, dual, cutoff = relaxation.network, relaxation.dual, min(cutoff, worst)
         known = node.prices.get(weights)
         prices = relaxation.first_prices() if known is None else known.copy()
@@ -141,9 +144,21 @@ class Bounding:
             raise OutOfTime
         return at
 
-    def _relaxation(self, weights: Weights) -> tuple[Relaxation, Loads, float]:
-        """With its room to work in, and a value that no plan is worse than."""
+    def raise_both(
+        self, nodes: tuple[Node, Node], weights: Weights, cutoff: float, clock: Clock, stall: float
+    ) -> tuple[Ascent, Ascent]:
+        """On two threads. Neither sees the other, so the result is the same on any machine."""
+        self._relaxation(weights)
+        with ThreadPoolExecutor(1) as pool:
+            second = pool.submit(
+                self.raise_bound, nodes[1], weights, cutoff, clock, stall, thread=1
+            )
+            return self.raise_bound(nodes[0], weights, cutoff, clock, stall), second.result()
+
+    def _relaxation(self, weights: Weights) -> tuple[Relaxation, list[Loads], float]:
+        """With each thread's room to work in, and a value that no plan is worse than."""
         if weights not in self._relaxations:
             relaxation = Relaxation(self._problem, self._links, weights)
-            self._relaxations[weights] = relaxation, relaxation.loads(), relaxation.worst()
+            rooms = [relaxation.loads(), relaxation.loads()]
+            self._relaxations[weights] = relaxation, rooms, relaxation.worst()
         return self._relaxations[weights]

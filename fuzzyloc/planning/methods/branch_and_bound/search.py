@@ -16,12 +16,12 @@ import numpy as np
 
 from fuzzyloc.arrays import Mask
 from fuzzyloc.formulation.limits import TINY, Limit
-from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.planning.methods.branch_and_bound.bounding import Bounding, Node
 from fuzzyloc.planning.methods.branch_and_bound.grain import grain
 from fuzzyloc.planning.methods.branch_and_bound.kernels.siting import CLOSED, FREE, OPEN
 from fuzzyloc.planning.methods.branch_and_bound.kernels.volume import Ascent
 from fuzzyloc.planning.methods.branch_and_bound.leaves import Leaves
+from fuzzyloc.planning.methods.branch_and_bound.symmetry import twins
 from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
 from fuzzyloc.solvers.lexicographic import held
 
@@ -30,6 +30,7 @@ _ROOT_STALL, _STALL, _LEAF_STALL = 0.01, 0.1, 0.03
 _DIVE_EVERY = 40  # nodes
 # A node is bounded again if fixing leaves no more than this share of its free sites.
 _BOUND_AGAIN = 0.7
+_TWO_THREADS_FROM = 10_000  # pairs
 
 
 def branch_and_bound(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> None:
@@ -64,6 +65,7 @@ class _Tree:
         self._set_aside: list[Node] = []
         self._tried: dict[bytes, float] = {}  # layouts, with their bounds
         self._routed: set[bytes] = set()
+        self._ahead: dict[Node, Ascent] = {}
         self._visits: Counter[bytes] = Counter()
         self._least_dropped = math.inf
         # Leaves whose assignment is hard wait their turn behind nodes with higher bounds.
@@ -102,6 +104,7 @@ class _Tree:
             while self._heap and visited < most_nodes and not self._stage.proved:
                 self._prove()
                 node = self._heap[0][2]
+                self._bound_ahead(node)
                 children = self._visit(node, visited)
                 heapq.heappop(self._heap)
                 self._postponed.discard(node)
@@ -142,7 +145,22 @@ class _Tree:
             self._set_aside.append(node)
         return True
 
+    def _bound_ahead(self, node: Node) -> None:
+        """Bound the next node along with this one."""
+        if len(self._heap) < 2 or self._problem.allowed.size < _TWO_THREADS_FROM:
+            return
+        pair = node, min(self._heap[1:3])[2]
+        if not self._stage.regions[0] and all(map(self._awaits_bound, pair)):
+            clock = self._stage.clock
+            found = self._bounding.raise_both(pair, self._weights, self._cutoff, clock, _STALL)
+            self._ahead.update(zip(pair, found, strict=True))
+
+    def _awaits_bound(self, node: Node) -> bool:
+        waits = node not in self._ahead and node.bound(self._weights) < self._enough
+        return waits and self._bounding.propagate(node) and not node.is_leaf
+
     def _visit(self, node: Node, visited: int) -> list[Node]:
+        ahead = self._ahead.pop(node, None)
         if self._is_settled(node) or not self._bounding.propagate(node):
             return []
         while not node.is_leaf:
@@ -150,7 +168,8 @@ class _Tree:
             if not self._keeps_limits(node):
                 return []
             first = self._weights not in node.prices
-            at = self._raise(node, _ROOT_STALL if first or not visited else _STALL)
+            at = ahead or self._raise(node, _ROOT_STALL if first or not visited else _STALL)
+            ahead = None
             if node.bound(self._weights) < self._enough:
                 self._prove()
                 self._try(node, at.y > 0)
@@ -194,8 +213,8 @@ class _Tree:
         size = self._problem.u[-1] + 1e-9
         doubt = np.minimum(at.mean_y, 1 - at.mean_y).clip(0) + 1e-3 * at.mean_y + 1e-9
         site = int(np.where(node.state == FREE, doubt * size, -1).argmax())
-        twins = _twins(self._problem, site, node.state == FREE) if not self._stage.banned else site
-        children = [node.child(twins, CLOSED), node.child(site, OPEN)]
+        alike = site if self._stage.banned else twins(self._problem, site, node.state == FREE)
+        children = [node.child(alike, CLOSED), node.child(site, OPEN)]
         other = children[1 - int(at.y[site])]
         other.bounds[self._weights] = max(other.bound(self._weights), float(at.flipped[site]))
         return children
@@ -253,26 +272,3 @@ class _Tree:
             if node.bound(self._weights) >= self._enough:
                 return
         self._try(node, at.y > 0)
-
-
-def _twins(problem: Problem, site: int, among: Mask) -> Mask:
-    """The sites that are the same in every way. Closing one may as well close them all."""
-    columns = [
-        problem.u,
-        problem.f,
-        problem.handling,
-        problem.distance[:, :1].reshape(-1, problem.sites),
-    ]
-    same = among.copy()
-    for values in columns:
-        same &= (values == values[:, [site]]).all(axis=0)
-    alone = np.arange(problem.sites) == site
-    if same.sum() == 1 or problem.flow_rows:
-        return alone
-    columns = [problem.distance[..., same], problem.siting.matrix[:, same].toarray()]
-    columns += [problem.supply.cost[..., same]] if problem.supply else []
-    place = int(same[:site].sum())
-    same[same] = np.all(
-        [(v == v[..., [place]]).reshape(-1, v.shape[-1]).all(axis=0) for v in columns], axis=0
-    )
-    return same
