@@ -14,6 +14,8 @@ CUSTOMERS, ORDERS = 80, 1500
 # About 130 km, as a chord of the unit sphere.
 APART = 0.02
 PRODUCTS = ("Potting soil", "Fertilizer", "Grass seed")
+# Each customer is served from the nearest, by longitude and latitude.
+WAREHOUSES = {"Harrisburg": (-76.88, 40.27), "Chicago": (-87.65, 41.85), "Dallas": (-96.81, 32.78)}
 
 
 def customers() -> pd.DataFrame:
@@ -29,7 +31,9 @@ def customers() -> pd.DataFrame:
             break
     nearest = cKDTree(on_sphere(codes.points)).query(vectors[kept])[1]
     zips = [f"{number:05}" for number in codes.columns["number"][nearest]]
-    return pd.DataFrame({"zip": zips, "people": towns.population[kept]})
+    closest = cKDTree(on_sphere(np.array(list(WAREHOUSES.values())))).query(vectors[kept])[1]
+    warehouses = np.array(list(WAREHOUSES))[closest]
+    return pd.DataFrame({"zip": zips, "people": towns.population[kept], "warehouse": warehouses})
 
 
 def main() -> None:
@@ -49,6 +53,7 @@ def main() -> None:
         "Order date": when,
         "Customer": [f"C{101 + n}" for n in who],
         "ZIP": places.zip.to_numpy()[who],
+        "Warehouse": places.warehouse.to_numpy()[who],
         "Product": rng.choice(PRODUCTS, ORDERS),
         "Pallets": pallets,
     }

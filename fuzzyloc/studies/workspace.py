@@ -94,7 +94,7 @@ class Workspace:
 
     def measure_today(self) -> None:
         self.update(what_if.with_today)
-        self.ask(self.study.baseline)
+        self.bring_up_to_date()
 
     def take_up(self, alternative: Plan) -> None:
         self.update(lambda study: what_if.with_alternative(study, alternative))

@@ -7,13 +7,14 @@ from pathlib import Path
 import streamlit as st
 
 from fuzzyloc.studies import example_studies
+from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.workspace import Workspace
 from fuzzyloc.ui import cookie, server
 from fuzzyloc.ui.data import doubts
 from fuzzyloc.ui.data import screen as data
 from fuzzyloc.ui.screens import compare, result, risk, share
 from fuzzyloc.ui.sidebar import form, panel, scenario_list
-from fuzzyloc.ui.view import View, drawing, go, show_refusal
+from fuzzyloc.ui.view import View, attempt, drawing, go, show_refusal
 from fuzzyloc.ui.widgets import running, text
 from fuzzyloc.ui.widgets.button import button
 
@@ -84,15 +85,16 @@ def _workspace() -> Workspace:
 
 
 def _solve(view: View) -> bool:
-    with_today = st.session_state.pop("with_today", False)
+    with_today = st.session_state.pop(f"with-today-{view.variant.id}", None)
     if form.unsettled(view.variant.id):
         return False
     if view.instance is None:
         go("Data")
         return False
-    view.workspace.ask(view.variant.id)
-    if with_today:
-        view.workspace.measure_today()
+    if with_today is None or what_if.today(view.study):
+        view.workspace.ask(view.variant.id)
+    elif not attempt(view.measure_today, with_today):
+        return False
     if st.session_state.get("screen") != "Compare":
         go("Result")
     return True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ import streamlit as st
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.preview import Survey
-from fuzzyloc.studies.data import loaded, new_site, surveys
+from fuzzyloc.studies.data import loaded, new_site, surveys, todays_sites
 from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.study import Inputs, Study, Variant
 from fuzzyloc.studies.workers.jobs import Job
@@ -67,10 +67,19 @@ class View:
         def added(inputs: Inputs) -> Inputs:
             inputs, told = new_site.added(inputs, x, y)
             st.session_state["added"] = inputs
-            st.toast(text.plain(f"{told} Change them under Data."), duration="long")
+            _tell_of_site(told)
             return inputs
 
         attempt(self.workspace.revise, self.variant.id, added)
+
+    def measure_today(self, sites: Sequence[str] = ()) -> None:
+        """Make today's network the baseline. `sites` names it, if the tables do not."""
+        if sites:
+            marked, added = todays_sites.marked(self.workspace.study.current.inputs, sites)
+            self.workspace.update(lambda study: what_if.with_tables(study, marked))
+            for told in added:
+                _tell_of_site(told)
+        self.workspace.measure_today()
 
     def force(self, site: str, status: str) -> None:
         """Keep a site open or closed in the current scenario, or leave it to the plan."""
@@ -84,12 +93,18 @@ class View:
         )
 
 
-def attempt(action: Callable[..., object], *arguments: Any) -> None:
-    """For callbacks: a refusal is shown at the top of the page."""
+def _tell_of_site(added: str) -> None:
+    st.toast(text.plain(f"{added} Change them under Data."), duration="long")
+
+
+def attempt(action: Callable[..., object], *arguments: Any) -> Any:
+    """Whether it was done. A refusal is shown at the top of the page."""
     try:
         action(*arguments)
     except InputError as error:
         st.session_state["refusal"] = error.problems
+        return False
+    return True
 
 
 def show_refusal() -> None:

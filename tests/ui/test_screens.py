@@ -182,6 +182,21 @@ def test_after_a_first_upload_a_plain_question_leads_to_a_decision_against_today
     assert not app.radio
 
 
+def test_todays_sites_are_chosen_or_typed_where_the_tables_do_not_name_them(page):
+    app = page(line_study(), "Data")
+    app.workspace.start_anew()
+    upload(app, "customers", "shops.csv", "town,country,demand\nLille,FR,5\nNice,FR,3\n")
+    app.radio[0].set_value("Which network costs least?")
+    run(app).multiselect[0].set_value(["Nice", "Nowhereville"])
+    widget(run(app), "Find out").click()
+    assert "“Nowhereville” is none of the sites" in errors(run(app))
+    app.multiselect[0].set_value(["Nice", "Dijon"])
+    widget(run(app), "Solve").click()
+    assert "Open Lille; close Dijon." in said(finish(run(app)))
+    today = answers.plan(app.workspace.study.scenarios[0])
+    assert today.figures.total_cost[1] == pytest.approx(5 * 394, rel=0.01)  # km from Dijon to Lille
+
+
 def test_unlike_data_stand_beside_the_saving_until_one_click_aligns_them(page):
     study = what_if.with_today(line_study())
     study = solved(study.replace(active=study.baseline)).replace(active=study.active)

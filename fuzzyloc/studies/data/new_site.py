@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import itertools
-import re
 
 import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Instance, Sites
-from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
 from fuzzyloc.geography.nearest import nearest_towns
 from fuzzyloc.inputs.columns.fields import LANE_TABLES, corner_fields
-from fuzzyloc.inputs.preview import Reading, Survey
+from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.present import wording
-from fuzzyloc.studies.data import editing, surveys, uploaded
-from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, Table
+from fuzzyloc.studies.data import editing, surveys
+from fuzzyloc.studies.data.plain_sites import as_written, site_reading, with_plain_sites
+from fuzzyloc.studies.study import Inputs
 
 # A blank would make the new site free and boundless, so it takes these from its neighbour.
 _COPIED = (
@@ -33,7 +30,7 @@ def possible(survey: Survey) -> bool:
     return survey.instance is not None and survey.readings.keys().isdisjoint(LANE_TABLES)
 
 
-def added(inputs: Inputs, x: float, y: float) -> tuple[Inputs, str]:
+def added(inputs: Inputs, x: float, y: float, name: str = "") -> tuple[Inputs, str]:
     """With a site at this longitude and latitude, or point of the plane; and what to tell."""
     survey = surveys.survey(inputs)
     if (before := survey.instance) is None or not possible(survey):
@@ -41,19 +38,14 @@ def added(inputs: Inputs, x: float, y: float) -> tuple[Inputs, str]:
     sites, point = before.sites, np.array([x, y]).round(5)
     model = _nearest_candidate(before, point)
     identifier = next(f"N{n}" for n in itertools.count(1) if f"N{n}" not in sites.ids)
-    name = _name(before, point, identifier)
+    name = name or _name(before, point, identifier)
     labels = {"id": identifier, "name": name}
-    for source in (lambda: inputs, lambda: _with_plain_sites(inputs, before)):
+    for source in (lambda: inputs, lambda: with_plain_sites(inputs, before)):
         changed = _with_row(source(), sites.ids[model], labels, point)
-        if changed and _has_only_gained(sites, _reading(changed).places, point):
+        if changed and _has_only_gained(sites, site_reading(changed).places, point):
             like = wording.name(sites, model)
             return changed, f"Added {name}, with the capacity and costs of {like}."
     raise InputError("A site could not be added to this site table. Add its row under Data.")
-
-
-def _reading(inputs: Inputs) -> Reading:
-    survey = surveys.around(inputs, "sites")
-    return Reading() if survey.problems else survey.readings.get("sites", Reading())
 
 
 def _nearest_candidate(instance: Instance, point: Floats) -> int:
@@ -74,7 +66,7 @@ def _name(instance: Instance, point: Floats, identifier: str) -> str:
 
 def _with_row(inputs: Inputs, model: str, labels: dict[str, str], point: Floats) -> Inputs | None:
     """None unless the table has ids and coordinates, each in a column of its own."""
-    reading = _reading(inputs)
+    reading = site_reading(inputs)
     columns = reading.columns
     axes = [columns.get(axis) for axis in (("lon", "lat") if reading.geographic else "xy")]
     if "id" not in columns or None in axes or axes[0] == axes[1]:
@@ -85,7 +77,7 @@ def _with_row(inputs: Inputs, model: str, labels: dict[str, str], point: Floats)
     rows = rows.assign(**{str(header): "" for header in rows if header not in copied})
     if "size" not in columns:
         rows = rows[:1]
-    for header, value in zip(axes, _as_written(point, inputs.settings), strict=True):
+    for header, value in zip(axes, as_written(point, inputs.settings), strict=True):
         comma = cells[header].str.contains(",").any()
         rows[header] = f"{value:.5f}".replace(".", "," if comma else ".")
     for field in ("id", "name"):
@@ -95,49 +87,6 @@ def _with_row(inputs: Inputs, model: str, labels: dict[str, str], point: Floats)
         return editing.edited(inputs, "sites", pd.concat([cells, rows]))
     except InputError:
         return None
-
-
-def _as_written(points: Floats, settings: Settings) -> Floats:
-    """In the scenario's coordinate system."""
-    crs = (settings.crs or "plane").lower()
-    if crs in ("plane", "radians"):
-        return np.radians(points) if crs == "radians" else points
-    from pyproj import Transformer
-
-    code = f"epsg:{crs}" if re.fullmatch(r"\d+", crs) else crs
-    return np.array(Transformer.from_crs(4326, code, always_xy=True).transform(*points.T)).T
-
-
-def _with_plain_sites(inputs: Inputs, instance: Instance) -> Inputs:
-    """With the sites as they were read, in a table of our own headers."""
-    sites, built, settings = instance.sites, instance.sites.facilities, inputs.settings
-    row = built.site
-    axes = ("lon", "lat") if instance.geographic and not settings.crs else ("x", "y")
-    numbers = dict(zip(axes, _as_written(sites.points, settings)[row].T, strict=True))
-    amounts = {"capacity": built.capacity, "setup_cost": built.setup_cost}
-    amounts |= {name: getattr(sites, name)[:, row] for name in ("handling_cost", "closing_cost")}
-    for name, values in amounts.items():
-        numbers |= zip(corner_fields(name), _own(name, values, settings), strict=True)
-    numbers["min_load"] = np.where(built.min_load > 0, built.min_load, np.nan)
-    texts = {"id": sites.ids, "name": sites.names, "status": sites.status, "group": sites.group}
-    frame = pd.DataFrame({field: np.array(cells, object)[row] for field, cells in texts.items()})
-    frame = frame.assign(size=built.size, **numbers).replace("", None).dropna(axis=1, how="all")
-    table = Table(name="sites.csv", content=Blob(frame.to_csv(index=False).encode("utf-8-sig")))
-    plain = uploaded.replaced(inputs.with_options(candidates=None), "sites", None)
-    return uploaded.with_sheet(
-        plain.with_table("sites", table.replace(edited=True)), "", "sites", None
-    )
-
-
-def _own(name: str, values: Floats, settings: Settings) -> Floats:
-    """Blank where an option filled it in, so that the option goes on doing so."""
-    values = values.copy()
-    if spread := getattr(settings, f"{name}_spread", None):
-        ends = np.outer([1 - spread[0] / 100, 1 + spread[1] / 100], values[MODE])
-        widened = np.isclose(values[[LOW, HIGH]], np.nan_to_num(ends, nan=np.inf, posinf=np.inf))
-        values = np.where(widened.all(axis=0), values[MODE], values)
-    given = getattr(settings, name, None) or [np.inf if name == "capacity" else 0.0] * 3
-    return np.where(np.isclose(values.T, list(given)).all(axis=1), np.nan, values)
 
 
 def _has_only_gained(old: Sites, new: object, point: Floats) -> bool:

@@ -48,6 +48,8 @@ def _words(value: Any) -> str:
             return "yes" if value else "no"
         case float():
             return f"{value:,.10g}"
+        case [float(low), _, high] if low == high:
+            return _words(low)
         case list():
             return " / ".join(map(_words, value))
         case dict():

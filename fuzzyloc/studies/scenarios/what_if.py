@@ -56,6 +56,17 @@ def with_today(study: Study) -> Study:
     return study.added(today, 0).replace(baseline=today.id, active=study.active)
 
 
+def with_tables(study: Study, changed: Inputs) -> Study:
+    """With other tables in the current scenario, and in each that shares its tables."""
+    old, names = study.current.inputs.tables, ("sheet", "column", "candidates")
+    options = {name: getattr(changed.settings, name) for name in names}
+    for variant in study.scenarios:
+        if variant.inputs.tables == old:
+            inputs = variant.inputs.with_options(**options).replace(tables=changed.tables)
+            study = study.updated(variant.id, inputs=inputs)
+    return study
+
+
 def with_layout(study: Study, name: str, plan: Plan) -> Study:
     """With a copy of the current scenario that holds the layout of a plan from a trade-off."""
     sites = plan.instance.sites

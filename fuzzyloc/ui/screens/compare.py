@@ -7,7 +7,8 @@ import streamlit as st
 from fuzzyloc.present import charts, maps
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.studies import answers, sharing
-from fuzzyloc.ui.screens import decision
+from fuzzyloc.studies.scenarios.relevance import knows_today
+from fuzzyloc.ui.screens import decision, today
 from fuzzyloc.ui.view import View, bound
 from fuzzyloc.ui.widgets import map_frame, plan_view, text
 from fuzzyloc.ui.widgets.button import button
@@ -26,17 +27,19 @@ def show(view: View) -> None:
             on_click=view.workspace.update,
             args=(lambda now: now.copied(view.variant.id),),
         )
-        decision.offer_today(view)
+        today.offer(view, asking=True)
         return
     comparison = sharing.comparison(study)
     with st.container(key="notices-compare", gap="xsmall"):
         _catch_up(view)
-        decision.offer_today(view)
+        today.offer(view)
     with st.container():
         if comparison is not None:
             _one_against_the_baseline(view, comparison)
     st.markdown("#### All scenarios", anchors=False)
     _choose(view)
+    if view.instance and not knows_today(view.instance):
+        today.offer(view, asking=True)
     if comparison is not None:
         plan_view.table(comparison.cells())
         if sum(plan.found for plan in comparison.plans.values()) > 2:

@@ -14,7 +14,6 @@ from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Verdict, differences
 from fuzzyloc.present.wording.assumptions import solver_notes
 from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.scenarios.relevance import knows_today
 from fuzzyloc.studies.study import Variant
 from fuzzyloc.ui.view import View, attempt
 from fuzzyloc.ui.widgets import plan_view, text
@@ -85,14 +84,3 @@ def offer_like_for_like(view: View, variant: Variant, baseline: Plan, plan: Plan
             icon=":material/balance:",
             on_click=lambda: apply(choices.get(st.session_state["apply-to-all"], [])),
         )
-
-
-def offer_today(view: View) -> None:
-    if view.instance and knows_today(view.instance) and what_if.today(view.study) is None:
-        with plan_view.notice("today", "The tables say which sites are open today.", quiet=True):
-            button(
-                "Compare with today's network",
-                type="tertiary",
-                icon=":material/history:",
-                on_click=view.workspace.measure_today,
-            )

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import streamlit as st
 
+from fuzzyloc.domain.instance import Instance
 from fuzzyloc.studies.scenarios import purposes, what_if
 from fuzzyloc.studies.scenarios.purposes import PURPOSES
 from fuzzyloc.studies.scenarios.relevance import knows_today
+from fuzzyloc.ui.screens import today
 from fuzzyloc.ui.sidebar import controls
 from fuzzyloc.ui.sidebar.form import Form
 from fuzzyloc.ui.view import View, attempt, bound
@@ -35,11 +37,23 @@ def show(view: View) -> None:
         left, right = st.columns([6, 5], gap="medium")
         binding = bound(f"purpose-{variant.id}", question, choose)
         left.radio("**What do you want to know?**", list(PURPOSES), index=None, **binding)
+        if question is None:
+            left.caption("You can change the question, and add rules, at any time.")
+            return
+        with left:
+            # For Solve, as for Find out.
+            st.session_state[f"with-today-{variant.id}"] = _baseline(view, instance)
         with right.container(gap="xsmall"):
-            if question is None:
-                st.caption("Choose a question. You can change it, and add rules, at any time.")
-            else:
-                _details(view, PURPOSES[question])
+            _details(view, PURPOSES[question])
+
+
+def _baseline(view: View, instance: Instance) -> list[str] | None:
+    """Today's sites, as far as the tables do not name them; None if there is to be no baseline."""
+    if what_if.today(view.study):
+        return None
+    if knows_today(instance):
+        return [] if st.checkbox(today.LABEL, value=True) else None
+    return today.picker(view, instance) or None
 
 
 def _details(view: View, purpose: purposes.Purpose) -> None:
@@ -50,10 +64,8 @@ def _details(view: View, purpose: purposes.Purpose) -> None:
         controls.show(form, name)
     if "setup_cost" in purpose.asks and not instance.sites.setup_cost.any():
         st.caption(text.plain("With no set-up cost, every site that saves any transport opens."))
-    lacks_today = knows_today(instance) and what_if.today(view.study) is None
-    with_today = lacks_today and st.checkbox("Compare with today's network", value=True)
 
     def find_out() -> None:
-        st.session_state.update(solve=True, with_today=with_today)
+        st.session_state.update(solve=True)
 
     button("Find out", type="primary", icon=":material/play_arrow:", on_click=find_out)

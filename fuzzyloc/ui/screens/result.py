@@ -15,7 +15,7 @@ from fuzzyloc.studies import answers
 from fuzzyloc.studies.data import loaded, new_site
 from fuzzyloc.studies.scenarios import purposes, what_if
 from fuzzyloc.studies.scenarios.changes import describe
-from fuzzyloc.ui.screens import decision, first_question, hindsight, site_table
+from fuzzyloc.ui.screens import decision, first_question, hindsight, site_table, today
 from fuzzyloc.ui.view import View, go
 from fuzzyloc.ui.widgets import map_frame, plan_view, text
 from fuzzyloc.ui.widgets.button import button
@@ -68,7 +68,7 @@ def _found(view: View, plan: Plan) -> None:
         decision.say(said, plan)
         if baseline:
             decision.offer_like_for_like(view, variant, baseline, plan)
-        decision.offer_today(view)
+        today.offer(view)
         last = hindsight.show(view, plan)
     if last:
         version, before = answers.version(last) + " since", answers.plan(last)

@@ -109,6 +109,10 @@ def _unit(form: Form, name: str) -> str:
     outline, extra = form.view.outline, _FIELDS[name].json_schema_extra
     distance = outline.distance_unit if outline else ""
     by_name = {"budget": form.value("currency"), "speed": distance and f"{distance} an hour"}
+    if outline and outline.period:
+        by_name |= dict.fromkeys(("setup_cost", "capacity"), f"per site and {outline.period}")
+    if outline and distance and outline.cost is None:
+        by_name |= dict.fromkeys(("rate", "inbound_rate"), f"per unit and {distance}")
     by_kind = {"D": distance, "MINUTES": "minutes", "PERCENT": "%", "S": "seconds"}
     return by_name.get(name) or by_kind.get(str(isinstance(extra, dict) and extra["metavar"]), "")
 

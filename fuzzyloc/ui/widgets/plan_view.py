@@ -17,9 +17,6 @@ from fuzzyloc.present import wording
 from fuzzyloc.present.wording.cells import Cell, Table
 from fuzzyloc.ui.widgets import text
 
-# Letters in a line of small text, in a narrow window.
-_LINE = 110
-
 
 def headline(sentence: str, more: str = "", *, lead: str = "") -> None:
     """`lead` stands out at the start of the lines below."""
@@ -32,16 +29,24 @@ def overline(words: str) -> None:
 
 
 def warnings(lines: Iterable[str], caveats: Iterable[str] = ()) -> None:
-    """A long caveat, such as the list of a workbook's other sheets, unfolds on a click."""
-    folding = {text.worded(caveat) for caveat in caveats}
-    items = "".join(
-        f"<li><details><summary>{escape(line)}</summary></details></li>"
-        if line in folding and len(line) > _LINE
-        else f"<li>{escape(line)}</li>"
-        for line in map(text.worded, lines)
-    )
-    if items:
-        st.html(f'<ul class="fl-warnings" role="note">{items}</ul>')
+    """Caveats on the data are quieter, and one that is too long for its line unfolds on a click."""
+    folding, shown = {text.worded(caveat) for caveat in caveats}, list(map(text.worded, lines))
+    lists = {
+        "fl-warnings": [escape(line) for line in shown if line not in folding],
+        "fl-warnings fl-caveats": [
+            f"<details><summary>{escape(line)}</summary></details>"
+            for line in shown
+            if line in folding
+        ],
+    }
+    if shown:
+        st.html(
+            "".join(
+                f'<ul class="{style}" role="note"><li>{"<li>".join(items)}</ul>'
+                for style, items in lists.items()
+                if items
+            )
+        )
 
 
 @contextlib.contextmanager
