@@ -15,7 +15,7 @@ CUSTOMERS, ORDERS = 80, 1500
 APART = 0.02
 PRODUCTS = ("Potting soil", "Fertilizer", "Grass seed")
 # Each customer is served from the nearest, by longitude and latitude.
-WAREHOUSES = {"Harrisburg": (-76.88, 40.27), "Chicago": (-87.65, 41.85), "Dallas": (-96.81, 32.78)}
+WAREHOUSES = {"Baltimore": (-76.61, 39.29), "Chicago": (-87.65, 41.85), "Dallas": (-96.81, 32.78)}
 
 
 def customers() -> pd.DataFrame:
