@@ -15,6 +15,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
 from fuzzyloc.present.exports.files import FORMATS
 
+_TABLES = (".csv", ".xlsx", ".xls", ".ods", ".json", ".geojson", ".parquet")
 # A plan, and the keywords of `write` that go with it.
 Subject = tuple[Plan, dict[str, Any]]
 
@@ -35,7 +36,7 @@ def report(
             metavar="NAME", help="The one to report on. Default: the active one, or the last file."
         ),
     ] = None,
-    title: Annotated[str | None, typer.Option(metavar="TEXT", help="The report's title.")] = None,
+    title: arguments.Title = None,
     **flags: Any,
 ) -> None:
     """Write slides, a PDF or a map of a scenario against its baseline."""
@@ -43,11 +44,12 @@ def report(
     from fuzzyloc.present.comparison import compare
     from fuzzyloc.present.wording import gives_up
 
-    if all(file.suffix.lower() == ".toml" for file in files):
+    if solves := all(file.suffix.lower() == ".toml" for file in files):
         paths, (plan, keywords) = _solved(files, out, scenario, flags)
-    elif len(files) > 1:
+    elif len(files) > 1 or files[0].suffix.lower() in _TABLES:
         raise InputError(
-            f"{', '.join(map(str, files))}: give one saved study, or only files that end in .toml."
+            f"{', '.join(map(str, files))}: give one saved study, or only files that end in .toml. "
+            f"To report on tables, use fuzzyloc solve with --out {out[0]}."
         )
     else:
         paths = writing.checked(out, FORMATS, files)
@@ -62,7 +64,9 @@ def report(
         for name, each in plans.items():
             if not each.found:
                 reason = f"{name}: {each.reason}" if name else str(each.reason)
-                exits.fail(exits.BY_STATUS[each.status], reason)
+                if solves or not plan.found:
+                    exits.fail(exits.BY_STATUS[each.status], reason)
+                terminal.notes([reason])  # a study may keep such a scenario to make a point
 
 
 def _notes(plan: Plan, plans: Mapping[str, Plan]) -> Iterator[str]:

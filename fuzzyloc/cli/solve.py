@@ -17,6 +17,7 @@ def solve(
     files: arguments.Files = None,
     as_json: arguments.AsJson = False,
     out: Annotated[list[Path] | None, arguments.out_option(ENDINGS)] = None,
+    title: arguments.Title = None,
     **flags: Any,
 ) -> None:
     """Find which sites to open, and whom each should serve."""
@@ -31,6 +32,8 @@ def solve(
         model = planning.model_file(adjusted(instance, settings), settings, path.suffix)
         write_atomically(path, model)
         terminal.tell(f"Wrote {path}")
+        if settings.today:
+            terminal.notes([f"{path} is the model that chooses sites. --today solves none."])
 
     plan, others = running.solve(instance, settings, advise=not as_json)
     results = [path for path in paths if path not in models]
@@ -42,7 +45,9 @@ def solve(
             terminal.print_json(plan.to_dict())
         elif plan.found:
             print_plan(plan, compared(plans), others)
-        write = partial(writing.write_plan, plan, compare=plans, alternatives=others)
+        write = partial(
+            writing.write_plan, plan, title=title or "", compare=plans, alternatives=others
+        )
         writing.write_each(results, write)
         if not plan.found:
             exits.fail(exits.BY_STATUS[plan.status], str(plan.reason))

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     BaseModel,
@@ -71,7 +71,9 @@ def service_level(text: str) -> tuple[float, float, bool]:
     with suppress(ValueError):
         if parts and float(parts[1]) <= 100 and math.isfinite(float(parts[2])):
             return float(parts[1]), float(parts[2]), bool(parts[3])
-    raise ValueError("write a percent up to 100 and a limit, as in 90@200 or 90@120min")
+    raise ValueError(
+        "write a percent up to 100 and a limit, as in 90@200 or 90@120min. A distance takes no unit"
+    )
 
 
 def group_limit(text: str) -> tuple[str, int, int | None]:
@@ -139,6 +141,8 @@ class Options(BaseModel):
     """An immutable set of options whose faults are `InputError`s in the user's words."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # Names that are given beside the options, and that a mistyped one may have meant.
+    companions: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, **options: Any) -> None:
         try:
@@ -162,8 +166,12 @@ class Options(BaseModel):
             return f"{message}."
         name = str(fault["loc"][0])
         if fault["type"] == "extra_forbidden":
-            close = difflib.get_close_matches(name, cls.model_fields, n=1)
+            close = difflib.get_close_matches(name, [*cls.model_fields, *cls.companions], 1, 0.7)
             hint = f"Did you mean {close[0]}?" if close else "See fuzzyloc solve --help."
             return f"There is no option {name!r}. {hint}"
-        message = message.replace("Input should", "it should")
-        return f"{flag(name)} {options.get(name)!r}: {message}."
+        given = options.get(name)
+        given = given[0] if isinstance(given, list) and len(given) == 1 else given
+        message = message.replace("Input should", "it should").partition(", unable to parse")[0]
+        if isinstance(given, str) and re.fullmatch(r"\d{1,3}([ ,.']\d{3})+", given):
+            message += f". With no mark for thousands it is {re.sub('[^0-9]', '', given)}"
+        return f"{flag(name)} {given!r}: {message}."

@@ -138,6 +138,7 @@ class Plan:
             "method": self.method,
             "seconds": self.seconds,
             "notes": list(self.notes),
+            "caveats": list(self.instance.caveats),
         }
         return result | (self._reported() if self.found else {"reason": self.reason})
 

@@ -64,6 +64,8 @@ def _chosen_places(value: Any) -> Any:
 class Settings(Options):
     """The options of a scenario. Those in `LOAD_OPTIONS` shape the instance; the rest, the plan."""
 
+    companions = SHEET_TABLES[:-1]
+
     # Reading files
     column: Annotated[dict[str, str], BeforeValidator(_named_columns)] = option(
         {}, "Columns", "Name a column, such as customers.demand=POP2000.", "TABLE.FIELD=HEADER")
@@ -149,7 +151,7 @@ class Settings(Options):
         "In place of an order: optimistic, most-likely, balanced, cautious, yager1, yager3, "
         "adamo:A, average:K,T, possibility, necessity, or weights low,mode,high.", "INDEX")
     robust: bool = option(
-        False, "Count on low capacity", "Count on each site's low capacity even on a high day.")
+        False, "Count on low capacity", "Count on each site's low capacity in every case.")
     crisp: bool = option(
         False, "Most likely values only", "Ignore the low and the high values.")
     setup_weight: float = option(

@@ -62,6 +62,12 @@ def test_a_scenario_with_no_plan_is_named_and_gives_exit_3(cli, two_towns):
     assert "poor: " in run.stderr
 
 
+def test_a_saved_one_fails_the_report_only_if_the_report_is_about_it(cli):
+    run = cli("report", RELEASE_1, "--out", "a.json")
+    assert (run.exit_code, "No money: " in run.stderr) == (0, True)
+    assert cli("report", RELEASE_1, "--out", "a.json", "--scenario", "No money").exit_code == 3
+
+
 def test_a_stale_plan_is_told_as_that(cli):
     Path("a.fuzzyloc").write_bytes(storage.pack(changed(solved(line_study()), rate=2)))
     assert "before its rate changed" in cli("report", "a.fuzzyloc", "--out", "a.json").stderr
@@ -73,7 +79,7 @@ def test_a_stale_plan_is_told_as_that(cli):
     [
         (["study.fuzzyloc"], "--out"),
         (["nowhere.fuzzyloc", "--out", "a.pdf"], "no such file"),
-        (["customers.csv", "--out", "a.pdf"], "not a fuzzyloc study"),
+        (["customers.csv", "--out", "a.pdf"], "use fuzzyloc solve with --out a.pdf"),
         (["study.fuzzyloc", "a.toml", "--out", "a.pdf"], "one saved study"),
         (["study.fuzzyloc", "--out", "a.doc"], ".pptx"),
         (["study.fuzzyloc", "--out", "a.pdf", "--gap", "0.1"], "--gap is for scenario files"),

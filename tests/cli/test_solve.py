@@ -198,12 +198,13 @@ def test_out_writes_each_kind_of_file(cli, two_towns):
         "png": b"\x89PNG",
     }
     outs = [part for kind in [*starts, "lp", "mps"] for part in ("--out", f"plan.{kind}")]
-    run = cli("solve", *two_towns, *outs, "--json")
+    run = cli("solve", *two_towns, *outs, "--json", "--title", "For the board")
     assert run.exit_code == 0
     for kind, start in starts.items():
         assert Path(f"plan.{kind}").read_bytes().lstrip().startswith(start)
     assert json.loads(Path("plan.JSON").read_bytes()) == result(run)
     assert "min" in Path("plan.lp").read_text().lower()
+    assert "For the board" in Path("plan.html").read_text(encoding="utf-8")
     assert "ROWS" in Path("plan.mps").read_text()
 
 
@@ -303,6 +304,7 @@ def test_a_result_on_the_bundled_licence_says_so(cli, two_towns):
             ["--budget", "20.000"],
             "--budget 20.000 was read as 20. If the point marks thousands, write 20000.",
         ),
+        (["--service", "0.9@20"], "read as 0.9% of demand. If it is a share, write 90 in"),
         (["--max-distance", "1.500"], "read as 1.5."),
         (["--capacity", "9,10,12.000"], "write 9,10,12000."),
         (["--setup-cost", "1,200,500"], "For one number, write 1200500."),
@@ -337,6 +339,7 @@ def test_a_column_that_was_not_read_is_named_once_and_beside_the_result(cli, two
         assert (run.stdout.count(caveat), run.stderr.count(caveat)) == (1, 0)
     for flags in (["--json"], ["--budget", "1"]):
         assert cli("solve", *two_towns, *flags).stderr.count(caveat) == 1
+    assert result(cli("solve", *two_towns, "--json"))["caveats"] == [caveat]
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,9 @@ def test_a_flags_text_and_a_python_value_give_the_same_settings():
         ({"group_limit": "north=3,1"}, "the smaller number first"),
         ({"min_sites": 3, "max_sites": 2}, "--min-sites 3 is above --max-sites 2"),
         ({"require": "S1", "exclude": "S1"}, "both kept open and kept closed"),
+        ({"budget": "20,000"}, "valid number. With no mark for thousands it is 20000."),
+        ({"service": ["90"]}, "--service '90': write"),
+        ({"source": "plants.csv"}, "Did you mean sources?"),
         ({"max_site": 3}, "Did you mean max_sites?"),
     ],
 )

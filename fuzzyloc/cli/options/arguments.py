@@ -26,6 +26,7 @@ Files = Annotated[
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+Title = Annotated[str | None, typer.Option(metavar="TEXT", help="The title of reports and maps.")]
 
 _INPUTS = "Give CUSTOMERS, CUSTOMERS SITES, SCENARIO.toml or --example NAME."
 

@@ -1,4 +1,4 @@
-"""Numbers in options that much of the world would read otherwise: 20.000 is twenty here."""
+"""Numbers in options that may be meant otherwise: 20.000 is twenty here, and 0.9 no 90%."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -10,6 +10,7 @@ from fuzzyloc.domain.settings import Settings
 
 _WITH_POINT = re.compile(r"(?<![\d.])[1-9]\d{0,2}\.\d{3}(?![\d.eE])")
 _WITH_COMMAS = re.compile(r"[1-9]\d{0,2}(,\d{3}){2}")
+_SHARE = re.compile(r"(?<![\d.])(0?\.\d+|1(?:\.0*)?)\s*@")
 # No value of these is in the thousands.
 _SMALL = ("gap", "detour", "rank", "demand_spread", "capacity_spread", "setup_cost_spread")
 
@@ -34,7 +35,12 @@ def file_notes(path: Path, flags: Mapping[str, Any], settings: Settings) -> Iter
 def _notes(given: str, name: str, text: str, settings: Settings) -> Iterator[str]:
     if name in _SMALL or not _is_numeric(name, settings):
         return
-    if _WITH_COMMAS.fullmatch(text):
+    if name == "service" and (share := _SHARE.search(text)):
+        yield (
+            f"{given} was read as {share[1]}% of demand. "
+            f"If it is a share, write {100 * float(share[1]):g} in its place."
+        )
+    elif _WITH_COMMAS.fullmatch(text):
         yield (
             f"{given} was read as low, most likely and high. "
             f"For one number, write {text.replace(',', '')}."

@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves the old one as it was."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -39,9 +40,11 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        way = "Make room there" if full else "Close it if another program has it open"
         raise InputError(
             f"{os.fspath(path)} cannot be written: {error.strerror or error}. "
-            "Close it if another program has it open, or choose another place."
+            f"{way}, or choose another place."
         ) from None
     finally:
         with suppress(OSError):

@@ -78,6 +78,7 @@ class Outcome:
             "method": "",
             "seconds": 0.0,
             "notes": [],
+            "caveats": [],
             "reason": reason,
         }
         return Outcome(result, bad_input)
