@@ -1,7 +1,7 @@
 """Small seeded instances, and their answers by brute force over all layouts.
 
-The models here are written from the paper and the manual with SciPy alone. They share no code with the product,
-whose `Instance` and `Settings` serve only to carry the data.
+The models here are written from the paper and the manual with SciPy alone. They share no code with
+the product, whose `Instance` and `Settings` serve only to carry the data.
 """
 
 from dataclasses import dataclass
@@ -96,18 +96,26 @@ def best(instance, settings):
     case = Case(instance, settings)
     alive, held = case.layouts(), []
     for weights in stages(settings):
-        found = []
-        for layout in sorted(alive, key=lambda layout: weights @ layout.floor):
-            least = min((weights @ theta for _, theta in found), default=np.inf)
-            if weights @ layout.floor <= _eased(least):
-                theta = layout.least(weights, held)
-                found += [] if theta is None else [(layout, theta)]
+        found = _contenders(alive, weights, held)
+        if held and not found:  # a MIP's tolerances have shut out the plan of the stage before
+            held = [(w, most + 1e-7 * abs(most)) for w, most in held]
+            found = _contenders(alive, weights, held)
         if not found:
             return None
         theta = min((theta for _, theta in found), key=lambda theta: weights @ theta)
         held.append((weights, _eased(weights @ theta)))
         alive = [layout for layout, other in found if weights @ other <= held[-1][1]]
     return Best(case.sign * theta, [layout.ids for layout in alive])
+
+
+def _contenders(layouts, weights, held):
+    found = []
+    for layout in sorted(layouts, key=lambda layout: weights @ layout.floor):
+        least = min((weights @ theta for _, theta in found), default=np.inf)
+        if weights @ layout.floor <= _eased(least):
+            theta = layout.least(weights, held)
+            found += [] if theta is None else [(layout, theta)]
+    return found
 
 
 def least_tie_break(instance, settings, values, step=1e-7):
@@ -203,7 +211,7 @@ def _eased(value):
 
 
 class Case:
-    """The data after the scenario's what-ifs. A column of u, f and `least` is a site in one size."""
+    """The data after the what-ifs. A column of u, f and `least` is a site in one size."""
 
     def __init__(self, instance, settings):
         customers, sites, sources = instance.customers, instance.sites, instance.sources

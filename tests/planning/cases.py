@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
+import pytest
 
 from fuzzyloc import Settings, Triangular
 from fuzzyloc.domain.network import Facilities, Sources
@@ -13,6 +14,11 @@ from tests.small import small
 
 ORDERS = list(permutations(("low", "mode", "high")))
 OBJECTIVES = ("center", "total", "radius", "cover", "max-cover")
+
+
+def seeds(quick, all_told):
+    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, all_told))
+    return [*range(quick), *slow]
 
 
 def scenario(seed, objective, customers=6, sites=4, *, limits=True):

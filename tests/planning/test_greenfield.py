@@ -1,4 +1,4 @@
-"""`anywhere`. Expected values are from geometry, or from a fine grid of ordinary candidate sites."""
+"""`anywhere`. Expected values are from geometry, or from a grid of ordinary candidate sites."""
 
 import threading
 from itertools import product

@@ -48,8 +48,11 @@ def test_a_tiny_rate_beside_large_set_up_costs(solver, method):
 def test_millions_are_not_spent_to_save_cents(solver, method):
     plan = fuzzyloc.solve(
         case("idle-spending", rate=0.0001),
-        **{"objective": "max-cover", "budget": 150e6, "max_distance": 50},
-        **{"solver": solver, "method": method},
+        objective="max-cover",
+        budget=150e6,
+        max_distance=50,
+        solver=solver,
+        method=method,
     )
     assert len(plan.open) == 1
 

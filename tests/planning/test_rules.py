@@ -4,16 +4,11 @@ import pytest
 
 import fuzzyloc
 from tests import oracle
-from tests.planning.cases import OBJECTIVES, near_miss, network
+from tests.planning.cases import OBJECTIVES, near_miss, network, seeds
 
 WAYS = [(solver, method) for solver in ("highs", "gurobi") for method in ("direct", "decomposed")]
 
 pytestmark = pytest.mark.usefixtures("branching")
-
-
-def seeds(quick, all_told):
-    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, all_told))
-    return [*range(quick), *slow]
 
 
 @pytest.mark.parametrize("seed", seeds(6, 30))

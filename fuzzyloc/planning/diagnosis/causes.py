@@ -146,17 +146,15 @@ def _too_large_for_one_site(instance: Instance, settings: Settings) -> str:
 
 
 def searched_cause(
-    instance: Instance, settings: Settings, obstacles: list[str], solver: Solver, clock: Clock
+    instance: Instance, settings: Settings, rules: str, solver: Solver, clock: Clock
 ) -> str:
-    """`obstacles` are the rules whose easing would admit a plan."""
+    """`rules` names those whose easing would admit a plan."""
     problem = without_goal(prepare(instance, settings))
     split = without_goal(prepare(instance, settings.changed(single_source=False)))
     if split.serves_all and (region := _small_region(instance, split, solver, clock)):
         return region
     if problem.single_source and any_solution(split, solver, clock):
         return "There would be a plan if demand could be split, but whole customers do not fit."
-    rules = joined(obstacles, 12) or "all the rules"
-    rules += " together" * (len(obstacles) != 1)
     if problem.corners == 1:
         return f"No plan keeps {rules}."
     cases = [
@@ -164,9 +162,10 @@ def searched_cause(
         for k, word in enumerate(CORNER_WORDS)
         if any_solution(problem.corner(k), solver, clock) is None
     ]
+    if len(cases) == 3:
+        return f"No plan keeps {rules}, in any of the three cases."
     if cases:
-        where = "any case" if len(cases) == 3 else f"the {joined(cases)} case"
-        return f"In {where}, no plan keeps {rules}."
+        return f"In the {joined(cases)} case, no plan keeps {rules}."
     return (
         "Each case can be served alone, but not all three together: they share one layout, and a "
         f"link's flow may only grow from the low case to the high one. No plan keeps {rules}."

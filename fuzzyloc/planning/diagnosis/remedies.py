@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from fuzzyloc.errors import InputError, SolverError
 from fuzzyloc.formulation.elastic import elastic_model
 from fuzzyloc.formulation.prepare import prepare
 from fuzzyloc.formulation.unscale import facilities_of, in_users_units
+from fuzzyloc.fuzzy.triangular import HIGH, LOW
 from fuzzyloc.planning.methods.feasibility import any_solution, without_goal
 from fuzzyloc.rules import Easing, in_force
 from fuzzyloc.rules.flows.capacity import with_extra_capacity
@@ -33,12 +35,11 @@ _FREE_LAYOUT_UP_TO, _ELASTIC_UP_TO = 3000, 60_000
 Levels = dict[Easing, float]
 
 
-@dataclass(frozen=True)
-class Remedy:
-    """Changes that admit a plan when they are made together."""
+class WayOut(NamedTuple):
+    """Levels of some rules, and a plan that they admit."""
 
-    obstacles: tuple[str, ...]
-    advice: tuple[str, ...]
+    levels: Levels
+    plan: Plan
 
 
 class Remedies:
@@ -52,31 +53,36 @@ class Remedies:
         self._easings = sorted(easings, key=lambda e: (e.is_switch, e.adds_capacity))
         self.obstacles = [easing.obstacle for easing in self._easings]
 
-    def all(self) -> list[Remedy]:
-        """Each single change that is enough or, if none is, one set of changes."""
-        found: list[Remedy] = []
-        for easing in self._easings:
-            if len(found) < _MOST_REMEDIES and (plan := self._plan({easing: _lifted(easing)})):
-                found.append(self._least({easing: _lifted(easing)}, plan))
+    def ways_out(self) -> list[WayOut]:
+        """Each single rule whose lifting is enough or, if none is, one set of them."""
         levels = {easing: _lifted(easing) for easing in self._easings}
-        if not found and (plan := self._plan(levels)):
-            for easing in reversed(self._easings):
-                others = {other: level for other, level in levels.items() if other is not easing}
-                if without := self._plan(others):
-                    levels, plan = others, without
-            found.append(self._least(levels, plan))
+        plan, found = self._plan(levels), []
+        for easing, level in levels.items():
+            if len(found) < _MOST_REMEDIES and (alone := self._plan({easing: level})):
+                found.append(WayOut({easing: level}, alone))
+        if found or plan is None:
+            return found
+        for easing in reversed(self._easings):
+            others = {other: level for other, level in levels.items() if other is not easing}
+            if len(others) > 1 and (without := self._plan(others)):
+                levels, plan = others, without
+        return [WayOut(levels, plan)]
+
+    def advice(self, ways: list[WayOut]) -> list[list[str]]:
+        """For each way, the least changes that admit a plan when they are made together."""
         instance, settings = self._scenario
         serves_all = not settings.goal.maximises and settings.shortage_cost is None
-        if (
-            found
-            and serves_all
-            and self._solved((instance, settings.changed(objective=MAX_COVER.name)))
-        ):
-            found.append(Remedy((), (f"use --objective {MAX_COVER.name} to serve what can be",)))
-        return found
+        in_part = serves_all and self._solved(
+            (instance, settings.changed(objective=MAX_COVER.name))
+        )
+        whole, found = self._clock, []
+        for done, way in enumerate(ways):
+            self._clock = whole.within(whole.left / (len(ways) - done))
+            found.append(self._least(*way))
+        self._clock = whole
+        return found + [[f"use --objective {MAX_COVER.name} to serve what can be"]] * bool(in_part)
 
-    def _least(self, levels: Levels, plan: Plan) -> Remedy:
-        """From levels that admit this plan."""
+    def _least(self, levels: Levels, plan: Plan) -> list[str]:
         stretched = {easing: level for easing, level in levels.items() if easing.adds_capacity}
         for easing in [easing for easing in levels if easing not in stretched]:
             levels, plan = self._tightened(easing, levels, plan)
@@ -85,7 +91,10 @@ class Remedies:
         for easing in () if placed else stretched:
             levels, plan = self._tightened(easing, levels, plan)
         advice = [easing.advice(level) for easing, level in (rest if placed else levels).items()]
-        return Remedy(tuple(easing.obstacle for easing in levels), (*advice, *(placed or ())))
+        advice += placed or ()
+        if stretched and _has_ranges(self._scenario[0]):
+            advice[-1] += " (in all three cases)"
+        return advice
 
     def _tightened(self, easing: Easing, levels: Levels, plan: Plan) -> tuple[Levels, Plan]:
         """Bisection on the steps between the rule as it stands and a level that works."""
@@ -143,14 +152,18 @@ class Remedies:
         if self._clock.expired:
             return None
         instance, settings = adjusted(*scenario), scenario[1]
+        clock = self._clock.within(self._clock.left / 4)
         with suppress(OutOfTime, InputError, SolverError):
             problem = without_goal(prepare(instance, settings))
-            if found := any_solution(
-                problem, self._solver, self._clock.within(self._clock.left / 5)
-            ):
+            if found := any_solution(problem, self._solver, clock):
                 blank = Plan(instance, settings, "unknown", found.layout)
                 return in_users_units(blank, problem, found)
         return None
+
+
+def _has_ranges(instance: Instance) -> bool:
+    owners = filter(None, (instance.sites.facilities, instance.sources))
+    return any((owner.capacity[LOW] < owner.capacity[HIGH]).any() for owner in owners)
 
 
 def _lifted(easing: Easing) -> float:
