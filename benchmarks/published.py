@@ -9,7 +9,7 @@ from benchmarks import public_sets as sets
 
 
 def cases():
-    warehouses = [name for name in sets.optima("orlib-cap").index if name != "capa"]
+    warehouses = [name for name in sets.optima("orlib-cap").index if name[3].isdigit()]
     for single_source in (False, True):
         yield from (sets.warehouse(name, single_source=single_source) for name in warehouses)
     for objective in ("total", "radius"):

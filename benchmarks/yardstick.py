@@ -1,5 +1,6 @@
 """The yardstick Y: the plain Section 5 MILP, with no added rows, for three stages on es-50x25."""
 
+import math
 import time
 from functools import cache
 from itertools import pairwise
@@ -15,6 +16,23 @@ from fuzzyloc.solvers.lexicographic import lexicographic
 from fuzzyloc.solvers.program import Builder
 
 INSTANCES = Path(__file__).parent / "instances"
+
+
+class Stopwatch:
+    """Elapsed time or, if less, the processor time of all threads, so other work does not count.
+
+    It is also a stop signal, set once the limit has passed.
+    """
+
+    def __init__(self, limit=math.inf):
+        self.limit, self._wall, self._processor = limit, time.perf_counter(), time.process_time()
+
+    @property
+    def seconds(self):
+        return min(time.perf_counter() - self._wall, time.process_time() - self._processor)
+
+    def is_set(self):
+        return self.seconds >= self.limit
 
 
 def instance(name):
@@ -49,9 +67,9 @@ def plain_milp(case):
 @cache
 def yardstick():
     """Seconds."""
-    case, start = instance("es-50x25"), time.perf_counter()
+    case, watch = instance("es-50x25"), Stopwatch()
     plain_milp(case)
-    return time.perf_counter() - start
+    return watch.seconds
 
 
 if __name__ == "__main__":
