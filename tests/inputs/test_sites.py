@@ -59,6 +59,7 @@ def test_the_suites_tables_mean_what_they_mean_there(
         ("Obligatorio", "sí/no", "required candidate"),
         ("Current site?", "Y/N", "existing candidate"),
         ("Open today", "yes/no", "existing candidate"),
+        ("Heute offen", "ja/nein", "existing candidate"),
         ("is_existing", "TRUE/FALSE", "existing candidate"),
         ("existing,required", "1,1/1,0/0,0", "required existing candidate"),
         ("Excluded", "yes/no", "excluded candidate"),

@@ -194,3 +194,8 @@ def test_no_grid_of_ordinary_sites_does_better(seed, rules, capacity):
         plan = placed(load(customers, **data), **rules)
         sign = -1 if plan.settings.maximises else 1
         assert sign * (plan.stages[0].value / on_grid.stages[0].value - 1) < 0.01
+
+
+def test_a_limit_that_binds_is_not_said_to_be_missing():
+    plan = placed(triangles(), objective="total", max_sites=2)
+    assert not any("Nothing limits" in note for note in plan.notes)

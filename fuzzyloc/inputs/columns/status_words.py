@@ -47,9 +47,11 @@ _REQUIRED = words.words(
     "obligatoire pflicht obrigatorio obbligatorio"
 )
 _EXISTING = words.words(
-    "existing exists open opened existente existant bestehend esistente current"
+    "existing exists open opened existente existant bestehend esistente current offen geoffnet "
+    "ouvert abierto aberto aperto"
 )
 _AROUND = words.SITE | words.words("is be loc location flag open use centre center")
+_TODAY_WORDS = words.words("heute aujourd hui hoy hoje oggi")
 _BARRED = words.words("exclude excluded forbidden")
 
 
@@ -86,7 +88,7 @@ def find_status(choice: Choice) -> None:
     def existing(header: str) -> int | None:
         if words.tokens(header) == ("existing",) and choice.report.kind == "sites":
             return 0  # the field's own name, so its faults are told
-        when = _AROUND | words.CURRENT | words.words("initially already now")
+        when = _AROUND | words.CURRENT | words.words("initially already now") | _TODAY_WORDS
         called = _is_flag(header, _EXISTING, when) or core(header) == {"initial", "state"}
         return int(core(header) == {"open"}) if called and _holds(choice, header, _TODAY) else None
 

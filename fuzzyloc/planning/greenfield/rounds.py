@@ -12,6 +12,7 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.new_sites import with_sites, without_stand_ins
 from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import NO_CHOICE
 from fuzzyloc.planning.greenfield.candidates import Candidates
 from fuzzyloc.planning.greenfield.ground import ground_of
 from fuzzyloc.planning.greenfield.meaning import require_meaning
@@ -47,7 +48,10 @@ def solve_anywhere(
     table = without_stand_ins(instance, settings)
     plan = tidied(_Search(table, settings, solve, clock, progress).best(thorough=thorough))
     if plan.found:
-        notes = (AMONG_THOSE_TRIED, *_free_lunch(plan), *plan.notes)
+        # The last solve may have had no more points than a limit lets open.
+        limited = settings.max_sites is not None or settings.budget is not None
+        own = (note for note in plan.notes if not (limited and note.startswith(NO_CHOICE)))
+        notes = (AMONG_THOSE_TRIED, *_free_lunch(plan), *own)
         plan = replace(plan, status="feasible", notes=notes)
     elif plan.status == "infeasible":
         plan = replace(plan, reason=f"No plan exists on the points that were tried. {plan.reason}")
