@@ -27,7 +27,8 @@ def test_the_first_lines_are_the_action_the_saving_with_its_range_and_service():
     assert said.headline == "Open Barcelona; close Sevilla."
     assert said.lines == (
         "It saves €16,286 a year (58%) against today's network, with a range of 12,025 to 20,747.",
-        "Average distance falls from 214 to 87.7 km, and the greatest falls from 500 to 300 km.",
+        "Average distance falls from 214 to 87.7 km, and the greatest falls from 500 to 300 km. "
+        "Worst customer's cost falls from €20,000 to €6,000.",
         "Today's network runs above capacity; this plan does not.",
         "Madrid stays open. 2 customers change main site.",
     )
@@ -101,6 +102,24 @@ def test_another_goal_or_rule_is_told_but_is_like_for_like():
         "Goal: Protect the worst-off customer → Lowest total cost",
         "Most sites: none → 2",
     ]
+
+
+def test_a_limit_that_a_table_gives_is_told_as_another_rule():
+    plan = edited(iberia(), {"max_distance": [9, np.inf, np.inf, 9]}, {"min_load": [5, 0, 0]})
+    assert phrases(iberia(), plan, in_data=False) == [
+        "Own limit: differs for 2 customers",
+        "Least load: differs for 1 site",
+    ]
+
+
+def test_a_new_size_is_the_decision_where_no_site_opens_or_closes():
+    small = edited(supplied(), sites={"size": ("", "small", "")})
+    assert against(small, supplied()).headline == "Resize Barcelona from small to large."
+
+
+def test_costs_of_other_periods_are_not_subtracted_in_the_table():
+    monthly = edited(as_today(supplied()), period="month")
+    assert compare({"A": monthly, "B": supplied()}).table().loc["Total cost", "B"] == "€13,700"
 
 
 def test_costs_in_other_money_are_not_subtracted():

@@ -12,7 +12,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.present import wording
 from fuzzyloc.present.wording import listings
 from fuzzyloc.present.wording.phrases import span
-from tests.present.plans import assigned, edited, iberia, named, no_plan, supplied
+from tests.present.plans import as_today, assigned, edited, iberia, named, no_plan, supplied
 
 
 @pytest.mark.parametrize(
@@ -202,12 +202,27 @@ def test_a_plan_says_which_of_todays_sites_open_stay_and_close():
     assert wording.summary(plan).endswith("Madrid stays open.")
     assert "€13,700 a year" in wording.summary(plan)
     table = listings.site_listing(plan).frame().set_index("Site")
-    assert table["Change"].to_dict() == {
-        "Barcelona": "Opens",
-        "Sevilla": "Closes",
-        "Madrid": "Stays",
-    }
-    assert table.loc["Sevilla", "Closing cost (€)"] == "50"
+    assert table["Change"].to_dict() == {"Madrid": "Stays", "Barcelona": "Opens"}
+    assert listings.closures(plan).endswith("closing cost in brackets: Sevilla (€50).")
+
+
+def test_a_closure_is_named_though_only_the_baseline_has_that_site():
+    baseline = edited(as_today(iberia()), sites={"ids": ("S1", "S2", "old")})
+    assert listings.closures(iberia(), baseline) == "1 site closes: Sevilla."
+
+
+def test_a_site_that_the_search_placed_is_listed_with_its_place():
+    plan = edited(iberia(anywhere=True), sites={"placed": [False, True, False]})
+    row = listings.site_listing(plan).frame().set_index("Site").loc["Barcelona"]
+    assert (row["Latitude"], row["Longitude"]) == ("41.400", "2.200")
+    assert "The study covers 4 customers and 2 sites." in wording.assumptions(plan)
+
+
+def test_a_source_with_nothing_to_spare_is_a_risk():
+    port = replace(supplied().instance.sources, capacity=[[175]] * 3)
+    risk = "1 source has no more to give in the high case: Valencia."
+    assert risk in wording.risks(edited(supplied(), sources=port))
+    assert risk not in wording.risks(supplied())
 
 
 def test_the_figures_hold_each_part_of_the_cost_and_the_service_achieved():

@@ -9,6 +9,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.charts.style import caption, styled
 from fuzzyloc.present.comparison import Comparison
+from fuzzyloc.present.comparison.saving import same_money
 from fuzzyloc.present.palette import INK, RULE, SOFT
 from fuzzyloc.present.wording.figures import key_figures
 from fuzzyloc.present.wording.phrases import names, number, percent, span, titled
@@ -58,6 +59,9 @@ def load_chart(plan: Plan) -> Any:
 def comparison_chart(comparison: Comparison) -> Any:
     """The scenarios' common goal or, if their goals differ, their total cost."""
     plans = {name: plan for name, plan in comparison.plans.items() if plan.found}
+    first = next(iter(plans.values()), None)
+    # Costs in other money, or for another period, cannot share an axis.
+    plans = {name: plan for name, plan in plans.items() if first and same_money(first, plan)}
     goals = {name: key_figures(plan)[0] for name, plan in plans.items()}
     if len({(goal.label, goal.unit) for goal in goals.values()}) == 1:
         goal = next(iter(goals.values()))

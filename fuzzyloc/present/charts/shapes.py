@@ -138,8 +138,9 @@ def _floor(levels: list[float]) -> float:
 def cost_scale(*plans: Plan) -> tuple[float, str, Callable[[float], str]]:
     """What to divide these plans' costs by, the unit that leaves, and how to write them in it."""
     size, word, text = one_scale(max(plan.figures.total_cost[MODE] for plan in plans))
-    unit = f"{word} {plans[-1].settings.currency}".strip() + per_period(plans[-1].instance)
-    return size, unit.strip(), text
+    currency = plans[-1].settings.currency
+    parts = (word, currency) if with_unit("1", currency).startswith("1") else (currency, word)
+    return size, (" ".join(parts).strip() + per_period(plans[-1].instance)).strip(), text
 
 
 def distance_shape(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fuzzyloc.domain.goals import Kind
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.present import wording
@@ -93,8 +94,19 @@ def service_line(baseline: Plan, plan: Plan) -> str:
     mean, most = (_moves(old[key], new[key]) for key in ("mean_distance", "greatest_distance"))
     line = f"{new['mean_distance'].label} {mean}, and the greatest {most}."
     levels = plan.settings.service[:1] or baseline.settings.service[:1]
-    pairs = zip(service_figures(baseline, levels), service_figures(plan, levels), strict=False)
+    pairs = [*zip(service_figures(baseline, levels), service_figures(plan, levels), strict=False)]
+    pairs += [(old[key], new[key]) for key in _pursued(plan)]
     return " ".join([line, *(f"{now.label} {_moves(was, now)}." for was, now in pairs)])
+
+
+def _pursued(plan: Plan) -> list[str]:
+    """What a goal other than cost and distance is after: it is why the plan may cost more."""
+    if plan.method == "today":
+        return []
+    if plan.goal.maximises:
+        return ["served_share"]
+    keys = {Kind.WORST_CUSTOMER: ["worst_cost"], Kind.WORST_LINK: ["dearest_link"]}
+    return keys.get(plan.goal.kind, [])
 
 
 def _moves(was: KeyFigure, now: KeyFigure) -> str:
@@ -103,7 +115,9 @@ def _moves(was: KeyFigure, now: KeyFigure) -> str:
     if (was.label, was.unit) != (now.label, now.unit):
         return f"is {now.value}"
     verb = "rises" if now.values[MODE] > was.values[MODE] else "falls"
-    return f"{verb} from {was.bare(was.values[MODE])} to {now.value}"
+    # A unit that follows its number is said once.
+    before = was.bare(was.values[MODE]) if was.value.endswith(was.unit) else was.value
+    return f"{verb} from {before} to {now.value}"
 
 
 def _relief(baseline: Plan, called: str, plan: Plan) -> str:
@@ -117,7 +131,8 @@ def _relief(baseline: Plan, called: str, plan: Plan) -> str:
 def _unlike(baseline: Plan, plan: Plan) -> tuple[list[str], Saving | None]:
     """How the data differ, and the saving on the same data if that is another."""
     phrases = [one.phrase for one in differences(baseline, plan) if one.alters_data]
-    if not (phrases and same_money(baseline, plan) and (rerun := on_same_data(baseline, plan))):
+    priced = baseline.found and plan.found and same_money(baseline, plan)
+    if not (phrases and priced and (rerun := on_same_data(baseline, plan))):
         return phrases, None
     saved, fair = saving(baseline, plan), saving(rerun, plan)
     return phrases, None if (fair.amount, fair.sign) == (saved.amount, saved.sign) else fair

@@ -60,8 +60,11 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
         if old.size[i] and new.size[j] and old.size[i] != new.size[j]
     ]
     who = counted(len(moved), "customer") if len(moved) else "No customer"
-    rest = f"Resize {listing(resized, 3)}. " if resized else ""
-    rest += f"{who} {'change' if len(moved) > 1 else 'changes'} main site."
+    resize = f"Resize {listing(resized, 3)}." if resized else ""
+    move = f"{who} {'change' if len(moved) > 1 else 'changes'} main site."
+    rest = detail = f"{resize} {move}".strip()
+    if resized and not (opens or closes):  # then that is the decision
+        headline, detail = resize, f"{headline} {move}"
     parts = [f"{verb} {listing(s)}" for verb, s in (("opens", opens), ("closes", closes)) if s]
     sites = f"It {'; it '.join(parts)}; it keeps {counted(len(kept), 'site')}."
     return Changes(
@@ -72,5 +75,5 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
         f"{sites if parts else 'The same sites are open.'} {rest}",
         headline,
         named,
-        f"{stay} {rest}".strip(),
+        f"{stay} {detail}".strip(),
     )

@@ -19,7 +19,7 @@ from fuzzyloc.present.comparison.premises import differences
 from fuzzyloc.present.comparison.saving import same_money
 from fuzzyloc.present.wording.cells import Cell, Table, count
 from fuzzyloc.present.wording.figures import KeyFigure, all_figures, key_figures
-from fuzzyloc.present.wording.phrases import number, percent, signed, titled
+from fuzzyloc.present.wording.phrases import percent, signed, titled
 from fuzzyloc.present.wording.proofs import standing
 from fuzzyloc.present.wording.sentences import is_crisp
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ALSO_IN_THE_HIGH_CASE = ("Total cost", "Unserved demand", "Load above capacity")
+_DECISIVE = ("sites", "total", "served_share", "overload", "mean_dist", "greatest_dist", "within")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,20 +70,25 @@ class Comparison:
         frame = self.cells().frame()
         return frame.iloc[:, 1:].set_axis(frame.iloc[:, 0].rename("Figure"))
 
-    def cells(self, *, for_print: bool = False) -> Table:
+    def cells(self, *, for_print: bool = False, brief: bool = False) -> Table:
         """Most likely values, each with its difference from the baseline as its remark.
 
         For print, a unit stands once in its row, and what differs is left to the text around it.
+        A `brief` table has only the figures that a decision turns on, and one difference for each.
         """
         words = [*self.standings(), *([] if for_print else self.premises())]
         rows = [[Cell(label), *map(Cell, texts)] for label, texts in words]
         for label, corner, figures in self.figures():
+            if brief and not any(one and one.key.startswith(_DECISIVE) for one in figures):
+                continue
             cells = [self.cell(figures, index, corner) for index in range(len(figures))]
             units = {figure.unit for figure in figures if figure}
             if for_print and len(units) == 1:
                 label = titled(label, units.pop())
                 pairs = zip(cells, figures, strict=True)
                 cells = [replace(c, text=one.cell(corner).text) if one else c for c, one in pairs]
+            if brief:
+                cells = [replace(cell, remark=cell.remark.rpartition(", ")[2]) for cell in cells]
             rows.append([Cell(label), *cells])
         for label, counts in self.counts():
             rows.append([Cell(label), *(Cell() if n is None else count(n) for n in counts)])
@@ -144,7 +150,7 @@ class Comparison:
         base, figure, plans = figures[0], figures[index], list(self.plans.values())
         if not index or base is None or figure is None or base.unit != figure.unit:
             return None
-        if figure.key.endswith("_cost") and not same_money(plans[0], plans[index]):
+        if figure.key.endswith(("_cost", "goal")) and not same_money(plans[0], plans[index]):
             return None
         change = figure.values[corner] - base.values[corner]
         return change if abs(change) > 1e-6 * abs(base.values[corner]) else 0.0
@@ -161,9 +167,12 @@ class Comparison:
             return replace(cell, remark="same")
         if figure.is_share:
             return replace(cell, remark=f"{signed(change, percent).removesuffix('%')} points")
+        # No decimals between two values that show none.
+        whole = min(before, figure.values[corner]) >= 100 and abs(change) >= 1
+        amount = signed(round(change) if whole else change)
         if figure.key == "sites" or not before or abs(change / before) < 5e-4:
-            return replace(cell, remark=signed(change))
-        return replace(cell, remark=f"{signed(change, number)}, {signed(change / before, percent)}")
+            return replace(cell, remark=amount)
+        return replace(cell, remark=f"{amount}, {signed(change / before, percent)}")
 
 
 def compare(plans: Mapping[str, Plan], baseline: str | None = None) -> Comparison:
@@ -190,6 +199,6 @@ def _figures(plan: Plan, levels: list[str]) -> dict[str, KeyFigure]:
     if not plan.found:
         return {}
     figures = all_figures(plan, levels)
-    last = figures.pop("fullest")
-    made = (*figures.values(), key_figures(plan)[0], last)
-    return {figure.label: figure for figure in made}
+    by_label = {figure.label: figure for figure in figures.values()}
+    goal = key_figures(plan)[0]
+    return by_label if goal.label in by_label else by_label | {goal.label: goal}

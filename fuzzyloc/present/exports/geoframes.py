@@ -39,6 +39,8 @@ def site_table(plan: Plan) -> gpd.GeoDataFrame:
         columns["change"] = site_moves(plan)
     if any(sites.size):
         columns["size"] = np.where(plan.layout, sites.size, "")
+    if sites.placed.any():
+        columns["placed"] = sites.placed
     if any(sites.group):
         columns["group"] = sites.group
     if sites.min_load.any():

@@ -10,7 +10,7 @@ from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present import charts, wording
 from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import Comparison, compare, verdict
-from fuzzyloc.present.comparison.decision import baseline_words
+from fuzzyloc.present.comparison.decision import baseline_words, unlike_data
 from fuzzyloc.present.report.findings import Findings
 from fuzzyloc.present.report.outline import Chapter, Map, Report
 from fuzzyloc.present.wording import listings
@@ -19,7 +19,7 @@ from fuzzyloc.present.wording.assumptions import (
     licence_notes_in,
     solver_notes,
 )
-from fuzzyloc.present.wording.phrases import percent
+from fuzzyloc.present.wording.phrases import capital, percent
 from fuzzyloc.present.wording.sentences import is_crisp
 
 _MOST_UNSERVED = 15
@@ -90,9 +90,10 @@ def _details(plan: Plan, baseline: Plan | None) -> Iterator[Chapter]:
             busiest = wording.name(plan.instance.sites, load.argmax())
             message += f"; {busiest} is the busiest"
         note = "A customer counts once, at the site that sends it most."
-        split = len(plan.flows) > plan.figures.customers.sum()
+        split = len(plan.flows) > int(plan.figures.customers.sum())
         chart = charts.load_chart(plan) if len(plan.open) > 1 and load.any() else None
-        yield Chapter("Sites", f"{message}.", chart=chart, table=sites, note=note if split else "")
+        closed = list(filter(None, [listings.closures(plan, baseline)]))
+        yield Chapter("Sites", f"{message}.", closed, chart=chart, table=sites, note=note * split)
     if sources := listings.source_listing(plan):
         yield Chapter("Sources", _supply(plan), table=sources)
     if (short := listings.unserved_listing(plan)).rows:
@@ -113,22 +114,22 @@ def _supply(plan: Plan) -> str:
 def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
     plans, baseline = comparison.plans, comparison.plans[comparison.baseline]
     called = baseline_words(comparison.baseline)
-    found = {name: comparison.differences(name) for name in comparison.others}
-
-    def told(lead: str, *, in_data: bool) -> list[str]:
-        own = {n: [d.phrase for d in found[n] if d.alters_data == in_data] for n in found}
-        return [f"“{name}” {lead}. {'; '.join(own[name])}." for name in own if own[name]]
-
-    others = f"“{comparison.others[0]}”" if len(found) == 1 else counted(len(found), "scenario")
+    asked = {
+        name: "; ".join(one.phrase for one in comparison.differences(name) if not one.alters_data)
+        for name in comparison.others
+    }
+    unlike = {name: unlike_data(baseline, comparison.baseline, plans[name]) for name in asked}
+    others = f"“{comparison.others[0]}”" if len(asked) == 1 else counted(len(asked), "scenario")
     yield Chapter(
         "Scenarios compared",
-        f"{others} beside {called}, figure by figure.",
-        told("asks another question", in_data=False),
-        told("is not like for like", in_data=True),
+        _cheapest(comparison) or f"{others} beside {called}, figure by figure.",
+        [f"“{name}” asks another question. {text}." for name, text in asked.items() if text],
+        [f"“{name}”: {text}" for name, text in unlike.items() if text],
         chart=charts.comparison_chart(comparison)
         if sum(one.found for one in plans.values()) > 2
         else None,
         table=comparison.cells(for_print=True),
+        brief=comparison.cells(for_print=True, brief=True),
         note="Most likely values, each with its difference from the baseline.",
     )
     for name in comparison.others:
@@ -145,6 +146,22 @@ def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
         elif moved := comparison.changes(name).moved:  # the rest is on the first page
             verb = "changes" if len(moved) == 1 else "change"
             yield Chapter(topic, f"{counted(len(moved), 'customer')} {verb} main site.", map=drawn)
+
+
+def _cheapest(comparison: Comparison) -> str:
+    """Of three or more that rest on the baseline's data, and save nothing by serving less."""
+    costs = {
+        name: plan.figures.total_cost[MODE]
+        for name, plan in comparison.plans.items()
+        if plan.found
+        and not any(one.alters_data for one in comparison.differences(name))
+        and (plan.instance.shortage_cost is not None or not plan.figures.unserved[MODE].any())
+    }
+    least = [name for name in costs if costs[name] <= min(costs.values()) * (1 + 1e-6)]
+    if len(costs) < 3 or len(least) > 1:
+        return ""
+    which = " that are like for like" * (len(costs) < len(comparison.plans))
+    return f"{capital(baseline_words(least[0]))} costs least of the {len(costs)} scenarios{which}."
 
 
 def _analysis(section: Section) -> Chapter:

@@ -115,7 +115,7 @@ class Findings:
         share = percent(costs[most][MODE] / total.values[MODE])
         share = "all" if share == "100%" else share
         cost = total.value + per_period(plan.instance)
-        return f"{COST_PARTS[most][0]} makes up {share} of the total cost, {cost}."
+        return f"{COST_PARTS[most][0]} makes up {share} of the total cost of {cost}."
 
     def service(self) -> Chapter:
         shape = shapes.distance_shape(self.plan, self.baseline, self.names)

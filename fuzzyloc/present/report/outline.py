@@ -44,7 +44,8 @@ class Map:
 @dataclass(frozen=True, eq=False)
 class Chapter:
     """`message` is the finding, as a heading. A `shape` is a chart that any format can draw;
-    a `chart` is Altair's alone. `note` is small print."""
+    a `chart` is Altair's alone. `brief` is the table cut down for a slide, and `note` small print.
+    """
 
     topic: str
     message: str = ""
@@ -55,6 +56,7 @@ class Chapter:
     chart: Any = None
     map: Map | None = None
     table: Table | None = None
+    brief: Table | None = None
     note: str = ""
 
     @property

@@ -40,7 +40,11 @@ def solver_notes(plan: Plan) -> list[str]:
     said = (
         "Gurobi",
         "HiGHS",
-        *((NO_CHOICE, "Over capacity", "This is today's") if plan.found else ()),
+        *(
+            (NO_CHOICE, "Over capacity", "This is today's", "the search tried")
+            if plan.found
+            else ()
+        ),
     )
     return [note for note in plan.notes if not any(words in note for words in said)]
 
@@ -107,7 +111,9 @@ def _question(plan: Plan) -> Iterator[str]:
     if weighs_setup(plan):
         yield f"Set-up costs count {exact(settings.setup_weight)} times their value in the goal."
     if settings.anywhere:
-        yield "New sites may lie anywhere; each is named after its nearest town."
+        yield "New sites may lie anywhere" + (
+            " on land; each is named after its nearest town." if plan.instance.geographic else "."
+        )
     if is_crisp(plan) or plan.efficient:
         return
     if settings.rank:
@@ -121,8 +127,12 @@ def _question(plan: Plan) -> Iterator[str]:
 
 def _data(plan: Plan) -> Iterator[str]:
     instance, settings = plan.instance, plan.settings
-    tables = {"customer": instance.customers, "site": instance.sites, "source": instance.sources}
-    sizes = [counted(len(table), noun) for noun, table in tables.items() if table is not None]
+    given = {
+        "customer": len(instance.customers),
+        "site": int((~instance.sites.placed).sum()),
+        "source": len(instance.sources or ()),
+    }
+    sizes = [counted(number, noun) for noun, number in given.items() if number]
     yield f"The study covers {listing(sizes)}. {idle(plan)}".strip()
     if instance.period:
         yield f"Demand, capacities and all costs are for one {instance.period}."
@@ -148,7 +158,8 @@ def _data(plan: Plan) -> Iterator[str]:
     if settings.crisp:
         yield "Only the most likely values are used."
     if settings.robust:
-        yield "Each site counts on its low capacity in every case, even when demand is high."
+        who = "site and source" if instance.sources else "site"
+        yield f"Each {who} counts on its low capacity in every case, even when demand is high."
 
 
 def _distances(plan: Plan) -> str:

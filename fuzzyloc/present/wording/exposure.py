@@ -15,8 +15,8 @@ def risks(plan: Plan) -> list[str]:
     """The first sentence can stand as their heading."""
     if not plan.found or not len(plan.flows):
         return []
-    found = (_swing(plan), _short(plan), _capacity(plan), _mismatch(plan), _reliance(plan))
-    return [sentence for sentence in found if sentence]
+    kinds = (_swing, _short, _capacity, _supply, _mismatch, _reliance)
+    return [sentence for kind in kinds if (sentence := kind(plan))]
 
 
 def _swing(plan: Plan) -> str:
@@ -58,6 +58,18 @@ def _capacity(plan: Plan) -> str:
     state = "above capacity" if over.any() else "full, with no room to spare"
     verb = "is" if len(tight) == 1 else "are"
     return f"{counted(len(tight), 'site')} {verb} {state}{',' * bool(when)}{when}: {which}."
+
+
+def _supply(plan: Plan) -> str:
+    if not (sources := plan.instance.sources):
+        return ""
+    supplied = plan.figures.supplied[HIGH]
+    full = np.flatnonzero((supplied > 0) & (supplied >= _FULL * sources.capacity[HIGH]))
+    if not len(full):
+        return ""
+    called, when = names(sources), "" if is_crisp(plan) else " in the high case"
+    who = f"{counted(len(full), 'source')} {'has' if len(full) == 1 else 'have'}"
+    return f"{who} no more to give{when}: {listing([called[source] for source in full], 4)}."
 
 
 def _mismatch(plan: Plan) -> str:

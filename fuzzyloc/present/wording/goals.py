@@ -54,6 +54,6 @@ def gives_up(plan: Plan, other: Plan) -> str:
         return goal_value(plan, change[corner]) + share
 
     return (
-        f"Another {network} gives up {amount(MODE)} in the most likely case, "
+        f"On this goal, another {network} gives up {amount(MODE)} in the most likely case, "
         f"and gains {amount(HIGH)} in the high case."
     )

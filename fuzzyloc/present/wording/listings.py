@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fuzzyloc.arrays import Mask
+from fuzzyloc.arrays import Ints
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.wording.cells import Cell, Table, aligned, count, figure, ranged
 from fuzzyloc.present.wording.figures import KeyFigure
@@ -17,12 +18,14 @@ from fuzzyloc.present.wording.phrases import (
     distance_unit,
     distance_word,
     listing,
+    money,
+    name,
     names,
     percent,
     titled,
 )
 from fuzzyloc.present.wording.sentences import is_crisp
-from fuzzyloc.present.wording.sites import site_moves
+from fuzzyloc.present.wording.sites import same_sites, site_moves
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,16 +45,21 @@ def by_case(plan: Plan, figures: Sequence[KeyFigure]) -> Table:
 
 
 def site_listing(plan: Plan, baseline: Plan | None = None) -> Table:
-    """The sites that open, close and stay, busiest first; without columns that say nothing."""
+    """The open sites, busiest first; without columns that say nothing."""
     sites, figures, settings = plan.instance.sites, plan.figures, plan.settings
     moves = site_moves(plan, baseline)
-    chosen = np.flatnonzero(moves != "")
-    turn = np.select([moves == "closes", moves == "stays"], [1, 2], 0)
-    chosen = chosen[np.lexsort((-figures.load[MODE, chosen], turn[chosen]))]
+    chosen = np.flatnonzero(plan.layout)
+    chosen = chosen[np.argsort(-figures.load[MODE, chosen], kind="stable")]
     called, goods, capacity = names(sites), settings.demand_unit, sites.capacity[:, chosen]
-    columns: Columns = {}
+    columns: Columns = {"Site": [called[site] for site in chosen]}
+    if "open" not in moves:
+        columns["Change"] = [capital(str(move)) for move in moves[chosen]]
     if plan.sizes:
         columns["Size"] = [sites.size[site] for site in chosen]
+    if plan.settings.group_limit:
+        columns["Group"] = [sites.group[site] for site in chosen]
+    if sites.placed[chosen].any():
+        columns |= _places(plan, chosen)
     columns["Customers"] = [count(served) for served in figures.customers[chosen]]
     columns[titled("Load", goods)] = ranged(figures.load[:, chosen])
     if np.isfinite(sites.capacity[:, plan.layout]).any():
@@ -62,19 +70,36 @@ def site_listing(plan: Plan, baseline: Plan | None = None) -> Table:
         columns[titled("Above capacity", goods)] = ranged(figures.overload[:, chosen])
     if figures.setup_cost.any():
         columns[titled("Set-up cost", settings.currency)] = aligned(sites.setup_cost[MODE, chosen])
-    is_open = plan.layout[chosen]
-    columns = {heading: _where(is_open, cells) for heading, cells in columns.items()}
-    if sites.closing_cost[:, chosen[~is_open]].any():
-        closing = aligned(sites.closing_cost[MODE, chosen])
-        columns[titled("Closing cost", settings.currency)] = _where(~is_open, closing)
-    first: Columns = {"Site": [called[site] for site in chosen]}
-    if "open" not in moves:
-        first["Change"] = [capital(str(move)) for move in moves[chosen]]
-    return Table.of(first | columns)
+    return Table.of(columns)
 
 
-def _where(shown: Mask, cells: Sequence[Cell | str]) -> list[Cell | str]:
-    return [cell if show else "" for cell, show in zip(cells, shown, strict=True)]
+def _places(plan: Plan, chosen: Ints) -> Columns:
+    """Where the search has put its sites: their names tell only the nearest town."""
+    x, y = plan.instance.sites.points[chosen].T.tolist()
+    if plan.instance.geographic:
+        axes, text = {"Latitude": y, "Longitude": x}, "{:.3f}".format
+    else:
+        axes, text = {"x": x, "y": y}, "{:,.7g}".format
+    return {axis: [figure(value, text) for value in values] for axis, values in axes.items()}
+
+
+def closures(plan: Plan, baseline: Plan | None = None) -> str:
+    """Every site that closes, and what that costs; empty if none does."""
+    sites = plan.instance.sites
+    called, costs = names(sites), sites.closing_cost[MODE]
+    closed = np.flatnonzero(site_moves(plan, baseline) == "closes")
+    which = [
+        f"{called[j]} ({money(costs[j], plan.settings)})" if costs[j] else called[j] for j in closed
+    ]
+    if baseline is not None:  # it may use sites that the plan's table does not have
+        former = baseline.instance.sites
+        gone = np.setdiff1d(np.flatnonzero(baseline.layout), same_sites(former, sites)[0])
+        which += [name(former, site) for site in gone]
+    if not which:
+        return ""
+    verb = "closes" if len(which) == 1 else "close"
+    priced = ", with the closing cost in brackets" if costs[closed].any() else ""
+    return f"{counted(len(which), 'site')} {verb}{priced}: {listing(which, len(which))}."
 
 
 def source_listing(plan: Plan) -> Table | None:

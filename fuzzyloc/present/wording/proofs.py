@@ -41,7 +41,8 @@ def proof(plan: Plan) -> str:
         return f"Proved best: {claim}{margin}{_priority(plan)}."
     if plan.settings.anywhere and all(_is_proved(stage, plan) for stage in plan.stages):
         return "Proved best among the places that were tried, not among all points on the map."
-    return " ".join(["Not proved best: the search ended early.", *_stage_findings(plan)])
+    tried = ["That holds only among the places that were tried."] * plan.settings.anywhere
+    return " ".join(["Not proved best: the search ended early.", *_stage_findings(plan), *tried])
 
 
 def _rivals(plan: Plan) -> str:

@@ -55,7 +55,7 @@ class ServiceLevel(Rule):
             f"{exact(share)}% within {exact(limit, 'minutes' if timed else instance.distance_unit)}"
             for share, limit, timed in map(service_level, settings.service)
         )
-        return f"Of all demand, at least {levels} is served in every case."
+        return f"In every case, the share of demand served is at least {levels}."
 
     def easings(self, instance: Instance, settings: Settings) -> Iterator[Easing]:
         for place, text in enumerate(settings.service):

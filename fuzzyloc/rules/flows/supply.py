@@ -39,7 +39,7 @@ class Supply(Rule):
 
     def sentence(self, instance: Instance, settings: Settings) -> str:
         sources = counted(len(instance.sources or ()), "source")
-        return f"All that a site sends comes from {sources}, within the capacity there."
+        return f"The sites are fed by {sources}, and no source gives more than it has."
 
     def easings(self, instance: Instance, settings: Settings) -> Iterator[Easing]:
         yield extra_capacity(instance, "source", 0, 1)

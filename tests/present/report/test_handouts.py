@@ -16,6 +16,7 @@ from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import compare
 from fuzzyloc.present.palette import FONT
 from fuzzyloc.present.report import render
+from fuzzyloc.present.report.description import describe
 from tests.present.plans import (
     as_today,
     assigned,
@@ -143,6 +144,19 @@ def test_the_slides_have_titles_a_sharp_map_and_native_charts_and_tables(deck):
         "29,936",
         "13,700",
     ]
+
+
+def test_the_cheapest_scenario_is_named_only_among_those_that_are_like_for_like():
+    plan = iberia()
+    plans = {
+        "Today": as_today(plan),
+        "One site": assigned(plan, [0] * 4),
+        "Two sites": plan,
+        "Cheap fuel": edited(plan, rate=Triangular(0.1, 0.1, 0.1)),
+        "Serve few": assigned(plan, [0, -1, -1, 1]),
+    }
+    message = describe(plan, comparison=compare(plans)).scenarios[0].message
+    assert message == "“Two sites” costs least of the 3 scenarios that are like for like."
 
 
 def test_names_are_never_formulas_behind_a_chart():

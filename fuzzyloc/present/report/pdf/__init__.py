@@ -14,7 +14,7 @@ from fuzzyloc.present.report.layout import Grid, grids
 from fuzzyloc.present.report.outline import Chapter, Report
 from fuzzyloc.present.report.pdf.typesetter import FAMILIES, compiler
 
-_MAP_WIDTH, _CHANGES_HEIGHT, _CHART_WIDTH = 900, 530, 700
+_MAP_WIDTH, _CHANGES_HEIGHT, _CHART_WIDTH = 900, 480, 700
 _EMS = 58  # in a line of a table
 _NO_FONT = (
     "Some letters show as boxes: the computer that made this file has no font for them. "

@@ -24,7 +24,11 @@
 // A word too long for any column may break anywhere.
 #show regex("[!-~]{40,}"): word => word.text.clusters().join(sym.zws)
 #show regex("\\d[\\d.,]* (million|billion|km|mi|min)\\b"): box
-#show heading.where(level: 1): set text(size: if report.headline.clusters().len() > 100 { 16pt } else { 21pt })
+// Chinese, Japanese and Korean would break in the middle of a name.
+#show heading: it => {
+  show regex("[\\p{Han}\\p{Hiragana}\\p{Katakana}\\p{Hangul}ー]{2,12}"): box
+  it
+}
 #show heading.where(level: 2): set text(size: 13.5pt)
 #show heading: set par(leading: 0.42em)
 #show heading: set block(above: 0pt, below: 12pt)
@@ -89,7 +93,12 @@
     grid.hline(stroke: 1.4pt + accent),
   )
   v(16pt)
-  heading(level: 1, report.headline)
+  context {
+    let fits(size) = measure(text(size: size, weight: "bold", report.headline)).width < width - 2pt
+    let wrapped = if report.headline.clusters().len() > 100 { 16pt } else { 21pt }
+    let size = (21pt, 20pt, 19pt, 18pt).filter(fits).first(default: wrapped)
+    heading(level: 1, text(size: size, report.headline))
+  }
   v(2pt)
   for line in report.lines { block(above: 9pt, below: 9pt, text(size: 10.5pt, line)) }
   warnings(report.warnings)

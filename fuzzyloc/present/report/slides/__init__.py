@@ -7,6 +7,7 @@ from typing import Any
 
 from fuzzyloc.present import palette
 from fuzzyloc.present.report import tints
+from fuzzyloc.present.report.layout import length_of
 from fuzzyloc.present.report.outline import Chapter, Report
 from fuzzyloc.present.report.slides import blocks, canvas, fitting
 from fuzzyloc.present.report.slides.canvas import BODY, panel, write
@@ -51,7 +52,10 @@ class _Deck:
     def decision(self) -> None:
         report, verdict = self.report, self.report.verdict
         slide = self.slide(fitting.shortened(report.title, BODY.width, 14), verdict.headline)
-        size = 32 if fitting.wrapped(verdict.headline, BODY.width, 32, bold=True) == 1 else 28
+        one_line = (
+            s for s in (32, 30, 28, 26) if length_of(verdict.headline, s, True) < BODY.width
+        )
+        size = next(one_line, 28)
         top = canvas.retitle(slide, verdict.headline, size) + 18
         small = [Line(report.small_print, palette.MUTED)]
         foot = BODY.below(BODY.bottom - fitting.height(small, BODY.width, 11))
@@ -92,15 +96,16 @@ class _Deck:
         ]
         words = [Line(text, before=0.7) for text in chapter.paragraphs]
         words += [Line(text, bullet=True, before=0.7) for text in (*chapter.bullets, *borrowed[:2])]
+        table = chapter.brief or chapter.table
         if chapter.shape:
-            first, box = box.split(0.53, 32)
+            first, box = blocks.chart_by(box, chapter.shape, table)
             add_chart(slide, first, chapter.shape)
-        elif words and chapter.table:
-            box = blocks.words_by(slide, box, words, chapter.table)
+        elif words and table:
+            box = blocks.words_by(slide, box, words, table)
         elif words:
             write(slide, box, words, 18)
-        if chapter.table:
-            blocks.table(slide, box, chapter.table, chapter.note)
+        if table:
+            blocks.table(slide, box, table, chapter.note)
         if said := [*chapter.paragraphs, *chapter.warnings, *borrowed]:
             slide.notes_slide.notes_text_frame.text = "\n".join(map(canvas.plain, said))
 

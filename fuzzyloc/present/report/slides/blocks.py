@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fuzzyloc.present import palette
+from fuzzyloc.present.charts.shapes import Shape, Shares
 from fuzzyloc.present.comparison import Card
 from fuzzyloc.present.report import tints
 from fuzzyloc.present.report.layout import length_of
@@ -23,8 +24,12 @@ def statement(
 ) -> None:
     """The texts, with `more` if all can stay large, and below them each notice on its ground."""
     panels = [[Line(text) for text in own] for own, _ in notices]
+    # A point or two less is worth it if that leaves no word alone on a line.
+    large = sorted(
+        (20, 19, 18), key=lambda s: sum(fitting.wrapped(t, box.width - s, s) for t in texts)
+    )
     for size, shown in (
-        *((s, [*texts, *more]) for s in (20, 19, 18)),
+        *((s, [*texts, *more]) for s in large),
         *((s, [*texts]) for s in range(20, 8, -1)),
     ):
         lines = [Line(text, bullet=len(shown) > 1, before=0.55) for text in shown]
@@ -32,6 +37,11 @@ def statement(
         tall = [fitting.height(own, box.width - 24, 0.8 * size) + 16 for own in panels]
         if used + sum(tall) + 14 * len(tall) <= box.height:
             break
+    if len(lines) > 1:  # a few short lines spread out, and leave no half of the slide bare
+        spare = box.height - used - sum(tall) - 14 * (len(tall) + 2)
+        before = 0.55 + min(max(spare, 0) / size / (len(lines) - 1), 0.6)
+        lines = [line._replace(before=before) for line in lines]
+        used = fitting.height(lines, box.width, size)
     if lines:
         write(slide, box._replace(height=used), lines, size)
     top = box.top + used + 14
@@ -68,6 +78,14 @@ def cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
         left += width + gap
 
 
+def chart_by(box: Box, shape: Shape, table: Table | None) -> tuple[Box, Box]:
+    """The room for each: many columns stand above a short table, and any other chart beside it."""
+    if not (isinstance(shape, Shares) and table and len(table.rows) <= 3):
+        return box.split(0.53, 32)
+    below = box.below(box.bottom - 30 * (len(table.rows) + 1))
+    return box._replace(height=box.height - below.height - 10), below
+
+
 def words_by(slide: Any, box: Box, words: Sequence[Line], table: Table) -> Box:
     """Above the table, unless both are long and the table is narrow. Returns the room left."""
     height = fitting.height(words, box.width, 17)
@@ -81,7 +99,8 @@ def words_by(slide: Any, box: Box, words: Sequence[Line], table: Table) -> Box:
 
 
 def table(slide: Any, box: Box, table: Table, note: str) -> None:
-    shown = add_table(slide, box._replace(height=box.height - 24), table)
+    short = len(table.rows) <= 3 and not note  # no line below it is needed
+    shown = add_table(slide, box._replace(height=box.height - (0 if short else 24)), table)
     cuts = [
         f"{len(part):,} of {len(whole):,} {noun}"
         for noun, part, whole in (

@@ -105,7 +105,9 @@ def _shares(slide: Any, box: Box, shares: Shares) -> None:
             '[>0.999999]0%;[>0.99]">99%";0%',
             False,
         )
-        labels.font.size = Pt(11 if shares.series[1:] else 14)
+        labels.font.size = Pt(
+            11 if box.width < 50 * len(shares.limits) * len(shares.series) else 14
+        )
     if shares.series[1:]:
         chart.has_legend = True
         chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False

@@ -20,6 +20,7 @@ _WORDS = {
     "overload": "Above capacity",
     "setup_cost": "Set-up cost",
     "min_load": "Least load",
+    "placed": "Placed by the search",
     "minutes": "Drive time (min)",
 }
 
@@ -28,9 +29,14 @@ def network(plan: Plan, baseline: Plan | None) -> Iterator[tuple[str, list[Colum
     sites = geoframes.site_table(plan)
     if baseline:
         sites["change"] = wording.site_moves(plan, baseline)
-    yield "Sites", _headed(plan, sites.sort_values("open", ascending=False, kind="stable"))
-    yield "Customers", _headed(plan, geoframes.customer_table(plan), customer_cost_label(plan))
-    yield "Flows", _headed(plan, geoframes.flow_table(plan), "Transport cost")
+    rank = 2 * plan.layout
+    if "change" in sites:  # the decision stands by the name, and what closes below what is open
+        sites.insert(3, "change", sites.pop("change"))
+        rank += sites["change"].to_numpy() == "closes"
+    sites = sites.iloc[(-rank).argsort(kind="stable")]
+    yield "Sites", _headed(plan, sites, handling_cost="Handling cost per unit")
+    yield "Customers", _headed(plan, geoframes.customer_table(plan), cost=customer_cost_label(plan))
+    yield "Flows", _headed(plan, geoframes.flow_table(plan), cost="Transport cost")
     figures = all_figures(plan)
     costs = [figures[f"{part}_cost"] for part in (*COST_PARTS, "total")]
     cases = (
@@ -42,13 +48,13 @@ def network(plan: Plan, baseline: Plan | None) -> Iterator[tuple[str, list[Colum
     yield "Costs", [Column("Part", [cost.label for cost in costs]), *cases]
     if plan.instance.sources:
         yield "Sources", _headed(plan, geoframes.source_table(plan))
-        yield "Inbound", _headed(plan, geoframes.inbound_table(plan), "Inbound cost")
+        yield "Inbound", _headed(plan, geoframes.inbound_table(plan), cost="Inbound cost")
 
 
-def _headed(plan: Plan, table: Any, cost: str = "Cost") -> list[Column]:
+def _headed(plan: Plan, table: Any, **own_words: str) -> list[Column]:
     """With its points as two columns, and without columns of trouble that there is none of."""
     instance, settings = plan.instance, plan.settings
-    words = _WORDS | {"cost": cost, "distance": capital(distance_word(instance))}
+    words = _WORDS | own_words | {"distance": capital(distance_word(instance))}
     units = dict.fromkeys(_GOODS, settings.demand_unit) | {"distance": distance_unit(instance)}
     needed = {"overload": plan.figures.overload.any(), "unserved": plan.figures.unserved.any()}
     columns = []
