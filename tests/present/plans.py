@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from fuzzyloc.domain.figures import Flows, Inbound
 from fuzzyloc.domain.instance import Customers, Instance, Sites, Sources
@@ -128,6 +129,13 @@ def awkward():
         ),
         "odd names": named(("__proto__", "a\x00\x1b\u2028b", "東京" * 200, "constructor")),
     }
+
+
+def awkward_cases(*quick):
+    """The names of all, as parameters; those not named here are left to the slow tests."""
+    return [
+        pytest.param(case, marks=() if case in quick else pytest.mark.slow) for case in awkward()
+    ]
 
 
 def supplied():

@@ -133,6 +133,14 @@ def test_a_saving_made_by_serving_less_is_exposed():
     assert "leaves 20 t more unserved" in against(iberia(), plan).warnings[0]
 
 
+def test_a_saving_made_by_new_sites_that_cost_nothing_is_exposed():
+    free = {"placed": [False, True, False], "setup_cost": [(150, 0, 5), (180, 0, 6), (240, 0, 7)]}
+    plan = edited(iberia(), sites=free)
+    (warning,) = against(as_today(plan), plan).warnings
+    assert "taken to cost nothing" in warning
+    assert warning.endswith("those of today's network cost at least 6.")
+
+
 def test_caveats_and_a_missing_proof_stand_beside_any_result():
     plan = edited(replace(iberia(), status="feasible"), caveats=("Not read: toll.",))
     for said in (verdict(plan), against(as_today(plan), plan)):

@@ -14,7 +14,7 @@ from fuzzyloc.present.palette import INK, RULE, SOFT
 from fuzzyloc.present.wording.figures import key_figures
 from fuzzyloc.present.wording.phrases import names, number, percent, span, titled
 
-_WIDTH, _STEP, _MOST_SITES = 520, 24, 20
+_WIDTH, _STEP, _MOST_SITES = 620, 24, 20
 # Thousands and millions as k and M; Vega would also write a half as 500m and a billion as 1G.
 _TICKS = (
     "datum.value < 1e4 ? format(datum.value, ',~g') : replace(format(datum.value, '~s'), 'G', 'bn')"

@@ -52,6 +52,7 @@ def against(baseline: Plan, name: str, plan: Plan) -> Verdict:
     warnings = (
         _warning(unlike, fair, called),
         _less_delivered(baseline, called, plan),
+        _cheap_new_sites(baseline, called, plan),
         *_doubts(plan),
     )
     cards = [*saving_cards(saved, fair, called, bool(unlike)), *change_cards(baseline, plan, moves)]
@@ -161,6 +162,20 @@ def _less_delivered(baseline: Plan, called: str, plan: Plan) -> str:
         return ""
     lack = quantity(abs(now - was), short.settings)
     return f"{capital(who)} leaves {lack} more unserved than {than}, and is charged nothing for it."
+
+
+def _cheap_new_sites(baseline: Plan, called: str, plan: Plan) -> str:
+    """Sites placed anywhere cost what one option says, and may undercut real ones by that alone."""
+    old, new = baseline.instance.sites, plan.instance.sites
+    real = old.setup_cost[MODE, baseline.layout & ~old.placed]
+    placed = new.setup_cost[MODE, plan.layout & new.placed]
+    if not (len(real) and len(placed) and placed.max() < real.min() and same_money(baseline, plan)):
+        return ""
+    cost = money(placed.max(), plan.settings) if placed.any() else "nothing"
+    return (
+        f"A new site is taken to cost {cost} to set up (--setup-cost), where those of {called} "
+        f"cost at least {money(real.min(), baseline.settings)}."
+    )
 
 
 def _doubts(plan: Plan) -> tuple[str, ...]:

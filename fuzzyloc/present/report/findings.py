@@ -35,6 +35,15 @@ from fuzzyloc.present.wording.sentences import is_crisp
 
 # The distance to speak of is the first that takes in this much of what is served.
 _BULK = 0.75
+_LONGEST_LABEL = 20
+
+
+def _labels(pair: Comparison) -> shapes.Names:
+    """Under a column and above one, a long name gives way to the scenario's part."""
+    first, second = pair.plans
+    if max(len(first), len(second)) <= _LONGEST_LABEL:
+        return first, second
+    return "Today" if pair.plans[first].method == "today" else "Baseline", "This plan"
 
 
 class Findings:
@@ -43,7 +52,10 @@ class Findings:
     def __init__(self, plan: Plan, pair: Comparison | None) -> None:
         self.plan, self.pair, self.figures = plan, pair, all_figures(plan)
         self.baseline = pair.plans[pair.baseline] if pair else None
-        self.names = (pair.baseline, pair.others[0]) if pair else ("", "Plan")
+        self.names = _labels(pair) if pair else ("", "Plan")
+        self.unlike = (
+            unlike_data(self.baseline, pair.baseline, plan) if pair and self.baseline else ""
+        )
         self.plans = list(pair.plans.values()) if pair else [plan]
         self.telling = {own.key for one in self.plans for own in key_figures(one)}
 
@@ -53,11 +65,10 @@ class Findings:
     def cost(self) -> Chapter:
         shape = shapes.cost_shape(self.plan, self.baseline, self.names)
         table = self._costs()
-        warnings = unlike_data(self.baseline, self.names[0], self.plan) if self.baseline else ""
         return Chapter(
             "Cost",
             self._cost_message(),
-            warnings=[warnings] if warnings else [],
+            warnings=[self.unlike] if self.unlike else [],
             shape=shape,
             table=table,
         )
@@ -166,7 +177,7 @@ class Findings:
             return []
         saved, before = saving(baseline, self.plan), baseline.figures.total_cost
         label = "Extra cost" if saved.sign < 0 else "Saving"
-        doubt = " on different data" if unlike_data(baseline, self.names[0], self.plan) else ""
+        doubt = " on different data" if self.unlike else ""
         amounts = saved.amounts * (saved.sign or 1) + 0.0
         shares = tuple((amounts / np.where(before > 0, before, np.inf)).tolist())
         return [

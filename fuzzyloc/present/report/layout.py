@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import unicodedata
 from dataclasses import dataclass, replace
 
@@ -41,9 +40,9 @@ class Grid:
         return [need / sum(needs) for need in needs]
 
 
-def grids(table: Table, ems: float = math.inf, widest: int = 18) -> list[Grid]:
+def grids(table: Table, ems: float, widest: int = 18) -> list[Grid]:
     """Remarks beside their values if there is room, else below; in parts if still too wide."""
-    table = replace(table, rows=[list(map(_typeset, row)) for row in table.rows])
+    table = _typeset(table)
     if sum((beside := _beside(table, widest)).needs) <= ems:
         return [beside]
     rest = np.arange(1, len(table.headings))
@@ -52,6 +51,14 @@ def grids(table: Table, ems: float = math.inf, widest: int = 18) -> list[Grid]:
         if all(sum(part.needs) <= ems for part in parts):
             break
     return parts if len(rest) else [beside]
+
+
+def one_grid(table: Table, ems: float) -> Grid:
+    """For a screen, where a table that is too wide can scroll."""
+    grid, *others = grids(table, ems)
+    return (
+        _columns(_typeset(table), list(range(len(table.headings))), grid.widest) if others else grid
+    )
 
 
 def _columns(table: Table, kept: list[int], widest: int) -> Grid:
@@ -80,10 +87,12 @@ def _beside(table: Table, widest: int) -> Grid:
     return Grid(Table(headings, rows, table.total), [aside for _, aside in columns], widest)
 
 
-def _typeset(cell: Cell) -> Cell:
-    if cell.value is None:
-        return cell
-    return replace(cell, text=true_minus(cell.text), remark=true_minus(cell.remark))
+def _typeset(table: Table) -> Table:
+    def signs(cell: Cell) -> Cell:
+        return replace(cell, text=true_minus(cell.text), remark=true_minus(cell.remark))
+
+    rows = [[cell if cell.value is None else signs(cell) for cell in row] for row in table.rows]
+    return replace(table, rows=rows)
 
 
 def length_of(text: str, size: float, bold: bool = False) -> float:

@@ -21,6 +21,7 @@ from tests.present.plans import (
     as_today,
     assigned,
     awkward,
+    awkward_cases,
     edited,
     iberia,
     named,
@@ -159,6 +160,17 @@ def test_the_cheapest_scenario_is_named_only_among_those_that_are_like_for_like(
     assert message == "“Two sites” costs least of the 3 scenarios that are like for like."
 
 
+def test_long_names_of_scenarios_stay_out_of_the_bridge():
+    plans = {"As run in the year 2025/26": as_today(iberia()), "Two sites": iberia()}
+    cost = describe(iberia(), comparison=compare(plans)).findings[0]
+    assert [step.label for step in cost.shape.steps] == [
+        "Today",
+        "Transport",
+        "Set-up",
+        "This plan",
+    ]
+
+
 def test_names_are_never_formulas_behind_a_chart():
     plan = named(NAMES)
     data = render(
@@ -187,7 +199,7 @@ def test_a_large_study_keeps_to_eight_slides_and_says_what_it_leaves_out():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("case", awkward())
+@pytest.mark.parametrize("case", awkward_cases("no plan", "no demand", "odd names"))
 def test_an_awkward_plan_has_its_pdf_and_its_slides(case):
     plan = awkward()[case]
     text = " ".join(pages(render(plan, ".pdf", comparison=compare({"Base": iberia(), "It": plan}))))

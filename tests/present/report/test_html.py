@@ -10,7 +10,7 @@ from fuzzyloc.present import charts
 from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import compare
 from fuzzyloc.present.report import render
-from tests.present.plans import HOSTILE, assigned, awkward, iberia, named
+from tests.present.plans import HOSTILE, assigned, awkward, awkward_cases, iberia, named
 
 pytestmark = pytest.mark.browser
 
@@ -70,7 +70,7 @@ def test_the_report_keeps_its_map_on_paper_and_without_scripts(show, medium):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("case", awkward())
+@pytest.mark.parametrize("case", awkward_cases("no plan and no coordinates", "odd names"))
 def test_an_awkward_plan_has_a_report_with_its_map_in_view(show, case):
     page = show(render(awkward()[case], ".html"))
     frame = page.frames[1]

@@ -4,7 +4,7 @@ import jinja2
 from markupsafe import Markup
 
 from fuzzyloc.present.report import tints
-from fuzzyloc.present.report.layout import grids
+from fuzzyloc.present.report.layout import one_grid
 from fuzzyloc.present.report.outline import Report
 from fuzzyloc.present.wording.phrases import printable
 
@@ -18,6 +18,6 @@ def build(report: Report) -> bytes:
         lstrip_blocks=True,
     )
     page = environment.get_template("report.html").render(
-        report=report, ours=Markup, grids=grids, tints=tints.BY_NAME
+        report=report, ours=Markup, one_grid=one_grid, tints=tints.BY_NAME
     )
     return printable(page).encode()

@@ -34,8 +34,9 @@ def statement(
     ):
         lines = [Line(text, bullet=len(shown) > 1, before=0.55) for text in shown]
         used = fitting.height(lines, box.width, size)
-        tall = [fitting.height(own, box.width - 24, 0.8 * size) + 16 for own in panels]
-        if used + sum(tall) + 14 * len(tall) <= box.height:
+        lesser = max(0.8 * size, min(size, 12))
+        tall = [fitting.height(own, box.width - 24, lesser) + 12 for own in panels]
+        if used + sum(tall) + 10 * len(tall) <= box.height:
             break
     if len(lines) > 1:  # a few short lines spread out, and leave no half of the slide bare
         spare = box.height - used - sum(tall) - 14 * (len(tall) + 2)
@@ -44,10 +45,10 @@ def statement(
         used = fitting.height(lines, box.width, size)
     if lines:
         write(slide, box._replace(height=used), lines, size)
-    top = box.top + used + 14
+    top = box.top + used + 10
     for own, (_, ground), height in zip(panels, notices, tall, strict=True):
-        panel(slide, box._replace(top=top, height=height), own, 0.8 * size, ground)
-        top += height + 8
+        panel(slide, box._replace(top=top, height=height), own, lesser, ground)
+        top += height + 6
 
 
 def cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:

@@ -15,7 +15,7 @@ from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from fuzzyloc.present import palette
-from fuzzyloc.present.report.slides.fitting import LEADING, Line, height, shortened
+from fuzzyloc.present.report.slides.fitting import LEADING, Line, height, shortened, wrapped
 from fuzzyloc.present.wording.phrases import printable
 
 WIDTH, HEIGHT, MARGIN = 960, 540, 44
@@ -116,7 +116,9 @@ def new_slide(deck: Any, topic: str, title: str, footer: str) -> Any:
     layout = deck.slide_layouts.get_by_name("Title Only")
     slide = deck.slides.add_slide(layout)
     write(slide, TOPIC, [Line(topic, palette.ACCENT, bold=True)], 13)
-    fill(slide.shapes.title.text_frame, TITLE, [Line(title, bold=True)], 26)
+    # A title of two lines is smaller, to stay clear of what is below it.
+    size = next((s for s in (26, 24) if wrapped(title, TITLE.width, s, bold=True) == 1), 22)
+    fill(slide.shapes.title.text_frame, TITLE, [Line(title, bold=True)], size)
     write(slide, _FOOTER, [Line(shortened(footer, _FOOTER.width, 10), palette.MUTED)], 10)
     for shape in layout.placeholders:  # a slide shows its number only if it has a copy of the field
         if shape.placeholder_format.type == PP_PLACEHOLDER.SLIDE_NUMBER:

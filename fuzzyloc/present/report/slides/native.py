@@ -51,6 +51,8 @@ def _chart(slide: Any, box: Box, kind: Any, data: CategoryChartData, title: str,
     values.minimum_scale, values.maximum_scale = 0, top
     categories.major_tick_mark = XL_TICK_MARK.NONE
     tint(categories.format.line.color, palette.MUTED)
+    # A long label wraps only if it may not slant.
+    categories._element.get_or_add_txPr().find(qn("a:bodyPr")).set("rot", "0")
     return chart
 
 
