@@ -8,6 +8,7 @@ ends in `# exit N`. Those that need a server are only parsed, and ```text blocks
 import re
 import shlex
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -44,7 +45,7 @@ def run_line(line):
         case [python, script, *_] if python.endswith("python") and script.endswith(".py"):
             assert (ROOT / script).is_file(), line
         case [python, "-m", module, *_] if python.endswith("python") and "benchmarks" in module:
-            assert (ROOT / f"{module.replace('.', '/')}.py").is_file(), line
+            assert find_spec(module), line
 
 
 def run_fuzzyloc(words, line):

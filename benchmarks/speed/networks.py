@@ -13,7 +13,6 @@ from fuzzyloc.formulation.model import whole_model
 from fuzzyloc.formulation.prepare import prepare
 from fuzzyloc.formulation.problem import Links
 from fuzzyloc.inputs.scenario import read_scenario
-from fuzzyloc.planning.solving import warm_up
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.clock import Clock
 from fuzzyloc.solvers.highs import Highs
@@ -102,7 +101,6 @@ def rules(y):
 
 
 def number_of_sites(limit):
-    warm_up()
     case, watch = question(NETWORKS / "us-1000x100" / "speed-total.toml"), Stopwatch(limit)
     options = {"solver": "highs", "time_limit": 100 * limit, "stop": watch} | case.options
     found = fuzzyloc.tradeoff(case.instance, "sites", **options)

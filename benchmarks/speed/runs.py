@@ -39,13 +39,14 @@ class Run:
 
 
 def alone(function, *arguments, **options):
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+    context = get_context("forkserver")
+    context.set_forkserver_preload(["benchmarks.speed.preloaded"])
+    with ProcessPoolExecutor(1, context) as process:
         return process.submit(function, *arguments, **options).result()
 
 
 def run(make, *arguments, limit, enough=None, **options):
     """Solve the case that `make` gives, until `limit` seconds or a gap of `enough`."""
-    warm_up()
     case, incumbents, steps = make(*arguments), [], []
     watch = Stopwatch(limit)
 
@@ -83,7 +84,8 @@ def _compile():
 def first_solve(y):
     with tempfile.TemporaryDirectory() as empty:
         os.environ["NUMBA_CACHE_DIR"] = empty
-        seconds = alone(_compile)
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            seconds = process.submit(_compile).result()
         del os.environ["NUMBA_CACHE_DIR"]
     yield (
         "the first solve after installing",

@@ -105,4 +105,4 @@ def warm_up() -> None:
     sites = Sites(ids, ids, points, np.inf * ones, ones, ("candidate",) * count)
     distance = np.abs(np.subtract.outer(np.arange(count), np.arange(count)))[np.newaxis] / 2
     instance = Instance(Customers(ids, ids, points, ones), sites, distance)
-    solve(instance, objective=TOTAL.name, solver="highs")
+    solve(instance, objective=TOTAL.name, single_source=True, solver="highs")
