@@ -88,7 +88,7 @@ def random_instance(
 @dataclass(frozen=True)
 class Best:
     theta: np.ndarray  # as `plan.objective`: for max-cover, the demand served
-    layouts: list  # all that reach it, as tuples of ids; some may hold idle sites
+    layouts: list  # all that reach it, as tuples of ids, each with any size; some may hold idle sites
 
 
 def best(instance, settings):
@@ -302,7 +302,9 @@ class Layout:
 
     def __init__(self, case, built):
         y = np.isin(np.arange(len(case.ids)), case.site[built])
-        self.case, self.ids, self.y, self.built = case, tuple(case.ids[y].tolist()), y, built
+        self.case, self.y, self.built = case, y, built
+        size = case.instance.sites.facilities.size
+        self.ids = tuple(f"{case.ids[case.site[f]]} {size[f]}".strip() for f in built)
         self.setup = case.charge[:, built].sum(axis=1) + case.parting[:, ~y].sum(axis=1)
         usable = case.usable & y
         self.i, self.j = np.nonzero(usable)

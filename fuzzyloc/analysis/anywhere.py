@@ -9,12 +9,12 @@ from fuzzyloc.analysis.options import TradeOffOptions
 from fuzzyloc.analysis.run import Run
 from fuzzyloc.analysis.stress_result import StressTest, most_likely_only
 from fuzzyloc.analysis.tradeoff_result import TradeOff
-from fuzzyloc.domain.adjust import adjusted
+from fuzzyloc.domain.adjust import adjusted, overloaded
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.new_sites import with_sites, without_stand_ins
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.fuzzy.triangular import CORNERS, Triangular
+from fuzzyloc.fuzzy.triangular import CORNERS
 from fuzzyloc.planning import solve
 from fuzzyloc.planning.greenfield import AMONG_THOSE_TRIED, names_for, solve_anywhere
 
@@ -82,12 +82,9 @@ def _scenarios(
     elif asked.over == "corners":
         for turn in range(3):
             yield instance, settings.changed(order=(*CORNERS[turn:], *CORNERS[:turn]), rank=None)
-    elif (capacity := instance.new_site.capacity) is not None:
+    elif instance.new_site.capacity is not None:
         for share in (1, 0.5):
-            factor = 1 + share * asked.overload / 100
-            terms = replace(instance.new_site, capacity=Triangular(*np.array(capacity) * factor))
-            sites = replace(instance.sites, capacity=instance.sites.capacity * factor)
-            yield replace(instance, sites=sites, new_site=terms), settings
+            yield overloaded(instance, share * asked.overload), settings
 
 
 def _searched(run: Run, instance: Instance, settings: Settings, *, thorough: bool = False) -> Plan:

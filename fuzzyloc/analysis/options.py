@@ -20,9 +20,9 @@ class TradeOffOptions(Options):
 
 class StressOptions(Options):
     samples: int = option(
-        1000, "Days to draw", "How many days to draw at random.", "N", ge=1, le=10_000_000)
+        1000, "Draws", "How many periods to draw at random.", "N", ge=1, le=10_000_000)
     seed: int = option(
-        0, "Seed", "The same seed draws the same days.", "N", ge=0)
+        0, "Seed", "The same seed gives the same draws.", "N", ge=0)
     correlation: float = option(
         0.5, "Correlation",
         "How far demands move together, and likewise capacities: 0 not at all, 1 in step.", "R",

@@ -39,8 +39,8 @@ class SiteUse:
 
 @dataclass(frozen=True)
 class Loss:
-    """Without this site: the share of demand unmet on the most likely day and on the worst, and
-    the change in the most likely day's allocation cost."""
+    """Without this site: the share of demand unmet in the most likely case and at worst, and
+    the change in the most likely case's allocation cost."""
 
     site: str
     unmet: float
@@ -50,7 +50,7 @@ class Loss:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """How one layout fared. Unmet demand is always a share of that day's demand."""
+    """How one layout fared. Unmet demand is always a share of that draw's demand."""
 
     plan: Plan
     short_share: float  # of the draws

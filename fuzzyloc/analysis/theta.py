@@ -16,4 +16,4 @@ def first_bound(plan: Plan) -> float | None:
 
 
 def _sign(plan: Plan) -> int:
-    return -1 if plan.settings.objective == "max-cover" else 1
+    return -1 if plan.goal.maximises else 1

@@ -31,6 +31,16 @@ def adjusted(instance: Instance, settings: Settings) -> Instance:
     return instance
 
 
+def overloaded(instance: Instance, percent: float) -> Instance:
+    """With more capacity at every site, in every size, and at those that are yet to be placed."""
+    factor, sites, terms = 1 + percent / 100, instance.sites, instance.new_site
+    sizes = sites.sizes and replace(sites.sizes, capacity=sites.sizes.capacity * factor)
+    if terms.capacity is not None:
+        terms = replace(terms, capacity=terms.capacity * factor)
+    sites = replace(sites, capacity=sites.capacity * factor, sizes=sizes)
+    return replace(instance, sites=sites, new_site=terms)
+
+
 def _at_corner(part: Any, corner: int, *names: str) -> Any:
     """A copy in which the named triangles, in this part and those within it, are one corner."""
     changes: dict[str, Any] = {}

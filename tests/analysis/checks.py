@@ -19,7 +19,10 @@ def assert_exactly_the_efficient_layouts(instance, settings, result):
     if first is None:
         return
     assert result.plans[0].values == pytest.approx(first.theta, rel=1e-5, abs=1e-6)
-    listed = [tuple(plan.open) for plan in result.plans]
+    listed = [
+        tuple(f"{site} {plan.sizes.get(site, '')}".strip() for site in plan.open)
+        for plan in result.plans
+    ]
     assert len(set(listed)) == len(listed)
     needed = set(instance.sites.ids)
     for index, plan in enumerate(result.plans):
@@ -29,14 +32,16 @@ def assert_exactly_the_efficient_layouts(instance, settings, result):
         assert not set(listed[:index]) & set(rivals), "a tie is listed twice"
         for layout, values in rivals.items():
             assert np.allclose(values, plan.values, rtol=1e-4, atol=1e-5), f"{layout} dominates"
-            needed &= set(layout)
+            needed &= {site.split()[0] for site in layout}
     assert undominated(instance, settings, listed) is None
     assert set(result.always_open) == needed
-    assert set(result.never_open) == set(instance.sites.ids).difference(*listed)
+    assert set(result.never_open) == set(instance.sites.ids).difference(
+        *(p.open for p in result.plans)
+    )
 
 
 def with_twins(instance, *sites):
-    """The instance with an exact copy of each of these sites, so that whole patches tie."""
+    """The instance with an exact copy of each of these sites, so that whole outcome sets tie."""
     old = instance.sites
     rows = [*range(len(old)), *sites]
     ids = tuple(f"S{j + 1}" for j in range(len(rows)))

@@ -11,8 +11,8 @@ from scipy.optimize import linprog
 
 from fuzzyloc import InputError, Settings, solve
 from fuzzyloc.analysis import StressTest, stress
-from fuzzyloc.analysis.dispatch import Dispatcher
-from fuzzyloc.analysis.draws import drawn_days, quantile
+from fuzzyloc.analysis.stressing.draws import draws, quantile
+from fuzzyloc.analysis.stressing.recourse import Recourse
 from fuzzyloc.solvers.choice import open_solver
 from tests.analysis.checks import by_hand, rounded
 from tests.oracle import random_instance
@@ -50,7 +50,7 @@ def test_demands_that_move_together_do_not_cancel_out(correlation, share):
 
 def test_the_copula_has_the_correlation_asked_for_and_capacities_go_their_own_way():
     instance = by_hand([(0, 1, 2)] * 2, [(0, 1, 2)] * 2, [[1, 1]] * 2)
-    days = [[*day.demand, *day.capacity] for day in islice(drawn_days(instance, 0, 0.5), 3000)]
+    days = [[*day.demand, *day.capacity] for day in islice(draws(instance, 0, 0.5), 3000)]
     scores = stats.norm.ppf(stats.triang(0.5, 0, 2).cdf(days))
     expected = np.kron(np.eye(2), [[1, 0.5], [0.5, 1]])
     assert np.corrcoef(scores.T) == pytest.approx(expected, abs=0.05)
@@ -72,15 +72,13 @@ def test_each_warm_routing_equals_two_cold_linear_programs(seed, solver):
     i, j = np.nonzero(pairs)
     rows = np.vstack([np.arange(9)[:, None] == i, np.arange(5)[:, None] == j]).astype(float)
     with open_solver(solver)[0] as engine:
-        dispatcher = Dispatcher(instance, layout, pairs, engine)
-        for day in islice(drawn_days(instance, seed, 0.5), 8):
+        recourse = Recourse(instance, layout, pairs, [], engine)
+        for day in islice(draws(instance, seed, 0.5), 8):
             limits = np.append(day.demand, day.capacity[layout])
             served = -linprog(-np.ones(len(i)), rows, limits).fun
-            costs = day.rate * quantile(
-                instance.distance[:, :, layout][:, i, j], day.table_quantile
-            )
+            costs = day.rate * day.of_lanes(instance.distance[:, :, layout][:, i, j])
             cost = linprog(costs, rows, limits, np.ones((1, len(i))), [served]).fun
-            routed = dispatcher.route(day)
+            routed = recourse.route(day)
             assert routed.unmet == pytest.approx(day.demand.sum() - served, abs=1e-6)
             assert routed.allocation_cost == pytest.approx(cost)
 
@@ -130,7 +128,7 @@ def test_a_stopped_test_counts_only_the_days_it_drew():
     stop = threading.Event()
 
     def progress(update):
-        if update.step.startswith("Routing day 7 "):
+        if update.step.startswith("Routing draw 7 "):
             stop.set()
 
     result = stress(TWO_SITES, progress=progress, stop=stop)

@@ -92,6 +92,8 @@ def test_a_site_is_on_land_and_named_after_its_town():
     around_paris = pd.DataFrame({"lat": 48.857 + np.array([1, -1, 0, 0]), "lon": 2.35})
     around_paris["lon"] += [0, 0, 1, -1]
     assert placed(load(around_paris), objective="total", max_sites=1).open == ["Paris"]
+    old = pd.DataFrame({"id": ["Paris"], "lat": [48.8], "lon": [2.3], "status": ["excluded"]})
+    assert placed(load(around_paris, old), objective="total", max_sites=1).open == ["Paris (new)"]
 
 
 def test_the_date_line_is_no_barrier():

@@ -54,19 +54,21 @@ class Remedies:
         self.obstacles = [easing.obstacle for easing in self._easings]
 
     def ways_out(self) -> list[WayOut]:
-        """Each single rule whose lifting is enough or, if none is, one set of them."""
+        """Each single rule whose lifting is enough, and one set of the others."""
         levels = {easing: _lifted(easing) for easing in self._easings}
         plan, found = self._plan(levels), []
-        for easing, level in levels.items():
-            if len(found) < _MOST_REMEDIES and (alone := self._plan({easing: level})):
-                found.append(WayOut({easing: level}, alone))
-        if found or plan is None:
+        for easing in self._easings:
+            if len(found) < _MOST_REMEDIES and (alone := self._plan({easing: levels[easing]})):
+                found.append(WayOut({easing: levels.pop(easing)}, alone))
+        if found:
+            plan = self._plan(levels) if len(found) < _MOST_REMEDIES and len(levels) > 1 else None
+        if plan is None:
             return found
-        for easing in reversed(self._easings):
+        for easing in reversed(list(levels)):
             others = {other: level for other, level in levels.items() if other is not easing}
             if len(others) > 1 and (without := self._plan(others)):
                 levels, plan = others, without
-        return [WayOut(levels, plan)]
+        return [*found, WayOut(levels, plan)]
 
     def advice(self, ways: list[WayOut]) -> list[list[str]]:
         """For each way, the least changes that admit a plan when they are made together."""

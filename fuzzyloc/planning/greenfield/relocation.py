@@ -11,7 +11,7 @@ from fuzzyloc.domain.options import service_level
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.planning.greenfield.ground import Plane, ground_of, toward_medians
-from fuzzyloc.planning.greenfield.sketch import reach_of
+from fuzzyloc.planning.greenfield.surrogate import reach_of
 from fuzzyloc.planning.priorities import Priorities
 
 _MARGIN = 1e-9

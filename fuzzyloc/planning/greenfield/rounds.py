@@ -16,8 +16,8 @@ from fuzzyloc.domain.words import NO_CHOICE
 from fuzzyloc.planning.greenfield.candidates import Candidates
 from fuzzyloc.planning.greenfield.ground import ground_of
 from fuzzyloc.planning.greenfield.meaning import require_meaning
-from fuzzyloc.planning.greenfield.naming import tidied
 from fuzzyloc.planning.greenfield.relocation import better_points
+from fuzzyloc.planning.greenfield.site_names import tidied
 from fuzzyloc.planning.priorities import Priorities
 from fuzzyloc.solvers.clock import Clock, Stop
 

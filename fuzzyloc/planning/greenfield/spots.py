@@ -4,40 +4,40 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.planning.greenfield.sketch import Sketch
+from fuzzyloc.planning.greenfield.surrogate import Surrogate
 
 # A crossing is drawn in by this share of the reach, or rounding would leave its customers out.
 _MARGIN = 1e-8
 _MOST_CELLS = 20_000_000
 
 
-def at_customers(sketch: Sketch, count: int) -> Floats:
+def at_customers(surrogate: Surrogate, count: int) -> Floats:
     """Each is the customer that those before it serve worst."""
-    vectors, where = np.unique(sketch.customers, axis=0, return_inverse=True)
+    vectors, where = np.unique(surrogate.customers, axis=0, return_inverse=True)
     if len(vectors) > count:
         weight = np.sqrt(
-            np.bincount(where.ravel(), sketch.weight if sketch.minimax else sketch.demand)
+            np.bincount(where.ravel(), surrogate.weight if surrogate.minimax else surrogate.demand)
         )
-        gap, rows = np.full(len(vectors), sketch.span), []
+        gap, rows = np.full(len(vectors), surrogate.span), []
         for _ in range(count):
             rows.append(int((weight * gap).argmax()))
             gap = np.minimum(gap, np.linalg.norm(vectors - vectors[rows[-1]], axis=1))
         vectors = vectors[rows]
-    return sketch.ground.ashore(vectors, towns=True)
+    return surrogate.ground.ashore(vectors, towns=True)
 
 
-def at_crossings(sketch: Sketch, reach: Floats, random: np.random.Generator) -> Floats:
+def at_crossings(surrogate: Surrogate, reach: Floats, random: np.random.Generator) -> Floats:
     """Whatever customers one point can reach, a crossing or a customer's own point reaches too.
 
     They come by falling demand, without those that reach only a part of what another does. With
     many customers they are a sample.
     """
-    ground, limited = sketch.ground, np.flatnonzero(np.isfinite(reach))
+    ground, limited = surrogate.ground, np.flatnonzero(np.isfinite(reach))
     if len(limited) < 2:
-        return sketch.customers[:0]
+        return surrogate.customers[:0]
     most = max(200, min(6000, _MOST_CELLS // len(reach) // 2))
     limited = random.permutation(limited)[:1500]
-    vectors, radius = sketch.customers[limited], ground.chord(reach[limited] * (1 - _MARGIN))
+    vectors, radius = surrogate.customers[limited], ground.chord(reach[limited] * (1 - _MARGIN))
     pairs = cKDTree(vectors).query_pairs(
         2 * radius.max() * (1 + 4 * _MARGIN), output_type="ndarray"
     )
@@ -49,9 +49,9 @@ def at_crossings(sketch: Sketch, reach: Floats, random: np.random.Generator) -> 
     across = np.sqrt((radius[one] ** 2 - (along * apart) ** 2).clip(0))
     points = ground.crossings(vectors[one], vectors[other], along, across)
     points = points[ground.dry(points)]
-    reached = ground.apart(points, sketch.customers) <= reach
+    reached = ground.apart(points, surrogate.customers) <= reach
     bits, kept = np.packbits(reached, axis=1), []
-    for row in np.argsort(-np.einsum("ij,j->i", reached, sketch.demand), kind="stable"):
+    for row in np.argsort(-np.einsum("ij,j->i", reached, surrogate.demand), kind="stable"):
         if (len(bits) > 3000 and len(reach) > 300) or (bits[row] & ~bits[kept]).any(axis=1).all():
             kept.append(row)
     return points[kept]

@@ -1,7 +1,7 @@
 """All efficient layouts: those with a plan that no other beats in one corner without loss.
 
-Each search takes a zone of the undominated region, with the listed layouts banned. Its result is
-either matched by a listed layout, whose patch then leaves the region, or it is efficient and new.
+Each search takes one polyhedron of the search region, with the listed layouts banned. Its result
+is either in what a listed layout dominates, which then leaves the region, or efficient and new.
 """
 
 from __future__ import annotations
@@ -12,15 +12,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.analysis.essential import essential_sites
-from fuzzyloc.analysis.patch import Patch
 from fuzzyloc.analysis.run import Run
 from fuzzyloc.analysis.theta import theta_of
 from fuzzyloc.analysis.tradeoff_result import TradeOff
-from fuzzyloc.analysis.zones import Shadow, Zone, Zones
+from fuzzyloc.analysis.tradeoffs.essential_sites import essential_sites
+from fuzzyloc.analysis.tradeoffs.outcome_set import OutcomeSet
+from fuzzyloc.analysis.tradeoffs.search_region import DominatedSet, Polyhedron, SearchRegion
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.formulation.limits import one_corner
+from fuzzyloc.formulation.unscale import facilities_of
 from fuzzyloc.fuzzy.triangular import CORNERS
 from fuzzyloc.planning import Planner, Priorities
 from fuzzyloc.solvers.clock import Clock, OutOfTime
@@ -64,10 +65,10 @@ class _Search:
     def __init__(self, run: Run, planner: Planner) -> None:
         self._run, self._planner, self._problem = run, planner, planner.problem
         self._resolution = max(_FINEST, run.settings.gap)
-        most_served = self._problem.d.sum(axis=1) * (run.settings.objective == "max-cover")
-        self._region = Zones(np.zeros(3) - most_served, self._resolution)
+        most_served = self._problem.d.sum(axis=1) * run.settings.maximises
+        self._region = SearchRegion(np.zeros(3) - most_served, self._resolution)
         self.plans: list[Plan] = []
-        self._patches: list[Patch] = []
+        self._outcome_sets: list[OutcomeSet] = []
         # Layouts that were matched where they were found, and may do better elsewhere.
         self._runners_up: list[Mask] = []
         self._proved = True
@@ -76,20 +77,20 @@ class _Search:
     def exhausted(self) -> bool:
         """Search, and tell whether the list is proved complete."""
         with suppress(OutOfTime):
-            while zone := self._region.next():
-                self._explore(zone)
+            while polyhedron := self._region.next():
+                self._explore(polyhedron)
                 if self.plans and self._problem.corners == 1:
                     break
             return self._proved
         return False
 
-    def _explore(self, zone: Zone) -> None:
-        goal, plan = self._best_in(zone)
+    def _explore(self, polyhedron: Polyhedron) -> None:
+        goal, plan = self._best_in(polyhedron)
         if plan.status == "unknown":
-            self._region.put_back(zone)
+            self._region.put_back(polyhedron)
             return
         if plan.status == "infeasible":
-            self._region.raised(zone, 0, math.inf)
+            self._region.raised(polyhedron, 0, math.inf)
             return
         if self._problem.corners == 1:
             self.plans, self._proved = [plan], plan.status == "optimal"
@@ -97,60 +98,64 @@ class _Search:
         theta, stage = self._scaled(theta_of(plan)), plan.stages[0]
         if stage.bound is not None and not goal.ranked:
             corner, doubt = CORNERS.index(stage.corner), abs(stage.value - stage.bound)
-            zone = self._region.raised(zone, corner, theta[corner] - self._scaled(doubt))
-        if zone.excess(theta) > self._resolution / 2:
+            polyhedron = self._region.raised(
+                polyhedron, corner, theta[corner] - self._scaled(doubt)
+            )
+        if polyhedron.excess(theta) > self._resolution / 2:
             self._proved = False
             return
-        self._region.exclude(self._matched(plan, theta) or self._listed(plan, theta), zone)
+        self._region.exclude(self._matched(plan, theta) or self._listed(plan, theta), polyhedron)
 
-    def _best_in(self, zone: Zone) -> tuple[Priorities, Plan]:
-        """The best plan of an unlisted layout, with the corner that last cut the zone first."""
+    def _best_in(self, polyhedron: Polyhedron) -> tuple[Priorities, Plan]:
+        """The best plan of an unlisted layout, first in the corner of the last cut."""
         run, unit = self._run, self._problem.theta_unit
         if self.plans and run.clock.expired:
             raise OutOfTime
         run.say(f"Looking for efficient layouts: {len(self.plans):,} so far")
         goal, bound = Priorities.of(run.settings), None
-        if len(zone.most):
-            first = int(zone.weights[-1].argmax())
+        if len(polyhedron.most):
+            first = int(polyhedron.weights[-1].argmax())
             order = dict.fromkeys([first, *map(CORNERS.index, run.settings.order)])
-            rows = zip(zone.weights.tolist(), (zone.most * unit).tolist(), strict=True)
+            rows = zip(polyhedron.weights.tolist(), (polyhedron.most * unit).tolist(), strict=True)
             goal = Priorities(
                 [one_corner(3, corner) for corner in order],
-                banned=[plan.layout for plan in self.plans],
+                banned=[facilities_of(plan) for plan in self.plans],
                 limits=[(tuple(weights), most) for weights, most in rows],
             )
-            bound = float(zone.floor[first] * unit)
+            bound = float(polyhedron.floor[first] * unit)
         clock = run.clock.within(max(run.clock.left / 2, _LEAST_SECONDS))
         plan = self._planner.plan(clock, goal, self._runners_up[-3:], bound)
-        while plan.found and self._strays(plan, zone, clock):
-            goal = replace(goal, banned=[*goal.banned, plan.layout])
+        while plan.found and self._strays(plan, polyhedron, clock):
+            goal = replace(goal, banned=[*goal.banned, facilities_of(plan)])
             plan = self._planner.plan(clock, goal, (), bound)
         self.last = plan
         if plan.status == "unknown" and run.clock.expired:
             raise OutOfTime
         return goal, plan
 
-    def _strays(self, plan: Plan, zone: Zone, clock: Clock) -> bool:
-        """Whether only a MIP's tolerances let this layout into the zone."""
+    def _strays(self, plan: Plan, polyhedron: Polyhedron, clock: Clock) -> bool:
+        """Whether only a MIP's tolerances let this layout into the polyhedron."""
         theta = self._scaled(theta_of(plan))
-        if zone.excess(theta) <= self._resolution / 2:
+        if polyhedron.excess(theta) <= self._resolution / 2:
             return False
-        patch = Patch(self._problem, self._planner.solver, plan.layout, theta)
-        return patch.reaching(zone.weights, zone.most, clock) is None
+        outcomes = OutcomeSet(self._problem, self._planner.solver, facilities_of(plan), theta)
+        return outcomes.reaching(polyhedron.weights, polyhedron.most, clock) is None
 
-    def _matched(self, plan: Plan, theta: Floats) -> Shadow | None:
-        for patch in self._patches:
-            if shadow := patch.shadow_over(theta, self._resolution / 4, self._run.clock):
-                self._runners_up.append(plan.layout)
-                return shadow
+    def _matched(self, plan: Plan, theta: Floats) -> DominatedSet | None:
+        for outcomes in self._outcome_sets:
+            if dominated := outcomes.dominated_around(theta, self._resolution / 4, self._run.clock):
+                self._runners_up.append(facilities_of(plan))
+                return dominated
         return None
 
-    def _listed(self, plan: Plan, theta: Floats) -> Shadow:
+    def _listed(self, plan: Plan, theta: Floats) -> DominatedSet:
         self._proved &= plan.status == "optimal"
         # The first is the plan of `solve`, and so is the best outright.
         self.plans.append(replace(plan, efficient=bool(self.plans)))
-        self._patches.append(Patch(self._problem, self._planner.solver, plan.layout, theta))
-        return Shadow.of(theta)
+        self._outcome_sets.append(
+            OutcomeSet(self._problem, self._planner.solver, facilities_of(plan), theta)
+        )
+        return DominatedSet.of(theta)
 
     def _scaled(self, theta: Floats | float) -> Floats:
         return np.asarray(theta) / self._problem.theta_unit

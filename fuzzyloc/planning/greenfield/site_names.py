@@ -23,9 +23,11 @@ def names_for(points: Floats, table: Instance) -> list[str]:
         wanted = [name for name in wanted if name not in table.sites.ids][: len(points)]
     sites = table.sites
     taken = set(map(plain, (*sites.ids, *sites.names)))
+    tabled = {plain(sites.names[j] or sites.ids[j]) for j in np.flatnonzero(~sites.placed)}
     names = []
     for town in wanted:
-        forms = (f"{town} ({n})" if n > 1 else town for n in count(1))
+        first = f"{town} (new)" if plain(town) in tabled else town
+        forms = (f"{town} ({n})" if n > 1 else first for n in count(1))
         names.append(next(name for name in forms if plain(name) not in taken))
         taken.add(plain(names[-1]))
     return names

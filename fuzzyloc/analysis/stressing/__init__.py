@@ -1,18 +1,16 @@
-"""`stress`: hold a layout, and see how it fares on days drawn at random."""
+"""`stress`: hold a layout, and see how it fares in periods drawn at random."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from fuzzyloc.analysis.anywhere import stress_anywhere
-from fuzzyloc.analysis.dispatch import Dispatcher, assignment, usable_pairs
-from fuzzyloc.analysis.draws import Day, drawn_days, likely_day, worst_day
 from fuzzyloc.analysis.options import StressOptions
 from fuzzyloc.analysis.run import Listener, Run
 from fuzzyloc.analysis.stress_result import (
@@ -23,6 +21,8 @@ from fuzzyloc.analysis.stress_result import (
     StressTest,
     most_likely_only,
 )
+from fuzzyloc.analysis.stressing.draws import draws, most_likely, worst
+from fuzzyloc.analysis.stressing.recourse import Recourse, assignment, soft_rows, usable_pairs
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
@@ -84,20 +84,21 @@ def _tested(run: Run, result: StressTest, plan: Plan, crisp: Plan, samples: int)
     world = adjusted(run.instance, run.settings.changed(robust=False, crisp=False))
     plans = [plan, crisp] if crisp.found and not _alike(plan, crisp) else [plan]
     customers, sites = len(world.customers), max(len(each.open) for each in plans)
-    solver, _ = open_solver(run.settings.solver, customers * (sites + 1), customers + sites)
+    ends = customers + len(world.sources or ()) + len(run.settings.service) + 1
+    solver, _ = open_solver(run.settings.solver, ends * (sites + 1), ends + 3 * sites)
     with solver:
-        trials = [_Trial(world, each, solver) for each in plans]
+        trials = [_Trial(world, each, solver, result) for each in plans]
         losing, drawn = run.share(0.4), 0
         losses = [list(trial.losses(run, losing)) for trial in trials]
-        for day in islice(drawn_days(world, result.seed, result.correlation), samples):
-            run.say(f"Routing day {drawn + 1:,} of {samples:,}")
+        while drawn < samples:
+            run.say(f"Routing draw {drawn + 1:,} of {samples:,}")
             for trial in trials:
-                trial.record(day)
+                trial.record()
             drawn += 1
             if run.clock.expired:
                 break
         outcomes = [trial.outcome(lost) for trial, lost in zip(trials, losses, strict=True)]
-        notes = [*plan.notes, *filter(None, [solver.licence_note])]
+        notes = [*plan.notes, *trials[0].missed_rules(), *filter(None, [solver.licence_note])]
     cuts = list(_shortcomings(outcomes, crisp, drawn, samples))
     return replace(
         result,
@@ -110,9 +111,9 @@ def _tested(run: Run, result: StressTest, plan: Plan, crisp: Plan, samples: int)
 
 
 def _alike(plan: Plan, other: Plan) -> bool:
-    """Whether every day is routed the same under both."""
+    """Whether every draw is routed the same under both."""
     same_sites = not plan.settings.single_source or (assignment(plan) == assignment(other)).all()
-    return plan.open == other.open and bool(same_sites)
+    return (plan.open, plan.sizes) == (other.open, other.sizes) and bool(same_sites)
 
 
 def _shortcomings(outcomes: list[Outcome], crisp: Plan, drawn: int, samples: int) -> Iterator[str]:
@@ -131,30 +132,45 @@ def _shortcomings(outcomes: list[Outcome], crisp: Plan, drawn: int, samples: int
 class _Trial:
     """The tally of one layout."""
 
-    def __init__(self, world: Instance, plan: Plan, solver: Solver) -> None:
+    def __init__(self, world: Instance, plan: Plan, solver: Solver, test: StressTest) -> None:
+        built = world.sites.built(dict(enumerate(plan.instance.sites.size)))
+        world = replace(world, sites=built, speed=plan.instance.speed or world.speed)
         self._world, self._plan, self._solver = world, plan, solver
-        self._dispatcher = Dispatcher(world, plan.layout, usable_pairs(world, plan), solver)
-        self._sites = self._dispatcher.sites
-        self._worst_unmet = self._dispatcher.route(worst_day(world)).unmet_share
+        # The seed alone decides the quantiles, so every layout meets the same draws.
+        self._draws = draws(world, test.seed, test.correlation)
+        self._rules = soft_rows(world, plan)
+        self._recourse = Recourse(
+            world, plan.layout, usable_pairs(world, plan), self._rules, solver
+        )
+        self._missed: Counter[str] = Counter()
+        self._sites = self._recourse.sites
+        self._worst_unmet = self._recourse.route(worst(world)).unmet_share
         self._unmet: list[float] = []
         self._cost: list[float] = []
         self._full, self._use = np.zeros((2, len(self._sites)))
 
-    def record(self, day: Day) -> None:
-        routed, capacity = self._dispatcher.route(day), day.capacity[self._sites]
+    def record(self) -> None:
+        draw = next(self._draws)
+        routed, capacity = self._recourse.route(draw), draw.capacity[self._sites]
+        fixed = np.where(self._plan.layout, draw.setup_cost, draw.closing_cost).sum()
+        self._missed.update(routed.missed)
         self._unmet.append(routed.unmet_share)
-        self._cost.append(routed.allocation_cost + day.setup_cost[self._sites].sum())
+        self._cost.append(routed.allocation_cost + fixed)
         use = np.divide(routed.load, capacity, out=np.zeros_like(capacity), where=capacity > 0)
         self._full += use >= 1 - 1e-7
         self._use += use.clip(0, 1)
 
+    def missed_rules(self) -> Iterator[str]:
+        for title, count in sorted(self._missed.items()):
+            yield f"{title}: not kept in {count:,} of the {len(self._cost):,} draws."
+
     def outcome(self, losses: list[Loss]) -> Outcome:
-        days, ids = len(self._cost), self._world.sites.ids
+        count, ids = len(self._cost), self._world.sites.ids
         uses = zip(self._sites, self._full.tolist(), self._use.tolist(), strict=True)
-        sites = [SiteUse(ids[site], full / days, use / days) for site, full, use in uses]
+        sites = [SiteUse(ids[site], full / count, use / count) for site, full, use in uses]
         return Outcome(
             self._plan,
-            int(np.count_nonzero(self._unmet)) / days,
+            int(np.count_nonzero(self._unmet)) / count,
             self._worst_unmet,
             _distribution(self._unmet),
             _distribution(self._cost),
@@ -163,20 +179,20 @@ class _Trial:
         )
 
     def losses(self, run: Run, clock: Clock) -> Iterator[Loss]:
-        world, plan, dispatcher = self._world, self._plan, self._dispatcher
-        days = likely_day(world), worst_day(world)
-        usual = dispatcher.route(days[0]).allocation_cost
+        world, plan, recourse = self._world, self._plan, self._recourse
+        cases = most_likely(world), worst(world)
+        usual = recourse.route(cases[0]).allocation_cost
         for tried, site in enumerate(self._sites.tolist()):
             if clock.expired:
                 return
             run.say(f"Losing site {tried + 1:,} of {len(self._sites):,}")
             if plan.settings.single_source:
                 pairs = usable_pairs(world, plan, rerouted=assignment(plan) == site)
-                dispatcher = Dispatcher(world, plan.layout, pairs, self._solver)
-            likely, worst = (dispatcher.route(day, lost=site) for day in days)
+                recourse = Recourse(world, plan.layout, pairs, self._rules, self._solver)
+            likely, hardest = (recourse.route(case, lost=site) for case in cases)
             change = likely.allocation_cost - usual
             change = change if abs(change) > 1e-9 * usual else 0.0
-            yield Loss(world.sites.ids[site], likely.unmet_share, worst.unmet_share, change)
+            yield Loss(world.sites.ids[site], likely.unmet_share, hardest.unmet_share, change)
 
 
 def _gravity(loss: Loss) -> tuple[float, ...]:

@@ -8,16 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.analysis.ladder import Ladder
 from fuzzyloc.analysis.options import Over
 from fuzzyloc.analysis.run import Run
 from fuzzyloc.analysis.tradeoff_result import TradeOff
+from fuzzyloc.analysis.tradeoffs.epsilon_constraint import EpsilonConstraint
 from fuzzyloc.arrays import Mask
-from fuzzyloc.domain.adjust import adjusted
+from fuzzyloc.domain.adjust import adjusted, overloaded
+from fuzzyloc.domain.figures import excess
+from fuzzyloc.domain.goals import COVER
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import NO_CHOICE
 from fuzzyloc.errors import InputError
+from fuzzyloc.formulation.unscale import facilities_of
 from fuzzyloc.fuzzy.triangular import MODE
 
 _OVERLOAD_STEPS = 10
@@ -31,6 +35,8 @@ def over_sites(run: Run) -> TradeOff:
     loosest = run.solve(settings, "Finding the best number of sites", 0.25)
     if not loosest.found:
         return _nothing("sites", loosest)
+    # Here every level limits the number of sites.
+    loosest = replace(loosest, notes=tuple(n for n in loosest.notes if not n.startswith(NO_CHOICE)))
     fewest = _fewest_sites(run, loosest)
     most = min(settings.max_sites or len(loosest.open) + _BEYOND, _candidates(loosest))
     notes = []
@@ -41,7 +47,7 @@ def over_sites(run: Run) -> TradeOff:
             "Give --max-sites to go further."
         )
     levels = range(fewest, most + 1)
-    settled = _Sites(run).climb(levels, loosest)
+    settled = _Sites(run).solve_levels(levels, loosest)
     plans = {
         level: replace(plan, settings=settings.changed(max_sites=level))
         for level, plan in settled.items()
@@ -56,11 +62,12 @@ def _candidates(plan: Plan) -> int:
 
 def _fewest_sites(run: Run, loosest: Plan) -> int:
     """No plan has fewer. One covering problem saves proving each smaller number infeasible."""
-    settings, fewest = run.settings, max(1, int(loosest.instance.sites.required.sum()))
-    if settings.objective == "max-cover" or run.clock.expired:
+    settings, required = run.settings, int(loosest.instance.sites.required.sum())
+    fewest = max(1, required, settings.min_sites or 0)
+    if settings.maximises or settings.shortage_cost is not None or run.clock.expired:
         return fewest
     counting = settings.changed(
-        objective="cover",
+        objective=COVER.name,
         setup_weight=0,
         max_distance=sys.float_info.max if settings.max_distance is None else settings.max_distance,
         rank=None,
@@ -70,7 +77,7 @@ def _fewest_sites(run: Run, loosest: Plan) -> int:
     return max(fewest, math.ceil((stages[0].bound or 0) - 1e-6)) if stages else fewest
 
 
-class _Sites(Ladder):
+class _Sites(EpsilonConstraint):
     def scenario(self, level: float) -> tuple[Instance, Settings]:
         return self.run.instance, self.run.settings.changed(max_sites=level)
 
@@ -86,46 +93,49 @@ class _Sites(Ladder):
         idlest = optional[np.argsort(plan.figures.load[MODE, optional], kind="stable")]
         layout = plan.layout.copy()
         layout[idlest[: max(0, len(plan.open) - int(level))]] = False
-        return [layout]
+        return [facilities_of(replace(plan, layout=layout))]
 
 
 def over_overload(run: Run, most: float) -> TradeOff:
     """Herrera and Verdegay's soft constraints, on the capacities."""
     true = adjusted(run.instance, run.settings)
-    if np.isinf(true.sites.capacity[:, ~true.sites.excluded]).all():
+    facilities = true.sites.facilities
+    if np.isinf(facilities.capacity[:, ~true.sites.excluded[facilities.site]]).all():
         raise InputError(
             "--over overload has no meaning here, for no site has a capacity. "
             "Add a capacity column, or give --capacity."
         )
     levels = [round(most * step / _OVERLOAD_STEPS, 12) for step in range(_OVERLOAD_STEPS + 1)]
-    ladder = _Overload(run, true)
-    top = replace(run, instance=ladder.scenario(most)[0])
-    loosest = top.solve(run.settings, ladder.step(most), 0.2)
+    search = _Overload(run, true)
+    top = replace(run, instance=search.scenario(most)[0])
+    loosest = top.solve(run.settings, search.step(most), 0.2)
     if not loosest.found:
         reason = f"Even with sites {most:g}% over their capacity: {loosest.reason}"
         infeasible = loosest.status == "infeasible"
         loosest = replace(loosest, reason=reason) if infeasible else loosest
         return replace(_nothing("overload", loosest), overload=most)
     # With the true capacities, a plan shows which sites run over and by how much.
-    plans = {
-        level: replace(plan, instance=true) for level, plan in ladder.climb(levels, loosest).items()
-    }
+    plans = {level: _on(true, plan) for level, plan in search.solve_levels(levels, loosest).items()}
     result = _result("overload", plans, len(plans) == len(levels), list(loosest.notes))
     return replace(result, overload=most)
 
 
-class _Overload(Ladder):
+def _on(instance: Instance, plan: Plan) -> Plan:
+    built = instance.sites.built(dict(enumerate(plan.instance.sites.size)))
+    return replace(plan, instance=replace(instance, sites=built))
+
+
+class _Overload(EpsilonConstraint):
     def __init__(self, run: Run, true: Instance) -> None:
         super().__init__(run)
-        self._capacity = true.sites.capacity
+        self._true = true
 
     def scenario(self, level: float) -> tuple[Instance, Settings]:
-        instance = self.run.instance
-        sites = replace(instance.sites, capacity=instance.sites.capacity * (1 + level / 100))
-        return replace(instance, sites=sites), self.run.settings
+        return overloaded(self.run.instance, level), self.run.settings
 
     def allows(self, level: float, plan: Plan) -> bool:
-        return bool((plan.figures.load <= self._capacity * (1 + level / 100) * (1 + 1e-9)).all())
+        capacity = _on(self._true, plan).instance.sites.capacity
+        return not excess(plan.figures.load, capacity * (1 + level / 100)).any()
 
     def step(self, level: float) -> str:
         return f"Planning with sites up to {level:g}% over capacity"

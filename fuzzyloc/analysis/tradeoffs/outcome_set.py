@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fuzzyloc.analysis.zones import Shadow, size
+from fuzzyloc.analysis.tradeoffs.search_region import DominatedSet, size
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.problem import Problem, Weights
@@ -18,18 +18,20 @@ from fuzzyloc.solvers.lexicographic import held
 _EVEN = (1 / 3, 1 / 3, 1 / 3)
 
 
-class Patch:
+class OutcomeSet:
     """`theta` is one result of the layout. All values are in the problem's scaled units."""
 
     def __init__(self, problem: Problem, solver: Solver, layout: Mask, theta: Floats) -> None:
         self._problem, self._solver, self._layout = problem, solver, layout
         self._setup = problem.fixed(layout)
-        self._hull = Shadow.of(theta)
+        self._hull = DominatedSet.of(theta)
         # Every result of the layout has weights . theta >= least.
         floor = service_floor(problem, layout) + self._setup
         self._bounds = list(zip(np.eye(3), floor.tolist(), strict=True))
 
-    def shadow_over(self, theta: Floats, tolerance: float, clock: Clock) -> Shadow | None:
+    def dominated_around(
+        self, theta: Floats, tolerance: float, clock: Clock
+    ) -> DominatedSet | None:
         """A part of what the layout dominates that holds theta; None if it cannot match theta."""
         eased = theta + tolerance * size(theta)
         if any(weights @ eased < least for weights, least in self._bounds):
@@ -37,7 +39,7 @@ class Patch:
         if self._problem.single_source or self._problem.goal.kind is Kind.WORST_LINK:
             # Here a mix of two plans does not have the mix of their results.
             point = self.reaching(np.eye(3), eased, clock)
-            return None if point is None else Shadow.of(point)
+            return None if point is None else DominatedSet.of(point)
         while True:
             shortfalls = self._hull.levels - self._hull.weights @ eased
             if shortfalls.max() <= 1e-12 * size(theta).max():
@@ -47,7 +49,7 @@ class Patch:
             if weights @ eased < weights @ point:
                 self._bounds.append((weights, float(weights @ point)))
                 return None
-            self._hull = Shadow.of(np.vstack([self._hull.points, point]))
+            self._hull = DominatedSet.of(np.vstack([self._hull.points, point]))
 
     def reaching(self, weights: Floats, most: Floats, clock: Clock) -> Floats | None:
         """A result with `weights @ theta <= most`, if the layout has one."""
@@ -58,7 +60,7 @@ class Patch:
         return solution.theta if solution else None
 
     def _lowest(self, weights: Floats, clock: Clock) -> Floats:
-        """The vertex of the patch with the least weights . theta."""
+        """The vertex of the set with the least weights . theta."""
         aim = tuple(weights.tolist())
         routing = FlowLP(self._problem, self._solver, self._layout, {}, (aim,))
         first = routing.minimise(aim, clock)

@@ -14,12 +14,13 @@ from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.formulation.unscale import facilities_of
 from fuzzyloc.planning import Planner, Priorities
 
 _SETTLED = ("optimal", "infeasible")
 
 
-class Ladder(ABC):
+class EpsilonConstraint(ABC):
     def __init__(self, run: Run) -> None:
         self.run = run
 
@@ -36,9 +37,9 @@ class Ladder(ABC):
 
     def starts(self, level: float, plan: Plan) -> list[Mask]:
         """Layouts to try at this level, from the plan of a neighbouring one."""
-        return [plan.layout]
+        return [facilities_of(plan)]
 
-    def climb(self, levels: Sequence[float], loosest: Plan) -> dict[float, Plan]:
+    def solve_levels(self, levels: Sequence[float], loosest: Plan) -> dict[float, Plan]:
         """A plan, or the proof that there is none, for each rising level that there was time for.
 
         `loosest` was solved at the last level or beyond it.

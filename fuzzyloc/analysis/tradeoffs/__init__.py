@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from fuzzyloc.analysis.anywhere import tradeoff_anywhere
-from fuzzyloc.analysis.corners import over_corners
-from fuzzyloc.analysis.levels import over_overload, over_sites
 from fuzzyloc.analysis.options import Over, TradeOffOptions
 from fuzzyloc.analysis.run import Listener, Run
 from fuzzyloc.analysis.tradeoff_result import TradeOff
+from fuzzyloc.analysis.tradeoffs.efficient_layouts import over_corners
+from fuzzyloc.analysis.tradeoffs.levels import over_overload, over_sites
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError, SolverError

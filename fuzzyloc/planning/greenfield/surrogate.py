@@ -49,7 +49,7 @@ def reach_of(instance: Instance, settings: Settings) -> Floats:
     return np.minimum(instance.customers.max_distance, limit)
 
 
-class Sketch:
+class Surrogate:
     def __init__(self, table: Instance, settings: Settings) -> None:
         # The last site stands for every new one, which is why NEW is -1.
         instance = adjusted(with_sites(table, np.zeros((1, 2)), ["\0"]), settings)

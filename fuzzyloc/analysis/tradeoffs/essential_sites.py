@@ -9,6 +9,7 @@ from fuzzyloc.analysis.theta import theta_of
 from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.formulation.limits import one_corner
+from fuzzyloc.formulation.unscale import facilities_of
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.planning import Planner, Priorities
 
@@ -50,6 +51,6 @@ def _twin(run: Run, planner: Planner, plan: Plan) -> Plan | None:
     if run.clock.expired:
         return None
     theta = theta_of(plan)
-    goal = Priorities([one_corner(3, MODE)], theta + _TIE * np.abs(theta), [plan.layout])
+    goal = Priorities([one_corner(3, MODE)], theta + _TIE * np.abs(theta), [facilities_of(plan)])
     # Any tie will do, and the plan is efficient: the bound spares a search for a better one.
     return planner.plan(run.share(0.5), goal, bound=float(theta[MODE] - _TIE * abs(theta[MODE])))
