@@ -6,21 +6,19 @@ import math
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.limits import one_corner, sole_corner
 from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
-from fuzzyloc.planning.methods.sweep.aggregation import alike
 from fuzzyloc.planning.methods.sweep.cuts import Scope
 from fuzzyloc.planning.methods.sweep.master.simplex import Row
+from fuzzyloc.planning.methods.sweep.min_cut import short_customers, short_regions
 from fuzzyloc.planning.routing.reach import least_services, services_unserved, within
+from fuzzyloc.rules import FlowRows
 
 _COVERS_AT_A_TIME = 30
 _CANDIDATES = 400  # of the broken cover rows, among which implied ones are looked for
-_WHOLE_FLOW = 2**30  # SciPy's flows are 32-bit integers
 
 Radii = dict[Weights, float]
 
@@ -33,6 +31,7 @@ class Coverage:
         self.services = lru_cache(6)(self._by_site)
         self._unserved = lru_cache(6)(partial(services_unserved, problem))
         self._reach = lru_cache(2)(self._fixed_reach)
+        self._quota_links = lru_cache(len(problem.flow_rows))(self._counted_links)
         # Whether a link that is out of reach can carry nothing at all.
         self._binary = problem.whole_customers or problem.goal.kind is not Kind.WORST_CUSTOMER
 
@@ -132,6 +131,38 @@ class Coverage:
                 return rows
         return []
 
+    def quota_rows(self, y: Floats, radii: Radii, *, by_flow: bool) -> list[Row]:
+        """Where a rule asks for an amount on some links, the sites must be able to send it.
+
+        A set of customers gets no more than its sites hold, and the rest no more than they want.
+        """
+        problem, used, rows = self._problem, (y > 1e-6).nonzero()[0], []
+        for block in reversed(problem.flow_rows):
+            if block.links is None or (by_flow and rows):
+                continue
+            d, u, counted = problem.d[block.corner], problem.u[block.corner], block.row >= 0
+            limits = {w: r for w, r in radii.items() if self._binds(w, block.corner)}
+            links = self._quota_links(block, tuple(limits.items()))
+            near, asked = links[used], block.least.sum() - block.on_open @ (y * counted)
+            covered = y[used] @ near
+            short = covered < 1 - 1e-9
+            if by_flow:
+                shared_evenly = y[used] @ np.minimum(near @ (d / covered.clip(1)), u[used])
+                if shared_evenly >= asked:
+                    continue
+                short = short_customers(near > 0, d, u[used], y[used])
+            offered = np.minimum(links @ (d * short), u) + block.on_open * counted
+            needed = block.least.sum() - d[~short].sum() - 1e-11 * d.sum()
+            row = Row(np.minimum(offered, needed - offered[offered < 0].sum()), float(needed))
+            if needed > 0 and row.shortfall(y) > 1e-7:
+                rows.append(row)
+        return rows
+
+    def _counted_links(self, block: FlowRows, radii: tuple[tuple[Weights, float], ...]) -> Floats:
+        assert block.links is not None
+        links = self._links(dict(radii), slice(None), slice(None)) & block.links.T
+        return np.ascontiguousarray(links & (block.row >= 0)[:, np.newaxis], dtype=float)
+
     def _binds(self, weights: Weights, k: int) -> bool:
         """Whether a radius on these weights rules out links in corner k."""
         corner = sole_corner(weights)
@@ -160,36 +191,3 @@ def _essential(covers: Mask) -> list[int]:
         stays = (bits[0] & ~bits).any(axis=1)
         order, bits = order[stays], bits[stays]
     return kept
-
-
-def short_regions(links: Mask, demand: Floats, capacity: Floats, y: Floats) -> list[Ints]:
-    """Sets of customers that a maximum flow leaves short. `links` is site x customer."""
-    first, group = alike(links.T)
-    groups, sites = len(first), len(y)
-    unit = _WHOLE_FLOW / max(demand.sum(), 1e-300)
-    wanted = np.bincount(group, demand) * unit
-    i, j = links[:, first].T.nonzero()
-    # The nodes are the groups, the sites, the source and the sink.
-    source, sink = groups + sites, groups + sites + 1
-    tails = np.concatenate([i, np.arange(groups, source), np.full(groups, source)])
-    heads = np.concatenate([groups + j, np.full(sites, sink), np.arange(groups)])
-    carried = np.where(y[j] > 1 - 1e-9, _WHOLE_FLOW, np.ceil(wanted[i] * y[j]))
-    held = np.ceil(capacity * y * unit).clip(max=_WHOLE_FLOW)
-    arcs = np.concatenate([carried, held, wanted]).astype(np.int32)
-    starts = np.searchsorted(tails, np.arange(sink + 2)).astype(np.int32)
-    network = sparse.csr_array((arcs, heads.astype(np.int32), starts), shape=(sink + 1,) * 2)
-    found = csgraph.maximum_flow(network, source, sink)
-    if found.flow_value >= arcs[-groups:].sum():
-        return []
-    short = np.zeros(sink + 1, dtype=bool)
-    short[csgraph.breadth_first_order(network - found.flow, source, True, False)] = True
-    # Regions that share no full site make a row each.
-    full = short[groups:source]
-    inside = links[full][:, first] & short[:groups]
-    joined = (inside.astype(np.float32) @ inside.T.astype(np.float32)) > 0
-    for _ in range(int(full.sum()).bit_length()):
-        joined = joined @ joined
-    return [
-        np.flatnonzero(inside[part].any(axis=0)[group])
-        for part in (joined[alike(joined)[0]] if len(joined) else ())
-    ]

@@ -54,9 +54,9 @@ class Sweep:
         self._passed: list[tuple[Region, Mask, float, float]] = []
         self._listing = True
 
-    def run(self) -> list[Region]:
+    def run(self, *, last: bool) -> list[Region]:
         """Prove the stage, and return the regions that hold its value for the next."""
-        stage = self._stage
+        stage, self._listing = self._stage, not last
         stage.prove(self._floor)
         if self._floor == math.inf:
             return []

@@ -64,8 +64,8 @@ class Layouts:
             self.costs, self._most = self._scarcest(budgets)
         self._unit = float(np.median(np.abs(self.costs[self.costs != 0]))) if free.any() else 1.0
         self.costs = self.costs / self._unit
-        self._capacity = _Backoff()
-        self._covers = _Backoff()
+        self._covers, self._capacity = _Backoff(), _Backoff()
+        self._quotas, self._quota_flows = _Backoff(), _Backoff()
         rows = [*budgets, *self._totals(), *(either(~layout, layout) for layout in stage.banned)]
         self.tree = Tree(self, rows, master.branching, stage.clock)
 
@@ -90,13 +90,16 @@ class Layouts:
             return [Row(0 * y, 1.0, radius)]
         coverage, always = self._master.coverage, whole or thorough
         asked = self._scope.radii, self._weights, radius
+        quotas = partial(coverage.quota_rows, y, self._scope.radii)
         rows = self._covers.run(
             lambda: self._site_rows(y) + coverage.cover_rows(y, *asked), always=always
         )
+        rows += self._quotas.run(partial(quotas, by_flow=False), always=always)
         if whole and not rows:
             rows = coverage.joint_rows(y > 0, self._scope_at(radius), radius)
         if not rows:
             rows = self._capacity.run(partial(coverage.capacity_rows, y, *asked), always=always)
+            rows += self._quota_flows.run(partial(quotas, by_flow=True), always=always)
             rows += [cut for row in rows if (cut := rounded(row, self.box, y))]
         if always and not rows and self._master.cuts:
             scope = self._scope_at(radius)
