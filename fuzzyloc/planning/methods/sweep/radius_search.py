@@ -101,7 +101,8 @@ class RadiusSearch:
         binding = np.where(problem.rate > 0, levels, [len(v) - 1 for v in self._levels])
         if len(problem.distance) > 1:
             return binding
-        if not problem.capacitated and problem.d.all():  # the nearest site serves every corner
+        tied = problem.capacitated or problem.flow_rows or problem.supply
+        if not tied and problem.d.all():  # the nearest site serves every corner
             return np.full_like(binding, binding.min())
         return np.minimum.accumulate(binding[::-1])[::-1]  # a link in use is used in those above
 

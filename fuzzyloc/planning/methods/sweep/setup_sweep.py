@@ -146,7 +146,7 @@ class Sweep:
             stage.accept(best := solution)
             if self._subproblem.exact:
                 break
-            radius = float(solution.service @ weights) - self._step()
+            radius = min(radius, float(solution.service @ weights)) - self._step()
         if best:
             self._pass(region, best)
 

@@ -29,7 +29,9 @@ class Sweeps:
                 search = RadiusSearch(stage, self._master, self._subproblem, refused)
                 regions = [Region(limits) for limits in search.run()]
             else:
-                regions = Sweep(stage, regions, self._master, self._subproblem).run(last=stage is stages[-1])
+                regions = Sweep(stage, regions, self._master, self._subproblem).run(
+                    last=stage is stages[-1]
+                )
             if not (stage.incumbent and stage.proved):
                 return
             for later in stages[number + 1 : number + 2]:

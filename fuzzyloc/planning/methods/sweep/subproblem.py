@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from fuzzyloc.arrays import Mask
-from fuzzyloc.domain.goals import COVER, Kind
+from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.limits import Limit, Limits, exceeds, one_corner, rooms, sole_corner
 from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.formulation.solution import Solution
@@ -17,10 +16,9 @@ from fuzzyloc.planning.methods.sweep.aggregation import split_flows
 from fuzzyloc.planning.methods.sweep.benders import benders_cut
 from fuzzyloc.planning.methods.sweep.cuts import LogicCut, Scope, cuts_against
 from fuzzyloc.planning.methods.sweep.master.layouts import Master
-from fuzzyloc.planning.routing.exact import route
+from fuzzyloc.planning.methods.sweep.packing import Packing
 from fuzzyloc.planning.routing.flow_lp import Prices
 from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
-from fuzzyloc.planning.routing.reach import within
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
 
@@ -69,7 +67,15 @@ class Subproblem:
             cut = benders_cut(problem, prices, scope.caps)
             self._master.cuts += cuts_against(problem, layout, cut, scope)
             return None
-        return self._assign(layout, room, aim.weights, scope) if problem.single_source else solution
+        if not problem.single_source:
+            return solution
+        packing = Packing(problem, self._solver, self._master.coverage, layout, clock)
+        if found := packing.within(rooms(problem, limits, layout), aim):
+            return found
+        # Under a ceiling, or with fewer least loads to meet, a smaller layout may do.
+        closes = layout & problem.demanding if room == scope.radii else layout
+        self._master.cuts.append(LogicCut(~layout, closes, scope))
+        return None
 
     def _corner_passes(self, layout: Mask, k: int, room: float, scope: Scope) -> bool:
         """One corner alone is a relaxation, and far quicker than all three."""
@@ -100,55 +106,6 @@ class Subproblem:
             # A radius cannot be kept. Minimising it instead gives the prices that say why.
             return None, self._solve_relaxation(key, k, radii[-1][0], radii[:-1])[1]
         return solution, prices
-
-    def _assign(self, layout: Mask, room: Radii, weights: Weights, scope: Scope) -> Solution | None:
-        problem = self._problem
-        for radii in self._hopes(layout, room, weights):
-            solution = self._any_assignment(layout, radii)
-            if solution and not exceeds(solution.service, room):
-                return solution
-        solution = route(problem, self._solver, layout, room, weights, self._clock)
-        if solution and not exceeds(solution.service, room):
-            return solution
-        # Under a ceiling, or with fewer least loads to meet, a smaller layout may do.
-        if solution is None and room == scope.radii:
-            self._master.cuts.append(LogicCut(~layout, layout & problem.demanding, scope))
-            return None
-        return self._refuse(layout, scope, subsets=False)
-
-    def _hopes(self, layout: Mask, room: Radii, weights: Weights) -> Iterator[Radii]:
-        """The least radii that no minimum cut refutes. Whole customers mostly keep them."""
-        problem, coverage = self._problem, self._master.coverage
-        if not (self._worst and problem.whole_customers):
-            return
-        floor, y = service_floor(problem, layout), layout.astype(float)
-        if sole_corner(weights) is None:
-            least = {one_corner(3, k): float(floor[k]) for k in np.flatnonzero(weights).tolist()}
-            least = room | {w: min(most, room.get(w, most)) for w, most in least.items()}
-            if not coverage.refutes(y, least):
-                yield least
-        services = coverage.services(weights)[layout]
-        levels = np.unique(services[within(services, room.get(weights, np.inf))])
-        low = int(np.searchsorted(levels, services.min(axis=0).max()))
-        high, middle = len(levels) - 1, low
-        while low < high:
-            if coverage.refutes(y, room | {weights: levels[middle]}):
-                low = middle + 1
-            else:
-                high = middle
-            middle = (low + high) // 2
-        if low < len(levels):
-            yield room | {weights: float(levels[low])}
-
-    def _any_assignment(self, layout: Mask, radii: Radii) -> Solution | None:
-        """On the links that keep the radii. With no worst cost to minimise, it is a small MIP."""
-        problem = self._problem
-        near = np.logical_and.reduce(
-            [within(self._master.coverage.services(w), most) for w, most in radii.items()]
-        )
-        bare = replace(problem, goal=COVER, distance=np.where(near.T, problem.distance, np.inf))
-        found = route(bare, self._solver, layout, {}, (0.0,) * problem.corners, self._clock)
-        return found and Solution.of(problem, layout, found.links, found.x, found.w)
 
     def _refuse(self, layout: Mask, scope: Scope, *, subsets: bool) -> Solution | None:
         self._master.cuts.append(LogicCut(~layout, layout & (not subsets), scope))
