@@ -1,5 +1,7 @@
 """The town that a point is named after."""
 
+from collections.abc import Collection
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -13,14 +15,18 @@ _MARGIN = 3
 _NEIGHBOURS = 60
 
 
-def nearest_towns(points: Floats) -> list[Place]:
-    """For each longitude and latitude. A point within a city is in it, and not in its district."""
+def nearest_towns(points: Floats, within: Collection[str] = ()) -> list[Place]:
+    """For each longitude and latitude. A point within a city is in it, and not in its district.
+
+    `within` are the codes of the countries that the points are known to be in.
+    """
     lon, lat = points.T
     countries = list(world().countries.values())
     near = [
         country
         for country, (west, east, south, north) in zip(countries, world().extents, strict=True)
-        if (
+        if (not within or country.code in within)
+        and (
             (np.abs(lon - np.clip(lon, west, east)) < _MARGIN)
             & (np.abs(lat - np.clip(lat, south, north)) < _MARGIN)
         ).any()

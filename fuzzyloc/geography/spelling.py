@@ -7,8 +7,15 @@ from functools import lru_cache
 
 _LETTERS = {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "\u0131": "i", "æ": "ae", "œ": "oe", "ħ": "h"}
 _LETTERS |= {"þ": "th", "ə": "a", "&": " and "}
-_SHORT = {"saint": "st", "sainte": "ste", "sankt": "st", "fort": "ft", "mount": "mt"}
-_LONG = re.compile(r" (saint|sainte|sankt|fort|mount)(?= )")
+_SHORT = {
+    "saint": "st",
+    "sainte": "ste",
+    "sankt": "st",
+    "fort": "ft",
+    "mount": "mt",
+    "cd": "ciudad",
+}
+_LONG = re.compile(r" (saint|sainte|sankt|fort|mount|cd)(?= )")
 _SILENT = re.compile("[\u0300-\u036f\u2018\u2019\u02bb\u02bc\u02be\u02bf]+")
 _BETWEEN = re.compile(r"[^\x00-\x7f\w]")
 _PUNCTUATION = bytes(n if n > 127 or chr(n).isalnum() or n == 10 else 32 for n in range(256))

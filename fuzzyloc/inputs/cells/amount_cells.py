@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.inputs.cells.grid import Column, as_cells, as_text, filled, not_given
+from fuzzyloc.inputs.cells.grid import Column, as_text, filled, not_given
 from fuzzyloc.inputs.cells.numbers import Numbers, marks, number
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns.fields import corner_fields
@@ -54,7 +54,7 @@ def read_amounts(
         return Amounts(np.full((3, len(grid)), np.nan), np.ones(len(grid), bool))
     reader = CellReader(report, numbers, amount, lenient=lenient)
     if low is None and high is None:
-        return reader.triangles(mode, grid.columns[mode])
+        return reader.triangles(mode, grid.amounts([mode])[:, 0])
     kin = [header for header in headers if header]
     by_header = {header: reader.numbers(header, grid.columns[header], kin) for header in kin}
     values, empty = map(np.array, zip(*(by_header[h or mode] for h in headers), strict=True))
@@ -113,10 +113,7 @@ class CellReader:
 
     def block(self, headers: list[str]) -> Amounts:
         """A matrix, row after row, with one corner if it is crisp. It has one format."""
-        columns = [self._report.grid.columns[header] for header in headers]
-        if len({column.dtype for column in columns}) > 1:
-            columns = [as_cells(column.tolist()) for column in columns]
-        cells = np.column_stack(columns).ravel() if columns else np.empty(0)
+        cells = self._report.grid.amounts(headers).ravel()
         values, clashing = self._values("the cost", cells)
         absent = np.zeros(len(cells), bool)
         for position, header in enumerate(headers):

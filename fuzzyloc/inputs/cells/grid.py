@@ -7,7 +7,7 @@ import re
 import unicodedata
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fuzzyloc.arrays import Ints, Mask
+from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.fuzzy.triangular import Triangular
 
 # A cell is text, "" if empty, or a number that its source held as one and so has no format.
@@ -41,6 +41,10 @@ class PackedColumns(Mapping[str, Column]):
     @abstractmethod
     def coded(self, header: str, before: str = "") -> tuple[Ints, Column]: ...
 
+    @abstractmethod
+    def plain_numbers(self, headers: Sequence[str]) -> Floats | None:
+        """Rows x columns, if every cell is empty or a number that can be read in just one way."""
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -62,6 +66,16 @@ class Grid:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def amounts(self, headers: Sequence[str]) -> Column:
+        """Rows x columns. A long file's plain numbers are not made into text first."""
+        packed = self.columns if isinstance(self.columns, PackedColumns) and headers else None
+        if packed and (numbers := packed.plain_numbers(headers)) is not None:
+            return numbers
+        columns = [self.columns[header] for header in headers]
+        if len({column.dtype for column in columns}) > 1:
+            columns = [as_cells(column.tolist()) for column in columns]
+        return np.column_stack(columns) if columns else np.empty((len(self), 0))
 
     def row_name(self, row: int) -> str:
         number = int(self.rows[row])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.inputs.cells.grid import Cell, Column, Grid, as_text
@@ -100,8 +101,9 @@ class Numbers:
         """
         if cells.dtype != object:
             return np.array(cells, float), np.zeros(cells.shape, bool)
-        flat = cells.ravel().tolist()
-        texts = [cell for cell in dict.fromkeys(flat) if isinstance(cell, str) and cell]
+        codes, found = pd.factorize(cells.ravel(), use_na_sentinel=False)
+        distinct, codes = found.tolist(), codes.reshape(cells.shape)
+        texts = [cell for cell in distinct if isinstance(cell, str) and cell]
         values = self._plain(texts)
         clashing: list[str] = []
         if values is None:
@@ -111,9 +113,8 @@ class Numbers:
             clashing = evidence.comma if mark == "." else evidence.point
             self._require_one_unit(header, texts)
         values[""] = np.nan
-        read = np.fromiter((values.get(cell, cell) for cell in flat), float).reshape(cells.shape)
-        other = set(clashing)
-        return read, np.fromiter((cell in other for cell in flat), bool).reshape(cells.shape)
+        read = np.fromiter(map(values.get, distinct, distinct), float)
+        return read[codes], np.fromiter(map(set(clashing).__contains__, distinct), bool)[codes]
 
     def _plain(self, texts: list[str]) -> dict[str, float] | None:
         """The quick way for what programs write."""

@@ -43,6 +43,8 @@ class Report:
         # country, if that was inferred.
         self.centres: Counter[str] = Counter()
         self.country = ""
+        # The codes of the countries of those rows, if no row has coordinates of its own.
+        self.countries: set[str] = set()
         # Field to header, as the user would say it.
         self.columns: dict[str, str] = {}
         self._unclaimed = list(grid.columns)

@@ -190,6 +190,8 @@ def _find_address(choice: Choice) -> None:
     states = regions and has(regions[0], words.STATE | _STATE | COUNTY) and not streets
     if finer or states or "state" in choice.named:
         choice.take("state", regions, any_will_do=True)
+        if not finer and not has(choice.columns.get("state", "county"), COUNTY):
+            choice.take("town", choice.best("town", partial(named, COUNTY)), any_will_do=True)
         countries = choice.best("country", partial(named, words.COUNTRY))
         choice.take("country", countries, any_will_do=True)
 

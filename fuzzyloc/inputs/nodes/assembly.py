@@ -124,8 +124,9 @@ class Network:
             self.notes.append(f"There is no site table, so every {noun} is a candidate site.")
         sites, _ = sites_of(table, rows)
         if towns is not None:
+            report = table.report
             names = towns.of_sites(
-                table.report.grid.rows[rows], sites.points, geographic=self.geographic
+                report.grid.rows[rows], sites.points, report.countries, geographic=self.geographic
             )
             sites = replace(sites, ids=sites.ids if tabled else names, names=names)
         self.keys["sites"] = keys = table.keys(sites, rows, "site")

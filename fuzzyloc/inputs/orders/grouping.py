@@ -152,16 +152,25 @@ def _codes(grid: Grid, header: str, *, exact: bool = False) -> Ints:
 
 def _paired(one: Ints, other: Ints) -> Ints:
     """A number for each different pair, in the order of the file."""
+    if len(one) > _TOP_LINES and one.min() >= 0 and _decides(one, other):
+        return one
     return pd.factorize((one + 1) * (other.max() + 2) + other + 1, size_hint=2**14)[0]
+
+
+def _decides(one: Ints, other: Ints) -> bool:
+    """Whether equal numbers of `one` have equal ones of the `other`, as an id has one town."""
+    own = np.empty(one.max() + 1, other.dtype)
+    own[one] = other
+    return np.array_equal(own[one], other)
 
 
 def _combined(grid: Grid, headers: Sequence[str]) -> Ints:
     """-1 where every one of the cells is empty."""
-    codes, empty = np.zeros(len(grid), np.intp), np.ones(len(grid), bool)
-    for header in headers:
+    codes = _codes(grid, headers[0]) if headers else np.full(len(grid), -1)
+    for header in headers[1:]:
         own = _codes(grid, header)
-        codes, empty = _paired(codes, own), empty & (own < 0)
-    return np.where(empty, -1, codes)
+        codes = np.where((codes < 0) & (own < 0), -1, _paired(codes, own))
+    return codes
 
 
 def _customers(grid: Grid, labels: dict[str, str]) -> Ints:

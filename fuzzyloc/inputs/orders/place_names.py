@@ -1,7 +1,7 @@
 """What to call a place, so that no candidate site is named after a person."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,19 +29,26 @@ class PlaceNames:
         names = [town or code for town, code in zip(self.towns, self.codes, strict=True)]
         return _told_apart(names, self.details)
 
-    def of_sites(self, rows: Ints, points: Floats, *, geographic: bool) -> tuple[str, ...]:
+    def of_sites(
+        self, rows: Ints, points: Floats, countries: Collection[str], *, geographic: bool
+    ) -> tuple[str, ...]:
         """A different name for each of these customers' places: its town, or the nearest."""
         chosen = pd.Index(self.rows).get_indexer(pd.Index(rows))
+        details = [[texts[n] for n in chosen] for texts in self.details]
         names = np.array(self.towns, object)[chosen]
         # Not a street and its number, nor Lyon Cedex 03.
         plain = np.array([bool(name) and not any(map(str.isdigit, name)) for name in names], bool)
         if geographic and (unnamed := ~plain & ~np.isnan(points[:, 0])).any():
+            from fuzzyloc.geography.gazetteer import world
             from fuzzyloc.geography.nearest import nearest_towns
 
-            names[unnamed] = [town.name for town in nearest_towns(points[unnamed])]
+            towns, regions = nearest_towns(points[unnamed], countries), np.full_like(names, "")
+            names[unnamed] = [town.name for town in towns]
+            regions[unnamed] = [world().countries[t.country].divisions(t.area)[0] for t in towns]
+            details.insert(0, regions.tolist())
         names = np.where(names == "", np.array(self.codes, object)[chosen], names)
-        details = [[texts[n] for n in chosen] for texts in self.details]
-        return _numbered(_told_apart(names.tolist(), details))
+        # Sites are listed between commas.
+        return _numbered(_told_apart(names.tolist(), details, "{} ({})"))
 
     @staticmethod
     def first_at(points: Floats) -> Mask:
@@ -69,12 +76,14 @@ def place_names(
     return PlaceNames(grid.rows, grid.texts(town) if town else [""] * len(grid), details, codes)
 
 
-def _told_apart(names: list[str], details: Sequence[Sequence[str]]) -> list[str]:
+def _told_apart(
+    names: list[str], details: Sequence[Sequence[str]], form: str = "{}, {}"
+) -> list[str]:
     """Springfield, IL and Springfield, MA: a detail is added only where it makes a difference."""
     for texts in details:
         kinds = Counter(name for name, _ in set(zip(names, texts, strict=True)))
         names = [
-            f"{name}, {text}" if kinds[name] > 1 and text else name
+            form.format(name, text) if kinds[name] > 1 and text else name
             for name, text in zip(names, texts, strict=True)
         ]
     return names

@@ -18,11 +18,14 @@ _SUPPLY = words.SITE | words.CENTRE
 
 def rows_by_table(found: Contents) -> tuple[str, dict[Kind, Mask]] | None:
     """The column, and the rows of each table. None for a plain table of customers."""
-    grid, demand = found.grid, found.columns("customers").get("demand")
+    grid = found.grid
     for header in grid.columns:
         if not core(header) & _TYPE or not core(header) <= _TYPE | _AROUND:
             continue
+        if not all(_kind(text, shops=True) for text in grid.sample(header)):
+            continue
         codes, texts = grid.distinct(header)
+        demand = found.columns("customers").get("demand")
         kinds = np.array([_kind(text, shops=demand is not None) for text in texts[:20]])
         if len(texts) > 20 or "" in kinds or "customers" not in kinds or len(set(kinds)) < 2:
             continue

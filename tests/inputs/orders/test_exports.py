@@ -1,5 +1,6 @@
 """Order lines as shops, carriers and ERP systems write them."""
 
+import numpy as np
 import pytest
 
 LINES = "1,{},K1,{},4\n2,2024-06-15,K1,{},6\n3,2024-12-30,K2,{},5"
@@ -77,6 +78,13 @@ def test_a_short_table_of_sites_is_in_the_country_of_the_customers(read):
     sites = read(customers, "id;postcode;capacity\nW;34117;12.000").sites
     assert sites.points[0] == pytest.approx((9.49, 51.31), abs=0.05)
     assert sites.capacity[1].tolist() == [12000]
+
+
+def test_a_county_lies_in_that_county_and_not_at_the_centre_of_its_state(read, refusal):
+    table = "County,State,Demand\nCook County,IL,1\nHarris,TX,2\nWashington,OR,3"
+    expected = [(-87.7, 41.9), (-95.4, 29.8), (-122.9, 45.5)]
+    assert read(table).customers.points == pytest.approx(np.array(expected), abs=0.2)
+    assert "row 5" in refusal(f"{table}\nMiami-Dade,OR,4")
 
 
 def test_the_advice_on_a_column_that_may_hold_towns_works(read, refusal, advised):

@@ -5,7 +5,7 @@ It gives what `delimited` would, and leaves to that whatever is odd or wrong wit
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from fuzzyloc.arrays import Ints, Mask
+from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, Grid, PackedColumns, tidy
 from fuzzyloc.inputs.cells.table_report import listed
@@ -24,6 +24,8 @@ from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.header import grid_of
 
 _TOP_ROWS, _TOP_BYTES = 100, 500_000
+_UNTIDY = r"[^ -~]|^[ '=]| $"
+_PLAIN_NUMBER, _DECIMAL = r"^(\d{1,30}(\.\d{1,30})?)?$", r"\.(\d\d?|\d{4,})$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +60,24 @@ class _Texts(PackedColumns):
         parts = texts.dictionary_encode().chunks
         if not parts:
             return np.empty(0, np.intp), np.empty(0, object)
-        cells = np.fromiter(map(_tidy, parts[-1].dictionary.to_pylist()), object)
+        distinct = parts[-1].dictionary
+        cells = distinct.to_numpy(zero_copy_only=False)
+        odd = pc.match_substring_regex(distinct, _UNTIDY).to_numpy(zero_copy_only=False)
+        cells[odd] = np.fromiter(map(_tidy, cells[odd]), object)
         return np.concatenate([part.indices.to_numpy() for part in parts], dtype=np.intp), cells
+
+    def plain_numbers(self, headers: Sequence[str]) -> Floats | None:
+        chunks = (chunk for h in headers for chunk in _taken(self.arrays[h], self.at).chunks)
+        texts = pa.chunked_array(list(chunks), pa.string())
+
+        def count(pattern: str) -> int:
+            return int(pc.sum(pc.match_substring_regex(texts, pattern), min_count=0).as_py())
+
+        # 1.234 may be a thousand, unless some other cell shows the point to be a decimal one.
+        if count(_PLAIN_NUMBER) < len(texts) or (not count(_DECIMAL) and count(r"\.")):
+            return None
+        numbers = pc.cast(pc.if_else(pc.equal(texts, ""), "nan", texts), pa.float64())
+        return np.asarray(numbers.to_numpy().reshape(len(headers), -1).T)
 
 
 def _taken(texts: Any, at: Ints) -> Any:
@@ -99,8 +117,10 @@ def read_long(name: str, data: bytes, delimiter: str, most_rows: int) -> Grid | 
     if len(head) < _TOP_ROWS / 2 or "" in sources.values():
         return None
     header = max(cells[: head.rows[0] - 1], key=lambda row: sum(map(is_known, row)))
-    again = _equal(arrays, at[_TOP_ROWS:], header) if any(map(is_known, header)) else at[:0]
-    empty = _equal(arrays, at[_TOP_ROWS:], np.full(len(arrays), ""))
+    rest = at[_TOP_ROWS:]
+    first = pc.ascii_trim_whitespace(_taken(arrays[0], rest))
+    again = _equal(arrays, rest, first, header) if any(map(is_known, header)) else at[:0]
+    empty = _equal(arrays, rest, first, np.full(len(arrays), ""))
     read = np.arange(len(at)) >= _TOP_ROWS
     read[head.rows[:-1] - 1] = True
     read[np.concatenate([again, empty]) + _TOP_ROWS] = False
@@ -115,14 +135,14 @@ def _holds_text(texts: Any) -> bool:
     return any(pc.max(pc.binary_length(chunk)).as_py() for chunk in texts.chunks)
 
 
-def _equal(arrays: list[Any], at: Ints, cells: Column) -> Ints:
-    """Which of the rows hold just these cells."""
-    left = np.arange(len(at))
-    for array, cell in zip(arrays, cells.tolist(), strict=True):
-        texts = pc.ascii_trim_whitespace(_taken(array, at[left]))
-        left = left[pc.equal(texts, cell).to_numpy()]
+def _equal(arrays: list[Any], at: Ints, first: Any, cells: Column) -> Ints:
+    """Which of the rows hold just these cells. `first` is their first column, trimmed."""
+    left = np.flatnonzero(pc.equal(first, cells[0]).to_numpy())
+    for array, cell in zip(arrays[1:], cells[1:].tolist(), strict=True):
         if not len(left):
             break
+        texts = pc.ascii_trim_whitespace(_taken(array, at[left]))
+        left = left[pc.equal(texts, cell).to_numpy()]
     return left
 
 
@@ -140,11 +160,12 @@ def _parsed(
 
     names = [str(n) for n in range(width)]
     parts: list[list[Any]] = [[] for _ in names]
-    rows = 0
+    # A block that stays in the processor's cache is parsed much faster.
+    rows, block = 0, min(2**15 * max(width, 8), 2**22)
     try:
         for batch in pyarrow.csv.open_csv(
             pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(use_threads=False, block_size=2**22, column_names=names),
+            pyarrow.csv.ReadOptions(use_threads=False, block_size=block, column_names=names),
             pyarrow.csv.ParseOptions(
                 delimiter=delimiter,
                 newlines_in_values=quoted,

@@ -34,11 +34,18 @@ class Address(NamedTuple):
     town: str
     state: str
     country: str
+    # Where that is all there is beside the state.
+    county: str = ""
 
     @property
     def bare(self) -> bool:
         """Whether a town's name is all there is."""
         return not (self.plain.within or self.plain.postcode)
+
+
+def of_county(county: str, state: str, country: str) -> Address:
+    whole = address("", "", state, "", country)
+    return whole._replace(text=", ".join(filter(None, (county, whole.text))), county=county)
 
 
 def address(town: str, name_key: str, state: str, postcode: str, country: str) -> Address:

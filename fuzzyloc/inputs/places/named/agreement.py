@@ -55,6 +55,8 @@ def match(address: Address, country: Country, search: Search, *, sure: bool = Tr
     ]
     regions = [region for region in asked if region and region is not WHOLE_COUNTRY]
     doubt: Doubt = "" if all(asked) else "unknown region"
+    if address.county:
+        return _county(address.county, country, regions, doubt)
     inside = [town for town in towns if _within(town, regions)]
     if not inside:
         inside = [town for town in towns if _reaches(town, regions, country)]
@@ -69,6 +71,15 @@ def match(address: Address, country: Country, search: Search, *, sure: bool = Tr
         leads = (*(m._replace(name=f"the centre of {m.name}") for m in middle), *towns)
         return Match([], "town outside region" if towns else "unknown town", leads)
     return Match(inside, doubt)
+
+
+def _county(name: str, country: Country, states: list[Region], doubt: Doubt) -> Match:
+    """Many states have a county of one name."""
+    county = country.region(name, county=True)
+    areas = county.areas.intersection(*(state.areas for state in states)) if county else frozenset()
+    if not (areas and states and np.isin(country.towns.areas, list(areas)).any()):
+        return Match([], "unknown region")
+    return Match([_middle(country, [Region(areas, top=False)], name)], doubt)
 
 
 def _with_postcode(

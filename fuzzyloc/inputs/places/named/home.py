@@ -1,8 +1,9 @@
 """Which country a table is in, when its rows do not say: the one that fits most of them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class Home(NamedTuple):
 def infer(addresses: Sequence[Address], search: Search, header_words: Sequence[str]) -> Home:
     hinted = [code for word in header_words for code in _CALLED.get(word, "").split()]
     sample = sorted(addresses)[:: max(1, len(addresses) // _SAMPLE)]
-    among = _shortlist(sample, search)
+    among = _shortlist(sample, search, hinted)
     fits = [fit for address in sample if (fit := _fits(address, search, hinted, among))]
     scores: Counter[str] = Counter()
     for fit in fits:
@@ -85,7 +86,7 @@ def possible(address: Address, search: Search) -> list[Country]:
     return list(dict.fromkeys([*filter(None, named), *countries]))
 
 
-def _shortlist(sample: Sequence[Address], search: Search) -> list[Country]:
+def _shortlist(sample: Sequence[Address], search: Search, hinted: list[str]) -> list[Country]:
     """Those that know nearly all of many regions or postcodes. It spares reading every town."""
     regions = {address.plain.within[0] for address in sample if address.plain.within}
     codes = {address.plain.postcode for address in sample} - {""}
@@ -96,12 +97,15 @@ def _shortlist(sample: Sequence[Address], search: Search) -> list[Country]:
         (codes, partial(Country.postcode, ranges=False)),
     ):
         most = len(texts) // 10
-        lost = {
-            c: sum(not knows(c, text) for text in texts) for c in world().countries.values() if most
-        }
-        if found := [country for country, count in lost.items() if count <= most]:
-            return found
+        every = world().countries
+        for countries in ([every[code] for code in hinted], every.values()) if most else ():
+            if found := [c for c in countries if _knows_most(partial(knows, c), texts, most)]:
+                return found
     return []
+
+
+def _knows_most(knows: Callable[[str], object], texts: set[str], but: int) -> bool:
+    return next(islice(filterfalse(knows, texts), but, None), None) is None
 
 
 def _fits(

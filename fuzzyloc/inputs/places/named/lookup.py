@@ -22,6 +22,9 @@ TERRITORIES = {
     "IT": ("SM",),
     "CN": ("HK", "MO"),
 }
+# As on cars and in old addresses, and as the European Union writes Greece.
+_ALSO = {"d": "de", "a": "at", "f": "fr", "i": "it", "e": "es", "b": "be", "l": "lu", "p": "pt"}
+_ALSO |= {"s": "se", "n": "no", "h": "hu", "el": "gr", "eire": "ie"}
 WHOLE_COUNTRY = Region(frozenset(), top=True)
 
 
@@ -49,7 +52,7 @@ class Search:
 
     def country(self, name: str) -> Country | None:
         if name not in self._countries:
-            self._countries[name] = world().names.get(key(name))
+            self._countries[name] = world().names.get(_ALSO.get(key(name), key(name)))
         return self._countries[name]
 
     def region(self, country: Country, name: str, *, codes: bool, loosely: bool) -> Region | None:

@@ -14,7 +14,7 @@ from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import has
 from fuzzyloc.inputs.columns.places import COUNTY, SALES_AREAS
-from fuzzyloc.inputs.places.named.address import Address, address
+from fuzzyloc.inputs.places.named.address import Address, address, of_county
 from fuzzyloc.inputs.places.named.agreement import match
 from fuzzyloc.inputs.places.named.home import Home, beside, infer, possible
 from fuzzyloc.inputs.places.named.lookup import Search
@@ -73,6 +73,7 @@ def place_rows(
         )
         absent &= not needed
         return
+    all_named = absent.all()
     chosen = {key(text): value for text, value in settings.place.items()}
     verdicts = {}
     for cells, found in rows.items():
@@ -83,6 +84,8 @@ def place_rows(
         else:
             _refuse(report, cells, found, verdict)
     _tell(report, {cells: v for cells, v in verdicts.items() if v.place}, rows, home)
+    codes = {verdict.place.country for verdict in verdicts.values() if verdict.place}
+    report.countries = codes if all_named and "" not in codes else set()
 
 
 def clear_towns(names: list[str], near: Floats) -> list[Place]:
@@ -108,9 +111,16 @@ def _addresses(grid: Grid, columns: Mapping[str, str], absent: Mask) -> Rows:
     for (cells, found), name in zip(every.items(), keys([c[0] for c in every]), strict=True):
         # NA is Naples and Namibia.
         town, state, postcode, country = ("" if c != "NA" and not_given(c) else c for c in cells)
-        if (town and name) or postcode or (state and by_region):
+        if town and _holds_counties(columns):
+            rows[of_county(town, state, country)] += found
+        elif (town and name) or postcode or (state and by_region):
             rows[address(town, name if town else "", state, postcode, country)] += found
     return rows
+
+
+def _holds_counties(columns: Mapping[str, str]) -> bool:
+    header = columns.get("town", "")
+    return has(header, COUNTY) and not has(header, words.TOWN) and "postcode" not in columns
 
 
 def _only_digits(cells: Address) -> bool:
