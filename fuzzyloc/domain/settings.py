@@ -226,7 +226,7 @@ class Settings(Options):
     @property
     def sheets(self) -> dict[str, str]:
         """The sheet named for each table, empty for none. A bare name has the key ""."""
-        named = {}
+        named: dict[str, str] = {}
         for text in (self.sheet,) if isinstance(self.sheet, str) else self.sheet or ():
             table, equals, name = text.partition("=")
             table = table.strip().lower().replace("-", "_")

@@ -46,8 +46,8 @@ def overloaded(problem: Problem, solution: Solution) -> Mask:
     """The sites that send too much. Whole customers are added up exactly."""
     load = loads(problem, solution.links, solution.x)
     if problem.whole_customers:
-        return (load > problem.u * (1 + ROUNDING)).any(axis=0)
-    return _above(problem, load, problem.u).any(axis=0)
+        return np.asarray((load > problem.u * (1 + ROUNDING)).any(axis=0))
+    return np.asarray(_above(problem, load, problem.u).any(axis=0))
 
 
 def is_feasible(problem: Problem, solution: Solution) -> bool:
@@ -64,8 +64,8 @@ def is_feasible(problem: Problem, solution: Solution) -> bool:
     if (supply := problem.supply) is None:
         return True
     (source, site), sources = supply.lanes, supply.capacity.shape[1]
-    sent = np.array([np.bincount(source, w, sources) for w in solution.w], dtype=float)
-    fed = np.array([np.bincount(site, w, problem.sites) for w in solution.w], dtype=float)
+    sent = np.array([np.bincount(source, w, sources) for w in solution.w]).astype(float)
+    fed = np.array([np.bincount(site, w, problem.sites) for w in solution.w]).astype(float)
     short = _above(problem, loads(problem, links, x), fed)
     return not (short.any() or _above(problem, sent, supply.capacity).any())
 

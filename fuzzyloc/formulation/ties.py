@@ -18,7 +18,7 @@ def among_ties(problem: Problem, theta: Floats) -> tuple[Problem, Ints]:
     i, j = np.arange(problem.d.shape[1])[:, np.newaxis], np.arange(problem.sites)[np.newaxis]
     near = objective_of(problem).most_flow(problem, theta, i, j) > 0
     barred = ~near & (problem.d > 0)[..., np.newaxis]
-    usable = ~barred.any(axis=0) if problem.whole_customers else near[-1]
+    usable: Mask = np.asarray(~barred.any(axis=0) if problem.whole_customers else near[-1])
     kept = np.flatnonzero(usable.any(axis=1))
     d, usable = problem.d[:, kept], usable[kept]
     served = -theta if problem.goal.maximises else d.sum(axis=1)

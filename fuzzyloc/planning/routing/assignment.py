@@ -56,7 +56,7 @@ class Assignment:
         self._radii, self._weights = radii, weights
         self._caps = corner_caps(problem.corners, radii)
         links = Links.where(problem.allowed & layout) if links is None else links
-        self._links = links.take(most_per_layer(problem, self._caps, links.i, links.j).any(axis=0))
+        self._links = links.take(most_per_layer(problem, self._caps, links.i, links.j).sum(0) > 0)
         self.best: Solution | None = None
         self.value, self.bound, self._relaxed = math.inf, -math.inf, -math.inf
         self._extra, self.is_solved = _FIRST_CORE, False
@@ -108,7 +108,7 @@ class Assignment:
             self._reduced = v.assigned.value(reduced)
         else:
             parts = zip(v.layers, problem.layers, strict=True)
-            self._reduced = sum(z.value(reduced) * amount[links.i] for z, amount in parts)
+            self._reduced = np.sum([z.value(reduced) * d[links.i] for z, d in parts], axis=0)
         self._share = v.x[-1].value(found.x) / problem.d[-1, links.i]
         used, self._duals = self._share > 0, found.duals
         self._order = np.lexsort((problem.c(links.i, links.j)[-1], self._reduced, ~used))

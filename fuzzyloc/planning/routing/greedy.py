@@ -25,7 +25,8 @@ def service_floor(problem: Problem, layout: Mask) -> Floats:
     if problem.serves_all and len(i) < problem.d.shape[1]:
         return np.full(problem.corners, np.inf)
     nearest = sites[distance.argmin(axis=2)[:, i]] if len(sites) else i[np.newaxis]
-    bare, floor = replace(problem, handling=0 * problem.handling), []
+    bare = replace(problem, handling=0 * problem.handling)
+    floor: list[float] = []
     for k, j in enumerate(nearest):
         x = problem.d[:, i]
         if problem.shortage is not None:

@@ -81,7 +81,8 @@ def _choices(core: Core) -> tuple[Choices, Ints, Floats]:
     column = np.arange(len(cost))
     if not problem.serves_all:
         none = np.zeros(v.customers, dtype=np.intp)
-        matrix.resize(matrix.shape[0], len(cost) + v.customers)
+        nothing = sparse.csc_array((matrix.shape[0], v.customers))
+        matrix = sparse.csc_array(sparse.hstack([matrix, nothing], format="csc"))
         customer, site = (
             np.append(customer, np.arange(v.customers)),
             np.append(site, none + problem.sites),

@@ -120,7 +120,8 @@ class Bounding:
         known = node.prices.get(weights)
         prices = relaxation.first_prices() if known is None else known.copy()
         numbers = np.array([-math.inf, 0, _FIRST_STEP, 0])
-        at = Ascent(prices, np.zeros(len(prices)), *np.zeros((4, len(node.state))), numbers)
+        mean_y, y, site_net, flipped = np.zeros((4, len(node.state)))
+        at = Ascent(prices, np.zeros(len(prices)), mean_y, y, site_net, flipped, numbers)
         ascend(net, dual, loads, at, node.state, 1, cutoff, cutoff, 0)
         idle = 0
         for _ in range(_MOST_ROUNDS):

@@ -56,7 +56,7 @@ class Leaves:
         fixed = float(problem.fixed(layout) @ stage.weights)
         owner, assignment, visits = self._assignments.get(key, (None, None, 0))
         if owner is not stage or assignment is None:
-            links = assignment and owner and assignment.links_within(room[owner.weights])
+            links = assignment.links_within(room[owner.weights]) if assignment and owner else None
             assignment, visits = (
                 Assignment(problem, stage.solver, layout, room, stage.weights, links),
                 0,

@@ -14,7 +14,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F) -> F:
     """Cached beside the source or, if that is read-only, in the user's cache folder."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(F, numba.njit(function, cache=True, **options))
     except RuntimeError:  # no folder can be written
@@ -23,7 +23,7 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """For a function that only kernels call. Unlike `njit`, this compiles it just once."""
-    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
+    return register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function)
 
 
 class _Watcher(event.Listener):
