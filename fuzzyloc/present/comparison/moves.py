@@ -66,7 +66,8 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
     if resized and not (opens or closes):  # then that is the decision
         headline, detail = resize, f"{headline} {move}"
     parts = [f"{verb} {listing(s)}" for verb, s in (("opens", opens), ("closes", closes)) if s]
-    sites = f"It {'; it '.join(parts)}; it keeps {counted(len(kept), 'site')}."
+    keeps = [f"keeps {counted(len(kept), 'site')}"] if len(kept) else []
+    sites = f"It {'; it '.join([*parts, *keeps])}."
     return Changes(
         tuple(new.ids[j] for j in opened),
         tuple(old.ids[j] for j in closed),

@@ -16,6 +16,7 @@ from fuzzyloc.present.report.outline import Chapter, Map, Report
 from fuzzyloc.present.wording import listings
 from fuzzyloc.present.wording.assumptions import (
     assumptions_by_topic,
+    background,
     licence_notes_in,
     solver_notes,
 )
@@ -42,6 +43,7 @@ def describe(
     notes = [note for source in (*plans, *sections) for note in source.notes]
     findings = Findings(plan, pair) if plan.found else None
     said = verdict(plan, comparison)
+    urgent = [text for text in said.warnings if text not in background(plan)]
     cases = (
         "Each figure is the most likely value; a range spans the low, most likely and high case."
     )
@@ -49,7 +51,7 @@ def describe(
         title=title or "Location study",
         date=f"{today.day} {today:%B %Y}",
         plan=plan,
-        verdict=replace(said, warnings=tuple(map(wording.with_labels, said.warnings))),
+        verdict=replace(said, warnings=tuple(map(wording.with_labels, urgent))),
         advice=[wording.gives_up(plan, other) for other in alternatives],
         proof=wording.proof(plan),
         basis=cases if plan.found and not is_crisp(plan) else "",
@@ -141,7 +143,8 @@ def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
         drawn = Map(f"Map of the changes in {name}", other, baseline, of_changes=True)
         if name != comparison.name_of(plan):
             said = comparison.verdict(name)
-            own = [wording.with_labels(w) for w in said.warnings if w not in plan.instance.caveats]
+            told = (*plan.instance.caveats, *background(other))
+            own = [wording.with_labels(text) for text in said.warnings if text not in told]
             yield Chapter(topic, said.headline, [" ".join(said.lines)], own, map=drawn)
         elif moved := comparison.changes(name).moved:  # the rest is on the first page
             verb = "changes" if len(moved) == 1 else "change"
@@ -176,4 +179,6 @@ def _analysis(section: Section) -> Chapter:
 
 def _method(plan: Plan) -> dict[str, Sequence[str]]:
     result = [wording.proof(plan), *map(wording.with_labels, solver_notes(plan))]
-    return {**assumptions_by_topic(plan), "The result": result}
+    topics = assumptions_by_topic(plan)
+    topics["The data"] += map(wording.with_labels, background(plan))
+    return {**topics, "The result": result}

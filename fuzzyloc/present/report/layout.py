@@ -28,7 +28,7 @@ class Grid:
             lengths.append(0.56 * length_of(heading, 1, bold=True))
             for cell in (row[at] for row in table.rows):
                 text = length_of(cell.text, 1, bold=table.total)
-                lengths += [min(text, 7) if numeric and cell.value is None else text]
+                lengths += [min(text, 8) if numeric and cell.value is None else text]
                 lengths += [length_of(cell.remark, 0.87)]
             needs.append(1.1 + min(max(lengths), self.widest))
         return needs
@@ -40,7 +40,7 @@ class Grid:
         return [need / sum(needs) for need in needs]
 
 
-def grids(table: Table, ems: float, widest: int = 18) -> list[Grid]:
+def grids(table: Table, ems: float, widest: int = 20) -> list[Grid]:
     """Remarks beside their values if there is room, else below; in parts if still too wide."""
     table = _typeset(table)
     if sum((beside := _beside(table, widest)).needs) <= ems:
@@ -96,13 +96,15 @@ def _typeset(table: Table) -> Table:
 
 
 def length_of(text: str, size: float, bold: bool = False) -> float:
-    """About what Arial takes, and not less."""
-    return sum(map(_letter, text)) * size * (1.07 if bold else 1)
+    """About what DejaVu Sans takes, the widest font that stands in where Arial is missing."""
+    return sum(map(_letter, text)) * size * (1.13 if bold else 1)
 
 
 def _letter(letter: str) -> float:
-    if letter in "ijlftrI .,:;'-()|!":
-        return 0.3
-    if letter in "mwMW@%→" or unicodedata.east_asian_width(letter) in "WF":
-        return 1.0 if ord(letter) > 0x2000 else 0.87
-    return 0.7 if letter.isupper() else 0.56
+    if letter in "ijlI .,:;'|":
+        return 0.31
+    if letter in "ftr-()!/":
+        return 0.39
+    if letter in "mwMW@%+→\N{MINUS SIGN}" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0 if ord(letter) > 0x2E00 else 0.92
+    return 0.71 if letter.isupper() else 0.64 if letter.isdigit() else 0.615

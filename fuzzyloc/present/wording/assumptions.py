@@ -1,5 +1,6 @@
 """What a result takes for granted, so that a reader can challenge it."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -33,6 +34,16 @@ def licence_notes(plans: Iterable[Plan]) -> list[str]:
 
 def licence_notes_in(notes: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(note for note in notes if "bundled licence" in note))
+
+
+def background(plan: Plan) -> list[str]:
+    """The caveats that only tell how the data were made, and so may wait for a report's end."""
+    lead = ("Places are not street addresses", "Demand is per ")
+    return [
+        text
+        for text in plan.instance.caveats
+        if text.startswith(lead) and "which is only" not in text  # a part of one period
+    ]
 
 
 def solver_notes(plan: Plan) -> list[str]:
@@ -95,9 +106,11 @@ def rate_statement(plan: Plan) -> str:
     return f"Transport costs {cost} per unit of demand and per {per}."
 
 
-def triangle(value: Triangular, unit: str = "") -> str:
-    spread = "" if value.low == value.high else f" ({exact(value.low)} to {exact(value.high)})"
-    return with_unit(exact(value.mode), unit) + spread
+def triangle(value: Triangular, currency: str = "") -> str:
+    low, mode, high = map(exact, value)
+    if currency:  # 0.20, as money is written
+        low, mode, high = (re.sub(r"\.\d$", r"\g<0>0", text) for text in (low, mode, high))
+    return with_unit(mode, currency) + ("" if value.low == value.high else f" ({low} to {high})")
 
 
 def _question(plan: Plan) -> Iterator[str]:

@@ -6,10 +6,12 @@ import subprocess
 import zipfile
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from pptx import Presentation
 from python_calamine import CalamineWorkbook
 
+import fuzzyloc
 from fuzzyloc import Triangular
 from fuzzyloc.present import fonts
 from fuzzyloc.present.analysis.section import Section
@@ -78,6 +80,24 @@ def test_the_first_page_of_every_format_holds_the_decision_and_all_that_qualifie
     for part in ("Open Barcelona; close Sevilla.", "21,986 (79%)", "Transport rate: 1 → 0.5"):
         assert part in text
     assert all(part in text for part in ("Average distance falls", "Not read: toll.", LICENCE))
+
+
+def test_how_the_data_were_made_waits_for_the_method_and_what_was_left_out_does_not():
+    lines = pd.DataFrame(
+        {
+            "city": ["Paris", "Lyon"] * 2,
+            "country": "France",
+            "date": ["2024-01-01", "2024-12-31", "2025-01-01", "2025-12-31"],
+            "quantity": [1, 2, 3, 4],
+            "toll": [9, 8, 7, 6],
+        }
+    )
+    report = describe(edited(iberia(), caveats=fuzzyloc.load(lines).caveats))
+    (warning,) = report.verdict.warnings
+    assert "toll" in warning
+    data = " ".join(report.method["The data"])
+    assert "centre of the town" in data
+    assert "the mean of 2 years" in data
 
 
 def test_the_licence_of_an_analysis_reaches_the_report():

@@ -15,7 +15,7 @@ from fuzzyloc.present.report.outline import Chapter, Report
 from fuzzyloc.present.report.pdf.typesetter import FAMILIES, compiler
 
 _MAP_WIDTH, _CHANGES_HEIGHT, _CHART_WIDTH = 900, 480, 700
-_EMS = 58  # in a line of a table
+_EMS = 63  # in a line of a table, whose font is narrower than `layout` allows for
 _NO_FONT = (
     "Some letters show as boxes: the computer that made this file has no font for them. "
     "Install one, such as Noto Sans for that script, and write the file again."

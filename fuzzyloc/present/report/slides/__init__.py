@@ -53,9 +53,9 @@ class _Deck:
         report, verdict = self.report, self.report.verdict
         slide = self.slide(fitting.shortened(report.title, BODY.width, 14), verdict.headline)
         one_line = (
-            s for s in (32, 30, 28, 26) if length_of(verdict.headline, s, True) < BODY.width
+            s for s in (32, 30, 28, 26, 24) if length_of(verdict.headline, s, True) < BODY.width
         )
-        size = next(one_line, 28)
+        size = next(one_line, 26)
         top = canvas.retitle(slide, verdict.headline, size) + 18
         small = [Line(report.small_print, palette.MUTED)]
         foot = BODY.below(BODY.bottom - fitting.height(small, BODY.width, 11))

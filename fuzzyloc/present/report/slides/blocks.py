@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fuzzyloc.present import palette
-from fuzzyloc.present.charts.shapes import Shape, Shares
+from fuzzyloc.present.charts.shapes import Bridge, Shape, Shares
 from fuzzyloc.present.comparison import Card
 from fuzzyloc.present.report import tints
 from fuzzyloc.present.report.layout import length_of
@@ -51,10 +51,10 @@ def statement(
         top += height + 6
 
 
-def cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
+def cards(slide: Any, box: Box, given: Sequence[Card]) -> None:
     """Each is as wide as its words need, and all have one size of type."""
     gap = 8
-    room = box.width - gap * (len(cards) - 1)
+    room = box.width - gap * (len(given) - 1)
     for size in range(26, 11, -1):
         needs = [
             28
@@ -62,12 +62,15 @@ def cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
                 length_of(card.value, size, True),
                 *(length_of(t, 12) for t in (card.label, card.below)),
             )
-            for card in cards
+            for card in given
         ]
         if sum(needs) <= room:
             break
-    spare, left = (room - sum(needs)) / len(cards), box.left
-    for at, (card, need) in enumerate(zip(cards, needs, strict=True)):
+    if size < 20 and len(given) > 4:  # four that can be read are worth more than five
+        cards(slide, box, given[:-1])
+        return
+    spare, left = (room - sum(needs)) / len(given), box.left
+    for at, (card, need) in enumerate(zip(given, needs, strict=True)):
         width = need + spare if spare >= 0 else need * room / sum(needs)
         tone = tints.BY_NAME.get(card.tone, palette.INK if at else palette.ACCENT)
         lines = [
@@ -82,7 +85,8 @@ def cards(slide: Any, box: Box, cards: Sequence[Card]) -> None:
 def chart_by(box: Box, shape: Shape, table: Table | None) -> tuple[Box, Box]:
     """The room for each: many columns stand above a short table, and any other chart beside it."""
     if not (isinstance(shape, Shares) and table and len(table.rows) <= 3):
-        return box.split(0.53, 32)
+        many = isinstance(shape, Bridge) and len(shape.steps) > 6
+        return box.split(0.57 if many else 0.53, 28)
     below = box.below(box.bottom - 30 * (len(table.rows) + 1))
     return box._replace(height=box.height - below.height - 10), below
 

@@ -15,10 +15,11 @@ from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from fuzzyloc.present import palette
-from fuzzyloc.present.report.slides.fitting import LEADING, Line, height, shortened, wrapped
+from fuzzyloc.present.report.slides.fitting import LEADING, Line, height, shortened
 from fuzzyloc.present.wording.phrases import printable
 
 WIDTH, HEIGHT, MARGIN = 960, 540, 44
+_TITLE_SIZE = 22  # at which a finding fits on one line, so that all titles are alike
 _THEMED = {
     palette.INK: MSO_THEME_COLOR.TEXT_1,
     palette.MUTED: MSO_THEME_COLOR.TEXT_2,
@@ -93,7 +94,7 @@ def new_deck() -> Any:
             level.find(qn("a:defRPr")).set("sz", "1000")
     (title,) = master.element.xpath("p:txStyles/p:titleStyle/a:lvl1pPr")
     title.set("algn", "l")
-    title.find(qn("a:defRPr")).attrib.update({"sz": "2600", "b": "1"})
+    title.find(qn("a:defRPr")).attrib.update({"sz": str(100 * _TITLE_SIZE), "b": "1"})
     _restyle_theme(master.part.part_related_by(RELATIONSHIP_TYPE.THEME))
     return deck
 
@@ -116,9 +117,7 @@ def new_slide(deck: Any, topic: str, title: str, footer: str) -> Any:
     layout = deck.slide_layouts.get_by_name("Title Only")
     slide = deck.slides.add_slide(layout)
     write(slide, TOPIC, [Line(topic, palette.ACCENT, bold=True)], 13)
-    # A title of two lines is smaller, to stay clear of what is below it.
-    size = next((s for s in (26, 24) if wrapped(title, TITLE.width, s, bold=True) == 1), 22)
-    fill(slide.shapes.title.text_frame, TITLE, [Line(title, bold=True)], size)
+    fill(slide.shapes.title.text_frame, TITLE, [Line(title, bold=True)], _TITLE_SIZE)
     write(slide, _FOOTER, [Line(shortened(footer, _FOOTER.width, 10), palette.MUTED)], 10)
     for shape in layout.placeholders:  # a slide shows its number only if it has a copy of the field
         if shape.placeholder_format.type == PP_PLACEHOLDER.SLIDE_NUMBER:

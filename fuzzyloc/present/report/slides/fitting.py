@@ -37,7 +37,7 @@ def wrapped(text: str, width: float, size: float, bold: bool = False) -> int:
         if used and used + length > width:
             rows, used = rows + 1, 0.0
         extra = max(math.ceil(length / width) - 1, 0)
-        rows, used = rows + extra, used + length - extra * width + 0.28 * size
+        rows, used = rows + extra, used + length - extra * width + length_of(" ", size, bold)
     return rows
 
 

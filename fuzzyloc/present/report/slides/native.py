@@ -13,7 +13,7 @@ from pptx.util import Pt
 
 from fuzzyloc.present import palette
 from fuzzyloc.present.charts.shapes import Bridge, Shape, Shares
-from fuzzyloc.present.report.layout import grids
+from fuzzyloc.present.report.layout import grids, length_of
 from fuzzyloc.present.report.slides.canvas import (
     Box,
     add_run,
@@ -68,11 +68,14 @@ def _bridge(slide: Any, box: Box, bridge: Bridge) -> None:
     if bridge.floor:  # a cut axis is shown, lest the bars be read as whole
         axis = chart.value_axis
         axis.visible, axis.minimum_scale = True, bridge.floor
-        axis.tick_labels.number_format, axis.tick_labels.number_format_is_linked = "General", False
+        axis.tick_labels.number_format = "#,##0" if bridge.top >= 1000 else "General"
         axis.tick_labels.font.size = Pt(11)
         tint(axis.format.line.color, palette.MUTED)
     chart.plots[0].gap_width = 45
-    chart.category_axis.tick_labels.font.size = Pt(13 if len(steps) < 7 else 11)
+    column = (box.width - (64 if bridge.floor else 24)) / len(steps) - 4
+    words = [word for step in steps for word in step.label.split()]
+    chart.category_axis.tick_labels.font.size = Pt(_size_within(column, words, 13))
+    size = _size_within(column, [step.text for step in steps], 15, bold=True)
     below, bars, labels = chart.series
     below.format.fill.background()
     labels.format.fill.background()
@@ -80,14 +83,13 @@ def _bridge(slide: Any, box: Box, bridge: Bridge) -> None:
         _paint(bars.points[at], step.colour)
         label = labels.points[at].data_label
         label.text_frame.word_wrap = False
-        add_run(
-            label.text_frame.paragraphs[0],
-            step.text,
-            15 if len(steps) < 7 else 13,
-            palette.INK,
-            bold=True,
-        )
+        add_run(label.text_frame.paragraphs[0], step.text, size, palette.INK, bold=True)
         label.position = XL_LABEL_POSITION.INSIDE_BASE
+
+
+def _size_within(width: float, words: Sequence[str], most: int, *, bold: bool = False) -> int:
+    longest = max((length_of(word, 1, bold) for word in words), default=1)
+    return min(max(int(width / longest), 9), most)
 
 
 def _shares(slide: Any, box: Box, shares: Shares) -> None:
@@ -123,7 +125,7 @@ def _paint(part: Any, code: str) -> None:
 def add_table(slide: Any, box: Box, whole: Table) -> Table:
     """As much as the box holds at a size that can be read. Returns the part that is shown."""
     for size in _SIZES:
-        part, *others = grids(whole, box.width / size, widest=11)
+        part, *others = grids(whole, box.width / size, widest=12)
         table, widths = part.table, [share * box.width for share in part.widths]
         rows = [[Cell(heading) for heading in table.headings], *table.rows]
         heights = [_height(row, widths, size) for row in rows]
@@ -160,8 +162,9 @@ def add_table(slide: Any, box: Box, whole: Table) -> Table:
 
 def _height(row: Sequence[Cell], widths: Sequence[float], size: float) -> float:
     lines = (
-        wrapped(cell.text, max(width - _SIDE, size), size) + bool(cell.text and cell.remark)
-        for cell, width in zip(row, widths, strict=True)
+        wrapped(cell.text, max(width - _SIDE * (2 if at else 1), size), size)
+        + bool(cell.text and cell.remark)
+        for at, (cell, width) in enumerate(zip(row, widths, strict=True))
     )
     return size * (LEADING * max(lines) + 0.45)
 
