@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fuzzyloc.present import palette
-from fuzzyloc.present.charts.shapes import Bridge, Shape, Shares
+from fuzzyloc.present.charts.shapes import Shape, Shares
 from fuzzyloc.present.comparison import Card
 from fuzzyloc.present.report import tints
 from fuzzyloc.present.report.layout import length_of
@@ -85,8 +85,7 @@ def cards(slide: Any, box: Box, given: Sequence[Card]) -> None:
 def chart_by(box: Box, shape: Shape, table: Table | None) -> tuple[Box, Box]:
     """The room for each: many columns stand above a short table, and any other chart beside it."""
     if not (isinstance(shape, Shares) and table and len(table.rows) <= 3):
-        many = isinstance(shape, Bridge) and len(shape.steps) > 6
-        return box.split(0.57 if many else 0.53, 28)
+        return box.split(0.53, 28)
     below = box.below(box.bottom - 30 * (len(table.rows) + 1))
     return box._replace(height=box.height - below.height - 10), below
 

@@ -128,7 +128,7 @@ def add_table(slide: Any, box: Box, whole: Table) -> Table:
         part, *others = grids(whole, box.width / size, widest=12)
         table, widths = part.table, [share * box.width for share in part.widths]
         rows = [[Cell(heading) for heading in table.headings], *table.rows]
-        heights = [_height(row, widths, size) for row in rows]
+        heights = [_height(row, widths, size, bold=row is rows[0]) for row in rows]
         stacked = any(cell.text and cell.remark for row in rows for cell in row)
         fits = sum(heights) <= box.height and sum(part.needs) * size <= box.width and not others
         if fits and (size <= 13 or not stacked):
@@ -160,9 +160,9 @@ def add_table(slide: Any, box: Box, whole: Table) -> Table:
     return Table(list(compress(table.headings, [not a for a in part.asides])), rows[1:])
 
 
-def _height(row: Sequence[Cell], widths: Sequence[float], size: float) -> float:
+def _height(row: Sequence[Cell], widths: Sequence[float], size: float, *, bold: bool) -> float:
     lines = (
-        wrapped(cell.text, max(width - _SIDE * (2 if at else 1), size), size)
+        wrapped(cell.text, max(width - _SIDE * (2 if at else 1), size), size, bold)
         + bool(cell.text and cell.remark)
         for at, (cell, width) in enumerate(zip(row, widths, strict=True))
     )

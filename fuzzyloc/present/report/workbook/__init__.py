@@ -69,7 +69,8 @@ class _Summary:
     def _figures(self, report: Report) -> None:
         self.row += 1
         for column, heading in enumerate(("Figure", "Low case", "Most likely", "High case")):
-            self.book.put(self.sheet, self.row, column, heading, self.book.heading)
+            style = self.book.heading(of_numbers=column > 0)
+            self.book.put(self.sheet, self.row, column, heading, style)
         for figure in (*report.savings, *wording.key_figures(report.plan)):
             self.row += 1
             self.book.put(self.sheet, self.row, 0, titled(figure.label, figure.unit))

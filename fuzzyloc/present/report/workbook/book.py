@@ -49,9 +49,10 @@ class Book:
     def __init__(self, file: Any) -> None:
         self.file, self.cuts = file, list[str]()
         self._styles: dict[str, Any] = {}
-        self.heading = self.style(
-            bold=True, font_color="white", bg_color=ACCENT, text_wrap=True, valign="top"
-        )
+
+    def heading(self, *, of_numbers: bool) -> Any:
+        look = {"bold": True, "font_color": "white", "bg_color": ACCENT, "valign": "top"}
+        return self.style(**look, text_wrap=True, align="right" if of_numbers else "left")
 
     def style(self, **look: Any) -> Any:
         if (key := repr(look)) not in self._styles:
@@ -74,7 +75,7 @@ class Book:
         if isinstance(value, Shown):
             value, style = value.value, self.style(num_format=value.pattern)
         if isinstance(value, bool | np.bool_):
-            sheet.write_string(row, column, "yes" if value else "no")
+            sheet.write_string(row, column, "yes" if value else "no", style)
         elif _is_number(value):
             sheet.write_number(row, column, value, style)
         elif isinstance(value, str) and value:
@@ -107,22 +108,29 @@ class Book:
             )
         for sheet, start in zip(sheets, starts, strict=True):
             for at, (heading, values, pattern) in enumerate(columns):
-                part = values[start : start + room]
-                style = self.style(num_format=pattern or pattern_for(part))
-                longest = max(map(_length, part), default=0)
-                sheet.set_column(at, at, min(max(1.1 * longest, len(heading) / 2, 10) + 3, 100))
-                self.put(sheet, 0, at, heading or " ", self.heading)
-                for row, value in enumerate(part, start=1):
-                    self.put(sheet, row, at, value, style)
+                self._column(sheet, at, Column(heading, values[start : start + room], pattern))
             sheet.set_row(0, 34)
             sheet.freeze_panes(1, 1)
             sheet.autofilter(0, 0, min(rows - start, room), max(len(columns) - 1, 0))
             sheet.set_landscape()
             sheet.repeat_rows(0)
 
+    def _column(self, sheet: Any, at: int, column: Column) -> None:
+        """Words among numbers align with them, and wrap so that the column stays narrow."""
+        heading, values, pattern = column
+        numeric = any(isinstance(value, Shown) or _is_number(value) for value in values)
+        numbers = self.style(num_format=pattern or pattern_for(values))
+        words = self.style(text_wrap=True, align="right") if numeric else None
+        longest = max(map(_length, values), default=0)
+        width = max(1.1 * longest, len(heading) / 2, 10) + 3
+        sheet.set_column(at, at, min(width, 32 if numeric else 100))
+        self.put(sheet, 0, at, heading or " ", self.heading(of_numbers=numeric))
+        for row, value in enumerate(values, start=1):
+            self.put(sheet, row, at, value, words if isinstance(value, str | bool) else numbers)
+
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and math.isfinite(value)
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def _length(value: Any) -> int:

@@ -102,7 +102,7 @@ def comparison(compared: Comparison) -> list[Column]:
 
 
 def settings(plan: Plan) -> list[Column]:
-    """In Python `load` takes some options, so the instance has the last word on those."""
+    """Those that have a value. In Python `load` takes some, so the instance has the last word."""
     instance = plan.instance
     values = dict(plan.settings) | {
         "rate": instance.rate,
@@ -117,6 +117,7 @@ def settings(plan: Plan) -> list[Column]:
     rows = [
         (option.title or name, *_setting(name, values[name]), option.description)
         for name, option in Settings.model_fields.items()
+        if values[name] not in (None, "", (), [], {})
     ]
     ran = {"Solved by": plan.solver, "Solved with method": plan.method}
     rows += [(label, value, None, None, "") for label, value in ran.items()]
