@@ -1,5 +1,6 @@
 """Which lines are one customer's, and whether they should be added up at all."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,7 +13,8 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.cells.grid import Grid, filled, not_given
 from fuzzyloc.inputs.cells.table_report import Report
-from fuzzyloc.inputs.columns.chosen import Choice
+from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.columns.chosen import Choice, has
 from fuzzyloc.inputs.columns.vocabulary import fold
 from fuzzyloc.inputs.orders.line_columns import names_customers
 from fuzzyloc.inputs.orders.line_layout import Layout
@@ -22,6 +24,7 @@ from fuzzyloc.inputs.orders.place_names import place_names
 _FEW_REPEATS, _MANY_REPEATS = 0.05, 0.4
 # Where to look for a habit of the whole file.
 _TOP_LINES = 2000
+_NO_DIGITS = re.compile(r"\D{3,}")
 
 
 class Groups(NamedTuple):
@@ -175,7 +178,11 @@ def _combined(grid: Grid, headers: Sequence[str]) -> Ints:
 
 def _customers(grid: Grid, labels: dict[str, str]) -> Ints:
     """By id, or by name where there is none."""
-    who = _codes(grid, labels["id"], exact=True) if "id" in labels else np.full(len(grid), -1)
+    who = np.full(len(grid), -1)
+    if header := labels.get("id"):
+        # Codes may differ only in case. Names typed line by line do so by accident.
+        typed = not has(header, words.ID) and grid.mostly(header, _NO_DIGITS.fullmatch)
+        who = _codes(grid, header, exact=not typed)
     if "name" in labels and (who < 0).any():
         names = _codes(grid, labels["name"])
         who = np.where((who < 0) & (names >= 0), who.max() + 1 + names, who)

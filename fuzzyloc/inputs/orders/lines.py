@@ -80,7 +80,10 @@ def read_lines(report: Report, layout: Layout, settings: Settings) -> Lines | No
 def _quantities(report: Report, layout: Layout, numbers: Numbers) -> Floats:
     if layout.wide:
         columns = [read_quantities(report, numbers, h, layout.wide) for h in layout.wide]
-        return np.nan_to_num(np.stack(np.broadcast_arrays(*columns), axis=1))
+        amounts = np.stack(np.broadcast_arrays(*columns), axis=1)
+        if (empty := np.isnan(amounts[0]).any(axis=0)).any() and not report.problems:
+            report.note(f"a period with no number is one of no demand, in {report.rows(empty, 3)}.")
+        return np.nan_to_num(amounts)
     if header := layout.columns.get("demand"):
         if others := layout.passed_over:
             report.caveat(

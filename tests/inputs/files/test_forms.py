@@ -169,3 +169,17 @@ def test_a_long_file_is_read_as_a_short_one(rows, end, top):
         )
 
     assert outcome(0) == outcome(10**6)
+
+
+@pytest.mark.parametrize(
+    ("last", "first", "value"), [("2.5", 1.234, 2.5), ("2,5", 1234, 2.5), ("", None, None)]
+)
+def test_a_long_matrix_has_one_decimal_mark(read, refusal, monkeypatch, last, first, value):
+    monkeypatch.setattr(delimited, "_LONG_BYTES", 0)
+    ids = [f"c{n}" for n in range(120)]
+    matrix = "\n".join(["id;W1;W2", *(f"{c};1.234;7" for c in ids[:-1]), f"c119;3;{last}"])
+    tables = "\n".join(["id", *ids]), "id\nW1\nW2", matrix
+    if first is None:
+        assert "Give --decimal" in refusal(*tables)
+    else:
+        assert read(*tables).distance[0, [0, -1], [0, 1]].tolist() == [first, value]

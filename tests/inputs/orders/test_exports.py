@@ -49,6 +49,12 @@ def test_lines_that_stand_alone_do_not_name_sites_after_people(read, sum_by):
     assert read(lines, sum_by=sum_by).sites.ids == ("Lyon", "Lille")
 
 
+def test_a_name_in_other_capitals_is_the_same_customer_but_a_code_is_not(read):
+    lines = "Order,{},lat,lon,Qty\n1,Smit,48,11,1\n2,SMIT,48,11,2\n3,Smit,48,11,4"
+    assert read(lines.format("Customer")).customers.demand[1].tolist() == [7]
+    assert read(lines.format("Customer ID")).customers.demand[1].tolist() == [5, 2]
+
+
 SHIPPED = "Order,Customer,City,Warehouse,Qty\n1,A,Lyon,{0},9\n2,A,Lyon,Lille,1\n3,B,Lille,Lille,2"
 
 
