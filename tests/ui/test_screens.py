@@ -121,6 +121,14 @@ def test_the_side_bar_shows_only_the_rules_in_force_and_they_come_and_go(page):
     assert (settings(run(app)).service, settings(app).budget) == ((), 600)
 
 
+def test_new_sites_cost_what_the_tables_do_until_the_planner_says_otherwise(page):
+    app = add_rule(page(line_study()), "New sites anywhere")
+    assert tuple(settings(app).setup_cost) == (50, 50, 50)  # Beta is open today, so Alpha's
+    assert app.sidebar.number_input(key(app, "setup_cost-1")).value == 50
+    widget(app, "Remove the rule: New sites anywhere").click()
+    assert settings(run(app)) == line_study().current.inputs.settings
+
+
 def test_keep_open_outlasts_a_site_table_that_is_broken_for_a_while(page):
     app = page(line_study(require=["A"]), "Data")
     app.workspace.upload(app.workspace.study.active, "sites", table("s.csv", SITES + "C,G,,,\n"))
@@ -250,6 +258,10 @@ def test_each_sheet_of_a_workbook_has_its_choice(page):
     app.selectbox("sheet-book.xlsx-Spare").select("Sites")
     assert "2 customers and 2 possible sites" in said(run(app))
     assert app.selectbox("sheet-book.xlsx-Depots").value == "Not read"
+    app.selectbox("sheet-book.xlsx-Depots").select("Sites, as well")
+    assert "2 customers and 3 possible sites" in said(run(app))
+    app.selectbox("sheet-book.xlsx-Spare").select("Not read")
+    assert "2 customers and 1 possible site" in said(run(app))
 
 
 def test_an_unclear_place_waits_in_a_picker_and_holds_up_no_other(page):

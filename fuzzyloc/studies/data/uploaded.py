@@ -66,8 +66,13 @@ def replaced(inputs: Inputs, kind: Kind, table: Table | None) -> Inputs:
     return inputs.with_options(column=columns)
 
 
-def with_sheet(inputs: Inputs, sheet: str, was: Kind | None, kind: Kind | None) -> Inputs:
-    """With a sheet that held the table `was` now holding another, or none."""
+def with_sheet(
+    inputs: Inputs, sheet: str, was: Kind | None, kind: Kind | None, rest: str = ""
+) -> Inputs:
+    """With a sheet that held the table `was` now holding another, or none.
+
+    `rest` names the sheets that go on holding `was`. Several are joined by plus signs.
+    """
     settings = inputs.settings
     if settings.sheets.get("") == sheet:
         settings = settings.changed(
@@ -75,7 +80,7 @@ def with_sheet(inputs: Inputs, sheet: str, was: Kind | None, kind: Kind | None) 
         )
     if was is not None:
         # A table that is a file must be on one of its sheets, so another is looked for.
-        settings = wishes.with_sheet(settings, was, None if was in inputs.tables else "")
+        settings = wishes.with_sheet(settings, was, rest or (None if was in inputs.tables else ""))
     if kind is not None:
         settings = wishes.with_sheet(settings, kind, sheet)
     return inputs.replace(settings=settings)

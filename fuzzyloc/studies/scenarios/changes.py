@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.options import group_limit, service_level
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.columns.fields import FILE_TABLES, TITLES
 from fuzzyloc.present import wording
+from fuzzyloc.present.wording.phrases import distance
 from fuzzyloc.studies.study import Inputs
 
 
@@ -32,12 +34,28 @@ def stated(inputs: Inputs, names: Iterable[str], instance: Instance | None) -> s
             value = wording.listing([called.get(site) or site for site in value])
         elif name == "objective":
             value = inputs.settings.goal.title.lower()
+        elif name == "service":
+            value = wording.listing([_service(level, instance) for level in value])
+        elif name == "group_limit":
+            value = wording.listing([_group(*group_limit(limit)) for limit in value])
+        elif name in ("max_distance", "min_spacing") and value and instance:
+            value = distance(value, instance)
         elif name == "demand_change":
             value = f"{value:+g}%"
         elif name.endswith("_spread") and value:
             value = f"-{value[0]:g}% to +{value[1]:g}%"
         lines.append(f"{Settings.model_fields[name].title}: {_words(value)}")
     return "; ".join(lines)
+
+
+def _service(level: str, instance: Instance | None) -> str:
+    share, limit, timed = service_level(level)
+    unit = "min" if timed else instance.distance_unit if instance else ""
+    return f"{share:g}% within {limit:,.10g} {unit}".rstrip()
+
+
+def _group(group: str, least: int, most: int | None) -> str:
+    return f"{least} {'or more' if most is None else f'to {most}'} in {group}"
 
 
 def _words(value: Any) -> str:

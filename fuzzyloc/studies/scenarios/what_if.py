@@ -5,15 +5,19 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from fuzzyloc.domain.instance import Sites
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import LABEL_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.fuzzy.triangular import HIGH
 from fuzzyloc.inputs.columns.fields import FILE_TABLES
 from fuzzyloc.rules import RULES
 from fuzzyloc.studies.data.uploaded import READING_OPTIONS
 from fuzzyloc.studies.study import Inputs, Study, Variant
 
+NEW_SITE_OPTIONS = ("setup_cost", "capacity", "handling_cost")
 # What scenarios must share for their costs to be like for like. The rest are choices.
 _ASSUMED = LOAD_OPTIONS - {"candidates"} | LABEL_OPTIONS | {"demand_change", "crisp"}
 
@@ -40,6 +44,20 @@ def forced(inputs: Inputs, sites: Sites, site: str, status: str) -> Inputs:
     if status not in ("candidate", sites.status[index]):
         (require if status == "required" else exclude).add(site)
     return inputs.with_options(require=sorted(require), exclude=sorted(exclude))
+
+
+def like_the_table(sites: Sites) -> dict[str, list[float]]:
+    """Options that make new sites typical of the table's. With none they would be free.
+
+    The options also fill in blanks, so an amount that any site lacks is left to the planner.
+    """
+    amounts = {name: getattr(sites, name) for name in NEW_SITE_OPTIONS}
+    typical = ~sites.open_today if not sites.open_today.all() else sites.open_today
+    return {
+        name: [float(f"{value:.3g}") for value in np.median(values[:, typical], axis=1)]
+        for name, values in amounts.items()
+        if np.isfinite(values).all() and values[HIGH].all()
+    }
 
 
 def today(study: Study) -> Variant | None:

@@ -41,14 +41,15 @@ def show(view: View, survey: Survey) -> None:
     with tab:
         left, right = st.columns([6, 5], gap="small")
         with left:
-            _columns(view, kind, reading)
+            _columns(view, survey, kind)
             _options(view, survey)
         with right:
             _preview(view, kind, reading)
         cell_editor.show(view, kind, reading)
 
 
-def _columns(view: View, kind: Kind, reading: Reading) -> None:
+def _columns(view: View, survey: Survey, kind: Kind) -> None:
+    reading = survey.readings[kind]
     if not reading.headers:
         return
     variant = view.variant
@@ -70,8 +71,9 @@ def _columns(view: View, kind: Kind, reading: Reading) -> None:
             headers = dict.fromkeys([_NONE, *reading.headers, header or _NONE])
             column.selectbox(LABELS[field], list(headers), **bound(key, header or _NONE, change))
 
-    wanted = _USUAL | reading.columns.keys()
-    if wanted.isdisjoint(PLACE_FIELDS):
+    elsewhere = {"demand"} if kind == "customers" and "demand" in survey.readings else set()
+    wanted = _USUAL - elsewhere | reading.columns.keys()
+    if wanted.isdisjoint(PLACE_FIELDS) and not np.isfinite(reading.points).any():
         wanted |= {"lat", "town", "postcode"}
     rows = _rows(kind, wanted)
     first = [row for row in rows if not wanted.isdisjoint(row)]

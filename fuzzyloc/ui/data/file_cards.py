@@ -72,7 +72,9 @@ def _card(view: View, kind: Kind, table: Table | None) -> None:
             st.caption(_ABOUT[kind])
         else:
             reading = view.survey.readings.get(kind) if view.survey else None
-            sheet = f" · {reading.sheet}" if reading and len(reading.sheets) > 1 else ""
+            sheet = ""
+            if reading and len(reading.sheets) > 1:
+                sheet = f" · {' + '.join((reading.sheet, *reading.joined))}"
             name = text.plain(table.name + sheet + " (edited)" * table.edited)
             st.markdown(f":material/description: {name}")
     uploads.table(view, kind, f"Upload {TITLES[kind].lower()}")

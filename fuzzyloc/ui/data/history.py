@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from fuzzyloc.domain.instance import History, Instance
@@ -27,6 +28,8 @@ def show(view: View) -> None:
     about = "The dashed lines are the totals of the three cases."
     if sum(history.counted) < 2:
         about = "Choose a shorter period to get a low and a high case."
+    elif np.ptp(instance.customers.demand.sum(axis=1)) == 0:
+        about = "The three cases have the same total."
     elif not all(history.counted):
         about += " A grey bar covers too little of its period, and is left out."
     left.markdown(f"**Demand per {period}.** {about}")

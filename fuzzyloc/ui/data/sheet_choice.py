@@ -7,7 +7,7 @@ import functools
 import streamlit as st
 
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs.columns.fields import TABLES, TITLES
+from fuzzyloc.inputs.columns.fields import TABLES, TITLES, Kind
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.inputs.sheets.open_book import Sheet
 from fuzzyloc.studies.data import uploaded
@@ -15,7 +15,7 @@ from fuzzyloc.ui.view import View, attempt, bound
 from fuzzyloc.ui.widgets import text
 
 _FEW = 6
-_NOT_READ = "Not read"
+_NOT_READ, _JOINED = "Not read", ", as well"
 _KINDS = {TITLES[kind]: kind for kind in TABLES}
 
 
@@ -37,21 +37,30 @@ def show(view: View, survey: Survey) -> None:
 
 
 def _choices(view: View, survey: Survey, part: str, sheets: list[Sheet]) -> None:
+    def beside(sheet: Sheet, kind: Kind | None) -> list[str]:
+        """The other sheets of its workbook that hold this table."""
+        others = (one for one in survey.sheets if one.book == sheet.book and one != sheet)
+        return [one.name for one in others if kind and one.table == kind]
+
     def choose(sheet: Sheet, title: str) -> None:
+        kind = _KINDS.get(title.removesuffix(_JOINED))
+        names = [*(beside(sheet, kind) if title.endswith(_JOINED) else ()), sheet.name]
+        rest = "+".join(beside(sheet, sheet.table))
         attempt(
             view.workspace.revise,
             view.variant.id,
-            lambda now: uploaded.with_sheet(now, sheet.name, sheet.table, _KINDS.get(title)),
+            lambda now: uploaded.with_sheet(now, "+".join(names), sheet.table, kind, rest),
         )
 
     several = len({sheet.book for sheet in survey.sheets}) > 1
     with st.container(key=f"sheets-{part}"):
         for sheet in sheets:
             likely_first = sorted(_KINDS, key=lambda title: _KINDS[title] not in sheet.fits)
+            shared = (kind for kind in sheet.fits if kind != sheet.table and beside(sheet, kind))
             name = f"{sheet.book}: {sheet.name}" if several else sheet.name
             st.selectbox(
                 f"{text.plain(name)} :gray[· {counted(sheet.rows, 'row')}]",
-                [_NOT_READ, *likely_first],
+                [_NOT_READ, *(TITLES[kind] + _JOINED for kind in shared), *likely_first],
                 help=text.plain(", ".join(sheet.headers[:20])) or None,
                 **bound(
                     f"sheet-{sheet.book}-{sheet.name}",

@@ -11,6 +11,7 @@ import streamlit as st
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.studies.scenarios.relevance import relevant
+from fuzzyloc.studies.scenarios.what_if import like_the_table
 from fuzzyloc.ui.view import View, bound
 
 DEFAULTS: dict[str, Any] = Settings().model_dump(mode="json")
@@ -72,6 +73,10 @@ class Form:
     def set(self, name: str, value: Any) -> None:
         """None brings back the default."""
         waiting = {**self.draft.options, name: DEFAULTS[name] if value is None else value}
+        if name == "anywhere" and self.view.outline:
+            for option, typical in like_the_table(self.view.outline.sites).items():
+                if self.value(option) == (None if value else typical):
+                    waiting[option] = typical if value else None
         try:
             self.view.workspace.set_options(self.id, **waiting)
             self.draft.options, self.draft.problems = {}, ()

@@ -66,7 +66,9 @@ def _group(form: Form, title: str, names: Sequence[str]) -> None:
                     _roads(form.view)
                 else:
                     controls.show(form, name)
-    elif given := [name for name in names if form.is_set(name) and name not in LABEL_OPTIONS]:
+    elif given := [
+        n for n in names if form.offers(n) and form.is_set(n) and n not in LABEL_OPTIONS
+    ]:
         inputs = form.view.variant.inputs
         st.caption(text.plain("\n".join(stated(inputs, [name], None) for name in given)))
 

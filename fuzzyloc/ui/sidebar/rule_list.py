@@ -11,6 +11,7 @@ from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.studies.scenarios.what_if import NEW_SITE_OPTIONS
 from fuzzyloc.ui.sidebar import controls
 from fuzzyloc.ui.sidebar.form import Form
 from fuzzyloc.ui.widgets import plan_view, text
@@ -58,6 +59,9 @@ def add(form: Form, title: str | None) -> None:
             form.set(name, True)
         else:
             form.draft.begun.add(name)
+        outline = form.view.outline
+        if name == "anywhere" and outline and not outline.sites.setup_cost.any():
+            form.draft.begun.add("max_sites")  # or every customer would get a site
 
 
 def _remove(form: Form, title: str) -> None:
@@ -76,6 +80,10 @@ def _rule(form: Form, title: str, lack: str | None) -> None:
             controls.show(form, name, explained=False)
             if not form.is_set(name):
                 st.caption(text.plain(controls.about(name)))
+        if names == ("anywhere",):
+            st.caption("Each new site has:")
+            for name in NEW_SITE_OPTIONS:
+                controls.show(form, name, explained=False)
         button(
             f"Remove the rule: {title}",
             key=f"drop-{names[0]}",

@@ -30,7 +30,9 @@ def overline(words: str) -> None:
 
 def warnings(lines: Iterable[str], caveats: Iterable[str] = ()) -> None:
     """Caveats on the data are quieter, and one that is too long for its line unfolds on a click."""
-    folding, shown = {text.worded(caveat) for caveat in caveats}, list(map(text.worded, lines))
+    shown = list(map(text.worded, lines))
+    # Demand that was left out changes every figure, and stays a warning.
+    folding = {text.worded(caveat) for caveat in caveats if "--drop-incomplete" not in caveat}
     lists = {
         "fl-warnings": [escape(line) for line in shown if line not in folding],
         "fl-warnings fl-caveats": [
@@ -53,7 +55,7 @@ def warnings(lines: Iterable[str], caveats: Iterable[str] = ()) -> None:
 def notice(name: str, markdown: str, *, quiet: bool = False) -> Iterator[None]:
     """One line, with what can be done about it at its end."""
     key = f"{'aside' if quiet else 'alert'}-{name}"
-    with st.container(key=key, horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(key=key, horizontal=True, vertical_alignment="center", gap="small"):
         st.markdown(markdown, width="stretch")
         yield
 

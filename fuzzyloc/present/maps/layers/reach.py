@@ -26,9 +26,9 @@ def reach(cast: Cast) -> Iterator[Layer]:
     """A layer for each limit that a circle can stand for. Only the first starts switched on."""
     placement, off = cast.placement, range(0)
     sites = np.flatnonzero(cast.plan.layout & known(cast.plan.instance.sites.points))
-    # A hairline in a pale band, which no flow looks like.
-    free = marks.room(4 * len(sites))
-    strokes = [(round(8 * free**2, 1), 0.11), (round(0.3 + 0.6 * free, 1), round(0.8 * free, 2))]
+    # A hairline in a pale band, which no flow looks like. Many circles must not hide the flows.
+    free = marks.room(12 * len(sites))
+    strokes = [(round(7 * free**2, 1), 0.08), (round(0.3 + 0.6 * free, 1), round(0.7 * free, 2))]
     for limit, measures, words in () if placement.ground == "diagram" else _limits(cast.plan):
         if not limit or not (found := _per_straight_unit(placement, measures)):
             continue
