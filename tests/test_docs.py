@@ -22,8 +22,8 @@ from fuzzyloc.domain.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FIRST_READ = (ROOT / "README.md", ROOT / "docs" / "first-study.md")
 BLOCK = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def read(page):
@@ -58,7 +58,11 @@ def run_fuzzyloc(words, line):
     return run.stdout
 
 
-@each_page
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page not in FIRST_READ)) for page in PAGES],
+    ids=lambda page: page.name,
+)
 def test_its_commands_and_code_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
@@ -77,7 +81,7 @@ def test_its_commands_and_code_run(page, tmp_path, monkeypatch):
                 run_line(line)
 
 
-@each_page
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_its_links_lead_to_files_and_headings(page):
     for file, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", read(page))):
         target = page.parent / file if file else page

@@ -38,7 +38,7 @@ def batch(
 ) -> None:
     """Solve many scenario files. A rerun skips those whose inputs have not changed."""
     from fuzzyloc.present import wording
-    from fuzzyloc.studies.batch.run import Batch, name_scenarios
+    from fuzzyloc.studies.batch.schedule import Batch, name_scenarios
 
     # A mistyped flag is one fault, and not one in every scenario.
     terminal.notes(thousands.flag_notes(flags, Settings(**flags)))

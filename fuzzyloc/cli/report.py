@@ -9,7 +9,7 @@ import typer
 
 from fuzzyloc.cli.options import arguments
 from fuzzyloc.cli.options.flags import settings_flags
-from fuzzyloc.cli.output import exits, running, terminal, writing
+from fuzzyloc.cli.output import exits, terminal, waiting, writing
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
@@ -113,7 +113,7 @@ def _saved(path: Path, wanted: str | None, flags: Mapping[str, Any]) -> Subject:
 def _solved(
     files: Sequence[Path], out: Sequence[Path], wanted: str | None, flags: Mapping[str, Any]
 ) -> tuple[list[Path], Subject]:
-    from fuzzyloc.studies.batch.run import name_scenarios
+    from fuzzyloc.studies.batch.schedule import name_scenarios
 
     named = name_scenarios(files)
     scenarios = {name: arguments.scenario_from([file], flags) for name, file in named.items()}
@@ -124,9 +124,9 @@ def _solved(
     for name, scenario in scenarios.items():
         terminal.tell(f"Solving {name}")
         instance = arguments.load(scenario, told)
-        plans[name], found = running.solve(instance, scenario.settings, advise=name == chosen)
+        plans[name], found = waiting.solve(instance, scenario.settings, advise=name == chosen)
         others += found
-    compared = plans if len(plans) > 1 else running.beside_today(plans[chosen], instance)
+    compared = plans if len(plans) > 1 else waiting.beside_today(plans[chosen], instance)
     return paths, (plans[chosen], {"compare": compared, "alternatives": others})
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from fuzzyloc.cli.options import arguments
 from fuzzyloc.cli.options.flags import settings_flags
-from fuzzyloc.cli.output import exits, running, terminal, writing
+from fuzzyloc.cli.output import exits, terminal, waiting, writing
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.present.exports.atomic import write_atomically
 from fuzzyloc.present.exports.files import ENDINGS, MODELS, compared
@@ -35,9 +35,9 @@ def solve(
         if settings.today:
             terminal.notes([f"{path} is the model that chooses sites. --today solves none."])
 
-    plan, others = running.solve(instance, settings, advise=not as_json)
+    plan, others = waiting.solve(instance, settings, advise=not as_json)
     results = [path for path in paths if path not in models]
-    plans = running.beside_today(plan, instance) if results or not as_json else None
+    plans = waiting.beside_today(plan, instance) if results or not as_json else None
     if as_json or not plan.found:
         terminal.notes(instance.caveats)
     with terminal.noting(plan.notes):

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from fuzzyloc.analysis.options import StressOptions
 from fuzzyloc.cli.options import arguments
 from fuzzyloc.cli.options.flags import settings_flags
-from fuzzyloc.cli.output import findings, running, writing
-from fuzzyloc.cli.output.findings import SUFFIXES, own_flag
+from fuzzyloc.cli.output import analysed, waiting, writing
+from fuzzyloc.cli.output.analysed import SUFFIXES, own_flag
 
 
 @settings_flags(common=("objective", "max_sites", "max_distance", "rate"))
@@ -23,13 +23,13 @@ def stress(
     """Test the plan on random draws, the worst case, and the loss of each site."""
     from fuzzyloc import analysis
 
-    asked = StressOptions(**findings.typed(samples=samples, seed=seed, correlation=correlation))
+    asked = StressOptions(**analysed.typed(samples=samples, seed=seed, correlation=correlation))
     scenario = arguments.scenario_from(files, flags)
     paths = writing.checked(out, SUFFIXES, scenario.tables.values())
     instance = arguments.load(scenario)
-    result = running.run(
+    result = waiting.run(
         lambda progress, stop: analysis.stress(
             instance, **asked.given(), settings=scenario.settings, progress=progress, stop=stop
         )
     )
-    findings.deliver(result, instance, result.fuzzy.plan if result.fuzzy else None, as_json, paths)
+    analysed.deliver(result, instance, result.fuzzy.plan if result.fuzzy else None, as_json, paths)

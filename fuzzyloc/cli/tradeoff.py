@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from fuzzyloc.analysis.options import TradeOffOptions
 from fuzzyloc.cli.options import arguments
 from fuzzyloc.cli.options.flags import settings_flags
-from fuzzyloc.cli.output import findings, running, writing
-from fuzzyloc.cli.output.findings import SUFFIXES, own_flag
+from fuzzyloc.cli.output import analysed, waiting, writing
+from fuzzyloc.cli.output.analysed import SUFFIXES, own_flag
 from fuzzyloc.errors import InputError
 
 
@@ -23,19 +23,19 @@ def tradeoff(
     """Show the efficient layouts, or what more sites or some overload would buy."""
     from fuzzyloc import analysis
 
-    asked = TradeOffOptions(**findings.typed(over=over, overload=overload and overload.rstrip("%")))
+    asked = TradeOffOptions(**analysed.typed(over=over, overload=overload and overload.rstrip("%")))
     if overload is not None and asked.over != "overload":
         raise InputError(f"--overload {overload} acts only with --over overload. Give that too.")
     scenario = arguments.scenario_from(files, flags)
     paths = writing.checked(out, SUFFIXES, scenario.tables.values())
     instance = arguments.load(scenario)
-    result = running.run(
+    result = waiting.run(
         lambda progress, stop: analysis.tradeoff(
             instance, asked.over, asked.overload, scenario.settings, progress=progress, stop=stop
         )
     )
     # A report opens with the plan that is nearest to what `solve` would give.
     plans = result.plans[::-1] if asked.over == "sites" else result.plans
-    findings.deliver(
+    analysed.deliver(
         result, instance, next((plan for plan in plans if plan.found), None), as_json, paths
     )

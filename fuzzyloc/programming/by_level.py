@@ -14,10 +14,10 @@ import numpy as np
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InfeasibleError, UnboundedError
 from fuzzyloc.fuzzy import Trapezoid, Triangular, membership
-from fuzzyloc.programming import exact, reading
-from fuzzyloc.programming.program import Point, Program, point, profits, with_rows
+from fuzzyloc.programming import rationals, reading
+from fuzzyloc.programming.fuzzy_program import Point, Program, point, profits, with_rows
 from fuzzyloc.programming.results import ChosenLevel, Level, ScoredLevel, Table
-from fuzzyloc.programming.solving import minimise, opened
+from fuzzyloc.programming.session import minimise, opened
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.program import Program as Crisp
 
@@ -128,7 +128,7 @@ def _left_out(asked: list[float], points: dict[float, Point]) -> list[str]:
 
 
 def _objective(program: Program, x: Point) -> Triangular | Trapezoid:
-    low, core_low, core_high, high = exact.corners_at(program.c, x)
+    low, core_low, core_high, high = rationals.corners_at(program.c, x)
     if (program.c[:, 1] == program.c[:, 2]).all():
         return Triangular(low, core_low, high)
     return Trapezoid(low, core_low, core_high, high)

@@ -11,9 +11,8 @@ from fuzzyloc import fuzzy
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InputError, SolverError, UnboundedError
 from fuzzyloc.fuzzy.ranking import corner_weights
-from fuzzyloc.programming import exact, reading
-from fuzzyloc.programming.parametric import Line, envelope
-from fuzzyloc.programming.program import (
+from fuzzyloc.programming import rationals, reading
+from fuzzyloc.programming.fuzzy_program import (
     Point,
     Program,
     crisp_rows,
@@ -22,11 +21,12 @@ from fuzzyloc.programming.program import (
     refuse,
     triangles,
 )
+from fuzzyloc.programming.parametric import Line, envelope
 from fuzzyloc.programming.results import Ranked
-from fuzzyloc.programming.solving import minimise, opened
+from fuzzyloc.programming.session import minimise, opened
 from fuzzyloc.solvers.base import Solver
+from fuzzyloc.solvers.pareto.scalarise import with_variable
 from fuzzyloc.solvers.program import Program as Crisp
-from fuzzyloc.solvers.scalarise import with_variable
 
 NONLINEAR = ("yager2", "jain", "chang")
 _CHANG_NOTE = "Chang's index measures width as much as size: a crisp objective scores 0."
@@ -84,7 +84,7 @@ class _Search:
         return point(self.program, minimise(self.solver, self.crisp, *(-gain for gain in gains)))
 
     def objective(self, x: Point) -> fuzzy.Triangular:
-        return fuzzy.Triangular(*exact.corners_at(self.costs, x))
+        return fuzzy.Triangular(*rationals.corners_at(self.costs, x))
 
     @property
     def profits(self) -> Floats:
@@ -103,7 +103,7 @@ class _Search:
             x = self.most(gains @ weights, *ties)
         except UnboundedError:
             x = self.most(gains @ weights)
-        return x, float(exact.dot(weights, self.objective(x)))
+        return x, float(rationals.dot(weights, self.objective(x)))
 
     def jain(self, anchor: float | None) -> tuple[Point, float]:
         low, _, high = self.profits
@@ -171,8 +171,8 @@ class _Search:
         def hopeless(left: Line, right: Line, known: list[Line]) -> bool:
             return product(left, right) >= min(product(line, line) for line in known)
 
-        base = [exact.rational(value) for value in first]
-        drift = [exact.rational(value) - b for value, b in zip(second, base, strict=True)]
+        base = [rationals.rational(value) for value in first]
+        drift = [rationals.rational(value) - b for value, b in zip(second, base, strict=True)]
         pieces = envelope(self.solver, self.program, self.crisp, base, drift, hopeless)
         return min((line for line, _, _ in pieces), key=lambda line: product(line, line)).x
 

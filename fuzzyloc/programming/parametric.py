@@ -9,10 +9,10 @@ from fractions import Fraction
 import numpy as np
 
 from fuzzyloc.fuzzy import Triangular
-from fuzzyloc.programming import exact, reading
-from fuzzyloc.programming.program import Program, crisp_rows, point, triangles
+from fuzzyloc.programming import rationals, reading
+from fuzzyloc.programming.fuzzy_program import Program, crisp_rows, point, triangles
 from fuzzyloc.programming.results import Piece, Table
-from fuzzyloc.programming.solving import minimise, opened
+from fuzzyloc.programming.session import minimise, opened
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.program import Program as Crisp
 
@@ -45,9 +45,9 @@ def parametric_costs(
     """
     costs = triangles("c", program.c, "parametric_costs")
     crisp = crisp_rows(program, "parametric_costs")
-    weights = map(exact.rational, reading.shares("theta", theta, program.size, "variable"))
+    weights = map(rationals.rational, reading.shares("theta", theta, program.size, "variable"))
     sign = program.sign
-    corners = [[sign * exact.rational(corner) for corner in cost] for cost in costs]
+    corners = [[sign * rationals.rational(corner) for corner in cost] for cost in costs]
     modes = [mode for _, mode, _ in corners]
     drifts = [
         t * high + (1 - t) * low - mode
@@ -63,7 +63,7 @@ def parametric_costs(
             w_to=float(end),
             intercept=float(sign * line.intercept),
             slope=float(sign * line.slope),
-            objective=Triangular(*exact.corners_at(costs, line.x)),
+            objective=Triangular(*rationals.corners_at(costs, line.x)),
         )
         for line, start, end in lines
     ]
@@ -88,7 +88,7 @@ def envelope(
     def best_at(w: Fraction) -> Line:
         objective = np.array([float(b + w * d) for b, d in zip(base, drift, strict=True)])
         x = point(program, minimise(solver, crisp, objective))
-        return Line(x, exact.dot(base, x), exact.dot(drift, x))
+        return Line(x, rationals.dot(base, x), rationals.dot(drift, x))
 
     lines = [best_at(Fraction(0)), best_at(_END)]
     pairs = [(lines[0], lines[1])]

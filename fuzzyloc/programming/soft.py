@@ -10,14 +10,14 @@ import numpy as np
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InfeasibleError, InputError, SolverError
 from fuzzyloc.fuzzy.ranking import CornerWeights, corner_weights
-from fuzzyloc.programming import exact, reading
+from fuzzyloc.programming import rationals, reading
 from fuzzyloc.programming.by_rank import NONLINEAR
-from fuzzyloc.programming.program import Program, point, refuse, triangles, with_rows
+from fuzzyloc.programming.fuzzy_program import Program, point, refuse, triangles, with_rows
 from fuzzyloc.programming.results import Step, Table
-from fuzzyloc.programming.solving import minimise, opened
+from fuzzyloc.programming.session import minimise, opened
 from fuzzyloc.solvers.base import Solver
+from fuzzyloc.solvers.pareto.scalarise import with_variable
 from fuzzyloc.solvers.program import Program as Crisp
-from fuzzyloc.solvers.scalarise import with_variable
 
 _SAMPLED_NOTE = "These are the optima at chosen levels, not exact breakpoints."
 _TENTHS = tuple(tenth / 10 for tenth in range(1, 11))
@@ -46,7 +46,7 @@ def soft_constraints(
         levels = _TENTHS
     with opened(solver, model.crisp) as (engine, notes):
         if levels is None:
-            step, caveats = exact.step(model.costs)
+            step, caveats = rationals.step(model.costs)
             steps = list(model.stairs(engine, step))
         else:
             caveats = (_SAMPLED_NOTE,)
@@ -73,7 +73,7 @@ class _Soft:
     def crisp(self) -> Crisp:
         nothing = with_rows(self.program, self.matrix[:0], self.program.relations[:0], self.rhs[:0])
         rows = np.column_stack([self.matrix, self.tolerance / _PARTS, self.rhs + self.tolerance])
-        rows *= np.array([exact.magnifier(row) for row in rows]).reshape(-1, 1)
+        rows *= np.array([rationals.magnifier(row) for row in rows]).reshape(-1, 1)
         graded = with_variable(nothing, "grade", 0, _PARTS)
         return graded.with_rows("soft", rows[:, :-1], "<=", rows[:, -1])
 
@@ -85,16 +85,16 @@ class _Soft:
     def step_at(self, solution: Floats) -> Step:
         x, grade = point(self.program, solution), Fraction(1)
         for i in np.flatnonzero(self.tolerance):
-            excess = exact.dot(self.matrix[i], x) - exact.rational(self.rhs[i])
-            grade = min(grade, 1 - excess / exact.rational(self.tolerance[i]))
+            excess = rationals.dot(self.matrix[i], x) - rationals.rational(self.rhs[i])
+            grade = min(grade, 1 - excess / rationals.rational(self.tolerance[i]))
         shown = float(grade) if self.program.integer.all() else round(float(grade), 10)
-        return Step(x, max(shown, 0.0), float(exact.dot(self.costs, x)))
+        return Step(x, max(shown, 0.0), float(rationals.dot(self.costs, x)))
 
     def stairs(self, solver: Solver, step: float) -> Iterator[Step]:
         """Each stair has the highest grade of the points that beat the stair before it."""
         cost, loss = self.objectives
         crisp = narrowed = self.crisp
-        scale, ceiling = exact.magnifier(cost), np.inf
+        scale, ceiling = rationals.magnifier(cost), np.inf
         while True:
             try:
                 stair = self.step_at(minimise(solver, narrowed, loss, cost))
@@ -154,5 +154,5 @@ def _ranked(name: str, data: Floats, weights: CornerWeights) -> Floats:
     corners = triangles(name, data, "soft_constraints")
     values = corners[..., 1].copy()
     for place in map(tuple, np.argwhere(corners[..., 0] != corners[..., 2])):
-        values[place] = exact.dot(weights, corners[place])
+        values[place] = rationals.dot(weights, corners[place])
     return values

@@ -10,14 +10,14 @@ import numpy as np
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InfeasibleError, InputError
 from fuzzyloc.fuzzy import Triangular
-from fuzzyloc.programming import exact, reading
-from fuzzyloc.programming.program import Program, refuse, triangles
+from fuzzyloc.programming import rationals, reading
+from fuzzyloc.programming.fuzzy_program import Program, refuse, triangles
 from fuzzyloc.programming.results import FullyFuzzy
-from fuzzyloc.programming.solving import minimise, opened, proved
+from fuzzyloc.programming.session import minimise, opened, proved
 from fuzzyloc.solvers.base import Solver
+from fuzzyloc.solvers.pareto.scalarise import chebyshev
 from fuzzyloc.solvers.program import Builder
 from fuzzyloc.solvers.program import Program as Crisp
-from fuzzyloc.solvers.scalarise import chebyshev
 
 Rule = Literal["minmax", "lexicographic", "normalised"]
 _SAME = 1e-7
@@ -43,7 +43,7 @@ def fully_fuzzy(
     with opened(solver, crisp) as (engine, notes):
         try:
             solution, regret = _chosen(
-                engine, crisp, criteria * exact.unit(criteria, whole=False), rule
+                engine, crisp, criteria * rationals.unit(criteria, whole=False), rule
             )
         except InfeasibleError:
             raise InfeasibleError(

@@ -169,6 +169,7 @@ def test_the_table_of_a_faulty_scenario_is_not_overwritten(cli, two_towns, fault
     assert "overwrite the table summary.csv" in run.stderr
 
 
+@pytest.mark.slow
 def test_a_process_that_dies_costs_only_its_own_job(job):
     others = set(multiprocessing.active_children())
 

@@ -51,6 +51,7 @@ def test_version_is_the_packages(cli):
     assert cli("--version").stdout == f"fuzzyloc {metadata.version('fuzzyloc')}\n"
 
 
+@pytest.mark.slow
 def test_no_solver_prints_beside_the_result_and_a_narrow_code_page_costs_only_letters(two_towns):
     script = """
 import os, sys
@@ -77,6 +78,7 @@ cli.main()
     assert done.returncode == 0
 
 
+@pytest.mark.slow
 @needs_signals
 def test_ctrl_c_returns_the_best_plan_so_far(two_towns):
     random = np.random.default_rng(1)
@@ -102,11 +104,12 @@ def test_ctrl_c_returns_the_best_plan_so_far(two_towns):
     assert len({flow["customer"] for flow in plan["flows"]}) == 150
 
 
+@pytest.mark.slow
 @needs_signals
 def test_a_second_ctrl_c_quits_a_search_that_will_not_stop():
     script = """
 import os, signal, time
-from fuzzyloc.cli.output import running
+from fuzzyloc.cli.output import waiting
 
 def deaf(progress, stop):
     os.kill(os.getpid(), signal.SIGINT)
@@ -114,7 +117,7 @@ def deaf(progress, stop):
     os.kill(os.getpid(), signal.SIGINT)
     time.sleep(600)
 
-running.run(deaf)
+waiting.run(deaf)
 """
     done = run(sys.executable, "-c", script)
     assert done.returncode == 130

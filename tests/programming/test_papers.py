@@ -10,7 +10,7 @@ import pytest
 from fuzzyloc import fuzzy
 from fuzzyloc import programming as fp
 from fuzzyloc.programming import by_level, symmetric
-from fuzzyloc.programming.program import profits
+from fuzzyloc.programming.fuzzy_program import profits
 from fuzzyloc.solvers.choice import open_solver
 
 PAPERS = json.loads(Path(__file__).with_name("papers.json").read_text(encoding="utf-8"))

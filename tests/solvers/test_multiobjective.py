@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from fuzzyloc.solvers import scalarise
 from fuzzyloc.solvers.base import Effort, Solution, Solver
 from fuzzyloc.solvers.clock import Clock
-from fuzzyloc.solvers.efficient import efficient_set
 from fuzzyloc.solvers.lexicographic import lexicographic
+from fuzzyloc.solvers.pareto import scalarise
+from fuzzyloc.solvers.pareto.efficient import efficient_set
 from fuzzyloc.solvers.strict import Strict
 from tests.solvers.programs import hard_program, one_of, program_of
 

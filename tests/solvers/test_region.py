@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fuzzyloc.solvers.region import Region
+from fuzzyloc.solvers.pareto.region import Region
 
 points = st.tuples(*[st.integers(0, 7)] * 3)
 

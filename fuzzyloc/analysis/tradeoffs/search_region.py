@@ -1,7 +1,7 @@
 """The results that those found so far leave undominated, as a union of polyhedra.
 
-Where results are single points these are the boxes of `solvers.region`. A continuous outcome set
-is cut off by its facets, for boxes would creep along it without end if two layouts share it.
+Where results are single points these are the boxes of `solvers.pareto.region`. A continuous
+set is cut off by its facets, for boxes would creep along it without end if two layouts share it.
 """
 
 from __future__ import annotations

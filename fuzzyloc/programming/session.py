@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InfeasibleError, SolverError, UnboundedError
-from fuzzyloc.programming.exact import unit
+from fuzzyloc.programming.rationals import unit
 from fuzzyloc.solvers.base import Effort, Solver, Status
 from fuzzyloc.solvers.choice import open_solver
 from fuzzyloc.solvers.lexicographic import Ordered, lexicographic

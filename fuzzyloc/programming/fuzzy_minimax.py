@@ -16,13 +16,13 @@ from fuzzyloc.errors import InfeasibleError, InputError
 from fuzzyloc.fuzzy import Triangular
 from fuzzyloc.fuzzy.ranking import Sense
 from fuzzyloc.fuzzy.triangular import CORNERS
-from fuzzyloc.programming import exact, reading
-from fuzzyloc.programming.program import Program, point, refuse, triangles
+from fuzzyloc.programming import rationals, reading
+from fuzzyloc.programming.fuzzy_program import Program, point, refuse, triangles
 from fuzzyloc.programming.results import Efficient, Table
-from fuzzyloc.programming.solving import EFFORT, minimise, opened, proved, require_optimal
-from fuzzyloc.solvers import efficient, scalarise
+from fuzzyloc.programming.session import EFFORT, minimise, opened, proved, require_optimal
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.lexicographic import held
+from fuzzyloc.solvers.pareto import efficient, scalarise
 from fuzzyloc.solvers.program import Builder, Linear
 
 Relations = str | Sequence[str]
@@ -138,7 +138,7 @@ def efficient_set(
         "is continuous, so the efficient set may be infinite. Make all variables integer or "
         "binary, or pick points with minimax, weighted_sum, epsilon_constraint or chebyshev.",
     )
-    step, caveats = exact.step(model.costs)
+    step, caveats = rationals.step(model.costs)
     steps = np.full(3, step * abs(model.unit))
     with opened(model.solver, model.crisp) as (solver, notes):
         found = efficient.efficient_set(solver, model.crisp, model.theta, steps, EFFORT)
@@ -165,7 +165,7 @@ class _Model:
             "objectives", reading.fuzzy_matrix("objectives", objectives, None), "minimax"
         )
         self.program = program = Program(np.zeros(self.costs.shape[1]), A, relations, b, **options)
-        self.unit = program.sign * exact.unit(self.costs, whole=bool(program.integer.all()))
+        self.unit = program.sign * rationals.unit(self.costs, whole=bool(program.integer.all()))
         builder = Builder()
         self._x = self._variables(builder)
         theta = builder.variables("theta", 3, -np.inf)

@@ -6,9 +6,9 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.solvers.base import Effort, Solver, Status
+from fuzzyloc.solvers.pareto.region import Region
+from fuzzyloc.solvers.pareto.scalarise import epsilon_constraint
 from fuzzyloc.solvers.program import Program
-from fuzzyloc.solvers.region import Region
-from fuzzyloc.solvers.scalarise import epsilon_constraint
 
 
 @dataclass(frozen=True, eq=False)
