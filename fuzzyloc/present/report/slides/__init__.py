@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import chain
 from typing import Any
 
 from fuzzyloc.present import palette
@@ -120,17 +121,18 @@ class _Deck:
         ]
         boxes = BODY.split(0.5, 40)
 
-        def columns(cut: int) -> list[list[Line]]:
-            return [
-                [line for group in part for line in group] for part in (groups[:cut], groups[cut:])
-            ]
+        def tallest(columns: Sequence[list[Line]], size: float) -> float:
+            return max(fitting.height(lines, boxes[0].width, size) for lines in columns)
 
-        def tallest(cut: int, size: float) -> float:
-            return max(fitting.height(lines, boxes[0].width, size) for lines in columns(cut))
-
-        cut = min(range(1, len(groups) + 1), key=lambda cut: tallest(cut, 14))
-        size = next((size for size in range(16, 9, -1) if tallest(cut, size) <= BODY.height), 9)
-        for box, lines in zip(boxes, columns(cut), strict=True):
+        # The right column takes a run of topics, which need not be the last: one may be long.
+        splits = [
+            ([*chain(*groups[:start], *groups[end:])], [*chain(*groups[start:end])])
+            for start in range(1, len(groups) + 1)
+            for end in range(len(groups), start - 1, -1)
+        ]
+        columns = min(splits, key=lambda columns: tallest(columns, 14))
+        size = next((size for size in range(16, 9, -1) if tallest(columns, size) <= BODY.height), 9)
+        for box, lines in zip(boxes, columns, strict=True):
             if lines:
                 write(slide, box, lines, size)
 

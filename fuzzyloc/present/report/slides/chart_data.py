@@ -1,12 +1,23 @@
 """The workbook behind a chart, in which a name such as =1+1 stays text."""
 
 import io
+from collections.abc import Iterable, Sequence
 
 import xlsxwriter
 from pptx.chart.data import CategoryChartData
 
+from fuzzyloc.present.report.slides.canvas import plain
+
 
 class ChartData(CategoryChartData):
+    def __init__(
+        self, pattern: str, categories: Iterable[str], series: Iterable[tuple[str, Sequence[float]]]
+    ) -> None:
+        super().__init__(number_format=pattern)  # type: ignore[no-untyped-call]
+        self.categories = list(map(plain, categories))
+        for name, values in series:
+            self.add_series(plain(name), values)  # type: ignore[no-untyped-call]
+
     @property
     def xlsx_blob(self) -> bytes:
         """Laid out as python-pptx lays it out, whose own writer makes formulas and links."""

@@ -5,7 +5,6 @@ from itertools import compress
 from typing import Any
 
 from lxml import etree
-from pptx.chart.data import CategoryChartData
 from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_LEGEND_POSITION, XL_TICK_MARK
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.oxml.ns import qn
@@ -39,7 +38,7 @@ def add_chart(slide: Any, box: Box, shape: Shape) -> None:
         _shares(slide, box, shape)
 
 
-def _chart(slide: Any, box: Box, kind: Any, data: CategoryChartData, title: str, top: float) -> Any:
+def _chart(slide: Any, box: Box, kind: Any, data: ChartData, title: str, top: float) -> Any:
     frame = slide.shapes.add_chart(kind, *box.lengths(), data)
     frame.element.xpath(".//p:cNvPr")[0].set("descr", plain(title))
     chart = frame.chart
@@ -59,11 +58,12 @@ def _chart(slide: Any, box: Box, kind: Any, data: CategoryChartData, title: str,
 def _bridge(slide: Any, box: Box, bridge: Bridge) -> None:
     """Stacked columns: a clear one lifts each step, and another on top of it holds its label."""
     steps, room = bridge.steps, 0.15 * (bridge.top - bridge.floor)
-    data = ChartData(number_format="#,##0.00")
-    data.categories = [plain(step.label) for step in steps]
-    data.add_series("Below", [max(min(step.start, step.end), 0) for step in steps])
-    data.add_series(plain(bridge.title), [abs(step.end - step.start) for step in steps])
-    data.add_series("Room for the label", [room] * len(steps))
+    stack = [
+        ("Below", [max(min(step.start, step.end), 0) for step in steps]),
+        (bridge.title, [abs(step.end - step.start) for step in steps]),
+        ("Room for the label", [room] * len(steps)),
+    ]
+    data = ChartData("#,##0.00", [step.label for step in steps], stack)
     chart = _chart(slide, box, XL_CHART_TYPE.COLUMN_STACKED, data, bridge.title, bridge.top + room)
     if bridge.floor:  # a cut axis is shown, lest the bars be read as whole
         axis = chart.value_axis
@@ -93,10 +93,7 @@ def _size_within(width: float, words: Sequence[str], most: int, *, bold: bool = 
 
 
 def _shares(slide: Any, box: Box, shares: Shares) -> None:
-    data = ChartData(number_format="0%")
-    data.categories = list(map(plain, shares.categories))
-    for series in shares.series:
-        data.add_series(plain(series.name), series.shares)
+    data = ChartData("0%", shares.categories, [(one.name, one.shares) for one in shares.series])
     chart = _chart(slide, box, XL_CHART_TYPE.COLUMN_CLUSTERED, data, shares.title, 1.1)
     plot = chart.plots[0]
     plot.gap_width, plot.overlap, plot.vary_by_categories = 35, 0, False
