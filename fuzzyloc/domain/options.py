@@ -141,7 +141,7 @@ class Options(BaseModel):
     """An immutable set of options whose faults are `InputError`s in the user's words."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-    # Names that are given beside the options, and that a mistyped one may have meant.
+    # The tables that are named beside the options, and that a mistyped one may have meant.
     companions: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, **options: Any) -> None:
@@ -165,6 +165,8 @@ class Options(BaseModel):
         if not fault["loc"]:
             return f"{message}."
         name = str(fault["loc"][0])
+        if name in cls.companions:
+            return f"{name} is a table, not an option. Give it to fuzzyloc.load."
         if fault["type"] == "extra_forbidden":
             close = difflib.get_close_matches(name, [*cls.model_fields, *cls.companions], 1, 0.7)
             hint = f"Did you mean {close[0]}?" if close else "See fuzzyloc solve --help."

@@ -34,6 +34,7 @@ def test_a_flags_text_and_a_python_value_give_the_same_settings():
         ({"budget": "20,000"}, "valid number. With no mark for thousands it is 20000."),
         ({"service": ["90"]}, "--service '90': write"),
         ({"source": "plants.csv"}, "Did you mean sources?"),
+        ({"sources": "plants.csv"}, "Give it to fuzzyloc.load"),
         ({"max_site": 3}, "Did you mean max_sites?"),
     ],
 )

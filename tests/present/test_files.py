@@ -189,3 +189,10 @@ def test_words_and_file_names_load_no_heavy_library():
         "print([name for name in ('pandas', 'folium', 'altair') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_what_is_not_one_plan_is_refused_with_the_way_to_give_it(tmp_path):
+    with pytest.raises(InputError, match="Give other plans as compare="):
+        present.write({"Plan": iberia()}, tmp_path / "a.json")
+    with pytest.raises(InputError, match="plans by name"):
+        present.write(iberia(), tmp_path / "a.json", compare=[iberia()])

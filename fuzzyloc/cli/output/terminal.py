@@ -75,6 +75,8 @@ def noting(lines: Iterable[str]) -> Iterator[None]:
     """Tell the notes of a result before it is shown, and the licence's one last of all."""
     lines = list(lines)
     notes(line for line in lines if not is_licence_note(line))
+    if sys.stderr.isatty():
+        tell("")  # or the result would begin unnoticed among the notes
     try:
         yield
     finally:

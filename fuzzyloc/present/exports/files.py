@@ -73,6 +73,13 @@ def write(
     `compare` names plans to set side by side in the reports, the baseline first. `alternatives`
     are plans that show what the goal gives up.
     """
+    if not isinstance(plan, Plan):
+        raise InputError(
+            f"write takes one plan, not a {type(plan).__name__}. Give other plans as compare=, "
+            "and an analysis as sections=fuzzyloc.sections(result)."
+        )
+    if compare and not isinstance(compare, Mapping):
+        raise InputError('compare takes plans by name, as in {"Today": a, "Plan": b}.')
     check_target(path)
     comparison = compared(compare)
     ending = Path(path).suffix
