@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from fuzzyloc.present import charts
+from fuzzyloc.present.charts import shapes
 from fuzzyloc.present.comparison import compare
 from tests.present.plans import assigned, edited, iberia, named, no_plan, scattered
 
@@ -83,3 +84,11 @@ def test_two_charts_on_one_page_share_no_id():
         return found
 
     assert not ids(1) & ids(2)
+
+
+def test_one_small_customer_far_away_does_not_set_the_distance_bands():
+    plan = iberia()
+    distance, demand = plan.instance.distance.copy(), plan.instance.customers.demand.copy()
+    distance[0, 1, 0], demand[:, 1] = 9000, 0.1
+    plan = assigned(edited(plan, {"demand": demand}, distance=distance), [0, 0, 0, 1])
+    assert shapes.distance_shape(plan).limits[-1] == 300  # Zaragoza is 270 away

@@ -153,13 +153,24 @@ def distance_shape(
     greatest = max(float(one.figures.greatest_distance[MODE]) for _, one, _ in drawn)
     if not 0 < greatest < np.inf:
         return None
-    bands = round_bands(greatest)
+    # A few far customers, or a poor baseline, would leave all but the first pair of columns full.
+    bulk, nearly_all = zip(*(_reaches(one, (0.75, 0.99)) for _, one, _ in drawn), strict=True)
+    bands = round_bands(max(*bulk, min(nearly_all)) or greatest)
     series = (
         Series(name, tuple(share_within(one, bands)[MODE].tolist()), colour)
         for name, one, colour in drawn
     )
     title = f"Share of demand served from within each {distance_word(instance)}"
     return Shares(title, tuple(bands.tolist()), distance_unit(instance), tuple(series))
+
+
+def _reaches(plan: Plan, shares: tuple[float, ...]) -> list[float]:
+    """The distances within which these shares of the most likely deliveries lie."""
+    flows = plan.flows
+    if not flows.amount[MODE].any():
+        return [0.0] * len(shares)
+    lengths = plan.instance.link_distances(flows.customer, flows.site)[MODE]
+    return np.quantile(lengths, shares, weights=flows.amount[MODE], method="inverted_cdf").tolist()
 
 
 def _measure(plan: Plan) -> tuple[str, str]:
