@@ -21,6 +21,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import NO_CHOICE
 from fuzzyloc.errors import InputError
+from fuzzyloc.formulation.prepare import usable_links
 from fuzzyloc.formulation.unscale import facilities_of
 from fuzzyloc.fuzzy.triangular import MODE
 
@@ -66,6 +67,9 @@ def _fewest_sites(run: Run, loosest: Plan) -> int:
     fewest = max(1, required, settings.min_sites or 0)
     if settings.maximises or settings.shortage_cost is not None or run.clock.expired:
         return fewest
+    instance = loosest.instance
+    if usable_links(instance, settings).all():  # then capacity says nearly as much, at once
+        return max(fewest, _fewest_by_capacity(instance))
     counting = settings.changed(
         objective=COVER.name,
         setup_weight=0,
@@ -75,6 +79,14 @@ def _fewest_sites(run: Run, loosest: Plan) -> int:
     )
     stages = run.solve(counting, "Finding the fewest sites that will do", 0.1, again=False).stages
     return max(fewest, math.ceil((stages[0].bound or 0) - 1e-6)) if stages else fewest
+
+
+def _fewest_by_capacity(instance: Instance) -> int:
+    sites = instance.sites
+    largest = np.zeros((len(sites), 3))
+    np.maximum.at(largest, sites.facilities.site, sites.facilities.capacity.T)
+    held = np.sort(largest[~sites.excluded], axis=0)[::-1].cumsum(axis=0)
+    return 1 + int(excess(instance.customers.demand.sum(axis=1), held).any(axis=1).sum())
 
 
 class _Sites(EpsilonConstraint):

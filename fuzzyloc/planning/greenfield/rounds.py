@@ -25,12 +25,15 @@ Solve = Callable[..., Plan]
 Listener = Callable[[Progress], None]
 
 AMONG_THOSE_TRIED = (
-    "The new sites are the best among the candidates that the search tried, and not proved the "
+    "The new sites were chosen among the candidates that the search tried, and are not proved the "
     "best of all points."
 )
 _MOST_MOVES, _MOST_ROUNDS = 12, 4
 # A step that gains less than this share ends the search.
 _WORTHWHILE = 1e-5
+# A proof among some points is worth little more than a good plan. One solve may take this share of
+# the time limit, or these seconds. After one that needs more, the rest get as long in all.
+_PATIENCE, _LEAST_SECONDS, _HURRIED_GAP = 1 / 30, 10.0, 1e-3
 
 
 def solve_anywhere(
@@ -71,6 +74,8 @@ class _Search:
         self._settings = settings.changed(anywhere=False, today=False)
         self._ground, self._stages = ground_of(table), np.array(Priorities.of(settings).stages)
         self._customers = cKDTree(self._ground.vectors(table.customers.points))
+        self._patience = max(_PATIENCE * settings.time_limit, _LEAST_SECONDS)
+        self._whole, self._hurried = clock, False
 
     def best(self, *, thorough: bool) -> Plan:
         clock = self._clock
@@ -87,10 +92,10 @@ class _Search:
             return best
         best = self._moved(best)
         for left in range(_MOST_ROUNDS if thorough else 0, 0, -1):
-            if clock.expired:
+            if clock.expired or self._hurried:
                 break
             own = self._open(best)
-            plan = self._on(np.vstack([own, candidates.others(own)]), share=0.5 if left > 1 else 1)
+            plan = self._on(np.vstack([own, candidates.others(own)]), share=0.5)
             if not plan.found or (gain := self._gain(plan, best)) < -_WORTHWHILE:
                 break
             if gain < _WORTHWHILE or left == 1:
@@ -110,7 +115,7 @@ class _Search:
                 plan = self._on(better)
                 gain = self._gain(plan, best) if plan.found else -1
                 best = plan if gain >= 0 else best
-                if gain < _WORTHWHILE:
+                if gain < (_HURRIED_GAP / 5 if self._hurried else _WORTHWHILE):
                     break
         return best
 
@@ -126,11 +131,18 @@ class _Search:
         at = gap <= 1e-12 * np.abs(vectors).max()
         points[at] = self._table.customers.points[nearest[at]]
         names = [f"new site {n}\u200b" for n in range(1, len(points) + 1)]
-        settings = self._settings.changed(time_limit=max(share * clock.left, 0.5))
+        seconds = (
+            clock.left if self._hurried or share == 1 else min(share * clock.left, self._patience)
+        )
+        settings = self._settings.changed(time_limit=max(seconds, 0.5))
         self._say(f"Choosing among {len(points):,} places for new sites")
-        return self._solve(
+        plan = self._solve(
             with_sites(self._table, points, names), settings, progress=self._relay, stop=clock.stop
         )
+        if plan.status == "feasible" and not self._hurried:
+            self._clock, self._hurried = clock.within(self._patience), True
+            self._settings = self._settings.changed(gap=max(settings.gap, _HURRIED_GAP))
+        return plan
 
     def _gain(self, plan: Plan, best: Plan) -> float:
         """As a share, in the first stage that tells them apart; the last is the tie-break."""
@@ -147,7 +159,7 @@ class _Search:
 
     def _relay(self, inner: Progress) -> None:
         if self._progress:
-            self._progress(replace(inner, seconds=self._clock.elapsed, bound=None))
+            self._progress(replace(inner, seconds=self._whole.elapsed, bound=None))
 
 
 def _free_lunch(plan: Plan) -> list[str]:
