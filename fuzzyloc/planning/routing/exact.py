@@ -11,6 +11,7 @@ from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.planning.routing.assignment import Assignment
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
+from fuzzyloc.planning.routing.working_set import cheapest_flows, suits
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
@@ -36,4 +37,6 @@ def route(
         raise OutOfTime
     if problem.single_source:
         return Assignment(problem, solver, layout, radii, weights).good(clock)
+    if weights is None and suits(problem, layout, radii):
+        return cheapest_flows(problem, solver, layout, radii, clock)
     return FlowLP(problem, solver, layout, radii).minimise(weights, clock)
