@@ -133,8 +133,17 @@ def _estimated_prices(costs: Floats, amounts: Floats, capacity: Floats, clock: C
         priced = costs + _by_layer(prices)[:, np.newaxis]
         odds = np.exp(((priced.min(axis=2, keepdims=True) - priced) / blur).clip(-300))
         bounds = [(max(-50, -price / blur), 50) for price in prices.ravel()]
-        asked = {"jac": True, "bounds": bounds, "options": {"maxfun": _STEPS, "ftol": 1e-12}}
-        found = minimize(dual, np.zeros(prices.size), (odds,), "L-BFGS-B", **asked)
+        start = np.zeros(prices.size)
+        found = minimize(
+            dual,
+            start,
+            (odds,),
+            "L-BFGS-B",
+            True,
+            bounds=bounds,
+            tol=1e-12,
+            options={"maxfun": _STEPS},
+        )
         prices = (prices + blur * found.x.reshape(prices.shape)).clip(0)
     return prices
 

@@ -15,13 +15,17 @@ _WHOLE_FLOW = 2**30  # SciPy's flows are 32-bit integers
 
 def short_customers(links: Mask, demand: Floats, capacity: Floats, y: Floats) -> Mask:
     first, group = alike(links.T)
-    return _source_side(links[:, first], np.bincount(group, demand), capacity, y)[0][group]
+    return _source_side(links[:, first], np.bincount(group, demand).astype(float), capacity, y)[0][
+        group
+    ]
 
 
 def short_regions(links: Mask, demand: Floats, capacity: Floats, y: Floats) -> list[Ints]:
     """The same, in sets that share no full site."""
     first, group = alike(links.T)
-    short, full = _source_side(links[:, first], np.bincount(group, demand), capacity, y)
+    short, full = _source_side(
+        links[:, first], np.bincount(group, demand).astype(float), capacity, y
+    )
     if not full.any():
         return []
     inside = links[full][:, first] & short

@@ -136,7 +136,7 @@ class Coverage:
 
         A set of customers gets no more than its sites hold, and the rest no more than they want.
         """
-        problem, used, rows = self._problem, (y > 1e-6).nonzero()[0], []
+        problem, used, rows = self._problem, (y > 1e-6).nonzero()[0], list[Row]()
         for block in reversed(problem.flow_rows):
             if block.links is None or (by_flow and rows):
                 continue

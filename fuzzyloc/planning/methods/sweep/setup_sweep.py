@@ -71,9 +71,13 @@ class Sweep:
         for region in searched:
             for least in self._search(region, math.inf):
                 if len(searched) == 1:
-                    stage.prove(min(self._floor + least, stage.value - self._step()))
-        stage.prove(min(self._target(), stage.value - self._step()))
+                    self._prove(self._floor + least)
+        self._prove(math.inf)
         return self._holding() if stage.incumbent else []
+
+    def _prove(self, bound: float) -> None:
+        """No search looks past the target, nor for a plan that only ties."""
+        self._stage.prove(min(bound, self._target(), self._stage.value - self._step()))
 
     def _step(self) -> float:
         """Values that differ by less tie."""
@@ -102,7 +106,7 @@ class Sweep:
                         continue
                 ended = False
             if ended:
-                stage.prove(min(target, stage.value - self._step()))
+                self._prove(target)
             low = target if stage.value > target else min(low, stage.value)
 
     def _search(self, region: Region, target: float) -> Iterator[float]:
