@@ -93,10 +93,13 @@ def test_order_lines_with_postcodes_become_a_baseline_a_better_network_and_slide
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_large_study_compiles_its_search_and_is_proved():
+def test_a_large_study_compiles_its_search_once_and_says_so():
     scenario = Path(__file__).parents[1] / "benchmarks/networks/fr-300x40/speed-total.toml"
-    plan = json.loads(output(COMMAND, "solve", scenario, "--solver", "highs", "--json"))
-    assert plan["status"] == "optimal"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    for first in (True, False):
+        with start(COMMAND, "solve", scenario, "--solver", "highs", "--json", **pipes) as process:
+            plan, told = process.communicate()
+        assert (json.loads(plan)["status"], "Compiling" in told) == ("optimal", first)
 
 
 @pytest.mark.parametrize("solver", ["gurobi", "highs"])

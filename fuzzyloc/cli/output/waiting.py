@@ -15,6 +15,7 @@ from fuzzyloc.cli.output import exits, terminal
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import COMPILING
 from fuzzyloc.errors import FuzzylocError, SolverError
 
 Result = TypeVar("Result")
@@ -82,7 +83,8 @@ def run(work: Callable[[Listener, threading.Event], Result]) -> Result:
                     seconds = time.monotonic() - start
                     line = _words(latest, seconds)
                     status.update(terminal.literal(line[: screen.width - 5]))  # room for a ^C
-                    if seconds >= next_log and latest is not logged and not screen.is_interactive:
+                    due = seconds >= next_log or latest.step == COMPILING
+                    if due and latest is not logged and not screen.is_interactive:
                         terminal.tell(line)
                         next_log, logged = max(seconds + _LOG_SECONDS, 1.25 * seconds), latest
                     if stop.is_set() and not told:
