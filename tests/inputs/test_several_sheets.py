@@ -76,6 +76,22 @@ def test_a_sheet_of_orders_for_each_year_is_one_history(book):
     assert instance.sites.ids == instance.sites.names == ("Munich", "Berlin")
 
 
+@pytest.mark.parametrize("places", ["Customers", "Orders"])
+def test_orders_and_their_details_are_one_history(book, places):
+    orders = "Order ID,Customer,Warehouse{}\n1,A,W1{}\n2,B,W2{}\n3,A,W2{}"
+    own = [",lat,lon", ",48,11", ",52,13", ",48,11"] if places == "Orders" else [""] * 4
+    sheets = {
+        "Order details": "Order ID,Product,Quantity\n1,x,1\n1,y,2\n2,x,4\n3,x,8",
+        "Orders": orders.format(*own),
+        "Depots": SITES,
+    }
+    if places == "Customers":
+        sheets["Customers"] = "id,lat,lon\nA,48,11\nB,52,13"
+    customers = load(book(sheets)).customers
+    assert (customers.ids, customers.demand[1].tolist()) == (("A", "B"), [11, 4])
+    assert customers.current_site.tolist() == [1, 1]
+
+
 def test_a_sheet_of_coordinates_goes_before_the_gazetteer(book):
     places = "City,Lat,Lon\nSpringfield,40,-90\nParis,33,-95"
     sheets = {"Demand": "City,Demand\nParis,2\nSpringfield,3", "Coordinates": places}

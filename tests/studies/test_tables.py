@@ -176,3 +176,20 @@ def test_a_change_to_the_sites_does_not_wait_for_a_large_table_of_customers(monk
         patch.setattr(surveys.preview, "survey", None)
         inputs, _ = new_site.added(inputs, -2.5, 42.9)
     assert loaded.instance(inputs).sites.points[2:].tolist() == [[-2.5, 42.9]]
+
+
+def test_sites_from_two_sheets_are_edited_as_one_table():
+    sheets = {
+        "Customers": {"id": ["A"], "lat": [48], "lon": [11], "demand": [5]},
+        "Existing DCs": {"id": ["W1"], "lat": [51], "lon": [9], "capacity": [60]},
+        "Candidate DCs": {"id": ["N1"], "lat": [49], "lon": [11], "capacity": [80]},
+    }
+    inputs = typed(customers("c.xlsx", workbook(**sheets)), 1, "capacity", "90", "sites")
+    sites = loaded.instance(inputs).sites
+    assert (sites.status, sites.capacity[1].tolist()) == (("existing", "candidate"), [60, 90])
+
+
+def test_sites_among_the_customers_are_edited_in_their_list():
+    text = "id,type,lat,lon,demand,capacity\nA,Customer,48,11,5,\nW,DC,50,9,,60\n"
+    inputs = typed(customers("c.csv", text), 1, "capacity", "90", "sites")
+    assert loaded.instance(inputs).sites.capacity[1].tolist() == [90]

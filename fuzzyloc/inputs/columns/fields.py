@@ -45,7 +45,7 @@ FIELDS: Mapping[str, tuple[str, ...]] = MappingProxyType(
             *("min_load", "size", "group", "status", "existing", "include"),
         ),
         "costs": ("customer", "site", *_LANE),
-        "demand": ("id", "name", *corner_fields("demand"), *_ORDERS, "include"),
+        "demand": ("id", "name", *corner_fields("demand"), "current_site", *_ORDERS, "include"),
         "sources": (*_NODE, *corner_fields("capacity"), *corner_fields("unit_cost"), "include"),
         "inbound_costs": ("source", "site", *_LANE),
         "locations": _NODE,

@@ -66,7 +66,7 @@ def find_labels(choice: Choice) -> None:
         return 5 if meaning & words.TOWN and rest <= words.TOWN else None
 
     if kind == "customers":
-        choice.take("current_site", choice.best("current_site", _current_site_fit))
+        choice.take("current_site", choice.best("current_site", current_site_fit))
     choice.take("id", choice.best("id", id_fit), any_will_do=True)
     names = choice.best("name", name_fit)
     if not names and "name" not in choice.named and "id" in choice.named:
@@ -78,7 +78,7 @@ def find_labels(choice: Choice) -> None:
         choice.columns["id"] = choice.columns["name"]
 
 
-def _current_site_fit(header: str) -> int | None:
+def current_site_fit(header: str) -> int | None:
     found = set(words.tokens(header))
     # A Shapefile cuts current_site to current_si.
     if has(header, words.CURRENT, words.SITE | {"si"}) or found in (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -11,7 +12,7 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.instance import Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import Grid, unique_headers
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns.fields import COORDINATES, FIELDS, PLACE_FIELDS
@@ -46,6 +47,8 @@ class NodeTable(Rows):
     ) -> None:
         super().__init__(report, settings, as_sites=as_sites, **how)
         self.as_sites = as_sites
+        # Whether the current sites are those that shipped the orders.
+        self.served_as_ordered = self.orders is not None
         self.points: Floats = np.empty((0, 2))
         self.geographic = settings.crs != "plane"
         # These have an entry for each row that is kept. The sizes of a site share its id.
@@ -137,6 +140,13 @@ class NodeTable(Rows):
             first, written = merge_places(choice, self.points, keep)
             demand.move(first)
             keep, names = keep & (first == np.arange(len(keep))), written
+        if demand and "current_site" not in {*choice.columns, *choice.named}:
+            for header, cells in demand.current_sites(len(keep)).items():
+                title = choice.columns["current_site"] = unique_headers(
+                    [*report.grid.columns, header]
+                )[-1]
+                report.grid = replace(report.grid, columns={**report.grid.columns, title: cells})
+                self.served_as_ordered = True
         self._keep(keep, written, names)
         note_unread_ends(choice)
         for name, (values, absent) in amounts.items():

@@ -10,6 +10,7 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.instance import History, Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
+from fuzzyloc.inputs.cells.case_rows import gather_cases
 from fuzzyloc.inputs.cells.footer import footer_rows
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.periodic import periodic_column, periodic_demand
@@ -40,6 +41,8 @@ class Rows:
         self.period: str = settings.period or ""
         self.history: History | None = None
         states_demand = "demand" in FIELDS[report.kind] and not demand_elsewhere
+        if states_demand:
+            gather_cases(report)
         periodic = periodic_column(report.grid) if states_demand else None
         layout = find_layout(report, settings) if states_demand and not periodic else None
         self.orders = sum_orders(report, layout, settings) if layout else None

@@ -164,6 +164,10 @@ def shipped_from(header: str) -> bool:
     return bool(_SHIPPED_FROM.fullmatch("".join(words.tokens(header))))
 
 
+def names_orders(header: str) -> bool:
+    return _order(header) is not None
+
+
 def names_customers(header: str) -> bool:
     """And is not a bare id or name, which may as well be the line's or the place's."""
     return _id(header) in (0, 1, 2, 3) or _name(header) in (0, 1, 2, 3)
@@ -177,12 +181,14 @@ def find_when(choice: Choice, *, sure: bool) -> When:
         unit = header and _period_unit(header)
         return When((header,), unit or "", unit is None, True) if header else When()
 
+    of_customers = any(map(names_customers, choice.columns.values()))
+
     def fit(header: str) -> int | None:
         rank = _date_rank(header)
         if not grid.sample(header) or _OF_A_CUSTOMER.search(words.fold(header)):
             return None
         if rank is None or rank == 3:
-            able = sure or rank == 3 or "creat" in words.fold(header)
+            able = sure or (rank == 3 and of_customers) or "creat" in words.fold(header)
             return (rank or 4) if able and _holds_dates(grid, header, figures=bool(rank)) else None
         called_so = has(header, words.words("date datum fecha"))
         return rank if called_so or _holds_dates(grid, header, figures=True) else None

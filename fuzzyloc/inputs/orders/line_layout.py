@@ -14,7 +14,7 @@ from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import find_amount, is_amount, unread_numbers
 from fuzzyloc.inputs.columns.chosen import Choice, has
 from fuzzyloc.inputs.columns.fields import corner_fields, named_columns
-from fuzzyloc.inputs.columns.ids import find_labels
+from fuzzyloc.inputs.columns.ids import current_site_fit, find_labels
 from fuzzyloc.inputs.columns.meanings import GUESS, rank
 from fuzzyloc.inputs.columns.places import find_place
 from fuzzyloc.inputs.orders.dates.wide import period_columns
@@ -135,8 +135,8 @@ def _rivals(choice: Choice, unread: list[str]) -> list[str]:
 
 def _find_depot(choice: Choice) -> None:
     """The warehouse of an order is the one that served it."""
-    if choice.report.kind == "customers" and "current_site" not in choice.columns:
-        found = choice.best("current_site", lambda header: shipped_from(header) or None)
+    if "current_site" not in choice.columns:
+        found = choice.best("current_site", lambda h: 2 if shipped_from(h) else current_site_fit(h))
         choice.take("current_site", found, any_will_do=True)
 
 

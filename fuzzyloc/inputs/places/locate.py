@@ -1,5 +1,6 @@
 """Where each row of a table is."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
@@ -19,6 +20,9 @@ from fuzzyloc.inputs.places import sense
 from fuzzyloc.inputs.places.coordinates import read_coordinates
 from fuzzyloc.inputs.places.crs import fit_degrees, system, to_degrees
 from fuzzyloc.inputs.places.one_cell import pair
+
+# As JSON writes it, and as a list of a DataFrame or a record becomes text.
+_A_LIST = re.compile(r"\[[-\d.]+, ?[-\d.]+\]|\([-\d.]+; [-\d.]+\)")
 
 
 class Located(NamedTuple):
@@ -139,6 +143,16 @@ def _to_globe(choice: Choice, points: Floats, crs: str | None, needed: bool) -> 
         )
     elif crs not in (None, "EPSG:4326"):
         report.note(f"{where} are degrees already, so --crs {crs} is not applied to them.")
+    if (
+        x == y
+        and has(x, {"coordinates"})
+        and not has(x, words.LAT)
+        and report.grid.mostly(x, _A_LIST.fullmatch)
+    ):
+        report.caveat(
+            f"the lists in {x} are read as latitude, longitude. GeoJSON has them the other way "
+            'round: if these do too, call the key or column "lon, lat".'
+        )
     _require_range(choice, points)
     _notice(report, points, swap=swap_options(report, columns))
     return True

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fuzzyloc.arrays import Ints
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, Grid, as_cells, unique_headers
 from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind
 from fuzzyloc.inputs.orders import period_columns
+from fuzzyloc.inputs.orders.line_columns import names_orders
 from fuzzyloc.inputs.sheets import names
 from fuzzyloc.inputs.sheets.contents import Contents
 
@@ -37,12 +39,22 @@ def with_amounts(sites: Contents, spare: Mapping[str, Contents]) -> list[str]:
     return list(able) if _are_amounts_of(sites, list(able.values())) else []
 
 
+def with_lines(orders: Contents, spare: Mapping[str, Contents]) -> list[str]:
+    """The one spare sheet, if any, that has the quantities of orders that give none."""
+    found = [sheet for sheet, lines in spare.items() if _order_key(orders, lines)]
+    return found if len(found) == 1 else []
+
+
 def combined(book: str, kind: Kind, sheets: Mapping[str, Contents]) -> Grid:
     first, *others = parts = list(sheets.values())
     name = f"{book} [{' + '.join(sheets)}]"
     notes = tuple(note for part in parts for note in part.grid.notes)
     if kind == "sites" and _are_amounts_of(first, others):
         return replace(_side_by_side(first, others), name=name, notes=notes)
+    if len(others) == 1 and (key := _order_key(first, others[0])):
+        lines = others[0].grid
+        rows = _rows_named(first.grid, key, lines.texts(key))
+        return replace(_widened(lines, first.grid, key, rows), name=name, notes=notes)
     if len({part.placed(kind) for part in parts}) > 1:
         raise InputError(
             f"{name}: only some of these sheets have places, and the others do not give each row "
@@ -70,15 +82,36 @@ def _key(sites: Contents, other: Contents) -> tuple[str, str] | None:
 
 
 def _side_by_side(sites: Contents, others: list[Contents]) -> Grid:
-    columns = dict(sites.grid.columns)
+    grid = sites.grid
     for other in others:
         own, key = _key(sites, other) or ("", "")
-        rows = pd.Index(other.grid.texts(key)).get_indexer(pd.Index(sites.grid.texts(own)))
-        for header, cells in other.grid.columns.items():
-            if header != key:
-                title = unique_headers([*columns, header])[-1]
-                columns[title] = np.where(rows < 0, "", _objects(cells)[rows])
-    return replace(sites.grid, columns=columns)
+        grid = _widened(grid, other.grid, key, _rows_named(other.grid, key, grid.texts(own)))
+    return grid
+
+
+def _order_key(orders: Contents, lines: Contents) -> str | None:
+    """The column of both, in which each order has one row and every line names one of them."""
+    if orders.has_demand() or not lines.has_demand("demand"):
+        return None
+    for header in filter(names_orders, orders.grid.columns):
+        numbers = orders.grid.texts(header)
+        named = set(lines.grid.texts(header)) if header in lines.grid.columns else {""}
+        if len(set(numbers)) == len(numbers) and named <= set(numbers) - {""}:
+            return header
+    return None
+
+
+def _rows_named(grid: Grid, key: str, texts: list[str]) -> Ints:
+    return pd.Index(grid.texts(key)).get_indexer(pd.Index(texts))
+
+
+def _widened(grid: Grid, other: Grid, key: str, rows: Ints) -> Grid:
+    columns = dict(grid.columns)
+    for header, cells in other.columns.items():
+        if header != key:
+            title = unique_headers([*columns, header])[-1]
+            columns[title] = np.where(rows < 0, "", _objects(cells)[rows])
+    return replace(grid, columns=columns)
 
 
 def _stacked(kind: Kind, sheets: Mapping[str, Contents]) -> Grid:

@@ -8,7 +8,7 @@ from fuzzyloc.inputs.cells.table_report import listed, quoted
 from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.columns.meanings import is_about_sites
 from fuzzyloc.inputs.sheets import names
-from fuzzyloc.inputs.sheets.combining import belong_together, with_amounts
+from fuzzyloc.inputs.sheets.combining import belong_together, with_amounts, with_lines
 from fuzzyloc.inputs.sheets.contents import Contents
 from fuzzyloc.inputs.sheets.open_book import OpenBook
 from fuzzyloc.inputs.sheets.wishes import sheet_option
@@ -99,7 +99,15 @@ def _customers(book: OpenBook) -> list[str]:
     ]
     better = _plainly("customers"), placed
     picks = (_pick(book, "customers", sheets, fit, *better) for sheets, fit in tiers)
-    return next(filter(None, picks), [])
+    return _with_lines(book, next(filter(None, picks), []))
+
+
+def _with_lines(book: OpenBook, found: list[str]) -> list[str]:
+    """Orders, and Order details."""
+    if len(found) != 1 or not names.named_for(found[0], "demand"):
+        return found
+    spare = _readable(book, "demand", (s for s in _named(book, "demand") if s not in found))
+    return found + with_lines(book.contents(found[0], "demand"), spare)
 
 
 def _supply(kind: Kind, book: OpenBook, sheets: list[str], *better: Test) -> list[str]:
@@ -158,7 +166,15 @@ def _demand(book: OpenBook, known: Known) -> list[str]:
         return _pick(book, "demand", filter(names.is_demand, book.free), fit)
     others = [s for s in book.free if names.is_unnamed(s) or names.named_for(s, "customers")]
     found = _pick(book, "demand", _named(book, "demand"), fit, _is_demand)
-    return found or _pick(book, "demand", others, fit)
+    named = _readable(book, "demand", () if found else _named(book, "demand"))
+    pairs = (
+        _with_lines(book, [s]) for s, orders in named.items() if orders.names_rows_of(customers)
+    )
+    return (
+        found
+        or next((both for both in pairs if both[1:]), [])
+        or _pick(book, "demand", others, fit)
+    )
 
 
 def _is_demand(sheet: str, _: Contents) -> bool:

@@ -82,7 +82,8 @@ def _written(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
         suffix, data = ".csv", text.encode("utf-8-sig")
     new = old.replace(name=old.stem + suffix, content=Blob(data), edited=True)
     # Two tables may come from one workbook; two uploads of one plain file part here.
-    shared = [k for k, t in inputs.tables.items() if t == old and (reading.sheets or k == kind)]
+    whole = reading.sheets or kind not in inputs.tables
+    shared = [k for k, t in inputs.tables.items() if t == old and (whole or k == kind)]
     return inputs.replace(tables=inputs.tables | dict.fromkeys(shared, new), settings=settings)
 
 

@@ -55,6 +55,18 @@ def test_a_name_in_other_capitals_is_the_same_customer_but_a_code_is_not(read):
     assert read(lines.format("Customer ID")).customers.demand[1].tolist() == [5, 2]
 
 
+def test_a_list_of_shops_in_one_town_is_not_summed_for_its_date(read):
+    rows = "".join(f"\n{n},2024-01-1{n},Lyon,FR,1" for n in range(3))
+    assert len(read(f"Label,Inspection date,City,Country,Demand{rows}").customers) == 3
+
+
+def test_a_row_for_each_case_is_one_customer(read):
+    rows = "A,48,11,High,4\nB,49,11,Low,1\nA,48,11,Low,1\nA,48,11,Base,2\nB,49,11,Base,3"
+    table = f"Customer,lat,lon,Scenario,Demand\n{rows}"
+    assert read(f"{table}\nB,49,11,High,5").customers.demand.T.tolist() == [[1, 2, 4], [1, 3, 5]]
+    assert "all its rows count" in read(table).caveats[0]
+
+
 SHIPPED = "Order,Customer,City,Warehouse,Qty\n1,A,Lyon,{0},9\n2,A,Lyon,Lille,1\n3,B,Lille,Lille,2"
 
 

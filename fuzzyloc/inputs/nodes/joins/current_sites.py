@@ -43,7 +43,7 @@ def with_current_sites(
 def with_named_depots(sites: Sites, table: NodeTable, keys: Keys) -> tuple[Sites, Keys]:
     """With no site table, the warehouses of order lines are in the towns that they are called."""
     report, header = table.report, table.choice.columns.get("current_site")
-    if header is None or table.orders is None or table.describes_sites:
+    if header is None or not table.served_as_ordered or table.describes_sites:
         return sites, keys
     named = [text for text in dict.fromkeys(report.grid.texts(header)) if not not_given(text)]
     new = [text for text in named if text not in sites.ids]

@@ -9,6 +9,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.inputs.cells.amount_cells import Amounts
+from fuzzyloc.inputs.cells.grid import Column
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
@@ -76,6 +77,16 @@ class DemandTable(Rows):
         total = np.zeros((3, len(kept)))
         np.add.at(total.T, self._found[used], values.T)
         return total[:, kept]
+
+    def current_sites(self, count: int) -> dict[str, Column]:
+        """Once it is joined: under its header, the site that shipped most to each customer."""
+        if (header := self.choice.columns.get("current_site")) is None:
+            return {}
+        rows = np.argsort(self._values[MODE])
+        rows = rows[self._found[rows] >= 0]
+        cells = np.full(count, "", object)
+        cells[self._found[rows]] = np.array(self.report.grid.texts(header), object)[rows]
+        return {header: cells}
 
     def _key(self, customers: Keys) -> str | None:
         choice, report = self.choice, self.report
