@@ -88,7 +88,7 @@ def random_instance(
 @dataclass(frozen=True)
 class Best:
     theta: np.ndarray  # as `plan.objective`: for max-cover, the demand served
-    layouts: list  # all that reach it, as tuples of ids, each with any size; some may hold idle sites
+    layouts: list  # all that reach it, as tuples of ids with any size; some may hold idle sites
 
 
 def best(instance, settings):
