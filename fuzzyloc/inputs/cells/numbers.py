@@ -101,8 +101,8 @@ class Numbers:
         """
         if cells.dtype != object:
             return np.array(cells, float), np.zeros(cells.shape, bool)
-        codes, found = pd.factorize(cells.ravel(), use_na_sentinel=False)
-        distinct, codes = found.tolist(), codes.reshape(cells.shape)
+        flat, found = pd.factorize(cells.ravel(), use_na_sentinel=False)
+        distinct, codes = found.tolist(), flat.reshape(cells.shape)
         texts = [cell for cell in distinct if isinstance(cell, str) and cell]
         values = self._plain(texts)
         clashing: list[str] = []

@@ -113,8 +113,8 @@ def _with_postcode(
         return Match([], "postcode outside region", (code, *(inside or towns)))
     if not wording.town:
         return Match([code])
-    if inside and (town := _of_its_block(written, inside, country)):
-        return Match([town])
+    if inside and (own := _of_its_block(written, inside, country)):
+        return Match([own])
     if sure and (meant := _round(wording.town, code, country)):
         return Match([meant if _within(meant, regions) else code])
     # A small namesake in another region says less than a region and a postcode that agree.
