@@ -60,7 +60,12 @@ def locate(
         if report.grid.in_degrees and columns.get("location") == report.grid.geometry:
             crs = "EPSG:4326"
         located = Located(points, absent, crs != "plane" and _to_globe(choice, points, crs, needed))
-    elif needed and (not addressed or crs == "plane"):
+    elif needed and addressed and crs == "plane":
+        report.problem(
+            "towns and postcodes lie on the globe. Leave out --crs plane, or add x and y."
+        )
+        return located._replace(absent=~located.absent)
+    elif needed and not addressed:
         _no_place(choice)
         return located._replace(absent=~located.absent)
     if addressed and located.geographic and located.absent.any():
