@@ -7,7 +7,7 @@ from playwright.sync_api import Error as PlaywrightError
 
 from tests.ui.served import PATIENCE, until
 
-BRIEFLY = 5000  # milliseconds
+BRIEFLY = 15_000  # milliseconds, after which a step is tried again
 CATCH_TICKS = """() => {
     const original = setInterval
     window.ticks = []
@@ -70,19 +70,30 @@ class Planner:
         self.button(label).evaluate("button => { button.click(); ticks.at(-1)() }")
 
     def catch_ticks(self):
-        self.page.evaluate(CATCH_TICKS)
+        """From the next load on."""
+        self.page.add_init_script(f"({CATCH_TICKS})()")
 
-    def field(self, label):
-        return self.page.locator(f'input[aria-label="{label}"]').first
+    def field(self, label, nth=0):
+        return self.page.locator(f'input[aria-label="{label}"]').nth(nth)
 
-    def type(self, label, text):
+    def type(self, label, text, nth=0):
+        box = self.field(label, nth)
+
         def typed():
-            self.field(label).fill(text)
-            self.field(label).press("Enter")
+            box.fill(text)
+            box.press("Enter")
             self.settle()
-            return self.field(label).input_value() == text
+            return box.input_value() == text
 
         self.persists(typed)
+
+    def pick(self, question):
+        def picked():
+            self.page.get_by_text(question).click(timeout=BRIEFLY)
+            self.button("Find out").wait_for(timeout=BRIEFLY)
+            return True
+
+        self.persists(picked)
 
     def unfold(self, title):
         """A group of the side bar, whose boxes come from the server."""

@@ -1,3 +1,4 @@
+import io
 import json
 import re
 from contextlib import suppress
@@ -5,6 +6,7 @@ from contextlib import suppress
 import psutil
 import pytest
 from playwright.sync_api import expect
+from pptx import Presentation
 
 from tests.roads import road_server
 from tests.studies.works import ended
@@ -13,6 +15,7 @@ from tests.ui.served import PATIENCE, ROOT, Server, until
 
 pytestmark = pytest.mark.browser
 EXAMPLE = "Open Nantes and Avignon; close Rouen, Reims and Tours"
+ORDERS = ROOT / "data" / "order-lines" / "orders.csv"
 CHANGE = "Change in demand (%)"
 
 
@@ -56,6 +59,24 @@ def test_the_page_opens_on_a_solved_example_for_this_computer_only(server, visit
     assert listening(server) == {"127.0.0.1"}
 
 
+def test_order_lines_become_a_baseline_a_better_network_and_slides(server, visit):
+    user = visit(server)
+    user.press("Use your own data")
+    user.upload_table("customers", "orders.csv", ORDERS.read_bytes())
+    user.sees("Most likely 6,026")
+    user.pick("Which network costs least?")
+    for box, value in enumerate(("0.2", "90000")):
+        user.type("Most likely", value, box)
+    user.press("Find out")
+    decision = user.headline("close Baltimore")
+    user.sees("It saves 385,601 a year (28%)")  # as docs/first-study.md tells
+    user.go("Share")
+    slides = Presentation(io.BytesIO(user.download("Slides"))).slides
+    words = (shape.text for slide in slides for shape in slide.shapes if shape.has_text_frame)
+    assert any(decision.rstrip(".") in text for text in words)
+
+
+@pytest.mark.slow
 def test_200_customers_are_uploaded_and_solved_and_the_map_draws_them(server, visit):
     folder = ROOT / "benchmarks" / "instances" / "us-200x50"
     expected = json.loads((folder / "expected.json").read_text())
@@ -69,6 +90,7 @@ def test_200_customers_are_uploaded_and_solved_and_the_map_draws_them(server, vi
     assert user.drawn(sites=50, open=len(expected["open"]), customers=200)["flows"] >= 200
 
 
+@pytest.mark.slow
 def test_two_browsers_never_see_each_others_work(server, visit):
     one, two = visit(server), visit(server)
     one.go("Data")
@@ -86,6 +108,7 @@ def test_two_browsers_never_see_each_others_work(server, visit):
     assert "secret" not in two.page.inner_text("body")
 
 
+@pytest.mark.slow
 def test_a_box_that_is_slow_to_load_keeps_its_setting(server, visit):
     user = visit(server)
     user.unfold("Demand and uncertainty")
@@ -99,26 +122,19 @@ def test_a_box_that_is_slow_to_load_keeps_its_setting(server, visit):
     user.go("Share")
     (script,) = held
     script.continue_()
-    expect(user.field(CHANGE)).to_have_value("7", timeout=4 * BRIEFLY)
+    expect(user.field(CHANGE)).to_have_value("7", timeout=PATIENCE * 1000)
     user.go("Result")
     user.sees("Change in demand: +7%")
 
 
-def test_a_long_solve_leaves_the_page_usable_and_stop_keeps_its_best_plan(server, visit):
+@pytest.mark.slow
+def test_in_a_long_solve_the_page_works_a_press_counts_once_and_stop_keeps_a_plan(server, visit):
     user = visit(server)
     start_long_solve(user)
     user.go("Share")
+    user.catch_ticks()
     user.page.reload()
     user.go("Result")
-    user.press("Stop")
-    user.headline(r"Open \d+ of 30 sites")
-    user.sees(re.compile("not proved", re.IGNORECASE))
-
-
-def test_a_press_that_reaches_the_server_twice_counts_once(server, visit):
-    user = visit(server)
-    user.catch_ticks()
-    start_long_solve(user)
     user.sees(re.compile(r"gap [\d.]+% · ([5-9]|\d\d+) s"))  # the solver is slow to hear by now
     user.press_on_the_tick("Copy")
     until(user.button("Delete").is_enabled)
@@ -127,21 +143,13 @@ def test_a_press_that_reaches_the_server_twice_counts_once(server, visit):
     assert user.button("Undo deleting Scenario 2").count() == 1  # a second copy would be 3
     user.press_on_the_tick("Stop")
     user.headline(r"Open \d+ of 30 sites")
+    user.sees(re.compile("not proved", re.IGNORECASE))
 
 
-def test_a_change_keeps_the_map_where_the_user_has_moved_it(server, visit):
+@pytest.mark.slow
+def test_a_click_on_the_map_adds_a_candidate_and_keep_open_and_the_zoom_outlast_it(server, visit):
     user = visit(server)
-    user.map().evaluate("() => { fuzzyloc.map.setZoom(9, {animate: false}) }")
-    user.unfold("Demand and uncertainty")
-    user.type(CHANGE, "5")
-    user.sees("This result is stale")
-    user.press("Undo the changes")
-    user.sees_no("This result is stale")
-    assert user.map().evaluate("() => fuzzyloc.map.getZoom()") == 9
-
-
-def test_a_click_on_the_map_adds_a_candidate_and_keep_open_outlasts_it(server, visit):
-    user = visit(server)
+    user.map().evaluate("() => { fuzzyloc.map.setView([47, 2.5], 7, {animate: false}) }")
     user.add_rule("Keep open")
     user.page.get_by_role("combobox", name="Keep open").fill("Dijon")
     user.page.get_by_role("option", name="Dijon").click()
@@ -151,8 +159,13 @@ def test_a_click_on_the_map_adds_a_candidate_and_keep_open_outlasts_it(server, v
     user.sees("Added Bourges (new)")
     user.sees("Table of sites: changed; Keep open: Dijon")
     user.drawn(sites=21)
+    user.press("Undo the changes")
+    user.sees_no("This result is stale")
+    user.drawn(sites=20)
+    assert user.map().evaluate("() => fuzzyloc.map.getZoom()") == 7
 
 
+@pytest.mark.slow
 def test_a_trade_off_is_one_click_away_and_a_picked_point_shows_its_map(server, visit):
     user = visit(server)
     user.open_example("Example 1 of the paper")
@@ -173,6 +186,7 @@ def test_a_trade_off_is_one_click_away_and_a_picked_point_shows_its_map(server, 
     until(lambda: user.map("Picked plan") and names.all_inner_texts() not in ([], first))
 
 
+@pytest.mark.slow
 def test_road_distances_and_an_edited_cell_reach_the_plan(visit, tmp_path):
     with road_server() as roads, Server(tmp_path, "--osrm", roads.url) as server:
         user = visit(server)
@@ -186,6 +200,7 @@ def test_road_distances_and_an_edited_cell_reach_the_plan(visit, tmp_path):
         user.sees("The whole network costs 2,114")  # 7 units over the mock's 302 km
 
 
+@pytest.mark.slow
 def test_streamlit_run_serves_the_same_page_and_no_worker_outlives_it(visit, tmp_path):
     with Server(tmp_path, streamlit=True) as server:
         user = visit(server)

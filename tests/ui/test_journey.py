@@ -29,7 +29,7 @@ def test_a_study_from_upload_to_report_survives_a_reload_and_a_restart(visit, op
         user.choose("Demand", "Palés/sem")
         user.sees("Ready to solve: 3 customers and 3 possible sites")
         assert user.drawn("Preview")["customers"] == 3
-        user.page.get_by_text("Which network costs least?").click()
+        user.pick("Which network costs least?")
         user.press("Find out")
         user.headline("Open 1 of 3 sites: Madrid")
 

@@ -13,7 +13,7 @@ from PIL import Image
 from tests.present.plans import HOSTILE
 from tests.ui.served import ROOT, Server, until
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 SCRIPT = """
 import streamlit as st

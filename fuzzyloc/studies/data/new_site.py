@@ -15,7 +15,7 @@ from fuzzyloc.inputs.columns.fields import LANE_TABLES, corner_fields
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.present import wording
 from fuzzyloc.studies.data import editing, surveys
-from fuzzyloc.studies.data.plain_sites import as_written, site_reading, with_plain_sites
+from fuzzyloc.studies.data.plain_sites import as_written, changeable, site_reading
 from fuzzyloc.studies.study import Inputs
 
 # A blank would make the new site free and boundless, so it takes these from its neighbour.
@@ -40,8 +40,8 @@ def added(inputs: Inputs, x: float, y: float, name: str = "") -> tuple[Inputs, s
     identifier = next(f"N{n}" for n in itertools.count(1) if f"N{n}" not in sites.ids)
     name = name or _name(before, point, identifier)
     labels = {"id": identifier, "name": name}
-    for source in (lambda: inputs, lambda: with_plain_sites(inputs, before)):
-        changed = _with_row(source(), sites.ids[model], labels, point)
+    for source in changeable(inputs, before):
+        changed = _with_row(source, sites.ids[model], labels, point)
         if changed and _has_only_gained(sites, site_reading(changed).places, point):
             like = wording.name(sites, model)
             return changed, f"Added {name}, with the capacity and costs of {like}."

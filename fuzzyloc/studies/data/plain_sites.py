@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,13 @@ def as_written(points: Floats, settings: Settings) -> Floats:
     return np.array(Transformer.from_crs(4326, code, always_xy=True).transform(*points.T)).T
 
 
-def with_plain_sites(inputs: Inputs, instance: Instance) -> Inputs:
+def changeable(inputs: Inputs, instance: Instance) -> Iterator[Inputs]:
+    """The tables as they are and then, for a change that those cannot take, with plain sites."""
+    yield inputs
+    yield _with_plain_sites(inputs, instance)
+
+
+def _with_plain_sites(inputs: Inputs, instance: Instance) -> Inputs:
     """With the sites as they were read, in a table of our own headers."""
     sites, built, settings = instance.sites, instance.sites.facilities, inputs.settings
     row = built.site

@@ -14,7 +14,7 @@ from fuzzyloc.geography.nearest import nearest_towns
 from fuzzyloc.inputs import Upload
 from fuzzyloc.inputs.preview import read_table
 from fuzzyloc.studies.data import editing, new_site, surveys, uploaded
-from fuzzyloc.studies.data.plain_sites import site_reading, with_plain_sites
+from fuzzyloc.studies.data.plain_sites import changeable, site_reading
 from fuzzyloc.studies.study import Inputs
 
 _HEADER = "Open today"
@@ -31,8 +31,8 @@ def marked(inputs: Inputs, wanted: Iterable[str]) -> tuple[Inputs, list[str]]:
             told.append(added)
         ids.add(words if words in instance.sites.ids else _instance(inputs).sites.ids[-1])
     instance = _instance(inputs)
-    for source in (lambda: inputs, lambda: with_plain_sites(inputs, instance)):
-        if changed := _with_marks(source(), ids):
+    for source in changeable(inputs, instance):
+        if changed := _with_marks(source, ids):
             sites = site_reading(changed).places
             if isinstance(sites, Sites) and ids <= set(np.array(sites.ids)[sites.open_today]):
                 return changed, told
@@ -50,7 +50,7 @@ def _found(words: str, instance: Instance) -> tuple[float, float]:
     """It must be one place, in one of the countries that the study is in."""
     points = instance.customers.points
     points = points[np.isfinite(points).all(axis=1)]
-    found = []
+    found: list[list[float]] = []
     if instance.geographic and len(points):
         towns = nearest_towns(points[:: len(points) // 50 + 1])
         field = "postcode" if re.search(r"\d", words) and "," not in words else "town"

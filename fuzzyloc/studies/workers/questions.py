@@ -72,6 +72,7 @@ class Request:
                 held = shown if shown and shown.found else None
                 result = stress(instance, **given, plan=held, progress=report, stop=stop)
             case over:
+                assert over != "alternatives"
                 result = tradeoff(instance, over, **given, progress=report, stop=stop)
         if result.status == "unknown":  # no answer, so it must not replace an earlier one
             raise SolverError(result.reason)

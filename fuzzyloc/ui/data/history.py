@@ -57,7 +57,7 @@ def chart(instance: Instance, history: History, settings: Settings) -> Any:
     periods = [{"period": label, "total": total, "counted": used} for label, total, used in rows]
     axis = alt.Axis(labelAngle=0, labelOverlap="greedy", labelSeparation=12, ticks=False)
     bars = (
-        alt.Chart(alt.Data(values=periods))
+        alt.Chart(alt.InlineData(values=periods))
         .mark_bar()
         .encode(
             x=alt.X("period:N", sort=None, title=None, axis=axis),
@@ -66,7 +66,7 @@ def chart(instance: Instance, history: History, settings: Settings) -> Any:
             tooltip=["period:N", alt.Tooltip("total:Q", format=",.0f")],
         )
     )
-    marked = alt.Chart(alt.Data(values=cases))
+    marked = alt.Chart(alt.InlineData(values=cases))
     lines = marked.mark_rule(color=palette.INK, strokeDash=[4, 3]).encode(y="total:Q")
     words = marked.mark_text(align="left", dx=6, x="width").encode(y="at:Q", text="label:N")
     return charts.styled((bars + lines + words).properties(height=_HEIGHT))

@@ -115,15 +115,16 @@ def _unsolved(view: View, solving: bool) -> None:
 
 
 def _detail(view: View, plan: Plan, baseline: Plan | None) -> None:
+    sources = listings.source_listing(plan)
     parts: dict[str, Callable[[], object]] = {
         "Sites": lambda: site_table.show(view, plan, baseline),
-        "Sources": lambda: (rows := listings.source_listing(plan)) and plan_view.table(rows),
+        "Sources": lambda: plan_view.table(sources) if sources else None,
         "Charts": lambda: decision.chart_grid("plan", charts.plan_charts(plan)),
         "Customers": lambda: st.dataframe(listings.customer_summary(plan), hide_index=True),
         "All figures": lambda: plan_view.table(listings.by_case(plan, wording.key_figures(plan))),
         "Assumptions": lambda: st.markdown(text.bullets(wording.assumptions(plan))),
     }
-    if plan.instance.sources is None:
+    if not sources:
         del parts["Sources"]
     tabs = st.tabs(list(parts), key="detail", on_change="rerun")
     for tab, draw in zip(tabs, parts.values(), strict=True):

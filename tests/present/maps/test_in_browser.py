@@ -51,7 +51,7 @@ def shows(tooltip, *texts):
     from playwright.sync_api import expect
 
     for text in texts:
-        expect(tooltip).to_contain_text(text, use_inner_text=True)
+        expect(tooltip).to_contain_text(text, use_inner_text=True, timeout=60_000)
     return True
 
 

@@ -60,7 +60,7 @@ def customers(cast: Cast) -> Layer:
 def _abouts(cast: Cast) -> list[str]:
     figures, abouts = cast.plan.figures, []
     links = np.bincount(cast.plan.flows.customer, minlength=len(cast.customers)).tolist()
-    short = figures.unserved.any(axis=0).tolist()
+    short = np.any(figures.unserved, axis=0).tolist()
     for main, lacks, count in zip(figures.main_site.tolist(), short, links, strict=True):
         if main < 0:
             abouts.append("Customer, not served" if lacks else "Customer with no demand")

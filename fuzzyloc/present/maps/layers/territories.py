@@ -44,7 +44,7 @@ class Territories:
         cells = shapely.get_parts(
             shapely.voronoi_polygons(shapely.multipoints(points), extend_to=frame, ordered=True)
         )
-        rings = {}
+        rings: dict[int, list[Sequence[Point]]] = {}
         for site in np.unique(owner[owner >= 0]).tolist():
             area = _rounded(shapely.union_all(cells[owner == site]) & self.market) - self.abroad
             area = area.simplify(_GAP / 4, preserve_topology=False)

@@ -85,7 +85,7 @@ def _closing_sites(both: Matching) -> Layer:
     pins = [
         pin._replace(
             looks=[badge and Badge(badge.size, symbols.site(MUTED)), badge, None],
-            card=(*pin.card[:2], _loads(both, j)),
+            card=(*pin.card[:2], _loads(both, int(j))),
         )
         for j, pin in zip(
             np.flatnonzero(closes & known(both.placement.sites)), layer.pins, strict=True

@@ -47,7 +47,7 @@ class Canvas:
         if self.on_earth:
             near = cities.near(self.scene)
             yield from labels.cities(near, self._pixels([city.at for city in near]), self.zoom)
-        yield from (symbol_at(pin.badge.symbol, *pin.at, pin.size) for pin in pins)
+        yield from (symbol_at(pin.badge.symbol, pin.at[0], pin.at[1], pin.size) for pin in pins)
         yield from names
 
     def _pixels(self, points: ArrayLike) -> Floats:

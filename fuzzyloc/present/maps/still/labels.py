@@ -134,9 +134,8 @@ class Labels:
             self.reserve(*spot.centre, *half + 4)
             dot = f'stroke="{CITY}" stroke-width="3.5" stroke-linecap="round"'
             yield "" if marked else f'<path d="M{at[0]} {at[1]}h.01" {dot}/>'
-            yield lettering.text(
-                city.name, *spot.centre, size, CITY, halo="#fff", text_anchor="middle"
-            )
+            x, y = spot.centre
+            yield lettering.text(city.name, x, y, size, CITY, halo="#fff", text_anchor="middle")
 
     def _spot(
         self,
@@ -173,7 +172,7 @@ class Labels:
 def _meet(centres: Floats, half: Floats, boxes: Floats) -> Mask:
     """For each centre, whether a box round it meets one of the boxes."""
     apart = abs(boxes[:, :2] - centres[:, None])
-    return np.asarray((apart < boxes[:, 2:] + half).all(axis=2).any(axis=1))
+    return np.any(np.all(apart < boxes[:, 2:] + half, axis=2), axis=1)
 
 
 def _second_line(
