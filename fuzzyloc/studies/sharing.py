@@ -71,7 +71,9 @@ def _shown_name(variant: Variant) -> str:
 
 
 def title(study: Study) -> str:
-    return study.title if len(study.scenarios) == 1 else f"{study.title}: {study.current.name}"
+    """It names the scenario only if there is another beside today's network."""
+    others = (v for v in study.scenarios if v.id != study.active and not v.inputs.settings.today)
+    return f"{study.title}: {study.current.name}" if any(others) else study.title
 
 
 def scenario_archive(variant: Variant, osrm: str | None) -> bytes:

@@ -120,7 +120,7 @@ class Planner:
 
     def open_example(self, title):
         self.go("Data")
-        self.press("Open")
+        self.press("Open a study")
         self.press(title)
 
     def choose(self, label, option):

@@ -149,6 +149,7 @@ def test_in_a_long_solve_the_page_works_a_press_counts_once_and_stop_keeps_a_pla
 @pytest.mark.slow
 def test_a_click_on_the_map_adds_a_candidate_and_keep_open_and_the_zoom_outlast_it(server, visit):
     user = visit(server)
+    user.map().locator(".fl-map").dispatch_event("keydown")  # only a user's move is kept
     user.map().evaluate("() => { fuzzyloc.map.setView([47, 2.5], 7, {animate: false}) }")
     user.add_rule("Keep open")
     user.page.get_by_role("combobox", name="Keep open").fill("Dijon")

@@ -72,7 +72,7 @@ def _other_studies(view: View) -> None:
             args=(workspace.previous,),
         )
     button("New study", icon=":material/add:", on_click=workspace.start_anew)
-    with st.popover("Open", icon=":material/folder_open:"):
+    with st.popover("Open a study", icon=":material/folder_open:"):
         uploads.study(view)
         st.caption("Or an example")
         with st.container(gap=None):
