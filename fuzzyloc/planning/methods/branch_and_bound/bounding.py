@@ -22,10 +22,13 @@ from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 _STEPS = 15  # between looks at the progress and the clock
+LEAF_STALL = 0.03
 _MOST_ROUNDS = 200
 _PROBES = 300
 # A round without gain may only have had too long a step, so it gets another.
 _FIRST_STEP, _LONG_STEP = 0.3, 0.05
+# How far above the bound the steps aim, at most: from guessed prices, for a layout, and otherwise.
+_AIM_COLD, _AIM_LAYOUT, _AIM = 0.3, 0.05, 0.01
 
 
 @dataclass(eq=False)
@@ -119,17 +122,15 @@ class Bounding:
         net, dual, cutoff = relaxation.network, relaxation.dual, min(cutoff, worst)
         known = node.prices.get(weights)
         prices = relaxation.first_prices() if known is None else known.copy()
-        numbers = np.array([-math.inf, 0, _FIRST_STEP, 0])
-        mean_y, y, site_net, flipped = np.zeros((4, len(node.state)))
-        at = Ascent(prices, np.zeros(len(prices)), mean_y, y, site_net, flipped, numbers)
+        at = _start(prices, len(node.state))
         ascend(net, dual, loads, at, node.state, 1, cutoff, cutoff, 0)
-        idle = 0
+        aim, idle = _AIM_COLD if known is None else _AIM_LAYOUT if node.is_leaf else _AIM, 0
         for _ in range(_MOST_ROUNDS):
             before = at.numbers[0]
             if before > cutoff or (clock.expired and before > -math.inf):
                 break
             size = max(abs(before), 1e-3 * abs(cutoff))
-            gap = min(cutoff - before, (0.3 if known is None else 0.1) * size)
+            gap = min(cutoff - before, aim * size)
             # Aiming past the cutoff keeps the steps from dying out just short of it.
             target = before + 1.5 * gap + 1e-4 * size
             ascend(net, dual, loads, at, node.state, _STEPS, target, cutoff, 0)
@@ -144,6 +145,16 @@ class Bounding:
         if clock.expired:
             raise OutOfTime
         return at
+
+    def site_net(self, node: Node, weights: Weights) -> Floats:
+        """What each site costs, less what it gains at the node's prices."""
+        relaxation, rooms, _ = self._relaxation(weights)
+        at, state = (
+            _start(node.prices[weights].copy(), len(node.state)),
+            np.full_like(node.state, FREE),
+        )
+        ascend(relaxation.network, relaxation.dual, rooms[0], at, state, 1, math.inf, math.inf, 0)
+        return at.site_net
 
     def raise_both(
         self, nodes: tuple[Node, Node], weights: Weights, cutoff: float, clock: Clock, stall: float
@@ -163,3 +174,9 @@ class Bounding:
             rooms = [relaxation.loads(), relaxation.loads()]
             self._relaxations[weights] = relaxation, rooms, relaxation.worst()
         return self._relaxations[weights]
+
+
+def _start(prices: Floats, sites: int) -> Ascent:
+    mean_y, y, site_net, flipped = np.zeros((4, sites))
+    numbers = np.array([-math.inf, 0, _FIRST_STEP, 0])
+    return Ascent(prices, np.zeros(len(prices)), mean_y, y, site_net, flipped, numbers)

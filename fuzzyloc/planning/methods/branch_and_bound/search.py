@@ -14,19 +14,19 @@ from itertools import count
 
 import numpy as np
 
-from fuzzyloc.arrays import Mask
 from fuzzyloc.formulation.limits import TINY, Limit
-from fuzzyloc.planning.methods.branch_and_bound.bounding import Bounding, Node
+from fuzzyloc.planning.methods.branch_and_bound.bounding import LEAF_STALL, Bounding, Node
 from fuzzyloc.planning.methods.branch_and_bound.grain import grain
 from fuzzyloc.planning.methods.branch_and_bound.kernels.siting import CLOSED, FREE, OPEN
 from fuzzyloc.planning.methods.branch_and_bound.kernels.volume import Ascent
 from fuzzyloc.planning.methods.branch_and_bound.leaves import Leaves
+from fuzzyloc.planning.methods.branch_and_bound.primal import Primal
 from fuzzyloc.planning.methods.branch_and_bound.symmetry import twins
 from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
 from fuzzyloc.solvers.lexicographic import held
 
 # The share of the gap that a round of the ascent must close to go on.
-_ROOT_STALL, _STALL, _LEAF_STALL = 0.01, 0.1, 0.03
+_ROOT_STALL, _STALL = 0.01, 0.1
 _DIVE_EVERY = 40  # nodes
 # A node is bounded again if fixing leaves no more than this share of its free sites.
 _BOUND_AGAIN = 0.7
@@ -60,10 +60,11 @@ class _Tree:
     ) -> None:
         self._stage, self._problem, self._weights = stage, stage.problem, stage.weights
         self._bounding, self._leaves, self._keeps_ties = bounding, leaves, keeps_ties
+        self._primal = Primal(stage, bounding, self._keeps_limits)
         self._heap: list[tuple[float, int, Node]] = []
         self._ticket = count()
         self._set_aside: list[Node] = []
-        self._tried: dict[bytes, float] = {}  # layouts, with their bounds
+        self._tried: dict[bytes, float] = {}  # layouts that were routed, with their bounds
         self._routed: set[bytes] = set()
         self._ahead: dict[Node, Ascent] = {}
         self._visits: Counter[bytes] = Counter()
@@ -172,9 +173,8 @@ class _Tree:
             ahead = None
             if node.bound(self._weights) < self._enough:
                 self._prove()
-                self._try(node, at.y > 0)
-                if visited % _DIVE_EVERY == 0 and not self._stage.regions[0]:
-                    self._dive(node, at)
+                thorough = visited % _DIVE_EVERY == 0 and not self._stage.regions[0]
+                self._try(node, at, thorough=thorough)
             if self._is_settled(node):
                 return []
             self._fix(node, at, self._cutoff)
@@ -227,7 +227,7 @@ class _Tree:
         if key not in self._tried and not (best and (best.layout == layout).all()):
             if not self._keeps_limits(node):
                 return []
-            self._raise(node, _LEAF_STALL, probe=False)
+            self._raise(node, LEAF_STALL, probe=False)
         node.bounds[self._weights] = max(node.bound(self._weights), self._tried.get(key, -math.inf))
         due = node in self._postponed or not (self._visits[key] and self._stage.incumbent)
         if node.bound(self._weights) < self._enough and key not in self._routed and due:
@@ -242,33 +242,14 @@ class _Tree:
         if exact:
             self._routed.add(key)
 
-    def _try(self, node: Node, layout: Mask) -> None:
-        """Bound the layout by its own prices, and route it only if it could still be better."""
-        key, stage = layout.tobytes(), self._stage
-        if key in self._tried or not (stage.allows(layout) and self._problem.holds(layout)):
-            return
-        leaf = node.child(np.ones(len(layout), dtype=bool), layout)
-        if (layout[node.state != FREE] != node.layout[node.state != FREE]).any():
-            leaf.bounds = {}
-        kept = self._keeps_limits(leaf)
-        if kept:
-            self._raise(leaf, _LEAF_STALL, probe=False)
-        self._tried[key] = leaf.bound(self._weights) if kept else math.inf
-        if self._tried[key] < self._enough:
+    def _try(self, node: Node, at: Ascent, *, thorough: bool) -> None:
+        """Route what the heuristics find, where it could be better than the incumbent."""
+        leaf = self._primal.rounded(node, at, self._enough)
+        if thorough:
+            below = leaf.bound(self._weights) if leaf else self._enough
+            leaf = self._primal.dived(node, at, below) or leaf
+        if leaf and leaf.layout.tobytes() not in self._tried:
             self._route(leaf)
-
-    def _dive(self, node: Node, at: Ascent) -> None:
-        """Open the likeliest sites, a few at a time, until a layout is left."""
-        node = node.child(0, node.state[0])
-        while not node.is_leaf:
-            likely = np.where(node.state == FREE, at.mean_y, -1)
-            if likely.max() < 1e-3:
-                break
-            sure = likely >= min(0.9, likely.max())
-            node.state[sure] = OPEN
-            if not self._bounding.propagate(node):
-                return
-            at = self._raise(node, 0.5, probe=False)
-            if node.bound(self._weights) >= self._enough:
-                return
-        self._try(node, at.y > 0)
+            better = None if self._stage.regions[0] else self._primal.swapped(leaf)
+            if better and better.layout.tobytes() not in self._tried:
+                self._route(better)
