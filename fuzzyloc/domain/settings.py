@@ -167,7 +167,7 @@ class Settings(Options):
     budget: float | None = option(
         None, "Set-up budget", "The most that set-up may cost, even in the high case.", "B", ge=0)
     max_distance: float | None = option(
-        None, "Greatest distance", "Serve nobody from further away than this.", "D", ge=0)
+        None, "Distance limit", "Serve nobody from further away than this.", "D", ge=0)
     max_time: float | None = option(
         None, "Longest drive", "Serve nobody from more minutes away than this.", "MINUTES", ge=0)
     service: ServiceLevels = option(

@@ -22,9 +22,9 @@ from fuzzyloc.formulation.problem import Weights
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.formulation.unscale import in_users_units
 from fuzzyloc.planning.heuristics.first_incumbent import find_first_incumbent
-from fuzzyloc.planning.methods.choice import choose_method
 from fuzzyloc.planning.methods.decomposition import Decomposition
 from fuzzyloc.planning.methods.direct import search_directly
+from fuzzyloc.planning.methods.selection import choose_method
 from fuzzyloc.planning.priorities import Priorities
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.planning.tiebreak import finished, seconds_to_finish

@@ -37,7 +37,7 @@ _EFFORT = 600_000
 _MOST_TRIES = 150
 _CHEAP_TRIES, _SEARCH_UP_TO = 2000, 1_000_000  # pairs
 # The nodes of the search for the cheapest tie, times the pairs.
-_SEARCH_EFFORT, _MOST_NODES = 10_000_000, 2000
+_SEARCH_EFFORT, _MOST_NODES = 2_000_000, 2000
 # Even when the time is up or the user stops the search, the flows get this long.
 _GRACE_SECONDS = 1.0
 
@@ -137,6 +137,9 @@ class _TieBreak:
         total, kept = among_ties(problem, self._theta)
         weights = (1 / problem.corners,) * problem.corners
         large = problem.allowed.size > _CHEAP_TRIES
+        # Where a limit on the sites is what leaves demand unserved, few layouts tie.
+        if large and problem.site_rows and not total.serves_all:
+            return known, False
         gap = (1e-3 if problem.single_source else 1e-4) if large else 1e-7
         search = StageSearch(total, stage.solver, self._spare, weights, [()], gap, stage.banned)
         search.say = stage.say

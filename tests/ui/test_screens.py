@@ -176,7 +176,7 @@ def test_rules_that_contradict_each_other_are_not_solved_until_they_agree(page):
 def test_a_goal_that_needs_a_distance_asks_for_it(page):
     app = page(line_study())
     widget(app, "Goal").select("Everyone within reach")
-    widget(run(app), "Greatest distance").set_value(10)
+    widget(run(app), "Distance limit").set_value(10)
     widget(run(app), "Solve").click()
     assert answers.plan(finish(run(app)).workspace.study.current).open == ["A", "B"]
 

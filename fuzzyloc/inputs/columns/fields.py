@@ -66,7 +66,7 @@ _AMOUNTS = {
 LABELS: Mapping[str, str] = MappingProxyType(
     {field: field.replace("_", " ").capitalize() for fields in FIELDS.values() for field in fields}
     | {"lat": "Latitude", "lon": "Longitude", "location": "Both coordinates in one cell"}
-    | {"state": "State or region", "min_load": "Least load", "max_distance": "Greatest distance"}
+    | {"state": "State or region", "min_load": "Least load", "max_distance": "Distance limit"}
     | {"existing": "Open today", "include": "Include or exclude"}
     | _AMOUNTS
     | {

@@ -23,7 +23,7 @@ def greatest(values: Floats) -> float:
 
 
 class MaxDistance(Rule):
-    title = "Greatest distance"
+    title = "Distance limit"
     options = ("max_distance",)
 
     def links(self, instance: Instance, settings: Settings) -> Mask:
