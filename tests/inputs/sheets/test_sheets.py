@@ -12,7 +12,7 @@ from fuzzyloc.inputs.preview import survey
 from fuzzyloc.inputs.scenario import Scenario
 from fuzzyloc.inputs.sheets.wishes import with_sheet
 
-FILES = Path(__file__).parents[1] / "cases" / "files"
+FILES = Path(__file__).parents[2] / "cases" / "files"
 PLACED = "id,name,lat,lon\nA,Ann,48,11\nB,Bob,52,13"
 CUSTOMERS = "id,name,lat,lon,demand\nA,Ann,48,11,5\nB,Bob,52,13,7"
 SITES = "id,lat,lon,capacity\nW1,51,9,60\nW2,49,11,60"

@@ -16,7 +16,7 @@ from fuzzyloc.geography import settlements
 from fuzzyloc.inputs import Upload, load
 from fuzzyloc.inputs.preview import read_table
 
-FILES = Path(__file__).parents[1] / "cases" / "files"
+FILES = Path(__file__).parents[2] / "cases" / "files"
 
 
 def reading(table, **options):
