@@ -32,7 +32,8 @@ _MOST_MOVES, _MOST_ROUNDS = 12, 4
 # A step that gains less than this share ends the search.
 _WORTHWHILE = 1e-5
 # A proof among some points is worth little more than a good plan. One solve may take this share of
-# the time limit, or these seconds. After one that needs more, the rest get as long in all.
+# the time limit, or these seconds, and all so far half as much again. Past either, the remaining
+# moves get one such spell between them.
 _PATIENCE, _LEAST_SECONDS, _HURRIED_GAP = 1 / 30, 10.0, 1e-3
 
 
@@ -139,7 +140,8 @@ class _Search:
         plan = self._solve(
             with_sites(self._table, points, names), settings, progress=self._relay, stop=clock.stop
         )
-        if plan.status == "feasible" and not self._hurried:
+        slow = plan.status == "feasible" or clock.elapsed > 1.5 * self._patience
+        if slow and plan.found and not self._hurried:
             self._clock, self._hurried = clock.within(self._patience), True
             self._settings = self._settings.changed(gap=max(settings.gap, _HURRIED_GAP))
         return plan
