@@ -3,7 +3,7 @@
 import argparse
 import os
 
-from benchmarks.speed import networks, public, towns
+from benchmarks.speed import greenfield, networks, public, towns
 from benchmarks.speed.runs import alone, first_solve
 from benchmarks.yardstick import yardstick
 
@@ -12,13 +12,15 @@ PARTS = {
     "textbook": networks.textbook,
     "rules": networks.rules,
     "analyses": networks.analyses,
+    "greenfield": greenfield.at_size,
+    "weber": greenfield.weber,
     "towns": towns.default_goal,
     "large": towns.large,
     "compiling": first_solve,
     "warehouses": public.warehouses,
     "graphs": public.graphs,
 }
-NEED_PUBLIC_DATA = ("warehouses", "graphs")
+NEED_PUBLIC_DATA = ("weber", "warehouses", "graphs")
 
 
 def main():

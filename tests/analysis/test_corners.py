@@ -48,14 +48,14 @@ def test_the_layouts_agree_with_brute_force(seed, sites, kinds, options):
     assert_exactly_the_efficient_layouts(instance, settings, result)
 
 
-def test_layouts_that_share_a_whole_patch_are_listed_once(solver):
+def test_layouts_that_share_a_whole_outcome_set_are_listed_once(solver):
     instance = with_twins(random_instance(1, 7, 4, capacity="tight", fuzzy_costs=True), 0, 1)
     settings = Settings(solver=solver)
     assert_exactly_the_efficient_layouts(instance, settings, tradeoff(instance, settings=settings))
 
 
 @pytest.mark.parametrize(("cost", "listed"), [((1.6, 3.6, 9), False), ((1.4, 3.4, 9), True)])
-def test_a_layout_is_judged_against_the_whole_patch_of_another(cost, listed, solver):
+def test_a_layout_is_judged_against_the_whole_outcome_set_of_another(cost, listed, solver):
     # Mixing the required S1 and S2 gives any result between (1, 4, 9) and (2, 3, 9). S3 alone is
     # dominated by neither end; with its set-up cost it lies behind that line, or just before it.
     distance = np.array([[(1, 4, 9), (2, 3, 9), np.subtract(cost, 0.7)]])

@@ -81,7 +81,7 @@ def test_with_no_limit_given_the_numbers_of_sites_stop_and_say_so():
 
 
 @pytest.mark.parametrize("over", ["sites", "overload"])
-@pytest.mark.parametrize("steps", [1, 3])
+@pytest.mark.parametrize("steps", [1, 2])
 def test_a_stopped_trade_off_has_valid_plans_and_true_bounds(over, steps):
     instance, stop, seen = random_instance(5, 8, 6, capacity="tight"), threading.Event(), set()
     settings = Settings(solver="highs", objective="total", setup_weight=0.1)

@@ -106,7 +106,7 @@ def test_a_robust_plan_never_falls_short_and_meets_the_true_capacities():
     assert result.crisp.open == ["S1"] and 0 < result.crisp.short_share < 0.3
 
 
-def test_one_rate_serves_a_whole_day():
+def test_one_rate_serves_a_whole_draw():
     instance = by_hand([1] * 50, [np.inf], [[1]] * 50, rate=(0, 1, 2))
     cost = stress(instance, 1000, solver="highs").fuzzy.cost.percentiles
     assert [cost[5], cost[95]] == pytest.approx([50 * 0.316, 50 * 1.684], abs=3)

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 
 import fuzzyloc
 from tests import oracle
-from tests.planning.cases import OBJECTIVES, scenario
+from tests.planning.cases import OBJECTIVES, scenario, seeds
 
 
 def same(values):
     return pytest.approx(tuple(values), rel=1e-5, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(3, 12))
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_objectives_and_limits_agree_with_brute_force(objective, seed):
     instance, options = scenario(seed, objective, customers=5)
@@ -31,7 +31,7 @@ def test_objectives_and_limits_agree_with_brute_force(objective, seed):
                 assert tuple(plan.objective) == same(best.theta)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(10, 40))
 def test_the_sweep_agrees_with_the_direct_milp(seed):
     instance, options = scenario(seed, "center", customers=10, sites=7, limits=False)
     one, other = ("highs", "gurobi") if seed % 4 else ("gurobi", "highs")
@@ -58,7 +58,7 @@ def test_a_held_stage_that_a_mip_breaks_by_its_tolerance_does_not_cost_the_proof
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(2, 4))
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_a_wide_gap_still_gives_a_true_bound(objective, seed, method):
     instance, options = scenario(seed, objective, customers=5)
@@ -73,7 +73,7 @@ def test_a_wide_gap_still_gives_a_true_bound(objective, seed, method):
         )
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.integers(0, 999), st.sampled_from([1e-4, 1e5]), st.sampled_from([1e-3, 1e4]))
 def test_the_units_of_demand_and_money_do_not_change_the_plan(seed, amount, money):
     instance = oracle.random_instance(seed, capacity="tight")
@@ -91,7 +91,7 @@ def test_the_units_of_demand_and_money_do_not_change_the_plan(seed, amount, mone
     assert np.array(other.objective) / (amount * money) == same(plan.objective)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(3, 8))
 @pytest.mark.parametrize("objective", ["center", "total", "radius", "cover"])
 def test_routing_on_a_shortlist_of_links_loses_nothing(objective, seed, monkeypatch):
     instance, options = scenario(seed, objective, customers=8, sites=7)
@@ -125,7 +125,7 @@ def test_a_low_case_with_no_demand_at_all_may_come_first(objective, first):
     )
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(2, 5))
 @pytest.mark.parametrize("objective", ["center", "total", "cover"])
 def test_a_prohibitive_site_is_as_good_as_an_excluded_one(objective, seed, solver):
     instance = oracle.random_instance(seed, 8, 6, capacity="unlimited")

@@ -154,6 +154,7 @@ def test_the_other_trade_offs_include_the_best_plan(over):
     assert result.plans[0].values[1] == pytest.approx(20 * FERMAT)
 
 
+@pytest.mark.slow
 def test_a_stress_test_holds_the_placed_sites():
     instance = triangles(capacity=33, setup_cost=500, demand_spread=(10, 50))
     plan = placed(instance, objective="total")
@@ -182,6 +183,7 @@ RULES = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=12)
 @given(st.integers(0, 10**6), RULES, st.sampled_from([None, 25]))
 def test_no_grid_of_ordinary_sites_does_better(seed, rules, capacity):

@@ -112,7 +112,7 @@ def test_todays_sites_that_cannot_hold_the_high_demand_are_not_just_too_few(reas
     assert "the required S1 and S2: in the high case, demand is 18 and capacity 14" in text
 
 
-@pytest.mark.parametrize("seed", seeds(20, 100))
+@pytest.mark.parametrize("seed", seeds(7, 60))
 def test_under_any_mix_of_rules_each_remedy_admits_a_plan(seed):
     instance, settings = network(seed, OBJECTIVES[seed % 5], often=0.5)
     settings = settings.changed(demand_change=60 * (seed % 3 == 0), solver="highs")

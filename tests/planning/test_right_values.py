@@ -95,20 +95,17 @@ def test_backup_cover(solver, method):
     assert (plan.status, len(plan.open)) == ("optimal", 6)
 
 
-def questions(network, *marks):
-    expected = json.loads((NETWORKS / network / "expected.json").read_text())
-    return [
-        pytest.param(
-            NETWORKS / network / f"{name}.toml", values, id=f"{network} {name}", marks=marks
-        )
-        for name, values in expected.items()
-    ]
+def questions():
+    for network in ("es-30x8", "pt-70x14"):
+        for name, values in json.loads((NETWORKS / network / "expected.json").read_text()).items():
+            # Where there is no plan, the search for remedies takes seconds.
+            marks = [pytest.mark.slow] * (network != "es-30x8" or "status" in values)
+            path = NETWORKS / network / f"{name}.toml"
+            yield pytest.param(path, values, id=f"{network} {name}", marks=marks)
 
 
 @pytest.mark.usefixtures("branching")
-@pytest.mark.parametrize(
-    ("question", "expected"), [*questions("es-30x8"), *questions("pt-70x14", pytest.mark.slow)]
-)
+@pytest.mark.parametrize(("question", "expected"), list(questions()))
 def test_a_distributors_questions(question, expected):
     scenario = read_scenario(question, solver="highs")
     plan = fuzzyloc.solve(scenario.load(), scenario.settings)

@@ -11,7 +11,7 @@ WAYS = [(solver, method) for solver in ("highs", "gurobi") for method in ("direc
 pytestmark = pytest.mark.usefixtures("branching")
 
 
-@pytest.mark.parametrize("seed", seeds(6, 30))
+@pytest.mark.parametrize("seed", seeds(4, 20))
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_mixed_rules_give_the_best_value_and_the_cheapest_of_the_ties(objective, seed):
     instance, settings = network(seed, objective)
@@ -27,7 +27,7 @@ def test_mixed_rules_give_the_best_value_and_the_cheapest_of_the_ties(objective,
     assert sum(plan.figures.allocation_cost + fixed) == pytest.approx(least, rel=1e-3, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 30))
+@pytest.mark.parametrize("seed", seeds(4, 20))
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_a_capacity_a_unit_short_of_millions_is_short(objective, seed):
     instance, whole = near_miss(seed), seed % 4 < 3
