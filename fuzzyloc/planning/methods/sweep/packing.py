@@ -11,12 +11,13 @@ import numpy as np
 from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.goals import COVER, Kind
 from fuzzyloc.formulation.limits import Limit, exceeds, one_corner, sole_corner, tightest
-from fuzzyloc.formulation.problem import Problem, Weights
-from fuzzyloc.formulation.solution import Solution
+from fuzzyloc.formulation.problem import ROUNDING, Links, Problem, Weights
+from fuzzyloc.formulation.solution import Solution, is_feasible
+from fuzzyloc.planning.heuristics.bin_packing import packed
 from fuzzyloc.planning.methods.sweep.separation import Coverage, Radii
 from fuzzyloc.planning.routing.assignment import Assignment
 from fuzzyloc.planning.routing.exact import route
-from fuzzyloc.planning.routing.greedy import service_floor
+from fuzzyloc.planning.routing.greedy import delivered_costs, service_floor
 from fuzzyloc.planning.routing.reach import within
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
@@ -38,10 +39,13 @@ class Packing:
         if not self.problem.whole_customers:
             return self._with_shortage(held, aim)
         room = tightest([*held.items(), (aim.weights, aim.radius)])
-        for radii in self._hopes(room, aim.weights):
-            solution = self._any_assignment(radii)
-            if solution and not exceeds(solution.service, room):
-                return solution
+        hopes = list(self._hopes(room, aim.weights))
+        # The search and the MIP are quick where they succeed, and the first is quick to give up.
+        for attempt, tried in ((self._by_search, [*hopes, room]), (self._by_mip, hopes)):
+            for radii in tried:
+                solution = attempt(radii)
+                if solution and not exceeds(solution.service, room):
+                    return solution
         return self._exactly(room, aim.weights)
 
     def _with_shortage(self, held: Radii, aim: Limit) -> Solution | None:
@@ -90,12 +94,28 @@ class Packing:
         if low < len(levels):
             yield room | {weights: float(levels[low])}
 
-    def _any_assignment(self, radii: Radii) -> Solution | None:
-        """On the links that keep the radii. With no worst cost to minimise, it is a small MIP."""
+    def _near(self, radii: Radii) -> Mask:
+        """Customer x site."""
+        near = [within(self.coverage.services(w), most).T for w, most in radii.items()]
+        return np.logical_and.reduce([self.problem.allowed, *near])
+
+    def _by_search(self, radii: Radii) -> Solution | None:
+        problem, sites = self.problem, np.flatnonzero(self.layout)
+        if problem.supply or not problem.serves_all:
+            return None
+        capacity = problem.u[:, sites] * (1 + ROUNDING / 2)
+        costs = np.where(self._near(radii)[:, sites], delivered_costs(problem, sites), np.inf)
+        chosen = packed(costs, problem.d, capacity, self.clock)
+        if chosen is None:
+            return None
+        links = Links(np.arange(len(chosen)), sites[chosen])
+        solution = Solution.of(problem, self.layout, links, problem.d)
+        return solution if is_feasible(problem, solution) else None
+
+    def _by_mip(self, radii: Radii) -> Solution | None:
+        """On the links that keep the radii. With no worst cost to minimise, it is a small one."""
         problem, layout = self.problem, self.layout
-        near = np.logical_and.reduce(
-            [within(self.coverage.services(w), most) for w, most in radii.items()]
-        )
-        bare = replace(problem, goal=COVER, distance=np.where(near.T, problem.distance, np.inf))
+        distance = np.where(self._near(radii), problem.distance, np.inf)
+        bare = replace(problem, goal=COVER, distance=distance)
         found = route(bare, self.solver, layout, {}, (0.0,) * problem.corners, self.clock)
         return found and Solution.of(problem, layout, found.links, found.x, found.w)
