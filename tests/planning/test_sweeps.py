@@ -112,3 +112,18 @@ def test_the_masters_simplex_bounds_at_the_optimum_or_past_the_cutoff(seed):
         known = linprog(costs, -rows, -least, bounds=box.T)
         assert vertex.bound == pytest.approx(known.fun) if known.success else vertex.bound > 100
         basis, box[:, site] = vertex.basis, site % 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_whole_customers_fit_their_sites_at_nearly_the_least_cost(seed):
+    instance = oracle.random_instance(seed, 250, 10, capacity="tight")
+    options = {"objective": "cover", "max_distance": 150, "single_source": True}
+    plan = fuzzyloc.solve(instance, solver="highs", **options)
+    assert (plan.status, sorted(plan.flows.customer)) == ("optimal", list(range(250)))
+    assert (plan.figures.load <= instance.sites.capacity + 1e-9).all()
+    demand, sites = instance.customers.demand, len(plan.open)
+    costs = (np.array([*instance.rate]) @ demand)[:, None] * instance.distance[0][:, plan.layout]
+    loads = np.kron(demand, np.eye(sites)), instance.sites.capacity[:, plan.layout].ravel()
+    shares = np.kron(np.eye(250), np.ones(sites)), np.ones(250)
+    relaxed = linprog(costs.ravel(), *loads, *shares).fun
+    assert relaxed <= plan.figures.allocation_cost.sum() < 1.03 * relaxed

@@ -12,6 +12,7 @@ from fuzzyloc.formulation.limits import corner_caps, exceeds
 from fuzzyloc.formulation.model import LocationModel, most_per_layer, routing_model
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution, is_feasible
+from fuzzyloc.planning.routing.bin_packing import improved, packed
 from fuzzyloc.planning.routing.candidate_links import first_columns
 from fuzzyloc.planning.routing.checked import Checked
 from fuzzyloc.planning.routing.diving import dive
@@ -24,7 +25,8 @@ from fuzzyloc.solvers.sifting import Sifted
 
 # Links beyond one for each customer, in the first core; and the growth from core to core.
 _FIRST_CORE, _GROWTH = 150, 3
-_SMALL = 1500  # links
+_TINY, _SMALL = 1000, 1500  # links
+_REPAIRS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +79,33 @@ class Assignment:
         self.relax(clock)
         gap = 0 if self._weights else 1e-4 if small else 2e-3
         self._extra = len(self._links) if small else self._extra
+        quick = self._problem.whole_customers and not self._weights and len(self._links) > _TINY
+        if quick and self.bound < math.inf:
+            self._repair(clock)
         while self.best is None and self.bound < math.inf:
             whole = self._extra >= len(self._links)
             self.improve(clock, gap * abs(self.bound), nodes=100 if small else 1)
             if whole and self.best is None and self.bound < math.inf:
                 self.improve(clock, math.inf)
         return self.best
+
+    def _repair(self, clock: Clock) -> None:
+        """Round the LP, and mend its overloads on ever more links."""
+        problem, links = self._problem, self._links
+        place = np.searchsorted(np.flatnonzero(self._layout), links.j)
+        shares = np.zeros((problem.d.shape[1], int(self._layout.sum())))
+        shares[links.i, place] = self._share
+        for step in range(_REPAIRS):
+            core = self._order[: self._used + _FIRST_CORE * _GROWTH**step]
+            costs = np.full_like(shares, np.inf)
+            costs[links.i[core], place[core]] = self._reduced[core]
+            if found := packed(problem, self._layout, costs, clock, shares.argmax(axis=1)):
+                unit = problem.c(links.i, links.j) + problem.handling[:, links.j]
+                costs[links.i, place] = (unit * problem.d[:, links.i]).sum(axis=0)
+                found = improved(problem, found, costs, clock)
+                self._keep(found, found.tie_break)
+            if found or len(core) == len(links):
+                return
 
     def relax(self, clock: Clock, cutoff: float = math.inf) -> None:
         """Solve the LP, once, for a bound and the order of the links. Below `cutoff`, round it."""

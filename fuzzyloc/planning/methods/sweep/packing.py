@@ -11,13 +11,13 @@ import numpy as np
 from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.goals import COVER, Kind
 from fuzzyloc.formulation.limits import Limit, exceeds, one_corner, sole_corner, tightest
-from fuzzyloc.formulation.problem import ROUNDING, Links, Problem, Weights
-from fuzzyloc.formulation.solution import Solution, is_feasible
-from fuzzyloc.planning.heuristics.bin_packing import packed
+from fuzzyloc.formulation.problem import Problem, Weights
+from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.planning.methods.sweep.separation import Coverage, Radii
 from fuzzyloc.planning.routing.assignment import Assignment
+from fuzzyloc.planning.routing.bin_packing import packed
 from fuzzyloc.planning.routing.exact import route
-from fuzzyloc.planning.routing.greedy import delivered_costs, service_floor
+from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.planning.routing.reach import within
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
@@ -100,17 +100,8 @@ class Packing:
         return np.logical_and.reduce([self.problem.allowed, *near])
 
     def _by_search(self, radii: Radii) -> Solution | None:
-        problem, sites = self.problem, np.flatnonzero(self.layout)
-        if problem.supply or not problem.serves_all:
-            return None
-        capacity = problem.u[:, sites] * (1 + ROUNDING / 2)
-        costs = np.where(self._near(radii)[:, sites], delivered_costs(problem, sites), np.inf)
-        chosen = packed(costs, problem.d, capacity, self.clock)
-        if chosen is None:
-            return None
-        links = Links(np.arange(len(chosen)), sites[chosen])
-        solution = Solution.of(problem, self.layout, links, problem.d)
-        return solution if is_feasible(problem, solution) else None
+        costs = np.where(self._near(radii)[:, self.layout], 0, np.inf)
+        return packed(self.problem, self.layout, costs, self.clock)
 
     def _by_mip(self, radii: Radii) -> Solution | None:
         """On the links that keep the radii. With no worst cost to minimise, it is a small one."""
