@@ -23,6 +23,7 @@ from fuzzyloc.formulation.ties import among_ties
 from fuzzyloc.planning.heuristics.construction import allocation_costs
 from fuzzyloc.planning.heuristics.local_search import descend, promising
 from fuzzyloc.planning.methods.decomposition import search_sum
+from fuzzyloc.planning.routing.bin_packing import improved
 from fuzzyloc.planning.routing.exact import route
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
@@ -104,7 +105,17 @@ class _TieBreak:
             if not self._spare.expired:
                 solution = self._without_idle_sites(solution)
                 solution = self._on_other_layouts(solution)
+        if not routed and problem.whole_customers and problem.serves_all and not problem.supply:
+            solution = self._brought_nearer(solution)
         return self._without_idle_sites(tidied(problem, solution)), routed
+
+    def _brought_nearer(self, solution: Solution) -> Solution:
+        """Without a solver. The search may have packed the customers with no regard to cost."""
+        problem, layout = self._problem, solution.layout
+        near = sites_in_reach(problem, self._radii(layout, 0)).copy()
+        near[solution.links.i, solution.links.j] = True
+        costs = np.where(near, allocation_costs(problem, (1.0,) * problem.corners), np.inf)
+        return improved(problem, solution, costs[:, layout], Clock(_GRACE_SECONDS / 4))
 
     def _radii(self, layout: Mask, slack: float) -> dict[Weights, float]:
         problem, theta = self._problem, self._theta
