@@ -40,7 +40,8 @@ def today(instance: Instance, settings: Settings, clock: Clock | None = None) ->
     """None if the tables do not say what is open today. It is evaluated, so never "optimal"."""
     current = instance.customers.current_site
     current = None if current is None or (current < 0).all() else current
-    layout = instance.sites.open_today | np.isin(np.arange(len(instance.sites)), current)
+    serving = np.isin(np.arange(len(instance.sites)), [] if current is None else current)
+    layout = instance.sites.open_today | serving
     if not layout.any():
         return None
     instance = adjusted(instance, settings)

@@ -103,11 +103,11 @@ def _too_little_capacity(instance: Instance, settings: Settings) -> str:
     others = -np.sort(-capacity[:, ~sites.required & ~sites.excluded], axis=1)[:, :more]
     if not (cases := _shortfalls(demand, capacity[:, required].sum(axis=1) + others.sum(axis=1))):
         return ""
-    which = [f"the required {listed(sites, required)}"] * bool(len(required))
-    which += [f"the largest {counted(more, 'other' if which else 'site')}"] * bool(more)
+    parts = [f"the required {listed(sites, required)}"] * bool(len(required))
+    parts += [f"the largest {counted(more, 'other' if parts else 'site')}"] * bool(more)
     return (
         f"Too little capacity in the {counted(settings.max_sites, 'site')} that --max-sites "
-        f"allows, with {joined(which)}: {cases}."
+        f"allows, with {joined(parts)}: {cases}."
     )
 
 

@@ -56,7 +56,8 @@ class Remedies:
     def ways_out(self) -> list[WayOut]:
         """Each single rule whose lifting is enough, and one set of the others."""
         levels = {easing: _lifted(easing) for easing in self._easings}
-        plan, found = self._plan(levels), []
+        plan = self._plan(levels)
+        found: list[WayOut] = []
         for easing in self._easings:
             if len(found) < _MOST_REMEDIES and (alone := self._plan({easing: levels[easing]})):
                 found.append(WayOut({easing: levels.pop(easing)}, alone))
@@ -164,8 +165,10 @@ class Remedies:
 
 
 def _has_ranges(instance: Instance) -> bool:
-    owners = filter(None, (instance.sites.facilities, instance.sources))
-    return any((owner.capacity[LOW] < owner.capacity[HIGH]).any() for owner in owners)
+    capacity = instance.sites.facilities.capacity
+    if instance.sources:
+        capacity = np.hstack([capacity, instance.sources.capacity])
+    return bool((capacity[LOW] < capacity[HIGH]).any())
 
 
 def _lifted(easing: Easing) -> float:

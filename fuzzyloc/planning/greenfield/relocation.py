@@ -51,7 +51,7 @@ def better_points(plan: Plan, *, tie_break: bool) -> Floats:
     cases = np.array(Priorities.of(settings).stages[0]) + 1e-6
     spacing = (settings.min_spacing or 0) * instance.detour * (1 + _MARGIN)
     movable = np.flatnonzero(plan.layout & instance.sites.placed)
-    for site in movable:
+    for site in movable.tolist():
         if not (links := np.flatnonzero(plan.flows.site == site)).size:
             continue
         weight = cases * np.array(instance.rate) @ plan.flows.amount[:, links]
@@ -164,10 +164,13 @@ def _constrained(ground: Plane, task: _Task, start: Floats) -> Floats:
         ]
         return np.concatenate([*rows, x[2] - (task.weight * length + extra) / unit])
 
-    options = {"ftol": 1e-12, "maxiter": 60}
     # A hair off the start, which may be an anchor, where a distance has no slope.
     guess = np.array([1e-4, 2e-4, 1.0])
     found = minimize(
-        goal, guess, method="SLSQP", constraints={"type": "ineq", "fun": room}, options=options
+        goal,
+        guess,
+        method="SLSQP",
+        constraints={"type": "ineq", "fun": room},
+        options={"ftol": 1e-12, "maxiter": 60},
     )
     return at(found.x) if np.isfinite(found.x).all() else start

@@ -50,7 +50,8 @@ def at_crossings(surrogate: Surrogate, reach: Floats, random: np.random.Generato
     points = ground.crossings(vectors[one], vectors[other], along, across)
     points = points[ground.dry(points)]
     reached = ground.apart(points, surrogate.customers) <= reach
-    bits, kept = np.packbits(reached, axis=1), []
+    bits = np.packbits(reached, axis=1)
+    kept: list[int] = []
     for row in np.argsort(-np.einsum("ij,j->i", reached, surrogate.demand), kind="stable"):
         if (len(bits) > 3000 and len(reach) > 300) or (bits[row] & ~bits[kept]).any(axis=1).all():
             kept.append(row)
