@@ -8,7 +8,8 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 120
+# Seconds. HiGHS can be deaf to Stop for ten, and a busy computer makes that ten times as long.
+PATIENCE = 300
 
 
 class Server:

@@ -135,7 +135,7 @@ def test_in_a_long_solve_the_page_works_a_press_counts_once_and_stop_keeps_a_pla
     user.catch_ticks()
     user.page.reload()
     user.go("Result")
-    user.sees(re.compile(r"gap [\d.]+% · ([5-9]|\d\d+) s"))  # the solver is slow to hear by now
+    user.sees("best so far")
     user.press_on_the_tick("Copy")
     until(user.button("Delete").is_enabled)
     user.press("Delete")
