@@ -4,6 +4,7 @@ import json
 import threading
 
 import highspy
+import numpy as np
 import pytest
 
 import fuzzyloc

@@ -1,6 +1,6 @@
 """Moving each open new site to the best point for the flows that a plan gives it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -166,11 +166,12 @@ def _constrained(ground: Plane, task: _Task, start: Floats) -> Floats:
 
     # A hair off the start, which may be an anchor, where a distance has no slope.
     guess = np.array([1e-4, 2e-4, 1.0])
+    limits: Any = {"type": "ineq", "fun": room}
     found = minimize(
         goal,
         guess,
         method="SLSQP",
-        constraints={"type": "ineq", "fun": room},
+        constraints=limits,
         options={"ftol": 1e-12, "maxiter": 60},
     )
     return at(found.x) if np.isfinite(found.x).all() else start
