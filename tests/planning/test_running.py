@@ -35,7 +35,7 @@ def test_auto_goes_on_with_highs_when_the_licence_is_too_small(us):
 
 def test_auto_goes_on_with_highs_when_gurobi_gives_out_midway(monkeypatch):
     monkeypatch.setattr(Gurobi, "takes", lambda *_: True)
-    plan = fuzzyloc.solve(small(1 - np.eye(50)), objective="total", method="direct")
+    plan = fuzzyloc.solve(small(1 - np.eye(50), setup=0.5), objective="total", method="direct")
     assert (plan.status, plan.solver) == ("optimal", "highs")
     assert plan.notes[0].startswith("Using HiGHS. Gurobi cannot run")
 
