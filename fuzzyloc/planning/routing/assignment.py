@@ -193,6 +193,7 @@ class Assignment:
         start = model.start(self.best) if self.best else None
         top = cutoff + 2e-6 * abs(cutoff)
         effort = Effort(clock, gap, start, math.inf if self.best else top, nodes=nodes)
+        effort = replace(effort, light=exact and self.best is not None)
         found = Checked(self._solver, model).solve(program, costs, effort)
         self.bound = max(self.bound, min(found.bound, beyond))
         if found.x is not None:

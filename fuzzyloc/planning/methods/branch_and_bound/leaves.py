@@ -16,7 +16,7 @@ from fuzzyloc.solvers.clock import OutOfTime
 
 # The first MIP of a layout is solved to this gap, within this many nodes.
 _FIRST_GAP, _FIRST_NODES = 2e-4, 30
-_ANNEALING = (4, 12, 30)  # its effort at a layout's first visits
+_ANNEALING = (4, 12, 30, 60, 120)  # its effort at a layout's first visits
 
 
 class Leaves:
@@ -78,11 +78,13 @@ def _work_on(assignment: Assignment, stage: StageSearch, layout: Mask, visits: i
     problem = stage.problem
     fixed = float(problem.fixed(layout) @ stage.weights)
     if problem.whole_customers and visits < len(_ANNEALING):
-        core = assignment.core(150 * 2**visits + 10 * int(layout.sum()), stage.value - fixed)
+        core = assignment.core(
+            150 * 2 ** min(visits, 2) + 10 * int(layout.sum()), stage.value - fixed
+        )
         if (point := annealed(core, _ANNEALING[visits], stage.clock)) is not None:
             assignment.offer(core, point)
     if (mips := visits - (2 if problem.whole_customers else 1)) >= 0:
         size = abs(assignment.bound + fixed)
         tolerance = size * max(0.9 * stage.gap, 0.9 * FINEST_GAP, _FIRST_GAP / 5**mips)
-        nodes = _FIRST_NODES * 10 ** min(mips, 7)
+        nodes = _FIRST_NODES * 5 ** min(mips, 10)
         assignment.improve(stage.clock, tolerance, stage.value - fixed, nodes)

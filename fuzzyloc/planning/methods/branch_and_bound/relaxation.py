@@ -10,10 +10,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
 from fuzzyloc.planning.methods.branch_and_bound.kernels.pricing import Loads, Network
 from fuzzyloc.planning.methods.branch_and_bound.kernels.volume import Dual
+from fuzzyloc.rules import FlowRows
 
 
 class SortedLinks:
@@ -159,7 +160,7 @@ class Relaxation:
         )
         opens, every = self._width - problem.sites, np.arange(problem.sites)
         stated = [
-            (rows.corner, rows.row, 1.0, rows.on_open, rows.least, counts)
+            self._stated(rows, counts)
             for rows, counts in zip(problem.flow_rows, self._links.counts, strict=True)
         ]
         all_links = np.ones(self._links.counts.shape[1], dtype=bool)
@@ -169,8 +170,9 @@ class Relaxation:
             sites = every[row >= 0]
             factors = np.append(np.full(len(cells), sign), on_open[sites])
             places = row[np.append(site[cells], sites)], np.append(cells, opens + sites)
+            size = np.bincount(row[sites], abs(on_open[sites]), len(least))
             scale = np.maximum(
-                np.abs(least), np.bincount(row[sites], abs(on_open[sites]), len(least))
+                np.abs(least), np.where(size > 0, size, problem.d[corner].sum() / 100)
             )
             blocks.append(
                 (sparse.csr_array((factors, places), (len(least), self._width)), least, scale)
@@ -181,6 +183,18 @@ class Relaxation:
             capacity = problem.supply.capacity[kept].T.ravel()
             blocks.append((sparse.csr_array(sent), -capacity, capacity))
         return blocks
+
+    def _stated(
+        self, rows: FlowRows, counts: Mask
+    ) -> tuple[int, Ints, float, Floats, Floats, Mask]:
+        """A share of all demand on some links is turned into a cap on the others.
+
+        A price on most of the flow could only move in step with the prices of all the customers.
+        """
+        if self._problem.serves_all and rows.links is not None and not rows.row.any():
+            rest = self._problem.d[rows.corner].sum() * (1 + ROUNDING) - rows.least
+            return rows.corner, rows.row, -1.0, rows.on_open, -rest, ~counts
+        return rows.corner, rows.row, 1.0, rows.on_open, rows.least, counts
 
     def _site_rows(self) -> tuple[sparse.csr_array, Floats, Floats]:
         problem, rows = self._problem, self._problem.siting

@@ -249,7 +249,9 @@ class _Tree:
             below = leaf.bound(self._weights) if leaf else self._enough
             leaf = self._primal.dived(node, at, below) or leaf
         if leaf and leaf.layout.tobytes() not in self._tried:
+            before = self._stage.incumbent
             self._route(leaf)
-            better = None if self._stage.regions[0] else self._primal.swapped(leaf)
+            gained = self._stage.incumbent is not before and not self._stage.regions[0]
+            better = self._primal.swapped(leaf) if gained else None
             if better and better.layout.tobytes() not in self._tried:
                 self._route(better)
