@@ -173,7 +173,13 @@ class Assignment:
         return self._used + extra
 
     def improve(
-        self, clock: Clock, tolerance: float, cutoff: float = math.inf, nodes: int = Effort.nodes
+        self,
+        clock: Clock,
+        tolerance: float,
+        cutoff: float = math.inf,
+        nodes: int = Effort.nodes,
+        *,
+        light: bool = False,
     ) -> None:
         """Solve the next core to within `tolerance`. Values above `cutoff` are of no interest."""
         cutoff = min(cutoff, self.value)
@@ -193,7 +199,7 @@ class Assignment:
         start = model.start(self.best) if self.best else None
         top = cutoff + 2e-6 * abs(cutoff)
         effort = Effort(clock, gap, start, math.inf if self.best else top, nodes=nodes)
-        effort = replace(effort, light=exact and self.best is not None)
+        effort = replace(effort, light=light and self.best is not None)
         found = Checked(self._solver, model).solve(program, costs, effort)
         self.bound = max(self.bound, min(found.bound, beyond))
         if found.x is not None:

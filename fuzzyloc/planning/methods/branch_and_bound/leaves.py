@@ -16,7 +16,8 @@ from fuzzyloc.solvers.clock import OutOfTime
 
 # The first MIP of a layout is solved to this gap, within this many nodes.
 _FIRST_GAP, _FIRST_NODES = 2e-4, 30
-_ANNEALING = (4, 12, 30, 60, 120)  # its effort at a layout's first visits
+_WIDE_GAP = 2e-3
+_ANNEALING = (4, 12, 24)  # its effort at a layout's first visits
 
 
 class Leaves:
@@ -78,13 +79,14 @@ def _work_on(assignment: Assignment, stage: StageSearch, layout: Mask, visits: i
     problem = stage.problem
     fixed = float(problem.fixed(layout) @ stage.weights)
     if problem.whole_customers and visits < len(_ANNEALING):
-        core = assignment.core(
-            150 * 2 ** min(visits, 2) + 10 * int(layout.sum()), stage.value - fixed
-        )
+        core = assignment.core(150 * 2**visits + 10 * int(layout.sum()), stage.value - fixed)
         if (point := annealed(core, _ANNEALING[visits], stage.clock)) is not None:
             assignment.offer(core, point)
     if (mips := visits - (2 if problem.whole_customers else 1)) >= 0:
         size = abs(assignment.bound + fixed)
         tolerance = size * max(0.9 * stage.gap, 0.9 * FINEST_GAP, _FIRST_GAP / 5**mips)
         nodes = _FIRST_NODES * 5 ** min(mips, 10)
-        assignment.improve(stage.clock, tolerance, stage.value - fixed, nodes)
+        # The solver's own heuristics slow a proof, and pay only where annealing left a wide gap.
+        narrow = stage.value - fixed - assignment.bound <= _WIDE_GAP * size
+        light = problem.whole_customers and (narrow or mips % 2 == 0)
+        assignment.improve(stage.clock, tolerance, stage.value - fixed, nodes, light=light)
