@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import fuzzyloc
 from benchmarks.yardstick import instance, yardstick
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 
 # The last flows are tidied even when the time is up.
 GRACE_SECONDS = 2

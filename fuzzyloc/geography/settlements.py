@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.geography.columnar import unpack
 from fuzzyloc.geography.distances import EARTH_RADIUS_KM, between
-from fuzzyloc.geography.packing import unpack
 from fuzzyloc.geography.spelling import keys
 
 FILE = Path(__file__).with_name("data") / "gazetteer.zip"

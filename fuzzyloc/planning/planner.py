@@ -28,7 +28,7 @@ from fuzzyloc.planning.methods.selection import choose_method
 from fuzzyloc.planning.priorities import Priorities
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.planning.tiebreak import finished, seconds_to_finish
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
 _UNTIDY = (

@@ -23,12 +23,12 @@ from fuzzyloc.formulation.ties import among_ties
 from fuzzyloc.planning.heuristics.construction import allocation_costs
 from fuzzyloc.planning.heuristics.local_search import descend, promising
 from fuzzyloc.planning.methods.decomposition import search_sum
-from fuzzyloc.planning.routing.bin_packing import improved
 from fuzzyloc.planning.routing.exact import route
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
 from fuzzyloc.planning.routing.reach import sites_in_reach
-from fuzzyloc.planning.routing.rounding import tidied
+from fuzzyloc.planning.routing.single_source.bin_packing import improved
+from fuzzyloc.planning.routing.tidying import tidied
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.lexicographic import HOLD

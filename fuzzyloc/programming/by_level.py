@@ -17,7 +17,7 @@ from fuzzyloc.fuzzy import Trapezoid, Triangular, membership
 from fuzzyloc.programming import rationals, reading
 from fuzzyloc.programming.fuzzy_program import Point, Program, point, profits, with_rows
 from fuzzyloc.programming.results import ChosenLevel, Level, ScoredLevel, Table
-from fuzzyloc.programming.session import minimise, opened
+from fuzzyloc.programming.subproblems import minimise, opened
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.program import Program as Crisp
 

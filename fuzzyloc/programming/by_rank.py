@@ -23,7 +23,7 @@ from fuzzyloc.programming.fuzzy_program import (
 )
 from fuzzyloc.programming.parametric import Line, envelope
 from fuzzyloc.programming.results import Ranked
-from fuzzyloc.programming.session import minimise, opened
+from fuzzyloc.programming.subproblems import minimise, opened
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.pareto.scalarise import with_variable
 from fuzzyloc.solvers.program import Program as Crisp

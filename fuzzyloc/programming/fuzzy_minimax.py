@@ -19,7 +19,7 @@ from fuzzyloc.fuzzy.triangular import CORNERS
 from fuzzyloc.programming import rationals, reading
 from fuzzyloc.programming.fuzzy_program import Program, point, refuse, triangles
 from fuzzyloc.programming.results import Efficient, Table
-from fuzzyloc.programming.session import EFFORT, minimise, opened, proved, require_optimal
+from fuzzyloc.programming.subproblems import EFFORT, minimise, opened, proved, require_optimal
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.lexicographic import held
 from fuzzyloc.solvers.pareto import efficient, scalarise

@@ -12,7 +12,7 @@ from fuzzyloc.fuzzy import Triangular
 from fuzzyloc.programming import rationals, reading
 from fuzzyloc.programming.fuzzy_program import Program, crisp_rows, point, triangles
 from fuzzyloc.programming.results import Piece, Table
-from fuzzyloc.programming.session import minimise, opened
+from fuzzyloc.programming.subproblems import minimise, opened
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.program import Program as Crisp
 

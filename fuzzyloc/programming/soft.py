@@ -14,7 +14,7 @@ from fuzzyloc.programming import rationals, reading
 from fuzzyloc.programming.by_rank import NONLINEAR
 from fuzzyloc.programming.fuzzy_program import Program, point, refuse, triangles, with_rows
 from fuzzyloc.programming.results import Step, Table
-from fuzzyloc.programming.session import minimise, opened
+from fuzzyloc.programming.subproblems import minimise, opened
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.pareto.scalarise import with_variable
 from fuzzyloc.solvers.program import Program as Crisp

@@ -13,7 +13,7 @@ from fuzzyloc.fuzzy import Triangular
 from fuzzyloc.programming import rationals, reading
 from fuzzyloc.programming.fuzzy_program import Program, refuse, triangles
 from fuzzyloc.programming.results import FullyFuzzy
-from fuzzyloc.programming.session import minimise, opened, proved
+from fuzzyloc.programming.subproblems import minimise, opened, proved
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.pareto.scalarise import chebyshev
 from fuzzyloc.solvers.program import Builder

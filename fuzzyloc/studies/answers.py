@@ -10,7 +10,7 @@ from typing import Any
 from fuzzyloc.analysis import StressTest, TradeOff
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.rules.check import stored_faults
+from fuzzyloc.rules.verification import stored_faults
 from fuzzyloc.studies.data.loaded import Keyed
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.saving.blob import Blob

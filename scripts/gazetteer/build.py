@@ -23,7 +23,7 @@ import pycountry
 from regions import region_names
 
 from fuzzyloc.geography import settlements
-from fuzzyloc.geography.packing import pack
+from fuzzyloc.geography.columnar import pack
 from fuzzyloc.geography.postcodes import RANGED
 from fuzzyloc.geography.spelling import key, keys
 

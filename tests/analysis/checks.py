@@ -8,7 +8,7 @@ import pytest
 
 from fuzzyloc.domain.instance import Customers, Instance, Sites
 from fuzzyloc.fuzzy.triangular import Triangular
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 from tests.oracle import best, matching, undominated
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import fuzzyloc
 from fuzzyloc.analysis import alternatives
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 from tests.small import small
 
 

@@ -7,7 +7,7 @@ import pytest
 import fuzzyloc
 from fuzzyloc import InputError, Settings
 from fuzzyloc.analysis import TradeOff, tradeoff
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 from tests.analysis.checks import assert_exactly_the_efficient_layouts, by_hand, rounded, with_twins
 from tests.oracle import best, random_instance
 

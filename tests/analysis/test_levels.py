@@ -6,7 +6,7 @@ import pytest
 
 from fuzzyloc import InputError, Settings
 from fuzzyloc.analysis import tradeoff
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 from tests.analysis.checks import by_hand
 from tests.oracle import best, random_instance
 

@@ -8,7 +8,7 @@ import pytest
 from fuzzyloc import Triangular, solve, stress, tradeoff
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.network import Sources
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 from tests import network as by_the_line
 from tests.analysis.checks import assert_exactly_the_efficient_layouts, by_hand
 from tests.oracle import best

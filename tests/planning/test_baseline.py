@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fuzzyloc
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 from tests import oracle
 from tests.planning.cases import OBJECTIVES, network, seeds
 from tests.small import NO, small

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from fuzzyloc import load, solve, stress, tradeoff
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.land import on_land
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 
 # Two triangles with a base of 40 and a height of 35, 100 apart, and a demand of 10 at each corner.
 TRIANGLES = Path(__file__).parents[1] / "cases" / "sites-anywhere" / "customers.csv"

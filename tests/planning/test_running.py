@@ -9,7 +9,7 @@ import pytest
 
 import fuzzyloc
 from benchmarks.yardstick import INSTANCES, instance
-from fuzzyloc.rules.check import faults
+from fuzzyloc.rules.verification import faults
 from fuzzyloc.solvers.gurobi import Gurobi
 from tests.small import small
 

@@ -8,9 +8,9 @@ from fuzzyloc.arrays import Mask
 from fuzzyloc.formulation.limits import exceeds
 from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.formulation.solution import Solution
-from fuzzyloc.planning.routing.assignment import Assignment
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
+from fuzzyloc.planning.routing.single_source.assignment import Assignment
 from fuzzyloc.planning.routing.working_set import cheapest_flows, suits
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime

@@ -11,7 +11,7 @@ from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.formulation.constraints import EASE
 from fuzzyloc.formulation.problem import ROUNDING
 from fuzzyloc.planning.methods.branch_and_bound.kernels.annealing import Choices, anneal
-from fuzzyloc.planning.routing.assignment import Core
+from fuzzyloc.planning.routing.single_source.assignment import Core
 from fuzzyloc.solvers.clock import Clock
 
 _ROUNDS_AT_ONCE = 2000  # between looks at the clock

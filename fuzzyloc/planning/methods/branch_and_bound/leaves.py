@@ -8,9 +8,9 @@ from fuzzyloc.arrays import Mask
 from fuzzyloc.formulation.limits import exceeds, rooms
 from fuzzyloc.formulation.problem import Weights
 from fuzzyloc.planning.methods.branch_and_bound.annealing import annealed
-from fuzzyloc.planning.routing.assignment import Assignment
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import ideal_flows
+from fuzzyloc.planning.routing.single_source.assignment import Assignment
 from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
 from fuzzyloc.solvers.clock import OutOfTime
 

@@ -14,11 +14,11 @@ from fuzzyloc.formulation.limits import Limit, exceeds, one_corner, sole_corner,
 from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.planning.methods.sweep.separation import Coverage, Radii
-from fuzzyloc.planning.routing.assignment import Assignment
-from fuzzyloc.planning.routing.bin_packing import packed
 from fuzzyloc.planning.routing.exact import route
 from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.planning.routing.reach import within
+from fuzzyloc.planning.routing.single_source.assignment import Assignment
+from fuzzyloc.planning.routing.single_source.bin_packing import packed
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
 

@@ -12,12 +12,12 @@ from fuzzyloc.formulation.limits import corner_caps, exceeds
 from fuzzyloc.formulation.model import LocationModel, most_per_layer, routing_model
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution, is_feasible
-from fuzzyloc.planning.routing.bin_packing import improved, packed
 from fuzzyloc.planning.routing.candidate_links import first_columns
 from fuzzyloc.planning.routing.checked import Checked
-from fuzzyloc.planning.routing.diving import dive
 from fuzzyloc.planning.routing.flow_lp import PENALTY
 from fuzzyloc.planning.routing.greedy import greedy_flows
+from fuzzyloc.planning.routing.single_source.bin_packing import improved, packed
+from fuzzyloc.planning.routing.single_source.diving import dive
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.program import Program
