@@ -4,6 +4,7 @@ import re
 import threading
 
 import pytest
+from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 from streamlit.testing.v1 import AppTest
 
 from fuzzyloc.domain.settings import Settings
@@ -284,9 +285,11 @@ def test_dates_that_could_be_either_are_asked_about_and_then_charted(page):
     upload(app, "customers", "orders.csv", "customer,x,y,order_date,quantity\n" + lines)
     widget(app, "Day first").click()
     assert "Demand per month" in said(run(app))
-    (chart,) = (each.proto.spec for each in app.get("vega_lite_chart"))
+    (chart,) = app.get("vega_lite_chart")
+    tables = [convert_arrow_bytes_to_pandas_df(one.data.data) for one in chart.proto.datasets]
+    labels = [label for rows in tables for label in rows.get("label", ())]
     # April is covered only to the 9th, so the cases come from 2, 4 and 6.
-    assert all(label in chart for label in ("Low 2", "Most likely 4", "High 6"))
+    assert labels == ["Low 2", "Most likely 4", "High 6"]
 
 
 def test_an_attitude_to_risk_takes_the_place_of_the_priority(page):
