@@ -55,7 +55,16 @@ def _export(view: View, label: str, suffix: str, **style: object) -> None:
     )
     name = sharing.title(study).replace(":", " -") + suffix
     style |= {"mime": FORMATS[suffix].mime, "disabled": not ready}
-    _download(label, lambda: sharing.export(study, suffix), name, **style)
+
+    def export() -> bytes:
+        """What the plan's goal gives up may have been found since the screen was drawn."""
+        now = view.workspace.study
+        same = (
+            now.active == variant.id and now.current.results.get("plan") == variant.results["plan"]
+        )
+        return sharing.export(now if same else study, suffix)
+
+    _download(label, export, name, **style)
 
 
 def _report(view: View) -> None:

@@ -17,7 +17,9 @@ _PATIENCE = 3.0
 
 
 def show(view: View) -> None:
-    if view.jobs or view.reading:
+    # Only Result shows alternatives. Under Share, a rerun could take away a file being fetched.
+    on_result = st.session_state.get("screen") == "Result"
+    if view.reading or any(on_result or asked != "alternatives" for _, asked in view.jobs):
         _follow(view)
 
 
