@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser import *  # noqa: F403
+from tests.support.browser import *  # noqa: F403
 
 COMMAND = os.environ["FUZZYLOC_COMMAND"]
 DRAWN = ".fl-map[data-drawn]"

@@ -9,7 +9,7 @@ import pytest
 from fuzzyloc.domain.instance import Customers, Instance, Sites
 from fuzzyloc.fuzzy.triangular import Triangular
 from fuzzyloc.rules.verification import faults
-from tests.oracle import best, matching, undominated
+from tests.support.oracle import best, matching, undominated
 
 
 def assert_exactly_the_efficient_layouts(instance, settings, result):

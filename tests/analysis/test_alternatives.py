@@ -7,7 +7,7 @@ import pytest
 import fuzzyloc
 from fuzzyloc.analysis import alternatives
 from fuzzyloc.rules.verification import faults
-from tests.small import small
+from tests.support.small import small
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from fuzzyloc import InputError, Settings
 from fuzzyloc.analysis import TradeOff, tradeoff
 from fuzzyloc.rules.verification import faults
 from tests.analysis.checks import assert_exactly_the_efficient_layouts, by_hand, rounded, with_twins
-from tests.oracle import best, random_instance
+from tests.support.oracle import best, random_instance
 
 
 def test_example_1_has_three_efficient_layouts_and_no_weights_reach_one(solver):

@@ -8,7 +8,7 @@ from fuzzyloc import InputError, Settings
 from fuzzyloc.analysis import tradeoff
 from fuzzyloc.rules.verification import faults
 from tests.analysis.checks import by_hand
-from tests.oracle import best, random_instance
+from tests.support.oracle import best, random_instance
 
 QUESTIONS = [
     {},

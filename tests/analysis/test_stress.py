@@ -15,7 +15,7 @@ from fuzzyloc.analysis.stressing.draws import draws, quantile
 from fuzzyloc.analysis.stressing.recourse import Recourse
 from fuzzyloc.solvers.choice import open_solver
 from tests.analysis.checks import by_hand, rounded
-from tests.oracle import random_instance
+from tests.support.oracle import random_instance
 
 # One customer. S1 is enough for the most likely day; the high case needs S2 too.
 TWO_SITES = by_hand([(0, 100, 200)], [150, (20, 50, 50)], [[1, 2]], setup=[10, 30])

@@ -9,10 +9,10 @@ from fuzzyloc import Triangular, solve, stress, tradeoff
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.network import Sources
 from fuzzyloc.rules.verification import faults
-from tests import network as by_the_line
 from tests.analysis.checks import assert_exactly_the_efficient_layouts, by_hand
-from tests.oracle import best
 from tests.planning.cases import OBJECTIVES, network, seeds
+from tests.support import network as by_the_line
+from tests.support.oracle import best
 
 
 def mixed(seed, objective=None):

@@ -18,7 +18,7 @@ from fuzzyloc import inputs
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.studies.batch.job import Job, solve_job
 from fuzzyloc.studies.batch.local import on_processes
-from tests import network
+from tests.support import network
 
 
 def scenario(name, options="", customers="customers.csv"):

@@ -9,7 +9,7 @@ from fuzzyloc import Plan, Settings
 from fuzzyloc.domain.figures import Flows
 from fuzzyloc.domain.plan import Stage
 from fuzzyloc.rules.verification import faults
-from tests.small import NO, small
+from tests.support.small import NO, small
 
 INSTANCE = small([[1, 4], [2, NO]], demand=(2, 3, 4), capacity=(4, 5, 6), setup=(1, 2, 3))
 GOOD = {(0, 0): (1, 1, 1), (0, 1): (1, 2, 3), (1, 0): (2, 3, 4)}

@@ -9,8 +9,8 @@ import pytest
 
 from fuzzyloc import Settings, Triangular
 from fuzzyloc.domain.network import Facilities, Sources
-from tests.oracle import random_instance
-from tests.small import small
+from tests.support.oracle import random_instance
+from tests.support.small import small
 
 ORDERS = list(permutations(("low", "mode", "high")))
 OBJECTIVES = ("center", "total", "radius", "cover", "max-cover")

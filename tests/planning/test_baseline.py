@@ -7,9 +7,9 @@ import pytest
 
 import fuzzyloc
 from fuzzyloc.rules.verification import faults
-from tests import oracle
 from tests.planning.cases import OBJECTIVES, network, seeds
-from tests.small import NO, small
+from tests.support import oracle
+from tests.support.small import NO, small
 
 TODAY = ["existing", "existing", "candidate"]
 

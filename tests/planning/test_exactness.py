@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fuzzyloc
-from tests import oracle
 from tests.planning.cases import OBJECTIVES, scenario, seeds
+from tests.support import oracle
 
 
 def same(values):

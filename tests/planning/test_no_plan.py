@@ -3,10 +3,10 @@
 import pytest
 
 import fuzzyloc
-from tests import oracle
 from tests.planning.advice import followed, remedies
 from tests.planning.cases import OBJECTIVES, network, seeds
-from tests.small import NO, small
+from tests.support import oracle
+from tests.support.small import NO, small
 
 APART = [[1, 50, 90], [50, 1, 50], [90, 50, 1]]
 

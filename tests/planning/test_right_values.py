@@ -8,7 +8,7 @@ import pytest
 
 import fuzzyloc
 from fuzzyloc.inputs.scenario import read_scenario
-from tests import oracle
+from tests.support import oracle
 
 CASES = Path(__file__).parents[1] / "cases"
 NETWORKS = Path(__file__).parents[2] / "benchmarks" / "networks"

@@ -3,8 +3,8 @@
 import pytest
 
 import fuzzyloc
-from tests import oracle
 from tests.planning.cases import OBJECTIVES, near_miss, network, seeds
+from tests.support import oracle
 
 WAYS = [(solver, method) for solver in ("highs", "gurobi") for method in ("direct", "decomposed")]
 

@@ -11,7 +11,7 @@ import fuzzyloc
 from benchmarks.yardstick import INSTANCES, instance
 from fuzzyloc.rules.verification import faults
 from fuzzyloc.solvers.gurobi import Gurobi
-from tests.small import small
+from tests.support.small import small
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import pytest
 
 import fuzzyloc
 from fuzzyloc import planning
-from tests.small import NO, small
+from tests.support.small import NO, small
 
 LINE = [[0, 4, 10], [4, 0, 6], [10, 6, 0]]
 FIXED = ["required", "excluded", "required"]

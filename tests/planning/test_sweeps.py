@@ -9,8 +9,8 @@ from scipy.optimize import linprog
 
 import fuzzyloc
 from fuzzyloc.planning.methods.sweep.master import simplex
-from tests import oracle
 from tests.planning.cases import network, seeds
+from tests.support import oracle
 
 SITES = 20
 

@@ -12,8 +12,8 @@ from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.solvers.clock import Clock
 from fuzzyloc.solvers.highs import Highs
-from tests.oracle import random_instance
 from tests.planning.cases import seeds
+from tests.support.oracle import random_instance
 
 
 @pytest.mark.parametrize("seed", seeds(5, 40))

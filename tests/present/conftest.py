@@ -1,1 +1,1 @@
-from tests.browser import *  # noqa: F403
+from tests.support.browser import *  # noqa: F403

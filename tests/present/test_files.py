@@ -15,8 +15,8 @@ import fuzzyloc
 from fuzzyloc import present
 from fuzzyloc.errors import InputError
 from fuzzyloc.present.exports import files
-from tests import network
 from tests.present.plans import assigned, awkward, edited, iberia, moved, named, no_plan
+from tests.support import network
 
 FORMULAS = ("=1+1", "+SUM(A1)", "-2+3", "@cmd")
 

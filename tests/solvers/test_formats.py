@@ -6,8 +6,8 @@ import pytest
 import fuzzyloc
 from fuzzyloc.solvers.formats import program_text
 from fuzzyloc.solvers.program import Builder, Linear
-from tests import network
-from tests.other_solvers import READERS
+from tests.support import network
+from tests.support.other_solvers import READERS
 
 every_reader = pytest.mark.parametrize("reader", READERS)
 both_formats = pytest.mark.parametrize("suffix", [".lp", ".mps"])

@@ -11,7 +11,7 @@ from fuzzyloc.domain.instance import History
 from fuzzyloc.inputs.scenario import read_scenario
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.saving.manifest import SoundError
-from tests import network
+from tests.support import network
 
 QUESTIONS = sorted((Path(__file__).parents[2] / "benchmarks/networks").glob("*/rule-*.toml"))
 SMALLEST = min(

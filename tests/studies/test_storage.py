@@ -13,8 +13,8 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.saving.blob import Blob
-from tests import network
 from tests.studies.made import changed, line_study, solved, table
+from tests.support import network
 
 PAPERS_EXAMPLE = pytest.approx((1385.5668, 2390.8205, 3321.7756))
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.browser import *  # noqa: F403
 from tests.studies.conftest import runner  # noqa: F401
+from tests.support.browser import *  # noqa: F403
 from tests.ui.planner import Planner
 from tests.ui.served import Server
 

@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 from pptx import Presentation
 
-from tests.roads import road_server
 from tests.studies.works import ended
+from tests.support.roads import road_server
 from tests.ui.planner import BRIEFLY
 from tests.ui.served import PATIENCE, ROOT, Server, until
 

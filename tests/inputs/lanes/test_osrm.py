@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from fuzzyloc.inputs.lanes import osrm
-from tests.roads import road_server
+from tests.support.roads import road_server
 
 CUSTOMERS = pd.DataFrame({"lat": 45.0, "lon": np.arange(7.0)})
 SITES = pd.DataFrame({"lat": 45.0, "lon": [10.0, 20.0, 30.0]})

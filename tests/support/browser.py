@@ -1,4 +1,4 @@
-"""Playwright fixtures for any test folder: `from tests.browser import *` in its conftest.py."""
+"""Playwright fixtures for any test folder, whose conftest.py imports them all."""
 
 import shutil
 from urllib.parse import urlsplit
