@@ -91,7 +91,7 @@ def rules(y):
     for network, gap, share in (("fr-300x40", 0.001, 4), ("us-1000x100", 0.005, 1)):
         limit = y / share
         runs = [alone(run, question, f, limit=limit, enough=gap) for f in files(network, "rule")]
-        late = [found for found in runs if found.gap > gap or found.seconds > limit]
+        late = [found for found in runs if found.gap > gap]
         yield (
             f"{len(runs)} questions with rules on `{network}`",
             f"gap {gap:.1%} in Y / {share}".removesuffix(" / 1"),

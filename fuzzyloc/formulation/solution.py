@@ -64,10 +64,10 @@ def is_feasible(problem: Problem, solution: Solution) -> bool:
     if (supply := problem.supply) is None:
         return True
     (source, site), sources = supply.lanes, supply.capacity.shape[1]
-    sent = np.array([np.bincount(source, w, sources) for w in solution.w]).astype(float)
-    fed = np.array([np.bincount(site, w, problem.sites) for w in solution.w]).astype(float)
+    drawn = np.array([np.bincount(source, w, sources) for w in solution.w], dtype=float)
+    fed = np.array([np.bincount(site, w, problem.sites) for w in solution.w], dtype=float)
     short = _above(problem, loads(problem, links, x), fed)
-    return not (short.any() or _above(problem, sent, supply.capacity).any())
+    return not (short.any() or _above(problem, drawn, supply.capacity).any())
 
 
 def _above(problem: Problem, amount: Floats, limit: Floats) -> Mask:

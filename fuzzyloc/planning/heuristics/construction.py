@@ -17,12 +17,17 @@ from fuzzyloc.planning.routing.reach import sites_in_reach
 
 # Steps from the widest radius down to the least, the likeliest first in case time runs out.
 _STEPS = np.array([5, 3, 6, 4, 7, 2, 1, 0]) / 7
+# The shares of demand that may find their nearest site full.
+_EXCESS = (0.2, 0.12, 0.06, 0.02, 0.0)
 
 
 def first_layouts(problem: Problem, weights: Weights) -> Iterator[Mask]:
     """Some may break a limit or lack capacity."""
     if problem.goal.kind is Kind.SUM and not problem.goal.maximises:
-        yield _greedy_sum(problem, allocation_costs(problem, weights), problem.charge(weights))
+        costs = allocation_costs(problem, weights)
+        yield (cheap := _greedy_sum(problem, costs, problem.charge(weights)))
+        if problem.capacitated and problem.serves_all:
+            yield from _relieved(problem, costs, problem.charge(weights), cheap)
     elif problem.goal.maximises:
         yield _greedy_served(problem, weights)
     else:
@@ -144,6 +149,32 @@ def _greedy_sum(problem: Problem, costs: Floats, charge: Floats) -> Mask:
         layout[site] = _has_room(problem, layout)
         current = np.minimum(current, by_site[site]) if layout[site] else current
     return layout
+
+
+def _relieved(problem: Problem, costs: Floats, charge: Floats, layout: Mask) -> Iterator[Mask]:
+    """Add sites where the nearest ones would be overloaded, until the excess is ever smaller."""
+    if not layout.any():
+        return
+    layout, demand, capacity = layout.copy(), problem.d[-1], problem.u[-1].copy()
+    shares, price = list(_EXCESS), charge.clip(0) + 1e-3 * abs(charge).mean() + 1e-12
+    home = np.flatnonzero(layout)[costs[:, layout].argmin(axis=1)]
+    own = costs[np.arange(len(home)), home]
+    while shares and layout.sum() < problem.count[1]:
+        excess = (np.bincount(home, demand, problem.sites) - capacity).clip(0)
+        if excess.sum() <= shares[0] * demand.sum():
+            shares = [share for share in shares if share * demand.sum() < excess.sum()]
+            yield layout.copy()
+            continue
+        crowd = np.flatnonzero(home == (fullest := excess.argmax()))
+        drawn = demand[crowd] @ (costs[crowd] < own[crowd, np.newaxis])
+        relief = np.minimum(drawn, capacity).clip(max=excess[fullest]) * ~(
+            layout | problem.excluded
+        )
+        if not relief.any():
+            capacity[fullest] = np.inf  # only its neighbours can help it
+            continue
+        layout[site := (relief / price).argmax()] = True
+        home, own = np.where(costs[:, site] < own, site, home), np.minimum(costs[:, site], own)
 
 
 def _greedy_served(problem: Problem, weights: Weights) -> Mask:

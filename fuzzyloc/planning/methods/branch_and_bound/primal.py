@@ -10,6 +10,7 @@ from fuzzyloc.arrays import Mask
 from fuzzyloc.planning.methods.branch_and_bound.bounding import LEAF_STALL, Bounding, Node
 from fuzzyloc.planning.methods.branch_and_bound.kernels.siting import CLOSED, FREE, OPEN
 from fuzzyloc.planning.methods.branch_and_bound.kernels.volume import Ascent
+from fuzzyloc.planning.routing.greedy import greedy_flows
 from fuzzyloc.planning.stage import StageSearch
 
 _HASTY = 0.4  # the share of the gap that a round of the ascent must close to go on
@@ -25,8 +26,14 @@ class Primal:
         self._bounding, self._keeps_limits = bounding, keeps_limits
         self._seen: set[bytes] = set()
 
+    def offer_roomy(self, at: Ascent) -> None:
+        """A plan at once, for a search that may be cut short: sites to spare, and greedy flows."""
+        for least in (0.4, 0.25, 0.1):
+            if self._stage.allows(layout := at.mean_y > least):
+                self._stage.offer(greedy_flows(self._problem, layout))
+
     def rounded(self, node: Node, at: Ascent, below: float) -> Node | None:
-        """Like the others, it gives a leaf whose bound is below this, if it finds a new one."""
+        """A new leaf whose bound is below this, or None. So too for `dived`."""
         return self._leaf(node, at.y > 0, below)
 
     def dived(self, node: Node, at: Ascent, below: float) -> Node | None:

@@ -173,6 +173,8 @@ class _Tree:
             ahead = None
             if node.bound(self._weights) < self._enough:
                 self._prove()
+                if not visited and not self._stage.regions[0]:
+                    self._primal.offer_roomy(at)
                 thorough = visited % _DIVE_EVERY == 0 and not self._stage.regions[0]
                 self._try(node, at, thorough=thorough)
             if self._is_settled(node):
