@@ -38,11 +38,11 @@ def licence_notes_in(notes: Iterable[str]) -> list[str]:
 
 def background(plan: Plan) -> list[str]:
     """The caveats that only tell how the data were made, and so may wait for a report's end."""
-    lead = ("Places are not street addresses", "Demand is per ")
+    marks = ("Places are not street addresses", "Demand is per ", "are placed by their names")
     return [
         text
         for text in plan.instance.caveats
-        if text.startswith(lead) and "which is only" not in text  # a part of one period
+        if any(mark in text for mark in marks) and "which is only" not in text  # part of a period
     ]
 
 
