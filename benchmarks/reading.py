@@ -1,7 +1,7 @@
 """Time and memory of reading a table, at sizes ten times apart. Prints Markdown.
 
-python benchmarks/reading.py [ROWS ...]
-python benchmarks/reading.py orders [LINES]    order lines, against pandas.read_csv
+python -m benchmarks.reading [ROWS ...]
+python -m benchmarks.reading orders [LINES]    order lines, against pandas.read_csv
 """
 
 import multiprocessing
@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from placing import sample
 
+from benchmarks.placing import sample
 from fuzzyloc.inputs import Upload, load
 
 SITES = pd.DataFrame({"id": range(20), "lat": np.linspace(44, 50, 20), "lon": 2.0})
