@@ -71,7 +71,14 @@ def test_order_lines_become_a_baseline_a_better_network_and_slides(server, visit
     decision = user.headline("close Baltimore")
     user.sees("It saves 385,601 a year (28%)")  # as docs/first-study.md tells
     user.go("Share")
-    slides = Presentation(io.BytesIO(user.download("Slides"))).slides
+    with user.page.expect_download() as download:
+        user.press("Slides")
+    # A slow browser may ask for the file only after the page has run again, and again.
+    for screen in ("Risk", "Share", "Risk"):
+        user.go(screen)
+    late = user.page.request.get(download.value.url)
+    assert late.body() == download.value.path().read_bytes()
+    slides = Presentation(io.BytesIO(late.body())).slides
     words = (shape.text for slide in slides for shape in slide.shapes if shape.has_text_frame)
     assert any(decision.rstrip(".") in text for text in words)
 

@@ -10,6 +10,7 @@ from fuzzyloc.studies.study import Table
 from fuzzyloc.ui.view import View
 from fuzzyloc.ui.widgets import text, uploads
 from fuzzyloc.ui.widgets.button import button
+from fuzzyloc.ui.widgets.download import download
 
 _ABOUT = {
     "customers": "A place and a demand, or order lines.",
@@ -50,13 +51,12 @@ def _card(view: View, kind: Kind, table: Table | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key=f"card-{kind}", wrap=False):
         st.markdown(f"**{TITLES[kind]}**", width="stretch")
         if table is None:
-            st.download_button(
+            download(
                 "Template",
-                uploaded.TEMPLATES[kind],
+                lambda: uploaded.TEMPLATES[kind].encode(),
                 f"{kind}.csv",
                 "text/csv",
                 key=f"template-{kind}",
-                on_click="ignore",
                 type="tertiary",
             )
         elif kind != "customers" and kind in view.variant.inputs.tables:

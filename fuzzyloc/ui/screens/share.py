@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from fuzzyloc.studies.saving import expiry, storage
 from fuzzyloc.studies.study import LONGEST_NAME, file_name
 from fuzzyloc.ui.view import View, bound
 from fuzzyloc.ui.widgets import plan_view, text, uploads
+from fuzzyloc.ui.widgets.download import download
 
 _REPORTS = {".pptx": "Slides", ".pdf": "PDF report", ".html": "Web page"}
 _PICTURES = {".png": "PNG", ".svg": "SVG"}
@@ -42,10 +44,9 @@ def _heading(title: str, about: str) -> None:
     st.caption(about)
 
 
-def _download(label: str, make: Callable[[], bytes], name: str, **style: object) -> None:
-    """The file is made when it is asked for, and the page does not rerun."""
+def _download(label: str, make: Callable[[], bytes], name: str, **style: Any) -> None:
     options = {"mime": "application/octet-stream", "icon": ":material/download:", **style}
-    st.download_button(label, make, file_name(name), on_click="ignore", **options)  # type: ignore[arg-type]
+    download(label, make, file_name(name), **options)
 
 
 def _export(view: View, label: str, suffix: str, **style: object) -> None:
