@@ -64,6 +64,7 @@ def test_order_lines_become_a_baseline_a_better_network_and_slides(server, visit
     user.press("Use your own data")
     user.upload_table("customers", "orders.csv", ORDERS.read_bytes())
     user.sees("Most likely 6,026")
+    assert b"capacity" in user.download("Template")  # of the sites
     user.pick("Which network costs least?")
     for box, value in enumerate(("0.2", "90000")):
         user.type("Most likely", value, box)
