@@ -13,7 +13,7 @@ from fuzzyloc.formulation.objectives import objective_of
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.formulation.variables import Variables
-from fuzzyloc.solvers.program import Builder, Linear, Program
+from fuzzyloc.solvers.program import Linear, Program
 
 _NOISE = 1e-11
 
@@ -69,36 +69,21 @@ class LocationModel:
         return point
 
 
-def whole_model(
-    problem: Problem, links: Links, *, caps: Floats | None = None, ease: float = EASE
-) -> LocationModel:
-    """The MILP that chooses the sites and the flows: Section 5, and the rows that rules add.
-
-    With `caps`, the flows that a service within them rules out are left out.
-    """
+def whole_model(problem: Problem, links: Links, *, ease: float = EASE) -> LocationModel:
+    """The MILP that chooses the sites and the flows: Section 5, and the rows that rules add."""
     objective = objective_of(problem)
-    v = Variables(problem, links, usable=None if caps is None else _usable(problem, links, caps))
+    v = Variables(problem, links)
     constraints.meet_demand(v)
     constraints.keep_capacity(v, ease=ease)
     constraints.enough_capacity(v.builder, problem, v.y, ease)
     constraints.feed_sites(v)
     constraints.keep_site_rows(v.builder, problem, v.y, ease)
     constraints.keep_flow_rows(v)
-    if objective.needs_tight_links or caps is not None:
+    if objective.needs_tight_links:
         constraints.link_tightly(v)
-    services = objective.service(v) if caps is None else objective.capped_service(v)
+    services = objective.service(v)
     one = v.builder.variables("one", 1, 1, 1) if problem.f0.any() else None
     return LocationModel(v, v.builder.build(), services, one)
-
-
-def siting_program(problem: Problem, *, total_capacity: bool = True) -> Program:
-    """The variables y, and the rows that hold no flows. Check its layouts: the rows are eased."""
-    builder = Builder()
-    y = builder.variables("open", problem.sites, problem.required, ~problem.excluded, integer=True)
-    if total_capacity:
-        constraints.enough_capacity(builder, problem, y)
-    constraints.keep_site_rows(builder, problem, y)
-    return builder.build()
 
 
 def routing_model(
@@ -108,7 +93,7 @@ def routing_model(
 
     With `split` it is an LP whose rows may fall `short`, and a relaxation of single sourcing.
     """
-    usable = _usable(problem, links, caps)
+    usable = most_per_layer(problem, caps, links.i, links.j) > 0
     v = Variables(replace(problem, single_source=not split), links, layout, usable)
     constraints.meet_demand(v, elastic=split)
     constraints.keep_capacity(v, ease=EASE)
@@ -126,7 +111,3 @@ def most_per_layer(problem: Problem, caps: Floats, i: Ints, j: Ints) -> Floats:
     # A layer is part of the flow in its own corner and in all above.
     most = np.minimum.accumulate(most[::-1])[::-1]
     return np.minimum(most, problem.layers[:, i]) if problem.serves_all else most
-
-
-def _usable(problem: Problem, links: Links, caps: Floats) -> Mask:
-    return most_per_layer(problem, caps, links.i, links.j) > 0

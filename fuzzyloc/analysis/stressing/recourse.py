@@ -89,7 +89,8 @@ class Recourse:
         self, instance: Instance, layout: Mask, pairs: Mask, rules: list[SoftRow], solver: Solver
     ) -> None:
         self.sites, self._rules = np.flatnonzero(layout), rules
-        self._i, self._j = i, j = np.nonzero(pairs)
+        i, j = np.nonzero(pairs)
+        self._j = j
         self._lanes = instance.lanes[:, i, self.sites[j]]
         demand, sources, count = instance.customers.demand, instance.sources, len(self.sites)
         self._amount_unit, self._likely = float(demand[HIGH].mean()) or 1.0, demand[MODE].sum()
