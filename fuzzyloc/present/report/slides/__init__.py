@@ -137,10 +137,9 @@ class _Deck:
                 write(slide, box, lines, size)
 
     def saved(self) -> bytes:
-        about, buffer = self.deck.core_properties, io.BytesIO()
+        about = self.deck.core_properties
         about.title = canvas.plain(self.report.title)[:255]
         about.author = about.last_modified_by = ""
         about.comments = "Made with fuzzyloc"
         about.created = about.modified = datetime.now(UTC)
-        self.deck.save(buffer)
-        return buffer.getvalue()
+        return canvas.saved(self.deck)

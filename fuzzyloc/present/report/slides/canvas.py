@@ -1,6 +1,7 @@
 """A deck's master and the things that go on a slide. Lengths are in points."""
 
 import copy
+import io
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -111,6 +112,31 @@ def _restyle_theme(part: Any) -> None:
         next(theme.iter(qn(scheme))).find(qn("a:latin")).set("typeface", "Arial")
     # python-pptx has no way to edit a theme, and keeps it as the bytes that it read.
     part._blob = etree.tostring(theme, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
+def saved(deck: Any) -> bytes:
+    """The deck as the contents of a .pptx file."""
+    _list_notes_master(deck)
+    buffer = io.BytesIO()
+    deck.save(buffer)
+    return buffer.getvalue()
+
+
+def _list_notes_master(deck: Any) -> None:
+    """Name the notes master in the presentation, if any slide has speaker notes.
+
+    python-pptx adds the master to the file but does not list it, and Keynote is reported to
+    refuse such a deck.
+    """
+    masters = [
+        link for link in deck.part.rels.values() if link.reltype == RELATIONSHIP_TYPE.NOTES_MASTER
+    ]
+    if not masters or deck.element.find(qn("p:notesMasterIdLst")) is not None:
+        return
+    listed = deck.element.makeelement(qn("p:notesMasterIdLst"))
+    etree.SubElement(listed, qn("p:notesMasterId"), {qn("r:id"): masters[0].rId})
+    # The schema fixes the order: this list comes straight after that of the slide masters.
+    deck.element.find(qn("p:sldMasterIdLst")).addnext(listed)
 
 
 def new_slide(deck: Any, topic: str, title: str, footer: str) -> Any:
