@@ -142,7 +142,8 @@ def test_tooltips_give_the_three_values_and_the_use_of_capacity(show):
 
 def test_names_show_as_typed_on_the_map(show):
     page = show(maps.draw(named(HOSTILE, demand_unit=HOSTILE[3]), clickable=True))
-    assert set(HOSTILE[:2]) < set(page.locator(".fl-label").all_text_contents())
+    labels = set(page.locator(".fl-label").all_text_contents())
+    assert {"<script>window.broken = 1</…", HOSTILE[1]} < labels
     for point, name in zip(iberia().instance.customers.points.tolist(), HOSTILE, strict=True):
         assert shows(hover(page, point), name, f"Demand ({HOSTILE[3]})")
     assert page.evaluate("window.broken") is None

@@ -15,6 +15,7 @@ from xstatic.pkg import jquery, leaflet
 from fuzzyloc.present import palette
 from fuzzyloc.present.maps import symbols
 from fuzzyloc.present.maps.ground import basemap, cities
+from fuzzyloc.present.maps.names import with_short_names
 from fuzzyloc.present.maps.scene import (
     ALONG,
     DIRECTIONS,
@@ -69,7 +70,7 @@ def to_folium(scene: Scene, *, clickable: bool) -> folium.Map:
         zoom_snap=0,
     )
     drawing.default_js, drawing.default_css, drawing.glyphicons_css = [], [], ""
-    drawing.add_child(_Drawing(scene, clickable))
+    drawing.add_child(_Drawing(with_short_names(scene), clickable))
     return drawing
 
 

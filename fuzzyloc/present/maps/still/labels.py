@@ -12,8 +12,8 @@ from fuzzyloc.present.maps.still import lettering
 from fuzzyloc.present.maps.symbols import TAGS
 from fuzzyloc.present.palette import CITY, INK, SLATE, WARNING
 
-# In heights of the name: its greatest width, and the size of the line below it.
-_LONGEST, _SMALL = 15, 0.8
+# The size of the line below a name, in heights of the name.
+_SMALL = 0.8
 
 
 class Placed(NamedTuple):
@@ -73,8 +73,7 @@ class Labels:
 
     def _name(self, own: int, placed: Placed) -> Iterator[str]:
         (pin, badge, at, _), size = placed, self.size * (0.87 if placed.pin.remark else 1)
-        name, small = lettering.shortened(pin.label, size, _LONGEST * size), _SMALL * size
-        note = lettering.shortened(badge.note, small, _LONGEST * size)
+        name, note, small = pin.label, badge.note, _SMALL * size
         pill = lettering.width(badge.tag, small) + 0.8 * small if badge.tag else 0
         below = (
             pill + bool(pill and note) * small / 3 + lettering.width(note, small, bold=badge.warns)

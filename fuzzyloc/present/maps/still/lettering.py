@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from bisect import bisect_right
 from html import escape
 
+from fuzzyloc.present.fonts.shaping import needs_shaping, shaped_width
 from fuzzyloc.present.palette import FONT, INK
+from fuzzyloc.present.wording.shortening import ELLIPSIS, letters
 
 # Arial, in thousandths of its size. Any other letter is taken to be wide.
 _REGULAR = {
@@ -32,7 +35,7 @@ _BOLD = {
     944: "MWm%@…",
 }
 _WIDTHS = {
-    bold: {letter: width for width, letters in table.items() for letter in letters}
+    bold: {letter: width for width, alike in table.items() for letter in alike}
     for bold, table in ((False, _REGULAR), (True, _BOLD))
 }
 _NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -45,8 +48,20 @@ _FONTS = (
 
 
 def width(words: str, size: float, *, bold: bool = True) -> float:
-    letters = unicodedata.normalize("NFC", words)
-    return sum(_letter_width(letter, bold) for letter in letters) * size / 1000
+    """How wide the words are in the finished picture."""
+    if needs_shaping(words):
+        return shaped_width(_printable(words), size, bold=bold)
+    return estimated_width(words, size, bold=bold)
+
+
+def estimated_width(words: str, size: float, *, bold: bool = True) -> float:
+    """Exact for Arial's Latin letters, and a guess that needs no font for any others."""
+    characters = unicodedata.normalize("NFC", words)
+    return sum(_letter_width(character, bold) for character in characters) * size / 1000
+
+
+def _printable(words: str) -> str:
+    return _NOT_XML.sub("\ufffd", words)
 
 
 def _letter_width(letter: str, bold: bool) -> int:
@@ -62,13 +77,17 @@ def _base(letter: str) -> str:
 
 
 def shortened(words: str, size: float, room: float) -> str:
+    """The words in bold on one line, cut at the end if they are wider than `room`."""
     words = " ".join(words.split())
     if width(words, size) <= room:
         return words
-    words = words[: int(4 * room / size)]
-    while words and width(f"{words}…", size) > room:
-        words = words[:-1]
-    return f"{words.rstrip()}…"
+    spelling = letters(words)
+
+    def cut(kept: int) -> str:
+        return "".join(spelling[:kept]).rstrip() + ELLIPSIS
+
+    too_many = bisect_right(range(len(spelling)), room, key=lambda kept: width(cut(kept), size))
+    return cut(max(too_many - 1, 0))
 
 
 def wrapped(words: str, size: float, room: float) -> list[str]:
@@ -93,7 +112,7 @@ def text(
         style |= {"textLength": f"{wide:.1f}", "lengthAdjust": "spacingAndGlyphs"}
     styles = "".join(f' {name.replace("_", "-")}="{value}"' for name, value in style.items())
     start = f'<text x="{x:.1f}" y="{y + 0.35 * size:.1f}" font-size="{size:.1f}"{styles}'
-    end = f">{escape(_NOT_XML.sub(chr(0xFFFD), words), quote=False)}</text>"
+    end = f">{escape(_printable(words), quote=False)}</text>"
     behind = (
         f'{start} fill="{halo}" stroke="{halo}" stroke-width="{size / 4.2:.1f}" '
         f'stroke-linejoin="round" opacity=".9" aria-hidden="true"{end}'

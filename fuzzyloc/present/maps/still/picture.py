@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fuzzyloc.present import fonts
+from fuzzyloc.present.fonts.shaping import with_outlines
 from fuzzyloc.present.maps import symbols
+from fuzzyloc.present.maps.names import with_short_names
 from fuzzyloc.present.maps.scene import Key, Scene
 from fuzzyloc.present.maps.still import lettering
 from fuzzyloc.present.maps.still.canvas import Canvas, symbol_at
@@ -34,7 +36,7 @@ class Picture:
     def svg(self) -> str:
         """One element: a file of its own, or a part of a page."""
         width, height = self.size
-        return (
+        return with_outlines(
             f'<svg xmlns="http://www.w3.org/2000/svg" class="fl-still" width="{width}" '
             f'height="{height}" viewBox="0 0 {width} {height}" role="img" aria-label="Map" '
             f'font-family="{FONT}">{"".join(self._parts())}</svg>'
@@ -51,11 +53,11 @@ class Picture:
             title = lettering.shortened(self.title, size, width - 2 * _PAD)
             yield lettering.text(title, _PAD, top / 2, size, font_weight="bold")
         # The legend goes wherever it leaves the data larger.
-        column, rows = self._column(), self._rows(width)
-        canvas = Canvas(self.scene, width, height - top - rows.height)
+        scene, column, rows = with_short_names(self.scene), self._column(), self._rows(width)
+        canvas = Canvas(scene, width, height - top - rows.height)
         legend, corner = rows, (0.0, height - rows.height)
         if column.height < height - top and width > 3 * _COLUMN:
-            beside = Canvas(self.scene, width - _COLUMN, height - top)
+            beside = Canvas(scene, width - _COLUMN, height - top)
             if beside.zoom > canvas.zoom:
                 canvas, legend, corner = beside, column, (width - _COLUMN, top)
         frame = 'width="{:.0f}" height="{:.0f}"'.format(*canvas.size)
