@@ -108,11 +108,13 @@ ROADS = np.linspace(1.15, 1.35, 12).reshape(4, 3)
     ("plan", "km", "meaning"),
     [
         (by_air(max_distance=300), 300, "Within 300 km"),
-        (by_air(1.25, max_distance=300), 240, "Within 300 km"),
+        (edited(by_air(1.25, max_distance=300), detour=1.25), 240, "Within 300 km"),
         (by_air(max_time=120), 120, "Within 120 min"),
         (by_air(service="90@200"), 200, "Within 200 km"),
         (edited(by_air(), {"max_distance": np.full(4, 150)}), 150, "Within 150 km"),
-        (by_air(ROADS, max_distance=300), 240, "Roughly within 300 km"),
+        (edited(by_air(1.25, max_time=120), detour=1.25, speed=80), 128, "Within 120 min"),
+        (edited(by_air(1 / 1.609, max_distance=100), distance_unit="mi"), 161, "Within 100 mi"),
+        (by_air(max_distance=400, max_time=300), 300, "Within 300 min"),
     ],
 )
 def test_a_reach_circle_is_as_wide_as_the_limit_all_round(plan, km, meaning):
@@ -123,7 +125,18 @@ def test_a_reach_circle_is_as_wide_as_the_limit_all_round(plan, km, meaning):
     assert meaning in meanings(scene)
 
 
-def test_no_circle_without_a_limit_or_for_prices_that_follow_no_line():
-    prices = np.random.default_rng(0).uniform(0.1, 9, (4, 3))
-    for plan in (by_air(), by_air(prices, max_distance=3000)):
-        assert "Reach" not in layers(maps.plan_scene(plan))
+@pytest.mark.parametrize(
+    "plan",
+    [
+        by_air(),
+        by_air(ROADS, max_distance=300),
+        edited(by_air(max_distance=300), distance_from="road"),
+        edited(by_air(max_distance=300), distance_from="table", distance_unit=""),
+        edited(by_air(max_time=300), time=by_air().instance.distance[0]),
+    ],
+    ids=["no limit", "crooked distances", "roads", "a table", "given times"],
+)
+def test_no_circle_unless_the_limit_is_on_a_straight_line(plan):
+    scene = maps.plan_scene(plan)
+    assert "Reach" not in layers(scene)
+    assert not [meaning for meaning in meanings(scene) if meaning.startswith("Within")]

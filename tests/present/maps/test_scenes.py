@@ -90,7 +90,7 @@ def test_each_case_has_its_own_worst_customer_unless_the_goal_adds_everyone_up()
 
 def test_unmet_demand_and_overloads_are_marked_only_in_the_cases_that_have_them():
     short = assigned(iberia(objective="max-cover", max_distance=260), [0, -1, 1, 1])
-    assert "Not served" in meanings(maps.plan_scene(short))
+    assert "Not served: no open site within 260 km" in meanings(maps.plan_scene(short))
     assert not {"Not served", "Above capacity"} & set(meanings(maps.plan_scene(iberia()), ALL))
     # Without Barcelona's help, Zaragoza gets 25 of its high 45.
     flows = iberia().flows

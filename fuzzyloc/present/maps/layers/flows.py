@@ -10,9 +10,10 @@ from fuzzyloc.present.maps import symbols
 from fuzzyloc.present.maps.layers import marks
 from fuzzyloc.present.maps.layers.cast import Cast
 from fuzzyloc.present.maps.layers.placement import Placement
+from fuzzyloc.present.maps.layers.reach import MapLimits
 from fuzzyloc.present.maps.scene import Badge, Card, Key, Layer, Line, Pin, Point, Strokes
 from fuzzyloc.present.palette import ACCENT
-from fuzzyloc.present.wording.phrases import distance, distance_word
+from fuzzyloc.present.wording.phrases import capital
 
 # How strongly the low, the most likely and the high width are painted, one on another.
 _NESTED = (1, 0.45, 0.2)
@@ -21,10 +22,10 @@ _ALONE, _AMONG_MANY, _SPARE = 0.7, 0.4, 0.55
 _TOO_MANY = 2.5 * marks.THICKET
 
 
-def deliveries(cast: Cast) -> tuple[Layer, Layer]:
+def deliveries(cast: Cast, limits: MapLimits) -> tuple[Layer, Layer]:
     """The links that only the high case uses, and those of the most likely."""
-    flows, instance, placement = cast.plan.flows, cast.plan.instance, cast.placement
-    lengths = instance.link_distances(flows.customer, flows.site)[MODE].tolist()
+    flows, placement = cast.plan.flows, cast.placement
+    lengths = limits.lengths(flows.customer, flows.site).tolist()
     # A site's own town is often its largest customer, and that link has no length to show.
     at_home = (placement.sites[flows.site] == placement.customers[flows.customer]).all(axis=1)
     shown = np.minimum(flows.amount, flows.amount[:, ~at_home].max(initial=0) or np.inf)
@@ -32,10 +33,10 @@ def deliveries(cast: Cast) -> tuple[Layer, Layer]:
     nested, amounts = marks.nested_widths(shown).T.tolist(), cast.cells(flows.amount)
     starts, ends = placement.sites.tolist(), placement.customers.tolist()
     opacity = _ALONE if len(flows) <= marks.THICKET else _AMONG_MANY
-    measure = distance_word(instance).capitalize()
+    measure = capital(limits.length_name)
     usual, spare = list[Line](), list[Line]()
     for k, (i, j) in enumerate(zip(flows.customer.tolist(), flows.site.tolist(), strict=True)):
-        about, high_only = f"{measure} {distance(lengths[k], instance)}", not widths[k][MODE]
+        about, high_only = f"{measure} {limits.length_words(lengths[k])}", not widths[k][MODE]
         about += ", used only in the high case" if high_only else ""
         card = (f"{cast.sites[j]} → {cast.customers[i]}", about, [amounts[k]])
         looks = _looks(tuple(widths[k]), tuple(nested[k]), cast.crisp, opacity)

@@ -1,13 +1,17 @@
-"""A circle round each open site, for a limit on distance or time."""
+"""Limits on distance or time: who is beyond them, and a circle where one is true."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats
+from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.instance import Instance
+from fuzzyloc.domain.new_sites import measured
 from fuzzyloc.domain.options import service_level
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.geography.distances import EARTH_RADIUS_KM, KM_PER_UNIT
 from fuzzyloc.present.maps import symbols
 from fuzzyloc.present.maps.ground.projection import LAST_LATITUDE
 from fuzzyloc.present.maps.layers import marks
@@ -15,66 +19,150 @@ from fuzzyloc.present.maps.layers.cast import Cast
 from fuzzyloc.present.maps.layers.placement import Placement, known
 from fuzzyloc.present.maps.scene import Key, Layer, Line, Point
 from fuzzyloc.present.palette import ACCENT
-from fuzzyloc.present.wording.phrases import distance, number
+from fuzzyloc.present.wording import phrases
 
-# How far the measures may stray from straight lines for a circle to be exact, or to be a guide.
-_EXACT, _ROUGH = 1.02, 1.7
-_SAMPLE = 300
+# Distances count as straight if those of this many customers are, to within what another figure
+# of the earth would change.
+_SAMPLE, _TOLERANCE = 300, 0.01
 
 
-def reach(cast: Cast) -> Iterator[Layer]:
-    """A layer for each limit that a circle can stand for. Only the first starts switched on."""
-    placement, off = cast.placement, range(0)
-    sites = np.flatnonzero(cast.plan.layout & known(cast.plan.instance.sites.points))
+class Limit(NamedTuple):
+    """A distance or a time. It is `strict` if it holds for everyone, unlike a service level."""
+
+    value: float
+    timed: bool
+    strict: bool
+
+    def words(self, instance: Instance) -> str:
+        """To follow "within" or "beyond"."""
+        if self.timed:
+            return f"{phrases.exact(self.value)} min"
+        return phrases.reach(self.value, instance)
+
+
+class MapLimits:
+    """A plan's limits on distance and time, as its map marks and words them.
+
+    Everything is measured as the plan was, so it holds for roads and tables as for straight lines.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        # Those that are the same for all customers, the strict ones first.
+        self.shared = _shared_limits(plan)
+        self.in_minutes = any(limit.timed for limit in self.shared)
+        # Whether anybody can be out of reach, by a shared limit or by one of its own.
+        self.any_strict = bool(plan.reach)
+
+    def out_of_reach(self) -> Mask:
+        """For each customer, whether the strict limits and its own leave it no open site."""
+        plan, customers = self.plan, np.arange(len(self.plan.instance.customers))
+        if not self.any_strict:
+            return np.zeros(len(customers), dtype=bool)
+        near = plan.reach.holds(plan.instance, customers[:, None], np.flatnonzero(plan.layout))
+        return np.asarray(~near.any(axis=1))
+
+    def sole_limit(self) -> Limit | None:
+        """The strict limit, if one alone decides who is out of reach."""
+        own = self.plan.instance.customers.max_distance
+        strict = [limit for limit in self.shared if limit.strict]
+        return strict[0] if len(strict) == 1 and (own == own[0]).all() else None
+
+    def marked_limit(self) -> Limit | None:
+        """The limit that served customers are marked against: a service level, if there is one."""
+        return min(self.shared, key=lambda limit: limit.strict, default=None)
+
+    def served_beyond(self, limit: Limit) -> Floats:
+        """Corner x customer: the amount that comes from further than the limit."""
+        flows, instance = self.plan.flows, self.plan.instance
+        far = instance.link_lengths(flows.customer, flows.site, minutes=limit.timed) > limit.value
+        amounts = np.zeros_like(instance.customers.demand)
+        np.add.at(amounts.T, flows.customer[far], flows.amount[:, far].T)
+        return amounts
+
+    def lengths(self, customers: Ints, sites: Ints) -> Floats:
+        """How long these links are: in minutes if a limit is, and else as distances."""
+        return self.plan.instance.link_lengths(customers, sites, minutes=self.in_minutes)
+
+    @property
+    def length_name(self) -> str:
+        """What `lengths` measures."""
+        return "drive time" if self.in_minutes else phrases.distance_word(self.plan.instance)
+
+    @property
+    def length_unit(self) -> str:
+        return "min" if self.in_minutes else phrases.distance_unit(self.plan.instance)
+
+    def length_words(self, length: float) -> str:
+        return phrases.with_unit(phrases.number(length), self.length_unit)
+
+
+def _shared_limits(plan: Plan) -> list[Limit]:
+    instance, settings = plan.instance, plan.settings
+    own = instance.customers.max_distance
+    distances = [settings.max_distance, own[0] if (own == own[0]).all() else None]
+    strict = [
+        (min((value for value in distances if value is not None), default=np.inf), False),
+        (np.inf if settings.max_time is None else settings.max_time, True),
+    ]
+    levels = [service_level(text)[1:] for text in settings.service]
+    return [
+        Limit(float(value), timed, (value, timed) in strict)
+        for value, timed in dict.fromkeys(strict + levels)
+        if np.isfinite(value) and (instance.timed or not timed)
+    ]
+
+
+def reach_circles(cast: Cast, limits: MapLimits) -> Iterator[Layer]:
+    """A layer of circles round the open sites for each limit on a straight line.
+
+    Only the first starts switched on: the tightest of those that hold for everyone, if any does.
+    """
+    instance, placement = cast.plan.instance, cast.placement
+    sites = np.flatnonzero(cast.plan.layout & known(instance.sites.points))
+    if not limits.shared or placement.ground == "diagram" or not _is_straight(instance, sites):
+        return
+    radii = {limit: radius for limit in limits.shared if (radius := _radius(instance, limit))}
     # A hairline in a pale band, which no flow looks like. Many circles must not hide the flows.
     free = marks.room(12 * len(sites))
     strokes = [(round(7 * free**2, 1), 0.08), (round(0.3 + 0.6 * free, 1), round(0.7 * free, 2))]
-    for limit, measures, words in () if placement.ground == "diagram" else _limits(cast.plan):
-        if not limit or not (found := _per_straight_unit(placement, measures)):
-            continue
-        ratio, exact = found
-        meaning = f"{'Within' if exact else 'Roughly within'} {words}"
+    off = range(0)
+    for limit in sorted(radii, key=lambda limit: (not limit.strict, limit.strict * radii[limit])):
+        meaning = f"Within {limit.words(instance)}"
         lines = [
             Line(path, [strokes], (cast.sites[j], meaning, []), cast.colours[j])
             for j in sites
-            if (path := _circle(placement, placement.sites[j], limit / ratio))
+            if (path := _circle(placement, placement.sites[j], radii[limit]))
         ]
         keys = [Key(symbols.circle(ACCENT), meaning)]
         yield Layer(meaning if off else "Reach", lines=lines, keys=keys, off=off, prominent=not off)
         off = range(len(cast.cases))
 
 
-def _limits(plan: Plan) -> Iterator[tuple[float, Floats, str]]:
-    """Each limit, what it limits for every pair, and its words. Those on everyone come first."""
-    instance, settings = plan.instance, plan.settings
-    own = instance.customers.max_distance
-    shared = min(settings.max_distance or np.inf, own[0] if (own == own[0]).all() else np.inf)
-    limits = [(shared, False), (settings.max_time or np.inf, True)]
-    for limit, timed in dict.fromkeys(limits + [service_level(x)[1:] for x in settings.service]):
-        if np.isfinite(limit) and timed and instance.timed:
-            yield limit, instance.minutes(), f"{number(limit)} min"
-        elif np.isfinite(limit) and not timed:
-            yield limit, instance.distances(MODE), distance(limit, instance)
+def _is_straight(instance: Instance, sites: Ints) -> bool:
+    """Whether the distances to these sites are straight lines, times the detour.
 
-
-def _per_straight_unit(placement: Placement, measures: Floats) -> tuple[float, bool] | None:
-    """What the pairs measure for each unit of straight line, and whether all agree on it.
-
-    That covers any unit and detour, and roads. A table of prices follows no line, and gives None.
+    An instance built in Python says that they are unless told otherwise, so they are checked too.
     """
-    step = len(measures) // _SAMPLE + 1
-    a, b = placement.customers[::step, None], placement.sites[None, : measures.shape[1]]
-    if placement.ground == "earth":
-        half = np.sin(np.radians(a - b) / 2) ** 2
-        narrowing = np.cos(np.radians(a[..., 1])) * np.cos(np.radians(b[..., 1]))
-        straight = 2 * np.arcsin(np.sqrt((half[..., 1] + narrowing * half[..., 0]).clip(0, 1)))
-    else:
-        straight = np.linalg.norm(a - b, axis=2)
-    usable = (straight > 0) & (measures[::step] > 0) & np.isfinite(measures[::step])
-    if not usable.any():
-        return None
-    least, usual, most = np.quantile(measures[::step][usable] / straight[usable], [0.1, 0.5, 0.9])
-    return (float(usual), bool(most < _EXACT * least)) if most < _ROUGH * least else None
+    if instance.distance_from != "straight" or instance.geographic != bool(instance.distance_unit):
+        return False
+    sample = slice(None, None, len(instance.customers) // _SAMPLE + 1)
+    straight = measured(instance, instance.customers.points[sample], instance.sites.points[sites])
+    given = instance.distances(MODE)[sample, sites]
+    usable = np.isfinite(straight) & np.isfinite(given)
+    return bool(np.allclose(given[usable], straight[usable], rtol=_TOLERANCE, atol=1e-6))
+
+
+def _radius(instance: Instance, limit: Limit) -> float | None:
+    """The straight line that the limit allows, as an angle on the earth. Given times have none."""
+    length = limit.value / instance.detour
+    if limit.timed:
+        if instance.time is not None or instance.speed is None:
+            return None
+        length *= instance.speed / 60
+    if instance.geographic:
+        return length * KM_PER_UNIT[instance.distance_unit] / EARTH_RADIUS_KM
+    return length
 
 
 def _circle(placement: Placement, centre: Floats, radius: float) -> list[Point]:

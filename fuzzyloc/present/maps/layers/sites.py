@@ -51,7 +51,7 @@ def open_sites(cast: Cast) -> Layer:
     alert = Key(symbols.site(ACCENT, overloaded=True), "Above capacity", views_with(over))
     return Layer(
         "Open sites",
-        [cast.goods("Load"), cast.goods("Capacity"), "Capacity used", cast.money("Set-up cost")],
+        [cast.goods("Load"), cast.goods("Capacity"), "Capacity used", cast.money("Fixed cost")],
         pins=pins,
         keys=[*(Key(symbol, meaning) for used, symbol, meaning in keys if used), alert],
     )
@@ -124,5 +124,5 @@ def idle_sites(
         Key(symbols.scaled(symbols.idle_site(barred=barred)), "Kept closed" if barred else title)
         for barred in sorted(drawn)
     ]
-    rows = titled("Capacity", settings.demand_unit), titled("Set-up cost", settings.currency)
+    rows = titled("Capacity", settings.demand_unit), titled("Fixed cost", settings.currency)
     return Layer(f"{title}s", rows, pins=pins, keys=keys)

@@ -46,8 +46,9 @@ def sources_in_use(cast: Cast) -> Layer:
     for s, pin in zip(drawn, plain.pins, strict=True):
         (name, _, rows), (badge,) = pin.card, pin.looks
         idle = badge and Badge(0.8 * badge.size, symbols.source(used=False))
-        fed = counted(int((plan.inbound.source == s).sum()), "site")
-        card = (name, f"Source, feeding {fed}", [sent[s], *rows])
+        fed = int((plan.inbound.source == s).sum())
+        about = f"Source, feeding {counted(fed, 'site')}" if fed else "Source, not used"
+        card = (name, about, [sent[s], *rows])
         pins.append(pin._replace(looks=[badge if on else idle for on in used[:, s]], card=card))
     return Layer(
         plain.name,

@@ -17,7 +17,7 @@ from fuzzyloc.present.maps.layers.sites import closing_sites
 from fuzzyloc.present.maps.layers.territories import Territories
 from fuzzyloc.present.maps.scene import Area, Badge, Disc, Dot, Key, Layer, Line, Pin, Scene
 from fuzzyloc.present.maps.scenes.matching import Matching
-from fuzzyloc.present.palette import ACCENT, MUTED, SLATE
+from fuzzyloc.present.palette import ACCENT, MUTED, SLATE, WARNING
 from fuzzyloc.present.wording.phrases import number, quantity
 
 _VIEWS = ("Before", "The change", "After")
@@ -101,33 +101,49 @@ def _closing_sites(both: Matching) -> Layer:
 
 def _customers(both: Matching) -> tuple[Layer, Layer]:
     radii, points = marks.dot_radii(both.demand).tolist(), both.placement.customers.tolist()
-    called, order = [*both.sites, "no site"], np.argsort(-both.demand, kind="stable")
+    order = np.argsort(-both.demand, kind="stable")
+    left_out = (both.after < 0) & (both.demand > 0) & ~both.gone
 
-    def disc(radius: float, site: int) -> Disc:
-        return (radius, "#fff", MUTED) if site < 0 else (radius, both.colours[site], "#fff")
+    def disc(i: int, site: int) -> Disc:
+        if site >= 0:
+            return radii[i], both.colours[site], "#fff"
+        return radii[i], "#fff", WARNING if both.demand[i] > 0 else MUTED
 
     unmoved, moved = list[Dot](), list[Dot]()
     for i in order[known(both.placement.customers)[order]].tolist():
-        before, after = both.before[i], both.after[i]
-        was, now = disc(radii[i], before), disc(radii[i], after)
-        about, change = f"Served from {called[after]}", (radii[i], _UNMOVED, "#fff")
-        if both.moved[i]:
-            about, change = f"Moves from {called[before]} to {called[after]}", now
-        elif both.gone[i]:
-            about = "Only in the baseline"
+        was, now = disc(i, both.before[i]), disc(i, both.after[i])
+        change = now if both.moved[i] or left_out[i] else (radii[i], _UNMOVED, "#fff")
         looks = [None if both.new[i] else was, change, None if both.gone[i] else now]
         (moved if both.moved[i] else unmoved).append(
-            Dot(points[i], looks, (both.customers[i], about, []))
+            Dot(points[i], looks, (both.customers[i], _about(both, i), []))
         )
     coloured = Key(symbols.disc(ACCENT), "Customer, in its site's colour", [_BEFORE, _AFTER])
     other = Key(symbols.disc(_UNMOVED), "Other customer" if moved else "Customer", [_CHANGE])
     keys = [Key(symbols.disc(ACCENT), f"Customer who moves ({both.moved.sum():,})", [_CHANGE])]
-    if (both.moved & (both.after < 0)).any():
-        keys.append(Key(symbols.disc("#fff", MUTED), "No longer served", [_CHANGE]))
+    was_left_out = (both.before < 0) & (both.demand > 0) & ~both.new
+    views = [_BEFORE] if was_left_out.any() else []
+    views += [_CHANGE, _AFTER] if left_out.any() else []
+    always = [coloured, Key(symbols.disc("#fff", WARNING), "Not served", views)]
     return (
-        Layer("Other customers", dots=unmoved, keys=[coloured, other]),
-        Layer("Customers who move", dots=moved, keys=keys if unmoved else [*keys, coloured]),
+        Layer("Other customers", dots=unmoved, keys=[*always, other]),
+        Layer("Customers who move", dots=moved, keys=keys if unmoved else [*keys, *always]),
     )
+
+
+def _about(both: Matching, customer: int) -> str:
+    """What becomes of a customer, for its card."""
+    before, after = both.before[customer], both.after[customer]
+    if both.gone[customer]:
+        return "Only in the baseline"
+    if not both.moved[customer]:
+        if after >= 0:
+            return f"Served from {both.sites[after]}"
+        return "Not served" if both.demand[customer] > 0 else "Customer with no demand"
+    if before < 0:
+        return f"Newly served, from {both.sites[after]}"
+    if after < 0:
+        return f"No longer served. It was served from {both.sites[before]}."
+    return f"Moves from {both.sites[before]} to {both.sites[after]}"
 
 
 def _territories(both: Matching) -> Layer:

@@ -9,7 +9,7 @@ from fuzzyloc.present.maps.layers import marks
 from fuzzyloc.present.maps.layers.cast import Cast
 from fuzzyloc.present.maps.layers.customers import customers, worst
 from fuzzyloc.present.maps.layers.flows import deliveries
-from fuzzyloc.present.maps.layers.reach import reach
+from fuzzyloc.present.maps.layers.reach import MapLimits, reach_circles
 from fuzzyloc.present.maps.layers.sites import closing_sites, idle_sites, open_sites
 from fuzzyloc.present.maps.layers.supply import inbound, sources_in_use
 from fuzzyloc.present.maps.layers.territories import Territories
@@ -21,7 +21,8 @@ _MOST_PRINTED = 25
 
 def network_scene(plan: Plan, baseline: Plan | None = None) -> Scene:
     cast, sites = Cast(plan, baseline), plan.instance.sites
-    (spare, flows), discs = deliveries(cast), customers(cast)
+    limits = MapLimits(plan)
+    (spare, flows), discs = deliveries(cast, limits), customers(cast, limits)
     opened, closing = open_sites(cast), closing_sites(cast)
     unused = ~plan.layout & ~cast.today[: len(sites)] & ~sites.placed
     idle = idle_sites(
@@ -31,7 +32,8 @@ def network_scene(plan: Plan, baseline: Plan | None = None) -> Scene:
     if len(idle.pins) > marks.MOST_FRAMES:
         idle = replace(idle, off=range(len(cast.cases)), prominent=True)
     areas = _territories(cast, thicket=len(flows.lines) > marks.THICKET)
-    below = [areas, *reach(cast), spare, flows, idle, discs, worst(cast), inbound(cast)]
+    circles = reach_circles(cast, limits)
+    below = [areas, *circles, spare, flows, idle, discs, worst(cast, limits), inbound(cast)]
     return Scene(
         cast.placement.ground,
         [*below, sources_in_use(cast), closing, opened],
