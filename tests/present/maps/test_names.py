@@ -106,6 +106,12 @@ def test_a_long_title_is_cut_between_letters_to_the_room_it_has():
     assert 270 < lettering.width(title, 20) <= 300
 
 
+def test_a_letter_with_hundreds_of_marks_does_not_stop_the_picture():
+    name = "क" + "\u0947" * 400
+    picture = maps.picture(named((name, "b", "c", "d")), title=name, size=(400, 300))
+    assert picture.png(0.5).startswith(b"\x89PNG")
+
+
 def test_long_names_still_differ_on_the_printed_map():
     plan = named((f"{LONG} North", f"{LONG} South", "Zaragoza", "Barcelona"), objective="total")
     labels = [text for text in texts(maps.picture(plan)) if text.startswith("Regional")]

@@ -39,6 +39,8 @@ _WIDTHS = {
     for bold, table in ((False, _REGULAR), (True, _BOLD))
 }
 _NOT_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+# In characters. No real letter has as many, and the shaper crashes on one of a few hundred.
+_LONGEST_LETTER = 32
 # Left to itself, the renderer falls back on any font that has the letters, a serif one too.
 _FONTS = (
     (re.compile("[\u1100-\u11ff\uac00-\ud7af]"), "Noto Sans CJK KR, Malgun Gothic, AppleGothic"),
@@ -61,7 +63,7 @@ def estimated_width(words: str, size: float, *, bold: bool = True) -> float:
 
 
 def _printable(words: str) -> str:
-    return _NOT_XML.sub("\ufffd", words)
+    return "".join(letter[:_LONGEST_LETTER] for letter in letters(_NOT_XML.sub("\ufffd", words)))
 
 
 def _letter_width(letter: str, bold: bool) -> int:
