@@ -7,14 +7,11 @@ them as a browser does, so it sets each of these texts, and its outlines take th
 import html
 import re
 import unicodedata
-from functools import cache, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 from xml.etree import ElementTree
 
-from fuzzyloc.present.fonts import FOLDER
-
-if TYPE_CHECKING:
-    import typst
+from fuzzyloc.present import renderers
 
 # The scripts of each bundled font that is used here, as ranges of characters. The Noto fonts have
 # no bold face.
@@ -118,8 +115,6 @@ def _outlined(element: re.Match[str]) -> str:
 # A name is measured several times before it is drawn, and a report draws each map more than once.
 @lru_cache(maxsize=1024)
 def _outline(words: str, bold: bool) -> _Outline:
-    import typst
-
     inputs = {
         "words": " ".join(words.split()),
         "fonts": ",".join(_FAMILIES),
@@ -127,11 +122,7 @@ def _outline(words: str, bold: bool) -> _Outline:
         "weight": "bold" if bold and not _NO_BOLD_FACE.search(words) else "regular",
         "direction": _direction(words),
     }
-    drawing = typst.Compiler(_TEMPLATE, font_paths=_fonts(), sys_inputs=inputs).compile(
-        format="svg"
-    )
-    assert isinstance(drawing, bytes)
-    page = ElementTree.fromstring(drawing)
+    page = ElementTree.fromstring(renderers.typeset(_TEMPLATE, inputs, format="svg"))
     glyphs = {f"#{glyph.get('id')}": glyph for glyph in page.iterfind(".//{*}symbol")}
     return _Outline(_shapes(page, glyphs), float(page.attrib["viewBox"].split()[2]))
 
@@ -165,11 +156,3 @@ def _shapes(parent: ElementTree.Element, glyphs: dict[str, ElementTree.Element])
             )
             parts.append(f"<{kind} {' '.join(attributes)}/>")
     return "".join(parts)
-
-
-@cache
-def _fonts() -> "typst.Fonts":
-    """This computer's fonts are there for letters that the bundled ones lack."""
-    import typst
-
-    return typst.Fonts(font_paths=[FOLDER])

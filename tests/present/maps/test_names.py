@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageFilter, ImageFont
 
-from fuzzyloc.present import fonts, maps
+from fuzzyloc.present import fonts, maps, renderers
 from fuzzyloc.present.fonts.shaping import shaped_width, with_outlines
 from fuzzyloc.present.maps.still import lettering
 from tests.present.maps.test_picture import texts
@@ -71,7 +71,7 @@ def test_a_printed_name_has_the_shape_and_the_width_that_a_browser_gives_it(open
             page.evaluate("(svg) => (document.body.innerHTML = svg)", svg)
             width = page.locator("text").evaluate("(text) => text.getComputedTextLength()")
             assert shaped_width(name, 50, bold=False) == pytest.approx(width, abs=0.5), name
-            theirs, ours = ink(page.screenshot()), ink(fonts.png(with_outlines(svg), 1))
+            theirs, ours = ink(page.screenshot()), ink(renderers.png(with_outlines(svg), 1))
             assert max(stray(ours, theirs), stray(theirs, ours)) < 0.01, name
 
 
@@ -94,7 +94,7 @@ def test_a_label_of_a_chart_keeps_its_place_and_its_colour():
         "சென்னை</text>"
     )
     svg = f'<svg xmlns="http://www.w3.org/2000/svg" width="300" height="80">{label}</svg>'
-    image = Image.open(io.BytesIO(fonts.png(with_outlines(svg), 1))).convert("RGBA")
+    image = Image.open(io.BytesIO(renderers.png(with_outlines(svg), 1))).convert("RGBA")
     _, _, right, bottom = image.getbbox()
     assert 145 < right <= 150 and 40 <= bottom < 50
     assert max(image.getcolors(), key=lambda pair: pair[0] * pair[1][3])[1] == (255, 0, 0, 255)

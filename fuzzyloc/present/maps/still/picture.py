@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fuzzyloc.present import fonts
+from fuzzyloc.present import renderers
 from fuzzyloc.present.fonts.shaping import with_outlines
 from fuzzyloc.present.maps import symbols
 from fuzzyloc.present.maps.names import with_short_names
@@ -43,7 +43,7 @@ class Picture:
         )
 
     def png(self, scale: float = 2) -> bytes:
-        return fonts.png(self.svg(), scale)
+        return renderers.png(self.svg(), scale)
 
     def _parts(self) -> Iterator[str]:
         (width, height), top = self.size, 58 if self.title else 0
