@@ -5,6 +5,7 @@ import json
 import re
 from typing import Any
 
+from fuzzyloc.present import renderers
 from fuzzyloc.present.wording.phrases import printable
 
 _PRIVATE_LETTERS = range(0xE000, 0xF900)
@@ -12,8 +13,6 @@ _PRIVATE_LETTERS = range(0xE000, 0xF900)
 
 def svg(chart: Any) -> str:
     """The chart as an element for a page, which then needs neither Vega nor a network."""
-    import vl_convert
-
     spec = chart.to_dict()
     if spec.get("width") == "container":
         spec["width"] = 640
@@ -21,7 +20,7 @@ def svg(chart: Any) -> str:
     letters = set(map(ord, json.dumps(spec, ensure_ascii=False)))
     spare = (code for code in _PRIVATE_LETTERS if code not in letters)
     stand_ins = dict(zip(sorted(code for code in letters if code > 0xFFFF), spare, strict=False))
-    drawing = vl_convert.vegalite_to_svg(_printable(spec, stand_ins), allowed_base_urls=[])
+    drawing = renderers.chart_svg(_printable(spec, stand_ins))
     drawing = drawing.translate({stand_in: code for code, stand_in in stand_ins.items()})
     # Every chart numbers its clip paths from 1, and a page may hold several charts.
     own = hashlib.sha256(drawing.encode()).hexdigest()[:8]

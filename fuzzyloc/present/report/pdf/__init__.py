@@ -3,16 +3,14 @@
 The template gets the report as JSON, so no text of a user's is ever read as markup.
 """
 
-import json
 from dataclasses import asdict
 from typing import Any
 
-import typst
-
+from fuzzyloc.present.renderers import TypesettingError
 from fuzzyloc.present.report import tints
 from fuzzyloc.present.report.layout import Grid, grids
 from fuzzyloc.present.report.outline import Chapter, Report
-from fuzzyloc.present.report.pdf.typesetter import FAMILIES, compiler
+from fuzzyloc.present.report.pdf import typesetter
 
 _MAP_WIDTH, _CHANGES_HEIGHT, _CHART_WIDTH = 900, 480, 700
 _EMS = 63  # in a line of a table, whose font is narrower than `layout` allows for
@@ -32,22 +30,20 @@ def build(report: Report) -> bytes:
         "method": [[topic, list(statements)] for topic, statements in report.method.items()],
         "method_title": report.method_title,
         "colours": tints.BY_NAME,
-        "fonts": FAMILIES,
+        "fonts": typesetter.FAMILIES,
         "missing": "",
         "map": None,
         "chapters": [],
     }
     # A first pass, with no map, measures the room that the words leave for it on page 1.
-    room = json.loads(compiler(data).query("<room>", field="value", one=True))
+    room = typesetter.measure(data, "<room>")
     data["map"] = report.map.picture((_MAP_WIDTH, round(_MAP_WIDTH * room))).svg()
     data["chapters"] = list(map(_chapter, report.chapters))
     try:  # the archival standard forbids a letter that no font has, and so finds one
-        pdf = compiler(data).compile(format="pdf", pdf_standards="a-2b")
-    except typst.TypstError as error:
-        data["missing"] = _NO_FONT if "font" in error.message else ""
-        pdf = compiler(data).compile(format="pdf")
-    assert isinstance(pdf, bytes)
-    return pdf
+        return typesetter.pdf(data, pdf_standards="a-2b")
+    except TypesettingError as error:
+        data["missing"] = _NO_FONT if "font" in str(error) else ""
+        return typesetter.pdf(data)
 
 
 def _chapter(chapter: Chapter) -> dict[str, Any]:

@@ -1,28 +1,32 @@
-"""Typst, with this computer's fonts and those that come along."""
+"""Running the report's Typst template on its data."""
 
 import json
-from functools import cache
 from importlib import resources
 from typing import Any
 
-import typst
-
-from fuzzyloc.present import fonts
+from fuzzyloc.present import renderers
 from fuzzyloc.present.palette import FONT
 from fuzzyloc.present.wording.phrases import printable
 
 FAMILIES = [*FONT.split(", ")[:-1], "FiraGO"]
 
 
-def compiler(data: dict[str, Any]) -> typst.Compiler:
-    template = resources.files(__package__).joinpath("report.typ").read_bytes()
-    inputs = {"report": json.dumps(_clean(data))}
-    return typst.Compiler(template, font_paths=_fonts(), sys_inputs=inputs)
+def pdf(data: dict[str, Any], **options: str) -> bytes:
+    """The typeset report. The options are those of `typst.compile`."""
+    return renderers.typeset(_template(), _inputs(data), format="pdf", **options)
 
 
-@cache
-def _fonts() -> typst.Fonts:
-    return typst.Fonts(font_paths=[fonts.FOLDER])
+def measure(data: dict[str, Any], label: str) -> Any:
+    """Lay the report out, and return the value that the template records under this label."""
+    return renderers.typeset_value(_template(), _inputs(data), label)
+
+
+def _template() -> bytes:
+    return resources.files(__package__).joinpath("report.typ").read_bytes()
+
+
+def _inputs(data: dict[str, Any]) -> dict[str, str]:
+    return {"report": json.dumps(_clean(data))}
 
 
 def _clean(value: Any) -> Any:
