@@ -2,9 +2,9 @@
 
 import contextlib
 import hashlib
+import io
 import os
 import re
-import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ import platformdirs
 import requests
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.drafts import replace_file
 from fuzzyloc.errors import InputError
 
 # osrm-routed answers up to 100 x 100 unless it is told otherwise.
@@ -75,9 +76,9 @@ class Server:
         table = self._table(customers, sites)
         with contextlib.suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as file:
-                np.save(file, table)
-            Path(file.name).replace(path)
+            buffer = io.BytesIO()
+            np.save(buffer, table)
+            replace_file(path, buffer.getvalue())
         return table
 
     def _table(self, customers: Floats, sites: Floats) -> Floats:

@@ -2,11 +2,9 @@
 
 import errno
 import os
-import secrets
-import shutil
-from contextlib import suppress
 from pathlib import Path
 
+from fuzzyloc.drafts import replace_file
 from fuzzyloc.errors import InputError
 
 
@@ -28,17 +26,10 @@ def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> boo
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     # Resolving makes a symbolic link's target change, and not the link.
     target = Path(os.path.realpath(at_home(path)))
-    draft = target.parent / f".fuzzyloc-{secrets.token_hex(8)}.part"
     try:
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(0, "It is read-only")
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        replace_file(target, data)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         way = "Make room there" if full else "Close it if another program has it open"
@@ -46,6 +37,3 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
             f"{os.fspath(path)} cannot be written: {error.strerror or error}. "
             f"{way}, or choose another place."
         ) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
