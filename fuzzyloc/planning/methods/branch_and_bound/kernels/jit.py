@@ -2,23 +2,30 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from fuzzyloc.planning.methods.branch_and_bound.kernels.cache import KernelCache
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
-    """Cached beside the source or, if that is read-only, in the user's cache folder."""
+    """For a function that Python calls. It is compiled at its first call, and then cached.
+
+    The cache is beside the source or, if that is read-only, in the user's cache folder. It is keyed
+    on every file in the function's folder, so all that a kernel calls must be in that folder.
+    """
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(F, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # no folder can be written
-        return cast(F, numba.njit(function, **options))
+    compiled: Any = numba.njit(function, **options)
+    with suppress(RuntimeError):  # no folder can be written, so each process compiles for itself
+        # This is what `cache=True` does, with our cache in the place of Numba's.
+        compiled._cache = KernelCache(function)
+    return cast(F, compiled)
 
 
 def inner(function: F) -> F:
