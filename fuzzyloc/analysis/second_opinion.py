@@ -43,7 +43,7 @@ def alternatives(
     if plan.found and plan.method != "today":
         for search in (_cheaper, _hedged):
             # The plan stands without this advice, so a failure here must not cost it.
-            with suppress(InputError, SolverError):
+            with suppress(InputError, SolverError, MemoryError):
                 run = Run(plan.instance, plan.settings, Clock(_SECONDS, stop), progress)
                 found.append(search(plan, run))
     return [other for other in found if other]

@@ -61,6 +61,11 @@ def corner_caps(corners: int, radii: dict[Weights, float]) -> Floats:
     return caps
 
 
+def differ(one: float, other: float) -> bool:
+    """Whether two values of a stage are further apart than tidying a plan's flows can move them."""
+    return not math.isclose(one, other, rel_tol=3e-7, abs_tol=100 * TINY)
+
+
 def exceeds(service: Floats, radii: dict[Weights, float]) -> bool:
     return any(service @ w > radius + TINY * (1 + abs(service @ w)) for w, radius in radii.items())
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +22,7 @@ from fuzzyloc.planning.diagnosis import evident_causes, explain
 from fuzzyloc.planning.greenfield import solve_anywhere
 from fuzzyloc.planning.methods.decomposition import SMALL
 from fuzzyloc.planning.planner import Planner
+from fuzzyloc.planning.repeats import beats
 from fuzzyloc.solvers.choice import open_solver, passed_over
 from fuzzyloc.solvers.clock import Clock, Stop
 
@@ -84,14 +86,22 @@ def _optimised(
                 raise
             plan = _optimised(instance, settings.changed(solver="highs"), progress, clock)
             return replace(plan, settings=settings, notes=(passed_over(error), *plan.notes))
-        return replace(plan, notes=(*plan.notes, *_open_everything(planner.problem)))
+        plan = replace(plan, notes=(*plan.notes, *_open_everything(planner.problem)))
+    if planner.ran_out_of_memory and settings.solver == "auto" and plan.solver != "highs":
+        # The limit may be one that only Gurobi has.
+        with suppress(MemoryError):
+            other = _optimised(instance, settings.changed(solver="highs"), progress, clock)
+            if other.found and not beats(plan.stages, other.stages, settings):
+                notes = ("Using HiGHS: Gurobi ran out of memory.", *other.notes)
+                return replace(other, settings=settings, notes=notes)
+    return plan
 
 
 def _open_everything(problem: Problem) -> list[str]:
     candidates = ~problem.required & ~problem.excluded
     if candidates.sum() < 2 or not problem.free[candidates].all() or problem.tie_f.any():
         return []
-    costs = "set-up costs (--setup-cost), " if problem.goal.counts_own_cost else ""
+    costs = "fixed costs (--setup-cost), " if problem.goal.counts_own_cost else ""
     return [
         f"{NO_CHOICE}, so the answer is simply to open everything that is "
         f"nearest to a customer. For a real choice, give {costs}--max-sites or --budget."

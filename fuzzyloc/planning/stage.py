@@ -18,6 +18,8 @@ from fuzzyloc.solvers.clock import Clock
 # The finest gap that the solvers' tolerances let us prove.
 FINEST_GAP = 1e-8
 _EXACT_UP_TO = 1e-6
+# A fault is rare, and so is a run of them. Each solution kept holds a copy of all flows.
+_EARLIER_KEPT = 5
 
 
 @dataclass(eq=False)
@@ -35,6 +37,8 @@ class StageSearch:
     say: Callable[[str], None] = field(default=lambda step: None)
     incumbent: Solution | None = None
     bound: float = -math.inf
+    # The last few incumbents that were replaced, newest first, in case the best fails its check.
+    earlier: tuple[Solution, ...] = ()
 
     @property
     def value(self) -> float:
@@ -43,7 +47,10 @@ class StageSearch:
     def within(self, gap: float) -> bool:
         if self.incumbent is None:
             return self.bound == math.inf
-        return self.value - self.bound <= max(gap, FINEST_GAP) * abs(self.value) + 100 * TINY
+        return self.is_near_bound(self.value, gap)
+
+    def is_near_bound(self, value: float, gap: float) -> bool:
+        return value - self.bound <= max(gap, FINEST_GAP) * abs(value) + 100 * TINY
 
     @property
     def proved(self) -> bool:
@@ -71,6 +78,8 @@ class StageSearch:
         """Take a solution that a solver has held to the rules, if it is better."""
         if solution.value(self.weights) >= self.value:
             return False
+        if self.incumbent:
+            self.earlier = (self.incumbent, *self.earlier)[:_EARLIER_KEPT]
         self.incumbent = solution
         self.report(self.value, min(self.bound, self.value))
         return True

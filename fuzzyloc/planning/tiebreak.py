@@ -7,8 +7,7 @@ proof, and the search for it is bounded.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -16,7 +15,8 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.errors import SolverError
-from fuzzyloc.formulation.limits import TINY, one_corner, rooms
+from fuzzyloc.formulation.limits import TINY, exceeds, one_corner
+from fuzzyloc.formulation.one_layout import OneLayout
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.formulation.ties import among_ties
@@ -24,11 +24,10 @@ from fuzzyloc.planning.heuristics.construction import allocation_costs
 from fuzzyloc.planning.heuristics.local_search import descend, promising
 from fuzzyloc.planning.methods.decomposition import search_sum
 from fuzzyloc.planning.routing.exact import route
-from fuzzyloc.planning.routing.flow_lp import FlowLP
-from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor
+from fuzzyloc.planning.routing.greedy import greedy_flows, service_floor
+from fuzzyloc.planning.routing.merging import quick_flows
 from fuzzyloc.planning.routing.reach import sites_in_reach
 from fuzzyloc.planning.routing.single_source.bin_packing import improved
-from fuzzyloc.planning.routing.tidying import tidied
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.lexicographic import HOLD
@@ -39,83 +38,84 @@ _MOST_TRIES = 150
 _CHEAP_TRIES, _SEARCH_UP_TO = 2000, 1_000_000  # pairs
 # The nodes of the search for the cheapest tie, times the pairs.
 _SEARCH_EFFORT, _MOST_NODES = 2_000_000, 2000
-# Even when the time is up or the user stops the search, the flows get this long.
-_GRACE_SECONDS = 1.0
+# Even when the time is up or the user stops the search, a cheaper assignment or quick flows are
+# sought for this long.
+_QUICK_SECONDS = 1.0
 
 
-def seconds_to_finish(problem: Problem, left: float) -> float:
-    """The time to keep back from the search. The flow LPs grow with the square of their rows."""
-    return 0 if left == np.inf else min(left / 3, 0.03 * left + 5e-8 * problem.d.size**2)
+class TieBreak:
+    """Looks for the cheapest plan whose theta is no higher than the given one.
 
+    Other layouts are tried only within `spare`. The plan stands without these steps, so a solver
+    that fails in one of them does not cost it.
+    """
 
-def finished(stages: Sequence[StageSearch], clock: Clock) -> tuple[Solution, bool]:
-    """The best solution of the last stage reached, and whether its ties could be broken."""
-    first = stages[0]
-    solution = next(stage.incumbent for stage in reversed(stages) if stage.incumbent)
-    # The hair's breadth of slack in a held stage would show as unserved demand.
-    if not (first.problem.serves_all and all(s.incumbent and s.proved for s in stages)):
-        weights = [stage.weights for stage in stages]
-        solution = _settled(first, solution, weights, clock.within(clock.left / 2))
-    routing = Clock(_GRACE_SECONDS) if clock.left < _GRACE_SECONDS else clock
-    return _TieBreak(first, solution.theta, clock).run(solution, routing)
-
-
-def _settled(
-    stage: StageSearch, solution: Solution, stages: Sequence[Weights], clock: Clock
-) -> Solution:
-    """Run the stages on the solution's layout alone, holding each value exactly."""
-    problem, layout = stage.problem, solution.layout
-    linear = problem.goal.kind in (Kind.SUM, Kind.WORST_CUSTOMER) and not problem.single_source
-    if clock.expired or not linear:
-        return solution
-    if ideal := ideal_flows(problem, layout):
-        return ideal
-    room = rooms(problem, stage.regions[0], layout)
-    lp = FlowLP(problem, stage.solver, layout, room, tuple(stages))
-    settled = solution
-    with suppress(OutOfTime, SolverError):
-        for weights in stages:
-            settled = lp.minimise(weights, clock) or settled
-            most = float(settled.service @ weights)
-            lp.hold(weights, min(most, room.get(weights, most)))
-    # Cut short, it has arbitrary flows in the stages that it did not reach.
-    for weights in stages:
-        if not math.isclose(settled.value(weights), solution.value(weights), rel_tol=1e-7):
-            return min(settled, solution, key=lambda found: found.value(weights))
-    return settled
-
-
-class _TieBreak:
     def __init__(self, stage: StageSearch, theta: Floats, spare: Clock) -> None:
-        """Other layouts are tried only within `spare`."""
         self._stage, self._problem, self._theta, self._spare = stage, stage.problem, theta, spare
         goal = stage.problem.goal
         # Where the goal is the sum of all costs, theta already decides a layout's tie-break.
         self._decided = goal.kind is Kind.SUM and goal.counts_own_cost
 
-    def run(self, solution: Solution, clock: Clock) -> tuple[Solution, bool]:
-        problem, routed = self._problem, self._decided
-        # The plan stands without this step, so a solver that fails in it must not cost the plan.
+    def on_own_layout(self, solution: Solution, clock: Clock) -> tuple[Solution, bool]:
+        """The cheapest flows with any free sites open too, and whether they could be found."""
+        problem = self._problem
+        if self._decided:
+            return solution, True
+        widest = solution.layout | (problem.free & (problem.tie_f <= 0).all(axis=0))
+        layout = widest if self._stage.allows(widest) else solution.layout
+        limit, found = clock, None
+        if problem.single_source:
+            limit = self._spare if self._spare.left > _QUICK_SECONDS else Clock(_QUICK_SECONDS)
         with suppress(OutOfTime, SolverError):
-            if not self._decided:
-                widest = solution.layout | (problem.free & (problem.tie_f <= 0).all(axis=0))
-                layout = widest if self._stage.allows(widest) else solution.layout
-                found = self._attempt(layout, clock) or self._attempt(layout, clock, HOLD)
-                solution, routed = _cheaper(solution, found), found is not None
-            if not self._spare.expired:
-                solution = self._without_idle_sites(solution)
-                solution = self._on_other_layouts(solution)
-        if not routed and problem.whole_customers and problem.serves_all and not problem.supply:
-            solution = self._brought_nearer(solution)
-        return self._without_idle_sites(tidied(problem, solution)), routed
+            found = self._attempt(layout, limit) or self._attempt(layout, limit, HOLD)
+        solution = _cheaper(solution, found)
+        if not found or (limit.expired and not problem.single_source):
+            solution = self._quickly(solution)
+        if problem.single_source and (problem.supply or not problem.whole_customers):
+            solution = self.with_same_choices(solution, clock)[0]
+        return solution, found is not None
+
+    def with_same_choices(self, solution: Solution, clock: Clock) -> tuple[Solution, bool]:
+        """The cheapest amounts for its sites and any assignment, and whether they were found."""
+        if self._decided or not solution.layout.any():
+            return solution, True
+        fixed = OneLayout(self._problem, solution)
+        with suppress(OutOfTime, SolverError):
+            for slack in (0, HOLD):
+                radii, layout = self._radii(solution.layout, slack), fixed.start.layout
+                if found := route(fixed.problem, self._stage.solver, layout, radii, None, clock):
+                    return _cheaper(solution, fixed.expanded(found)), True
+        return solution, False
+
+    def on_other_layouts(self, solution: Solution) -> Solution:
+        """The cheapest plan that a bounded search finds among the layouts that tie."""
+        if not self._spare.expired:
+            solution = without_idle_sites(self._stage, solution)
+            with suppress(OutOfTime, SolverError):
+                return self._searched(solution)
+        return solution
+
+    def _quickly(self, solution: Solution) -> Solution:
+        """For when time is short. The search may have routed customers with no regard to cost."""
+        problem, layout = self._problem, solution.layout
+        if problem.whole_customers and problem.serves_all and not problem.supply:
+            return self._brought_nearer(solution)
+        radii, found = self._radii(layout, 0), [greedy_flows(problem, layout)]
+        if not problem.single_source:
+            with suppress(OutOfTime, SolverError):
+                solver, clock = self._stage.solver, Clock(_QUICK_SECONDS)
+                found.append(quick_flows(problem, solver, layout, radii, None, clock))
+        for other in found:
+            if other and not exceeds(other.service, self._radii(layout, HOLD)):
+                solution = _cheaper(solution, other)
+        return solution
 
     def _brought_nearer(self, solution: Solution) -> Solution:
-        """Without a solver. The search may have packed the customers with no regard to cost."""
         problem, layout = self._problem, solution.layout
         near = sites_in_reach(problem, self._radii(layout, 0)).copy()
         near[solution.links.i, solution.links.j] = True
         costs = np.where(near, allocation_costs(problem, (1.0,) * problem.corners), np.inf)
-        return improved(problem, solution, costs[:, layout], Clock(_GRACE_SECONDS / 4))
+        return improved(problem, solution, costs[:, layout], Clock(_QUICK_SECONDS / 4))
 
     def _radii(self, layout: Mask, slack: float) -> dict[Weights, float]:
         problem, theta = self._problem, self._theta
@@ -130,7 +130,7 @@ class _TieBreak:
         radii, clock = self._radii(layout, slack), clock or self._spare
         return route(self._problem, self._stage.solver, layout, radii, None, clock)
 
-    def _on_other_layouts(self, solution: Solution) -> Solution:
+    def _searched(self, solution: Solution) -> Solution:
         problem = self._problem
         if problem.tie_f.any() and problem.d.size and problem.allowed.size <= _SEARCH_UP_TO:
             solution, proved = self._by_total(solution)
@@ -169,18 +169,19 @@ class _TieBreak:
         routed = self._attempt(found.layout) or self._attempt(found.layout, slack=HOLD)
         return _cheaper(known, routed), search.proved
 
-    def _without_idle_sites(self, solution: Solution) -> Solution:
-        """A site with no flow closes if that is allowed and no dearer."""
-        problem, layout = self._problem, solution.layout
-        idle = layout & ~problem.required & ~np.isin(np.arange(problem.sites), solution.links.j)
-        idle &= (problem.f >= 0).all(axis=0) & (problem.tie_f.sum(axis=0) >= 0)
-        if self._stage.allows(layout & ~idle):
-            layout = layout & ~idle
-        else:
-            for site in sorted(np.flatnonzero(idle), key=lambda j: -problem.tie_f[:, j].sum()):
-                fewer = layout & (np.arange(problem.sites) != site)
-                layout = fewer if self._stage.allows(fewer) else layout
-        return Solution.of(problem, layout, solution.links, solution.x, solution.w)
+
+def without_idle_sites(stage: StageSearch, solution: Solution) -> Solution:
+    """A site with no flow closes if that is allowed and no dearer."""
+    problem, layout = stage.problem, solution.layout
+    idle = layout & ~problem.required & ~np.isin(np.arange(problem.sites), solution.links.j)
+    idle &= (problem.f >= 0).all(axis=0) & (problem.tie_f.sum(axis=0) >= 0)
+    if stage.allows(layout & ~idle):
+        layout = layout & ~idle
+    else:
+        for site in sorted(np.flatnonzero(idle), key=lambda j: -problem.tie_f[:, j].sum()):
+            fewer = layout & (np.arange(problem.sites) != site)
+            layout = fewer if stage.allows(fewer) else layout
+    return Solution.of(problem, layout, solution.links, solution.x, solution.w)
 
 
 def _cheaper(known: Solution, other: Solution | None) -> Solution:

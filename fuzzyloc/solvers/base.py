@@ -12,10 +12,15 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.errors import SolverError
 from fuzzyloc.solvers.clock import Clock
 from fuzzyloc.solvers.program import Program
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+
+
+class SolverOutOfMemory(SolverError, MemoryError):
+    """A solver's own report that it has no memory left."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,18 @@ class Stop(Protocol):
     def is_set(self) -> bool: ...
 
 
+class _DelayedStop:
+    """Set some seconds after another stop was first seen to be set."""
+
+    def __init__(self, stop: Stop, seconds: float) -> None:
+        self._stop, self._seconds, self._due = stop, seconds, math.inf
+
+    def is_set(self) -> bool:
+        if self._due == math.inf and self._stop.is_set():
+            self._due = time.monotonic() + self._seconds
+        return time.monotonic() >= self._due
+
+
 class Clock:
     def __init__(
         self, seconds: float = math.inf, stop: Stop | None = None, outer: Clock | None = None
@@ -44,6 +56,11 @@ class Clock:
     def within(self, seconds: float) -> Clock:
         """A clock for a step that may take at most this long."""
         return Clock(min(seconds, self.left), self.stop, self)
+
+    def with_grace(self, seconds: float) -> Clock:
+        """A clock for a step that may run this long past the time limit, or past a stop."""
+        stop = None if self.stop is None else _DelayedStop(self.stop, seconds)
+        return Clock(self.left + seconds, stop, self)
 
     def allow(self, seconds: float) -> None:
         """Give this much more time, here and to every clock that this one is within."""

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.errors import SolverError
-from fuzzyloc.solvers.base import Effort, Model, Solution, Solver, Status
+from fuzzyloc.solvers.base import Effort, Model, Solution, Solver, SolverOutOfMemory, Status
 from fuzzyloc.solvers.callbacks import Listener
 from fuzzyloc.solvers.program import Program
 
@@ -40,13 +40,15 @@ def _in_our_words() -> Iterator[None]:
     try:
         yield
     except gurobipy.GurobiError as error:
+        kind = SolverError
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
             cause = f"its licence takes only {BUNDLED_LIMIT:,} variables and constraints"
         elif error.errno == GRB.Error.OUT_OF_MEMORY:
+            kind = SolverOutOfMemory
             cause = "it is out of memory, or has reached the MemLimit of your gurobi.env"
         else:
             cause = " ".join(str(error).split()).rstrip(".")
-        raise SolverError(f"Gurobi cannot run: {cause}. Use --solver highs.") from error
+        raise kind(f"Gurobi cannot run: {cause}. Use --solver highs.") from error
 
 
 class Gurobi(Solver):

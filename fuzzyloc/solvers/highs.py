@@ -12,7 +12,7 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.errors import SolverError
-from fuzzyloc.solvers.base import Effort, Model, Solution, Solver
+from fuzzyloc.solvers.base import Effort, Model, Solution, Solver, SolverOutOfMemory
 from fuzzyloc.solvers.callbacks import Listener
 from fuzzyloc.solvers.program import Program
 
@@ -92,6 +92,8 @@ class _HighsModel(Model):
             return Solution("infeasible", bound=cutoff)
         if outcome == _Outcome.kUnbounded:
             return Solution("unbounded")
+        if outcome == _Outcome.kMemoryLimit:
+            raise SolverOutOfMemory("HiGHS is out of memory. Try fewer sites or customers.")
         if outcome != _Outcome.kOptimal and outcome not in _CUT_SHORT:
             raise SolverError(
                 f"HiGHS stopped with '{self._highs.modelStatusToString(outcome)}'. "

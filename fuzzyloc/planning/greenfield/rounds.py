@@ -18,6 +18,7 @@ from fuzzyloc.planning.greenfield.ground import ground_of
 from fuzzyloc.planning.greenfield.meaning import require_meaning
 from fuzzyloc.planning.greenfield.relocation import better_points
 from fuzzyloc.planning.greenfield.site_names import tidied
+from fuzzyloc.planning.planner import OUT_OF_MEMORY
 from fuzzyloc.planning.priorities import Priorities
 from fuzzyloc.solvers.clock import Clock, Stop
 
@@ -77,8 +78,19 @@ class _Search:
         self._customers = cKDTree(self._ground.vectors(table.customers.points))
         self._patience = max(_PATIENCE * settings.time_limit, _LEAST_SECONDS)
         self._whole, self._hurried = clock, False
+        self._best_yet: Plan | None = None
 
     def best(self, *, thorough: bool) -> Plan:
+        """Running out of memory is an error only while no round has found a plan."""
+        try:
+            return self._rounds(thorough=thorough)
+        except MemoryError:
+            if (plan := self._best_yet) is None:
+                raise
+        notes = dict.fromkeys((*plan.notes, OUT_OF_MEMORY))
+        return replace(_without_bounds(plan), notes=tuple(notes))
+
+    def _rounds(self, *, thorough: bool) -> Plan:
         clock = self._clock
         self._say("Looking for good places for new sites")
         effort = 1 if thorough else 0.15
@@ -102,8 +114,7 @@ class _Search:
             if gain < _WORTHWHILE or left == 1:
                 return plan
             best = self._moved(plan)
-        # The time ran out on the wider choice, so the bounds of a narrow one would mislead.
-        return replace(best, stages=tuple(replace(stage, bound=None) for stage in best.stages))
+        return _without_bounds(best)
 
     def _moved(self, best: Plan) -> Plan:
         """The old points are not offered again: a solver is slow to tell near twins apart."""
@@ -140,6 +151,8 @@ class _Search:
         plan = self._solve(
             with_sites(self._table, points, names), settings, progress=self._relay, stop=clock.stop
         )
+        if plan.found and (self._best_yet is None or self._gain(plan, self._best_yet) >= 0):
+            self._best_yet = plan
         slow = plan.status == "feasible" or clock.elapsed > 1.5 * self._patience
         if slow and plan.found and not self._hurried:
             self._clock, self._hurried = clock.within(self._patience), True
@@ -164,13 +177,18 @@ class _Search:
             self._progress(replace(inner, seconds=self._whole.elapsed, bound=None))
 
 
+def _without_bounds(plan: Plan) -> Plan:
+    """For a search that did not get through its wider choice: a narrow one's bounds mislead."""
+    return replace(plan, stages=tuple(replace(stage, bound=None) for stage in plan.stages))
+
+
 def _free_lunch(plan: Plan) -> list[str]:
     """New sites win unfairly if the table's sites have costs or limits that they were not given."""
     sites, terms = plan.instance.sites, plan.instance.new_site
     lacks = [
         f"{what} ({flag})"
         for what, flag, given, tabled in (
-            ("no set-up cost", "--setup-cost", terms.setup_cost, sites.setup_cost.any()),
+            ("no fixed cost", "--setup-cost", terms.setup_cost, sites.setup_cost.any()),
             ("no capacity limit", "--capacity", terms.capacity, np.isfinite(sites.capacity).any()),
             ("no handling cost", "--handling-cost", terms.handling_cost, sites.handling_cost.any()),
         )

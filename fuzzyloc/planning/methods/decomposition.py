@@ -20,13 +20,19 @@ class Decomposition:
     """What one search learns is kept for the next."""
 
     def __init__(self, problem: Problem, solver: Solver) -> None:
-        self._sweeps = None if problem.goal.kind is Kind.SUM else Sweeps(problem, solver)
+        self._problem, self._solver = problem, solver
+        self._sweeps: Sweeps | None = None
 
     def search(self, stages: Sequence[StageSearch]) -> None:
-        if self._sweeps:
-            self._sweeps.search(stages)
-        else:
+        if self._problem.goal.kind is Kind.SUM:
             search_sum(stages)
+        else:
+            self._sweeps = self._sweeps or Sweeps(self._problem, self._solver)
+            self._sweeps.search(stages)
+
+    def forget(self) -> None:
+        """Give back the memory of the cuts, which a search that broke off may have left unsound."""
+        self._sweeps = None
 
 
 def search_sum(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> None:

@@ -38,7 +38,10 @@ class Prices:
 
 
 class FlowLP:
-    """With the service within `radii`. `later` has the weights that `hold` will get."""
+    """With the service within `radii`. `later` has the weights that `hold` will get.
+
+    The LP starts on the links of `known` flows, by default greedy ones.
+    """
 
     def __init__(
         self,
@@ -47,12 +50,13 @@ class FlowLP:
         layout: Mask,
         radii: dict[Weights, float],
         later: tuple[Weights, ...] = (),
+        known: Solution | None = None,
     ) -> None:
         self._problem, self._solver, self._layout = problem, solver, layout
         self._radii = dict.fromkeys(later, _NO_LIMIT) | radii
         self._caps = corner_caps(problem.corners, radii)
-        self._greedy = greedy_flows(replace(problem, single_source=False), layout)
-        self._candidates = CandidateLinks(problem, layout, self._caps, self._greedy)
+        self._known = known or greedy_flows(replace(problem, single_source=False), layout)
+        self._candidates = CandidateLinks(problem, layout, self._caps, self._known)
         self._build()
 
     def hold(self, weights: Weights, radius: float) -> None:
@@ -63,14 +67,17 @@ class FlowLP:
         row = self._program.rows["limit"].start + list(self._radii).index(weights)
         self._lp.set_rhs(np.array([row]), radius)
 
-    def minimise(self, weights: Weights | None, clock: Clock) -> Solution | None:
+    def minimise(
+        self, weights: Weights | None, clock: Clock, *, exact: bool = True
+    ) -> Solution | None:
         """The least weighted service or, with no weights, tie-break. None if infeasible.
 
-        Weights of zero ask for any flows. The least tie-break is not proved if the time runs out.
+        Weights of zero ask for any flows. If the time runs out, the best flows so far will do for
+        the tie-break, and for any weights unless `exact`.
         """
         while True:
             costs = self._model.service(weights) if weights else self._model.tie_break()
-            x = self._flows(costs, clock, exact=weights is not None)
+            x = self._flows(costs, clock, exact=exact and weights is not None)
             if self._candidates.whole or not self._lacks_links(weights, found=x is not None):
                 return None if x is None else self._model.read(x)
             self._candidates.extend()
@@ -107,7 +114,7 @@ class FlowLP:
         spans = [span for name, span in self._program.columns.items() if name.startswith("short")]
         self._short = np.r_[*spans, 0:0]
         self._last = base.Solution("unknown")
-        first = first_columns(self._model, self._layout, self._greedy)
+        first = first_columns(self._model, self._layout, self._known)
         self._lp = Sifted(self._solver, self._program, first)
 
     def _lacks_links(self, weights: Weights | None, *, found: bool) -> bool:

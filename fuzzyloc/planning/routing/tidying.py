@@ -23,12 +23,24 @@ def _without_slivers(problem: Problem, solution: Solution, sliver: float) -> Sol
     layers = np.where(layers > sliver * problem.d[:, links.i], layers, 0)
     if problem.serves_all:
         layers = _stretched(layers, links.i, problem.layers, solution.x[-1])
+    else:
+        layers = _within_demand(layers, links.i, problem.d)
     if problem.supply:
         site, wanted = problem.supply.lanes[1], loads(problem, links, layers)
         inbound = np.diff(w, axis=0, prepend=0)
         inbound = np.where(inbound > sliver * wanted[:, site], inbound, 0)
         w = _stretched(inbound, site, wanted, w[-1]).cumsum(axis=0)
     return Solution.of(problem, solution.layout, links, layers.cumsum(axis=0), w)
+
+
+def _within_demand(layers: Floats, customer: Ints, demand: Floats) -> Floats:
+    """Layers that give nobody more than its demand, as an LP may where that is next to nothing."""
+    received = np.zeros(demand.shape[1])
+    for layer, most in zip(layers, demand, strict=True):
+        sent, room = np.bincount(customer, layer, len(most)), (most - received).clip(0)
+        layer *= np.divide(room, sent, out=np.ones_like(room), where=sent > room)[customer]
+        received += np.minimum(sent, room)
+    return layers
 
 
 def _stretched(layers: Floats, end: Ints, wanted: Floats, size: Floats) -> Floats:

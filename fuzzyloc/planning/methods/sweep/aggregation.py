@@ -10,28 +10,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.limits import corner_caps, sole_corner
 from fuzzyloc.formulation.model import most_per_layer
-from fuzzyloc.formulation.problem import Links, Problem, Weights
+from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.planning.methods.sweep.benders import gains
 from fuzzyloc.planning.routing.flow_lp import FlowLP, Prices
+from fuzzyloc.planning.routing.merging import alike, merged_problem, shared_out
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
 
 _GAIN = 1e-9
-
-
-def alike(rows: Mask) -> tuple[Ints, Ints]:
-    """The first of each set of equal rows, and each row's set."""
-    bits = np.packbits(rows, axis=1)
-    width = max(8, bits.shape[1])
-    padded = np.zeros((len(bits), width), dtype=np.uint8)
-    padded[:, : bits.shape[1]] = bits
-    keys = padded.view(np.uint64 if width == 8 else f"S{width}")[:, 0]
-    return np.unique(keys, return_index=True, return_inverse=True)[1:]
 
 
 def split_flows(
@@ -70,7 +61,7 @@ def split_flows(
             pays = gains(problem, prices, i[held_back], j) - full > _GAIN
             held_back = held_back[(pays & (usable & ~safe)[:, held_back]).any(axis=(0, 2))]
         if not len(held_back) or (solution and not (worst and any(weights))):
-            return solution and _shared_out(problem, merged, solution, group), prices
+            return solution and shared_out(problem, solution, group), prices
         alone[held_back] = True
 
 
@@ -100,30 +91,4 @@ def _merged(
     distance = np.full((len(problem.distance), len(first), problem.sites), np.inf)
     own = problem.distance[:, first[:, np.newaxis], sites]
     distance[:, :, sites] = np.where(links, np.where(costless[:, np.newaxis], 0, own), np.inf)
-    return replace(
-        problem,
-        customers=problem.customers[first],
-        d=np.array([np.bincount(group, d) for d in problem.d], dtype=float),
-        distance=distance,
-        flow_rows=tuple(
-            rows if rows.links is None else replace(rows, links=rows.links[first])
-            for rows in problem.flow_rows
-        ),
-        single_source=False,
-    )
-
-
-def _shared_out(problem: Problem, merged: Problem, solution: Solution, group: Ints) -> Solution:
-    """Each customer gets its share of its group's flows."""
-    starts = np.searchsorted(solution.links.i, np.arange(merged.d.shape[1] + 1))
-    counts = np.diff(starts)[group]
-    i = np.repeat(np.arange(len(group)), counts)
-    link = starts[group[i]] + np.arange(len(i)) - np.repeat(counts.cumsum() - counts, counts)
-    layers = np.diff(solution.x, axis=0, prepend=0)[:, link] * _shares(problem, merged, group)[:, i]
-    links = Links(i, solution.links.j[link])
-    return Solution.of(problem, solution.layout, links, layers.cumsum(axis=0), solution.w)
-
-
-def _shares(problem: Problem, merged: Problem, group: Ints) -> Floats:
-    whole = merged.layers[:, group]
-    return np.divide(problem.layers, whole, np.zeros_like(whole), where=whole > 0)
+    return merged_problem(problem, first, group, distance)

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.planning.methods.sweep.aggregation import alike
+from fuzzyloc.planning.routing.merging import alike
 
 _WHOLE_FLOW = 2**30  # SciPy's flows are 32-bit integers
 
