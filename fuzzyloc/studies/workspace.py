@@ -11,7 +11,7 @@ from typing import Any
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.columns.fields import Kind
-from fuzzyloc.studies import example_studies
+from fuzzyloc.studies import example_studies, repeats
 from fuzzyloc.studies.data import uploaded
 from fuzzyloc.studies.saving import expiry
 from fuzzyloc.studies.saving.blob import Blob
@@ -31,10 +31,12 @@ class Workspace:
 
     def __init__(self, path: Path, runner: Runner, opening: Callable[[], Study]) -> None:
         self.runner = runner
-        # These three are replaced, never changed, so that a page can read them with no lock.
+        # These four are replaced, never changed, so that a page can read them with no lock.
         self.jobs: dict[Asked, Job] = {}
         self.failures: dict[Asked, str] = {}
         self.deleted: tuple[tuple[Variant, int, bool], ...] = ()
+        # For each scenario, the plan that stayed because a new solve of its inputs did worse.
+        self._kept: dict[str, Result] = {}
         # Why the work on disk could not be read, or cannot be written.
         self.trouble: str | None = None
         # The study that the present one replaced.
@@ -133,11 +135,13 @@ class Workspace:
                     return
                 if isinstance(outcome, str):
                     self.failures = {**self.failures, key: outcome}
-                elif outcome is not None:
+                if question == "plan" and outcome is not None:
+                    self._save_plan(identifier, inputs, outcome)
+                    if isinstance(outcome, bytes) and not job.stopping:
+                        self._look_further(identifier)
+                elif isinstance(outcome, bytes):
                     result = Result(inputs=inputs, options=options, content=Blob(outcome))
                     self.update(lambda study: study.with_result(identifier, question, result))
-                    if question == "plan" and not job.stopping:
-                        self._look_further(identifier)
                 self.jobs = {other: kept for other, kept in self.jobs.items() if other != key}
 
         with self._lock:
@@ -150,6 +154,23 @@ class Workspace:
                 job = self.runner.start(variant, question, options, done)
                 self.jobs = {**self.jobs, key: job}
                 self.failures = {k: v for k, v in self.failures.items() if k != key}
+
+    def kept_earlier_plan(self, variant: Variant) -> bool:
+        """Whether its plan is on show because the last solve, of the same inputs, did worse."""
+        return variant.answered() and self._kept.get(variant.id) == variant.results["plan"]
+
+    def _save_plan(self, identifier: str, inputs: Inputs, outcome: bytes | str) -> None:
+        """Save a solve's plan, unless the scenario has a better one for the same inputs."""
+        if (variant := self.study.find(identifier)) is None:
+            return
+        answer = outcome if isinstance(outcome, bytes) else None
+        content, is_earlier = repeats.plan_to_keep(variant, inputs, answer)
+        self._kept = {other: kept for other, kept in self._kept.items() if other != identifier}
+        if content is not None:
+            result = Result(inputs=inputs, content=content)
+            self.update(lambda study: study.with_result(identifier, "plan", result))
+            if is_earlier:
+                self._kept = {**self._kept, identifier: result}
 
     def _look_further(self, identifier: str) -> None:
         """A job of its own, so that the plan does not wait for what its goal gives up."""

@@ -133,6 +133,18 @@ def test_a_change_in_a_source_is_solved_again_and_the_summary_has_the_whole_netw
 
 
 @pytest.mark.usefixtures("in_this_process")
+def test_a_rerun_with_less_time_keeps_the_better_plan_and_its_proof(cli):
+    tables = Path(__file__).parents[2] / "benchmarks" / "networks" / "es-30x8"
+    again = ["batch", tables / "speed-total.toml", "--out", "out"]
+    cli(*again)
+    best = result("out/speed-total.json")
+    run = cli(*again, "--time-limit", 1e-9)
+    assert (run.exit_code, skipped(run)) == (0, set())
+    assert "this plan was kept" in " ".join(run.stderr.split())
+    assert result("out/speed-total.json") | {"notes": []} == best | {"notes": []}
+
+
+@pytest.mark.usefixtures("in_this_process")
 def test_a_scenario_that_breaks_loses_its_old_plan(cli, two_towns):
     assert cli("batch", scenario("case"), "--out", "out").exit_code == 0
     assert cli("batch", scenario("case", "rate = -1"), "--out", "out").exit_code == 2

@@ -174,6 +174,13 @@ def test_rules_that_contradict_each_other_are_not_solved_until_they_agree(page):
     assert (errors(run(app)), settings(app).min_sites) == ("", 2)
 
 
+def test_the_page_says_when_a_failed_solve_left_the_earlier_plan(page):
+    app = page(solved(line_study()))
+    variant = app.workspace.study.current
+    app.workspace._save_plan(variant.id, variant.inputs, "No plan was found.")
+    assert "the earlier plan is kept" in run(app).info[0].value
+
+
 def test_a_goal_that_needs_a_distance_asks_for_it(page):
     app = page(line_study())
     widget(app, "Goal").select("Everyone within reach")

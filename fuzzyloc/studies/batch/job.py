@@ -30,10 +30,11 @@ class Job:
     settings: Settings
     version: str = field(default_factory=_version)
 
-    def fingerprint(self) -> str:
-        """The same for two jobs only if they have the same answer."""
+    def fingerprint(self, without: frozenset[str] = frozenset()) -> str:
+        """The same for two jobs only if they differ in nothing but the options named."""
+        options = {name: v for name, v in self.settings.given().items() if name not in without}
         digest = hashlib.sha256()
-        for part in _parts((self.version, self.settings.given(), self.instance)):
+        for part in _parts((self.version, options, self.instance)):
             digest.update(part)
         return digest.hexdigest()
 
@@ -59,6 +60,8 @@ class Outcome:
     result: dict[str, Any]
     bad_input: bool = False
     skipped: bool = False
+    # Whether the solve failed and `result` is an earlier plan, so that a rerun should try again.
+    retry: bool = False
 
     @property
     def status(self) -> str:

@@ -55,7 +55,7 @@ class Batch:
         try:
             with closing(workers(self._jobs())) as ended:
                 for job, outcome in ended:
-                    self._finish(job.name, outcome, job.fingerprint())
+                    self._finish(job.name, self.folder.better(job, outcome), job)
                     with suppress(InputError):  # as when it is open in Excel; we try again below
                         self.folder.summarise(self.rows)
         finally:
@@ -71,7 +71,7 @@ class Batch:
             except (InputError, OSError, MemoryError) as error:
                 self._finish(name, Outcome.failure(str(error) or "Out of memory.", bad_input=True))
                 continue
-            if kept := self.folder.kept(name, job.fingerprint()):
+            if kept := self.folder.kept(job):
                 self._finish(name, kept)
             else:
                 yield job
@@ -84,10 +84,10 @@ class Batch:
             self._listener.loaded(name, self._loaded[1])
         return self._loaded[1]
 
-    def _finish(self, name: str, outcome: Outcome, fingerprint: str = "") -> None:
+    def _finish(self, name: str, outcome: Outcome, job: Job | None = None) -> None:
         if not outcome.skipped:
             try:
-                self.folder.keep(name, outcome, fingerprint)
+                self.folder.keep(name, outcome, job)
             except InputError as error:
                 outcome = Outcome.failure(str(error), bad_input=True)
         self.rows[name] = summary_row(outcome)

@@ -42,6 +42,8 @@ def _notices(view: View, solving: bool) -> None:
     variant = view.variant
     if failure := view.workspace.failures.get((variant.id, "plan")):
         text.problems(failure.splitlines())
+    if view.workspace.kept_earlier_plan(variant) and not solving:
+        st.info("The last solve did worse on the same inputs, so the earlier plan is kept.")
     if view.problems:
         text.problems(view.problems)
         button("Go to the data", on_click=go, args=("Data",))
@@ -63,7 +65,7 @@ def _found(view: View, plan: Plan) -> None:
     variant, other = view.variant, answers.baseline(view.study)
     baseline = answers.plan(other) if other else None
     beside = compare({other.name: baseline, variant.name: plan}) if other and baseline else None
-    said = verdict(plan, beside)
+    said, baseline = verdict(plan, beside), beside.plans[beside.baseline] if beside else None
     with st.container(gap="xsmall"):
         decision.say(said, plan)
         if baseline:
