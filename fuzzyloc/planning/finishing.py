@@ -19,8 +19,8 @@ from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.planning.tiebreak import TieBreak, without_idle_sites
 from fuzzyloc.solvers.clock import Clock
 
-# How far past the time limit or a stop the routing may run. With 3,000 customers it needs up to
-# three seconds. A larger problem may have to make do with the quick flows of its first second.
+# How far past the time limit or a stop the routing may run. With 3,000 customers it mostly needs
+# one or two seconds. A larger problem may have to make do with the quick flows of its first second.
 _GRACE_SECONDS = 4.0
 
 
@@ -53,7 +53,10 @@ class Finishing:
         complete = True
         # Even after a proof, the slack in a held stage would show as a sliver of unserved demand.
         if not (exact and first.problem.serves_all):
-            self.best, complete = rerouted(stages, self.best, routing)
+            found, complete = rerouted(stages, self.best, routing)
+            if exact and is_better(self.best, found, stages):
+                found, complete = self.best, True
+            self.best = found
         before, ties = self.best, TieBreak(first, self.best.theta, self._clock)
         self.best, routed = ties.on_own_layout(self.best, routing)
         routed &= not routing.expired

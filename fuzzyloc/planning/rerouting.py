@@ -6,6 +6,7 @@ So what it leaves when it is cut short can be arbitrary in the other cases.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -24,6 +25,7 @@ from fuzzyloc.planning.routing.merging import quick_flows
 from fuzzyloc.planning.routing.tidying import tidied
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.clock import Clock, OutOfTime
+from fuzzyloc.solvers.lexicographic import held
 
 # In the blend of all stages, each weighs this share of the one before. That is small enough to
 # concede next to nothing of an earlier stage, and keeps a fourth stage above the LP's tolerances.
@@ -96,13 +98,20 @@ def _by_lp(stages: Sequence[StageSearch], known: Solution) -> tuple[Solution, bo
 def _stage_by_stage(
     lp: FlowLP, order: Sequence[Weights], room: dict[Weights, float], clock: Clock
 ) -> Solution | None:
-    """None if the LP refuses a value that is held without slack, as its tolerances may."""
-    best = None
+    """Values are held with no slack, which would show as slivers of unserved demand.
+
+    Only where the LP's tolerances refuse that do they get some. None if it refuses even so.
+    """
+    best: Solution | None = None
+    values: dict[Weights, float] = {}
     for weights in order:
         if (best := lp.minimise(weights, clock)) is None:
-            break
-        most = float(best.service @ weights)
-        lp.hold(weights, min(most, room.get(weights, most)))
+            for earlier, value in values.items():
+                lp.hold(earlier, held(value))
+            if not values or (best := lp.minimise(weights, clock)) is None:
+                return None
+        values[weights] = min(float(best.service @ weights), room.get(weights, math.inf))
+        lp.hold(weights, values[weights])
     return best
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import errno
 import math
+import os
 from typing import Any
 
 import highspy
@@ -29,6 +31,7 @@ _DEAR_SEARCH = (
 # Below this many rows an LP ends before a stop signal could matter.
 _INTERRUPTIBLE_ROWS = 5000
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_NO_MEMORY = "HiGHS is out of memory. Try fewer sites or customers."
 
 
 class Highs(Solver):
@@ -93,7 +96,7 @@ class _HighsModel(Model):
         if outcome == _Outcome.kUnbounded:
             return Solution("unbounded")
         if outcome == _Outcome.kMemoryLimit:
-            raise SolverOutOfMemory("HiGHS is out of memory. Try fewer sites or customers.")
+            raise SolverOutOfMemory(_NO_MEMORY)
         if outcome != _Outcome.kOptimal and outcome not in _CUT_SHORT:
             raise SolverError(
                 f"HiGHS stopped with '{self._highs.modelStatusToString(outcome)}'. "
@@ -139,13 +142,13 @@ class _HighsModel(Model):
         # An LP's limit counts the time of this model's earlier solves too.
         self._set(time_limit=effort.clock.left + (0 if self._is_mip else highs.getRunTime()))
         if not self._is_mip and len(self._relations) <= _INTERRUPTIBLE_ROWS:
-            highs.run()
+            _run(highs)
             return
         with Listener(effort) as listener:
             if listener.needed:
                 events = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt
                 events.subscribe(interrupt)
-            highs.run()
+            _run(highs)
             highs.clearCallbacks()
 
     def _solution(self, *, proved: bool) -> Solution:
@@ -166,6 +169,16 @@ class _HighsModel(Model):
     def _set(self, **options: float | str) -> None:
         for option, value in options.items():
             _checked(self._highs.setOptionValue(option, value))
+
+
+def _run(highs: Any) -> None:
+    try:
+        highs.run()
+    except RuntimeError as error:
+        # Under a cap on memory, what fails first is often the start of its threads.
+        if os.strerror(errno.EAGAIN) in str(error):
+            raise SolverOutOfMemory(_NO_MEMORY) from error
+        raise
 
 
 def _checked(status: Any) -> None:

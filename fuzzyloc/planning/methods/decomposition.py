@@ -38,8 +38,13 @@ class Decomposition:
 def search_sum(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> None:
     if stages[0].problem.allowed.sum() <= SMALL:
         search_directly(stages)
-    else:
+        return
+    try:
         # Importing Numba takes half a second, which the other goals need not wait for.
         from fuzzyloc.planning.methods.branch_and_bound.search import branch_and_bound
-
-        branch_and_bound(stages, most_nodes)
+    except (ImportError, OSError) as error:
+        # Under a cap on memory, the system's loader cannot map LLVM, and says so only in words.
+        if "failed to map segment" in f"{error} {error.__context__}":
+            raise MemoryError from error
+        raise
+    branch_and_bound(stages, most_nodes)

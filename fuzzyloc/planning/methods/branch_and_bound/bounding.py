@@ -162,9 +162,12 @@ class Bounding:
         """On two threads. Neither sees the other, so the result is the same on any machine."""
         self._relaxation(weights)
         with ThreadPoolExecutor(1) as pool:
-            second = pool.submit(
-                self.raise_bound, nodes[1], weights, cutoff, clock, stall, thread=1
-            )
+            try:
+                second = pool.submit(
+                    self.raise_bound, nodes[1], weights, cutoff, clock, stall, thread=1
+                )
+            except RuntimeError as error:  # there is no room for the thread's stack
+                raise MemoryError from error
             return self.raise_bound(nodes[0], weights, cutoff, clock, stall), second.result()
 
     def _relaxation(self, weights: Weights) -> tuple[Relaxation, list[Loads], float]:
