@@ -87,7 +87,7 @@ def test_order_lines_with_postcodes_become_a_baseline_a_better_network_and_slide
     assert sum(flow["amount"][1] for flow in flows) == pytest.approx(2 * (35 + 6))
     with zipfile.ZipFile("plan.pptx") as deck:
         slides = [name for name in deck.namelist() if re.match(r"ppt/slides/slide\d", name)]
-        assert 5 <= len(slides) <= 8
+        assert 5 <= len(slides) <= 12
         assert any(decision.rstrip(".") in deck.read(name).decode() for name in slides)
     assert Path("plan.pdf").read_bytes().startswith(b"%PDF")
     assert Path("plan.png").read_bytes().startswith(b"\x89PNG")

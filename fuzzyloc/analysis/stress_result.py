@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from fuzzyloc.domain.adjust import adjusted
@@ -40,7 +41,10 @@ class SiteUse:
 @dataclass(frozen=True)
 class Loss:
     """Without this site: the share of demand unmet in the most likely case and at worst, and
-    the change in the most likely case's allocation cost."""
+    what it costs more to serve the rest, in the most likely case.
+
+    Demand that is lost never makes that cheaper: both sides of `cost_change` deliver the same.
+    """
 
     site: str
     unmet: float
@@ -59,6 +63,8 @@ class Outcome:
     cost: Distribution
     sites: tuple[SiteUse, ...]  # those that fill first come first
     losses: tuple[Loss, ...]  # the gravest first
+    # By the title of each rule on flows, the number of draws in which it could not be kept.
+    missed: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def open(self) -> list[str]:
@@ -77,6 +83,7 @@ class Outcome:
             "unmet": self.unmet.to_dict(),
             "sites": [asdict(site) for site in self.sites],
             "losses": [asdict(loss) for loss in self.losses],
+            "missed_rules": dict(self.missed),
             "plan": self.plan.to_dict(),
         }
 
@@ -90,6 +97,7 @@ class Outcome:
             Distribution.from_dict(data["cost"]),
             tuple(SiteUse(**site) for site in data["sites"]),
             tuple(Loss(**loss) for loss in data["losses"]),
+            {str(rule): int(draws) for rule, draws in dict(data.get("missed_rules", {})).items()},
         )
 
 
@@ -120,6 +128,11 @@ class StressTest:
     def plans(self) -> tuple[Plan, ...]:
         return tuple(outcome.plan for outcome in (self.fuzzy, self.crisp) if outcome)
 
+    def missed_rule_notes(self) -> list[str]:
+        """A note for each rule that the chosen layout could not keep in some draws."""
+        missed = sorted(self.fuzzy.missed.items()) if self.fuzzy else []
+        return [f"{rule}: not kept in {n:,} of the {self.samples:,} draws." for rule, n in missed]
+
     def __repr__(self) -> str:
         if self.fuzzy is None:
             return f"<StressTest: {self.status}. {self.reason}>"
@@ -140,6 +153,9 @@ class StressTest:
     def from_dict(data: Mapping[str, Any], instance: Instance, settings: Settings) -> StressTest:
         """Undo `to_dict`, given the instance and the settings that `stress` was given."""
         fuzzy, crisp = data["fuzzy"], data["crisp"]
+        if fuzzy and "missed_rules" not in fuzzy:  # release 2 told of them only in its notes
+            told = filter(None, map(_MISSED_NOTE.fullmatch, data["notes"]))
+            fuzzy = {**fuzzy, "missed_rules": {m[1]: int(m[2].replace(",", "")) for m in told}}
         return StressTest(
             **{name: data[name] for name in _PLAIN},
             fuzzy=fuzzy and Outcome.from_dict(fuzzy, instance, settings),
@@ -149,6 +165,7 @@ class StressTest:
         )
 
 
+_MISSED_NOTE = re.compile(r"(.+): not kept in ([\d,]+) of the [\d,]+ draws\.")
 _PLAIN = ("status", "samples", "seed", "correlation", "complete", "seconds")
 
 

@@ -34,6 +34,15 @@ class TradeOff:
     seconds: float = 0.0
     reason: str | None = None
     notes: tuple[str, ...] = ()
+    # Over the corners: for each plan, the objective of a scenario that holds its layout, and so
+    # routes it by the user's own priority. None where that was not worked out.
+    scenario_values: tuple[tuple[float, ...] | None, ...] = ()
+
+    def as_scenario(self, index: int) -> tuple[float, ...] | None:
+        """The objective of a scenario that holds this plan's layout; None if it is not known."""
+        if not self.plans[index].efficient:
+            return tuple(self.plans[index].values.tolist())
+        return self.scenario_values[index] if self.scenario_values else None
 
     @property
     def found(self) -> bool:
@@ -79,7 +88,10 @@ class TradeOff:
     def _level(self, index: int) -> dict[str, Any]:
         if self.over == "overload":
             return {"overload": self.levels[index], "grade": self.grades[index]}
-        return {"max_sites": self.levels[index]} if self.over == "sites" else {}
+        if self.over == "sites":
+            return {"max_sites": self.levels[index]}
+        values = self.as_scenario(index)
+        return {"objective_as_scenario": values and list(values)}
 
     @staticmethod
     def from_dict(data: Mapping[str, Any], instance: Instance, settings: Settings) -> TradeOff:
@@ -104,4 +116,5 @@ class TradeOff:
             data["seconds"],
             data.get("reason"),
             tuple(data["notes"]),
+            tuple(tuple(plan.get("objective_as_scenario") or ()) or None for plan in plans),
         )

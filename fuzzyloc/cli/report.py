@@ -98,15 +98,14 @@ def _saved(path: Path, wanted: str | None, flags: Mapping[str, Any]) -> Subject:
             continue
         if "plan" in variant.results:
             terminal.notes([sharing.stale_note(variant)] if variant.stale() else [])
-        elif variant.id != study.active:
-            terminal.notes([f"{variant.name} has not been solved, and is left out."])
-        else:
+        elif variant.id == study.active:
             solved = [other.name for other in study.scenarios if "plan" in other.results]
             other = f", or give --scenario {solved[-1]!r}" if solved else ""
             raise InputError(
                 f"{path.name}: {variant.name} has not been solved. "
                 f"Solve it in the page and save the study again{other}."
             )
+    terminal.notes(sharing.left_out(study))
     return sharing.subject(study)
 
 

@@ -64,6 +64,8 @@ class Figures:
 
     # Transport, handling, inbound, shortage, setup and closing, which add up to the total.
     costs: Mapping[str, Floats]
+    # The same parts, as far as they are money: without any carriage that has no price.
+    money: Mapping[str, Floats]
     customer_cost: Floats  # its own: transport, handling and shortage; corner x customer
     dearest_link: Floats  # cost per unit
     served: Floats
@@ -73,6 +75,7 @@ class Figures:
     overload: Floats  # corner x site; above 0 only in today's network
     supplied: Floats  # corner x source
     main_site: Ints  # for each customer, the site that sends it most; -1 if none
+    # Of the deliveries alone, as the JSON has them. `Travel` also counts what is left out.
     mean_distance: Floats
     greatest_distance: Floats
     bands: Floats  # rising round distances; the last reaches every link
@@ -101,6 +104,11 @@ class Figures:
         return self.allocation_cost + self.fixed_cost
 
     @property
+    def total_money(self) -> Floats:
+        """The total cost, without any carriage that has no price."""
+        return np.sum(list(self.money.values()), axis=0)
+
+    @property
     def worst_cost(self) -> Floats:
         """The allocation cost of each corner's worst customer."""
         return np.asarray(self.customer_cost.max(axis=1))
@@ -122,17 +130,25 @@ def measure(instance: Instance, layout: Mask, flows: Flows, inbound: Inbound) ->
     price = (0, 0, 0) if instance.shortage_cost is None else instance.shortage_cost
     shortage = np.array(price)[:, None] * unserved
     buying = instance.inbound_costs(inbound.source, inbound.site) * inbound.amount
+    supplied = _sum_by(inbound.source, inbound.amount, len(instance.sources or ()))
+    costs = {
+        "transport": (cost * amount).sum(axis=1),
+        "handling": handling.sum(axis=1),
+        "inbound": buying.sum(axis=1),
+        "shortage": shortage.sum(axis=1),
+        "setup": sites.setup_cost[:, layout].sum(axis=1),
+        "closing": sites.closing_cost[:, ~layout].sum(axis=1),
+    }
+    money = dict(costs)
+    if not instance.prices_transport:
+        money["transport"] = np.zeros(3)
+    if instance.sources and not instance.prices_inbound:
+        money["inbound"] = (instance.sources.unit_cost * supplied).sum(axis=1)
     return Figures(
-        costs={
-            "transport": (cost * amount).sum(axis=1),
-            "handling": handling.sum(axis=1),
-            "inbound": buying.sum(axis=1),
-            "shortage": shortage.sum(axis=1),
-            "setup": sites.setup_cost[:, layout].sum(axis=1),
-            "closing": sites.closing_cost[:, ~layout].sum(axis=1),
-        },
+        costs=costs,
+        money=money,
         customer_cost=_sum_by(flows.customer, cost * amount + handling, len(customers)) + shortage,
-        supplied=_sum_by(inbound.source, inbound.amount, len(instance.sources or ())),
+        supplied=supplied,
         dearest_link=np.where(amount > 0, cost, 0).max(axis=1, initial=0),
         served=amount.sum(axis=1),
         unserved=unserved,

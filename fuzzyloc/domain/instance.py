@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -88,6 +89,10 @@ class Instance:
     history: History | None = None
     new_site: NewSite = field(default_factory=NewSite)
     own_sites: bool = True  # False where the customers stand in for a site table
+    # Whether the user gave the rate. The default of 1 only weighs distance by demand.
+    rate_given: bool = False
+    # Whether the sources' lanes are costs, and not distances.
+    inbound_lanes_are_costs: bool = False
 
     def __post_init__(self) -> None:
         pairs = len(self.customers), len(self.sites)
@@ -114,6 +119,34 @@ class Instance:
         """Whether drive times are known."""
         return self.time is not None or self.speed is not None or self.distance_is == "time"
 
+    @property
+    def lanes_are_costs(self) -> bool:
+        """Whether a table gives each lane's cost, so that transport does not follow distance."""
+        return self.cost is not None or self.distance_is == "cost"
+
+    @property
+    def prices_transport(self) -> bool:
+        """Whether transport is money. With no rate and no lane costs it is demand x distance."""
+        return self._has_rate or self.lanes_are_costs
+
+    @property
+    def prices_inbound(self) -> bool:
+        """Whether the carriage from the sources to the sites is money."""
+        return self._has_rate or self.inbound_rate is not None or self.inbound_lanes_are_costs
+
+    @property
+    def _has_rate(self) -> bool:
+        return self.rate_given or tuple(self.rate) != (1, 1, 1)
+
+    @cached_property
+    def minutes_per_distance(self) -> float:
+        """Where a lane table holds only times, the minutes in its unit: 60 for hours. Else 1."""
+        if self.distance_is != "time" or self.time is None:
+            return 1.0
+        table = self.distances(MODE)
+        telling = np.flatnonzero((table > 0) & np.isfinite(table) & np.isfinite(self.time))[:1]
+        return float(self.time.flat[telling[0]] / table.flat[telling[0]]) if len(telling) else 1.0
+
     def distances(self, corner: int) -> Floats:
         """Customer x site."""
         return np.asarray(self.distance[corner if len(self.distance) == 3 else 0])
@@ -125,6 +158,15 @@ class Instance:
         if self.distance_is == "time" or self.speed is None:
             return self.distances(MODE)
         return self.distances(MODE) * 60 / self.speed
+
+    def link_lengths(self, customers: Ints, sites: Ints, *, minutes: bool = False) -> Floats:
+        """The most likely distance, or the drive time, of each link. The indices broadcast."""
+        if minutes and self.time is not None:
+            return np.asarray(self.time[customers, sites])
+        distances = np.asarray(self.distances(MODE)[customers, sites])
+        if minutes and self.speed and self.distance_is != "time":
+            return distances * 60 / self.speed
+        return distances
 
     def link_distances(self, customers: Ints, sites: Ints) -> Floats:
         """Corner x link, for the links from `customers[i]` to `sites[i]`."""

@@ -13,6 +13,8 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.errors import InputError
 
 SITE_STATUSES = ("candidate", "required", "excluded", "existing")
+# In place of a customer's current site: none serves it, or one that is not in the site table.
+NO_SITE, UNLISTED_SITE = -1, -2
 
 
 def freeze(owner: Any, dtype: type, *fields: str) -> None:
@@ -75,7 +77,8 @@ def _fill(owner: Any, **defaults: Any) -> None:
 @dataclass(frozen=True, eq=False)
 class Customers(Places):
     demand: Floats
-    # The index of the site that serves each today, -1 where none does; None with no such column.
+    # The index of the site that serves each today, or NO_SITE or UNLISTED_SITE. None if the
+    # table has no such column.
     current_site: Ints | None = None
     # Each one's own limit; infinite where it has none.
     max_distance: Floats = field(default_factory=_omitted)
@@ -87,6 +90,12 @@ class Customers(Places):
         if self.current_site is not None:
             freeze(self, np.intp, "current_site")
         require_triangles("demands", self.demand, (3, len(self)))
+
+    @property
+    def known_sites(self) -> Ints | None:
+        """`current_site`, if it names at least one site of the table."""
+        current = self.current_site
+        return None if current is None or (current < 0).all() else current
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,7 +55,7 @@ def with_sites(instance: Instance, points: Floats, names: Sequence[str]) -> Inst
 def only_sites(instance: Instance, keep: Mask) -> Instance:
     """Those that serve a customer today, and those with sizes, must be among them."""
     sites, customers, sources = instance.sites, instance.customers, instance.sources
-    rows, number = np.flatnonzero(keep), np.append(np.cumsum(keep) - 1, -1)
+    rows, number = np.flatnonzero(keep), np.cumsum(keep) - 1
     kept: dict[str, Any] = {
         name: tuple(old[j] for j in rows) if isinstance(old, tuple) else old.take(rows, _axis(name))
         for name in _by_site(sites)
@@ -63,8 +63,9 @@ def only_sites(instance: Instance, keep: Mask) -> Instance:
     }
     if sites.sizes is not None:
         kept["sizes"] = replace(sites.sizes, site=number[sites.sizes.site])
-    if customers.current_site is not None:
-        customers = replace(customers, current_site=number[customers.current_site])
+    if (current := customers.current_site) is not None:
+        renumbered = np.where(current < 0, current, number[current.clip(0)])
+        customers = replace(customers, current_site=renumbered)
     return replace(
         instance,
         customers=customers,

@@ -14,6 +14,7 @@ from fuzzyloc.domain.figures import Figures, Flows, Inbound, measure
 from fuzzyloc.domain.goals import Goal
 from fuzzyloc.domain.instance import Instance, freeze
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.travel import Reach, Travel
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, Triangular
 
 FORMAT = 1
@@ -75,6 +76,23 @@ class Plan:
     @cached_property
     def figures(self) -> Figures:
         return measure(self.instance, self.layout, self.flows, self.inbound)
+
+    @cached_property
+    def travel(self) -> Travel:
+        """How far all demand is from the open sites, counting what is left out."""
+        return Travel(
+            self.instance, self.layout, self.flows, self.figures, self.reach, self.is_today
+        )
+
+    @property
+    def reach(self) -> Reach:
+        """The limits on distance and time under which the plan was made."""
+        return Reach.of(self.instance, self.settings)
+
+    @property
+    def is_today(self) -> bool:
+        """Whether this is today's network as it is run, and not a recommendation."""
+        return self.method == "today"
 
     @property
     def objective(self) -> Triangular | None:
@@ -227,5 +245,6 @@ def stage_words(corner: str) -> str:
 
 
 def _triangle(values: Floats) -> Triangular:
-    # Nested flows order the corners; this absorbs the last digit of a sum.
-    return Triangular(*np.maximum.accumulate(values))
+    """Each case's own value. A fall in the last digits of a sum is rounding, and is levelled."""
+    rising = np.maximum.accumulate(values)
+    return Triangular.by_case(*np.where(rising - values <= 1e-9 * np.abs(rising), rising, values))

@@ -110,7 +110,9 @@ class Settings(Options):
     capacity: Triangle | None = option(
         None, "Site capacity", "For sites that give none: one number or low,mode,high.", "V")
     setup_cost: Triangle | None = option(
-        None, "Set-up cost", "For sites that give none: one number or low,mode,high.", "V")
+        None, "Fixed cost",
+        "Of an open site, such as its rent, for sites that give none: one number or low,mode,high.",
+        "V")
     handling_cost: Triangle | None = option(
         None, "Handling cost",
         "Per unit, for sites that give none: one number or low,mode,high.", "V")
@@ -122,8 +124,8 @@ class Settings(Options):
     capacity_spread: Spread | None = option(
         None, "Capacity range", "Percent below and above a capacity given as one number.", "B,A")
     setup_cost_spread: Spread | None = option(
-        None, "Set-up cost range",
-        "Percent below and above a set-up cost given as one number.", "B,A")
+        None, "Fixed cost range",
+        "Percent below and above a fixed cost given as one number.", "B,A")
     candidates: int | None = option(
         None, "Candidate sites",
         "With no site table: this many well-spread customers as the candidates.", "N", ge=1)
@@ -141,8 +143,9 @@ class Settings(Options):
     # The question
     objective: ObjectiveName = option(
         "center", "Goal",
-        "center: worst customer's cost plus set-up. total: all costs. radius: the dearest link. "
-        "cover: least set-up within reach. max-cover: most demand within reach.")
+        "center: worst customer's cost plus fixed costs. total: all costs. "
+        "radius: the longest trip. cover: least fixed cost with all within reach. "
+        "max-cover: most demand within reach.")
     order: Annotated[tuple[Corner, Corner, Corner], BeforeValidator(_order)] = option(
         ("mode", "high", "low"), "Priority",
         "Which case to optimise first, second and third; mode is the most likely.", "A,B,C")
@@ -155,7 +158,7 @@ class Settings(Options):
     crisp: bool = option(
         False, "Most likely values only", "Ignore the low and the high values.")
     setup_weight: float = option(
-        1.0, "Weight of set-up costs", "Multiplies set-up costs in the goal.", "W", ge=0)
+        1.0, "Weight of fixed costs", "Multiplies fixed costs in the goal.", "W", ge=0)
     anywhere: bool = option(
         False, "New sites anywhere", "Greenfield: let new sites lie anywhere on land.")
 
@@ -165,7 +168,8 @@ class Settings(Options):
     min_sites: int | None = option(
         None, "Fewest sites", "Open at least this many sites.", "P", ge=0)
     budget: float | None = option(
-        None, "Set-up budget", "The most that set-up may cost, even in the high case.", "B", ge=0)
+        None, "Budget for fixed costs", "The most that they may come to, even in the high case.",
+        "B", ge=0)
     max_distance: float | None = option(
         None, "Distance limit", "Serve nobody from further away than this.", "D", ge=0)
     max_time: float | None = option(
@@ -218,6 +222,25 @@ class Settings(Options):
     currency: str = option(
         "", "Currency", "A label for results, such as EUR.", "LABEL", max_length=40)
     # fmt: on
+
+    def given(self) -> dict[str, Any]:
+        """The options that differ from their defaults, and a rate of 1 if the user gave it."""
+        typed = {"rate": list(self.rate)} if self.rate_given else {}
+        return super().given() | typed
+
+    def changed(self, **options: Any) -> Self:
+        """A copy with these options changed, and checked. A rate of None takes the rate away."""
+        merged = self.given() | options
+        return type(self)(**{k: v for k, v in merged.items() if not (k == "rate" and v is None)})
+
+    def stated(self) -> dict[str, Any]:
+        """Every option's value, in a form that `changed` takes. A rate not given is None."""
+        return dict(self) | ({} if self.rate_given else {"rate": None})
+
+    @property
+    def rate_given(self) -> bool:
+        """Whether the rate is the user's own, and so a price, even if it equals the default."""
+        return "rate" in self.model_fields_set
 
     @property
     def goal(self) -> Goal:

@@ -37,10 +37,17 @@ class Triangular:
     @classmethod
     def of(cls, value: float | Iterable[float]) -> Triangular:
         """Make a triangle of one number, which is then crisp, or of three."""
+        if isinstance(value, Triangular):
+            return value
         corners = list(value) if isinstance(value, Iterable) else [value]
         if len(corners) not in (1, 3):
             raise InputError(f"{corners} is no triangle. Give one number, or low, mode, high.")
         return cls(*corners * (3 // len(corners)))
+
+    @staticmethod
+    def by_case(low: float, mode: float, high: float) -> Triangular:
+        """The values that a result takes in the three cases, even if they do not rise."""
+        return (Triangular if low <= mode <= high else Unordered)(low, mode, high)
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.mode, self.high))
@@ -55,12 +62,12 @@ class Triangular:
         return f"({self.low:.10g}, {self.mode:.10g}, {self.high:.10g})"
 
     def __add__(self, other: Triangular | float) -> Triangular:
-        return Triangular(*(a + b for a, b in zip(self, Triangular.of(other), strict=True)))
+        return self.by_case(*(a + b for a, b in zip(self, Triangular.of(other), strict=True)))
 
     __radd__ = __add__
 
     def __neg__(self) -> Triangular:
-        return Triangular(-self.high, -self.mode, -self.low)
+        return self.by_case(-self.high, -self.mode, -self.low)
 
     def __sub__(self, other: Triangular | float) -> Triangular:
         return self + -other
@@ -74,7 +81,9 @@ class Triangular:
             return NotImplemented
         factor = Triangular.of(other)
         ends = [a * b for a in (self.low, self.high) for b in (factor.low, factor.high)]
-        return Triangular(min(ends), self.mode * factor.mode, max(ends))
+        if isinstance(self, Unordered) and factor.low >= 0:  # each case keeps its own value
+            return self.by_case(*(a * b for a, b in zip(self, factor, strict=True)))
+        return self.by_case(min(ends), self.mode * factor.mode, max(ends))
 
     __rmul__ = __mul__
 
@@ -95,9 +104,24 @@ class Triangular:
         return self <= other and self != other
 
 
+class Unordered(Triangular):
+    """A result whose three values do not rise, and that can be used wherever a triangle can.
+
+    A cost is highest in the low case when low capacity leaves demand unmet at a price.
+    """
+
+    __slots__ = ()
+
+    def __post_init__(self) -> None:
+        for corner in CORNERS:
+            object.__setattr__(self, corner, float(getattr(self, corner)))
+        if not all(map(math.isfinite, self)):
+            raise InputError(f"{self} is no triangle. Give finite numbers.")
+
+
 def minimal_upper_bound(numbers: Iterable[Triangular]) -> Triangular:
     """The least triangle that is >= all the numbers: the paper's fuzzy maximum, equation (5)."""
     corners = list(zip(*numbers, strict=True))
     if not corners:
         raise InputError("The minimal upper bound needs at least one number.")
-    return Triangular(*map(max, corners))
+    return Triangular.by_case(*map(max, corners))

@@ -119,6 +119,8 @@ class Loading:
             history=network.history,
             new_site=new_site(settings),
             own_sites="sites" in reports,
+            rate_given=settings.rate_given,
+            inbound_lanes_are_costs=tiers.inbound_is_priced,
         )
 
     def _raise_any(self) -> None:

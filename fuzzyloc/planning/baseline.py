@@ -1,18 +1,23 @@
-"""Today's network as it is really run, overloads and all. No limit applies to it."""
+"""Today's network as it is really run, overloads and all, to set a plan against.
+
+No rule binds it. But where the goal is about reach, it is measured under the plan's limits on
+distance and time, or the plan's cover would be set against a network that "serves" everybody.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.figures import Flows
 from fuzzyloc.domain.goals import TOTAL
 from fuzzyloc.domain.instance import Instance, Places
+from fuzzyloc.domain.network import NO_SITE
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import amount, listed
-from fuzzyloc.errors import InputError, SolverError
+from fuzzyloc.errors import FuzzylocError, InputError, SolverError
 from fuzzyloc.formulation.elastic import elastic_model
 from fuzzyloc.formulation.prepare import prepare, usable_links
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, MODE
@@ -22,15 +27,17 @@ from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.choice import open_solver
 from fuzzyloc.solvers.clock import Clock
 
+# Routing today's network is no search that could be cut short, so it always gets this long.
 _LEAST_SECONDS = 5.0
+_TOO_SLOW = "Today's network could not be routed in time. Raise --time-limit."
 
 
 def asks_for_today(instance: Instance, settings: Settings) -> bool:
     """Without the option: when the tables alone fix the layout and who serves whom."""
-    current, sites = instance.customers.current_site, instance.sites
+    current, sites = instance.customers.known_sites, instance.sites
     if settings.today is not None:
         return settings.today
-    if current is None or (current < 0).all() or settings.require or settings.exclude:
+    if current is None or settings.require or settings.exclude:
         return False
     fixed = (sites.required | sites.excluded).all()
     return bool(fixed and not sites.excluded[current[current >= 0]].any())
@@ -38,45 +45,111 @@ def asks_for_today(instance: Instance, settings: Settings) -> bool:
 
 def today(instance: Instance, settings: Settings, clock: Clock | None = None) -> Plan | None:
     """None if the tables do not say what is open today. It is evaluated, so never "optimal"."""
-    current = instance.customers.current_site
-    current = None if current is None or (current < 0).all() else current
+    current = instance.customers.known_sites
     serving = np.isin(np.arange(len(instance.sites)), [] if current is None else current)
     layout = instance.sites.open_today | serving
     if not layout.any():
         return None
     instance = adjusted(instance, settings)
-    customers, sites = instance.customers, instance.sites
-    served = wanting = customers.demand[HIGH] > 0
-    pairs = np.isfinite(instance.distances(MODE)) & layout
-    if current is None:
-        served = wanting & pairs.any(axis=1)
-        notes = ["This is today's network: its sites stay, and serve customers at the least cost."]
-        lost = "With no route to any of today's sites"
-    else:
-        pairs &= np.arange(len(sites)) == current[:, np.newaxis]
-        served = wanting & (current >= 0)
-        if len(unknown := np.flatnonzero(served & ~pairs.any(axis=1))):
-            raise InputError(
-                f"There is no distance from {listed(customers, unknown)} to the current site. "
-                "Add those pairs to the cost table, or correct current_site."
-            )
-        notes = ["This is today's network: each customer stays at its current site."]
-        lost = "With no current site"
-    if len(homeless := np.flatnonzero(wanting & ~served)):
-        notes.append(f"{lost}, {listed(customers, homeless)} count as unserved.")
-
-    plan = Plan(instance, settings, "feasible", layout, solver="none", method="today")
-    if current is not None and instance.sources is None and sites.sizes is None:
-        i = np.flatnonzero(served)
-        plan = replace(plan, flows=Flows(i, current[i], customers.demand[:, i]))
-    else:
-        clock = clock or Clock(settings.time_limit)
-        plan = _routed(plan, pairs, served, Clock(max(clock.left, _LEAST_SECONDS)), current is None)
-    notes += _over(plan.instance.sites, plan.figures.overload, "Over capacity")
+    blank = Plan(instance, settings, "feasible", layout, solver="none", method="today")
+    clock = Clock(max(clock.left if clock else settings.time_limit, _LEAST_SECONDS))
+    plan = _at_best_sites(blank, clock) if current is None else _as_assigned(blank, current, clock)
+    notes = _over(plan.instance.sites, plan.figures.overload, "Over capacity")
     if sources := instance.sources:
         over = (plan.figures.supplied * (1 - 1e-7) - sources.capacity).clip(0)
         notes += _over(sources, over, "Sources over capacity")
+    return replace(plan, notes=(*plan.notes, *notes))
+
+
+def measured_like(baseline: Plan, plan: Plan) -> Plan:
+    """Today's network measured as `plan` is, if it was measured for another goal or limit."""
+    if _yardstick(baseline) == _yardstick(plan):
+        return baseline
+    own, asked = baseline.settings, plan.settings
+    settings = own.changed(
+        objective=asked.objective,
+        max_distance=asked.max_distance,
+        max_time=asked.max_time,
+        speed=plan.instance.speed,
+        shortage_cost=own.shortage_cost if asked.goal.counts_own_cost else None,
+    )
+    try:
+        # The baseline's instance has its change in demand already.
+        again = today(baseline.instance, settings.changed(demand_change=0))
+    except FuzzylocError:  # its figures are still taken at the plan's limits
+        return baseline
+    return replace(again, settings=settings) if again else baseline
+
+
+def _yardstick(plan: Plan) -> tuple[object, ...]:
+    """All about a scenario that changes how today's network is routed for it."""
+    return (plan.goal, plan.reach, plan.instance.speed) if plan.goal.uses_reach else ()
+
+
+def _as_assigned(blank: Plan, current: Ints, clock: Clock) -> Plan:
+    """Each customer at its current site. One whose site is unlisted goes to the cheapest."""
+    instance, customers = blank.instance, blank.instance.customers
+    wanting, own = customers.demand[HIGH] > 0, current[:, np.newaxis]
+    pairs = _open_pairs(blank) & (own != NO_SITE)
+    pairs &= (own < 0) | (own == np.arange(len(instance.sites)))
+    if len(unknown := np.flatnonzero(wanting & (current >= 0) & ~pairs.any(axis=1))):
+        raise InputError(
+            f"There is no distance from {listed(customers, unknown)} to the current site. "
+            "Add those pairs to the cost table, or correct current_site."
+        )
+    notes = ["This is today's network: each customer stays at its current site."]
+    notes += _unserved(instance, pairs, "With no current site")
+    if blank.goal.maximises:
+        pairs &= _pairs_in_reach(blank)
+    if instance.sources is None and instance.sites.sizes is None:
+        plan = replace(blank, flows=_cheapest_links(instance, pairs))
+    else:
+        plan = _routed(blank, pairs, clock, may_fall_short=False)
     return replace(plan, notes=(*notes, *plan.notes))
+
+
+def _at_best_sites(blank: Plan, clock: Clock) -> Plan:
+    """With no word on who serves whom, today's sites are used as well as they can be."""
+    pairs, goal = _open_pairs(blank), blank.goal
+    aim = "as much demand as they can" if goal.maximises else "customers at the least cost"
+    notes = [f"This is today's network: its sites stay, and serve {aim}."]
+    notes += _unserved(blank.instance, pairs, "With no route to any of today's sites")
+    near = pairs & _pairs_in_reach(blank) if goal.uses_reach else pairs
+    plan = _routed(blank, near if goal.maximises else pairs, clock, may_fall_short=True)
+    coverable = np.asarray(near.any(axis=1))
+    if (coverable[plan.flows.customer] & ~near[plan.flows.customer, plan.flows.site]).any():
+        # The cheapest site may be out of reach, by its drive time say, where a dearer one is not.
+        preferred = np.where(coverable[:, np.newaxis], near, pairs)
+        other = _routed(blank, preferred, clock, may_fall_short=True)
+        overloads = [one.figures.overload.sum() for one in (other, plan)]
+        plan = other if overloads[0] <= overloads[1] * (1 + 1e-6) else plan
+    return replace(plan, notes=(*notes, *plan.notes))
+
+
+def _open_pairs(blank: Plan) -> Mask:
+    """Customer x site: the lanes to today's sites."""
+    return np.isfinite(blank.instance.distances(MODE)) & blank.layout
+
+
+def _pairs_in_reach(blank: Plan) -> Mask:
+    instance = blank.instance
+    customers, sites = np.arange(len(instance.customers)), np.arange(len(instance.sites))
+    return blank.reach.holds(instance, customers[:, np.newaxis], sites)
+
+
+def _unserved(instance: Instance, pairs: Mask, why: str) -> list[str]:
+    lost = np.flatnonzero((instance.customers.demand[HIGH] > 0) & ~pairs.any(axis=1))
+    verb = "counts" if len(lost) == 1 else "count"
+    return [f"{why}, {listed(instance.customers, lost)} {verb} as unserved."] if len(lost) else []
+
+
+def _cheapest_links(instance: Instance, pairs: Mask) -> Flows:
+    """All of each customer's demand on the cheapest of its pairs, in the most likely case."""
+    i, j = np.nonzero(pairs & (instance.customers.demand[HIGH] > 0)[:, np.newaxis])
+    cost = instance.link_costs(i, j)[MODE] + instance.sites.handling_cost[MODE, j]
+    by_cost = np.lexsort((cost, i))
+    chosen = by_cost[np.unique(i[by_cost], return_index=True)[1]]
+    return Flows(i[chosen], j[chosen], instance.customers.demand[:, i[chosen]])
 
 
 def _over(places: Places, overload: Floats, what: str) -> list[str]:
@@ -87,10 +160,15 @@ def _over(places: Places, overload: Floats, what: str) -> list[str]:
     ]
 
 
-def _routed(blank: Plan, pairs: Mask, served: Mask, clock: Clock, may_fall_short: bool) -> Plan:
-    """The cheapest flows on these pairs, with as little overload as they allow."""
+def _routed(blank: Plan, pairs: Mask, clock: Clock, *, may_fall_short: bool) -> Plan:
+    """The cheapest flows on these pairs, with as little overload as they allow.
+
+    With `may_fall_short`, demand goes unmet rather than overload a site, if the scenario lets a
+    plan do the same.
+    """
     instance, given = blank.instance, blank.settings
     sites, customers = instance.sites, instance.customers
+    served = (customers.demand[HIGH] > 0) & pairs.any(axis=1)
     sizes = sites.sizes and replace(sites.sizes, min_load=0 * sites.sizes.min_load)
     status = tuple("required" if is_open else "excluded" for is_open in blank.layout)
     fixed = replace(
@@ -102,17 +180,21 @@ def _routed(blank: Plan, pairs: Mask, served: Mask, clock: Clock, may_fall_short
     )
     kept = ("order", "rank", "setup_weight", "single_source", "solver", "gap")
     settings = Settings(**{name: getattr(given, name) for name in kept}, objective=TOTAL.name)
-    if may_fall_short and instance.shortage_cost is not None:
+    if may_fall_short and given.maximises:
+        settings = settings.changed(objective=given.objective)
+    elif may_fall_short and instance.shortage_cost is not None:
         settings = settings.changed(shortage_cost=instance.shortage_cost)
     elif len(unfed := np.flatnonzero(served & ~usable_links(fixed, settings).any(axis=1))):
         raise InputError(
             f"No source has a lane to the site that serves {listed(customers, unfed)} today. "
             "Add one to the inbound lanes."
         )
-    with Planner(_stretched(adjusted(fixed, settings), settings, clock), settings) as planner:
+    if not settings.maximises:
+        fixed = _stretched(adjusted(fixed, settings), settings, clock)
+    with Planner(fixed, settings) as planner:
         found = planner.plan(clock)
     if not found.found:
-        raise SolverError("Today's network could not be routed in time. Raise --time-limit.")
+        raise SolverError(_TOO_SLOW)
     built = sites.built(dict(enumerate(found.instance.sites.size)))
     return replace(
         blank,
@@ -132,7 +214,7 @@ def _stretched(instance: Instance, settings: Settings, clock: Clock) -> Instance
     with open_solver("highs")[0] as solver:
         x = solver.solve(model.program, costs, Effort(clock.within(clock.left / 2), gap=1e-4)).x
         if x is None:
-            raise SolverError("Today's network could not be routed in time. Raise --time-limit.")
+            raise SolverError(_TOO_SLOW)
         x = solver.solve(model.program.fixed_at(x), costs).x
     assert x is not None
     at_facilities, at_sources = (

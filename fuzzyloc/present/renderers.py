@@ -13,7 +13,8 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -60,6 +61,23 @@ def typeset_value(template: bytes, inputs: dict[str, str], label: str) -> Any:
     return _guarded(
         "The text cannot be typeset", "Raise the limit.", _typeset_value, template, inputs, label
     )
+
+
+@contextmanager
+def explaining_memory_limit() -> Iterator[None]:
+    """Under a limit on memory, turn the errors that it causes in this process into a message.
+
+    A library that finds no room while it loads raises `ImportError` or `SystemError`.
+    """
+    try:
+        yield
+    except (MemoryError, ImportError, SystemError) as error:
+        limits = _memory_limits()
+        if not limits or isinstance(error, ModuleNotFoundError):
+            raise
+        raise InputError(
+            f"There is no room to make it under the limit on memory ({limits}). Raise the limit."
+        ) from error
 
 
 def _chart_svg(spec: dict[str, Any]) -> str:

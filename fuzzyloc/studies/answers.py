@@ -53,13 +53,20 @@ def analysis(variant: Variant, question: Question) -> TradeOff | StressTest:
 
 def analyses(variant: Variant) -> list[TradeOff | StressTest]:
     """Those that speak of the scenario's plan: of its inputs and, in a stress test, its layout."""
+    stale = stale_analyses(variant)
+    return [analysis(variant, q) for q in ANALYSES if q in variant.results and q not in stale]
+
+
+def stale_analyses(variant: Variant) -> list[Question]:
+    """Those that were run on other inputs than the scenario's plan, or on another layout."""
     solved = variant.results["plan"].inputs
     return [
-        analysis(variant, question)
+        question
         for question in ANALYSES
         if question in variant.results
-        and not variant.results[question].inputs.differences(solved)
-        and not other_layout(variant, question)
+        and (
+            variant.results[question].inputs.differences(solved) or other_layout(variant, question)
+        )
     ]
 
 

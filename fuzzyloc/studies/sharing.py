@@ -10,7 +10,8 @@ from urllib.parse import urlsplit, urlunsplit
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.inputs.scenario import scenario_toml
-from fuzzyloc.present.analysis import sections
+from fuzzyloc.present.analysis import TITLES, sections
+from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import Comparison, compare
 from fuzzyloc.present.exports import files
 from fuzzyloc.studies import answers
@@ -38,8 +39,24 @@ def subject(study: Study) -> tuple[Plan, dict[str, Any]]:
     beside = comparison(study.updated(variant.id, compared=True))
     plan, plans = answers.plan(variant), beside.plans if beside else None
     parts = [part for result in answers.analyses(variant) for part in sections(result)]
+    parts += [Section("Left out", text, left_out=True) for text in left_out(study)]
     keywords = {"title": title(study), "compare": plans, "sections": parts}
     return plan, keywords | {"alternatives": answers.alternatives(variant)}
+
+
+def left_out(study: Study) -> list[str]:
+    """What a reader of the current scenario's report might expect in it, and will not find."""
+    variant = study.current
+    texts = [
+        f"The analysis “{TITLES[question][0]}” is left out: it is stale, as it was run for "
+        "another version of this plan."
+        for question in answers.stale_analyses(variant)
+    ]
+    unsolved = (other for other in study.chosen if "plan" not in other.results)
+    texts += [f"“{other.name}” has not been solved, and is left out." for other in unsolved]
+    if variant.stale():
+        texts.append(f"Changes made to “{variant.name}” since it was last solved are left out.")
+    return texts
 
 
 def export(study: Study, suffix: str) -> bytes:

@@ -99,7 +99,7 @@ class Inputs(_Plain):
     def differences(self, other: Inputs) -> list[str]:
         """The tables and the options that differ. A label changes no result, so it is not one."""
         tables = [kind for kind in FILE_TABLES if self.tables.get(kind) != other.tables.get(kind)]
-        mine, theirs = dict(self.settings), dict(other.settings)
+        mine, theirs = self.settings.stated(), other.settings.stated()
         options = [name for name in mine if mine[name] != theirs[name]]
         roads = ["osrm"] if self.roads != other.roads else []
         return [name for name in (*tables, *options, *roads) if name not in LABEL_OPTIONS]

@@ -38,7 +38,8 @@ def test_the_figures_agree_with_a_case_worked_by_hand():
     assert (fuzzy.sites[0].site, fuzzy.sites[0].full_share) == ("S1", crisp.short_share)
     assert [loss.site for loss in fuzzy.losses] == ["S1", "S2"]
     losses = [(loss.unmet, loss.worst_unmet, loss.cost_change) for loss in fuzzy.losses]
-    assert np.array(losses) == pytest.approx(np.array([(0.5, 0.9, 0), (0, 0.25, 0)]))
+    # Without S1, the 50 that are still served come from S2, at 2 a unit in place of 1.
+    assert np.array(losses) == pytest.approx(np.array([(0.5, 0.9, 50), (0, 0.25, 0)]))
 
 
 @pytest.mark.parametrize(("correlation", "share"), [(0, 0), (1, 0.125)])

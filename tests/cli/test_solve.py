@@ -47,10 +47,10 @@ def test_a_flag_overrides_an_example(cli):
 
 
 def test_the_table_shows_the_worst_customer_and_the_set_up_cost_apart(cli, two_towns):
-    run = cli("solve", *two_towns)
+    run = cli("solve", *two_towns, "--rate", 1)
     assert run.stdout.startswith("Open 1 of 2 sites: West.")
     assert row(run, "Worst customer's cost")[-3:] == ["10", "20", "30"]
-    assert row(run, "Set-up cost")[-3:] == ["5", "5", "5"]
+    assert row(run, "Fixed cost")[-3:] == ["5", "5", "5"]
     assert row(run, "W (West)")[2:] == ["2", "2", "4", "6", "50%"]
     assert "Proved best" in run.stdout
 
@@ -58,7 +58,7 @@ def test_the_table_shows_the_worst_customer_and_the_set_up_cost_apart(cli, two_t
 def test_todays_network_stands_beside_the_plan(cli, two_towns):
     Path("customers.csv").write_text("id,x,y,demand,current_site\nA,0,0,2,E\nB,10,0,7,E\n")
     rewrite("sites.csv", "0,0,8,5", "0,0,9,5")
-    run = cli("solve", *two_towns, "--objective", "total", "--out", "report.html")
+    run = cli("solve", *two_towns, "--objective", "total", "--rate", 1, "--out", "report.html")
     today = run.stdout.partition("Beside today's network")[2]
     assert "above capacity: East" in today
     total = next(line for line in today.splitlines() if line.startswith("Total cost"))
@@ -70,7 +70,7 @@ def test_a_whole_network_shows_its_costs_sizes_sources_and_what_closes(cli):
     network.write_tables()
     run = cli("solve", *network.ARGUMENTS)
     assert run.stdout.startswith("Open West (big); close Middle.")
-    for part, cost in (("Handling", 12), ("Inbound", 54), ("Set-up", 30), ("Closing", 7)):
+    for part, cost in (("Handling", 12), ("Inbound", 54), ("Fixed", 30), ("Closing", 7)):
         assert row(run, f"{part} cost")[-1] == str(cost)
     assert row(run, "W (West)")[2:6] == ["opens", "big", "1", "10"]
     assert row(run, "E (East)")[2] == "stays"
@@ -313,7 +313,7 @@ def test_the_goal_and_the_rate_are_told_and_so_is_how_to_change_a_default(cli):
     Path("c.csv").write_text("id,lat,lon\nA,40,-3\nB,41,-3\n")
     shown = cli("solve", "c.csv", "--max-sites", "1").stdout
     assert "--objective chooses another." in shown
-    assert "Transport costs 1 per unit of demand and per km. --rate sets it." in shown
+    assert "and not money. --rate sets it." in shown
     shown = cli("solve", "c.csv", "--max-sites", "1", "--objective", "total", "--rate", "2").stdout
     assert "The goal is" in shown
     assert "Transport costs 2 per" in shown

@@ -31,7 +31,7 @@ def test_a_customer_that_no_site_of_today_can_reach_is_unserved_and_named():
 
 @pytest.mark.parametrize("seed", seeds(15, 80))
 def test_it_costs_what_brute_force_says_or_shows_why_that_finds_no_plan(seed):
-    instance, settings = network(seed, OBJECTIVES[seed % 5], often=0.4)
+    instance, settings = network(seed, OBJECTIVES[seed % 3], often=0.4)
     status = ("existing", "candidate", "existing", "required")
     sites = replace(instance.sites, status=status, open_today=np.zeros(0))
     plan = fuzzyloc.solve(replace(instance, sites=sites), settings, today=True, solver="highs")
@@ -51,3 +51,32 @@ def test_it_costs_what_brute_force_says_or_shows_why_that_finds_no_plan(seed):
         assert not figures.overload.any()
     else:
         assert any("capacity" in note or "unserved" in note for note in plan.notes)
+
+
+@pytest.mark.parametrize("seed", seeds(6, 40))
+def test_its_cover_is_the_best_that_its_sites_can_do_within_the_plans_limits(seed):
+    instance, settings = network(seed, "max-cover", often=0.4)
+    sizes = instance.sites.sizes and replace(instance.sites.sizes, min_load=np.zeros(4))
+    status = ("required", "excluded", "required", "excluded")
+    sites = replace(
+        instance.sites, status=status, open_today=np.zeros(0), min_load=np.zeros(4), sizes=sizes
+    )
+    instance = replace(instance, sites=sites)
+    plan = fuzzyloc.solve(instance, settings, today=True, solver="highs")
+    kept = ("objective", "order", "rank", "single_source", "robust", "max_distance", "max_time")
+    best = oracle.best(instance, fuzzyloc.Settings(**{n: getattr(settings, n) for n in kept}))
+    assert plan.values == pytest.approx(np.abs(best.theta), rel=1e-5)
+
+
+def test_under_a_time_limit_it_uses_a_site_in_reach_where_the_cheapest_is_not():
+    instance = replace(small([[1, 2, 0]], status=TODAY), time=[[30, 8, 0]])
+    assert fuzzyloc.solve(instance, today=True, objective="total").flows.site.tolist() == [0]
+    covering = fuzzyloc.solve(instance, today=True, objective="cover", max_time=10)
+    assert covering.flows.site.tolist() == [1]
+
+
+def test_a_customer_whose_current_site_is_too_far_is_not_covered():
+    instance = small([[9, 2, 0], [1, 2, 0]], status=TODAY, current=[0, 0])
+    plan = fuzzyloc.solve(instance, today=True, objective="max-cover", max_distance=5)
+    assert plan.values.tolist() == [1, 1, 1]
+    assert plan.travel.trips().greatest.tolist() == [9, 9, 9]

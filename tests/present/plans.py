@@ -44,7 +44,7 @@ def iberia(**options):
         [0, 0, 0, 1, 1],
         [(40, 16, 10, 0, 30), (50, 20, 20, 0, 40), (55, 25, 25, 20, 50)],
     )
-    instance = Instance(customers, sites, distance, distance_unit="km")
+    instance = Instance(customers, sites, distance, distance_unit="km", rate_given=True)
     stages = tuple(Stage(corner, 1, 1) for corner in ("mode", "high", "low"))
     return Plan(instance, Settings(**options), "optimal", [True, True, False], flows, stages)
 
@@ -102,6 +102,7 @@ def scattered(customers, sites, seed=0):
         ),
         distance[None],
         distance_unit="km",
+        rate_given=True,
     )
     plan = Plan(instance, Settings(), "feasible", np.zeros(sites))
     return assigned(plan, 2 * distance[:, ::2].argmin(axis=1))

@@ -47,7 +47,7 @@ def test_one_more_site_is_priced_in_words_and_a_click_picks_its_plan():
     instance = by_hand([1, 1], [np.inf] * 3, [[0, 10, 20], [10, 0, 20]], setup=[2, 2, 2])
     result = fuzzyloc.tradeoff(instance, "sites", objective="total")
     assert "from 1 site to 2 sites gains 8 (67%)" in words(result)
-    assert "from 2 sites to 3 sites buys nothing" in words(result)
+    assert "from 2 sites to 3 sites does no better" in words(result)
     (pick,) = fuzzyloc.charts(result)["Number of sites"].to_dict()["params"]
     assert (pick["name"], pick["select"]["fields"]) == ("pick", ["plan"])
 

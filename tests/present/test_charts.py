@@ -27,10 +27,10 @@ def test_the_distance_chart_gives_the_share_within_each_band():
 
 def test_the_bridge_leads_from_the_baseline_to_the_plan_whatever_they_are_called():
     south = assigned(iberia(), [0, 2, 0, 0])
-    drawn = charts.change_charts(south, iberia(), ("Transport", "Set-up"))
+    drawn = charts.change_charts(south, iberia(), ("Transport", "Fixed"))
     figures = [text for text in texts(drawn["Cost"]) if re.search(r"\d", text)]
     assert figures == ["27,986", "\N{MINUS SIGN}16,400", "+114", "11,700"]
-    assert {"Transport", "Set-up", "500 km"} < set(texts(drawn["Distance"]))
+    assert {"Transport", "Fixed", "500 km"} < set(texts(drawn["Distance"]))
 
 
 def test_a_bridge_of_small_steps_is_cut_and_says_so():

@@ -20,7 +20,7 @@ def test_changes_name_the_sites_and_the_customers_who_move():
 def test_figures_come_with_their_differences_from_the_baseline():
     table = compare({"South": southern(), "Base": iberia()}, "Base").table()
     assert list(table.columns) == ["Base", "South"]
-    assert table.loc["Set-up cost"].tolist() == ["300", "186 (-114, -38%)"]
+    assert table.loc["Fixed cost"].tolist() == ["300", "186 (-114, -38%)"]
     assert table.loc["Transport cost"].tolist() == ["11,400", "27,800 (+16,400, +144%)"]
     assert table.loc["Sites open"].tolist() == ["2", "2 (same)"]
 
@@ -35,7 +35,7 @@ def test_different_goals_or_currencies_are_not_subtracted():
     table = compare(
         {"A": iberia(currency="€"), "B": iberia(objective="total", currency="$")}
     ).table()
-    assert table.loc["Worst customer + set-up"].tolist() == ["€6,300", ""]
+    assert table.loc["Worst customer + fixed costs"].tolist() == ["€6,300", ""]
     assert table.loc["Total cost"].tolist() == ["€11,700", "$11,700"]
 
 

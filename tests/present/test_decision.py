@@ -29,7 +29,7 @@ def test_the_first_lines_are_the_action_the_saving_with_its_range_and_service():
         "It saves €16,286 a year (58%) against today's network, with a range of 12,025 to 20,747.",
         "Average distance falls from 214 to 87.7 km, and the greatest falls from 500 to 300 km. "
         "Worst customer's cost falls from €20,000 to €6,000.",
-        "Today's network runs above capacity; this plan does not.",
+        "Today's network runs 10 above capacity in the most likely case; this plan does not.",
         "Madrid stays open. 2 customers change main site.",
     )
     assert said.warnings == ()
@@ -74,7 +74,7 @@ def test_other_data_stand_beside_the_saving_with_the_saving_like_for_like():
         ),
         ({"customers": {"ids": ("007", "x", "C3", "C4")}}, "Customers: 4 → 4, 1 of them new"),
         ({"sites": {"handling_cost": np.full((3, 3), 5)}}, "Handling cost: 2 → 5 at 3 sites"),
-        ({"sites": {"setup_cost": np.ones((3, 3))}}, "Set-up cost: differs at 3 sites"),
+        ({"sites": {"setup_cost": np.ones((3, 3))}}, "Fixed cost: differs at 3 sites"),
         ({"sites": {"closing_cost": np.zeros((3, 3))}}, "Closing cost: 50 → 0 at 1 site"),
         ({"sites": {"capacity": np.full((3, 3), np.inf)}}, "Capacity: differs at 3 sites"),
         ({"distance": iberia().instance.distance * 2}, "Distances: differ on 10 lanes"),
@@ -100,7 +100,7 @@ def test_another_goal_or_rule_is_told_but_is_like_for_like():
     assert phrases(iberia(), plan) == []
     assert phrases(iberia(), plan, in_data=False) == [
         "Goal: Protect the worst-off customer → Lowest total cost",
-        "Most sites: none → 2",
+        "Number of sites allowed: none → 2",
     ]
 
 
@@ -130,15 +130,17 @@ def test_costs_in_other_money_are_not_subtracted():
 
 def test_a_saving_made_by_serving_less_is_exposed():
     plan = assigned(iberia(objective="max-cover", max_distance=260, demand_unit="t"), [0, -1, 1, 1])
-    assert "leaves 20 t more unserved" in against(iberia(), plan).warnings[0]
+    said = against(iberia(), plan)
+    assert "its unserved demand is 20 t higher. Nothing is charged" in said.warnings[0]
+    assert "sav" not in " ".join([*said.lines, *(card.label for card in said.cards)]).lower()
 
 
 def test_a_saving_made_by_new_sites_that_cost_nothing_is_exposed():
     free = {"placed": [False, True, False], "setup_cost": [(150, 0, 5), (180, 0, 6), (240, 0, 7)]}
     plan = edited(iberia(), sites=free)
     (warning,) = against(as_today(plan), plan).warnings
-    assert "taken to cost nothing" in warning
-    assert warning.endswith("those of today's network cost at least 6.")
+    assert "taken to have no fixed cost" in warning
+    assert warning.endswith("those of today's network have one of at least 6.")
 
 
 def test_caveats_and_a_missing_proof_stand_beside_any_result():

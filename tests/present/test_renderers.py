@@ -69,6 +69,12 @@ def test_typst_under_a_limit_gives_its_results_its_own_errors_or_a_message():
     assert under_limit(1, f"typeset({greedy}, {{}})").startswith("InputError The text cannot be")
 
 
+@linux_only
+def test_a_library_that_has_no_room_to_load_is_a_message():
+    said = under_limit(0.05, "explaining_memory_limit()(__import__)('vl_convert')")
+    assert said.startswith("InputError There is no room") and "ulimit -v" in said
+
+
 def test_with_no_limit_no_process_is_started(monkeypatch):
     monkeypatch.delattr(subprocess, "run")
     assert ">Lyon<" in renderers.chart_svg(CHART)

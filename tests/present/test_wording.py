@@ -75,10 +75,10 @@ def test_the_worst_customer_and_the_set_up_are_shown_apart():
     assert [
         (figure.label, figure.value, figure.range)
         for figure in figures
-        if "set-up" in figure.label.lower() or "Worst" in figure.label
+        if "fixed" in figure.label.lower() or "Worst" in figure.label
     ] == [
-        ("Worst customer + set-up", "€6,300", "5,050 to 12,150"),
-        ("Set-up cost", "€300", "250 to 400"),
+        ("Worst customer + fixed costs", "€6,300", "5,050 to 12,150"),
+        ("Fixed cost", "€300", "250 to 400"),
         ("Worst customer's cost", "€6,000", "4,800 to 11,750"),
     ]
 
@@ -86,11 +86,11 @@ def test_the_worst_customer_and_the_set_up_are_shown_apart():
 @pytest.mark.parametrize(
     ("objective", "label", "value", "said"),
     [
-        ("center", "Worst customer + set-up", "6,300", "is Córdoba, at 6,000"),
+        ("center", "Worst customer + fixed costs", "6,300", "is Córdoba, at 6,000"),
         ("total", "Total cost", "11,700", "most likely costs 11,700 (7,750 to 19,650)"),
-        ("radius", "Dearest link, per unit", "300", "300 per unit"),
-        ("cover", "Set-up cost", "300", "within 300 km, and set-up costs 300 (250 to 400)"),
-        ("max-cover", "Demand served", "130", "100% of demand within 300 km"),
+        ("radius", "Greatest distance", "300 km", "The longest trip is 300 km."),
+        ("cover", "Fixed cost", "300", "It serves all demand within 300 km."),
+        ("max-cover", "Demand served within reach", "130", "all demand within 300 km"),
     ],
 )
 def test_each_goal_leads_in_its_own_words(objective, label, value, said):
@@ -110,7 +110,7 @@ def test_a_covering_with_free_sites_counts_sites_and_not_money():
 def test_a_weighted_goal_is_not_passed_off_as_the_total_cost():
     figures = wording.key_figures(iberia(objective="total", setup_weight=2))
     values = {figure.label: figure.value for figure in figures}
-    assert values["Total cost (set-up weight 2)"] == "12,000"
+    assert values["Total cost (fixed costs weighted by 2)"] == "12,000"
     assert values["Total cost"] == "11,700"
 
 
@@ -126,9 +126,10 @@ def test_unserved_demand_is_said():
 
 def test_todays_overloads_are_said_and_nothing_is_called_proved():
     plan = assigned(iberia(), [0, 0, 0, 1], method="today")
-    assert wording.headline(plan).startswith("Today's network uses 2 of 3 sites")
+    assert wording.headline(plan).startswith("Today's network uses 2 sites")
     assert "1 site runs above capacity in the high case: Madrid (119%)." in wording.summary(plan)
-    assert "not optimised" in wording.proof(plan)
+    assert "do not say which serves whom" in wording.proof(plan)
+    assert "not optimised" in wording.proof(edited(plan, {"current_site": [0, 0, 0, 1]}))
     assert list(map(str, listings.site_listing(plan).column("Above capacity"))) == [
         "0 (0 to 20)",
         "0",
@@ -193,7 +194,7 @@ def test_limits_are_repeated_exactly_as_given():
 def test_opening_everything_is_not_shown_as_an_insight():
     plan = fuzzyloc.solve(fuzzyloc.load(pd.DataFrame({"lat": [40.0, 41], "lon": [3.0, 4]})))
     assert wording.headline(plan) == "Open 2 of 2 sites, only because nothing limits their number."
-    assert "Set-up cost" not in [figure.label for figure in wording.card_figures(plan)]
+    assert "Fixed cost" not in [figure.label for figure in wording.card_figures(plan)]
 
 
 def test_a_plan_says_which_of_todays_sites_open_stay_and_close():
@@ -243,15 +244,16 @@ def test_the_greatest_distance_in_a_sentence_is_the_most_likely_one_as_in_the_ta
     plan = iberia(objective="total")
     distance = plan.instance.distance.copy()
     distance[0, 2, 1] = 900  # the link that only the high case uses
-    assert "300 km at most" in wording.summary(edited(plan, distance=distance))
+    assert "the greatest 300 km" in wording.summary(edited(plan, distance=distance))
 
 
 def test_a_claim_about_every_customer_names_those_with_no_demand():
     demand = iberia().instance.customers.demand * [1, 0, 1, 1]
     plan = edited(iberia(objective="cover", max_distance=280), {"demand": demand})
     text = wording.summary(assigned(plan, [0, -1, 0, 1]))
-    assert text.startswith("Every customer with demand is served within 280 km")
-    assert text.endswith("1 customer has no demand, and so no site: Córdoba.")
+    assert text.startswith(
+        "It serves all demand within 280 km. 1 customer has no demand, and so no site: Córdoba."
+    )
 
 
 @pytest.mark.parametrize(("number", "label"), [("cost", "lane cost"), ("time", "drive time")])
@@ -265,7 +267,7 @@ def test_money_or_time_in_a_lane_table_is_not_called_distance(number, label):
 def test_risks_give_the_high_case_the_full_sites_and_the_site_most_relied_on():
     assert wording.risks(iberia()) == [
         "The high case costs 19,650, 68% more than the most likely.",
-        "All demand is served, even in the high case.",
+        "All demand is served, in each of the three cases.",
         "1 site is full, with no room to spare, in the high case: Madrid.",
         "Should high demand meet low capacity, the open sites could hold 91% of it.",  # 160 of 175
         "Madrid carries 69% of the load. Were it lost, the other sites could hold 62% of it all.",

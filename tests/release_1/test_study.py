@@ -37,4 +37,4 @@ def test_it_is_saved_again_whole_and_solves_as_it_did():
 
 def test_its_plans_are_compared_like_for_like():
     plans = fuzzyloc.read_study(SAVED)
-    assert compare(plans).verdict("Plan").warnings == ()
+    assert not any(one.alters_data for one in compare(plans).differences("Plan"))

@@ -38,7 +38,8 @@ def workbook(**sheets):
 
 def line_study(**options):
     tables = {"customers": table("c.csv", CUSTOMERS), "sites": table("s.csv", SITES)}
-    settings = Settings(**{"crs": "plane", "objective": "total", "solver": "highs", **options})
+    usual = {"crs": "plane", "objective": "total", "rate": 1, "solver": "highs"}
+    settings = Settings(**usual | options)
     return Study.of("Line", Inputs(tables=tables, settings=settings))
 
 

@@ -31,7 +31,8 @@ def assert_same(one, other):
 
 def saved(instance):
     links = [{"customer": instance.customers.ids[0], "site": instance.sites.ids[1]}]
-    return json.loads(json.dumps(snapshot.take(instance, {"flows": links}), allow_nan=False))
+    answer = {"flows": links, "open": [instance.sites.ids[1]]}
+    return json.loads(json.dumps(snapshot.take(instance, answer), allow_nan=False))
 
 
 @pytest.mark.parametrize("path", sorted(SMALLEST.glob("rule-*.toml")), ids=lambda path: path.stem)
@@ -55,6 +56,13 @@ def test_of_a_large_table_the_lanes_in_use_and_those_of_todays_sites_are_kept(mo
     assert snapshot.restore(saved(instance)).distance.tolist() == [
         [[np.inf, 55, 110], [np.inf, 55, 0]]
     ]
+
+
+def test_of_a_large_table_a_customer_left_out_keeps_the_lane_to_its_nearest_open_site(monkeypatch):
+    monkeypatch.setattr(snapshot, "_MOST_PAIRS_KEPT", 0)
+    instance = replace(network.instance(), distance_from="table")
+    kept = snapshot.restore(saved(instance)).distance
+    assert kept.tolist() == [[[np.inf, 55, np.inf], [np.inf, 55, np.inf]]]
 
 
 def test_a_field_of_a_later_release_is_called_that():

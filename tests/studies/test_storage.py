@@ -55,7 +55,7 @@ def options(data):
 @pytest.mark.parametrize(
     ("change", "told"),
     [
-        (lambda data: data.update(format=3, x=1), "format 3"),
+        (lambda data: data.update(format=4, x=1), "format 4"),
         (lambda data: data.update(colour="red"), "colour"),
         (lambda data: options(data).update(carbon_price=80), "carbon_price"),
         (lambda data: options(data).update(objective="profit"), "profit"),

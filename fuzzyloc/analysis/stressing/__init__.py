@@ -98,16 +98,17 @@ def _tested(run: Run, result: StressTest, plan: Plan, crisp: Plan, samples: int)
             if run.clock.expired:
                 break
         outcomes = [trial.outcome(lost) for trial, lost in zip(trials, losses, strict=True)]
-        notes = [*plan.notes, *trials[0].missed_rules(), *filter(None, [solver.licence_note])]
+        licence = list(filter(None, [solver.licence_note]))
     cuts = list(_shortcomings(outcomes, crisp, drawn, samples))
-    return replace(
+    result = replace(
         result,
         samples=drawn,
         fuzzy=outcomes[0],
         crisp=replace(outcomes[-1], plan=crisp) if crisp.found else None,
         complete=not cuts,
-        notes=tuple(dict.fromkeys(notes + cuts)),
     )
+    notes = [*plan.notes, *result.missed_rule_notes(), *licence, *cuts]
+    return replace(result, notes=tuple(dict.fromkeys(notes)))
 
 
 def _alike(plan: Plan, other: Plan) -> bool:
@@ -160,10 +161,6 @@ class _Trial:
         self._full += use >= 1 - 1e-7
         self._use += use.clip(0, 1)
 
-    def missed_rules(self) -> Iterator[str]:
-        for title, count in sorted(self._missed.items()):
-            yield f"{title}: not kept in {count:,} of the {len(self._cost):,} draws."
-
     def outcome(self, losses: list[Loss]) -> Outcome:
         count, ids = len(self._cost), self._world.sites.ids
         uses = zip(self._sites, self._full.tolist(), self._use.tolist(), strict=True)
@@ -176,6 +173,7 @@ class _Trial:
             _distribution(self._cost),
             tuple(sorted(sites, key=lambda site: (-site.full_share, -site.mean_use))),
             tuple(sorted(losses, key=_gravity, reverse=True)),
+            dict(self._missed),
         )
 
     def losses(self, run: Run, clock: Clock) -> Iterator[Loss]:
@@ -190,8 +188,14 @@ class _Trial:
                 pairs = usable_pairs(world, plan, rerouted=assignment(plan) == site)
                 recourse = Recourse(world, plan.layout, pairs, self._rules, self._solver)
             likely, hardest = (recourse.route(case, lost=site) for case in cases)
-            change = likely.allocation_cost - usual
-            change = change if abs(change) > 1e-9 * usual else 0.0
+            before = usual
+            if likely.unmet and world.shortage_cost is None:
+                # Demand that goes unmet costs nothing, so compare like with like: the same
+                # deliveries, made while the site was there.
+                delivered = replace(cases[0], demand=likely.delivered)
+                before = recourse.route(delivered).allocation_cost
+            change = likely.allocation_cost - before
+            change = change if abs(change) > 1e-7 * usual else 0.0
             yield Loss(world.sites.ids[site], likely.unmet_share, hardest.unmet_share, change)
 
 

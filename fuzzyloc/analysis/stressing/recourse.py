@@ -30,6 +30,7 @@ class Routed:
     unmet: float
     unmet_share: float
     allocation_cost: float
+    delivered: Floats  # to each customer
     load: Floats  # of each open site
     missed: frozenset[str]  # the titles of the rules that could not be kept
 
@@ -64,6 +65,8 @@ def usable_pairs(instance: Instance, plan: Plan, *, rerouted: Mask | None = None
     sites, as_it_is = np.flatnonzero(plan.layout), plan.method == "today"
     usable = np.isfinite(instance.lanes[-1]) if as_it_is else usable_links(instance, plan.settings)
     usable = usable[:, sites]
+    if as_it_is and plan.goal.maximises:  # its cover is measured at the limits, as a plan's is
+        usable = usable & plan.reach.holds(instance, np.arange(len(usable))[:, np.newaxis], sites)
     if not plan.settings.single_source or not len(sites):
         return usable
     own = assignment(plan)
@@ -155,6 +158,7 @@ class Recourse:
             unmet,
             unmet / demand if unmet else 0.0,
             float(costs @ sent) + (price or 0) * unmet,
+            (draw.demand - short * self._amount_unit).clip(0),
             np.bincount(self._j, sent[len(self._source) :], len(self.sites)).astype(float),
             frozenset(rules[r].title for r in np.flatnonzero(slack > 100 * _NOISE)),
         )

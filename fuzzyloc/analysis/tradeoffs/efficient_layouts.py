@@ -7,6 +7,7 @@ is either in what a listed layout dominates, which then leaves the region, or ef
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -39,6 +40,7 @@ def over_corners(run: Run) -> TradeOff:
         if not plans:
             return _nothing(run, search.last)
         result = TradeOff("corners", plans, complete, notes=plans[0].notes)
+        result = replace(result, scenario_values=tuple(_as_scenarios(run, plans)))
         if not complete:
             note = "The search ended early: efficient layouts may be missing. Raise --time-limit."
             return replace(result, notes=(*result.notes, note))
@@ -51,6 +53,20 @@ def over_corners(run: Run) -> TradeOff:
         never_open=tuple(ids[never]),
         notes=(*result.notes, *notes),
     )
+
+
+def _as_scenarios(run: Run, plans: Sequence[Plan]) -> Iterator[tuple[float, ...] | None]:
+    """The objective of each layout when it is solved by the user's own priority."""
+    # A search that used up its time still gets a moment for this, unless the user has stopped it.
+    clock = Clock(max(run.clock.left / 2, _LEAST_SECONDS), run.clock.stop)
+    for plan in plans:
+        if not plan.efficient or clock.expired:
+            yield None
+            continue
+        closed = sorted(set(plan.instance.sites.ids) - set(plan.open))
+        held = run.settings.changed(require=plan.open, exclude=closed)
+        solved = replace(run, clock=clock).solve(held, "Routing each layout as a scenario", 0.5)
+        yield tuple(solved.values.tolist()) if solved.found else None
 
 
 def _nothing(run: Run, last: Plan) -> TradeOff:

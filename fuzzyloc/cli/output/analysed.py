@@ -68,7 +68,7 @@ def _print(section: "Section", *, first: bool) -> None:
     if not first:
         terminal.say()
     terminal.say(section.title, style="bold")
-    for paragraph in section.paragraphs:
+    for paragraph in filter(None, (*section.paragraphs, section.advice)):
         terminal.say(paragraph)
     if section.table is not None:
         headers = [str(header) for header in section.table.columns]

@@ -12,7 +12,9 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Comparison, verdict
-from fuzzyloc.present.wording.assumptions import goal_statement, rate_statement
+from fuzzyloc.present.wording.assumptions import goal_statement, rate_statement, today_statement
+from fuzzyloc.present.wording.goals import mixes_distance_with_money
+from fuzzyloc.present.wording.phrases import one_format, with_unit
 from fuzzyloc.present.wording.sentences import is_crisp
 from fuzzyloc.present.wording.sites import busiest_first
 
@@ -27,9 +29,7 @@ def print_verdict(plan: Plan, comparison: Comparison | None) -> tuple[str, ...]:
     terminal.say(said.headline, style="bold")
     for line in said.lines:
         terminal.say(line)
-    # The verdict calls an option by its label in the page. Here its flag is of more use.
-    with_flags = {wording.with_labels(caveat): caveat for caveat in plan.instance.caveats}
-    terminal.warn(with_flags.get(warning, warning) for warning in said.warnings)
+    terminal.warn(said.warnings)
     return said.warnings
 
 
@@ -71,7 +71,7 @@ def _print_premises(plan: Plan) -> None:
     if plan.method != "today":
         other = "" if "objective" in given else " --objective chooses another."
         terminal.say(goal_statement(plan) + other)
-    if plan.instance.distance_unit and plan.instance.cost is None:
+    if not plan.instance.lanes_are_costs and not mixes_distance_with_money(plan):
         terminal.say(rate_statement(plan) + ("" if "rate" in given else " --rate sets it."))
 
 
@@ -81,7 +81,8 @@ def _print_figures(plan: Plan) -> None:
         terminal.table(("Figure", "Value"), [(figure.label, figure.value) for figure in figures])
     else:
         headers = ("Figure", *(word.capitalize() for word in CORNER_WORDS))
-        terminal.table(headers, [(figure.label, *figure.cells) for figure in figures])
+        rows = [(one.label, *(with_unit(c.text, one.unit) for c in one.cells)) for one in figures]
+        terminal.table(headers, rows)
     terminal.say()
 
 
@@ -114,8 +115,10 @@ def _print_sources(plan: Plan) -> None:
 
 
 def _loads(plan: Plan, label: str, load: Floats, capacity: Floats, shown: list[int]) -> Columns:
+    write = one_format(load[:, shown].ravel().tolist())
+
     def case(corner: int) -> Callable[[int], str]:
-        return lambda place: wording.number(load[corner, place])
+        return lambda place: write(load[corner, place])
 
     def used(place: int) -> str:
         limit = capacity[MODE, place]
@@ -138,7 +141,9 @@ def _print_rows(words: Columns, numbers: Columns, *groups: list[list[str]]) -> N
 
 def _print_today(comparison: Comparison) -> None:
     terminal.say("Beside today's network", style="bold")
-    terminal.say(f"Today: {wording.summary(comparison.plans[comparison.baseline])}")
+    today = comparison.plans[comparison.baseline]
+    terminal.say(f"Today: {wording.summary(today)}")
+    terminal.say(today_statement(today))
     terminal.say()
     table = comparison.table()
     terminal.table(("Figure", *map(str, table.columns)), table.reset_index().to_numpy().tolist())

@@ -15,8 +15,8 @@ class Center(Goal):
     name = "center"
     kind = Kind.WORST_CUSTOMER
     title = "Protect the worst-off customer"
-    help = "The least sum of the dearest customer's transport cost and the set-up costs."
-    measure = "Worst customer + set-up"
+    help = "The least sum of the dearest customer's transport cost and the fixed costs."
+    measure = "Worst customer + fixed costs"
     counts_own_cost = True
 
     def values(self, plan: Plan) -> Floats:

@@ -19,8 +19,8 @@ class Cover(Goal):
     name = "cover"
     kind = Kind.SITES_ONLY
     title = "Everyone within reach"
-    help = "The least set-up cost, or the fewest sites, with everyone within the distance limit."
-    measure = "Set-up cost"
+    help = "The least fixed cost, or the fewest sites, with everyone within the limit."
+    measure = "Fixed cost"
     uses_reach = True
     needs_reach = True
 

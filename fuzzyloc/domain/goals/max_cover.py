@@ -15,7 +15,7 @@ class MaxCover(Goal):
     name = "max-cover"
     kind = Kind.SUM
     title = "Most demand within reach"
-    help = "The most demand served within the distance limit."
+    help = "The most demand served within the limit on distance or time."
     measure = "Demand served"
     counts_fixed = False
     maximises = True

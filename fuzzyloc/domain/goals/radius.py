@@ -15,8 +15,8 @@ class Radius(Goal):
     name = "radius"
     kind = Kind.WORST_LINK
     title = "Shortest longest trip"
-    help = "The least cost per unit on the dearest link in use, whatever the demand."
-    measure = "Dearest link, per unit"
+    help = "The least cost per unit on the dearest lane in use, whatever the demand."
+    measure = "Cost per unit of the dearest delivery"
     counts_fixed = False
 
     def values(self, plan: Plan) -> Floats:

@@ -15,7 +15,7 @@ class Total(Goal):
     name = "total"
     kind = Kind.SUM
     title = "Lowest total cost"
-    help = "The least sum of all costs: transport, set-up and any others."
+    help = "The least sum of all costs: transport, fixed costs and any others."
     measure = "Total cost"
     counts_own_cost = True
 

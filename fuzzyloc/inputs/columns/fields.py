@@ -55,7 +55,7 @@ FIELDS: Mapping[str, tuple[str, ...]] = MappingProxyType(
 _AMOUNTS = {
     "demand": "Demand",
     "capacity": "Capacity",
-    "setup_cost": "Set-up cost",
+    "setup_cost": "Fixed cost",
     "handling_cost": "Handling cost",
     "closing_cost": "Closing cost",
     "unit_cost": "Unit cost",

@@ -59,6 +59,11 @@ class Tiers:
         lanes = self._inbound or self._measured("sites", "sources")
         return np.ascontiguousarray(lanes.priced.swapaxes(1, 2))
 
+    @property
+    def inbound_is_priced(self) -> bool:
+        """Whether a table gives the inbound lanes as costs."""
+        return self._inbound is not None and self._inbound.distance_is == "cost"
+
     def _read_mixed(self, costs: Report, rows: Report, *, wanted: bool) -> None:
         count = counted(len(rows.grid), "row")
         if not wanted:

@@ -18,7 +18,7 @@ _WHEN_NONE = {"demand": 1.0, "capacity": np.inf, "max_distance": np.inf}
 _ASSUMED = {
     "demand": "a demand of 1",
     "capacity": "unlimited capacity",
-    "setup_cost": "no set-up cost",
+    "setup_cost": "no fixed cost",
 }
 
 

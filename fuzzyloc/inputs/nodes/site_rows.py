@@ -56,7 +56,7 @@ def settle_amounts(table: NodeTable) -> None:
     if header := columns.get("operating_cost"):
         values["setup_cost"] = values["setup_cost"] * ~today + values["operating_cost"]
         report.note(
-            f"the set-up cost is {quoted(header)} plus, for a site that is not open today, "
+            f"the fixed cost is {quoted(header)} plus, for a site that is not open today, "
             f"{quoted(columns.get('setup_cost', '--setup-cost'))}."
         )
     # Cosmic Frog charges it only for closing what exists.

@@ -68,7 +68,7 @@ def _share(choice: Choice, field: str, first: Ints, way: str) -> None:
         lambda row: (
             f"{header} is {quoted(texts[row])} here and {quoted(as_text(cells[giver[row]]))} in "
             f"row {report.grid.row_name(giver[row])}, another size of the same site. Sizes differ "
-            f"only in capacity, set-up cost and least load: make them agree, {way}"
+            f"only in capacity, fixed cost and least load: make them agree, {way}"
         ),
     )
     report.grid = replace(report.grid, columns={**report.grid.columns, header: cells[giver]})

@@ -82,20 +82,20 @@ def note_mixtures(report: Report, product: str | None, quantity: str | None) -> 
     """What was added up that the user may not want to be."""
     grid = report.grid
     if product and len(products := _kinds(report, product)) > 1:
-        report.note(
+        report.caveat(
             f"the {len(products):,} products in {product} are added together "
             f"({listed(map(quoted, products), 3)})."
         )
     for header in grid.columns:
         if has(header, words.STATUS) and (undone := _matching(report, header, _UNDONE.match)).any():
-            report.note(
+            report.caveat(
                 f"{counted(undone.sum(), 'line')} with {header} such as "
                 f"{quoted(grid.text(header, int(undone.argmax())))} counted like the rest. "
                 "Remove those that were no demand."
             )
         measure = quantity and _MEASURE.fullmatch("".join(words.tokens(header)))
         if measure and not grid.mostly(header, marks) and len(units := _kinds(report, header)) > 1:
-            report.note(
+            report.caveat(
                 f"{header} has several units ({listed(map(quoted, units), 3)}), and {quantity} is "
                 "added up as it stands. Convert it to one unit."
             )

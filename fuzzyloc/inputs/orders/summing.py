@@ -143,7 +143,7 @@ def _end(values: Floats, codes: Ints, layout: Layout, lines: Lines, mean: Floats
 def _main_site(report: Report, header: str, groups: Groups, lines: Lines) -> Column:
     chosen, mixed = main_lines(report.grid, header, groups.codes, lines.quantities.sum(axis=(0, 1)))
     if mixed:
-        report.note(
+        report.caveat(
             f"{header} names several sites for {counted(mixed, groups.by)}. "
             "The one that shipped most is taken."
         )

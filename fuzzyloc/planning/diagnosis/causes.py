@@ -48,8 +48,8 @@ def _required_over_limits(instance: Instance, settings: Settings) -> str:
         )
     if settings.budget is not None and cost > settings.budget * (1 + ROUNDING):
         causes.append(
-            f"The required sites ({listed(sites, required)}) alone cost up to "
-            f"{amount(cost)} to set up, but --budget is {amount(settings.budget)}."
+            f"The required sites ({listed(sites, required)}) alone have fixed costs of up to "
+            f"{amount(cost)}, but --budget is {amount(settings.budget)}."
         )
     return " ".join(causes)
 
@@ -192,9 +192,17 @@ def _small_region(instance: Instance, problem: Problem, solver: Solver, clock: C
     everyone, customers = instance.customers, problem.customers[inside]
     customers = customers[np.argsort(-everyone.demand[corner, customers])]
     region = f"{counted(len(customers), 'customer')} ({listed(everyone, customers)})"
-    cause = (
-        f"In the {CORNER_WORDS[corner]} case, a region of {region} has a demand of "
-        f"{amount(demand)}, but the sites that can reach it ({listed(instance.sites, near)}) have "
-        f"a capacity of {amount(demand - short)} together."
-    )
+    cause = f"In the {CORNER_WORDS[corner]} case, a region of {region} has a demand of "
+    if not len(near):
+        cause += f"{amount(demand)}, but no site that may open can reach it."
+    elif len(near) == 1:
+        cause += (
+            f"{amount(demand)}, but the only site that can reach it, "
+            f"{listed(instance.sites, near)}, has a capacity of {amount(demand - short)}."
+        )
+    else:
+        cause += (
+            f"{amount(demand)}, but the sites that can reach it ({listed(instance.sites, near)}) "
+            f"have a capacity of {amount(demand - short)} together."
+        )
     return cause if short > 0 else None

@@ -11,6 +11,8 @@ from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.analysis.stress import stress_sections
 from fuzzyloc.present.analysis.tradeoff import labels, tradeoff_section
 from fuzzyloc.present.charts import plan_charts
+from fuzzyloc.present.wording.assumptions import licence_notes_in
+from fuzzyloc.present.wording.readers import reason_for_readers
 
 __all__ = ["TITLES", "charts", "labels", "sections"]
 
@@ -34,15 +36,28 @@ def sections(result: TradeOff | StressTest) -> list[Section]:
     """The findings, each with `title`, `paragraphs`, `chart` and `table`. `write` takes them."""
     title = TITLES[result.over if isinstance(result, TradeOff) else "stress"][0]
     if not result.found:
-        parts = [Section(title, f"There is no plan to study. {result.reason}")]
+        parts = [
+            Section(title, f"There is no plan to study. {reason_for_readers(result.reason or '')}")
+        ]
     elif isinstance(result, TradeOff):
         parts = [tradeoff_section(title, result)]
     else:
         parts = stress_sections(title, result)
     notes = (*result.notes, *(note for plan in result.plans for note in plan.notes))
     first, *rest = parts
-    first = replace(first, notes=tuple(dict.fromkeys(notes)))
+    first = replace(first, notes=tuple(dict.fromkeys(notes)), warnings=_warnings(result))
     return [first, *(replace(part, notes=first.notes, part_of=title) for part in rest)]
+
+
+def _warnings(result: TradeOff | StressTest) -> tuple[str, ...]:
+    """The analysis's own notes, without those of its plans and those that its text has."""
+    told = {
+        *licence_notes_in(result.notes),
+        *(note for plan in result.plans for note in plan.notes),
+    }
+    if isinstance(result, StressTest):
+        told |= set(result.missed_rule_notes())
+    return tuple(note for note in result.notes if note not in told)
 
 
 def charts(result: Plan | TradeOff | StressTest) -> dict[str, Any]:

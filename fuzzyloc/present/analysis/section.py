@@ -18,6 +18,8 @@ class Section:
     """Plain text, then a chart, then a table, whose index is not shown.
 
     `cells` is the same table with the numbers behind its text. `notes` are those of the solves.
+    `warnings` say what the analysis could not finish, and `advice` what a user might try next; a
+    report shows the first and not the second. A section that is `left_out` only says why it is.
     """
 
     title: str
@@ -27,6 +29,9 @@ class Section:
     cells: Table | None = None
     notes: tuple[str, ...] = ()
     part_of: str = ""  # the title of the section that this one goes on from
+    warnings: tuple[str, ...] = ()
+    advice: str = ""
+    left_out: bool = False
 
     @staticmethod
     def of(

@@ -1,17 +1,19 @@
 """The Altair charts of the analyses. In a trade-off's, a click selects a plan as `pick`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import altair as alt
 import numpy as np
 
 from fuzzyloc.analysis import TradeOff
 from fuzzyloc.analysis.stress_result import Outcome
+from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS
-from fuzzyloc.present.charts.style import styled
+from fuzzyloc.present.charts.style import name_axis, styled
 from fuzzyloc.present.palette import ACCENT, CASES, CLOSED, INK
+from fuzzyloc.present.wording.goals import goal_values
 from fuzzyloc.present.wording.phrases import number, percent, titled
 
 _WIDTH, _HEIGHT = 480, 240
@@ -19,14 +21,22 @@ _CASES = [word.capitalize() for word in CORNER_WORDS]
 _LAYOUTS = [ACCENT, CLOSED]
 
 
-def regret_chart(plans: Sequence[Plan], labels: Sequence[str], unit: str) -> Any:
+class Routing(NamedTuple):
+    """A row of a trade-off: the index of its plan, its name, and its goal in the three cases."""
+
+    plan: int
+    label: str
+    values: Floats
+
+
+def regret_chart(routings: Sequence[Routing], unit: str, *, maximises: bool) -> Any:
     """For each layout and case, how far it is behind the layout that does best in that case."""
-    values = np.array([plan.values for plan in plans])
-    best = values.max(axis=0) if plans[0].settings.maximises else values.min(axis=0)
+    values = np.array([routing.values for routing in routings])
+    best = values.max(axis=0) if maximises else values.min(axis=0)
     rows = [
-        {"plan": index, "name": label, "case": case, "behind": gap, "text": number(value)}
-        for index, label in enumerate(labels)
-        for case, value, gap in zip(_CASES, values[index], abs(values[index] - best), strict=True)
+        {"plan": one.plan, "name": one.label, "case": case, "behind": gap, "text": number(value)}
+        for one in routings
+        for case, value, gap in zip(_CASES, one.values, abs(one.values - best), strict=True)
     ]
     pick = _pick()
     base = _chart(rows).encode(
@@ -40,16 +50,16 @@ def regret_chart(plans: Sequence[Plan], labels: Sequence[str], unit: str) -> Any
         color=alt.Color("case:N", scale=alt.Scale(domain=_CASES, range=CASES), title=None),
         tooltip=_tooltip(name="Layout", case="Case", text="Goal"),
     )
-    step = 60 if len(plans) <= 8 else 44
-    return _finished([stems, dots.add_params(pick)], step * len(plans))
+    step = 60 if len(routings) <= 8 else 44
+    return _finished([stems, dots.add_params(pick)], step * len(routings))
 
 
 def band_chart(result: TradeOff, labels: Sequence[str], goal: str) -> Any:
     """The goal at each level: a line for the most likely case, in a band from low to high."""
     rows = [
         {"plan": index, "name": labels[index], "level": result.levels[index]}
-        | dict(zip(CORNERS, plan.values.tolist(), strict=True))
-        | dict(zip(_CASES, map(number, plan.values), strict=True))
+        | dict(zip(CORNERS, goal_values(plan).tolist(), strict=True))
+        | dict(zip(_CASES, map(number, goal_values(plan)), strict=True))
         for index, plan in enumerate(result.plans)
         if plan.found
     ]
@@ -105,14 +115,14 @@ def shortfall_chart(outcomes: Mapping[str, Outcome]) -> Any:
     )
 
 
-def cost_spread_chart(outcomes: Mapping[str, Outcome], currency: str) -> Any:
+def cost_spread_chart(outcomes: Mapping[str, Outcome], measure: str) -> Any:
     rows = [
         {"name": name, **{f"p{p}": outcome.cost.percentiles[p] for p in (0, 5, 50, 95, 100)}}
         | {"text": number(outcome.cost.percentiles[50])}
         for name, outcome in outcomes.items()
     ]
     period = period_word(next(iter(outcomes.values())).plan)
-    title = f"{titled('Cost', currency)}: the median, nine {period}s in ten, and all"
+    title = f"{measure}: the median, nine {period}s in ten, and all"
 
     def x(field: str) -> alt.X:
         return alt.X(f"{field}:Q", title=title, axis=_ticks(), scale=alt.Scale(zero=False))
@@ -129,10 +139,11 @@ def cost_spread_chart(outcomes: Mapping[str, Outcome], currency: str) -> Any:
 
 def site_chart(sites: Sequence[str], shares: Mapping[str, Sequence[float]]) -> Any:
     """Two shares of demand for each site, the smaller in front of the larger."""
+    labels, y = name_axis(sites)
     rows = [
         {"name": site, "case": case, "share": share, "text": percent(share)}
         for case, column in reversed(list(shares.items()))
-        for site, share in zip(sites, column, strict=True)
+        for site, share in zip(labels, column, strict=True)
     ]
     scale = alt.Scale(domain=list(shares), range=[ACCENT, CASES[2]])
     bars = (
@@ -140,7 +151,7 @@ def site_chart(sites: Sequence[str], shares: Mapping[str, Sequence[float]]) -> A
         .mark_bar(size=16)
         .encode(
             x=alt.X("share:Q", title="Share of demand unmet", axis=_shares(), stack=None),
-            y=_names(),
+            y=y,
             color=alt.Color("case:N", scale=scale, title=None),
             tooltip=_tooltip(name="Site lost", case="Figure", text="Share"),
         )
@@ -157,7 +168,7 @@ def _pick(*, empty: bool = True) -> Any:
 
 
 def _names() -> alt.Y:
-    axis = alt.Axis(ticks=False, domain=False, labelPadding=10, labelLimit=150)
+    axis = alt.Axis(ticks=False, domain=False, labelPadding=10, labelLimit=240)
     return alt.Y("name:N", sort=None, title=None, axis=axis)
 
 

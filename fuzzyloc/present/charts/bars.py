@@ -1,5 +1,6 @@
 """Bars for sites and for scenarios. A bar is the most likely value and a thin line its range."""
 
+from collections.abc import Callable
 from typing import Any
 
 import altair as alt
@@ -7,12 +8,18 @@ import numpy as np
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.present.charts.style import caption, styled
+from fuzzyloc.present.charts.style import caption, name_axis, styled
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.comparison.saving import same_money
 from fuzzyloc.present.palette import INK, RULE, SOFT
-from fuzzyloc.present.wording.figures import key_figures
-from fuzzyloc.present.wording.phrases import names, number, percent, span, titled
+from fuzzyloc.present.wording.figures import (
+    all_figures,
+    goal_figure,
+    length_figures,
+    service_figure,
+)
+from fuzzyloc.present.wording.goals import is_fully_priced
+from fuzzyloc.present.wording.phrases import names, number, one_format, percent, span, titled
 
 _WIDTH, _STEP, _MOST_SITES = 620, 24, 20
 # Thousands and millions as k and M; Vega would also write a half as 500m and a billion as 1G.
@@ -57,27 +64,36 @@ def load_chart(plan: Plan) -> Any:
 
 
 def comparison_chart(comparison: Comparison) -> Any:
-    """The scenarios' common goal or, if their goals differ, their total cost."""
+    """The scenarios on the last one's goal if it is theirs too, else on cost or on distance."""
     plans = {name: plan for name, plan in comparison.plans.items() if plan.found}
-    first = next(iter(plans.values()), None)
-    # Costs in other money, or for another period, cannot share an axis.
-    plans = {name: plan for name, plan in plans.items() if first and same_money(first, plan)}
-    goals = {name: key_figures(plan)[0] for name, plan in plans.items()}
-    if len({(goal.label, goal.unit) for goal in goals.values()}) == 1:
-        goal = next(iter(goals.values()))
-        title = titled(goal.label, goal.unit)
-        rows = [_ranged(name, list(goal.values)) for name, goal in goals.items()]
-    else:
-        title = titled("Total cost", comparison.plans[comparison.baseline].settings.currency)
-        rows = [_ranged(name, plan.figures.total_cost.tolist()) for name, plan in plans.items()]
+    last = [*plans.values()][-1]
+    solved = [plan for plan in plans.values() if not plan.is_today] or [last]
+    one_goal = len({(plan.goal, plan.reach) for plan in solved}) == 1
+    figures = {name: service_figure(plan, solved[-1]) for name, plan in plans.items()}
+    if not (one_goal and all(figures.values())):
+        # Costs in other money, or for another period, cannot share an axis.
+        plans = {name: plan for name, plan in plans.items() if same_money(last, plan)}
+        if not is_fully_priced(last):
+            figures = {name: length_figures(plan, last)[0] for name, plan in plans.items()}
+        elif len({goal_figure(plan).label for plan in plans.values()}) == 1 and one_goal:
+            figures = {name: goal_figure(plan) for name, plan in plans.items()}
+        else:
+            figures = {name: all_figures(plan)["total_cost"] for name, plan in plans.items()}
+    shown = {name: figure for name, figure in figures.items() if figure}
+    like = [*shown.values()][-1]
+    scale, title = (
+        (100, f"{like.label} (%)") if like.is_share else (1, titled(like.label, like.unit))
+    )
+    text = one_format(scale * value for figure in shown.values() for value in figure.values)
+    rows = [_ranged(name, [scale * v for v in one.values], text) for name, one in shown.items()]
     base = _base(rows)
     return _finished([_bars(base, title), _ranges(base), _labels(base)], rows, step=30)
 
 
-def _ranged(name: str, cases: list[float]) -> dict[str, Any]:
+def _ranged(name: str, cases: list[float], text: Callable[[float], str] = number) -> dict[str, Any]:
     """A row whose label, at the end of the range, is not to be taken for the high value."""
-    spread = span(cases)
-    full = f"{number(cases[MODE])} ({spread})" if spread else number(cases[MODE])
+    spread = span(cases, text)
+    full = f"{text(cases[MODE])} ({spread})" if spread else text(cases[MODE])
     return {
         "name": name,
         "value": cases[MODE],
@@ -90,9 +106,10 @@ def _ranged(name: str, cases: list[float]) -> dict[str, Any]:
 
 
 def _base(rows: list[dict[str, Any]]) -> Any:
-    axis = alt.Axis(ticks=False, domain=False, labelPadding=8, labelLimit=150)
-    y = alt.Y("name:N", sort=None, title=None, axis=axis)
-    return alt.Chart(alt.InlineData(values=rows)).encode(y=y)
+    labels, y = name_axis([row["name"] for row in rows])
+    named = zip(rows, labels, strict=True)
+    values = [row | {"name": label, "full_name": row["name"]} for row, label in named]
+    return alt.Chart(alt.InlineData(values=values)).encode(y=y)
 
 
 def _x(field: str, title: str) -> alt.X:
@@ -101,7 +118,7 @@ def _x(field: str, title: str) -> alt.X:
 
 
 def _bars(base: Any, title: str) -> Any:
-    tooltip = [alt.Tooltip("name:N", title=" "), alt.Tooltip("text:N", title="Most likely")]
+    tooltip = [alt.Tooltip("full_name:N", title=" "), alt.Tooltip("text:N", title="Most likely")]
     return base.mark_bar(size=16, color=SOFT).encode(x=_x("value", title), tooltip=tooltip)
 
 

@@ -10,10 +10,19 @@ import numpy as np
 
 from fuzzyloc.domain.figures import round_bands
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.travel import Reach, Trips
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.comparison.saving import same_money
 from fuzzyloc.present.palette import ACCENT, SOFT
-from fuzzyloc.present.wording.figures import COST_PARTS, cost_parts, share_within
+from fuzzyloc.present.wording.figures import (
+    COST_PARTS,
+    cost_parts,
+    in_minutes,
+    reaches,
+    share_within,
+    unpriced_part,
+)
+from fuzzyloc.present.wording.goals import is_fully_priced
 from fuzzyloc.present.wording.phrases import (
     distance_unit,
     distance_word,
@@ -78,6 +87,7 @@ class Shares:
     limits: tuple[float, ...]
     unit: str
     series: tuple[Series, ...]
+    reaches: tuple[Reach, ...] = ()  # the limits, with their measure
 
     @property
     def categories(self) -> list[str]:
@@ -100,29 +110,31 @@ def _build_up(plan: Plan) -> Bridge:
     figures, (size, unit, text) = plan.figures, cost_scale(plan)
     steps, level = [], 0.0
     for part in cost_parts(plan):
-        cases = (figures.costs[part] / size).tolist()
+        cases = (figures.money[part] / size).tolist()
         end = level + cases[MODE]
         steps.append(
             Step(COST_PARTS[part][0], level, end, text(cases[MODE]), SOFT, span(cases, text))
         )
         level = end
-    total = (figures.total_cost / size).tolist()
+    total = (figures.total_money / size).tolist()
     steps.append(Step("Total", 0, total[MODE], text(total[MODE]), ACCENT, span(total, text)))
-    return Bridge(titled("Cost", unit), tuple(steps))
+    return Bridge(titled(cost_title(plan), unit), tuple(steps))
 
 
 def _bridge(baseline: Plan, plan: Plan, names: Names) -> Bridge:
     """From the baseline's most likely cost to the plan's, by what each part adds or saves."""
     size, unit, text = cost_scale(baseline, plan)
-    level, last = (float(one.figures.total_cost[MODE]) / size for one in (baseline, plan))
+    level, last = (float(one.figures.total_money[MODE]) / size for one in (baseline, plan))
     steps = [Step(names[0], 0, level, text(level), BEFORE)]
     for part in cost_parts(baseline, plan):
-        change = float(plan.figures.costs[part][MODE] - baseline.figures.costs[part][MODE]) / size
+        change = float(plan.figures.money[part][MODE] - baseline.figures.money[part][MODE]) / size
         label, colour = true_minus(signed(change, text)), LOSS if change > 0 else GAIN
         steps.append(Step(COST_PARTS[part][0], level, level + change, label, colour))
         level += change
     floor = _floor([step.end for step in steps])
-    title = titled("Cost", unit) + (f"; the axis starts at {exact(floor)}" if floor else "")
+    title = titled(cost_title(plan), unit) + (
+        f"; the axis starts at {exact(floor)}" if floor else ""
+    )
     return Bridge(title, (*steps, Step(names[1], 0, last, text(last), ACCENT)), floor)
 
 
@@ -137,40 +149,55 @@ def _floor(levels: list[float]) -> float:
 
 def cost_scale(*plans: Plan) -> tuple[float, str, Callable[[float], str]]:
     """What to divide these plans' costs by, the unit that leaves, and how to write them in it."""
-    size, word, text = one_scale(max(plan.figures.total_cost[MODE] for plan in plans))
+    size, word, text = one_scale(max(plan.figures.total_money[MODE] for plan in plans))
     currency = plans[-1].settings.currency
     parts = (word, currency) if with_unit("1", currency).startswith("1") else (currency, word)
     return size, (" ".join(parts).strip() + per_period(plans[-1].instance)).strip(), text
 
 
+def cost_title(plan: Plan) -> str:
+    return "Cost" if is_fully_priced(plan) else f"Cost without {unpriced_part(plan)}"
+
+
 def distance_shape(
     plan: Plan, baseline: Plan | None = None, names: Names = ("", "Plan")
 ) -> Shares | None:
-    """The share of the most likely demand within each round distance; None if nothing travels."""
+    """The share of the most likely demand within each round distance; None if nothing travels.
+
+    It is in minutes if a limit is, and the plan's own limit is one of its columns.
+    """
     instance, drawn = plan.instance, [(names[1], plan, ACCENT)]
-    if baseline is not None and _measure(baseline) == _measure(plan):
+    minutes = in_minutes(plan, baseline) if baseline else False
+    if baseline is not None and (minutes or _measure(baseline) == _measure(plan)):
         drawn.insert(0, (names[0], baseline, BEFORE))
-    greatest = max(float(one.figures.greatest_distance[MODE]) for _, one, _ in drawn)
+    minutes = minutes or in_minutes(plan)
+    trips = [one.travel.trips(minutes=minutes) for _, one, _ in drawn]
+    greatest = max(float(own.greatest[MODE]) for own in trips)
     if not 0 < greatest < np.inf:
         return None
     # A few far customers, or a poor baseline, would leave all but the first pair of columns full.
-    bulk, nearly_all = zip(*(_reaches(one, (0.75, 0.99)) for _, one, _ in drawn), strict=True)
-    bands = round_bands(max(*bulk, min(nearly_all)) or greatest)
+    bulk, nearly_all = zip(*(_quantiles(own, (0.75, 0.99)) for own in trips), strict=True)
+    bands = round_bands(max(*bulk, min(nearly_all)) or greatest).tolist()
+    own = (reach.minutes if minutes else reach.distance for reach in reaches(plan))
+    if (limit := next(filter(None, own), None)) is not None:
+        bands = sorted({*(band for band in bands if not math.isclose(band, limit)), limit})
+    at = [Reach(minutes=band) if minutes else Reach(distance=band) for band in bands]
     series = (
-        Series(name, tuple(share_within(one, bands)[MODE].tolist()), colour)
+        Series(name, tuple(float(share_within(one, reach)[MODE]) for reach in at), colour)
         for name, one, colour in drawn
     )
-    title = f"Share of demand served from within each {distance_word(instance)}"
-    return Shares(title, tuple(bands.tolist()), distance_unit(instance), tuple(series))
+    word, unit = (
+        ("drive time", "min") if minutes else (distance_word(instance), distance_unit(instance))
+    )
+    title = f"Share of demand within each {word} of its site"
+    return Shares(title, tuple(bands), unit, tuple(series), tuple(at))
 
 
-def _reaches(plan: Plan, shares: tuple[float, ...]) -> list[float]:
-    """The distances within which these shares of the most likely deliveries lie."""
-    flows = plan.flows
-    if not flows.amount[MODE].any():
+def _quantiles(trips: Trips, shares: tuple[float, ...]) -> list[float]:
+    """The lengths within which these shares of the most likely demand lie."""
+    if not (weights := trips.amount[MODE]).any():
         return [0.0] * len(shares)
-    lengths = plan.instance.link_distances(flows.customer, flows.site)[MODE]
-    return np.quantile(lengths, shares, weights=flows.amount[MODE], method="inverted_cdf").tolist()
+    return np.quantile(trips.lengths, shares, weights=weights, method="inverted_cdf").tolist()
 
 
 def _measure(plan: Plan) -> tuple[str, str]:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present import wording
 from fuzzyloc.present.comparison.moves import Changes
 from fuzzyloc.present.comparison.saving import Saving
-from fuzzyloc.present.wording.figures import all_figures
+from fuzzyloc.present.wording.figures import KeyFigure, all_figures, length_figures, service_figure
+from fuzzyloc.present.wording.goals import has_money, is_fully_priced
 from fuzzyloc.present.wording.phrases import listing
 
 Tone = Literal["good", "bad", ""]
@@ -32,44 +34,51 @@ def plan_cards(plan: Plan) -> Iterator[Card]:
         )
 
 
-def saving_cards(
-    saved: Saving | None, fair: Saving | None, called: str, unlike: bool
-) -> Iterator[Card]:
-    for one, kind in ((fair, ", like for like"), (saved, " on different data" * unlike)):
-        if one is not None:
-            spread = "not in every case" if one.is_mixed else one.range
-            tone: Tone = (
-                ""
-                if not one.sign or (unlike and one is saved)
-                else "good"
-                if one.sign > 0
-                else "bad"
-            )
-            yield Card(
-                ("Extra cost" if one.sign < 0 else "Saving") + kind,
-                one.amount,
-                " · ".join(filter(None, (one.share, spread))),
-                f"The difference in total cost from {called}, with its range over the cases.",
-                tone,
-            )
+def comparison_cards(baseline: Plan, plan: Plan, moves: Changes, money: list[Card]) -> list[Card]:
+    """The cards of a plan beside its baseline. `money` leads only if the goal is about money."""
+    old, new = all_figures(baseline, [plan]), all_figures(plan)
+    mean, greatest = length_figures(plan, baseline)
+
+    def before_and_after(now: KeyFigure, tone: Tone = "") -> Card:
+        was = old.get(now.key)
+        below = f"was {was.value}" if was and was.label == now.label else now.range
+        return Card(now.label, now.value, below, now.help, tone)
+
+    counts = {"new": moves.opened, "closed": moves.closed}
+    changed = listing([f"{len(ids):,} {word}" for word, ids in counts.items() if ids])
+    sites = Card(new["sites"].label, new["sites"].value, changed or "no change", new["sites"].help)
+    total = [before_and_after(new["total_cost"])] if has_money(plan) else []
+    lengths = [before_and_after(mean), before_and_after(greatest)]
+    if now := service_figure(plan, plan):
+        lead = before_and_after(now, _tone(old.get(now.key), now))
+        rest = [card for card in lengths if card.label != lead.label]
+        return [lead, sites, *rest, *(money or total)]
+    covers = [before_and_after(one) for one in new.values() if one.key.startswith("within")][-1:]
+    if any(one.figures.unserved.any() for one in (baseline, plan)):
+        covers.append(before_and_after(new["served_share"]))
+    if not is_fully_priced(plan):
+        return [*lengths, sites, *covers, *(money or total)]
+    return [*money, *total, sites, lengths[0], *covers, lengths[1]]
 
 
-def change_cards(baseline: Plan, plan: Plan, moves: Changes) -> Iterator[Card]:
-    old, new = all_figures(baseline, plan.settings.service), all_figures(plan)
-    shown = {figure.key for one in (baseline, plan) for figure in wording.key_figures(one)}
-    levels = [key for key in new if key.startswith("within")]
-    for key in (
-        "total_cost",
-        "sites",
-        "mean_distance",
-        *levels[:1],
-        "served_share",
-        "greatest_distance",
-    ):
-        if key == "sites":
-            counts = {"new": moves.opened, "closed": moves.closed}
-            below = listing([f"{len(ids):,} {word}" for word, ids in counts.items() if ids])
-            yield Card(new[key].label, new[key].value, below or "no change", new[key].help)
-        elif key in shown or key == "total_cost":
-            was = f"was {old[key].value}" if key in old else new[key].range
-            yield Card(new[key].label, new[key].value, was, new[key].help)
+def saving_card(saved: Saving, kind: str, called: str, *, like_for_like: bool = True) -> Card:
+    """`kind` follows the label. Only a true saving or a true extra cost is coloured."""
+    tone: Tone = ""
+    if saved.sign and like_for_like and not saved.comes_of_serving_less[MODE]:
+        tone = "good" if saved.sign > 0 else "bad"
+    doubtful = saved.is_mixed or (tone == "good" and saved.comes_of_serving_less.any())
+    spread = "not in every case" if doubtful else saved.range
+    return Card(
+        saved.label + kind,
+        saved.amount,
+        " · ".join(filter(None, (saved.share, spread))),
+        f"The difference in cost from {called}, with its range over the cases.",
+        tone,
+    )
+
+
+def _tone(was: KeyFigure | None, now: KeyFigure) -> Tone:
+    if was is None or was.label != now.label or was.value == now.value:
+        return ""
+    rises = now.values[MODE] > was.values[MODE]
+    return "good" if rises == (now.better == "higher") else "bad"

@@ -59,6 +59,13 @@ class Data:
             "rate": (old.rate, new.rate),
             "shortage_cost": (old.shortage_cost, new.shortage_cost),
         }
+        if (
+            old.prices_transport != new.prices_transport
+            and old.lanes_are_costs == new.lanes_are_costs
+        ):
+            was, now = (one.rate if one.prices_transport else None for one in (old, new))
+            yield Difference.of_option("rate", was, now)
+            del rates["rate"]
         if old.sources and new.sources and (old.inbound_rate or new.inbound_rate):
             rates["inbound_rate"] = old.inbound_rate or old.rate, new.inbound_rate or new.rate
         if old.sites.placed.any() and new.sites.placed.any():
@@ -106,7 +113,7 @@ class Data:
         by_site = old, new, theirs, ours
         for name, label, (was, now, before, after) in (
             ("capacity", "Capacity", by_size),
-            ("setup_cost", "Set-up cost", by_size),
+            ("setup_cost", "Fixed cost", by_size),
             ("handling_cost", "Handling cost", by_site),
             ("closing_cost", "Closing cost", by_site),
         ):

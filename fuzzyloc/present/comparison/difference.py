@@ -8,7 +8,8 @@ from typing import Any
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import Triangular
 from fuzzyloc.present.wording.assumptions import triangle
-from fuzzyloc.present.wording.phrases import exact, listing
+from fuzzyloc.present.wording.phrases import capital, exact, listing
+from fuzzyloc.present.wording.readers import OPTION_WORDS
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Difference:
 
     @staticmethod
     def of_option(name: str, before: Any, after: Any, *, alters_data: bool = True) -> Difference:
-        label = Settings.model_fields[name].title or name
+        words = OPTION_WORDS.get(name, "").removeprefix("the ")
+        label = capital(words) or Settings.model_fields[name].title or name
         return Difference(label, _words(before), _words(after), name, alters_data)
 
     @property

@@ -6,21 +6,39 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats, Ints
+from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.figures import Flows, Inbound
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
-from fuzzyloc.present.wording.phrases import listing, number, percent, span, with_unit
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, LOW, MODE
+from fuzzyloc.present.wording.goals import is_fully_priced
+from fuzzyloc.present.wording.phrases import listing, percent, price, span, with_unit
 from fuzzyloc.present.wording.sites import same_places, same_sites
 
 
 @dataclass(frozen=True, eq=False)
 class Saving:
-    """The baseline's total cost less the plan's, case by case."""
+    """The baseline's cost less the plan's, case by case. Transport with no price is left out.
+
+    `less_served` is how much more demand the plan leaves unserved. `one_off` is the part of the
+    plan's extra cost that is paid only once, in the most likely case.
+    """
 
     amounts: Floats
     before: float
     currency: str
+    less_served: Floats
+    one_off: float
+
+    @property
+    def comes_of_serving_less(self) -> Mask:
+        """The cases in which the plan costs less and also serves less. That is no saving."""
+        return (self.amounts > 0) & (self.less_served > 0)
+
+    @property
+    def label(self) -> str:
+        if self.comes_of_serving_less[MODE]:
+            return "Lower cost, serving less"
+        return "Extra cost" if self.sign < 0 else "Saving"
 
     @property
     def sign(self) -> int:
@@ -28,7 +46,7 @@ class Saving:
 
     @property
     def amount(self) -> str:
-        return with_unit(number(abs(self.amounts[MODE])), self.currency)
+        return with_unit(price(abs(self.amounts[MODE])), self.currency)
 
     @property
     def share(self) -> str:
@@ -46,31 +64,43 @@ class Saving:
     @property
     def range(self) -> str:
         if not self.is_mixed:
-            return span(abs(self.amounts).tolist())
-        cases = [
-            f"{f'{number(abs(gain))} ' + ('less' if gain > 0 else 'more') if gain else 'the same'}"
-            f" in the {word} case"
-            for corner, (word, gain) in enumerate(zip(CORNER_WORDS, self.amounts, strict=True))
-            if corner != MODE
-        ]
-        return listing(cases)
+            return span(abs(self.amounts).tolist(), price)
+        return listing([f"{self._change(k)} in the {CORNER_WORDS[k]} case" for k in (LOW, HIGH)])
+
+    def _change(self, corner: int) -> str:
+        if not (gain := self.amounts[corner]):
+            return "the same"
+        return f"{with_unit(price(abs(gain)), self.currency)} {'less' if gain > 0 else 'more'}"
 
 
 def same_money(baseline: Plan, plan: Plan) -> bool:
-    """Whether one's costs can be taken from the other's. A missing label agrees with any."""
+    """Whether one's costs can be taken from the other's: both price transport, or neither does."""
+    priced = [(one.instance.prices_transport, is_fully_priced(one)) for one in (baseline, plan)]
+    return same_units(baseline, plan) and priced[0] == priced[1]
+
+
+def same_units(baseline: Plan, plan: Plan) -> bool:
+    """Whether both have one currency and one period. A missing label agrees with any."""
     currencies = {baseline.settings.currency, plan.settings.currency} - {""}
     periods = {baseline.instance.period, plan.instance.period} - {""}
     return len(currencies) < 2 and len(periods) < 2
 
 
 def saving(baseline: Plan, plan: Plan) -> Saving:
-    before = baseline.figures.total_cost
-    amounts = before - plan.figures.total_cost
-    amounts = np.where(abs(amounts) > 1e-6 * before, amounts, 0)
+    old, new = baseline.figures, plan.figures
+    amounts = old.total_money - new.total_money
+    lack = new.unserved.sum(axis=1) - old.unserved.sum(axis=1)
+    # Differences of a millionth are the solvers' rounding.
+    amounts = np.where(abs(amounts) > 1e-6 * old.total_money, amounts, 0)
+    lack = np.where(abs(lack) > 1e-6 * plan.instance.customers.demand.sum(axis=1), lack, 0)
     if baseline.settings.crisp != plan.settings.crisp:  # one of them has no low or high case
-        amounts = amounts[[MODE] * 3]
+        amounts, lack = amounts[[MODE] * 3], lack[[MODE] * 3]
     return Saving(
-        amounts, float(before[MODE]), plan.settings.currency or baseline.settings.currency
+        amounts,
+        before=float(old.total_money[MODE]),
+        currency=plan.settings.currency or baseline.settings.currency,
+        less_served=lack,
+        one_off=float(new.money["closing"][MODE] - old.money["closing"][MODE]),
     )
 
 

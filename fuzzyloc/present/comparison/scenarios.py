@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -16,18 +17,21 @@ from fuzzyloc.present.comparison.decision import Verdict, against, alone
 from fuzzyloc.present.comparison.difference import Difference
 from fuzzyloc.present.comparison.moves import Changes, changes
 from fuzzyloc.present.comparison.premises import differences
-from fuzzyloc.present.comparison.saving import same_money
-from fuzzyloc.present.wording.cells import Cell, Table, count
+from fuzzyloc.present.comparison.saving import same_units
+from fuzzyloc.present.wording.cells import Cell, Table, count, figure
 from fuzzyloc.present.wording.figures import KeyFigure, all_figures, key_figures
-from fuzzyloc.present.wording.phrases import percent, signed, titled
+from fuzzyloc.present.wording.goals import has_money
+from fuzzyloc.present.wording.phrases import percent, signed, titled, with_unit
 from fuzzyloc.present.wording.proofs import standing
 from fuzzyloc.present.wording.sentences import is_crisp
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ALSO_IN_THE_HIGH_CASE = ("Total cost", "Unserved demand", "Load above capacity")
-_DECISIVE = ("sites", "total", "served_share", "overload", "mean_dist", "greatest_dist", "within")
+_ALSO_IN_THE_HIGH_CASE = ("total_cost", "unserved", "overload")
+_DECISIVE = ("sites", "total", "served_share", "overload", "mean_", "greatest_", "within")
+# What counts as served depends on a plan's own limits.
+_BY_OWN_REACH = ("served", "served_share", "unserved", "served_average", "served_greatest")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +55,17 @@ class Comparison:
         """None if the plan is the baseline itself, or if either has no plan."""
         baseline = self.plans[self.baseline]
         usable = baseline.found and plan.found and self.name_of(plan) != self.baseline
-        return baseline if usable else None
+        return measured_alike(baseline, plan) if usable else None
+
+    def seen_from(self, plan: Plan) -> Comparison:
+        """The same plans, with today's network measured by this one's goal and limits."""
+        if (baseline := self.baseline_for(plan)) is None:
+            return self
+        return Comparison({**self.plans, self.baseline: baseline}, self.baseline)
 
     def changes(self, name: str) -> Changes:
-        return changes(self.plans[self.baseline], self.plans[name])
+        plan = self.plans[name]
+        return changes(self.baseline_for(plan) or self.plans[self.baseline], plan)
 
     def differences(self, name: str) -> tuple[Difference, ...]:
         return differences(self.plans[self.baseline], self.plans[name])
@@ -63,7 +74,7 @@ class Comparison:
         baseline, plan = self.plans[self.baseline], self.plans[name]
         if name == self.baseline or not (baseline.found and plan.found):
             return alone(plan)
-        return against(baseline, self.baseline, plan)
+        return against(measured_alike(baseline, plan), self.baseline, plan)
 
     def table(self) -> pd.DataFrame:
         """Text: a row for each figure, a column for each scenario, differences in brackets."""
@@ -81,12 +92,10 @@ class Comparison:
         for label, corner, figures in self.figures():
             if brief and not any(one and one.key.startswith(_DECISIVE) for one in figures):
                 continue
-            cells = [self.cell(figures, index, corner) for index in range(len(figures))]
-            units = {figure.unit for figure in figures if figure}
-            if for_print and len(units) == 1:
-                label = titled(label, units.pop())
-                pairs = zip(cells, figures, strict=True)
-                cells = [replace(c, text=one.cell(corner).text) if one else c for c, one in pairs]
+            units = {one.unit for one in figures if one}
+            in_label = for_print and len(units) == 1
+            label = titled(label, units.pop()) if in_label else label
+            cells = self.row(figures, corner, with_units=not in_label)
             if brief:
                 cells = [replace(cell, remark=cell.remark.rpartition(", ")[2]) for cell in cells]
             rows.append([Cell(label), *cells])
@@ -119,12 +128,13 @@ class Comparison:
     ) -> Iterator[tuple[str, int, list[KeyFigure | None]]]:
         """Each figure that matters to some plan: its label, the case shown, and one for each."""
         plans = list(self.plans.values())
-        levels = [level for plan in plans for level in plan.settings.service]
-        figures = [_figures(plan, levels) for plan in plans]
-        wanted = {
-            figure.label for plan in plans for figure in key_figures(plan)[plan.method == "today" :]
-        }
-        wanted |= {"Sites open", "Total cost"}
+        figures = [_figures(plan, plans) for plan in plans]
+        wanted = {"Sites open"}
+        for plan in plans:
+            own = key_figures(plan)
+            wanted |= {one.label for one in own if one.key != "goal" or _goal_compares(plan)}
+            if plan.found and has_money(plan):
+                wanted.add(all_figures(plan)["total_cost"].label)
         if len({own["Demand"].value for own in figures if own}) > 1:
             wanted.add("Demand")
         uncertain = not all(map(is_crisp, plans))
@@ -134,7 +144,7 @@ class Comparison:
             if uncertain and every_case and label != "Sites open":
                 yield f"{label}, low case", LOW, row
                 yield f"{label}, high case", HIGH, row
-            elif uncertain and label in _ALSO_IN_THE_HIGH_CASE:
+            elif uncertain and any(one and one.key in _ALSO_IN_THE_HIGH_CASE for one in row):
                 yield f"{label}, high case", HIGH, row
 
     def counts(self) -> Iterator[tuple[str, list[int | None]]]:
@@ -147,32 +157,43 @@ class Comparison:
 
     def change(self, figures: list[KeyFigure | None], index: int, corner: int) -> float | None:
         """The difference of one plan's figure from the baseline's; None if it has no meaning."""
-        base, figure, plans = figures[0], figures[index], list(self.plans.values())
-        if not index or base is None or figure is None or base.unit != figure.unit:
+        base, own, plans = figures[0], figures[index], list(self.plans.values())
+        if not index or base is None or own is None or base.unit != own.unit:
             return None
-        if figure.key.endswith(("_cost", "goal")) and not same_money(plans[0], plans[index]):
+        first, plan = plans[0], plans[index]
+        if own.key.endswith(("_cost", "goal")) and not same_units(first, plan):
             return None
-        change = figure.values[corner] - base.values[corner]
+        leaves_out = first.goal.maximises or plan.goal.maximises
+        if own.key in _BY_OWN_REACH and leaves_out and first.reach != plan.reach:
+            return None
+        change = own.values[corner] - base.values[corner]
         return change if abs(change) > 1e-6 * abs(base.values[corner]) else 0.0
 
-    def cell(self, figures: list[KeyFigure | None], index: int, corner: int) -> Cell:
-        base, figure = figures[0], figures[index]
-        if figure is None:
-            return Cell()
-        cell = replace(figure.cell(corner), text=figure.text(figure.values[corner]))
-        if base is None or (change := self.change(figures, index, corner)) is None:
-            return cell
-        before = base.values[corner]
-        if not change:
-            return replace(cell, remark="same")
-        if figure.is_share:
-            return replace(cell, remark=f"{signed(change, percent).removesuffix('%')} points")
-        # No decimals between two values that show none.
-        whole = min(before, figure.values[corner]) >= 100 and abs(change) >= 1
-        amount = signed(round(change) if whole else change)
-        if figure.key == "sites" or not before or abs(change / before) < 5e-4:
-            return replace(cell, remark=amount)
-        return replace(cell, remark=f"{amount}, {signed(change / before, percent)}")
+    def row(self, figures: list[KeyFigure | None], corner: int, *, with_units: bool) -> list[Cell]:
+        """Each plan's value, with its difference from the baseline, all in one number format."""
+        changes = [self.change(figures, index, corner) for index in range(len(figures))]
+        first = next(one for one in figures if one)
+        write = first.row_format(
+            [one.values[corner] for one in figures if one] + [*filter(None, changes)]
+        )
+        before = figures[0].values[corner] if figures[0] else 0.0
+
+        def remark(change: float) -> str:
+            if not change:
+                return "same"
+            if first.is_share:
+                return f"{signed(change, write).removesuffix('%')} points"
+            if first.key == "sites" or not before or abs(change / before) < 5e-4:
+                return signed(change, write)
+            return f"{signed(change, write)}, {signed(change / before, percent)}"
+
+        def cell(one: KeyFigure, change: float | None) -> Cell:
+            plain = figure(one.values[corner], write)
+            text = with_unit(plain.text, one.unit) if with_units else plain.text
+            return replace(plain, text=text, remark="" if change is None else remark(change))
+
+        pairs = zip(figures, changes, strict=True)
+        return [cell(one, change) if one else Cell() for one, change in pairs]
 
 
 def compare(plans: Mapping[str, Plan], baseline: str | None = None) -> Comparison:
@@ -180,7 +201,21 @@ def compare(plans: Mapping[str, Plan], baseline: str | None = None) -> Compariso
     baseline = next(iter(plans), "") if baseline is None else baseline
     if baseline not in plans:
         raise InputError(f"The baseline {baseline!r} is none of the scenarios {list(plans)}.")
-    return Comparison({baseline: plans[baseline], **plans}, baseline)
+    comparison = Comparison({baseline: plans[baseline], **plans}, baseline)
+    solved = [plans[name] for name in comparison.others if plans[name].found]
+    return comparison.seen_from(solved[-1]) if solved else comparison
+
+
+@lru_cache(maxsize=8)  # it may need a solver, and the page asks again at every click
+def measured_alike(baseline: Plan, plan: Plan) -> Plan:
+    """The baseline to set the plan against. Today's network is measured as the plan is."""
+    if baseline.instance.timed != plan.instance.timed and plan.instance.speed:
+        baseline = replace(baseline, instance=replace(baseline.instance, speed=plan.instance.speed))
+    if not baseline.is_today or plan.is_today:
+        return baseline
+    from fuzzyloc.planning.baseline import measured_like
+
+    return measured_like(baseline, plan)
 
 
 def verdict(plan: Plan, comparison: Comparison | None = None) -> Verdict:
@@ -195,10 +230,15 @@ def _is_copy(one: Plan, other: Plan) -> bool:
     return same and np.array_equal(one.figures.total_cost, other.figures.total_cost)
 
 
-def _figures(plan: Plan, levels: list[str]) -> dict[str, KeyFigure]:
+def _goal_compares(plan: Plan) -> bool:
+    """Whether its goal's value has a row. Demand within reach has one for each limit instead."""
+    return not (plan.is_today or (plan.goal.maximises and plan.reach))
+
+
+def _figures(plan: Plan, others: list[Plan]) -> dict[str, KeyFigure]:
     if not plan.found:
         return {}
-    figures = all_figures(plan, levels)
-    by_label = {figure.label: figure for figure in figures.values()}
+    figures = all_figures(plan, others)
+    by_label = {one.label: one for one in figures.values()}
     goal = key_figures(plan)[0]
     return by_label if goal.label in by_label else by_label | {goal.label: goal}

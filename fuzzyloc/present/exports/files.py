@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
 from fuzzyloc.present.exports.atomic import at_home, write_atomically
+from fuzzyloc.present.renderers import explaining_memory_limit
 
 if TYPE_CHECKING:
     from fuzzyloc.present.analysis.section import Section
@@ -103,6 +104,7 @@ def compared(plans: Mapping[str, Plan] | None) -> Comparison | None:
     return compare(plans) if plans else None
 
 
+@explaining_memory_limit()
 def to_bytes(
     plan: Plan,
     extension: str,

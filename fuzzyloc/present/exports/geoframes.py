@@ -96,7 +96,7 @@ def customer_table(plan: Plan) -> gpd.GeoDataFrame:
         **_cases("cost", figures.customer_cost),
     }
     if customers.current_site is not None:
-        columns["current_site"] = _texts(sites.ids, customers.current_site)
+        columns["current_site"] = _texts(sites.ids, customers.current_site.clip(-1))
     return _frame(plan, columns, _points(customers.points))
 
 

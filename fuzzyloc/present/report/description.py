@@ -19,8 +19,11 @@ from fuzzyloc.present.wording.assumptions import (
     background,
     licence_notes_in,
     solver_notes,
+    today_statement,
 )
+from fuzzyloc.present.wording.goals import is_about_service, is_fully_priced
 from fuzzyloc.present.wording.phrases import capital, percent
+from fuzzyloc.present.wording.readers import for_readers, reason_for_readers
 from fuzzyloc.present.wording.sentences import is_crisp
 
 _MOST_UNSERVED = 15
@@ -33,17 +36,21 @@ def describe(
     sections: Iterable[Section] = (),
     alternatives: Iterable[Plan] = (),
 ) -> Report:
+    """The report on a plan. Its readers see no flag, no control and no advice on running it."""
     sections, today = list(sections), date.today()
-    comparison = (
-        comparison if comparison and (comparison.others or comparison.baseline_for(plan)) else None
-    )
+    if comparison and (comparison.others or comparison.baseline_for(plan)):
+        comparison = comparison.seen_from(plan)
+    else:
+        comparison = None
     pair = _pair(plan, comparison)
     baseline = pair.plans[pair.baseline] if pair else None
-    plans = [plan, *(comparison.plans.values() if comparison else ())]
-    notes = [note for source in (*plans, *sections) for note in source.notes]
     findings = Findings(plan, pair) if plan.found else None
+    chapters = findings.chapters() if findings else []
     said = verdict(plan, comparison)
-    urgent = [text for text in said.warnings if text not in background(plan)]
+    lines = said.lines if plan.found else tuple(map(reason_for_readers, said.lines))
+    urgent = _for_readers(text for text in said.warnings if text not in background(plan))
+    # The verdict has the cost, and with a baseline or a limit it has the service too.
+    told = {"Cost", *(["Service"] if baseline or is_about_service(plan) else [])}
     cases = (
         "Each figure is the most likely value; a range spans the low, most likely and high case."
     )
@@ -51,20 +58,25 @@ def describe(
         title=title or "Location study",
         date=f"{today.day} {today:%B %Y}",
         plan=plan,
-        verdict=replace(said, warnings=tuple(map(wording.with_labels, urgent))),
+        verdict=replace(said, lines=lines, warnings=tuple(urgent)),
         advice=[wording.gives_up(plan, other) for other in alternatives],
-        proof=wording.proof(plan),
+        proof=for_readers(wording.proof(plan)),
         basis=cases if plan.found and not is_crisp(plan) else "",
-        notices=licence_notes_in(notes),
+        notices=_for_readers(licence_notes_in(plan.notes)),
         map=Map("Map", plan, baseline, message=_network(plan, baseline)),
+        highlights=[chapter.message for chapter in chapters if chapter.topic not in told],
         savings=findings.savings() if findings else [],
-        findings=findings.chapters() if findings else [],
+        findings=chapters,
         details=list(_details(plan, baseline)) if plan.found else [],
         scenarios=list(_scenarios(plan, comparison)) if comparison and comparison.others else [],
-        analyses=list(map(_analysis, sections)),
-        method=_method(plan),
+        analyses=[_analysis(section) for section in sections if not section.left_out],
+        method=_method(plan, baseline, comparison, sections),
         comparison=comparison if comparison and comparison.others else pair,
     )
+
+
+def _for_readers(messages: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(for_readers, messages))))
 
 
 def _pair(plan: Plan, comparison: Comparison | None) -> Comparison | None:
@@ -78,7 +90,10 @@ def _network(plan: Plan, baseline: Plan | None) -> str:
     customers, sites = plan.instance.customers, plan.instance.sites
     if not plan.found:
         return f"{counted(len(customers), 'customer')} and {counted(len(sites), 'possible site')}."
-    served = counted(plan.figures.customers.sum(), "customer")
+    reached = plan.figures.customers.sum()
+    served = counted(reached, "customer")
+    if reached < (wanting := int(customers.demand.any(axis=0).sum())):
+        served = f"{reached:,} of {counted(wanting, 'customer')}"
     changed = baseline and len(baseline.open) != len(plan.open)
     before = f", in place of {len(baseline.open):,}," if baseline and changed else ""
     return f"{counted(len(plan.open), 'site')}{before} serve{'s' * (len(plan.open) == 1)} {served}."
@@ -115,7 +130,7 @@ def _supply(plan: Plan) -> str:
 
 def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
     plans, baseline = comparison.plans, comparison.plans[comparison.baseline]
-    called = baseline_words(comparison.baseline)
+    called = baseline_words(baseline, comparison.baseline)
     asked = {
         name: "; ".join(one.phrase for one in comparison.differences(name) if not one.alters_data)
         for name in comparison.others
@@ -137,14 +152,16 @@ def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
     for name in comparison.others:
         topic, other = f"{name}, against {comparison.baseline}", plans[name]
         if not (baseline.found and other.found):
-            why = wording.with_labels(other.reason or "")
+            why = reason_for_readers(other.reason or "")
             yield Chapter(topic, comparison.changes(name).sentence, [why] if why else [])
             continue
-        drawn = Map(f"Map of the changes in {name}", other, baseline, of_changes=True)
+        drawn = Map(
+            f"Map of the changes in {name}", other, comparison.baseline_for(other), of_changes=True
+        )
         if name != comparison.name_of(plan):
             said = comparison.verdict(name)
             told = (*plan.instance.caveats, *background(other))
-            own = [wording.with_labels(text) for text in said.warnings if text not in told]
+            own = _for_readers(text for text in said.warnings if text not in told)
             yield Chapter(topic, said.headline, [" ".join(said.lines)], own, map=drawn)
         elif moved := comparison.changes(name).moved:  # the rest is on the first page
             verb = "changes" if len(moved) == 1 else "change"
@@ -157,28 +174,41 @@ def _cheapest(comparison: Comparison) -> str:
         name: plan.figures.total_cost[MODE]
         for name, plan in comparison.plans.items()
         if plan.found
+        and is_fully_priced(plan)
         and not any(one.alters_data for one in comparison.differences(name))
-        and (plan.instance.shortage_cost is not None or not plan.figures.unserved[MODE].any())
+        and not plan.figures.unserved[MODE].any()
     }
     least = [name for name in costs if costs[name] <= min(costs.values()) * (1 + 1e-6)]
     if len(costs) < 3 or len(least) > 1:
         return ""
-    which = " that are like for like" * (len(costs) < len(comparison.plans))
-    return f"{capital(baseline_words(least[0]))} costs least of the {len(costs)} scenarios{which}."
+    which = " that are like for like" if len(costs) < len(comparison.plans) else ""
+    called = baseline_words(comparison.plans[least[0]], least[0])
+    return f"{capital(called)} costs least of the {len(costs)} scenarios{which}."
 
 
 def _analysis(section: Section) -> Chapter:
     return Chapter(
         section.part_of or section.title,
         section.title if section.part_of else "",
-        list(map(wording.with_labels, section.paragraphs)),
+        section.paragraphs,
+        _for_readers(section.warnings),
         chart=section.chart,
         table=section.listing(),
     )
 
 
-def _method(plan: Plan) -> dict[str, Sequence[str]]:
-    result = [wording.proof(plan), *map(wording.with_labels, solver_notes(plan))]
+def _method(
+    plan: Plan, baseline: Plan | None, comparison: Comparison | None, sections: Sequence[Section]
+) -> dict[str, Sequence[str]]:
     topics = assumptions_by_topic(plan)
-    topics["The data"] += map(wording.with_labels, background(plan))
-    return {**topics, "The result": result}
+    topics["The data"] += background(plan)
+    if baseline is not None and baseline.is_today:
+        topics["Today's network"] = [today_statement(baseline), *solver_notes(baseline)]
+    topics["The result"] = [wording.proof(plan), *solver_notes(plan)]
+    topics["Left out"] = [text for part in sections if part.left_out for text in part.paragraphs]
+    if not licence_notes_in(plan.notes):  # or the notice is on the first page
+        others = [*(comparison.plans.values() if comparison else ()), *sections]
+        notices = licence_notes_in(note for source in others for note in source.notes)
+        topics["Licence"] = [f"A comparison or an analysis here: {text}" for text in notices]
+    stated = {topic: _for_readers(statements) for topic, statements in topics.items()}
+    return {topic: statements for topic, statements in stated.items() if statements}

@@ -9,25 +9,31 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.charts import shapes
 from fuzzyloc.present.comparison import Comparison
-from fuzzyloc.present.comparison.decision import unlike_data
+from fuzzyloc.present.comparison.decision import baseline_words, less_served, unlike_data
 from fuzzyloc.present.comparison.saving import same_money, saving
 from fuzzyloc.present.report.outline import Chapter
 from fuzzyloc.present.wording import risks
 from fuzzyloc.present.wording.cells import Cell, Table, figure
 from fuzzyloc.present.wording.figures import (
     COST_PARTS,
+    LEFT_OUT,
     KeyFigure,
     all_figures,
     cost_parts,
+    cover_figure,
     key_figures,
+    length_figures,
+    reaches,
+    unpriced_part,
 )
+from fuzzyloc.present.wording.goals import has_money, is_about_service, is_fully_priced
 from fuzzyloc.present.wording.listings import by_case, case_headings
 from fuzzyloc.present.wording.phrases import (
     capital,
+    limits,
     money,
     per_period,
     percent,
-    reach,
     signed,
     titled,
 )
@@ -50,27 +56,40 @@ class Findings:
     """`pair` holds the baseline and then the plan."""
 
     def __init__(self, plan: Plan, pair: Comparison | None) -> None:
-        self.plan, self.pair, self.figures = plan, pair, all_figures(plan)
+        self.plan, self.pair = plan, pair
         self.baseline = pair.plans[pair.baseline] if pair else None
         self.names = _labels(pair) if pair else ("", "Plan")
         self.unlike = (
             unlike_data(self.baseline, pair.baseline, plan) if pair and self.baseline else ""
         )
         self.plans = list(pair.plans.values()) if pair else [plan]
+        self.figures = all_figures(plan, self.plans)
         self.telling = {own.key for one in self.plans for own in key_figures(one)}
 
     def chapters(self) -> list[Chapter]:
-        return [self.cost(), self.service(), self.risks()]
+        """What the goal is about comes first. Where nothing is money, cost has no chapter."""
+        cost = [self.cost()] if any(map(has_money, self.plans)) else []
+        if is_about_service(self.plan) or not is_fully_priced(self.plan):
+            return [self.service(), *cost, self.risks()]
+        return [*cost, self.service(), self.risks()]
 
     def cost(self) -> Chapter:
         shape = shapes.cost_shape(self.plan, self.baseline, self.names)
-        table = self._costs()
+        warnings = [self.unlike]
+        if self.pair and self.baseline:
+            called = baseline_words(self.baseline, self.pair.baseline)
+            warnings.append(less_served(self.baseline, called, self.plan))
+        closes = any(one.figures.money["closing"].any() for one in self.plans)
+        period = self.plan.instance.period or "period"
         return Chapter(
             "Cost",
             self._cost_message(),
-            warnings=[self.unlike] if self.unlike else [],
+            warnings=list(filter(None, warnings)),
             shape=shape,
-            table=table,
+            table=self._costs(),
+            note=f"Closing costs are paid once, and counted in full in one {period}."
+            if closes
+            else "",
         )
 
     def _costs(self) -> Table:
@@ -80,7 +99,7 @@ class Findings:
         size, unit, text = shapes.cost_scale(*plans)
         parts = cost_parts(*plans)
         costs = [
-            np.array([*map(one.figures.costs.get, parts), one.figures.total_cost]) / size
+            np.array([*map(one.figures.money.get, parts), one.figures.total_money]) / size
             for one in plans
         ]
         shown = [(name, cost[:, MODE]) for name, cost in zip(self.names, costs, strict=False)]
@@ -88,7 +107,7 @@ class Findings:
             shown = [
                 (word, costs[0][:, corner]) for corner, word in case_headings(self.plan).items()
             ]
-        headings = [titled("Cost", unit), *(name for name, _ in shown)]
+        headings = [titled(shapes.cost_title(self.plan), unit), *(name for name, _ in shown)]
         labels = [Cell(label) for label in (*(COST_PARTS[part][0] for part in parts), "Total")]
         columns = [labels, *([figure(value, text) for value in values] for _, values in shown)]
         if bridged:
@@ -106,16 +125,16 @@ class Findings:
         return Table(headings, list(zip(*columns, strict=True)), total=True)
 
     def _cost_message(self) -> str:
-        plan, costs, total = self.plan, self.plan.figures.costs, self.figures["total_cost"]
+        plan, costs, total = self.plan, self.plan.figures.money, self.figures["total_cost"]
         if self.baseline and same_money(self.baseline, plan):
-            before = self.baseline.figures.costs
+            before = self.baseline.figures.money
             moves = {part: costs[part][MODE] - before[part][MODE] for part in COST_PARTS}
             noise = 1e-6 * total.values[MODE]
             parts = sorted(
                 (p for p in moves if abs(moves[p]) > noise), key=lambda p: -abs(moves[p])
             )
             said = [
-                f"{COST_PARTS[part][0].lower()} {'rises' if moves[part] > 0 else 'falls'} by "
+                f"{COST_PARTS[part][0].lower()} costs {'rise' if moves[part] > 0 else 'fall'} by "
                 f"{money(abs(moves[part]), plan.settings)}"
                 for part in parts[:2]
             ]
@@ -126,30 +145,45 @@ class Findings:
         share = percent(costs[most][MODE] / total.values[MODE])
         share = "all" if share == "100%" else share
         cost = total.value + per_period(plan.instance)
-        return f"{COST_PARTS[most][0]} makes up {share} of the total cost of {cost}."
+        whole = (
+            f"total of {cost}" if is_fully_priced(plan) else f"{cost} without {unpriced_part(plan)}"
+        )
+        return f"{COST_PARTS[most][0]} costs make up {share} of the {whole}."
 
     def service(self) -> Chapter:
         shape = shapes.distance_shape(self.plan, self.baseline, self.names)
-        keys = [key for key in self.figures if key.startswith(("mean", "greatest", "within"))]
-        keys += [key for key in ("served_share", "unserved") if key in self.telling]
+        keys = [key for key in self.figures if key.startswith("within")]
+        keys += [one.key for one in length_figures(self.plan, *self.plans)]
+        partial = ("served_share", "unserved", "served_average", "served_greatest")
+        keys += [key for key in partial if key in self.telling]
+        left_out = any(one.figures.unserved.any() for one in self.plans)
         return Chapter(
-            "Service", self._service_message(shape), shape=shape, table=self._table(keys)
+            "Service",
+            self._service_message(shape),
+            shape=shape,
+            table=self._table(keys),
+            note=LEFT_OUT if left_out else "",
         )
 
     def _service_message(self, shape: shapes.Shares | None) -> str:
+        """The share of demand within the plan's own limit, or else within a round distance."""
         if not len(self.plan.flows):
             return "Nothing is delivered."
         if shape is None:
             return "Demand is served where it arises."
-        *before, now = shape.series
-        at = next(k for k, share in enumerate(now.shares) if share >= _BULK * now.shares[-1])
-        text = f"{now.texts[at]} of demand is within {reach(shape.limits[at], self.plan.instance)}"
-        if not before:
+        shares = shape.series[-1].shares
+        bulk = next(k for k, share in enumerate(shares) if share >= _BULK * shares[-1])
+        reach = next(iter(reaches(self.plan)), shape.reaches[bulk])
+        now = cover_figure(self.plan, reach)
+        assert now is not None  # the limit is the plan's own, so the plan can be measured by it
+        text = f"{now.value} of demand is within {limits(reach, self.plan.instance)}"
+        was = cover_figure(self.baseline, reach) if self.baseline else None
+        if was is None or was.label != now.label:
             return f"{text}."
-        if before[0].texts[at] == now.texts[at]:
-            return f"{text}, as before."
-        way = "up" if now.shares[at] > before[0].shares[at] else "down"
-        return f"{text}, {way} from {before[0].texts[at]}."
+        before, after = was.values[MODE], now.values[MODE]
+        if was.value == now.value:
+            return f"{text}, {'as' if abs(after - before) <= 1e-6 else 'about as'} before."
+        return f"{text}, {'up' if after > before else 'down'} from {was.value}."
 
     def risks(self) -> Chapter:
         message, *rest = risks(self.plan) or ["With nothing delivered, all demand is at risk."]
@@ -157,14 +191,9 @@ class Findings:
             return Chapter("Risks", message, bullets=rest)
         own = key_figures(self.plan)
         trouble = [one for one in own if one.key in ("unserved", "overload", "fullest")]
-        goal = [] if self.plan.method == "today" else own[:1]
-        rows = [
-            self.figures["demand"],
-            *goal,
-            self.figures["total_cost"],
-            *self.savings(),
-            *trouble,
-        ]
+        goal = [] if self.plan.is_today else own[:1]
+        cost = [self.figures["total_cost"]] if has_money(self.plan) else []
+        rows = [self.figures["demand"], *goal, *cost, *self.savings(), *trouble]
         table = by_case(self.plan, list({row.label: row for row in rows}.values()))
         return Chapter("Risks", message, bullets=rest, table=table)
 
@@ -173,15 +202,22 @@ class Findings:
         baseline = self.baseline
         if not baseline or not same_money(baseline, self.plan):
             return []
-        if baseline.settings.crisp != self.plan.settings.crisp:
+        if baseline.settings.crisp != self.plan.settings.crisp or not any(
+            map(has_money, self.plans)
+        ):
             return []
-        saved, before = saving(baseline, self.plan), baseline.figures.total_cost
-        label = "Extra cost" if saved.sign < 0 else "Saving"
+        saved, before = saving(baseline, self.plan), baseline.figures.total_money
+        label = saved.label
+        if label == "Saving" and saved.comes_of_serving_less.any():
+            label = "Lower cost, serving less in some case"
         doubt = " on different data" if self.unlike else ""
+        doubt += "" if is_fully_priced(self.plan) else f", without {unpriced_part(self.plan)}"
         amounts = saved.amounts * (saved.sign or 1) + 0.0
         shares = tuple((amounts / np.where(before > 0, before, np.inf)).tolist())
         return [
-            KeyFigure("saving", label + doubt, tuple(amounts.tolist()), "", saved.currency),
+            KeyFigure(
+                "saving", label + doubt, tuple(amounts.tolist()), "", saved.currency, is_money=True
+            ),
             KeyFigure("share", f"{label}{doubt}, in percent", shares, "", is_share=True),
         ]
 
@@ -190,19 +226,16 @@ class Findings:
         figures = [self.figures[key] for key in keys]
         if not (self.pair and self.baseline):
             return by_case(self.plan, figures)
-        before, rows = all_figures(self.baseline, self.plan.settings.service), []
+        before, rows = all_figures(self.baseline, self.plans), []
         for now in figures:
             was = before.get(now.key)
             was = was if was and was.label == now.label else None
-            cells = [self.pair.cell([was, now], index, MODE) for index in (0, 1)]
-            if was and was.unit == now.unit:  # the unit is said once, in the label
-                label, shown = titled(now.label, now.unit), [was.cell(MODE), now.cell(MODE)]
-            else:
-                label, shown = now.label, [replace(cell, remark="") for cell in cells]
-            change, _, share = cells[1].remark.partition(", ")
-            rows.append(
-                [Cell(label), *shown, Cell(change, share, self.pair.change([was, now], 1, MODE))]
-            )
+            one_unit = was is None or was.unit == now.unit  # then it is said once, in the label
+            old, new = self.pair.row([was, now], MODE, with_units=not one_unit)
+            change, _, share = new.remark.partition(", ")
+            label = Cell(titled(now.label, now.unit) if one_unit else now.label)
+            difference = Cell(change, share, self.pair.change([was, now], 1, MODE))
+            rows.append([label, old, replace(new, remark=""), difference])
         return Table(
             ["Most likely case" if not is_crisp(self.plan) else "", *self.names, "Change"], rows
         )

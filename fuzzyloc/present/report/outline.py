@@ -66,17 +66,20 @@ class Chapter:
     def drawing(self, width: int = 520) -> str | None:
         """The chart, of either kind, as SVG."""
         from fuzzyloc.present import charts
+        from fuzzyloc.present.fonts.shaping import with_outlines
 
         chart = charts.drawn(self.shape, width) if self.shape else self.chart
-        return None if chart is None else charts.svg(chart)
+        return None if chart is None else with_outlines(charts.svg(chart))
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
     """The decision, then the case for it, the detail and the analyses, and the method last.
 
-    `advice` says what the goal gives up, `basis` how to read a figure, and `notices` what a
-    licence requires. The comparison is here for the workbook, which lists every number.
+    `advice` says what the goal gives up, `basis` how to read a figure, and `notices` what the
+    licence of the plan's own solver requires. `highlights` are findings that the verdict lacks,
+    for a first slide that has room. The comparison is here for the workbook, which lists every
+    number.
     """
 
     title: str
@@ -88,6 +91,7 @@ class Report:
     basis: str
     notices: Sequence[str]
     map: Map
+    highlights: Sequence[str] = ()
     savings: Sequence[KeyFigure] = ()
     findings: Sequence[Chapter] = ()
     details: Sequence[Chapter] = ()

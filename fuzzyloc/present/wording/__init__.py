@@ -19,6 +19,7 @@ from fuzzyloc.present.wording.phrases import (
     with_labels,
 )
 from fuzzyloc.present.wording.proofs import proof
+from fuzzyloc.present.wording.readers import for_readers
 from fuzzyloc.present.wording.sentences import headline, summary
 from fuzzyloc.present.wording.sites import main_customers, site_moves
 
@@ -28,6 +29,7 @@ __all__ = [
     "card_figures",
     "caveat",
     "distance",
+    "for_readers",
     "gives_up",
     "goal_label",
     "goal_value",

@@ -10,16 +10,21 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import NO_CHOICE, counted
 from fuzzyloc.fuzzy.ranking import corner_weights
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW, Triangular
-from fuzzyloc.present.wording.goals import weighs_setup
+from fuzzyloc.present.wording.goals import carriage_label, goal_help, weighs_setup
 from fuzzyloc.present.wording.phrases import (
     distance_unit,
     distance_word,
     exact,
+    limits,
     listing,
+    per_period,
     percent,
     with_unit,
 )
 from fuzzyloc.present.wording.sentences import idle, is_crisp
+
+# By the minutes in each: the units other than minutes in which a lane table may give times.
+_TIME_UNITS = {round(1 / 60, 6): "second", 60.0: "hour", 1440.0: "day"}
 
 
 def notes(plan: Plan) -> list[str]:
@@ -38,7 +43,12 @@ def licence_notes_in(notes: Iterable[str]) -> list[str]:
 
 def background(plan: Plan) -> list[str]:
     """The caveats that only tell how the data were made, and so may wait for a report's end."""
-    marks = ("Places are not street addresses", "Demand is per ", "are placed by their names")
+    marks = (
+        "Places are not street addresses",
+        "Demand is per ",
+        "are placed by their names",
+        "The one that shipped most is taken",
+    )
     return [
         text
         for text in plan.instance.caveats
@@ -68,7 +78,7 @@ def caveat(plan: Plan) -> str:
         return ""
     return (
         "Each case pairs like with like, so high demand meets high capacity. High demand with "
-        "low capacity is not covered unless you count on low capacity (the robust option)."
+        "low capacity is not covered. To plan for that, use --robust."
     )
 
 
@@ -92,16 +102,35 @@ def rule_sentences(plan: Plan) -> list[str]:
 
 
 def goal_statement(plan: Plan) -> str:
-    goal = plan.goal.help
+    goal = goal_help(plan)
     return f"The goal is {goal[0].lower()}{goal[1:]}"
+
+
+def today_statement(today: Plan) -> str:
+    """How today's network was measured, which every change from it rests on."""
+    if today.instance.customers.known_sites is not None:
+        text = "In today's network each customer stays at its current site, whatever the capacity."
+    else:
+        aim = "serve the most demand" if today.goal.maximises else "keep the cost lowest"
+        aim = aim if today.instance.prices_transport or today.goal.maximises else "keep trips short"
+        text = (
+            "The data do not say which site serves whom today, so today's sites are taken to be "
+            f"used so as to {aim}."
+        )
+    if today.goal.maximises and today.reach:
+        text += f" Demand counts as served only within {limits(today.reach, today.instance)}."
+    return text
 
 
 def rate_statement(plan: Plan) -> str:
     instance = plan.instance
-    if instance.cost is not None or instance.distance_is == "cost":
+    if instance.lanes_are_costs:
         times = "" if tuple(instance.rate) == (1, 1, 1) else f", times {triangle(instance.rate)}"
         return f"Transport costs are those of the lane table{times}."
-    per = distance_unit(instance) or f"unit of {distance_word(instance)}"
+    if not instance.prices_transport:
+        return f"No rate is given for transport, so it is {carriage_label(plan)}, and not money."
+    per = _TIME_UNITS.get(round(instance.minutes_per_distance, 6)) or distance_unit(instance)
+    per = per or f"unit of {distance_word(instance)}"
     cost = triangle(instance.rate, plan.settings.currency)
     return f"Transport costs {cost} per unit of demand and per {per}."
 
@@ -116,13 +145,11 @@ def triangle(value: Triangular, currency: str = "") -> str:
 def _question(plan: Plan) -> Iterator[str]:
     settings = plan.settings
     if plan.method == "today":
-        yield "Today's sites are measured as they are, whatever the capacities and limits."
-        if plan.instance.customers.current_site is not None:
-            yield "A customer with a current site is served from there."
+        yield today_statement(plan)
         return
     yield goal_statement(plan)
     if weighs_setup(plan):
-        yield f"Set-up costs count {exact(settings.setup_weight)} times their value in the goal."
+        yield f"Fixed costs count {exact(settings.setup_weight)} times their value in the goal."
     if settings.anywhere:
         yield "New sites may lie anywhere" + (
             " on land; each is named after its nearest town." if plan.instance.geographic else "."
@@ -148,12 +175,19 @@ def _data(plan: Plan) -> Iterator[str]:
     sizes = [counted(number, noun) for noun, number in given.items() if number]
     yield f"The study covers {listing(sizes)}. {idle(plan)}".strip()
     if instance.period:
-        yield f"Demand, capacities and all costs are for one {instance.period}."
+        yield f"Demand, capacities and running costs are for one {instance.period}."
     yield rate_statement(plan)
     if instance.sources:
-        rate = triangle(instance.inbound_rate or instance.rate, settings.currency)
-        yield f"Goods cost what their source charges, and come in at a rate of {rate}."
+        yield _inbound(plan)
+    yield from _typed_for_sites(plan)
+    if plan.is_today and instance.shortage_cost is not None:  # elsewhere a rule says so
+        yield f"Unmet demand costs {triangle(instance.shortage_cost, settings.currency)} a unit."
+    if instance.sites.closing_cost.any():
+        period = f"one {instance.period}" if instance.period else "the one period of the study"
+        yield f"A closing cost is paid once, and is counted in full against {period}."
     yield _distances(plan)
+    if plan.figures.unserved.any() and plan.found:
+        yield "In distances, demand that is left out counts at its nearest open site."
     if instance.speed and instance.time is None and instance.distance_is != "time":
         speed = with_unit(exact(instance.speed), instance.distance_unit)
         yield f"Drive times are for a speed of {speed} an hour."
@@ -163,7 +197,7 @@ def _data(plan: Plan) -> Iterator[str]:
     for what, spread in (
         ("A demand", settings.demand_spread),
         ("A capacity", settings.capacity_spread),
-        ("A set-up cost", settings.setup_cost_spread),
+        ("A fixed cost", settings.setup_cost_spread),
     ):
         if spread and not settings.crisp:
             below, above = map(exact, spread)
@@ -173,6 +207,33 @@ def _data(plan: Plan) -> Iterator[str]:
     if settings.robust:
         who = "site and source" if instance.sources else "site"
         yield f"Each {who} counts on its low capacity in every case, even when demand is high."
+
+
+def _inbound(plan: Plan) -> str:
+    instance, text = plan.instance, "Goods cost what their source charges"
+    rate = instance.inbound_rate or instance.rate
+    if not instance.prices_inbound:
+        return f"{text}. No rate is given for bringing them in, so that is not money."
+    if instance.inbound_lanes_are_costs:
+        times = "" if tuple(rate) == (1, 1, 1) else f", times {triangle(rate)}"
+        return f"{text}, and come in at the costs of their lane table{times}."
+    return f"{text}, and come in at a rate of {triangle(rate, plan.settings.currency)}."
+
+
+def _typed_for_sites(plan: Plan) -> Iterator[str]:
+    """The amounts that the user gave as options. No table shows where these came from."""
+    instance, settings = plan.instance, plan.settings
+    period, currency = per_period(instance), settings.currency
+    for name, label, unit, per in (
+        ("setup_cost", "fixed cost", currency, period),
+        ("handling_cost", "handling cost", currency, " a unit"),
+        ("capacity", "capacity", "", f" {settings.demand_unit}".rstrip() + period),
+    ):
+        # A study of the first release has them only in its settings.
+        if (value := getattr(instance.new_site, name) or getattr(settings, name)) is not None:
+            who = f"A site with no {label} of its own" if instance.own_sites else "Each site"
+            what = "one" if instance.own_sites else f"a {label}"
+            yield f"{who} has {what} of {triangle(value, unit)}{per}."
 
 
 def _distances(plan: Plan) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.present.wording.phrases import number, percent, span
+from fuzzyloc.present.wording.phrases import number, one_format, one_percent_format, percent, span
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,8 @@ class Cell:
 
 
 def figure(value: float, text: Callable[[float], str] = number) -> Cell:
-    return Cell(text(value), "", float(value) if math.isfinite(value) else None, text is percent)
+    written = text(value)
+    return Cell(written, "", float(value) if math.isfinite(value) else None, written[-1:] == "%")
 
 
 def share(value: float) -> Cell:
@@ -44,17 +45,23 @@ def count(value: int | np.integer) -> Cell:
     return Cell(f"{value:,}", "", int(value))
 
 
-def aligned(values: Floats) -> list[Cell]:
-    """For one column, in which "1.2 million" would sit badly above "957,000"."""
-    finite = values[np.isfinite(values) & (values > 0)]
-    mixed = len(finite) and finite.min() < 1e6 <= finite.max() < 1e9
-    return [figure(v, "{:,.0f}".format if mixed and 1e3 < v < math.inf else number) for v in values]
+def shares(values: Sequence[float]) -> list[Cell]:
+    """Cells for a row or a column of shares, all in one format."""
+    text = one_percent_format(values)
+    return [figure(value, text) for value in values]
 
 
-def ranged(values: Floats, text: Callable[[float], str] = number) -> list[Cell]:
+def aligned(values: Floats | Sequence[float]) -> list[Cell]:
+    """Cells for a row or a column of numbers, all in one format."""
+    text = one_format(values)
+    return [figure(value, text) for value in values]
+
+
+def ranged(values: Floats, *, are_shares: bool = False) -> list[Cell]:
     """For each column of corner x column: the most likely value, and the range as its remark."""
+    text = (one_percent_format if are_shares else one_format)(values.ravel().tolist())
     return [
-        Cell(text(cases[MODE]), span(cases, text), cases[MODE], text is percent)
+        Cell(text(cases[MODE]), span(cases, text), cases[MODE], are_shares)
         for cases in values.T.tolist()
     ]
 

@@ -5,6 +5,8 @@ import numpy as np
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, LOW, MODE
+from fuzzyloc.present.wording.figures import unpriced_part
+from fuzzyloc.present.wording.goals import has_money, is_about_service, is_fully_priced
 from fuzzyloc.present.wording.phrases import listing, money, names, percent, quantity
 from fuzzyloc.present.wording.sentences import is_crisp
 
@@ -15,24 +17,36 @@ def risks(plan: Plan) -> list[str]:
     """The first sentence can stand as their heading."""
     if not plan.found or not len(plan.flows):
         return []
-    kinds = (_swing, _short, _capacity, _supply, _mismatch, _reliance)
+    first = (_short, _swing) if is_about_service(plan) and not is_crisp(plan) else (_swing, _short)
+    kinds = (*first, _capacity, _supply, _mismatch, _reliance)
     return [sentence for kind in kinds if (sentence := kind(plan))]
 
 
 def _swing(plan: Plan) -> str:
     if is_crisp(plan):
         return "Every figure rests on one estimate: there is no low or high case."
-    low, likely, high = plan.figures.total_cost
-    if not likely or high - low <= 1e-9 * likely:
-        return "The cost is the same in the low, most likely and high case."
-    more = f"{percent(high / likely - 1)} more" if high > likely else "no more"
-    return f"The high case costs {money(high, plan.settings)}, {more} than the most likely."
+    if not has_money(plan):
+        return ""
+    costs = plan.figures.total_money
+    lead = "The" if is_fully_priced(plan) else f"Without {unpriced_part(plan)}, the"
+    if np.ptp(costs) <= 1e-9 * costs.max():
+        return f"{lead} cost is the same in the low, most likely and high case."
+    # Where low capacity leaves demand unmet at a price, the low case can be the dearest.
+    corner = LOW if costs[LOW] > max(costs[HIGH], costs[MODE]) else HIGH
+    text = f"{lead} {CORNER_WORDS[corner]} case costs {money(costs[corner], plan.settings)}"
+    if not costs[MODE]:
+        return f"{text}, and the most likely nothing."
+    if abs(change := costs[corner] / costs[MODE] - 1) <= 1e-9:
+        return f"{text}, no more than the most likely."
+    return (
+        f"{text}, {percent(abs(change))} {'more' if change > 0 else 'less'} than the most likely."
+    )
 
 
 def _short(plan: Plan) -> str:
     unserved, demand = plan.figures.unserved.sum(axis=1), plan.instance.customers.demand.sum(axis=1)
     if not unserved.any():
-        return "" if is_crisp(plan) else "All demand is served, even in the high case."
+        return "" if is_crisp(plan) else "All demand is served, in each of the three cases."
     corner = HIGH - int(unserved[::-1].argmax())
     when = "" if is_crisp(plan) else f" in the {CORNER_WORDS[corner]} case"
     lack = quantity(unserved[corner], plan.settings)

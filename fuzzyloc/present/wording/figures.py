@@ -1,6 +1,6 @@
 """The figures that a planner reports, each as most likely with its range."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,18 +8,20 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.goals import RADIUS, Kind
-from fuzzyloc.domain.options import service_level
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.travel import Reach
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.present.wording.cells import Cell
-from fuzzyloc.present.wording.goals import goal_label, goal_unit
+from fuzzyloc.present.wording import goals
+from fuzzyloc.present.wording.cells import Cell, figure
 from fuzzyloc.present.wording.phrases import (
     distance_unit,
     distance_word,
-    exact,
+    limits,
     number,
+    one_format,
+    one_percent_format,
     percent,
-    reach,
+    price,
     span,
     with_unit,
 )
@@ -30,14 +32,15 @@ COST_PARTS = {
     "handling": ("Handling", "Each site's cost per unit, times what passes through it."),
     "transport": ("Transport", "Carrying the goods from the sites to the customers."),
     "shortage": ("Shortage", "Unmet demand, at the price that was set for it."),
-    "setup": ("Set-up", "The set-up costs of the open sites."),
-    "closing": ("Closing", "The closing costs of the sites that are not open."),
+    "setup": ("Fixed", "What the open sites cost whatever their load, such as rent."),
+    "closing": ("Closing", "The one-off closing costs of the sites that are not open."),
 }
+LEFT_OUT = "Demand that is left out counts at its nearest open site."
 
 
 @dataclass(frozen=True)
 class KeyFigure:
-    """`values` are those of the low, most likely and high case. A ratio's need not rise."""
+    """`values` are those of the low, most likely and high case. They need not rise."""
 
     key: str
     label: str
@@ -46,12 +49,22 @@ class KeyFigure:
     unit: str = ""
     better: Literal["lower", "higher"] | None = "lower"
     is_share: bool = False
+    is_money: bool = False
 
     def bare(self, value: float) -> str:
-        return percent(value) if self.is_share else number(value)
+        """A value of this figure for a sentence or a card, without its unit."""
+        if self.is_share:
+            return percent(value)
+        return price(value) if self.is_money else number(value)
 
     def text(self, value: float) -> str:
         return with_unit(self.bare(value), self.unit)
+
+    def row_format(self, values: Sequence[float]) -> Callable[[float], str]:
+        """How to write these values of this figure in one row of a table."""
+        if self.is_share:
+            return one_percent_format(values)
+        return one_format(values, is_money=self.is_money)
 
     @property
     def value(self) -> str:
@@ -62,12 +75,10 @@ class KeyFigure:
         return span(self.values, self.bare)
 
     @property
-    def cells(self) -> tuple[str, ...]:
-        return tuple(map(self.text, self.values))
-
-    def cell(self, corner: int) -> Cell:
-        value = self.values[corner]
-        return Cell(self.bare(value), "", value, self.is_share)
+    def cells(self) -> list[Cell]:
+        """The three cases as a row of a table, without the unit."""
+        write = self.row_format(self.values)
+        return [figure(value, write) for value in self.values]
 
     @property
     def phrase(self) -> str:
@@ -75,123 +86,216 @@ class KeyFigure:
         return f"{self.value} ({self.range})" if self.range else self.value
 
 
-def all_figures(plan: Plan, levels: Iterable[str] = ()) -> dict[str, KeyFigure]:
+def all_figures(plan: Plan, others: Sequence[Plan] = ()) -> dict[str, KeyFigure]:
     """Every figure that any goal reports, so that plans with different goals can be compared.
 
-    `levels` are other plans' service levels, to measure this one at as well.
+    The plan's cover is also measured at the limits and service levels of the `others`.
     """
-    figures, instance = plan.figures, plan.instance
-    money, goods = plan.settings.currency, plan.settings.demand_unit
-    far, length = distance_word(instance), distance_unit(instance)
-    demand, unserved = instance.customers.demand.sum(axis=1), figures.unserved.sum(axis=1)
+    figures, goods = plan.figures, plan.settings.demand_unit
+    demand, unserved = plan.instance.customers.demand.sum(axis=1), figures.unserved.sum(axis=1)
     served_share = 1 - np.divide(unserved, demand, out=np.zeros(3), where=demand > 0)
+    covers = (cover_figure(plan, reach) for reach in reaches(plan, *others))
     # fmt: off
     made = (
         KeyFigure("sites", "Sites open", _three([plan.layout.sum()] * 3),
                   "The same sites are open in every case.", better=None),
-        KeyFigure("total_cost", "Total cost", _three(figures.total_cost),
-                  "All the costs of the network together.", money),
-        *(KeyFigure(f"{part}_cost", f"{label} cost", _three(figures.costs[part]), help, money)
-          for part, (label, help) in COST_PARTS.items()),
-        KeyFigure("worst_cost", "Worst customer's cost", _three(figures.worst_cost),
-                  "The cost of the customer who is dearest to serve.", money),
-        KeyFigure("dearest_link", RADIUS.measure, _three(figures.dearest_link),
-                  "The cost of sending one unit along the dearest link in use.", money),
+        *_costs(plan),
         KeyFigure("demand", "Demand", _three(demand), "What the customers ask for.", goods, None),
         KeyFigure("served", "Demand served", _three(figures.served),
                   "All that the open sites send.", goods, "higher"),
         KeyFigure("served_share", "Share of demand served", _three(served_share),
                   "Demand served, of all demand.", "", "higher", is_share=True),
+        *filter(None, covers),
         KeyFigure("unserved", "Unserved demand", _three(unserved),
                   "Demand that no site meets.", goods),
         KeyFigure("overload", "Load above capacity", _three(figures.overload.sum(axis=1)),
                   "What the sites send beyond their capacity, added up.", goods),
-        KeyFigure("mean_distance", f"Average {far}", _three(figures.mean_distance),
-                  f"The {far} of a unit of demand, on average.", length),
-        KeyFigure("greatest_distance", f"Greatest {far}", _three(figures.greatest_distance),
-                  f"The greatest {far} of a link in use.", length),
-        *_times(plan),
-        *service_figures(plan, (*plan.settings.service, *levels)),
+        *_lengths(plan),
+        *_lengths_of_deliveries(plan, in_minutes(plan, *others)),
         KeyFigure("fullest", "Fullest site", _three(figures.use.max(axis=1, initial=0)),
                   "The load of the fullest site, as a share of its capacity.", "", None, True),
     )
     # fmt: on
-    return {figure.key: figure for figure in made}
+    return {one.key: one for one in made}
 
 
-def share_within(plan: Plan, limits: Iterable[float], *, minutes: bool = False) -> Floats:
-    """Of all demand, the share that is served from within each limit; corner x limit."""
-    instance, flows = plan.instance, plan.flows
-    lengths = instance.minutes() if minutes else instance.distances(MODE)
-    near = lengths[flows.customer, flows.site, None] <= np.fromiter(limits, float)
-    demand = instance.customers.demand.sum(axis=1, keepdims=True)
-    return np.asarray(flows.amount @ near / np.where(demand > 0, demand, 1))
+def _costs(plan: Plan) -> Iterator[KeyFigure]:
+    """Transport with no price is in none of the figures of money."""
+    figures, instance, currency = plan.figures, plan.instance, plan.settings.currency
+
+    def cost(key: str, label: str, values: Floats, help: str) -> KeyFigure:
+        return KeyFigure(key, label, _three(values), help, currency, is_money=True)
+
+    if goals.is_fully_priced(plan):
+        label, help = "Total cost", "All the costs of the network together."
+    else:
+        label, help = f"Cost without {unpriced_part(plan)}", "No rate was given to price it."
+    yield cost("total_cost", label, figures.total_money, help)
+    for part, (label, help) in COST_PARTS.items():
+        yield cost(f"{part}_cost", f"{label} cost", figures.money[part], help)
+    if instance.prices_transport:
+        help = "The cost of the customer who is dearest to serve."
+        yield cost("worst_cost", "Worst customer's cost", figures.worst_cost, help)
+        help = "The cost of sending one unit along the dearest lane in use."
+        yield cost("dearest_link", RADIUS.measure, figures.dearest_link, help)
 
 
-def service_figures(plan: Plan, levels: Iterable[str]) -> Iterator[KeyFigure]:
-    """What the plan achieves at the limit of each service level, its own or another plan's."""
-    for _, limit, minutes in map(service_level, levels):
-        if plan.instance.timed or not minutes:
-            within = f"{exact(limit)} min" if minutes else reach(limit, plan.instance)
-            shares = _three(share_within(plan, [limit], minutes=minutes)[:, 0])
-            help = f"The share of all demand that is served from within {within}."
-            label = f"Demand within {within}"
-            yield KeyFigure(f"within {within}", label, shares, help, "", "higher", is_share=True)
+def unpriced_part(plan: Plan) -> str:
+    """What is missing from the costs of a plan that is not fully priced."""
+    return "inbound transport" if plan.instance.prices_transport else "transport"
 
 
-def _times(plan: Plan) -> Iterator[KeyFigure]:
-    if not plan.instance.timed or plan.instance.distance_is == "time":
-        return
-    flows, served = plan.flows, plan.figures.served
-    minutes = plan.instance.minutes()[flows.customer, flows.site]
-    if np.isfinite(minutes).all():
-        mean = _three(flows.amount @ minutes / np.where(served > 0, served, 1))
-        most = _three(np.where(flows.amount > 0, minutes, 0).max(axis=1, initial=0))
-        yield KeyFigure("mean_time", "Average drive time", mean, "For a unit of demand.", "min")
-        yield KeyFigure("greatest_time", "Greatest drive time", most, "Of a link in use.", "min")
+def _lengths(plan: Plan) -> Iterator[KeyFigure]:
+    """The average and the greatest distance, and the same in minutes where those are known."""
+    instance = plan.instance
+    measures = []
+    if instance.distance_is != "time":
+        measures.append(("distance", distance_word(instance), distance_unit(instance)))
+    if instance.timed:
+        measures.append(("time", "drive time", "min"))
+    for key, word, unit in measures:
+        trips = plan.travel.trips(minutes=key == "time")
+        whose = "" if trips.everybody else ", leaving out demand with no route"
+        rest = f" {LEFT_OUT}" if plan.figures.unserved.any() else ""
+        mean, most = _three(trips.mean), _three(trips.greatest)
+        help = f"The {word} of a unit of demand, on average.{rest}"
+        yield KeyFigure(f"mean_{key}", f"Average {word}{whose}", mean, help, unit)
+        help = f"The greatest {word} from a customer to its site.{rest}"
+        yield KeyFigure(f"greatest_{key}", f"Greatest {word}{whose}", most, help, unit)
+
+
+def _lengths_of_deliveries(plan: Plan, minutes: bool) -> Iterator[KeyFigure]:
+    """The average and the greatest trip of the demand that is served, under names that say so."""
+    instance = plan.instance
+    minutes = minutes or instance.distance_is == "time"
+    word, unit = (
+        ("drive time", "min") if minutes else (distance_word(instance), distance_unit(instance))
+    )
+    trips, help = (
+        plan.travel.trips(minutes=minutes, served_only=True),
+        "Unserved demand is left out.",
+    )
+    for key, values in (("average", trips.mean), ("greatest", trips.greatest)):
+        label = f"{key.capitalize()} {word}, served demand only"
+        yield KeyFigure(f"served_{key}", label, _three(values), help, unit)
+
+
+def in_minutes(*plans: Plan) -> bool:
+    """Whether to speak of drive times rather than distances: a limit says so, or the data do."""
+    if not all(plan.instance.timed for plan in plans):
+        return False
+    limited = any(reach.minutes is not None for reach in reaches(*plans))
+    return limited or any(plan.instance.distance_is != "distance" for plan in plans)
+
+
+def length_figures(plan: Plan, *others: Plan) -> tuple[KeyFigure, KeyFigure]:
+    """The plan's average and greatest trip, in the measure that suits it and the others."""
+    minutes = in_minutes(plan, *others) or plan.instance.distance_is == "time"
+    figures = list(_lengths(plan))
+    mean, greatest = figures[-2:] if minutes else figures[:2]
+    return mean, greatest
+
+
+def reaches(*plans: Plan) -> list[Reach]:
+    """The limits at which these plans' cover matters: their own, and their service levels'."""
+    found = [
+        reach
+        for plan in plans
+        for reach in (plan.reach, *map(Reach.of_service_level, plan.settings.service))
+    ]
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def share_within(plan: Plan, reach: Reach) -> Floats:
+    """Of all demand, the share that is served from within these limits, in each case."""
+    demand = plan.instance.customers.demand.sum(axis=1)
+    return np.asarray(plan.travel.within(reach) / np.where(demand > 0, demand, 1))
+
+
+def cover_figure(plan: Plan, reach: Reach) -> KeyFigure | None:
+    """The plan's share of demand within limits that may be another's; None if it has no times."""
+    if reach.minutes is not None and not plan.instance.timed:
+        return None
+    within, shares = limits(reach, plan.instance), _three(share_within(plan, reach))
+    help = f"The share of all demand that is served from within {within}."
+    return KeyFigure(
+        f"within {within}", f"Demand within {within}", shares, help, "", "higher", True
+    )
+
+
+def goal_figure(plan: Plan) -> KeyFigure:
+    """The value that the plan was optimised for."""
+    return KeyFigure(
+        "goal",
+        goals.goal_label(plan),
+        _three(goals.goal_values(plan)),
+        f"The goal. {goals.goal_help(plan)}",
+        goals.goal_unit(plan),
+        "higher" if plan.goal.maximises else "lower",
+        is_money=goals.goal_is_money(plan),
+    )
+
+
+def service_figure(plan: Plan, asked: Plan) -> KeyFigure | None:
+    """How `plan` does at what the goal of `asked` is about; None if that goal is about cost."""
+    if not goals.is_about_service(asked):
+        return None
+    if goals.minimises_length(asked):
+        key = "greatest_time" if asked.instance.distance_is == "time" else "greatest_distance"
+        return all_figures(plan).get(key)
+    if asked.goal.kind is Kind.WORST_LINK:
+        return all_figures(plan).get("dearest_link")
+    return cover_figure(plan, asked.reach) if asked.reach else all_figures(plan)["served_share"]
 
 
 def cost_parts(*plans: Plan) -> list[str]:
     """The parts of the cost that any of these plans has."""
-    return [part for part in COST_PARTS if any(plan.figures.costs[part].any() for plan in plans)]
+    return [part for part in COST_PARTS if any(plan.figures.money[part].any() for plan in plans)]
 
 
 def key_figures(plan: Plan) -> list[KeyFigure]:
     """The goal, then the figures that say something about this plan. None without a plan."""
     if not plan.found:
         return []
-    figures, goal, parts = plan.figures, plan.goal, cost_parts(plan)
-    first = KeyFigure(
-        "goal",
-        goal_label(plan),
-        _three(plan.values),
-        f"The goal. {goal.help}",
-        goal_unit(plan),
-        "higher" if goal.maximises else "lower",
-    )
+    figures, goal, parts, first = plan.figures, plan.goal, cost_parts(plan), goal_figure(plan)
     short = goal.maximises or figures.unserved.any()
     wanted = {
         **dict.fromkeys(("sites", "demand", "served", "dearest_link"), False),
         **{f"{part}_cost": part in parts and len(parts) > 1 for part in COST_PARTS},
-        "served_share": short,
+        "total_cost": goals.has_money(plan),
+        "served_share": short and not (goal.maximises and plan.reach),
         "unserved": short,
+        **dict.fromkeys(("served_average", "served_greatest"), figures.unserved.any()),
         "overload": figures.overload.any(),
-        "worst_cost": goal.kind is Kind.WORST_CUSTOMER and plan.method != "today",
+        "worst_cost": goal.kind is Kind.WORST_CUSTOMER and not plan.is_today,
         "fullest": np.isfinite(plan.instance.sites.capacity[:, plan.layout]).any(),
     }
-    rest = (figure for figure in all_figures(plan).values() if wanted.get(figure.key, True))
-    return [first, *(figure for figure in rest if figure.label != first.label)]
+    rest = [one for one in all_figures(plan).values() if wanted.get(one.key, True)]
+    if goals.minimises_length(plan):  # one row for the longest trip is enough
+        same = (one for one in rest if one.key.startswith("greatest") and one.value == first.value)
+        first = next((one for one in same if one.range == first.range), first)
+    return [first, *(one for one in rest if one.label != first.label)]
 
 
 def card_figures(plan: Plan) -> list[KeyFigure]:
-    """The five that matter most: the goal, the cost, any trouble, and then service."""
-    figures = {figure.key: figure for figure in key_figures(plan)}
-    if figures and plan.method == "today" and "total_cost" in figures:  # it pursues no goal
-        del figures["goal"]
-    levels = [key for key in figures if key.startswith("within")]
-    order = ("goal", "total_cost", "overload", "served_share", *levels[:1], "mean_distance")
-    rest = ("greatest_distance", "fullest")
-    return [figures[key] for key in (*order, *rest) if key in figures][:5]
+    """The five that matter most: what the goal is about, then cost, any trouble and service."""
+    if not plan.found:
+        return []
+    first, *rest = key_figures(plan)
+    figures, everything = {one.key: one for one in (first, *rest)}, all_figures(plan)
+    total = everything["total_cost"] if goals.has_money(plan) else None
+    mean, greatest = length_figures(plan)
+    trouble = [figures.get("overload"), figures.get("served_share")]
+    if leading := service_figure(plan, plan):
+        shown = [leading, everything["sites"], *trouble, mean, greatest, total]
+    else:
+        levels = map(Reach.of_service_level, plan.settings.service[:1])
+        cover = [cover_figure(plan, reach) for reach in levels]
+        # Today's network pursues no goal, and a sum of distances and costs tells a reader nothing.
+        goal = first if goals.goal_is_money(plan) and not plan.is_today else None
+        shown = [goal, total, *trouble, *cover, mean, greatest, figures.get("fullest")]
+        shown += [everything["sites"]]
+    return list({one.label: one for one in shown if one}.values())[:5]
 
 
 def _three(values: Iterable[float]) -> tuple[float, ...]:

@@ -13,6 +13,7 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.wording.cells import Cell, Table, aligned, count, figure, ranged
 from fuzzyloc.present.wording.figures import KeyFigure
+from fuzzyloc.present.wording.goals import carriage_label
 from fuzzyloc.present.wording.phrases import (
     capital,
     distance_unit,
@@ -21,7 +22,6 @@ from fuzzyloc.present.wording.phrases import (
     money,
     name,
     names,
-    percent,
     titled,
 )
 from fuzzyloc.present.wording.sentences import is_crisp
@@ -40,7 +40,7 @@ def case_headings(plan: Plan) -> dict[int, str]:
 def by_case(plan: Plan, figures: Sequence[KeyFigure]) -> Table:
     """A row for each figure, and a column for each case that there is."""
     cases = case_headings(plan)
-    rows = [[Cell(titled(one.label, one.unit)), *map(one.cell, cases)] for one in figures]
+    rows = [[Cell(titled(one.label, one.unit)), *(one.cells[k] for k in cases)] for one in figures]
     return Table(["Figure", *cases.values()], rows)
 
 
@@ -63,13 +63,15 @@ def site_listing(plan: Plan, baseline: Plan | None = None) -> Table:
     columns["Customers"] = [count(served) for served in figures.customers[chosen]]
     columns[titled("Load", goods)] = ranged(figures.load[:, chosen])
     if np.isfinite(sites.capacity[:, plan.layout]).any():
-        use = zip(ranged(figures.use[:, chosen], percent), np.isfinite(capacity[0]), strict=True)
+        use = zip(
+            ranged(figures.use[:, chosen], are_shares=True), np.isfinite(capacity[0]), strict=True
+        )
         columns[titled("Capacity", goods)] = aligned(capacity[MODE])
         columns["Capacity used"] = [cell if limited else "" for cell, limited in use]
     if figures.overload.any():
         columns[titled("Above capacity", goods)] = ranged(figures.overload[:, chosen])
     if figures.setup_cost.any():
-        columns[titled("Set-up cost", settings.currency)] = aligned(sites.setup_cost[MODE, chosen])
+        columns[titled("Fixed cost", settings.currency)] = aligned(sites.setup_cost[MODE, chosen])
     return Table.of(columns)
 
 
@@ -144,21 +146,27 @@ def customer_summary(plan: Plan) -> pd.DataFrame:
     instance, figures, settings = plan.instance, plan.figures, plan.settings
     main, sites = figures.main_site, [*names(instance.sites), ""]
     distance = np.where(main >= 0, instance.distances(MODE)[np.arange(len(main)), main], np.nan)
+    distance *= instance.minutes_per_distance
     far = titled(capital(distance_word(instance)), distance_unit(instance))
     columns: Columns = {
         "Customer": names(instance.customers),
         "Main site": [sites[site] for site in main],
-        far: list(map(figure, distance.tolist())),
+        far: aligned(distance),
         titled("Demand", settings.demand_unit): ranged(instance.customers.demand),
-        titled(customer_cost_label(plan), settings.currency): ranged(figures.customer_cost),
     }
+    if instance.prices_transport:
+        columns[titled(customer_cost_label(plan), settings.currency)] = ranged(
+            figures.customer_cost
+        )
     if figures.unserved.any():
         columns[titled("Unserved", settings.demand_unit)] = ranged(figures.unserved)
     return Table.of(columns).frame()
 
 
 def customer_cost_label(plan: Plan) -> str:
+    """What a customer's own cost is called: its transport, with any handling and shortage."""
     costs = plan.figures.costs
-    return (
-        "Cost to serve" if costs["handling"].any() or costs["shortage"].any() else "Transport cost"
-    )
+    more = costs["handling"].any() or costs["shortage"].any()
+    if not plan.instance.prices_transport:
+        return capital(carriage_label(plan)) + (" + costs" if more else "")
+    return "Cost to serve" if more else "Transport cost"

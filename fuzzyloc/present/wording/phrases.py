@@ -3,13 +3,14 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.travel import Reach
 from fuzzyloc.domain.words import exact as exact
 from fuzzyloc.domain.words import with_unit as with_unit
 
@@ -39,6 +40,48 @@ def one_scale(greatest: float) -> tuple[float, str, Callable[[float], str]]:
     return size, word, lambda value: f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
+def one_format(values: Iterable[float], *, is_money: bool = False) -> Callable[[float], str]:
+    """One way to write all the numbers of a row or a column, so that the eye can compare them.
+
+    They are in millions only if every one reaches a million, and all have the same decimals:
+    enough for three digits of the smallest, but no more than three or four of the greatest.
+    """
+    sizes = [abs(value) for value in values if value and math.isfinite(value)]
+    if not sizes:
+        return number
+    least, greatest = min(sizes), max(sizes)
+    scale, word = next((scale for scale in _SCALES if least >= scale[0]), (1.0, ""))
+    most = max(min(_decimals(greatest / scale, 4), 2), _decimals(greatest / scale, 3))
+    decimals = max(min(_decimals(least / scale, 3), most), 0)
+    while decimals and all(
+        round(s / scale, decimals) == round(s / scale, decimals - 1) for s in sizes
+    ):
+        decimals -= 1
+    decimals = 2 if is_money and decimals == 1 and not word else decimals
+
+    def write(value: float) -> str:
+        if not math.isfinite(value) or (word and not value):
+            return number(value)
+        return f"{round(value / scale, decimals) + 0.0:,.{decimals}f} {word}".rstrip()
+
+    return write
+
+
+def one_percent_format(shares: Iterable[float]) -> Callable[[float], str]:
+    """As `one_format`, for shares: all have a decimal if any one needs it."""
+    return _with_one_decimal if any("." in percent(share) for share in shares) else percent
+
+
+def _with_one_decimal(share: float) -> str:
+    text = percent(share)
+    return text if "<" in text or ">" in text else f"{100 * share + 0.0:,.1f}%"
+
+
+def _decimals(value: float, digits: int) -> int:
+    """The decimals that show this many significant digits of a positive value."""
+    return digits - 1 - math.floor(math.log10(value))
+
+
 def percent(share: float) -> str:
     """Never 0% for something, nor 100% for less or more than everything."""
     value = round(100 * share, 4)
@@ -63,12 +106,24 @@ def span(cases: Sequence[float], text: Callable[[float], str] = number) -> str:
     return f"{least.removesuffix(space + scale)} to {most}"
 
 
+def price(value: float) -> str:
+    """A number of money. A small sum that is not whole shows its cents: 13.40, not 13.4."""
+    return f"{value:.2f}".removesuffix(".00") if 0.1 <= abs(value) < 100 else number(value)
+
+
 def money(value: float, settings: Settings) -> str:
-    return with_unit(number(value), settings.currency)
+    return with_unit(price(value), settings.currency)
 
 
 def quantity(value: float, settings: Settings) -> str:
     return with_unit(number(value), settings.demand_unit)
+
+
+def part_of_demand(part: float, whole: float, settings: Settings) -> str:
+    """`180 of 200 people`. With no unit, it says what the numbers are."""
+    if settings.demand_unit:
+        return f"{number(part)} of {quantity(whole, settings)}"
+    return f"{number(part)} of a total demand of {number(whole)}"
 
 
 def distance_word(instance: Instance) -> str:
@@ -81,15 +136,22 @@ def distance_unit(instance: Instance) -> str:
 
 
 def distance(value: float, instance: Instance) -> str:
-    return with_unit(number(value), distance_unit(instance))
+    """One of the instance's distances, with its unit. A time in hours or seconds is in minutes."""
+    return with_unit(number(value * instance.minutes_per_distance), distance_unit(instance))
 
 
-def reach(value: float, instance: Instance) -> str:
-    """A limit, to follow "within". A bare number says what it measures."""
-    unit = distance_unit(instance)
-    return (
-        with_unit(exact(value), unit) if unit else f"a {distance_word(instance)} of {exact(value)}"
-    )
+def limits(reach: Reach, instance: Instance) -> str:
+    """The limits, to follow "within". A number with no unit says what it measures."""
+    parts = []
+    if reach.distance is not None:
+        limit = exact(round(reach.distance * instance.minutes_per_distance, 9))
+        unit = distance_unit(instance)
+        parts.append(f"{limit} {unit}" if unit else f"a {distance_word(instance)} of {limit}")
+    if reach.minutes is not None:
+        parts.append(f"{exact(reach.minutes)} min")
+    if reach.own:
+        parts.append("the customers' own limits")
+    return listing(parts)
 
 
 def per_period(instance: Instance) -> str:
@@ -123,7 +185,7 @@ def titled(title: str, unit: str) -> str:
 
 
 def with_labels(message: str) -> str:
-    """A message for readers who never saw the command: each flag becomes its setting's label."""
+    """A message for users of the page: each flag becomes the label of its control."""
     labels = {flag(name): f"“{option.title}”" for name, option in Settings.model_fields.items()}
     return re.sub(
         r"(?<![\w-])--[a-z-]*[a-z]", lambda found: labels.get(found[0], found[0]), message

@@ -16,7 +16,7 @@ def standing(plan: Plan) -> str:
     if not plan.found:
         return "No plan"
     if plan.method == "today":
-        return "As run today"
+        return "Today's sites" if plan.instance.customers.known_sites is None else "As run today"
     if plan.status != "optimal":
         return "Not proved"
     return "Proved efficient" if plan.efficient else "Proved best"
@@ -29,7 +29,7 @@ def proof(plan: Plan) -> str:
     if not plan.found:
         return "Nothing is proved: a plan may exist. Allow more time."
     if plan.method == "today":
-        return "This is the network as it is run today: it is measured, not optimised."
+        return _how_measured(plan)
     if plan.efficient:
         if plan.status != "optimal":
             return "Not proved efficient: the search ended early."
@@ -43,6 +43,15 @@ def proof(plan: Plan) -> str:
         return "Proved best among the places that were tried, not among all points on the map."
     tried = ["That holds only among the places that were tried."] * plan.settings.anywhere
     return " ".join(["Not proved best: the search ended early.", *_stage_findings(plan), *tried])
+
+
+def _how_measured(today: Plan) -> str:
+    if today.instance.customers.known_sites is not None:
+        return "This is the network as it is run today: it is measured, not optimised."
+    return (
+        "These are today's sites. The data do not say which serves whom, so customers are "
+        "assigned to them in the best way."
+    )
 
 
 def _rivals(plan: Plan) -> str:
@@ -59,7 +68,7 @@ def _priority(plan: Plan) -> str:
     if is_crisp(plan):
         return ""
     if plan.settings.rank:
-        return ", with the three cases weighed as you chose"
+        return ", with the three cases weighed together"
     first, second, third = (CORNER_WORDS[CORNERS.index(corner)] for corner in plan.settings.order)
     return f", taking the {first} case first, then the {second}, then the {third}"
 

@@ -7,17 +7,32 @@ from fuzzyloc.domain.goals import Kind
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import NO_CHOICE, counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW, MODE
-from fuzzyloc.present.wording.figures import all_figures
+from fuzzyloc.present.wording.figures import (
+    LEFT_OUT,
+    all_figures,
+    length_figures,
+    service_figure,
+    unpriced_part,
+)
+from fuzzyloc.present.wording.goals import (
+    carriage_label,
+    goal_label,
+    has_money,
+    is_about_service,
+    is_fully_priced,
+    minimises_length,
+)
 from fuzzyloc.present.wording.phrases import (
-    distance_word,
-    exact,
+    limits,
     listing,
+    money,
     name,
     names,
+    number,
+    part_of_demand,
     per_period,
     percent,
     quantity,
-    reach,
 )
 from fuzzyloc.present.wording.sites import Action, action, busiest_first, open_before, site_names
 
@@ -34,8 +49,9 @@ def headline(plan: Plan) -> str:
     if not chosen:
         return "Today's network uses no site." if plan.method == "today" else "Open no site."
     verb = "Today's network uses" if plan.method == "today" else "Open"
-    of = "" if plan.instance.sites.placed.any() else f"{len(chosen):,} of "
-    count = f"{verb} {of}{counted(len(called) if of else len(chosen), 'site')}"
+    count = f"{verb} {len(chosen):,} of {counted(len(called), 'site')}"
+    if plan.instance.sites.placed.any() or plan.is_today or len(called) == 1:
+        count = f"{verb} {counted(len(chosen), 'site')}"
     if any(note.startswith(NO_CHOICE) for note in plan.notes):
         return f"{count}, only because nothing limits their number."
     return f"{count}: {listing(chosen, 7)}."
@@ -68,59 +84,87 @@ def is_crisp(plan: Plan) -> bool:
 
 def summary(plan: Plan) -> str:
     """What the plan achieves, and anything that it leaves undone."""
-    return " ".join(summary_lines(plan))
+    return " ".join(filter(None, (goal_sentence(plan), *summary_lines(plan))))
+
+
+def goal_sentence(plan: Plan) -> str:
+    """What a goal about service achieves, to go in the headline. Empty for a goal about cost."""
+    if not (plan.found and len(plan.flows)) or (figure := service_figure(plan, plan)) is None:
+        return ""
+    if minimises_length(plan):
+        return f"The {goal_label(plan).lower()} is {figure.value}."
+    if plan.goal.kind is Kind.WORST_LINK:
+        return f"The dearest delivery costs {figure.value} per unit."
+    within = f" within {limits(plan.reach, plan.instance)}" if plan.reach else ""
+    return f"It serves {'all' if figure.value == '100%' else f'{figure.value} of'} demand{within}."
 
 
 def summary_lines(plan: Plan) -> list[str]:
+    """The lines below the headline of a plan that has no baseline."""
     if not plan.found:
         return []
     moves = _from_today(plan) or Action("")
-    return [line for line in (_achievement(plan), moves.named, troubles(plan), moves.kept) if line]
+    first = _achievements(plan) if len(plan.flows) else ["Nothing is delivered."]
+    return [line for line in (*first, moves.named, troubles(plan), moves.kept) if line]
 
 
 def troubles(plan: Plan) -> str:
     return " ".join(filter(None, (_unserved(plan), _overloads(plan))))
 
 
-def _achievement(plan: Plan) -> str:
-    instance, figures, goal = plan.instance, plan.figures, plan.goal
-    if not len(plan.flows):
-        return "Nothing is delivered."
-    shown = all_figures(plan)
-    likely = "" if is_crisp(plan) else "most likely "
-    cost = shown["total_cost"]
+def _achievements(plan: Plan) -> list[str]:
+    cost, travel = _cost(plan), _travel(plan)
+    if is_about_service(plan):
+        return [_served(plan), travel, cost]
+    if plan.goal.kind is Kind.WORST_CUSTOMER and not plan.is_today and (worst := _worst(plan)):
+        return [f"{cost} {worst}"] if is_fully_priced(plan) else [f"{worst} {travel}", cost]
+    return [f"{cost} {travel}"] if is_fully_priced(plan) else [travel, cost]
+
+
+def _served(plan: Plan) -> str:
+    """The amount behind the headline's share."""
+    if not plan.goal.maximises:
+        return idle(plan) if plan.goal.uses_reach else ""
+    served, demand = plan.figures.served[MODE], plan.instance.customers.demand[MODE].sum()
+    text = f"That is {part_of_demand(served, demand, plan.settings)}"
+    if is_crisp(plan):
+        return f"{text}."
+    share = service_figure(plan, plan)
+    spread = f"; over the three cases it is {share.range}" if share and share.range else ""
+    return f"{text} in the most likely case{spread}."
+
+
+def _cost(plan: Plan) -> str:
+    if not has_money(plan):
+        return ""
+    cost, likely = all_figures(plan)["total_cost"], "" if is_crisp(plan) else "most likely "
+    who = "The whole network" if is_fully_priced(plan) else f"Without {unpriced_part(plan)}, it"
     spread = f" ({cost.range})" if cost.range else ""
-    total = f"The whole network {likely}costs {cost.value}{per_period(instance)}{spread}."
-    mean, most = shown["mean_distance"].value, shown["greatest_distance"].value
-    travel = f"Demand travels {mean} on average and {most} at most."
-    if instance.distance_is == "cost":
-        travel = f"The {distance_word(instance)} is {mean} on average and {most} at most."
-    kind = Kind.SUM if plan.method == "today" else goal.kind
-    if kind is Kind.WORST_CUSTOMER and figures.worst_cost[MODE]:
-        worst = name(instance.customers, figures.worst_customer[MODE])
-        worst = f"number {worst}" if worst.isdigit() else worst
-        return f"{total} The dearest customer to serve is {worst}, at {shown['worst_cost'].value}."
-    if kind is Kind.WORST_LINK:
-        return f"The dearest link {likely}costs {shown['dearest_link'].phrase} per unit. {travel}"
-    if kind is Kind.SITES_ONLY:
-        served = f"Every customer{' with demand' if idle(plan) else ''} is served{_within(plan)}"
-        setup = f", and set-up costs {shown['setup_cost'].phrase}."
-        end = setup if figures.setup_cost.any() else f". {travel}"
-        return f"{served}{end} {idle(plan)}".strip()
-    if goal.maximises and plan.method != "today":
-        return f"It {likely}serves {shown['served_share'].phrase} of demand{_within(plan)}."
-    return f"{total} {travel}"
+    text = f"{who} {likely}costs {cost.value}{per_period(plan.instance)}{spread}."
+    if closing := plan.figures.money["closing"][MODE]:
+        text += f" That includes one-off closing costs of {money(closing, plan.settings)}."
+    return text
 
 
-def _within(plan: Plan) -> str:
-    settings, limits = plan.settings, []
-    if settings.max_distance is not None:
-        limits.append(reach(settings.max_distance, plan.instance))
-    if settings.max_time is not None:
-        limits.append(f"{exact(settings.max_time)} min")
-    if np.isfinite(plan.instance.customers.max_distance).any():
-        limits.append("the customers' own limits")
-    return f" within {listing(limits)}" if limits else ""
+def _travel(plan: Plan) -> str:
+    mean, most = length_figures(plan)
+    text = f"The {mean.label[0].lower()}{mean.label[1:]}{',' if ',' in mean.label else ''} is "
+    if minimises_length(plan) and most == service_figure(plan, plan):  # the headline has it
+        return f"{text}{mean.value}."
+    text += f"{mean.value}, and the greatest {most.value}."
+    return f"{text} {LEFT_OUT}" if plan.figures.unserved[MODE].any() else text
+
+
+def _worst(plan: Plan) -> str:
+    figures = plan.figures
+    if not figures.worst_cost[MODE]:
+        return ""
+    worst = name(plan.instance.customers, figures.worst_customer[MODE])
+    worst = f"number {worst}" if worst.isdigit() else worst
+    if not plan.instance.prices_transport:
+        return f"The worst-off customer, by {carriage_label(plan)}, is {worst}."
+    cost = money(figures.worst_cost[MODE], plan.settings)
+    return f"The dearest customer to serve is {worst}, at {cost}."
 
 
 def idle(plan: Plan) -> str:
@@ -134,7 +178,7 @@ def idle(plan: Plan) -> str:
     return f"{who}, and so no site: {listing([called[customer] for customer in none], 3)}."
 
 
-def _worst_case(plan: Plan, amounts: Floats) -> tuple[int, str]:
+def worst_case(plan: Plan, amounts: Floats) -> tuple[int, str]:
     """The case to speak of, the most likely if the trouble shows there, and the words for it."""
     corner = next(corner for corner in (MODE, HIGH, LOW) if amounts[corner].any())
     return corner, "" if is_crisp(plan) else f" in the {CORNER_WORDS[corner]} case"
@@ -144,18 +188,27 @@ def _unserved(plan: Plan) -> str:
     unserved = plan.figures.unserved
     if not unserved.any():
         return ""
-    corner, when = _worst_case(plan, unserved)
+    corner, when = worst_case(plan, unserved)
     short = np.count_nonzero(unserved[corner])
     who = f"{counted(short, 'customer')} {'is' if short == 1 else 'are'}"
-    amount = quantity(unserved[corner].sum(), plan.settings)
-    return f"{who} left short{when}, with {amount} unserved."
+    total, far = unserved[corner].sum(), plan.travel.out_of_reach[corner]
+    text = f"{who} left short{when}, with {quantity(total, plan.settings)} unserved"
+    if not (plan.goal.maximises and plan.reach):
+        return f"{text}."
+    crowded = "for lack of room at the sites in reach"
+    crowded += " or of supply" if plan.instance.sources else ""
+    if far >= total * (1 - 1e-9):
+        return f"{text}, all out of reach."
+    if not far:
+        return f"{text}, all {crowded}."
+    return f"{text}: {number(far)} out of reach, and {number(total - far)} {crowded}."
 
 
 def _overloads(plan: Plan) -> str:
     overload = plan.figures.overload
     if not overload.any():
         return ""
-    corner, when = _worst_case(plan, overload)
+    corner, when = worst_case(plan, overload)
     called, use = names(plan.instance.sites), plan.figures.use[corner]
     over = sorted(np.flatnonzero(overload[corner]), key=lambda site: -use[site])
     which = [

@@ -18,7 +18,7 @@ def _spent(plan: Plan) -> float:
 
 
 class Budget(Rule):
-    title = "Set-up budget"
+    title = "Budget for fixed costs"
     options = ("budget",)
 
     def site_rows(self, instance: Instance, settings: Settings) -> Iterator[SiteRows]:
@@ -27,11 +27,11 @@ class Budget(Rule):
 
     def faults(self, plan: Plan) -> Iterator[str]:
         if _spent(plan) > (budget := plan.settings.budget or 0) * (1 + 2e-12):
-            yield f"Set-up may cost {_spent(plan):g}, above the budget of {budget:g}."
+            yield f"Fixed costs may come to {_spent(plan):g}, above the budget of {budget:g}."
 
     def sentence(self, instance: Instance, settings: Settings) -> str:
         budget = exact(settings.budget or 0, settings.currency)
-        return f"Set-up may cost at most {budget}, in every case."
+        return f"Fixed costs may come to at most {budget}, in every case."
 
     def easings(self, instance: Instance, settings: Settings) -> Iterator[Easing]:
         now, every = settings.budget or 0, instance.sites.facilities.setup_cost[HIGH].sum()

@@ -78,7 +78,8 @@ class Batch:
 
     def _load(self, name: str, scenario: Scenario) -> Instance:
         """Scenarios in a row often share their tables, which are then read once."""
-        key = _tables(scenario), scenario.settings.model_dump(include=set(LOAD_OPTIONS))
+        given = scenario.settings.given()
+        key = _tables(scenario), {name: given[name] for name in given.keys() & LOAD_OPTIONS}
         if self._loaded is None or self._loaded[0] != key:
             self._loaded = key, scenario.load()
             self._listener.loaded(name, self._loaded[1])

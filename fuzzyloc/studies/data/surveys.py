@@ -78,7 +78,8 @@ def instance_at_hand(inputs: Inputs, osrm: str | None) -> Instance | None:
     """The scenario's instance, if no table need be read for it and no road server asked."""
     found = None if inputs.roads else _surveys.get(loaded.loading(inputs).key)
     instance = found.instance if found else _instances.get(_key(inputs, osrm))
-    return replace(instance, rate=inputs.settings.rate) if instance else None
+    rate, given = inputs.settings.rate, inputs.settings.rate_given
+    return replace(instance, rate=rate, rate_given=given) if instance else None
 
 
 def keep(inputs: Inputs, osrm: str | None, instance: Instance) -> None:

@@ -16,9 +16,9 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Study
 
-# Format 2 only adds tables, options and fields, each with a default. So a study of format 1 is
-# one of format 2 as it stands, and the number tells release 1 what it cannot open.
-FORMAT = 2
+# Formats 2 and 3 only add tables, options and fields, each with a default. So an older study is
+# one of the newest format as it stands, and the number tells an older release what it cannot open.
+FORMAT = 3
 
 
 class SoundError(Exception):

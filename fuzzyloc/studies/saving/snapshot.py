@@ -2,7 +2,8 @@
 
 With it a saved result shows as it was solved: no file is read again and no road server is asked.
 Straight-line distances are worked out anew. Of a large table of other lanes only those in use
-are kept, and those of today's sites; the rest come back as forbidden.
+are kept, with each customer's shortest to an open site and those of today's sites; the rest come
+back as forbidden.
 """
 
 from __future__ import annotations
@@ -54,12 +55,22 @@ def _kept(instance: Instance, answer: Any) -> Mask:
         today = instance.sites.open_today
         kept[:, today] = len(kept) * today.sum() <= _MOST_PAIRS_KEPT
         kept |= kept.size <= _MOST_PAIRS_KEPT
+        for plan in _plans(answer):
+            _keep_nearest(kept, instance, np.isin(instance.sites.ids, plan["open"]))
         kept &= np.isfinite(instance.distance[0])
     row = {name: index for index, name in enumerate(instance.customers.ids)}
     column = {name: index for index, name in enumerate(instance.sites.ids)}
-    for link in _links(answer):
+    for link in (link for plan in _plans(answer) for link in plan["flows"]):
         kept[row[link["customer"]], column[link["site"]]] = True
     return kept
+
+
+def _keep_nearest(kept: Mask, instance: Instance, layout: Mask) -> None:
+    """Mark each customer's lane to the nearest open site, at which demand left out is counted."""
+    customers, sites = np.arange(len(kept)), np.flatnonzero(layout)
+    for minutes in {False, instance.timed} if len(sites) else ():
+        lengths = instance.link_lengths(customers[:, np.newaxis], sites, minutes=minutes)
+        kept[customers, sites[lengths.argmin(axis=1)]] = True
 
 
 def restore(data: dict[str, Any]) -> Instance:
@@ -99,13 +110,13 @@ def _straight_lines(parts: dict[str, Any], rows: Ints, columns: Ints) -> Any:
     return lines[np.newaxis] if agree and np.isfinite(lines).all() else None
 
 
-def _links(answer: Any) -> Iterator[dict[str, Any]]:
-    if isinstance(answer, dict):
-        for key, value in answer.items():
-            yield from value if key == "flows" and isinstance(value, list) else _links(value)
-    elif isinstance(answer, list):
-        for item in answer:
-            yield from _links(item)
+def _plans(answer: Any) -> Iterator[dict[str, Any]]:
+    """Every plan in the JSON of a result, however deep it lies."""
+    if isinstance(answer, dict) and isinstance(answer.get("flows"), list):
+        yield answer
+    elif isinstance(answer, dict | list):
+        for item in answer.values() if isinstance(answer, dict) else answer:
+            yield from _plans(item)
 
 
 def _from_format_1(data: dict[str, Any]) -> dict[str, Any]:

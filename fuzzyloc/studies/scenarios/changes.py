@@ -24,6 +24,7 @@ def stated(inputs: Inputs, names: Iterable[str], instance: Instance | None) -> s
     sites = instance.sites if instance else None
     called = dict(zip(sites.ids, sites.names, strict=True)) if sites else {}
     settings = inputs.settings.model_dump(mode="json")
+    settings["rate"] = inputs.settings.given().get("rate")
     lines = []
     for name in names:
         if name in FILE_TABLES:

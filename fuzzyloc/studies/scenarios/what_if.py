@@ -66,8 +66,10 @@ def today(study: Study) -> Variant | None:
 
 def with_today(study: Study) -> Study:
     """With the current scenario's network as it is run today, as the baseline."""
-    # Unmet demand keeps its price, which is part of what any network costs.
-    rules = {"anywhere", *(name for rule in RULES for name in rule.options)} - {"shortage_cost"}
+    # Unmet demand keeps its price, which is part of what any network costs. The limits on distance
+    # and time stay too: today's cover is measured by them.
+    kept = {"shortage_cost", "max_distance", "max_time"}
+    rules = {"anywhere", *(name for rule in RULES for name in rule.options)} - kept
     defaults = {name: Settings.model_fields[name].default for name in rules}
     inputs = study.current.inputs.with_options(**defaults, today=True)
     today = Variant(name="Today", inputs=inputs)
@@ -136,7 +138,7 @@ def applied_to_all(study: Study, names: Collection[str], model: Variant) -> Stud
     """With these assumptions of one scenario in every other."""
     source = model.inputs
     options = [*names, *(READING_OPTIONS if "tables" in names else ())]
-    values = {n: getattr(source.settings, n) for n in options if n not in ("tables", "osrm")}
+    values = {n: source.settings.stated()[n] for n in options if n not in ("tables", "osrm")}
     for variant in study.scenarios:
         inputs, own = variant.inputs, dict(values)
         if inputs.settings.shortage_cost is None:  # a price would also let it leave demand unmet

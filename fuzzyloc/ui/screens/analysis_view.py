@@ -34,7 +34,7 @@ def show(view: View, question: Question) -> None:
 
 def _introduce(section: Section) -> None:
     plan_view.headline(section.title)
-    st.markdown("\n\n".join(map(text.message, section.paragraphs)))
+    st.markdown("\n\n".join(map(text.message, [*section.paragraphs, section.advice])))
 
 
 def _pick(view: View, question: Question, result: TradeOff, section: Section) -> None:

@@ -53,7 +53,8 @@ def _one_against_the_baseline(view: View, comparison: Comparison) -> None:
     if not names or not plans[first].found:
         return
     name = next((name for name in names if variants[name].id == view.study.active), names[-1])
-    baseline, plan, said = plans[first], plans[name], comparison.verdict(name)
+    plan, said = plans[name], comparison.verdict(name)
+    baseline = comparison.baseline_for(plan) or plans[first]
     with st.container(gap="xsmall"):
         plan_view.overline(f"{name} against {first}")
         decision.say(said, plan)

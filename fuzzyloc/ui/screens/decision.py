@@ -21,14 +21,11 @@ from fuzzyloc.ui.widgets.button import button
 
 
 def say(verdict: Verdict, plan: Plan) -> None:
-    # The report's own words for a flag know nothing of the page's pickers.
-    caveats = {wording.with_labels(caveat): caveat for caveat in plan.instance.caveats}
-    warned = [caveats.get(line, line) for line in verdict.warnings]
-    # Only a saving or an extra cost stands out, and it is the first line and the first card.
+    # Only a gain or a loss on the goal stands out, and it is the first line and the first card.
     bold = int(bool(verdict.cards and verdict.cards[0].tone))
     lead, rest = " ".join(verdict.lines[:bold]), " ".join(verdict.lines[bold:])
     plan_view.headline(verdict.headline, rest, lead=lead)
-    plan_view.warnings([*warned, *solver_notes(plan)], plan.instance.caveats)
+    plan_view.warnings([*verdict.warnings, *solver_notes(plan)], plan.instance.caveats)
 
 
 def stage(verdict: Verdict, draw_map: Callable[[], None]) -> None:

@@ -63,7 +63,7 @@ def _details(view: View, purpose: purposes.Purpose) -> None:
     for name in (*purpose.needs, *purpose.asks, *many, "demand_spread"):
         controls.show(form, name)
     if "setup_cost" in purpose.asks and not instance.sites.setup_cost.any():
-        st.caption(text.plain("With no set-up cost, every site that saves any transport opens."))
+        st.caption(text.plain("With no fixed cost, every site that saves any transport opens."))
 
     def find_out() -> None:
         st.session_state.update(solve=True)

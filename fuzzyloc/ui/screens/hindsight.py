@@ -6,8 +6,8 @@ import streamlit as st
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.present import wording
-from fuzzyloc.present.comparison import changes, differences
-from fuzzyloc.present.comparison.decision import cost_line
+from fuzzyloc.present.comparison import changes
+from fuzzyloc.present.comparison.decision import main_change
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.scenarios.changes import describe
@@ -45,9 +45,8 @@ def _since(view: View, plan: Plan) -> Variant | None:
     if baseline and baseline.results["plan"] == last.results["plan"]:
         return None  # the first lines say just that
     what = describe(variant.inputs, last.results["plan"].inputs, plan.instance)
-    unlike = any(one.alters_data for one in differences(before, plan))
-    cost = cost_line(before, "the last plan", plan, unlike=unlike)
-    said = text.plain(f"({what}). {changes(before, plan).sentence} {cost}")
+    result = main_change(before, "the last plan", plan)
+    said = text.plain(f"({what}). {changes(before, plan).sentence} {result}")
     with plan_view.notice("since", f"**Since the last solve** {said}", quiet=True):
         shown = st.toggle("On the map", key=f"since-{answers.version(variant)[:12]}")
         button(

@@ -39,7 +39,7 @@ def show(view: View, plan: Plan, baseline: Plan | None) -> None:
             placeholder="",
             disabled=[str(column) for column in frame if column not in _TICKS],
             column_config={
-                **dict.fromkeys(("Load", "High load", "Capacity", "Set-up cost"), amount),
+                **dict.fromkeys(("Load", "High load", "Capacity", "Fixed cost"), amount),
                 "Use": st.column_config.ProgressColumn(
                     help="Of its capacity, in the most likely case.", format="%.0f%%", max_value=100
                 ),
@@ -60,7 +60,7 @@ def _frame(view: View, plan: Plan, baseline: Plan | None) -> pd.DataFrame:
         "High load": np.where(opened, figures.load[HIGH], np.nan),
         "Capacity": np.where(limited, sites.capacity[MODE], np.nan),
         "Use": np.where(opened & limited, 100 * figures.use[MODE], np.nan),
-        "Set-up cost": sites.setup_cost[MODE],
+        "Fixed cost": sites.setup_cost[MODE],
     }
     frame = pd.DataFrame(
         {

@@ -14,7 +14,8 @@ from fuzzyloc.studies.scenarios.relevance import relevant
 from fuzzyloc.studies.scenarios.what_if import like_the_table
 from fuzzyloc.ui.view import View, bound
 
-DEFAULTS: dict[str, Any] = Settings().model_dump(mode="json")
+# The rate's boxes start empty: with none given, transport is not shown as money.
+DEFAULTS: dict[str, Any] = Settings().model_dump(mode="json") | {"rate": None}
 
 
 @dataclass
@@ -48,7 +49,7 @@ class Form:
         self._place = place
         self.view, self.id = view, view.variant.id
         self.draft = draft(self.id)
-        self._stored = view.variant.inputs.settings.model_dump(mode="json")
+        self._stored = DEFAULTS | view.variant.inputs.settings.given()
         self._relevant = relevant(view.variant.inputs, view.outline) | set(self.draft.options)
         self._drawn: set[str] = set()
 

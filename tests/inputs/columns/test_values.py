@@ -145,7 +145,7 @@ def test_what_is_assumed_is_told(read):
     for words in (
         "demand of 1",
         "unlimited capacity",
-        "no set-up cost",
+        "no fixed cost",
         "every customer is a candidate",
     ):
         assert words in notes

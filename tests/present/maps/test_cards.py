@@ -84,7 +84,7 @@ def test_transport_is_money_only_if_it_was_priced(objective):
         scene = maps.plan_scene(plan)
         return {row for layer in scene.layers for row in layer.rows if "€" in row}
 
-    plan = iberia(objective=objective, currency="€")
+    plan = edited(iberia(objective=objective, currency="€"), rate_given=False)
     assert money(plan) == {"Fixed cost (€)"}
     priced = edited(plan, rate=Triangular(2, 2, 2))
     priced = replace(priced, settings=priced.settings.changed(rate=2))

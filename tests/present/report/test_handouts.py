@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 
 import fuzzyloc
 from fuzzyloc import Triangular
-from fuzzyloc.present import fonts
+from fuzzyloc.present import renderers
 from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import compare
 from fuzzyloc.present.palette import FONT
@@ -75,7 +75,7 @@ def deck():
 @pytest.mark.parametrize("ending", [".pdf", ".pptx", ".html", ".xlsx"])
 def test_the_first_page_of_every_format_holds_the_decision_and_all_that_qualifies_it(ending):
     plan = edited(iberia(), rate=Triangular(0.5, 0.5, 0.5), caveats=("Not read: toll.",))
-    baseline = replace(as_today(iberia()), notes=(LICENCE,))
+    plan, baseline = replace(plan, notes=(LICENCE,)), as_today(iberia())
     text = first_page(plan, ending, comparison=compare({"Today": baseline, "Plan": plan}))
     for part in ("Open Barcelona; close Sevilla.", "21,986 (79%)", "Transport rate: 1 → 0.5"):
         assert part in text
@@ -100,9 +100,13 @@ def test_how_the_data_were_made_waits_for_the_method_and_what_was_left_out_does_
     assert "the mean of 2 years" in data
 
 
-def test_the_licence_of_an_analysis_reaches_the_report():
+def test_the_licence_of_an_analysis_or_a_baseline_goes_with_the_method():
     section = Section("Stress test", "Fine.", notes=(LICENCE,))
-    assert LICENCE in first_page(iberia(), ".pptx", sections=[section])
+    beside = compare({"Today": replace(as_today(iberia()), notes=(LICENCE,)), "Plan": iberia()})
+    for options in ({"sections": [section]}, {"comparison": beside}):
+        first, *_, last = slides(render(iberia(), ".pptx", **options))
+        assert "licence" not in words(first)
+        assert LICENCE in words(last)
 
 
 def test_the_pdf_goes_from_the_decision_to_the_method_and_leaves_out_the_reading_log():
@@ -111,8 +115,8 @@ def test_the_pdf_goes_from_the_decision_to_the_method_and_leaves_out_the_reading
     assert "Proved best" in first
     text = " ".join(rest)
     order = (
-        "Transport falls by €16,400",
-        "within 300 km",
+        "Transport costs fall by €16,400",
+        "within 100 km",
         "The high case costs",
         "Valencia supplies",
         "Method and assumptions",
@@ -140,7 +144,7 @@ def test_names_in_any_script_have_a_font_in_the_pdf_and_on_the_map():
         drawn = (f'<svg xmlns="http://www.w3.org/2000/svg" width="40" height="40">'
                  f'<text y="30" font-size="30" font-family="{FONT}">{letter}</text></svg>'
                  for letter in (one, other))  # fmt: skip
-        assert len({fonts.png(svg, 1) for svg in drawn}) == 2
+        assert len({renderers.png(svg, 1) for svg in drawn}) == 2
 
 
 def test_a_letter_that_no_font_has_is_told():
@@ -149,13 +153,13 @@ def test_a_letter_that_no_font_has_is_told():
 
 def test_the_slides_have_titles_a_sharp_map_and_native_charts_and_tables(deck):
     found = slides(deck)
-    assert len(found) == 8
+    assert len(found) == 9
     assert found[0].shapes.title.text == "Open Barcelona (large); close Sevilla."
     (picture,) = (shape for shape in found[1].shapes if hasattr(shape, "image"))
     assert picture.image.size[0] > 2500
     bridge, distances = (s.chart for slide in found for s in slide.shapes if s.has_chart)
     assert list(bridge.plots[0].categories) == [
-        *("Today", "Inbound", "Handling", "Transport", "Set-up", "Closing", "Plan")
+        *("Today", "Inbound", "Handling", "Transport", "Fixed", "Closing", "Plan")
     ]
     assert bridge.series[1].values == pytest.approx([29_936, 0, 0, 16_400, 114, 50, 13_700])
     assert [series.values[0] for series in distances.series] == pytest.approx([50 / 130, 90 / 130])
@@ -186,7 +190,7 @@ def test_long_names_of_scenarios_stay_out_of_the_bridge():
     assert [step.label for step in cost.shape.steps] == [
         "Today",
         "Transport",
-        "Set-up",
+        "Fixed",
         "This plan",
     ]
 
@@ -208,12 +212,13 @@ def test_names_are_never_formulas_behind_a_chart():
         assert b"<f>" not in sheet and b"hyperlink" not in sheet
 
 
-def test_a_large_study_keeps_to_eight_slides_and_says_what_it_leaves_out():
+def test_a_long_table_goes_on_over_further_slides():
     plan = scattered(150, 80)
     plans = {f"Case {n}": assigned(plan, [n] * 150) for n in range(9)}
     found = slides(render(plan, ".pptx", comparison=compare(plans)))
-    assert len(found) == 8
-    assert " of 40 rows; the report and the workbook have them all" in " ".join(map(words, found))
+    tables = [shape.table for slide in found for shape in slide.shapes if shape.has_table]
+    cells = {cell.text for table in tables for row in table.rows for cell in row.cells}
+    assert cells >= {*plans, *(f"Town {n}" for n in range(0, 80, 2))}
     for shape in (shape for slide in found for shape in slide.shapes):
         assert 0 <= shape.top.pt < shape.top.pt + shape.height.pt <= 540
 
@@ -236,5 +241,5 @@ def test_an_office_program_opens_the_slides(deck, tmp_path):
     command = [needs("soffice"), profile, "--headless", "--convert-to", "pdf", "deck.pptx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     shown = pages((tmp_path / "deck.pdf").read_bytes())
-    assert len(shown) == 8
+    assert len(shown) == 9
     assert "\N{MINUS SIGN}16,400" in shown[2]

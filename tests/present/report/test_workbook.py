@@ -26,7 +26,7 @@ def sheets(data):
 def test_the_workbook_has_its_sheets_with_numbers_as_numbers_and_ids_as_text():
     found = sheets(render(iberia(currency="€", max_sites=2), ".xlsx"))
     assert list(found) == ["Summary", "Sites", "Customers", "Flows", "Costs", "Settings"]
-    assert ["Set-up cost (€)", 250, 300, 400] in found["Summary"]
+    assert ["Fixed cost (€)", 250, 300, 400] in found["Summary"]
     assert found["Customers"][1][:4] == ["007", "Madrid", "S1", "Madrid"]
     assert found["Customers"][2][1] == "Córdoba"
     assert ["Most sites", 2] in [row[:2] for row in found["Settings"]]
@@ -61,7 +61,7 @@ def test_the_comparison_holds_values_and_changes_as_numbers():
     found = sheets(render(plan, ".xlsx", comparison=compare({"South": south, "Plan": plan})))
     rows = {row[0]: row[1:] for row in found["Comparison"]}
     assert rows["Total cost (€)"] == pytest.approx([27_986, 11_700, -16_286, -16_286 / 27_986])
-    assert rows["Set-up cost, high case (€)"][:3] == [247, 400, 153]
+    assert rows["Fixed cost, high case (€)"][:3] == [247, 400, 153]
     assert ["Saving (€)", 12_025, 16_286, 20_747] in found["Summary"]
 
 

@@ -88,17 +88,20 @@ def place_rows(
     report.countries = codes if all_named and "" not in codes else set()
 
 
-def clear_towns(names: list[str], near: Floats) -> list[Place]:
-    """Those of the customers' country; none unless each is surely a town. North is a village."""
-    addresses = [address(name, key(name), "", "", "") for name in names]
+def clear_towns(names: list[str], near: Floats) -> list[Place | None]:
+    """For each name its town in the customers' country, or None unless it is surely a town.
+
+    A name such as North shows that the names are sales areas, and then none is taken for a town.
+    """
+    given = [name for name in names if name]
+    addresses = [address(name, key(name), "", "", "") for name in given]
     search = Search(addresses, counties=False, prefix=0)
-    if not all(names) or (home := beside(near, addresses, search)) is None:
-        return []
-    if any(set(words.tokens(name)) <= SALES_AREAS for name in names):
-        return []
-    found = [judge(cells, home, search).place for cells in addresses]
-    towns = [place for place in found if place and place.population >= _A_TOWN]
-    return towns if len(towns) == len(names) else []
+    areas = any(set(words.tokens(name)) <= SALES_AREAS for name in given)
+    if not given or areas or (home := beside(near, addresses, search)) is None:
+        return [None] * len(names)
+    found = dict(zip(given, (judge(cells, home, search).place for cells in addresses), strict=True))
+    places = map(found.get, names)
+    return [place if place and place.population >= _A_TOWN else None for place in places]
 
 
 def _addresses(grid: Grid, columns: Mapping[str, str], absent: Mask) -> Rows:

@@ -10,6 +10,7 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.new_sites import measured
 from fuzzyloc.domain.options import service_level
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.travel import Reach
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.geography.distances import EARTH_RADIUS_KM, KM_PER_UNIT
 from fuzzyloc.present.maps import symbols
@@ -37,7 +38,7 @@ class Limit(NamedTuple):
         """To follow "within" or "beyond"."""
         if self.timed:
             return f"{phrases.exact(self.value)} min"
-        return phrases.reach(self.value, instance)
+        return phrases.limits(Reach(distance=self.value), instance)
 
 
 class MapLimits:

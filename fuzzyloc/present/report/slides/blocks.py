@@ -102,18 +102,33 @@ def words_by(slide: Any, box: Box, words: Sequence[Line], table: Table) -> Box:
     return box.below(box.top + height + 16)
 
 
-def table(slide: Any, box: Box, table: Table, note: str) -> None:
-    short = len(table.rows) <= 3 and not note  # no line below it is needed
+def words_beside(slide: Any, box: Box, words: Sequence[Line]) -> Box:
+    """Write the words to the left of a picture, or above it if they are few. Returns its room."""
+    if not words:
+        return box
+    if (height := fitting.height(words, box.width, 17)) < 50:
+        write(slide, box._replace(height=height), words, 17)
+        return box.below(box.top + height + 16)
+    first, rest = box.split(0.42, 32)
+    write(slide, first, words, 16)
+    return rest
+
+
+def table(slide: Any, box: Box, table: Table, *, has_note: bool) -> list[Table]:
+    """Add as much of the table as fits. Returns the parts that are left for further slides."""
+    short = len(table.rows) <= 3 and not has_note  # no line below it is needed
     shown = add_table(slide, box._replace(height=box.height - (0 if short else 24)), table)
-    cuts = [
-        f"{len(part):,} of {len(whole):,} {noun}"
-        for noun, part, whole in (
-            ("rows", shown.rows, table.rows),
-            ("columns", shown.headings, table.headings),
-        )
-        if len(part) < len(whole)
-    ]
-    if cuts:
-        note = f"The first {' and '.join(cuts)}; the report and the workbook have them all. {note}"
-    if note:
-        write(slide, box.below(box.bottom - 14), [Line(note, palette.MUTED)], 11)
+    rows, columns = len(shown.rows), len(shown.headings)
+    rest = []
+    if columns < len(table.headings):
+        headings = [table.headings[0], *table.headings[columns:]]
+        rest.append(Table(headings, [[row[0], *row[columns:]] for row in table.rows[:rows]]))
+    if rows < len(table.rows):
+        rest.append(Table(table.headings, table.rows[rows:], table.total))
+    return rest
+
+
+def note(slide: Any, box: Box, text: str) -> None:
+    """Small print at the foot of the box."""
+    if text:
+        write(slide, box.below(box.bottom - 14), [Line(text, palette.MUTED)], 11)

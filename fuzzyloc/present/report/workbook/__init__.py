@@ -51,7 +51,10 @@ class _Summary:
             self.say(warning, bg_color=CAUTION)
         if report.plan.found:
             self._figures(report)
-        parts = [(chapter.heading, chapter.paragraphs) for chapter in report.analyses]
+        parts = [
+            (chapter.heading, [*chapter.paragraphs, *chapter.warnings])
+            for chapter in report.analyses
+        ]
         notices = {"Licence": report.notices}
         for topic, statements in (*parts, *report.method.items(), *notices.items()):
             if statements:

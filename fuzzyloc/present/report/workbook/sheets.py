@@ -11,6 +11,7 @@ from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.exports import geoframes
 from fuzzyloc.present.report.workbook.book import DEGREES, SHARE, Column, Shown, pattern_for
 from fuzzyloc.present.wording.figures import COST_PARTS, all_figures
+from fuzzyloc.present.wording.goals import carriage_label
 from fuzzyloc.present.wording.listings import customer_cost_label
 from fuzzyloc.present.wording.phrases import capital, distance_unit, distance_word, titled
 
@@ -18,7 +19,7 @@ _GOODS = ("load", "capacity", "overload", "demand", "unserved", "amount", "min_l
 _WORDS = {
     "use": "Capacity used",
     "overload": "Above capacity",
-    "setup_cost": "Set-up cost",
+    "setup_cost": "Fixed cost",
     "min_load": "Least load",
     "placed": "Placed by the search",
     "minutes": "Drive time (min)",
@@ -35,10 +36,17 @@ def network(plan: Plan, baseline: Plan | None) -> Iterator[tuple[str, list[Colum
         rank += sites["change"].to_numpy() == "closes"
     sites = sites.iloc[(-rank).argsort(kind="stable")]
     yield "Sites", _headed(plan, sites, handling_cost="Handling cost per unit")
-    yield "Customers", _headed(plan, geoframes.customer_table(plan), cost=customer_cost_label(plan))
-    yield "Flows", _headed(plan, geoframes.flow_table(plan), cost="Transport cost")
+    instance, carriage = plan.instance, capital(carriage_label(plan))
+    priced = instance.prices_transport
+    customers, flows = geoframes.customer_table(plan), geoframes.flow_table(plan)
+    yield "Customers", _headed(plan, customers, priced=priced, cost=customer_cost_label(plan))
+    yield (
+        "Flows",
+        _headed(plan, flows, priced=priced, cost="Transport cost" if priced else carriage),
+    )
     figures = all_figures(plan)
-    costs = [figures[f"{part}_cost"] for part in (*COST_PARTS, "total")]
+    parts = [part for part in COST_PARTS if priced or part != "transport"]
+    costs = [figures[f"{part}_cost"] for part in (*parts, "total")]
     cases = (
         Column(
             titled(f"{capital(word)} case", plan.settings.currency), [c.values[k] for c in costs]
@@ -48,12 +56,20 @@ def network(plan: Plan, baseline: Plan | None) -> Iterator[tuple[str, list[Colum
     yield "Costs", [Column("Part", [cost.label for cost in costs]), *cases]
     if plan.instance.sources:
         yield "Sources", _headed(plan, geoframes.source_table(plan))
-        yield "Inbound", _headed(plan, geoframes.inbound_table(plan), cost="Inbound cost")
+        priced = instance.prices_inbound
+        label = "Inbound cost" if priced else f"{carriage} + unit costs"
+        yield "Inbound", _headed(plan, geoframes.inbound_table(plan), priced=priced, cost=label)
 
 
-def _headed(plan: Plan, table: Any, **own_words: str) -> list[Column]:
-    """With its points as two columns, and without columns of trouble that there is none of."""
+def _headed(plan: Plan, table: Any, *, priced: bool = True, **own_words: str) -> list[Column]:
+    """With its points as two columns, and without columns of trouble that there is none of.
+
+    Unless it is `priced`, the column `cost` is no money and gets no currency.
+    """
     instance, settings = plan.instance, plan.settings
+    if instance.distance_is == "time" and "distance" in table:
+        minutes = table["distance"] * instance.minutes_per_distance
+        table = table.assign(distance=minutes).drop(columns="minutes", errors="ignore")
     words = _WORDS | own_words | {"distance": capital(distance_word(instance))}
     units = dict.fromkeys(_GOODS, settings.demand_unit) | {"distance": distance_unit(instance)}
     needed = {"overload": plan.figures.overload.any(), "unserved": plan.figures.unserved.any()}
@@ -62,7 +78,8 @@ def _headed(plan: Plan, table: Any, **own_words: str) -> list[Column]:
         cased = name.endswith(("_low", "_high"))
         field, _, case = name.rpartition("_") if cased else (name, "", "")
         heading = words.get(field, capital(field.replace("_", " "))) + (case and f", {case}")
-        unit = settings.currency if field.endswith("cost") else units.get(field, "")
+        is_money = field.endswith("_cost") or (field == "cost" and priced)
+        unit = settings.currency if is_money else units.get(field, "")
         if needed.get(field, True):
             pattern = SHARE if field == "use" else ""
             columns.append(Column(titled(heading, unit), table[name].tolist(), pattern))
@@ -105,7 +122,7 @@ def settings(plan: Plan) -> list[Column]:
     """Those that have a value. In Python `load` takes some, so the instance has the last word."""
     instance = plan.instance
     values = dict(plan.settings) | {
-        "rate": instance.rate,
+        "rate": instance.rate if instance.prices_transport else None,
         "inbound_rate": instance.inbound_rate,
         "detour": instance.detour,
         "speed": instance.speed,
