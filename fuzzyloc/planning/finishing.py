@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.planning.rerouting import is_better, rerouted
@@ -19,9 +20,9 @@ from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.planning.tiebreak import TieBreak, without_idle_sites
 from fuzzyloc.solvers.clock import Clock
 
-# How far past the time limit or a stop the routing may run. With 3,000 customers it mostly needs
-# one or two seconds. A larger problem may have to make do with the quick flows of its first second.
-_GRACE_SECONDS = 4.0
+# How far past the time limit or a stop the routing may run: with 3,000 customers it needs one or
+# two seconds. The tie-break cannot change the goal, so it settles for quick flows sooner.
+_GRACE_SECONDS, _TIE_GRACE_SECONDS = 3.0, 1.0
 
 
 def seconds_to_finish(problem: Problem, left: float) -> float:
@@ -58,8 +59,10 @@ class Finishing:
                 found, complete = self.best, True
             self.best = found
         before, ties = self.best, TieBreak(first, self.best.theta, self._clock)
-        self.best, routed = ties.on_own_layout(self.best, routing)
-        routed &= not routing.expired
+        # Under a cap on each customer's cost, quick flows are too rough to settle for early.
+        capped = first.problem.goal.kind is Kind.WORST_CUSTOMER
+        breaking = routing if capped else self._clock.with_grace(_TIE_GRACE_SECONDS)
+        self.best, routed = ties.on_own_layout(self.best, breaking)
         self.best = ties.on_other_layouts(self.best)
         # A plan that only had to match an unproved one may be able to beat it.
         if not exact and _has_new_choices(first.problem, self.best, before):

@@ -21,7 +21,7 @@ from fuzzyloc.formulation.solution import Solution, is_feasible
 from fuzzyloc.planning.methods.sweep import Sweeps
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import greedy_flows, ideal_flows
-from fuzzyloc.planning.routing.merging import quick_flows
+from fuzzyloc.planning.routing.merging import grouped, quick_flows, shared_out
 from fuzzyloc.planning.routing.tidying import tidied
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.clock import Clock, OutOfTime
@@ -80,10 +80,17 @@ def _by_lp(stages: Sequence[StageSearch], known: Solution) -> tuple[Solution, bo
     found: list[Solution | None] = []
     complete = False
     with suppress(OutOfTime, SolverError):
-        found.append(quick := quick_flows(problem, first.solver, layout, room, blend, clock))
-        lp = FlowLP(problem, first.solver, layout, room, order, known=quick)
-        found.append(blended := lp.minimise(blend, clock, exact=False))
-        best = _stage_by_stage(lp, order, room, clock)
+        # Only the demand served counts in `max-cover`, so there the groups' LP is exact.
+        if problem.goal.maximises and (groups := grouped(problem, layout, room)):
+            lp = FlowLP(groups[0], first.solver, layout, room, order)
+            blended, best = lp.minimise(blend, clock), _stage_by_stage(lp, order, room, clock)
+            blended, best = (one and shared_out(problem, one, groups[1]) for one in (blended, best))
+            found.append(blended)
+        else:
+            found.append(quick := quick_flows(problem, first.solver, layout, room, blend, clock))
+            lp = FlowLP(problem, first.solver, layout, room, order, known=quick)
+            found.append(blended := lp.minimise(blend, clock, exact=False))
+            best = _stage_by_stage(lp, order, room, clock)
         if best and _is_sound(problem, best):
             return known if is_better(known, best, stages) else best, True
         # It was not time that was lacking, so no more could be had than the blend.

@@ -25,7 +25,7 @@ from fuzzyloc.planning.heuristics.local_search import descend, promising
 from fuzzyloc.planning.methods.decomposition import search_sum
 from fuzzyloc.planning.routing.exact import route
 from fuzzyloc.planning.routing.greedy import greedy_flows, service_floor
-from fuzzyloc.planning.routing.merging import quick_flows
+from fuzzyloc.planning.routing.merging import quickly_cheaper
 from fuzzyloc.planning.routing.reach import sites_in_reach
 from fuzzyloc.planning.routing.single_source.bin_packing import improved
 from fuzzyloc.planning.stage import StageSearch
@@ -69,11 +69,13 @@ class TieBreak:
         with suppress(OutOfTime, SolverError):
             found = self._attempt(layout, limit) or self._attempt(layout, limit, HOLD)
         solution = _cheaper(solution, found)
-        if not found or (limit.expired and not problem.single_source):
+        # An LP that is cut short gives the best flows that it has, which may be poor.
+        finished = found is not None and (problem.single_source or not clock.expired)
+        if not finished:
             solution = self._quickly(solution)
         if problem.single_source and (problem.supply or not problem.whole_customers):
-            solution = self.with_same_choices(solution, clock)[0]
-        return solution, found is not None
+            solution = self.with_same_choices(solution, clock.with_grace(_QUICK_SECONDS))[0]
+        return solution, finished
 
     def with_same_choices(self, solution: Solution, clock: Clock) -> tuple[Solution, bool]:
         """The cheapest amounts for its sites and any assignment, and whether they were found."""
@@ -104,7 +106,7 @@ class TieBreak:
         if not problem.single_source:
             with suppress(OutOfTime, SolverError):
                 solver, clock = self._stage.solver, Clock(_QUICK_SECONDS)
-                found.append(quick_flows(problem, solver, layout, radii, None, clock))
+                found.append(quickly_cheaper(problem, solver, solution, radii, clock))
         for other in found:
             if other and not exceeds(other.service, self._radii(layout, HOLD)):
                 solution = _cheaper(solution, other)

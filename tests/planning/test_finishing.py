@@ -11,7 +11,7 @@ import pytest
 import fuzzyloc
 from fuzzyloc.analysis import alternatives
 from fuzzyloc.inputs.scenario import read_scenario
-from fuzzyloc.planning import Planner, Priorities, finishing, planner, rerouting
+from fuzzyloc.planning import Planner, Priorities, finishing, planner, rerouting, tiebreak
 from fuzzyloc.planning.greenfield import rounds
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.tiebreak import TieBreak
@@ -115,7 +115,7 @@ def test_single_sourcing_with_a_shortage_cost_has_the_best_amounts_in_the_low_ca
     assert_well_routed(stopped(*loaded(CASES / "single-shortage/scenario.toml"), 3))
 
 
-@pytest.mark.parametrize("name", ["speed-total", "rule-shortage", "speed-max-cover"])
+@pytest.mark.parametrize("name", ["speed-total", "rule-shortage"])
 def test_a_large_plan_with_no_time_for_its_lp_gets_quick_flows_nearly_as_good(name, monkeypatch):
     class TooSlow(FlowLP):
         def minimise(self, *_, **__):
@@ -129,6 +129,19 @@ def test_a_large_plan_with_no_time_for_its_lp_gets_quick_flows_nearly_as_good(na
     assert quick.open == best.open
     assert quick.values == pytest.approx(best.values, rel=5e-3)
     assert "did not finish" in quick.notes[-1]
+
+
+@pytest.mark.parametrize(("name", "within"), [("speed-max-cover", 0.005), ("speed-center", 0.02)])
+def test_so_does_its_tie_break(name, within, monkeypatch):
+    instance, settings = network(f"us-3000x200/{name}")
+    for seconds in ("_GRACE_SECONDS", "_TIE_GRACE_SECONDS"):
+        monkeypatch.setattr(finishing, seconds, 600)
+    monkeypatch.setattr(tiebreak, "_QUICK_SECONDS", 600)
+    best = stopped(instance, settings)
+    monkeypatch.setattr(tiebreak, "route", raising(OutOfTime))
+    quick = stopped(instance, settings)
+    assert quick.values == pytest.approx(best.values)
+    assert quick.figures.total_cost.sum() == pytest.approx(best.figures.total_cost.sum(), within)
 
 
 def test_a_demand_below_the_solvers_tolerance_is_not_exceeded():

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.goals import Kind
+from fuzzyloc.domain.goals import COVER, Kind
 from fuzzyloc.formulation.limits import corner_caps
 from fuzzyloc.formulation.model import most_per_layer
 from fuzzyloc.formulation.problem import Links, Problem, Weights
@@ -35,24 +35,68 @@ def quick_flows(
 ) -> Solution | None:
     """Nearly the best split flows of a large problem, in a fraction of the time of its LP.
 
-    The arguments are those of `route`. None proves nothing. A group pays its members' mean cost,
-    which is what its flows really cost once they are shared out, but hides the worst customer's.
+    The arguments are those of `route`. None proves nothing.
+    """
+    if (groups := grouped(problem, layout, radii)) is None:
+        return None
+    merged, group = groups
+    found = FlowLP(merged, solver, layout, radii).minimise(weights, clock, exact=False)
+    return found and shared_out(problem, found, group)
+
+
+def quickly_cheaper(
+    problem: Problem, solver: Solver, known: Solution, radii: dict[Weights, float], clock: Clock
+) -> Solution | None:
+    """Quick flows for the tie-break of a layout whose known flows are within the radii.
+
+    Under a cap on each customer's cost, a customer may move only among links that are within it
+    for its whole demand. One that uses any other link keeps its flows, each as a customer apart.
+    """
+    layout, links = known.layout, known.links
+    if problem.goal.kind is not Kind.WORST_CUSTOMER or not problem.serves_all:
+        return quick_flows(problem, solver, layout, radii, None, clock)
+    everyone, sites = np.arange(problem.d.shape[1]), np.flatnonzero(layout)
+    costs = problem.c(everyone[:, np.newaxis], sites[np.newaxis]) * problem.d[..., np.newaxis]
+    safe = np.zeros(problem.allowed.shape, dtype=bool)
+    caps = corner_caps(problem.corners, radii)
+    safe[:, sites] = (costs <= caps[:, np.newaxis, np.newaxis]).all(axis=0)
+    free = np.setdiff1d(everyone, links.i[~safe[links.i, links.j]])
+    kept = ~np.isin(links.i, free)
+    who = np.append(free, links.i[kept])
+    usable = np.vstack([safe[free], links.j[kept, np.newaxis] == np.arange(problem.sites)])
+    demand = np.hstack([problem.d[:, free], known.x[:, kept]])
+    distance = np.where(usable, problem.distance[:, who], np.inf)
+    apart = replace(_with_customers(problem, who, demand, distance), goal=COVER)
+    if (found := quick_flows(apart, solver, layout, {}, None, clock)) is None:
+        return None
+    order = np.lexsort((found.links.j, who[found.links.i]))
+    links = Links(who[found.links.i][order], found.links.j[order])
+    return Solution.of(problem, layout, links, found.x[:, order], found.w)
+
+
+def grouped(
+    problem: Problem, layout: Mask, radii: dict[Weights, float]
+) -> tuple[Problem, Ints] | None:
+    """A large problem with its neighbours merged, and each customer's group.
+
+    None if it is small, or if its goal is one customer's cost, which a group would hide.
+    The members of a group can use the same links, so it can be served exactly as much as they can.
+    It pays their mean cost, which is about what its flows cost once they are shared out.
     """
     sites, customers = np.flatnonzero(layout), problem.d.shape[1]
     if customers < _LEAST_CUSTOMERS or problem.goal.kind is Kind.WORST_CUSTOMER:
         return None
+    caps = corner_caps(problem.corners, radii)
     i, j = np.arange(customers)[:, np.newaxis], sites[np.newaxis]
-    usable = most_per_layer(problem, corner_caps(problem.corners, radii), i, j) > 0
     counted = [rows.links[:, sites] for rows in problem.flow_rows if rows.links is not None]
-    kind, size = alike(np.hstack([*usable, *counted]))[1], problem.d.sum(axis=0)
+    kind = alike(np.hstack([*(most_per_layer(problem, caps, i, j) > 0), *counted]))[1]
+    size = problem.d.sum(axis=0)
     wanted = min(customers // 2, max(_LEAST_GROUPS, _GROUPS_A_SITE * len(sites)))
     group = _neighbours(kind, delivered_costs(problem, sites), size, wanted)
-    first = np.unique(group, return_index=True)[1]
     means = sparse.csr_array((size / np.bincount(group, size)[group], (group, i[:, 0])))
     distance = np.array([means @ corner for corner in problem.distance])
-    merged = merged_problem(problem, first, group, distance)
-    found = FlowLP(merged, solver, layout, radii).minimise(weights, clock, exact=False)
-    return found and shared_out(problem, found, group)
+    first = np.unique(group, return_index=True)[1]
+    return merged_problem(problem, first, group, distance), group
 
 
 def _neighbours(group: Ints, costs: Floats, size: Floats, wanted: int) -> Ints:
@@ -86,13 +130,19 @@ def alike(rows: Mask) -> tuple[Ints, Ints]:
 
 def merged_problem(problem: Problem, first: Ints, group: Ints, distance: Floats) -> Problem:
     """One customer for each group, at these distances. The rules see the group's first member."""
+    demand = np.array([np.bincount(group, d) for d in problem.d], dtype=float)
+    return _with_customers(problem, first, demand, distance)
+
+
+def _with_customers(problem: Problem, like: Ints, demand: Floats, distance: Floats) -> Problem:
+    """With other customers, who may split, and whom the rules treat like those named."""
     return replace(
         problem,
-        customers=problem.customers[first],
-        d=np.array([np.bincount(group, d) for d in problem.d], dtype=float),
+        customers=problem.customers[like],
+        d=demand,
         distance=distance,
         flow_rows=tuple(
-            rows if rows.links is None else replace(rows, links=rows.links[first])
+            rows if rows.links is None else replace(rows, links=rows.links[like])
             for rows in problem.flow_rows
         ),
         single_source=False,
