@@ -72,7 +72,10 @@ def against(baseline: Plan, name: str, plan: Plan) -> Verdict:
     """The verdict on a plan beside its baseline, which is called `name`. Both have a plan."""
     called, moves = baseline_words(baseline, name), changes(baseline, plan)
     unlike, fair = _unlike(baseline, plan)
-    costs = [cost_line(baseline, called, plan, unlike=bool(unlike)), _payback(baseline, plan)]
+    costs = [
+        cost_line(baseline, called, plan, unlike=bool(unlike)),
+        _payback(baseline, plan, unlike=bool(unlike)),
+    ]
     service = service_line(baseline, plan)
     if goals.is_about_service(plan):
         first = [_served_and_sites(baseline, called, plan), moves.named, service, *costs]
@@ -230,14 +233,14 @@ def _total(plan: Plan) -> str:
     return cost if goals.is_fully_priced(plan) else f"{cost} without {unpriced_part(plan)}"
 
 
-def _payback(baseline: Plan, plan: Plan) -> str:
+def _payback(baseline: Plan, plan: Plan, *, unlike: bool) -> str:
     """A closing cost is paid once, while the rest of a saving comes again in every period."""
     if not same_money(baseline, plan) or not (saved := saving(baseline, plan)).one_off:
         return ""
     settings, period = plan.settings, plan.instance.period or "period"
     closing, running = money(abs(saved.one_off), settings), saved.amounts[MODE] + saved.one_off
     each = f"{money(abs(running), settings)} a {period}"
-    true_saving = not saved.less_served[MODE] > 0 and not _unlike(baseline, plan)[0]
+    true_saving = not (unlike or saved.less_served[MODE] > 0)
     if abs(running) <= 1e-6 * abs(saved.one_off):
         rest = "the running cost is the same"
     elif running > 0 and true_saving:
@@ -316,7 +319,7 @@ def less_served(baseline: Plan, called: str, plan: Plan) -> str:
     if not (goals.has_money(baseline) or goals.has_money(plan)):
         return ""
     lack = saving(baseline, plan).less_served
-    if (lack > 0).any() and lack[MODE] >= 0:
+    if (lack > 0).any():
         short, who, than = plan, "This plan", called
     elif lack[MODE] < 0 and baseline.instance.shortage_cost is None and not plan.goal.maximises:
         short, who, than, lack = baseline, capital(called), "this plan", -lack

@@ -128,8 +128,8 @@ def to_bytes(
         case ".png" | ".svg":
             from fuzzyloc.present.maps import picture
 
-            baseline = comparison.plans[comparison.baseline] if comparison else None
-            shown = picture(plan, baseline=None if baseline is plan else baseline, title=title)
+            baseline = comparison.baseline_for(plan) if comparison else None
+            shown = picture(plan, baseline=baseline, title=title)
             return shown.png() if ending == ".png" else shown.svg().encode()
         case ".csv":
             from fuzzyloc.present.exports.spreadsheet import csv_bytes, deliveries
