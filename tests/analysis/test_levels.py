@@ -4,8 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import fuzzyloc
 from fuzzyloc import InputError, Settings
 from fuzzyloc.analysis import tradeoff
+from fuzzyloc.planning import Planner
 from fuzzyloc.rules.verification import faults
 from tests.analysis.checks import by_hand
 from tests.support.oracle import best, random_instance
@@ -99,3 +101,19 @@ def test_a_stopped_trade_off_has_valid_plans_and_true_bounds(over, steps):
         optimum = best(relaxed, plan.settings.changed(order="mode,high,low")).theta[1]
         assert (plan.stages[0].bound or 0) <= optimum * (1 + 1e-6)
         assert plan.status != "optimal" or plan.objective.mode == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("over", ["sites", "corners"])
+def test_a_trade_off_that_runs_out_of_memory_keeps_the_plans_that_it_has(monkeypatch, over):
+    solve_one, calls = Planner.plan, []
+
+    def only_the_first(*arguments, **keywords):
+        calls.append(None)
+        if len(calls) > 1:
+            raise MemoryError
+        return solve_one(*arguments, **keywords)
+
+    monkeypatch.setattr(Planner, "plan", only_the_first)
+    result = fuzzyloc.tradeoff(fuzzyloc.example("example-1"), over, solver="highs")
+    assert not result.complete
+    assert ["1", "3", "6"] in [plan.open for plan in result.plans]

@@ -67,7 +67,7 @@ def test_required_sites_that_break_the_limits_alone_are_named(reason):
     instance = small(APART, setup=(1, 2, 3), status=["required", "candidate", "required"])
     text = reason(instance, max_sites=1, budget=5, objective="max-cover", max_distance=9)
     assert "2 sites are required (S1 and S3), but --max-sites is 1" in text
-    assert "alone cost up to 6 to set up, but --budget is 5" in text
+    assert "alone have fixed costs of up to 6, but --budget is 5" in text
 
 
 def test_a_customer_too_large_for_any_one_site_is_named(reason):

@@ -21,6 +21,7 @@ from fuzzyloc.analysis.tradeoffs.outcome_set import OutcomeSet
 from fuzzyloc.analysis.tradeoffs.search_region import DominatedSet, Polyhedron, SearchRegion
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.limits import one_corner
 from fuzzyloc.formulation.unscale import facilities_of
 from fuzzyloc.fuzzy.triangular import CORNERS
@@ -65,8 +66,11 @@ def _as_scenarios(run: Run, plans: Sequence[Plan]) -> Iterator[tuple[float, ...]
             continue
         closed = sorted(set(plan.instance.sites.ids) - set(plan.open))
         held = run.settings.changed(require=plan.open, exclude=closed)
-        solved = replace(run, clock=clock).solve(held, "Routing each layout as a scenario", 0.5)
-        yield tuple(solved.values.tolist()) if solved.found else None
+        values = None
+        with suppress(MemoryError, SolverError):  # the list of layouts stands without it
+            solved = replace(run, clock=clock).solve(held, "Routing each layout as a scenario", 0.5)
+            values = tuple(solved.values.tolist()) if solved.found else None
+        yield values
 
 
 def _nothing(run: Run, last: Plan) -> TradeOff:
@@ -92,13 +96,18 @@ class _Search:
 
     def exhausted(self) -> bool:
         """Search, and tell whether the list is proved complete."""
-        with suppress(OutOfTime):
+        try:
             while polyhedron := self._region.next():
                 self._explore(polyhedron)
                 if self.plans and self._problem.corners == 1:
                     break
-            return self._proved
-        return False
+        except OutOfTime:
+            return False
+        except MemoryError:
+            if not self.plans:
+                raise
+            return False
+        return self._proved
 
     def _explore(self, polyhedron: Polyhedron) -> None:
         goal, plan = self._best_in(polyhedron)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -80,12 +81,14 @@ class EpsilonConstraint(ABC):
         if not self.run.clock.expired:
             near = [plan for plan in (tighter, earlier, looser) if plan and plan.found]
             starts = {s.tobytes(): s for plan in near for s in self.starts(level, plan)}
-            with Planner(*self.scenario(level), self.run.listener(self.step(level))) as planner:
+            listener = self.run.listener(self.step(level))
+            # A level that does not fit in memory stays unproved, and the others are kept.
+            with suppress(MemoryError), Planner(*self.scenario(level), listener) as planner:
                 clock = self.run.share(share)
                 plan = planner.plan(clock, None, starts.values(), first_bound(looser))
-            if plan.status in _SETTLED:
-                return plan
-            known += [plan] if plan.found else []
+                if plan.status in _SETTLED:
+                    return plan
+                known += [plan] if plan.found else []
         return _with_best_bound(min(known, key=_rank), known) if known else None
 
     def _pass_upwards(self, levels: Sequence[float], plans: dict[float, Plan]) -> None:

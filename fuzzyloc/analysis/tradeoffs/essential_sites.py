@@ -47,10 +47,14 @@ def essential_sites(run: Run, planner: Planner, plans: Sequence[Plan]) -> tuple[
 
 
 def _twin(run: Run, planner: Planner, plan: Plan) -> Plan | None:
-    """Another layout that does as well in every corner. None if there is no time to look."""
+    """Another layout that does as well in every corner. None if time or memory is lacking."""
     if run.clock.expired:
         return None
     theta = theta_of(plan)
     goal = Priorities([one_corner(3, MODE)], theta + _TIE * np.abs(theta), [facilities_of(plan)])
     # Any tie will do, and the plan is efficient: the bound spares a search for a better one.
-    return planner.plan(run.share(0.5), goal, bound=float(theta[MODE] - _TIE * abs(theta[MODE])))
+    bound = float(theta[MODE] - _TIE * abs(theta[MODE]))
+    try:
+        return planner.plan(run.share(0.5), goal, bound=bound)
+    except MemoryError:
+        return None
