@@ -9,7 +9,7 @@ from fuzzyloc.cli.options.flags import settings_flags
 from fuzzyloc.cli.output import exits, terminal, waiting, writing
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.present.exports.atomic import write_atomically
-from fuzzyloc.present.exports.files import ENDINGS, MODELS, compared
+from fuzzyloc.present.exports.files import ENDINGS, MODELS, WITH_BASELINE, compared
 
 
 @settings_flags()
@@ -37,7 +37,8 @@ def solve(
 
     plan, others = waiting.solve(instance, settings, advise=not as_json)
     results = [path for path in paths if path not in models]
-    plans = waiting.beside_today(plan, instance) if results or not as_json else None
+    compares = not as_json or any(path.suffix.lower() in WITH_BASELINE for path in results)
+    plans = waiting.beside_today(plan, instance) if compares else None
     if as_json or not plan.found:
         terminal.notes(instance.caveats)
     with terminal.noting(plan.notes):

@@ -11,7 +11,7 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.figures import Flows
-from fuzzyloc.domain.goals import TOTAL
+from fuzzyloc.domain.goals import MAX_COVER, TOTAL
 from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.network import NO_SITE
 from fuzzyloc.domain.plan import Plan
@@ -25,10 +25,14 @@ from fuzzyloc.planning.planner import Planner
 from fuzzyloc.rules.flows.capacity import with_extra_capacity
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.choice import open_solver
-from fuzzyloc.solvers.clock import Clock
+from fuzzyloc.solvers.clock import Clock, Stop
 
-# Routing today's network is no search that could be cut short, so it always gets this long.
+# Routing today's network is no search that could be cut short, so it may run this long past the
+# time limit or a stop.
 _LEAST_SECONDS = 5.0
+# Whole customers are assigned well within seconds, but proving the last 0.01% can take minutes.
+# A baseline that only stands beside a plan is not worth that wait.
+_SECONDS_FOR_WHOLE_CUSTOMERS = 10.0
 _TOO_SLOW = "Today's network could not be routed in time. Raise --time-limit."
 
 
@@ -52,7 +56,7 @@ def today(instance: Instance, settings: Settings, clock: Clock | None = None) ->
         return None
     instance = adjusted(instance, settings)
     blank = Plan(instance, settings, "feasible", layout, solver="none", method="today")
-    clock = Clock(max(clock.left if clock else settings.time_limit, _LEAST_SECONDS))
+    clock = (clock or baseline_clock(settings)).with_grace(_LEAST_SECONDS)
     plan = _at_best_sites(blank, clock) if current is None else _as_assigned(blank, current, clock)
     notes = _over(plan.instance.sites, plan.figures.overload, "Over capacity")
     if sources := instance.sources:
@@ -61,29 +65,62 @@ def today(instance: Instance, settings: Settings, clock: Clock | None = None) ->
     return replace(plan, notes=(*plan.notes, *notes))
 
 
+def baseline_clock(settings: Settings, stop: Stop | None = None) -> Clock:
+    """The time for routing a network that a plan is to be compared with."""
+    if settings.single_source:
+        return Clock(min(settings.time_limit, _SECONDS_FOR_WHOLE_CUSTOMERS - _LEAST_SECONDS), stop)
+    return Clock(settings.time_limit, stop)
+
+
 def measured_like(baseline: Plan, plan: Plan) -> Plan:
-    """Today's network measured as `plan` is, if it was measured for another goal or limit."""
+    """The baseline's sites as they would do under the plan's goal and limits.
+
+    Flows that were chosen for another limit, or for none, understate what those sites can cover.
+    Returns the baseline itself if its own flows are a fair measure.
+    """
     if _yardstick(baseline) == _yardstick(plan):
         return baseline
+    leaves_out = plan.goal.maximises or (baseline.goal.maximises and plan.goal.uses_reach)
+    if not (baseline.is_today or leaves_out):
+        return baseline
     own, asked = baseline.settings, plan.settings
+    goal = asked.goal if baseline.is_today else MAX_COVER
     settings = own.changed(
-        objective=asked.objective,
-        max_distance=asked.max_distance,
+        objective=goal.name,
+        max_distance=_in_units_of(baseline, plan),
         max_time=asked.max_time,
         speed=plan.instance.speed,
-        shortage_cost=own.shortage_cost if asked.goal.counts_own_cost else None,
+        shortage_cost=own.shortage_cost if goal.counts_own_cost else None,
     )
     try:
-        # The baseline's instance has its change in demand already.
-        again = today(baseline.instance, settings.changed(demand_change=0))
+        if baseline.is_today:  # its instance has the change in demand already
+            again = today(baseline.instance, settings.changed(demand_change=0))
+        else:
+            again = _covering(baseline, settings)
     except FuzzylocError:  # its figures are still taken at the plan's limits
         return baseline
     return replace(again, settings=settings) if again else baseline
 
 
 def _yardstick(plan: Plan) -> tuple[object, ...]:
-    """All about a scenario that changes how today's network is routed for it."""
+    """All about a scenario that changes how a baseline is routed for it."""
     return (plan.goal, plan.reach, plan.instance.speed) if plan.goal.uses_reach else ()
+
+
+def _in_units_of(baseline: Plan, plan: Plan) -> float | None:
+    """The plan's distance limit. Where lane tables hold only times, their units may differ."""
+    limit = plan.settings.max_distance
+    scale = plan.instance.minutes_per_distance / baseline.instance.minutes_per_distance
+    return limit and limit * scale
+
+
+def _covering(scenario: Plan, settings: Settings) -> Plan:
+    """A scenario's sites, in the sizes that it builds, serving all they can within new limits."""
+    instance = scenario.instance
+    instance = replace(instance, sites=replace(instance.sites, sizes=None), shortage_cost=None)
+    blank = replace(scenario, instance=instance, settings=settings, stages=(), status="feasible")
+    clock = baseline_clock(settings).with_grace(_LEAST_SECONDS)
+    return _routed(blank, _open_pairs(blank) & _pairs_in_reach(blank), clock, may_fall_short=True)
 
 
 def _as_assigned(blank: Plan, current: Ints, clock: Clock) -> Plan:

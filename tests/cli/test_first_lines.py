@@ -128,3 +128,32 @@ def test_a_closing_cost_comes_with_the_running_saving_and_its_payback(cli, tmp_p
     assert "It saves 900 a year (60%)" in text
     assert "one-off closing costs of 300 in full against one year" in text
     assert "the running saving is 1,200 a year, which pays them back in 3 months." in text
+
+
+def test_a_scenario_made_for_another_limit_is_measured_at_the_plans(cli, tmp_path):
+    # Within 5, Near fills up with A. Within 15 it can take B, as Far takes A: 200 in all.
+    (tmp_path / "c.csv").write_text("id,x,y,demand\nA,0,0,100\nB,-14,0,100\n")
+    (tmp_path / "s.csv").write_text(
+        "id,x,y,capacity,setup_cost\nNear,0,0,100,9\nFar,10,0,100,9\nBig,-7,0,150,9\n"
+    )
+    common = 'customers="c.csv"\nsites="s.csv"\ncrs="plane"\nobjective="max-cover"\n'
+    (tmp_path / "old.toml").write_text(f'{common}max_distance=5\nrequire=["Near", "Far"]')
+    (tmp_path / "new.toml").write_text(f"{common}max_distance=15\nmax_sites=1")
+    text = said(cli("report", "old.toml", "new.toml", "--out", "a.xlsx"))
+    assert "Demand within a distance of 15 falls from 100% to 75%." in text
+    assert "“old” was planned for another goal or limit" in text
+    assert "unserved demand is 50 higher" in text
+    assert "sav" not in text
+    table = pd.read_excel("a.xlsx", "Comparison", index_col=0)
+    assert table.loc["Demand within a distance of 15", ["old", "new"]].tolist() == [1, 0.75]
+
+
+def test_a_plan_that_serves_nobody_has_no_saving_and_no_distances(cli, tmp_path):
+    (tmp_path / "c.csv").write_text("id,x,y,demand\nA,0,0,100\n")
+    (tmp_path / "s.csv").write_text("id,x,y,setup_cost,status\nOld,9,0,500,existing\n")
+    run = cli("solve", "c.csv", "s.csv", *PLANE, "--objective", "max-cover", "--max-distance", 1)
+    first_lines = said(run).partition("Figure")[0]
+    assert first_lines.startswith("Close Old.")
+    assert "It serves nobody." in first_lines
+    assert "sav" not in first_lines
+    assert "verage" not in first_lines

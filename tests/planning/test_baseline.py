@@ -1,11 +1,13 @@
 """Today's network: every cost counts, no rule does, and what it cannot hold is an overload."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import fuzzyloc
+from fuzzyloc.planning import baseline
 from fuzzyloc.rules.verification import faults
 from tests.planning.cases import OBJECTIVES, network, seeds
 from tests.support import oracle
@@ -80,3 +82,15 @@ def test_a_customer_whose_current_site_is_too_far_is_not_covered():
     plan = fuzzyloc.solve(instance, today=True, objective="max-cover", max_distance=5)
     assert plan.values.tolist() == [1, 1, 1]
     assert plan.travel.trips().greatest.tolist() == [9, 9, 9]
+
+
+def test_its_routing_hears_a_stop(monkeypatch):
+    monkeypatch.setattr(baseline, "_LEAST_SECONDS", 0)
+    stop, clocks = threading.Event(), []
+    monkeypatch.setattr(
+        baseline, "_at_best_sites", lambda plan, clock: clocks.append(clock) or plan
+    )
+    fuzzyloc.solve(small([[1, 2, 0]], status=TODAY), today=True, stop=stop)
+    assert not clocks[0].expired
+    stop.set()
+    assert clocks[0].expired

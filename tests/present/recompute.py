@@ -16,7 +16,9 @@ WHEN = r"(?: in the (?P<case>low|most likely|high) case)?"
 class Network:
     """A plan's figures, each as three numbers."""
 
-    def __init__(self, plan, *, priced, at_current_sites=False):
+    def __init__(self, plan, limits, *, priced, at_current_sites=False):
+        """`limits` are those under which it was routed, as a sentence would state them."""
+        self.limits = limits
         data, instance = plan.to_dict(), plan.instance
         customers, sites = instance.customers, instance.sites
         self.instance, self.open, self.priced = instance, set(data["open"]), priced
@@ -79,7 +81,16 @@ class Network:
         return near
 
     def within(self, words):
-        return (self.sent * self.in_reach(words)).sum(axis=(1, 2))
+        """With any demand beyond its own limits and within these, while its site has room."""
+        near = self.in_reach(words)
+        total = (self.sent * near).sum(axis=(1, 2))
+        room = self.instance.sites.capacity - self.sent.sum(axis=1)
+        lengths = np.where(near & self.choices, self.min if " min" in words else self.km, np.inf)
+        for i in np.flatnonzero(~(self.in_reach(self.limits) & self.choices).any(axis=1)):
+            if np.isfinite(lengths[i, j := lengths[i].argmin()]):
+                taken = np.minimum(self.short[:, i], room[:, j].clip(0))
+                total, room[:, j] = total + taken, room[:, j] - taken
+        return total
 
 
 def agrees(text, value):
@@ -106,9 +117,8 @@ def sentence(pattern):
 class Reader:
     """Reads what is said of the plan `now`, and of its baseline `before` if it has one."""
 
-    def __init__(self, now, before, limits):
-        """`limits` are the plan's own, as a sentence would state them."""
-        self.now, self.before, self.limits = now, before, limits
+    def __init__(self, now, before):
+        self.now, self.before, self.limits = now, before, now.limits
 
     def read(self, text):
         """Returns the names of the checks that it took."""
@@ -172,15 +182,21 @@ class Reader:
         sizes = self._both(lambda one: one.instance.sites.size[int(name[1]) - 1])
         return sizes[0] != sizes[1]
 
-    @sentence(r"(?P<count>\d+|No) customers? changes? main site")
-    def _check_customers_who_move(self, count):
+    @sentence(r"(?P<words>(?:\d+|No) customers? (?:changes?|gains?|loses?) .*)")
+    def _check_customers_who_move(self, words):
         def main(one):  # the site that sends most; among equals, the last of those that send most
             weight = one.sent[1] * 1e9 + one.sent.sum(axis=0)
             last = weight.shape[1] - 1 - weight[:, ::-1].argmax(axis=1)
             return np.where(weight.any(axis=1), last, -1)
 
         before, now = self._both(main)
-        return (before != now).sum() == int(count.replace("No", "0"))
+        counts = {
+            "change": ((before != now) & (before >= 0) & (now >= 0)).sum(),
+            "gain": ((before < 0) & (now >= 0)).sum(),
+            "lose": ((before >= 0) & (now < 0)).sum(),
+        }
+        said = re.findall(r"(\d+) (?:customers? )?(change|gain|lose)", words)
+        return {verb: int(n) for n, verb in said} == {verb: n for verb, n in counts.items() if n}
 
     @sentence(
         r"(?:Demand within (?P<limits>.*?)|Share of demand served) "
@@ -188,10 +204,6 @@ class Reader:
     )
     def _check_cover_change(self, limits, words):
         before, now = self._both(lambda one: one.within(limits or "")[1] / one.demand[1])
-        leaves_out = self.now.unserved[1] or self.before.unserved[1]
-        if limits and limits != self.limits and self.limits and leaves_out:
-            # Beyond a plan's own limits, those that it left out may count as well.
-            return float(re.findall(r"[\d.]+", words)[-1]) >= 100 * now - 0.5
         return self._moves(words, before, now)
 
     @sentence(r"It serves (?:all|(?P<share>{N}) of) demand(?: within (?P<limits>.*))?")
@@ -201,13 +213,15 @@ class Reader:
         )
 
     @sentence(
-        r"(?:That is|It serves) (?P<part>{N}) of (?P<whole>{N}) t(?: in the most likely case)?"
+        r"(?:That is|It serves) (?:all|(?P<part>{N}) of) (?P<whole>{N}) t"
+        r"(?: in the most likely case)?"
         r"(?:; over the three cases it is (?P<spread>.*))?"
         r"(?:, where today's network serves (?P<before>{N})"
         r"|, the (?P<same>same) as today's network)?"
     )
     def _check_amount_served(self, part, whole, spread, before, same):
         was, now = self._both(lambda one: one.within(self.limits))
+        part = part or whole
         shares = now / np.where(self.now.demand > 0, self.now.demand, 1)
         right = agrees(part, now[1]) and agrees(whole, self.now.demand[1])
         earlier = before or (same and part)
@@ -274,7 +288,10 @@ class Reader:
             right = agrees(amount, abs(saved[1])) and (saved[1] < 0) == (way == "more")
             right = right and (not share or agrees(share, abs(saved[1]) / self.before.cost[1]))
         if verb == "saves":  # serving less is never a saving, in any case that is spoken of
-            right = right and not (less_served[1] if likely else (less_served & (saved > 0)).any())
+            spoken_of = [1] if likely or cases else [0, 1, 2]
+            right = (
+                right and self.now.sent.any() and not (less_served & (saved > 0))[spoken_of].any()
+            )
         for gain, word, case in re.findall(rf"({NUMBER}) (less|more) in the (\w+)", cases or ""):
             right = right and agrees(gain, saved[CASES[case]] * (1 if word == "less" else -1))
         one_way = not spread or (np.sign(saved) == np.sign(saved[1])).all()
@@ -282,12 +299,12 @@ class Reader:
         return right and named and one_way and self._range(spread, abs(saved))
 
     @sentence(
-        r"That (?:includes|counts) (?:one-off closing costs of (?P<cost>{N})|"
-        r"(?P<less>{N}) less in one-off closing costs,)(?: in full against one year)?"
+        r"That (?:includes|counts) one-off closing costs of (?P<cost>{N})"
+        r"(?P<theirs>, which only today's network pays,)?(?: in full against one year)?"
     )
-    def _check_closing_costs(self, cost, less):
+    def _check_closing_costs(self, cost, theirs):
         before, now = self._both(lambda one: one.closing[1])
-        return agrees(cost, now - (before or 0)) if cost else agrees(less, before - now)
+        return agrees(cost, before - now if theirs else now - (before or 0))
 
     @sentence(
         r"Without them the running (?:saving is (?P<saving>{N}) a year|cost is "
@@ -339,6 +356,6 @@ class Reader:
         burden = now.own[1] + (now.sent[1] * now.unit_cost[1]).sum(axis=1)
         return not now.priced and np.isclose(burden[int(name[1]) - 1], burden.max())
 
-    @sentence(r"Nothing is delivered")
+    @sentence(r"(?:Nothing is delivered|It serves nobody)")
     def _check_nothing_delivered(self):
         return not self.now.sent.any()

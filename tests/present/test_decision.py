@@ -129,8 +129,8 @@ def test_costs_in_other_money_are_not_subtracted():
 
 
 def test_a_saving_made_by_serving_less_is_exposed():
-    plan = assigned(iberia(objective="max-cover", max_distance=260, demand_unit="t"), [0, -1, 1, 1])
-    said = against(iberia(), plan)
+    baseline = iberia(objective="max-cover", max_distance=300, demand_unit="t")
+    said = against(baseline, assigned(baseline, [0, -1, 1, 1]))
     assert "its unserved demand is 20 t higher. Nothing is charged" in said.warnings[0]
     assert "sav" not in " ".join([*said.lines, *(card.label for card in said.cards)]).lower()
 

@@ -17,8 +17,8 @@ studies = st.fixed_dictionaries(
     {
         "seed": st.integers(0, 10**6),
         "objective": st.sampled_from(OBJECTIVES),
-        # No baseline; today's sites alone; or each customer's current site as well.
-        "today": st.sampled_from([None, "sites", "sites", "customers"]),
+        # No baseline; today's sites alone, or with each customer's; or another scenario.
+        "today": st.sampled_from([None, "sites", "customers", "scenario"]),
         # The page keeps one baseline while the planner changes the goal and the limits.
         "todays_goal": st.sampled_from([None, "total", "max-cover"]),
         "priced": st.booleans(),
@@ -78,21 +78,24 @@ def check(seed, objective, today, todays_goal, priced, steps_before_stop):
     comparison = before = None
     if today:
         other = {"objective": todays_goal, "max_distance": 33, "shortage_cost": None}
+        other = (other if todays_goal else {}) | {"today": today != "scenario", "max_sites": None}
         try:
-            baseline = fuzzyloc.solve(instance, asked, today=True, **other if todays_goal else {})
+            baseline = fuzzyloc.solve(instance, asked, **other)
         except fuzzyloc.InputError:  # no source feeds one of today's sites
             assume(False)
+        assume(baseline.found)
         comparison = compare({"Now": baseline, "Plan": plan})
-        baseline = comparison.plans["Now"]
-        before = Network(baseline, priced=priced, at_current_sites=today == "customers")
+        assume(baseline := comparison.baseline_for(plan))
+        its_limits = limits_in_words(instance, baseline.settings)
+        before = Network(baseline, its_limits, priced=priced, at_current_sites=today == "customers")
     limits = limits_in_words(instance, asked)
     if before and objective == "max-cover":  # it serves nobody whom the plan may not
         assert before.within(limits) == pytest.approx(before.sent.sum(axis=(1, 2)))
 
     said = verdict(plan, comparison)
-    reader = Reader(Network(plan, priced=priced), before, limits)
+    reader = Reader(Network(plan, limits, priced=priced), before)
     for line in said.lines:
-        reader.read(line)
+        reader.read(line.replace("“Now”", "today's network"))
     in_headline = reader.read(said.headline)
     if objective in ("cover", "max-cover") and len(plan.flows):
         assert in_headline & {"_check_cover", "_check_cover_change"}

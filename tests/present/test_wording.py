@@ -270,5 +270,15 @@ def test_risks_give_the_high_case_the_full_sites_and_the_site_most_relied_on():
         "All demand is served, in each of the three cases.",
         "1 site is full, with no room to spare, in the high case: Madrid.",
         "Should high demand meet low capacity, the open sites could hold 91% of it.",  # 160 of 175
-        "Madrid carries 69% of the load. Were it lost, the other sites could hold 62% of it all.",
+        "Madrid carries 69% of the load. "
+        "Were it lost, the other sites would have room for 62% of the load.",
     ]
+
+
+def test_a_proof_to_a_wide_gap_says_how_much_better_a_plan_could_be():
+    stages = (Stage("mode", 80, 100), Stage("high", 90, 100), Stage("low", 70, None))
+    plan = replace(iberia(objective="max-cover", gap=0.3), stages=stages[:2])
+    assert "Proved nearly best" in wording.proof(plan)
+    assert "by more than 25%" in wording.proof(plan)  # 100 is a quarter more than 80
+    stopped = replace(plan, status="feasible", stages=stages)
+    assert "It is proved to within 25% in the most likely case." in wording.proof(stopped)

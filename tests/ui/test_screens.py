@@ -335,3 +335,14 @@ def test_a_message_names_the_pages_controls_and_not_flags():
         "Use the goal “Lowest total cost” or “Protect the worst-off customer”, "
         "“Sites” for the sheet My depots or a table of “Sources”."
     )
+
+
+def test_where_the_lanes_are_times_the_limit_is_asked_in_minutes(page):
+    study = line_study(objective="center")
+    lanes = table("t.csv", "customer,site,time_seconds\nW,A,60\nW,B,900\nE,A,900\nE,B,60\n")
+    inputs = study.current.inputs.with_table("costs", lanes)
+    app = page(study.updated(study.active, inputs=inputs), "Data")
+    app.radio[0].set_value("How much demand can a few sites reach?")
+    widget(run(app), "Longest drive (minutes)").set_value(10)
+    widget(run(app), "Find out").click()
+    assert "Demand within 10 min rises from 9.1% to 100%." in said(finish(run(app)))

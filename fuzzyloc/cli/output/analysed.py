@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from fuzzyloc.cli.output import exits, terminal, writing
+from fuzzyloc.cli.output import exits, terminal, waiting, writing
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.options import Options, flag
 from fuzzyloc.domain.plan import Plan
@@ -53,7 +53,9 @@ def deliver(
             for index, section in enumerate(_sections(result)):
                 _print(section, first=index == 0)
             terminal.warn(instance.caveats)
-        writing.write_each(paths, partial(_write, result, plan))
+        reports = any(path.suffix.lower() in REPORTS for path in paths)
+        plans = waiting.beside_today(plan, instance) if plan and reports else None
+        writing.write_each(paths, partial(_write, result, plan, plans))
         if not result.found:
             exits.fail(exits.BY_STATUS[result.status], str(result.reason))
 
@@ -77,8 +79,11 @@ def _print(section: "Section", *, first: bool) -> None:
         terminal.table(headers, section.table.to_numpy().tolist(), text_columns=words)
 
 
-def _write(result: "TradeOff | StressTest", plan: Plan | None, path: Path) -> bool:
+def _write(
+    result: "TradeOff | StressTest", plan: Plan | None, plans: dict[str, Plan] | None, path: Path
+) -> bool:
     if path.suffix.lower() != ".json":
-        return plan is not None and writing.write_plan(plan, path, sections=_sections(result))
+        parts = _sections(result)
+        return plan is not None and writing.write_plan(plan, path, compare=plans, sections=parts)
     write_atomically(path, (json.dumps(result.to_dict(), indent=1) + "\n").encode())
     return True

@@ -46,12 +46,16 @@ def solve(instance: Instance, settings: Settings, *, advise: bool) -> tuple[Plan
 
 def beside_today(plan: Plan, instance: Instance) -> dict[str, Plan] | None:
     """Today's network and the plan, if the tables know today's."""
-    from fuzzyloc import planning
+    from fuzzyloc.planning import baseline
 
-    if not plan.found or plan.method == "today":
+    def work(progress: Listener, stop: threading.Event) -> Plan | None:
+        progress(Progress("Measuring today's network", 0.0))
+        return baseline.today(instance, plan.settings, baseline.baseline_clock(plan.settings, stop))
+
+    if not plan.found or plan.is_today:
         return None
     try:
-        today = planning.today(instance, plan.settings)
+        today = run(work)
     except FuzzylocError as error:  # the plan stands without it
         terminal.notes([f"Today's network is not shown. {error}"])
         return None

@@ -72,9 +72,11 @@ def _verdict(outcome: Outcome, samples: int) -> Iterator[str]:
             yield f"It misses {missed} of the {samples:,}."
     unmet = f"{percent(outcome.worst_unmet)} of demand goes unmet"
     unmet = unmet if outcome.worst_unmet else "all demand is met"
-    yield f"At worst, with high demand and low capacity, {unmet}."
+    yield f"With high demand and low capacity, {unmet}."
     if outcome.plan.goal.maximises:
         yield "Demand out of reach counts as unmet."
+    if outcome.plan.instance.shortage_cost is not None:
+        yield "Demand also goes unmet wherever serving it would cost more than its price."
 
 
 def _advice(outcome: Outcome) -> str:
@@ -218,11 +220,15 @@ def _losses(outcome: Outcome) -> Section | None:
         if is_fully_priced(plan) and dearest.cost_change > 0:
             extra = money(dearest.cost_change, plan.settings) + per_period(plan.instance)
             text += f" Losing {called[dearest.site]} costs most: {extra} more."
+    if plan.instance.shortage_cost is not None and gravest.unmet:
+        text += (
+            " That includes demand that would cost more to serve than the price of unmet demand."
+        )
     if plan.settings.single_source:
         text += " The lost site's customers may go to any of the others, and may be split."
     rows = {
         "Unmet, most likely": [loss.unmet for loss in shown],
-        "Unmet, at worst": [loss.worst_unmet for loss in shown],
+        "Unmet, high demand and low capacity": [loss.worst_unmet for loss in shown],
     }
     lost = [called[loss.site] for loss in shown]
     columns: dict[str, Sequence[Cell | str]] = {"Site lost": lost}

@@ -14,7 +14,13 @@ from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.charts.analyses import Routing, band_chart, regret_chart
 from fuzzyloc.present.wording.cells import Cell, Table, count, figure, share
-from fuzzyloc.present.wording.goals import goal_label, goal_unit, goal_value, goal_values
+from fuzzyloc.present.wording.goals import (
+    counts_unpriced_carriage,
+    goal_label,
+    goal_unit,
+    goal_value,
+    goal_values,
+)
 from fuzzyloc.present.wording.phrases import exact, listing, names, one_format, percent, titled
 from fuzzyloc.present.wording.sentences import first_corner, is_crisp
 
@@ -47,7 +53,10 @@ def tradeoff_section(title: str, result: TradeOff) -> Section:
         text = [" ".join(_sites(result) if result.over == "sites" else _overload(result))]
         chart = band_chart(result, called, goal)
     doubt = "" if result.complete else "The search ended early, so this is not all proved."
-    text.append(f"The figures are those of the goal: {goal[0].lower()}{goal[1:]}. {doubt}".strip())
+    money = ", which is not money" if counts_unpriced_carriage(found[0]) else ""
+    text.append(
+        f"The figures are those of the goal: {goal[0].lower()}{goal[1:]}{money}. {doubt}".strip()
+    )
     return Section.of(title, text, _table(result, routings, found), chart)
 
 

@@ -134,7 +134,13 @@ class Data:
     def _lanes(self) -> Found:
         old, new = self.old, self.new
         label = "Distances" if old.distance_is == new.distance_is == "distance" else "Lanes"
-        found = list(self._matrix(label, (old.distance, new.distance), self.customers))
+        tables = old.distance, new.distance
+        if old.minutes_per_distance != new.minutes_per_distance and not new.prices_transport:
+            tables = (
+                old.distance * old.minutes_per_distance,
+                new.distance * new.minutes_per_distance,
+            )
+        found = list(self._matrix(label, tables, self.customers))
         if not found and (old.cost is not None or new.cost is not None):
             found = list(self._matrix("Lane costs", (old.lanes, new.lanes), self.customers))
         yield from found

@@ -5,11 +5,13 @@ What the goal is about comes first. A goal about reach or the longest trip has i
 
 from dataclasses import dataclass
 
+from fuzzyloc.domain.figures import excess
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present import wording
+from fuzzyloc.present.comparison.alike import measured_alike
 from fuzzyloc.present.comparison.cards import Card, comparison_cards, plan_cards, saving_card
 from fuzzyloc.present.comparison.moves import changes
 from fuzzyloc.present.comparison.premises import differences
@@ -28,13 +30,16 @@ from fuzzyloc.present.wording.figures import (
 from fuzzyloc.present.wording.phrases import (
     capital,
     distance_word,
+    limits,
     money,
     number,
     part_of_demand,
     per_period,
+    price,
     quantity,
     with_unit,
 )
+from fuzzyloc.present.wording.proofs import room_for_better
 from fuzzyloc.present.wording.sentences import (
     goal_sentence,
     is_crisp,
@@ -44,6 +49,8 @@ from fuzzyloc.present.wording.sentences import (
 )
 
 _MOST_CARDS = 5
+# A proof that leaves more room than this is a warning, and not only small print.
+_WIDE_GAP = 0.01
 _MONTHS = {"year": 12, "quarter": 3}
 
 
@@ -68,13 +75,14 @@ def alone(plan: Plan) -> Verdict:
     return Verdict(headline, tuple(filter(None, lines)), _doubts(plan), tuple(plan_cards(plan)))
 
 
-def against(baseline: Plan, name: str, plan: Plan) -> Verdict:
+def against(given: Plan, name: str, plan: Plan) -> Verdict:
     """The verdict on a plan beside its baseline, which is called `name`. Both have a plan."""
+    baseline = measured_alike(given, plan)
     called, moves = baseline_words(baseline, name), changes(baseline, plan)
     unlike, fair = _unlike(baseline, plan)
     costs = [
         cost_line(baseline, called, plan, unlike=bool(unlike)),
-        _payback(baseline, plan, unlike=bool(unlike)),
+        _payback(baseline, called, plan, unlike=bool(unlike)),
     ]
     service = service_line(baseline, plan)
     if goals.is_about_service(plan):
@@ -86,6 +94,7 @@ def against(baseline: Plan, name: str, plan: Plan) -> Verdict:
     lines = (*first, _joined(troubles(plan), _relief(baseline, called, plan)), moves.detail)
     warnings = (
         _warning(unlike, fair, called),
+        _rerouted(given, baseline, called),
         less_served(baseline, called, plan),
         _cheap_new_sites(baseline, called, plan),
         *_doubts(plan),
@@ -107,7 +116,7 @@ def baseline_words(plan: Plan, name: str) -> str:
 def main_change(baseline: Plan, called: str, plan: Plan) -> str:
     """In one sentence or two, how the plan does against the baseline on what its goal is about."""
     if goals.is_about_service(plan):
-        return service_change(baseline, plan)
+        return service_change(measured_alike(baseline, plan), plan)
     if not goals.is_fully_priced(plan):
         return service_line(baseline, plan)
     line = cost_line(baseline, called, plan, unlike=bool(_unlike(baseline, plan)[0]))
@@ -133,6 +142,8 @@ def _served_and_sites(baseline: Plan, called: str, plan: Plan) -> str:
     """The amounts behind the headline of a goal about service, and the sites that it takes."""
     was, now = len(baseline.open), len(plan.open)
     sites = counted(now, "site") + (", as before" if was == now else f" in place of {was:,}")
+    if not len(plan.flows):
+        return "It serves nobody."
     if not plan.goal.uses_reach or service_figure(baseline, plan) is None:
         return f"That takes {sites}."
     before, after = (one.travel.within(plan.reach)[MODE] for one in (baseline, plan))
@@ -145,6 +156,8 @@ def _served_and_sites(baseline: Plan, called: str, plan: Plan) -> str:
 
 def service_line(baseline: Plan, plan: Plan) -> str:
     """Distances and cover before and after, but for what the headline says already."""
+    if not len(plan.flows):
+        return "" if goals.is_about_service(plan) else "It serves nobody."
     old_mean, old_most = length_figures(baseline, plan)
     mean, most = length_figures(plan, baseline)
     told = service_figure(plan, plan)
@@ -169,25 +182,12 @@ def _moves(was: KeyFigure | None, now: KeyFigure) -> str:
     before, after = was.values[MODE], now.values[MODE]
     if abs(after - before) <= 1e-6 * max(abs(before), abs(after)):
         return f"stays at {now.value}"
-    if (texts := _told_apart(now, before, after)) is None:
+    if len(set(texts := now.beside(was))) == 1:
         return f"stays at about {now.value}"
     old, new = (with_unit(text, now.unit) for text in texts)
     # A unit that follows its number is said once.
     old = texts[0] if old.endswith(now.unit) else old
     return f"{'rises' if after > before else 'falls'} from {old} to {new}"
-
-
-def _told_apart(figure: KeyFigure, before: float, after: float) -> tuple[str, str] | None:
-    """Both values as usual, or with one digit more if they would read the same."""
-
-    def finer(value: float) -> str:
-        return f"{100 * value:.1f}%" if figure.is_share else f"{value:,.4g}"
-
-    usual = figure.is_share or max(before, after) < 1000
-    for write in (figure.bare, finer) if usual else (figure.bare,):
-        if write(before) != write(after):
-            return write(before), write(after)
-    return None
 
 
 def _relief(baseline: Plan, called: str, plan: Plan) -> str:
@@ -221,10 +221,10 @@ def cost_line(baseline: Plan, called: str, plan: Plan, *, unlike: bool) -> str:
     else:
         line = f"{subject} costs {amount} {'less' if saved.sign > 0 else 'more'} than {called}"
     line += ", on different data" if unlike else ""
-    if saves and saved.comes_of_serving_less.any():  # so the range is not one of savings
-        return f"{line}, in the most likely case."
     if saved.is_mixed:
         return f"{line}; it costs {saved.range}."
+    if saves and saved.comes_of_serving_less.any():  # so the range is not one of savings
+        return f"{line}, in the most likely case."
     return f"{line}, with a range of {saved.range}." if saved.range else f"{line}."
 
 
@@ -233,34 +233,31 @@ def _total(plan: Plan) -> str:
     return cost if goals.is_fully_priced(plan) else f"{cost} without {unpriced_part(plan)}"
 
 
-def _payback(baseline: Plan, plan: Plan, *, unlike: bool) -> str:
+def _payback(baseline: Plan, called: str, plan: Plan, *, unlike: bool) -> str:
     """A closing cost is paid once, while the rest of a saving comes again in every period."""
     if not same_money(baseline, plan) or not (saved := saving(baseline, plan)).one_off:
         return ""
-    settings, period = plan.settings, plan.instance.period or "period"
-    closing, running = money(abs(saved.one_off), settings), saved.amounts[MODE] + saved.one_off
-    each = f"{money(abs(running), settings)} a {period}"
-    true_saving = not (unlike or saved.less_served[MODE] > 0)
-    if abs(running) <= 1e-6 * abs(saved.one_off):
-        rest = "the running cost is the same"
-    elif running > 0 and true_saving:
-        rest = f"the running saving is {each}"
-    else:
-        rest = f"the running cost is {each} {'lower' if running > 0 else 'higher'}"
-    if saved.one_off < 0:
-        return (
-            f"That counts {closing} less in one-off closing costs, in full against one {period}. "
-            f"Without them {rest}."
-        )
-    text = (
-        f"That counts one-off closing costs of {closing} in full against one {period}. "
-        f"Without them {rest}"
-    )
-    if running <= 1e-6 * saved.one_off:
+    period, closing = plan.instance.period or "period", money(abs(saved.one_off), plan.settings)
+    whose = f", which only {called} pays," if saved.one_off < 0 else ""
+    text = f"That counts one-off closing costs of {closing}{whose} in full against one {period}."
+    if unlike:  # the warning has the running cost on the same data
+        return text
+    text += f" Without them {_running(saved, f' a {period}')}"
+    if saved.one_off > 0 and saved.running <= 0:
         return f"{text}, so they are never paid back."
-    if not true_saving:
+    if saved.one_off < 0 or saved.less_served[MODE] > 0 or saved.serves_nobody:
         return f"{text}."
-    return f"{text}, which pays them back in {_duration(saved.one_off / running, period)}."
+    return f"{text}, which pays them back in {_duration(saved.one_off / saved.running, period)}."
+
+
+def _running(saved: Saving, per: str) -> str:
+    """What becomes of the cost that comes again in every period. `per` follows the amount."""
+    amount = with_unit(price(abs(saved.running)), saved.currency) + per
+    if not saved.running:
+        return "the running cost is the same"
+    if saved.running > 0 and not (saved.less_served[MODE] > 0 or saved.serves_nobody):
+        return f"the running saving is {amount}"
+    return f"the running cost is {amount} {'lower' if saved.running > 0 else 'higher'}"
 
 
 def _duration(periods: float, period: str) -> str:
@@ -278,9 +275,9 @@ def _money_cards(
 ) -> list[Card]:
     without = "" if goals.is_fully_priced(plan) else f", without {unpriced_part(plan)}"
     cards = [saving_card(fair, f", like for like{without}", called)] if fair else []
-    if same_money(baseline, plan) and (goals.has_money(baseline) or goals.has_money(plan)):
+    if same_money(baseline, plan) and (saved := saving(baseline, plan)).sign:
         kind = (" on different data" if unlike else "") + without
-        cards.append(saving_card(saving(baseline, plan), kind, called, like_for_like=not unlike))
+        cards.append(saving_card(saved, kind, called, like_for_like=not unlike))
     return cards
 
 
@@ -311,7 +308,19 @@ def _warning(phrases: list[str], fair: Saving | None, called: str) -> str:
     result = {1: f"saves {fair.phrase}", -1: f"costs {fair.phrase} more", 0: "costs the same"}
     if fair.comes_of_serving_less[MODE]:
         result[1] = f"costs {fair.phrase} less, and serves less"
-    return f"{text} With {called} run unchanged on the same data, this plan {result[fair.sign]}."
+    text += f" With {called} run unchanged on the same data, this plan {result[fair.sign]}."
+    return f"{text} Without one-off closing costs, {_running(fair, '')}." if fair.one_off else text
+
+
+def _rerouted(given: Plan, measured: Plan, called: str) -> str:
+    """Says so if the baseline's figures here are not those of its own scenario."""
+    if given.is_today or measured.flows is given.flows:
+        return ""
+    within = f" within {limits(measured.reach, measured.instance)}" if measured.reach else ""
+    return (
+        f"{capital(called)} was planned for another goal or limit. Here its sites serve all that "
+        f"they can{within}, so that both are measured alike."
+    )
 
 
 def less_served(baseline: Plan, called: str, plan: Plan) -> str:
@@ -330,9 +339,19 @@ def less_served(baseline: Plan, called: str, plan: Plan) -> str:
         f"{who} serves less than {than}{when}: its unserved demand is "
         f"{quantity(lack[corner], short.settings)} higher."
     )
+    if short is plan and (over := _beyond_capacity(baseline, corner)):
+        text += f" {capital(called)} serves more by running {over} above capacity."
     if short.instance.shortage_cost is not None:
         return f"{text} Its cost includes the price that was set for unmet demand."
     return f"{text} Nothing is charged for that, so the costs are not like for like."
+
+
+def _beyond_capacity(plan: Plan, corner: int) -> str:
+    """By how much its sites run over in this case, or else its sources. Empty if neither do."""
+    sources, figures = plan.instance.sources, plan.figures
+    at_sources = excess(figures.supplied, sources.capacity)[corner].sum() if sources else 0
+    over = max(figures.overload[corner].sum(), at_sources)
+    return quantity(over, plan.settings) if over else ""
 
 
 def _cheap_new_sites(baseline: Plan, called: str, plan: Plan) -> str:
@@ -354,7 +373,7 @@ def _cheap_new_sites(baseline: Plan, called: str, plan: Plan) -> str:
 def _doubts(plan: Plan) -> tuple[str, ...]:
     """What could make any plan's first lines mislead, whatever it is compared with."""
     doubts = []
-    if plan.status == "feasible" and not plan.is_today:
+    if (plan.status == "feasible" and not plan.is_today) or room_for_better(plan) > _WIDE_GAP:
         doubts.append(wording.proof(plan))
     if plan.found and not plan.is_today and goals.mixes_distance_with_money(plan):
         unit = plan.instance.distance_unit or f"unit of {distance_word(plan.instance)}"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fuzzyloc.arrays import Ints
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.present.wording.phrases import listing, names
@@ -25,6 +26,7 @@ class Changes:
     headline: str = ""
     named: str = ""
     detail: str = ""
+    customers: str = ""  # the part of `detail` that is about the customers
 
 
 def main_sites(plan: Plan) -> dict[str, str | None]:
@@ -49,7 +51,8 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
     renumbered = np.append(np.full(len(old), -2), -1)
     renumbered[theirs] = ours
     before, after = same_places(baseline.instance.customers, plan.instance.customers)
-    moved = after[renumbered[baseline.figures.main_site[before]] != plan.figures.main_site[after]]
+    was, now = renumbered[baseline.figures.main_site[before]], plan.figures.main_site[after]
+    moved = after[was != now]
 
     sized, plain, former = site_names(plan), names(new), names(old)
     opens, closes = [sized[j] for j in opened], [former[j] for j in closed]
@@ -59,9 +62,8 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
         for i, j in zip(theirs[both], kept, strict=True)
         if old.size[i] and new.size[j] and old.size[i] != new.size[j]
     ]
-    who = counted(len(moved), "customer") if len(moved) else "No customer"
     resize = f"Resize {listing(resized, 3)}." if resized else ""
-    move = f"{who} {'change' if len(moved) > 1 else 'changes'} main site."
+    move = _who_moves(was[was != now], now[was != now])
     rest = detail = f"{resize} {move}".strip()
     if resized and not (opens or closes):  # then that is the decision
         headline, detail = resize, f"{headline} {move}"
@@ -77,4 +79,20 @@ def changes(baseline: Plan, plan: Plan) -> Changes:
         headline,
         named,
         f"{stay} {detail}".strip(),
+        move,
     )
+
+
+def _who_moves(was: Ints, now: Ints) -> str:
+    """From the old and the new main site of each customer for whom they differ; -1 is none."""
+    gain, lose = int((was == -1).sum()), int((now == -1).sum())
+    parts: list[str] = []
+    for count, verb, what in (
+        (len(was) - gain - lose, "change", "main site"),
+        (gain, "gain", "a site"),
+        (lose, "lose", "all service"),
+    ):
+        if count:
+            who = f"{count:,}" if parts else counted(count, "customer")
+            parts.append(f"{who} {verb}{'s' if count == 1 else ''} {what}")
+    return f"{listing(parts)}." if parts else "No customer changes main site."

@@ -28,16 +28,23 @@ class Saving:
     currency: str
     less_served: Floats
     one_off: float
+    serves_nobody: bool
+
+    @property
+    def running(self) -> float:
+        """The most likely saving without one-off costs."""
+        running = float(self.amounts[MODE]) + self.one_off
+        return running if abs(running) > 1e-6 * abs(self.one_off) else 0.0
 
     @property
     def comes_of_serving_less(self) -> Mask:
         """The cases in which the plan costs less and also serves less. That is no saving."""
-        return (self.amounts > 0) & (self.less_served > 0)
+        return (self.amounts > 0) & ((self.less_served > 0) | self.serves_nobody)
 
     @property
     def label(self) -> str:
         if self.comes_of_serving_less[MODE]:
-            return "Lower cost, serving less"
+            return "Lower cost, serving " + ("nobody" if self.serves_nobody else "less")
         return "Extra cost" if self.sign < 0 else "Saving"
 
     @property
@@ -101,6 +108,7 @@ def saving(baseline: Plan, plan: Plan) -> Saving:
         currency=plan.settings.currency or baseline.settings.currency,
         less_served=lack,
         one_off=float(new.money["closing"][MODE] - old.money["closing"][MODE]),
+        serves_nobody=not len(plan.flows) and bool(plan.instance.customers.demand.any()),
     )
 
 

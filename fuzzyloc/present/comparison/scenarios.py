@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -13,13 +12,14 @@ import numpy as np
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
+from fuzzyloc.present.comparison.alike import measured_alike
 from fuzzyloc.present.comparison.decision import Verdict, against, alone
 from fuzzyloc.present.comparison.difference import Difference
 from fuzzyloc.present.comparison.moves import Changes, changes
 from fuzzyloc.present.comparison.premises import differences
 from fuzzyloc.present.comparison.saving import same_units
 from fuzzyloc.present.wording.cells import Cell, Table, count, figure
-from fuzzyloc.present.wording.figures import KeyFigure, all_figures, key_figures
+from fuzzyloc.present.wording.figures import KeyFigure, all_figures, cover_figure, key_figures
 from fuzzyloc.present.wording.goals import has_money
 from fuzzyloc.present.wording.phrases import percent, signed, titled, with_unit
 from fuzzyloc.present.wording.proofs import standing
@@ -59,7 +59,7 @@ class Comparison:
 
     def seen_from(self, plan: Plan) -> Comparison:
         """The same plans, with today's network measured by this one's goal and limits."""
-        if (baseline := self.baseline_for(plan)) is None:
+        if not self.plans[self.baseline].is_today or (baseline := self.baseline_for(plan)) is None:
             return self
         return Comparison({**self.plans, self.baseline: baseline}, self.baseline)
 
@@ -74,7 +74,7 @@ class Comparison:
         baseline, plan = self.plans[self.baseline], self.plans[name]
         if name == self.baseline or not (baseline.found and plan.found):
             return alone(plan)
-        return against(measured_alike(baseline, plan), self.baseline, plan)
+        return against(baseline, self.baseline, plan)
 
     def table(self) -> pd.DataFrame:
         """Text: a row for each figure, a column for each scenario, differences in brackets."""
@@ -206,23 +206,11 @@ def compare(plans: Mapping[str, Plan], baseline: str | None = None) -> Compariso
     return comparison.seen_from(solved[-1]) if solved else comparison
 
 
-@lru_cache(maxsize=8)  # it may need a solver, and the page asks again at every click
-def measured_alike(baseline: Plan, plan: Plan) -> Plan:
-    """The baseline to set the plan against. Today's network is measured as the plan is."""
-    if baseline.instance.timed != plan.instance.timed and plan.instance.speed:
-        baseline = replace(baseline, instance=replace(baseline.instance, speed=plan.instance.speed))
-    if not baseline.is_today or plan.is_today:
-        return baseline
-    from fuzzyloc.planning.baseline import measured_like
-
-    return measured_like(baseline, plan)
-
-
 def verdict(plan: Plan, comparison: Comparison | None = None) -> Verdict:
     """The first lines of a result: against the baseline, if there is one and it is another plan."""
-    if comparison is None or (baseline := comparison.baseline_for(plan)) is None:
+    if comparison is None or comparison.baseline_for(plan) is None:
         return alone(plan)
-    return against(baseline, comparison.baseline, plan)
+    return against(comparison.plans[comparison.baseline], comparison.baseline, plan)
 
 
 def _is_copy(one: Plan, other: Plan) -> bool:
@@ -239,6 +227,13 @@ def _figures(plan: Plan, others: list[Plan]) -> dict[str, KeyFigure]:
     if not plan.found:
         return {}
     figures = all_figures(plan, others)
+    # At another plan's limit, its cover is what its sites could do there, as in the first lines.
+    for other in others if plan is others[0] or plan.goal.maximises else ():
+        foreign = (
+            other.found and other.goal.uses_reach and other.reach and other.reach != plan.reach
+        )
+        if foreign and (cover := cover_figure(measured_alike(plan, other), other.reach)):
+            figures[cover.key] = cover
     by_label = {one.label: one for one in figures.values()}
     goal = key_figures(plan)[0]
     return by_label if goal.label in by_label else by_label | {goal.label: goal}

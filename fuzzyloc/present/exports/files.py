@@ -43,6 +43,7 @@ FORMATS: Mapping[str, Format] = MappingProxyType(
     }
 )
 REPORTS = tuple(ending for ending, kind in FORMATS.items() if kind.for_readers)
+WITH_BASELINE = (*REPORTS, ".png", ".svg")
 MODELS = (".lp", ".mps")
 ENDINGS = (*FORMATS, *MODELS)
 

@@ -9,7 +9,7 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present import charts, wording
 from fuzzyloc.present.analysis.section import Section
-from fuzzyloc.present.comparison import Comparison, compare, verdict
+from fuzzyloc.present.comparison import Comparison, verdict
 from fuzzyloc.present.comparison.decision import baseline_words, unlike_data
 from fuzzyloc.present.report.findings import Findings
 from fuzzyloc.present.report.outline import Chapter, Map, Report
@@ -83,7 +83,7 @@ def _pair(plan: Plan, comparison: Comparison | None) -> Comparison | None:
     if comparison is None or (baseline := comparison.baseline_for(plan)) is None:
         return None
     name = comparison.name_of(plan) or ("Plan" if comparison.baseline != "Plan" else "This plan")
-    return compare({comparison.baseline: baseline, name: plan})
+    return Comparison({comparison.baseline: baseline, name: plan}, comparison.baseline)
 
 
 def _network(plan: Plan, baseline: Plan | None) -> str:
@@ -163,9 +163,8 @@ def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
             told = (*plan.instance.caveats, *background(other))
             own = _for_readers(text for text in said.warnings if text not in told)
             yield Chapter(topic, said.headline, [" ".join(said.lines)], own, map=drawn)
-        elif moved := comparison.changes(name).moved:  # the rest is on the first page
-            verb = "changes" if len(moved) == 1 else "change"
-            yield Chapter(topic, f"{counted(len(moved), 'customer')} {verb} main site.", map=drawn)
+        elif (moves := comparison.changes(name)).moved:  # the rest is on the first page
+            yield Chapter(topic, moves.customers, map=drawn)
 
 
 def _cheapest(comparison: Comparison) -> str:
@@ -209,6 +208,9 @@ def _method(
     if not licence_notes_in(plan.notes):  # or the notice is on the first page
         others = [*(comparison.plans.values() if comparison else ()), *sections]
         notices = licence_notes_in(note for source in others for note in source.notes)
-        topics["Licence"] = [f"A comparison or an analysis here: {text}" for text in notices]
+        topics["Licence"] = [
+            f"Part of this report, though not the plan, was {text[0].lower()}{text[1:]}"
+            for text in notices
+        ]
     stated = {topic: _for_readers(statements) for topic, statements in topics.items()}
     return {topic: statements for topic, statements in stated.items() if statements}

@@ -153,7 +153,7 @@ class Findings:
     def service(self) -> Chapter:
         shape = shapes.distance_shape(self.plan, self.baseline, self.names)
         keys = [key for key in self.figures if key.startswith("within")]
-        keys += [one.key for one in length_figures(self.plan, *self.plans)]
+        keys += [one.key for one in length_figures(self.plan, *self.plans) if len(self.plan.flows)]
         partial = ("served_share", "unserved", "served_average", "served_greatest")
         keys += [key for key in partial if key in self.telling]
         left_out = any(one.figures.unserved.any() for one in self.plans)
@@ -176,14 +176,14 @@ class Findings:
         reach = next(iter(reaches(self.plan)), shape.reaches[bulk])
         now = cover_figure(self.plan, reach)
         assert now is not None  # the limit is the plan's own, so the plan can be measured by it
-        text = f"{now.value} of demand is within {limits(reach, self.plan.instance)}"
+        within = f"of demand is within {limits(reach, self.plan.instance)}"
         was = cover_figure(self.baseline, reach) if self.baseline else None
         if was is None or was.label != now.label:
-            return f"{text}."
-        before, after = was.values[MODE], now.values[MODE]
-        if was.value == now.value:
-            return f"{text}, {'as' if abs(after - before) <= 1e-6 else 'about as'} before."
-        return f"{text}, {'up' if after > before else 'down'} from {was.value}."
+            return f"{now.value} {within}."
+        (before, after), change = now.beside(was), now.values[MODE] - was.values[MODE]
+        if before == after:
+            return f"{after} {within}, {'as' if abs(change) <= 1e-6 else 'about as'} before."
+        return f"{after} {within}, {'up' if change > 0 else 'down'} from {before}."
 
     def risks(self) -> Chapter:
         message, *rest = risks(self.plan) or ["With nothing delivered, all demand is at risk."]
@@ -208,8 +208,8 @@ class Findings:
             return []
         saved, before = saving(baseline, self.plan), baseline.figures.total_money
         label = saved.label
-        if label == "Saving" and saved.comes_of_serving_less.any():
-            label = "Lower cost, serving less in some case"
+        if label == "Saving" and (self.unlike or saved.comes_of_serving_less.any()):
+            label = "Cost below the baseline's"
         doubt = " on different data" if self.unlike else ""
         doubt += "" if is_fully_priced(self.plan) else f", without {unpriced_part(self.plan)}"
         amounts = saved.amounts * (saved.sign or 1) + 0.0

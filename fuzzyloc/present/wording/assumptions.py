@@ -217,7 +217,8 @@ def _inbound(plan: Plan) -> str:
     if instance.inbound_lanes_are_costs:
         times = "" if tuple(rate) == (1, 1, 1) else f", times {triangle(rate)}"
         return f"{text}, and come in at the costs of their lane table{times}."
-    return f"{text}, and come in at a rate of {triangle(rate, plan.settings.currency)}."
+    per = instance.distance_unit or "unit of distance"
+    return f"{text}, and come in at {triangle(rate, plan.settings.currency)} per unit and {per}."
 
 
 def _typed_for_sites(plan: Plan) -> Iterator[str]:

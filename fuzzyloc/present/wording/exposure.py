@@ -107,6 +107,6 @@ def _reliance(plan: Plan) -> str:
     text = f"{names(sites)[busiest]} carries {percent(load[busiest] / load.sum())} of the load."
     if (room := sites.capacity[MODE, others].sum()) >= load.sum():
         return text
-    return (
-        f"{text} Were it lost, the other sites could hold {percent(room / load.sum())} of it all."
-    )
+    held = percent(room / load.sum())
+    near = ", and they may be too far away for some of that" if plan.reach else ""
+    return f"{text} Were it lost, the other sites would have room for {held} of the load{near}."

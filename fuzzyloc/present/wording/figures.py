@@ -1,5 +1,7 @@
 """The figures that a planner reports, each as most likely with its range."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -65,6 +67,20 @@ class KeyFigure:
         if self.is_share:
             return one_percent_format(values)
         return one_format(values, is_money=self.is_money)
+
+    def beside(self, earlier: KeyFigure) -> tuple[str, str]:
+        """The earlier and this most likely value, without the unit.
+
+        They get one digit more than usual if that is what tells them apart.
+        """
+        values = earlier.values[MODE], self.values[MODE]
+        usual = self.bare(values[0]), self.bare(values[1])
+        if self.is_share:
+            finer = f"{100 * values[0]:.1f}%", f"{100 * values[1]:.1f}%"
+        else:
+            finer = f"{values[0]:,.4g}", f"{values[1]:,.4g}"
+        helps = usual[0] == usual[1] and finer[0] != finer[1] and max(values) < 1000
+        return finer if helps else usual
 
     @property
     def value(self) -> str:
@@ -249,8 +265,9 @@ def service_figure(plan: Plan, asked: Plan) -> KeyFigure | None:
 
 
 def cost_parts(*plans: Plan) -> list[str]:
-    """The parts of the cost that any of these plans has."""
-    return [part for part in COST_PARTS if any(plan.figures.money[part].any() for plan in plans)]
+    """The parts of the cost that a plan has in any case, or that two have in the most likely."""
+    cases = slice(None) if len(plans) == 1 else MODE
+    return [p for p in COST_PARTS if any(plan.figures.money[p][cases].any() for plan in plans)]
 
 
 def key_figures(plan: Plan) -> list[KeyFigure]:
@@ -271,6 +288,9 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
         "fullest": np.isfinite(plan.instance.sites.capacity[:, plan.layout]).any(),
     }
     rest = [one for one in all_figures(plan).values() if wanted.get(one.key, True)]
+    if not len(plan.flows):  # with no delivery, an average or a greatest trip says nothing
+        trips = ("mean_", "greatest_", "served_average", "served_greatest")
+        rest = [one for one in rest if not one.key.startswith(trips)]
     if goals.minimises_length(plan):  # one row for the longest trip is enough
         same = (one for one in rest if one.key.startswith("greatest") and one.value == first.value)
         first = next((one for one in same if one.range == first.range), first)
@@ -284,7 +304,7 @@ def card_figures(plan: Plan) -> list[KeyFigure]:
     first, *rest = key_figures(plan)
     figures, everything = {one.key: one for one in (first, *rest)}, all_figures(plan)
     total = everything["total_cost"] if goals.has_money(plan) else None
-    mean, greatest = length_figures(plan)
+    mean, greatest = length_figures(plan) if len(plan.flows) else (None, None)
     trouble = [figures.get("overload"), figures.get("served_share")]
     if leading := service_figure(plan, plan):
         shown = [leading, everything["sites"], *trouble, mean, greatest, total]

@@ -185,10 +185,9 @@ def _cheaper(plan: Plan, other: Plan, network: str) -> str:
             one.travel.trips(minutes=minutes).mean[MODE] for one in (plan, other)
         )
         text = (
-            f"This goal does not seek the least {carriage_label(plan)}"
-            f"{' and cost' if ours or theirs else ''}: a {network} has an average "
-            f"{distance_word(instance)} of {with_unit(number(theirs_far), distance_unit(instance))}"
-            f" against {number(ours_far)}"
+            f"Another {network} has an average {distance_word(instance)} of "
+            f"{with_unit(number(theirs_far), distance_unit(instance))} against this plan's "
+            f"{number(ours_far)}"
         )
         if ours != theirs:
             text += f", and costs {cost} against {money(ours, settings)} without transport"

@@ -121,6 +121,8 @@ def quantity(value: float, settings: Settings) -> str:
 
 def part_of_demand(part: float, whole: float, settings: Settings) -> str:
     """`180 of 200 people`. With no unit, it says what the numbers are."""
+    if part >= whole * (1 - 1e-9):
+        return f"all {quantity(whole, settings)}" if settings.demand_unit else "all demand"
     if settings.demand_unit:
         return f"{number(part)} of {quantity(whole, settings)}"
     return f"{number(part)} of a total demand of {number(whole)}"
@@ -144,7 +146,9 @@ def limits(reach: Reach, instance: Instance) -> str:
     """The limits, to follow "within". A number with no unit says what it measures."""
     parts = []
     if reach.distance is not None:
-        limit = exact(round(reach.distance * instance.minutes_per_distance, 9))
+        limit = exact(reach.distance)
+        if instance.minutes_per_distance != 1:
+            limit = number(reach.distance * instance.minutes_per_distance)
         unit = distance_unit(instance)
         parts.append(f"{limit} {unit}" if unit else f"a {distance_word(instance)} of {limit}")
     if reach.minutes is not None:

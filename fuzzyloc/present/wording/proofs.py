@@ -19,7 +19,26 @@ def standing(plan: Plan) -> str:
         return "Today's sites" if plan.instance.customers.known_sites is None else "As run today"
     if plan.status != "optimal":
         return "Not proved"
-    return "Proved efficient" if plan.efficient else "Proved best"
+    if plan.efficient:
+        return "Proved efficient"
+    return f"Proved within {_share(room)}" if (room := room_for_better(plan)) else "Proved best"
+
+
+def room_for_better(plan: Plan) -> float:
+    """For a plan that is proved only to a wide gap, the most that another could gain on it."""
+    gains = (_possible_gain(stage) or 0 for stage in plan.stages)
+    return (
+        room
+        if plan.status == "optimal" and (room := max(gains, default=0)) > _NEGLIGIBLE_GAP
+        else 0
+    )
+
+
+def _possible_gain(stage: Stage) -> float | None:
+    """As a share of the plan's own value. The gap is a share of the greater of value and bound."""
+    if stage.bound is None or not stage.gap:
+        return stage.gap
+    return abs(stage.bound / stage.value - 1) if stage.value else None
 
 
 def proof(plan: Plan) -> str:
@@ -35,12 +54,13 @@ def proof(plan: Plan) -> str:
             return "Not proved efficient: the search ended early."
         return "Proved efficient: no other plan is better in one case and no worse in the others."
     if plan.status == "optimal":
-        gap = max((stage.gap or 0 for stage in plan.stages), default=0)
-        margin = f" by more than {_share(gap)}" if gap > _NEGLIGIBLE_GAP else ""
+        margin = f" by more than {_share(room)}" if (room := room_for_better(plan)) else ""
         claim = f"no other {_rivals(plan)} does better on this goal"
-        return f"Proved best: {claim}{margin}{_priority(plan)}."
+        return f"Proved {'nearly best' if room else 'best'}: {claim}{margin}{_priority(plan)}."
     if plan.settings.anywhere and all(_is_proved(stage, plan) for stage in plan.stages):
-        return "Proved best among the places that were tried, not among all points on the map."
+        gain = max(_possible_gain(stage) or 0 for stage in plan.stages) if plan.stages else 0
+        best = f"to within {_share(gain)}" if gain > _NEGLIGIBLE_GAP else "best"
+        return f"Proved {best} among the places that were tried, not among all points on the map."
     tried = ["That holds only among the places that were tried."] * plan.settings.anywhere
     return " ".join(["Not proved best: the search ended early.", *_stage_findings(plan), *tried])
 
@@ -78,11 +98,12 @@ def _stage_findings(plan: Plan) -> list[str]:
     findings, crisp = list[str](), is_crisp(plan)
     for stage in plan.stages:
         where = "" if crisp else f" in the {stage_words(stage.corner)}"
-        if stage.gap is None:
+        if (gain := _possible_gain(stage)) is None:
             return [*findings, f"It is not known how much better a plan could be{where}."]
         if not _is_proved(stage, plan):
-            return [*findings, f"A better plan could gain at most {_share(stage.gap)}{where}."]
-        findings.append(f"It is proved{where}.")
+            return [*findings, f"A better plan could gain at most {_share(gain)}{where}."]
+        margin = f" to within {_share(gain)}" if gain > _NEGLIGIBLE_GAP else ""
+        findings.append(f"It is proved{margin}{where}.")
     return findings
 
 

@@ -192,7 +192,12 @@ def _unserved(plan: Plan) -> str:
     short = np.count_nonzero(unserved[corner])
     who = f"{counted(short, 'customer')} {'is' if short == 1 else 'are'}"
     total, far = unserved[corner].sum(), plan.travel.out_of_reach[corner]
-    text = f"{who} left short{when}, with {quantity(total, plan.settings)} unserved"
+    lack = (
+        quantity(total, plan.settings)
+        if plan.settings.demand_unit
+        else f"a demand of {number(total)}"
+    )
+    text = f"{who} left short{when}, with {lack} unserved"
     if not (plan.goal.maximises and plan.reach):
         return f"{text}."
     crowded = "for lack of room at the sites in reach"

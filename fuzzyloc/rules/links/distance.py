@@ -9,7 +9,7 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.domain.words import counted, exact, typed
+from fuzzyloc.domain.words import amount, counted, exact, typed
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.rules.rule import Easing, Rule, Scenario, step_for
 
@@ -36,6 +36,9 @@ class MaxDistance(Rule):
 
     def sentence(self, instance: Instance, settings: Settings) -> str:
         limit = settings.max_distance or 0
+        if instance.distance_is == "time":
+            minutes = amount(limit * instance.minutes_per_distance)
+            return f"Nobody is served from more than {minutes} minutes away."
         if instance.distance_is != "distance":
             return f"No lane with a {instance.distance_is} above {exact(limit)} is used."
         return f"Nobody is served from further away than {exact(limit, instance.distance_unit)}."

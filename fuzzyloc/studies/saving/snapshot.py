@@ -1,9 +1,9 @@
 """The part of an instance that a result needs, as plain data.
 
 With it a saved result shows as it was solved: no file is read again and no road server is asked.
-Straight-line distances are worked out anew. Of a large table of other lanes only those in use
-are kept, with each customer's shortest to an open site and those of today's sites; the rest come
-back as forbidden.
+Straight-line distances are worked out anew. Of a large table of other lanes only those to open
+sites and to today's are kept or, if even they are many, those in use and each customer's shortest
+to an open site. The rest come back as forbidden.
 """
 
 from __future__ import annotations
@@ -56,7 +56,9 @@ def _kept(instance: Instance, answer: Any) -> Mask:
         kept[:, today] = len(kept) * today.sum() <= _MOST_PAIRS_KEPT
         kept |= kept.size <= _MOST_PAIRS_KEPT
         for plan in _plans(answer):
-            _keep_nearest(kept, instance, np.isin(instance.sites.ids, plan["open"]))
+            layout = np.isin(instance.sites.ids, plan["open"])
+            kept[:, layout] |= len(kept) * layout.sum() <= _MOST_PAIRS_KEPT
+            _keep_nearest(kept, instance, layout)
         kept &= np.isfinite(instance.distance[0])
     row = {name: index for index, name in enumerate(instance.customers.ids)}
     column = {name: index for index, name in enumerate(instance.sites.ids)}

@@ -22,10 +22,17 @@ class Purpose:
     needs: tuple[str, ...] = ()
     asks: tuple[str, ...] = ()
 
+    def limits(self, instance: Instance) -> tuple[str, ...]:
+        """The options that it cannot do without, for these data."""
+        return tuple(reach_option(instance) if n == "max_distance" else n for n in self.needs)
+
     def options(self, instance: Instance, settings: Settings) -> dict[str, Any]:
         """A limit that it needs starts at a likely value. Those of other questions are lifted."""
-        likely = {"max_sites": min(3, len(instance.sites)), "max_distance": _reach(instance)}
-        limits = {name: getattr(settings, name) or likely[name] for name in self.needs}
+        likely = {
+            "max_sites": min(3, len(instance.sites)),
+            reach_option(instance): _reach(instance),
+        }
+        limits = {name: getattr(settings, name) or likely[name] for name in self.limits(instance)}
         priced = {} if self.goal.counts_own_cost else {"shortage_cost": None}
         return {"objective": self.goal.name, **dict.fromkeys(likely), **limits, **priced}
 
@@ -47,9 +54,14 @@ def undecided(study: Study) -> bool:
     return not example_studies.is_example(study) and not any(v.results for v in study.scenarios)
 
 
+def reach_option(instance: Instance | None) -> str:
+    """The limit that a goal about reach asks for: minutes, if the lanes give only times."""
+    return "max_time" if instance and instance.distance_is == "time" else "max_distance"
+
+
 def _reach(instance: Instance) -> float:
     """A round distance, short beside the map, within which every customer has some site."""
-    distance = instance.distances(MODE)
+    distance = instance.minutes() if instance.distance_is == "time" else instance.distances(MODE)
     nearest, sample = distance.min(axis=1), distance[:: len(distance) // 200 + 1]
     known = sample[np.isfinite(sample)]
     usual = np.quantile(known, 0.2) if len(known) else 0

@@ -65,6 +65,8 @@ def _by_data(inputs: Inputs, instance: Instance) -> dict[str, bool]:
         "demand_spread": _single(instance.customers.demand),
         "capacity_spread": _single(sites.capacity),
         "setup_cost_spread": _single(sites.setup_cost),
+        # Where the lanes are only times, perhaps in seconds, the limit to offer is in minutes.
+        "max_distance": instance.distance_is != "time",
         "candidates": not instance.own_sites,
         "distance_unit": bool(instance.distance_unit),
         "detour": computed and not inputs.roads,

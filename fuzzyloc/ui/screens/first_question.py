@@ -60,7 +60,7 @@ def _details(view: View, purpose: purposes.Purpose) -> None:
     form, instance = Form(view, "first-"), view.outline
     assert instance is not None
     many = ("candidates",) if len(instance.customers) > _MANY else ()
-    for name in (*purpose.needs, *purpose.asks, *many, "demand_spread"):
+    for name in (*purpose.limits(instance), *purpose.asks, *many, "demand_spread"):
         controls.show(form, name)
     if "setup_cost" in purpose.asks and not instance.sites.setup_cost.any():
         st.caption(text.plain("With no fixed cost, every site that saves any transport opens."))

@@ -65,7 +65,7 @@ def _found(view: View, plan: Plan) -> None:
     variant, other = view.variant, answers.baseline(view.study)
     baseline = answers.plan(other) if other else None
     beside = compare({other.name: baseline, variant.name: plan}) if other and baseline else None
-    said, baseline = verdict(plan, beside), beside.plans[beside.baseline] if beside else None
+    said, baseline = verdict(plan, beside), beside.baseline_for(plan) if beside else None
     with st.container(gap="xsmall"):
         decision.say(said, plan)
         if baseline:

@@ -10,6 +10,7 @@ from fuzzyloc.domain.goals import GOALS
 from fuzzyloc.domain.settings import LABEL_OPTIONS, Settings
 from fuzzyloc.studies.data.uploaded import READING_OPTIONS
 from fuzzyloc.studies.scenarios.changes import stated
+from fuzzyloc.studies.scenarios.purposes import reach_option
 from fuzzyloc.ui.sidebar import controls, rule_list
 from fuzzyloc.ui.sidebar.form import Form
 from fuzzyloc.ui.view import View, bound
@@ -52,8 +53,8 @@ def _goal(form: Form) -> None:
     st.caption(text.plain(goal.help))
     if st.session_state.get("goal") != (form.id, goal):
         st.session_state["goal"] = form.id, goal
-        if goal.uses_reach and not form.is_set("max_time"):
-            form.draft.begun.add("max_distance")
+        if goal.uses_reach and not (form.is_set("max_time") or form.is_set("max_distance")):
+            form.draft.begun.add(reach_option(form.view.outline))
 
 
 def _group(form: Form, title: str, names: Sequence[str]) -> None:

@@ -106,7 +106,7 @@ def test_the_licence_of_an_analysis_or_a_baseline_goes_with_the_method():
     for options in ({"sections": [section]}, {"comparison": beside}):
         first, *_, last = slides(render(iberia(), ".pptx", **options))
         assert "licence" not in words(first)
-        assert LICENCE in words(last)
+        assert LICENCE.removeprefix("Solved") in words(last)
 
 
 def test_the_pdf_goes_from_the_decision_to_the_method_and_leaves_out_the_reading_log():
