@@ -24,7 +24,7 @@ def yager2(number: Fuzzy, scale: float = 1.0) -> float:
     """Where the falling side meets the line `value / scale`: a grade if all lie in [0, scale]."""
     if not scale > 0:
         raise InputError(f"The scale is {scale}. Give a positive one.")
-    _, mode, high = Triangular.of(number)
+    _, mode, high = Triangular.of(number).spanned()
     return high / (scale + high - mode)
 
 
@@ -51,25 +51,25 @@ def jain(number: Fuzzy, best: float, worst: float = 0.0) -> float:
     if best == worst:
         raise InputError(f"The best and the worst value are both {best}. Give two that differ.")
     if best < worst:
-        return jain(-Triangular.of(number), -best, -worst)
-    return _share(yager2(Triangular.of(number) - worst, best - worst), 1)
+        return jain(-Triangular.of(number).spanned(), -best, -worst)
+    return _share(yager2(Triangular.of(number).spanned() - worst, best - worst), 1)
 
 
 def chang(number: Fuzzy) -> float:
     """Area times centroid. It measures width as much as size: any crisp number scores 0."""
-    low, mode, high = Triangular.of(number)
+    low, mode, high = Triangular.of(number).spanned()
     return (high - low) * (low + mode + high) / 6
 
 
 def possibility(first: Fuzzy, second: Fuzzy) -> float:
     """How possible it is that first >= second."""
-    a, b = Triangular.of(first), Triangular.of(second)
+    a, b = Triangular.of(first).spanned(), Triangular.of(second).spanned()
     return 1 - _share(b.mode - a.mode, (a.high - a.mode) + (b.mode - b.low))
 
 
 def necessity(first: Fuzzy, second: Fuzzy) -> float:
     """How necessary it is that first >= second."""
-    a, b = Triangular.of(first), Triangular.of(second)
+    a, b = Triangular.of(first).spanned(), Triangular.of(second).spanned()
     return 1 - _share(b.mode - a.low, (a.mode - a.low) + (b.mode - b.low))
 
 
@@ -82,7 +82,10 @@ def nondominance(
     if index not in ("possibility", "necessity"):
         raise InputError(f"The index is {index!r}. Choose possibility or necessity.")
     at_least = possibility if index == "possibility" else necessity
-    profits = [-Triangular.of(n) if is_cost(sense) else Triangular.of(n) for n in numbers]
+    profits = [
+        -Triangular.of(n).spanned() if is_cost(sense) else Triangular.of(n).spanned()
+        for n in numbers
+    ]
     return [1 - max(at_least(b, a) - at_least(a, b) for b in profits) for a in profits]
 
 

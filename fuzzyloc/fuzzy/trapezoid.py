@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fuzzyloc.errors import InputError
+from fuzzyloc.fuzzy.triangular import Triangular
 
 # One number, the three of a triangle or the four of a trapezoid.
 Fuzzy = float | Iterable[float]
@@ -42,6 +43,7 @@ class Trapezoid:
 
 def four_corners(number: Fuzzy, place: str = "The value") -> tuple[float, float, float, float]:
     """Any fuzzy number as a trapezoid. `place` names it in an error."""
+    number = number.spanned() if isinstance(number, Triangular) else number
     several = isinstance(number, Iterable) and not isinstance(number, str | bytes)
     corners: Any = number if several else [number]
     try:

@@ -49,6 +49,10 @@ class Triangular:
         """The values that a result takes in the three cases, even if they do not rise."""
         return (Triangular if low <= mode <= high else Unordered)(low, mode, high)
 
+    def spanned(self) -> Triangular:
+        """The fuzzy number from the least to the greatest of the three values, around the mode."""
+        return Triangular(min(self), self.mode, max(self))
+
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.mode, self.high))
 

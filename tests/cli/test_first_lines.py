@@ -94,6 +94,7 @@ def test_an_objective_that_does_not_rise_can_be_used_as_any_other():
     assert list(2 * value + 1) == pytest.approx([1121, 221, 221])
     assert value <= 600 and not value <= 500 and value >= value
     assert fuzzyloc.fuzzy.rank(value, "balanced") == pytest.approx((560 + 2 * 110 + 110) / 4)
+    assert fuzzyloc.fuzzy.cut(value, 0.5) == pytest.approx((110, 335))
     assert fuzzyloc.present.wording.risks(plan)[0].startswith("The low case costs 560, 409% more")
 
 
@@ -104,7 +105,7 @@ def test_times_in_any_unit_are_shown_in_minutes(cli, unit):
     text = said(cli("solve", *places, "--costs", lanes, *goal, "--out", "plan.xlsx"))
     assert "Average drive time, served demand only 54 min" in text
     assert "Greatest drive time, served demand only 66 min" in text
-    flows = pd.read_excel("plan.xlsx", "Flows")
+    flows = pd.read_excel("plan.xlsx", "Flows", engine="calamine")
     assert flows["Drive time (min)"].tolist() == pytest.approx([30, 66])
 
 
@@ -144,7 +145,7 @@ def test_a_scenario_made_for_another_limit_is_measured_at_the_plans(cli, tmp_pat
     assert "“old” was planned for another goal or limit" in text
     assert "unserved demand is 50 higher" in text
     assert "sav" not in text
-    table = pd.read_excel("a.xlsx", "Comparison", index_col=0)
+    table = pd.read_excel("a.xlsx", "Comparison", index_col=0, engine="calamine")
     assert table.loc["Demand within a distance of 15", ["old", "new"]].tolist() == [1, 0.75]
 
 

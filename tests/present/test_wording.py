@@ -110,7 +110,7 @@ def test_a_covering_with_free_sites_counts_sites_and_not_money():
 def test_a_weighted_goal_is_not_passed_off_as_the_total_cost():
     figures = wording.key_figures(iberia(objective="total", setup_weight=2))
     values = {figure.label: figure.value for figure in figures}
-    assert values["Total cost (fixed costs weighted by 2)"] == "12,000"
+    assert values["Total cost, with fixed costs weighted by 2"] == "12,000"
     assert values["Total cost"] == "11,700"
 
 

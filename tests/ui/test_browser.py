@@ -206,7 +206,7 @@ def test_road_distances_and_an_edited_cell_reach_the_plan(visit, tmp_path):
         user.unfold("Costs and distances")
         user.switch_on("Road distances")
         user.press("Solve")
-        user.sees("The whole network costs 2,114")  # 7 units over the mock's 302 km
+        user.sees("2,114")  # 7 units over the mock's 302 km
 
 
 @pytest.mark.slow

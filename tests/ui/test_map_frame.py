@@ -10,7 +10,6 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from PIL import Image
 
-from tests.present.plans import HOSTILE
 from tests.ui.served import ROOT, Server, until
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
@@ -109,5 +108,6 @@ def test_streets_come_with_a_referer_while_the_map_stays_in_its_sandbox(framed):
     assert all(re.fullmatch(r"/\d+/\d+/\d+\.png", path) for path, *_ in asked)
     assert {tuple(sent) for _, *sent in asked} == {(f"{server.url}/", None)}
     assert frame.locator("body").evaluate("() => [origin, window.broken]") == ["null", None]
-    assert HOSTILE[0] in frame.locator(".fl-label").all_text_contents()
+    # The name is text, cut to the length of a label.
+    assert "<script>window.broken = 1</…" in frame.locator(".fl-label").all_text_contents()
     assert page.evaluate("window.broken") is None

@@ -143,8 +143,10 @@ class Findings:
             return "The network costs nothing."
         most = max(COST_PARTS, key=lambda part: costs[part][MODE])
         share = percent(costs[most][MODE] / total.values[MODE])
-        share = "all" if share == "100%" else share
         cost = total.value + per_period(plan.instance)
+        if share == "100%":
+            rest = "" if is_fully_priced(plan) else f", apart from {unpriced_part(plan)}"
+            return f"There are only {COST_PARTS[most][0].lower()} costs{rest}: {cost}."
         whole = (
             f"total of {cost}" if is_fully_priced(plan) else f"{cost} without {unpriced_part(plan)}"
         )

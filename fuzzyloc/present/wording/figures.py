@@ -312,7 +312,7 @@ def card_figures(plan: Plan) -> list[KeyFigure]:
         levels = map(Reach.of_service_level, plan.settings.service[:1])
         cover = [cover_figure(plan, reach) for reach in levels]
         # Today's network pursues no goal, and a sum of distances and costs tells a reader nothing.
-        goal = first if goals.goal_is_money(plan) and not plan.is_today else None
+        goal = None if plan.is_today or goals.mixes_distance_with_money(plan) else first
         shown = [goal, total, *trouble, *cover, mean, greatest, figures.get("fullest")]
         shown += [everything["sites"]]
     return list({one.label: one for one in shown if one}.values())[:5]

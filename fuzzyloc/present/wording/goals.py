@@ -98,7 +98,7 @@ def goal_label(plan: Plan) -> str:
     elif plan.instance.sites.closing_cost.any():  # or "Fixed cost" would have two values
         label = label.replace("ixed cost", "ixed and closing cost")
     if weighs_setup(plan):
-        return f"{label} (fixed costs weighted by {exact(plan.settings.setup_weight)})"
+        return f"{label}, with fixed costs weighted by {exact(plan.settings.setup_weight)}"
     return label
 
 

@@ -79,6 +79,7 @@ def restore(data: dict[str, Any]) -> Instance:
     """Undo `take`. Data of another shape raises a ValueError, TypeError or LookupError."""
     data = _from_format_1(data) if "links" in data else dict(data)
     rows, columns = np.array(data.pop("lanes"), dtype=np.intp)
+    data.setdefault("inbound_lanes_are_costs", _had_inbound_costs(data))
     parts = fields_from_plain(Instance, data)
     for places in (part for part in parts.values() if isinstance(part, Places)):
         if places.points.shape != (len(places), 2) or len(places.names) != len(places):
@@ -99,6 +100,18 @@ def restore(data: dict[str, Any]) -> Instance:
         whole[..., rows, columns] = kept
         whole.flags.writeable = False  # or the instance would copy it
     return Instance(**parts)
+
+
+def _had_inbound_costs(data: dict[str, Any]) -> bool:
+    """Format 2 does not say what inbound lanes hold. Beside outbound costs, a table holds costs.
+
+    Where there was no inbound table, release 2 always gave a caveat or had an inbound rate.
+    """
+    outbound_costs = data.get("cost") is not None or data.get("distance_is") == "cost"
+    caveats = data.get("caveats", ())
+    measured = any(str(text).startswith("Inbound lanes are measured") for text in caveats)
+    tabled = data.get("sources") is not None and data.get("inbound_rate") is None and not measured
+    return outbound_costs and tabled
 
 
 def _straight_lines(parts: dict[str, Any], rows: Ints, columns: Ints) -> Any:

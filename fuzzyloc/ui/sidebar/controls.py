@@ -179,6 +179,7 @@ def _triangle(form: Form, name: str, label: str, help: str | None) -> None:
         if new is None and (box == MODE or old is None):
             typed.clear()
             return None
+        old = old or _FIELDS[name].default  # a range typed for the rate alone lies around 1
         values = retyped(old, box, old[MODE] if new is None else new, typed)
         # Once the middle is typed, the next value typed there starts afresh.
         form.draft.typed[name] = set() if box == MODE else {*typed, box}
