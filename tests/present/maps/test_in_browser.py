@@ -24,7 +24,12 @@ COLOUR = """([pane, x, y]) => {
     return "#" + [r, g, b].map((part) => part.toString(16).padStart(2, "0")).join("");
 }"""
 NOTHING = "#000000"
-BOXES = "(found) => found.map((element) => element.getBoundingClientRect().toJSON())"
+# The map replaces its labels when it is drawn again, and a label that has gone has an empty box.
+# So this waits for any redraw that is due, and then finds and measures in one step.
+BOXES = """async (selector) => {
+  for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+  return [...document.querySelectorAll(selector)].map((e) => e.getBoundingClientRect().toJSON());
+}"""
 
 
 @pytest.fixture
@@ -127,7 +132,7 @@ def test_the_map_of_a_change_shows_before_and_after_too(show):
 def test_a_site_that_closes_shows_beside_one_that_opens_on_its_spot(show):
     twins = edited(iberia(), sites={"points": [(-3.7, 40.4), (2.2, 41.4), (2.2, 41.4)]})
     page = show(maps.draw(twins, baseline=assigned(twins, [0, 0, 0, 2])))
-    boxes = page.eval_on_selector_all(".fl-pin, .fl-name", BOXES)
+    boxes = page.evaluate(BOXES, ".fl-pin, .fl-name")
     assert len(boxes) == 8
     assert not any(overlap(*pair) for pair in combinations(boxes, 2))
 
@@ -173,11 +178,11 @@ def test_on_a_laptop_and_then_a_phone_the_data_fit_and_no_names_collide(show):
     for width in (1280, 380):
         page.set_viewport_size({"width": width, "height": 700})
         page.wait_for_function(f"fuzzyloc.map.getSize().x == {width}")
-        legend = page.locator(".fl-legend").bounding_box()
-        for box in page.eval_on_selector_all(".fl-pin, .fl-name", BOXES):
+        (legend,) = page.evaluate(BOXES, ".fl-legend")
+        for box in page.evaluate(BOXES, ".fl-pin, .fl-name"):
             assert 0 <= box["left"] < box["right"] <= width
             assert 0 <= box["top"] < box["bottom"] <= legend["y"]
-        boxes = page.eval_on_selector_all(".fl-name, .fl-city, .leaflet-control", BOXES)
+        boxes = page.evaluate(BOXES, ".fl-name, .fl-city, .leaflet-control")
         assert not any(overlap(*pair) for pair in combinations(boxes, 2))
 
 
