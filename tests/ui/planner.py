@@ -156,6 +156,8 @@ class Planner:
             self.page.locator("#portal textarea").fill(text, timeout=BRIEFLY)
             self.page.keyboard.press("Enter")
             cell.wait_for(state="attached", timeout=BRIEFLY)
+            # The grid shows an edit before it sends it, so wait until the study has it.
+            self.page.get_by_text("(edited)").first.wait_for(timeout=BRIEFLY)
             return True
 
         self.persists(typed)
