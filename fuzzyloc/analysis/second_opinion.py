@@ -40,7 +40,7 @@ def alternatives(
     own goal, and gains much in the high case. The search is brief, so finding none proves nothing.
     """
     found: list[Plan | None] = []
-    if plan.found and plan.method != "today":
+    if plan.found and not plan.is_today:
         for search in (_cheaper, _hedged):
             # The plan stands without this advice, so a failure here must not cost it.
             with suppress(InputError, SolverError, MemoryError):

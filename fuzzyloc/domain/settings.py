@@ -290,3 +290,5 @@ LOAD_OPTIONS = frozenset(
 # Those of them that `solve` can still apply.
 LATE_OPTIONS = frozenset({"speed"})
 LABEL_OPTIONS = frozenset({"demand_unit", "currency"})
+# The options that change how a plan is searched for, and not which plan is best.
+SOLVER_OPTIONS = frozenset({"solver", "method", "time_limit", "gap"})

@@ -65,7 +65,11 @@ class OneLayout:
         return Solution.of(whole, known.layout, links, part.x, inbound)
 
     def _assigned(self, links: Links) -> Mask:
-        """Customer x open site. One that gets nothing and may get a part has its nearest site."""
+        """The one site that each single-sourced customer may use, as a mask customer x open site.
+
+        Where part of a demand may go unmet, a customer that gets nothing so far is given its
+        nearest site, so that the new routing can still serve it.
+        """
         distance = self._whole.distance[-1][:, self._sites]
         assigned = np.zeros(distance.shape, dtype=bool)
         assigned[links.i, links.j] = True

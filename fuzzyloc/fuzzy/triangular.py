@@ -50,7 +50,10 @@ class Triangular:
         return (Triangular if low <= mode <= high else Unordered)(low, mode, high)
 
     def spanned(self) -> Triangular:
-        """The fuzzy number from the least to the greatest of the three values, around the mode."""
+        """A true triangle for cuts and indices, which need low <= mode <= high.
+
+        The result (560, 110, 110) becomes (110, 110, 560). An ordered triangle stays as it is.
+        """
         return Triangular(min(self), self.mode, max(self))
 
     def __iter__(self) -> Iterator[float]:

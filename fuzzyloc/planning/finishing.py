@@ -74,7 +74,10 @@ class Finishing:
 
 
 def _has_new_choices(problem: Problem, solution: Solution, before: Solution) -> bool:
-    """Whether its sites or its assignment differ. Closing a site that was idle does not count."""
+    """Whether the tie-break chose other sites or another assignment, which then need routing.
+
+    Closing a site that was idle changes no flow, and does not count.
+    """
     now, then = solution.links, before.links
     if (solution.layout & ~before.layout).any() or not solution.layout[then.j].all():
         return True

@@ -9,8 +9,6 @@ from dataclasses import replace
 from fuzzyloc.domain.plan import Stage
 from fuzzyloc.domain.settings import Settings
 
-# The options that change how a plan is searched for, and not which plan is best.
-SEARCH_OPTIONS = frozenset({"solver", "method", "time_limit", "gap"})
 # Two solves of one layout agree on its value to this share, which is also the default gap.
 SAME = 1e-6
 # A search holds an earlier stage's value far more tightly than that, and so must its bounds.

@@ -44,7 +44,7 @@ def chart_svg(spec: dict[str, Any]) -> str:
 
 
 def png(svg: str, scale: float) -> bytes:
-    """Turn a drawing into pixels, with this computer's fonts and those that come along."""
+    """Turn a drawing into pixels, with this computer's fonts and the package's own."""
     advice = "Raise the limit, or write the map as .svg."
     return _guarded("The picture cannot be drawn", advice, _png, svg, scale)
 
@@ -137,7 +137,7 @@ def _typst_compiler(template: bytes, inputs: dict[str, str]) -> Any:
 
 @cache
 def _typst_fonts() -> Any:
-    """This computer's fonts and those that come along."""
+    """The fonts that Typst may use: this computer's, and those shipped with the package."""
     import typst
 
     return typst.Fonts(font_paths=[fonts.FOLDER])

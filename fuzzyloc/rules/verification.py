@@ -19,7 +19,7 @@ def faults(plan: Plan) -> list[str]:
     if not plan.found:
         return []
     found = list(_link_faults(plan))
-    if not found and plan.method != "today":
+    if not found and not plan.is_today:
         for rule in in_force(plan.instance, plan.settings):
             found += rule.faults(plan)
         found += _bound_faults(plan)
@@ -29,7 +29,7 @@ def faults(plan: Plan) -> list[str]:
 def stored_faults(plan: Plan) -> list[str]:
     """For a saved plan, which comes with only its own links, and may be a hair over capacity."""
     found = list(_link_faults(plan)) if plan.found else []
-    if found or not plan.found or plan.method == "today":
+    if found or not plan.found or plan.is_today:
         return found
     instance = plan.instance
     eased = instance.sites.capacity * (1 + _TOLERANCE) + 1e-9 * instance.customers.demand.max()

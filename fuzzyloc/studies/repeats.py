@@ -11,8 +11,8 @@ from dataclasses import asdict
 from typing import Any
 
 from fuzzyloc.domain.plan import Stage
-from fuzzyloc.domain.settings import Settings
-from fuzzyloc.planning.repeats import SAME, SEARCH_OPTIONS, beats, with_best_bounds
+from fuzzyloc.domain.settings import SOLVER_OPTIONS, Settings
+from fuzzyloc.planning.repeats import SAME, beats, with_best_bounds
 from fuzzyloc.planning.stage import FINEST_GAP
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Inputs, Result, Variant
@@ -67,7 +67,7 @@ def _wins_tie(earlier: PlanJson, later: PlanJson) -> bool:
 
 
 def _same_question(result: Result, inputs: Inputs) -> bool:
-    return SEARCH_OPTIONS.issuperset(inputs.differences(result.inputs))
+    return SOLVER_OPTIONS.issuperset(inputs.differences(result.inputs))
 
 
 def _with_stages(plan: PlanJson, stages: tuple[Stage, ...], settings: Settings) -> PlanJson:

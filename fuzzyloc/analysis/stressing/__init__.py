@@ -126,7 +126,7 @@ def _shortcomings(outcomes: list[Outcome], crisp: Plan, drawn: int, samples: int
     if not crisp.found:
         yield f"There is no layout for the most likely values to compare with. {crisp.reason}"
     plans = (outcomes[0].plan, crisp)
-    if any(plan.status == "feasible" and plan.method != "today" for plan in plans):
+    if any(plan.status == "feasible" and not plan.is_today for plan in plans):
         yield f"A layout in this test is the best found in time, and not proved the best. {more}"
 
 

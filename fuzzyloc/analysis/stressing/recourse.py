@@ -49,7 +49,7 @@ class SoftRow:
 def soft_rows(instance: Instance, plan: Plan) -> list[SoftRow]:
     """`instance` has the plan's sizes. No rule applies to today's network."""
     built, found = facilities_of(plan), []
-    for rule in in_force(instance, plan.settings) if plan.method != "today" else ():
+    for rule in in_force(instance, plan.settings) if not plan.is_today else ():
         for rows in rule.flow_rows(instance, plan.settings):
             row, on_open = rows.row[built], rows.on_open[built]
             links = np.ones((len(instance.customers), len(row)), bool)
@@ -62,7 +62,7 @@ def soft_rows(instance: Instance, plan: Plan) -> list[SoftRow]:
 
 def usable_pairs(instance: Instance, plan: Plan, *, rerouted: Mask | None = None) -> Mask:
     """Customer x open site. Under single sourcing, all but the `rerouted` keep their site."""
-    sites, as_it_is = np.flatnonzero(plan.layout), plan.method == "today"
+    sites, as_it_is = np.flatnonzero(plan.layout), plan.is_today
     usable = np.isfinite(instance.lanes[-1]) if as_it_is else usable_links(instance, plan.settings)
     usable = usable[:, sites]
     if as_it_is and plan.goal.maximises:  # its cover is measured at the limits, as a plan's is

@@ -60,7 +60,7 @@ def print_plan(plan: Plan, beside_today: Comparison | None, others: Iterable[Pla
     for line in (wording.proof(plan), wording.caveat(plan)):
         if line and line not in warned:
             terminal.say(line)
-    if plan.method != "today":
+    if not plan.is_today:
         how = f"Solver: {plan.solver}. Method: {plan.method}. Time: {plan.seconds:.1f} s."
         terminal.say(how, style="dim")
 
@@ -68,7 +68,7 @@ def print_plan(plan: Plan, beside_today: Comparison | None, others: Iterable[Pla
 def _print_premises(plan: Plan) -> None:
     """The two defaults that most change the advice, and that are easily never chosen."""
     given = plan.settings.given()
-    if plan.method != "today":
+    if not plan.is_today:
         other = "" if "objective" in given else " --objective chooses another."
         terminal.say(goal_statement(plan) + other)
     if not plan.instance.lanes_are_costs and not mixes_distance_with_money(plan):

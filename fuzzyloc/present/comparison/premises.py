@@ -6,21 +6,20 @@ import numpy as np
 
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.domain.settings import LABEL_OPTIONS, LOAD_OPTIONS, Settings
+from fuzzyloc.domain.settings import LABEL_OPTIONS, LOAD_OPTIONS, SOLVER_OPTIONS, Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.present.comparison.data import Data
 from fuzzyloc.present.comparison.difference import Difference
 from fuzzyloc.present.wording.phrases import names
 from fuzzyloc.present.wording.sites import same_places, same_sites
 
-_SEARCH = frozenset({"solver", "method", "time_limit", "gap", "today"})
 _SEEN_IN_THE_INSTANCE = frozenset({"demand_change", "crisp", "require", "exclude"})
 
 
 def differences(baseline: Plan, plan: Plan) -> tuple[Difference, ...]:
     """Those in the data first. Today's network has neither goal nor rules to differ in."""
     data = tuple(Data(baseline, plan).differences())
-    if "today" in (baseline.method, plan.method):
+    if baseline.is_today or plan.is_today:
         return data
     told = {one.option for one in data}
     return (
@@ -30,7 +29,7 @@ def differences(baseline: Plan, plan: Plan) -> tuple[Difference, ...]:
 
 
 def _question(baseline: Plan, plan: Plan) -> Iterator[Difference]:
-    elsewhere = LOAD_OPTIONS | LABEL_OPTIONS | _SEARCH | _SEEN_IN_THE_INSTANCE
+    elsewhere = LOAD_OPTIONS | LABEL_OPTIONS | SOLVER_OPTIONS | _SEEN_IN_THE_INSTANCE | {"today"}
     for name in Settings.model_fields:
         before, after = getattr(baseline.settings, name), getattr(plan.settings, name)
         if name == "objective":

@@ -107,8 +107,8 @@ class Comparison:
         """How far each plan is proved, and for which goal."""
         plans = list(self.plans.values())
         yield "Result", list(map(standing, plans))
-        if len({plan.goal.title for plan in plans if plan.method != "today"}) > 1:
-            yield "Goal", ["" if plan.method == "today" else plan.goal.title for plan in plans]
+        if len({plan.goal.title for plan in plans if not plan.is_today}) > 1:
+            yield "Goal", ["" if plan.is_today else plan.goal.title for plan in plans]
 
     def premises(self) -> Iterator[tuple[str, list[str]]]:
         """What each plan takes for granted that the baseline does not."""

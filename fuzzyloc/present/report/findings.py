@@ -49,7 +49,7 @@ def _labels(pair: Comparison) -> shapes.Names:
     first, second = pair.plans
     if max(len(first), len(second)) <= _LONGEST_LABEL:
         return first, second
-    return "Today" if pair.plans[first].method == "today" else "Baseline", "This plan"
+    return "Today" if pair.plans[first].is_today else "Baseline", "This plan"
 
 
 class Findings:

@@ -90,7 +90,7 @@ def assumptions_by_topic(plan: Plan) -> dict[str, list[str]]:
     split = [] if plan.settings.single_source else ["A customer may be split between sites."]
     topics = {
         "The question": _question(plan),
-        "The rules": [] if plan.method == "today" else [*rule_sentences(plan), *split],
+        "The rules": [] if plan.is_today else [*rule_sentences(plan), *split],
         "The data": [*_data(plan), caveat(plan)],
     }
     stated = {topic: list(filter(None, statements)) for topic, statements in topics.items()}
@@ -144,7 +144,7 @@ def triangle(value: Triangular, currency: str = "") -> str:
 
 def _question(plan: Plan) -> Iterator[str]:
     settings = plan.settings
-    if plan.method == "today":
+    if plan.is_today:
         yield today_statement(plan)
         return
     yield goal_statement(plan)

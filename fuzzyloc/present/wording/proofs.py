@@ -15,7 +15,7 @@ def standing(plan: Plan) -> str:
     """The proof in two or three words."""
     if not plan.found:
         return "No plan"
-    if plan.method == "today":
+    if plan.is_today:
         return "Today's sites" if plan.instance.customers.known_sites is None else "As run today"
     if plan.status != "optimal":
         return "Not proved"
@@ -47,7 +47,7 @@ def proof(plan: Plan) -> str:
         return "It is proved that no plan exists."
     if not plan.found:
         return "Nothing is proved: a plan may exist. Allow more time."
-    if plan.method == "today":
+    if plan.is_today:
         return _how_measured(plan)
     if plan.efficient:
         if plan.status != "optimal":

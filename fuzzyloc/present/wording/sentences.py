@@ -47,8 +47,8 @@ def headline(plan: Plan) -> str:
     called = site_names(plan)
     chosen = [called[site] for site in busiest_first(plan)]
     if not chosen:
-        return "Today's network uses no site." if plan.method == "today" else "Open no site."
-    verb = "Today's network uses" if plan.method == "today" else "Open"
+        return "Today's network uses no site." if plan.is_today else "Open no site."
+    verb = "Today's network uses" if plan.is_today else "Open"
     count = f"{verb} {len(chosen):,} of {counted(len(called), 'site')}"
     if plan.instance.sites.placed.any() or plan.is_today or len(called) == 1:
         count = f"{verb} {counted(len(chosen), 'site')}"

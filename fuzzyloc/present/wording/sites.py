@@ -55,7 +55,7 @@ def open_before(plan: Plan, baseline: Plan | None = None) -> Mask | None:
     # Sites that are only required say nothing of today, unless there is more to go by.
     told = plan.instance.customers.current_site is not None
     known = (sites.open_today & (told | ~sites.required)).any()
-    return sites.open_today if known and plan.method != "today" else None
+    return sites.open_today if known and not plan.is_today else None
 
 
 def site_moves(plan: Plan, baseline: Plan | None = None) -> NDArray[np.str_]:

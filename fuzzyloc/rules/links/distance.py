@@ -15,7 +15,7 @@ from fuzzyloc.rules.rule import Easing, Rule, Scenario, step_for
 
 
 def link_lengths(plan: Plan) -> Floats:
-    return plan.instance.distances(MODE)[plan.flows.customer, plan.flows.site]
+    return plan.instance.link_lengths(plan.flows.customer, plan.flows.site)
 
 
 def greatest(values: Floats) -> float:

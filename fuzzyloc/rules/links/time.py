@@ -14,7 +14,7 @@ NO_TIMES = "Give --speed, a time column in the lane table, or --osrm."
 
 
 def link_minutes(plan: Plan) -> Floats:
-    return plan.instance.minutes()[plan.flows.customer, plan.flows.site]
+    return plan.instance.link_lengths(plan.flows.customer, plan.flows.site, minutes=True)
 
 
 class MaxTime(Rule):

@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from fuzzyloc.domain.plan import Stage
+from fuzzyloc.domain.settings import SOLVER_OPTIONS
 from fuzzyloc.errors import InputError
-from fuzzyloc.planning.repeats import SEARCH_OPTIONS
 from fuzzyloc.present.exports.atomic import write_atomically
 from fuzzyloc.present.exports.spreadsheet import csv_bytes
 from fuzzyloc.studies.batch.job import Job, Outcome
@@ -55,7 +55,7 @@ class Folder:
 
     def better(self, job: Job, outcome: Outcome) -> Outcome:
         """The outcome, or the plan in the folder if that answers the same question better."""
-        earlier = self._sealed(job.name, self._questions, job.fingerprint(SEARCH_OPTIONS))
+        earlier = self._sealed(job.name, self._questions, job.fingerprint(SOLVER_OPTIONS))
         if earlier is None:
             return outcome
         result, is_earlier = better_of(earlier, outcome.result, job.settings)
@@ -70,7 +70,7 @@ class Folder:
         write_atomically(self.result(name), data)
         if job and outcome.status in _SETTLED:
             self._seals[name] = "" if outcome.retry else _seal(job.fingerprint(), data)
-            self._questions[name] = _seal(job.fingerprint(SEARCH_OPTIONS), data)
+            self._questions[name] = _seal(job.fingerprint(SOLVER_OPTIONS), data)
             ledger = {"format": _LEDGER_FORMAT, "seals": self._seals, "questions": self._questions}
             write_atomically(self._ledger, json.dumps(ledger, indent=1).encode())
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.settings import SOLVER_OPTIONS, Settings
 from fuzzyloc.fuzzy.triangular import HIGH, LOW
 from fuzzyloc.rules import RULES
 from fuzzyloc.studies.study import Inputs
@@ -14,7 +14,7 @@ from fuzzyloc.studies.study import Inputs
 # What today's network has no use for, since nothing in it is chosen.
 SEARCH_OPTIONS = (
     *("order", "rank", "robust", "anywhere", "setup_weight"),
-    *("solver", "method", "time_limit", "gap"),
+    *SOLVER_OPTIONS,
     *(name for rule in RULES for name in rule.options),
 )
 

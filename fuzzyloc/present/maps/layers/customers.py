@@ -108,7 +108,10 @@ def _abouts(cast: Cast, limits: MapLimits, out_of_reach: Mask) -> list[str]:
 
 
 def _nearest_site(cast: Cast, limits: MapLimits, customer: int) -> str:
-    """A sentence to add, or nothing if no open site has a way to the customer."""
+    """The end of an unserved customer's card, which names the nearest open site.
+
+    It starts with the full stop of the text before it, and is empty if no open site has a route.
+    """
     sites = np.flatnonzero(cast.plan.layout)
     lengths = limits.lengths(np.array([customer]), sites)
     if not np.isfinite(lengths).any():

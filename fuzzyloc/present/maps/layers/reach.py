@@ -35,10 +35,9 @@ class Limit(NamedTuple):
     strict: bool
 
     def words(self, instance: Instance) -> str:
-        """To follow "within" or "beyond"."""
-        if self.timed:
-            return f"{phrases.exact(self.value)} min"
-        return phrases.limits(Reach(distance=self.value), instance)
+        """The limit with its unit, such as "80 min", to follow "within" or "beyond"."""
+        reach = Reach(minutes=self.value) if self.timed else Reach(distance=self.value)
+        return phrases.limits(reach, instance)
 
 
 class MapLimits:
@@ -56,7 +55,10 @@ class MapLimits:
         self.any_strict = bool(plan.reach)
 
     def out_of_reach(self) -> Mask:
-        """For each customer, whether the strict limits and its own leave it no open site."""
+        """Which customers have no open site within the limits on distance and time.
+
+        Service levels do not count here, since a customer may be served from beyond them.
+        """
         plan, customers = self.plan, np.arange(len(self.plan.instance.customers))
         if not self.any_strict:
             return np.zeros(len(customers), dtype=bool)
