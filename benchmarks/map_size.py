@@ -14,7 +14,7 @@ import pandas as pd
 
 import fuzzyloc
 from benchmarks.yardstick import INSTANCES
-from fuzzyloc.domain.figures import Flows
+from fuzzyloc.domain.flows import Flows
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.present import maps

@@ -19,7 +19,7 @@ from benchmarks.yardstick import INSTANCES
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.host import Host
 from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, Study, Table
+from fuzzyloc.studies.study import Inputs, Study, StudyTable
 from fuzzyloc.ui import cookie
 from tests.ui.served import Server
 
@@ -62,7 +62,7 @@ def prepare(home):
     """Leave a solved study in the workspace that TOKEN names."""
     folder = INSTANCES / "us-2000x200"
     tables = {
-        kind: Table(name=f"{kind}.csv", content=Blob((folder / f"{kind}.csv").read_bytes()))
+        kind: StudyTable(name=f"{kind}.csv", content=Blob((folder / f"{kind}.csv").read_bytes()))
         for kind in ("customers", "sites")
     }
     inputs = Inputs(tables=tables).with_options(rate=(0.9, 1, 1.3), solver="highs", time_limit=10)

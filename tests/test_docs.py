@@ -17,8 +17,8 @@ from typer.testing import CliRunner
 
 import fuzzyloc
 from fuzzyloc.cli import command
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.messages import flag
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -9,9 +9,8 @@ from fuzzyloc.analysis.options import TradeOffOptions
 from fuzzyloc.analysis.run import Run
 from fuzzyloc.analysis.stress_result import StressTest, most_likely_only
 from fuzzyloc.analysis.tradeoff_result import TradeOff
-from fuzzyloc.domain.adjust import adjusted, overloaded
+from fuzzyloc.domain.adjust import adjusted, overloaded, with_sites, without_stand_ins
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.new_sites import with_sites, without_stand_ins
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import CORNERS

@@ -14,7 +14,7 @@ from fuzzyloc.domain.settings import LOAD_OPTIONS
 from fuzzyloc.errors import InputError
 
 if TYPE_CHECKING:
-    from fuzzyloc.inputs.columns.fields import Kind
+    from fuzzyloc.domain.fields import TableName
     from fuzzyloc.inputs.preview import Reading
 
 _SHOWN_ROWS = 10
@@ -61,7 +61,7 @@ def check(
         exits.fail(exits.BAD_INPUT, *problems)
 
 
-def _show_all(readings: "Mapping[Kind, Reading]", *, sound: bool) -> None:
+def _show_all(readings: "Mapping[TableName, Reading]", *, sound: bool) -> None:
     counts = []
     for kind, reading in readings.items():
         if reading.grid is None or not reading.columns:
@@ -80,7 +80,7 @@ def _show_all(readings: "Mapping[Kind, Reading]", *, sound: bool) -> None:
 
 
 def _show(reading: "Reading") -> None:
-    from fuzzyloc.inputs.columns.fields import LABELS
+    from fuzzyloc.domain.fields import COLUMN_LABELS
 
     terminal.table(("Field", "Column"), reading.columns.items(), text_columns=2)
     if reading.unread:
@@ -108,7 +108,9 @@ def _show(reading: "Reading") -> None:
         totals = [_triangle(s) if f in _SUMMED else "" for f, s in zip(amounts, sums, strict=True)]
         lines.append(["Total", *[""] * (len(texts) + 1), *totals])
     terminal.say()
-    titles = [field if field in "xy" else LABELS[field] for field in (*texts, *axes, *amounts)]
+    titles = [
+        field if field in "xy" else COLUMN_LABELS[field] for field in (*texts, *axes, *amounts)
+    ]
     terminal.table(titles, lines, text_columns=len(texts))
 
 

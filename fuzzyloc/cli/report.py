@@ -10,9 +10,9 @@ import typer
 from fuzzyloc.cli.options import arguments
 from fuzzyloc.cli.options.flags import settings_flags
 from fuzzyloc.cli.output import exits, terminal, waiting, writing
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
+from fuzzyloc.messages import flag
 from fuzzyloc.present.exports.files import FORMATS
 
 _TABLES = (".csv", ".xlsx", ".xls", ".ods", ".json", ".geojson", ".parquet")

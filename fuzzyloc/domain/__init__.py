@@ -1,1 +1,1 @@
-"""The instance, the settings, the plan and its check. No solver and no I/O."""
+"""The instance, the settings, the goals and the plan. No solver, no I/O."""

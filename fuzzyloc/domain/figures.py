@@ -1,4 +1,4 @@
-"""What a planner reports about a plan, with a value for each corner.
+"""The figures that a planner reports about a plan, with a value for each corner.
 
 Ratios and distances are not triangles: their three values come in any order, and stay in it.
 """
@@ -6,63 +6,91 @@ Ratios and distances are not triangles: their three values come in any order, an
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.instance import Instance, freeze
+from fuzzyloc.domain.emissions import emissions, emissions_basis
+from fuzzyloc.domain.flows import Flows, Inbound
+from fuzzyloc.domain.instance import Instance
 from fuzzyloc.fuzzy.triangular import MODE
 
 
-@dataclass(frozen=True, eq=False)
-class Flows:
-    """The links in use: a customer's index, a site's index and an amount (corner x link)."""
+class CostPart(NamedTuple):
+    """How a planner reads one part of the total cost."""
 
-    customer: Ints
-    site: Ints
-    amount: Floats
-
-    def __post_init__(self) -> None:
-        freeze(self, np.intp, "customer", "site")
-        freeze(self, float, "amount")
-
-    def __len__(self) -> int:
-        return len(self.customer)
-
-    @staticmethod
-    def none() -> Flows:
-        return Flows(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp), np.zeros((3, 0)))
+    label: str
+    help: str
 
 
-@dataclass(frozen=True, eq=False)
-class Inbound:
-    """The inbound lanes in use: a source's index, a site's index and an amount (corner x lane)."""
+# In the order in which goods flow.
+COST_PARTS: Mapping[str, CostPart] = MappingProxyType(
+    {
+        "inbound": CostPart(
+            "Inbound", "Buying the goods at the sources, and bringing them to the sites."
+        ),
+        "handling": CostPart(
+            "Handling", "Each site's cost per unit, times what passes through it."
+        ),
+        "transport": CostPart("Transport", "Carrying the goods from the sites to the customers."),
+        "shortage": CostPart("Shortage", "Unmet demand, at the price that was set for it."),
+        "setup": CostPart("Fixed", "What the open sites cost whatever their load, such as rent."),
+        "closing": CostPart("Closing", "The one-off closing costs of the sites that are not open."),
+    }
+)
 
-    source: Ints
-    site: Ints
-    amount: Floats
 
-    def __post_init__(self) -> None:
-        freeze(self, np.intp, "source", "site")
-        freeze(self, float, "amount")
+@dataclass(frozen=True)
+class OptionalFigure:
+    """A figure that only some studies have. The JSON and every summary, table and export show it.
 
-    def __len__(self) -> int:
-        return len(self.source)
+    Attributes:
+        key: Its key in the JSON.
+        label: Its name for a planner.
+        unit: What it counts.
+        help: One sentence on what it is.
+        better: Which way is an improvement, if either is.
+        measure: Its value in each corner, or None for a study that does not have it.
+        basis: What it rests on, as a sentence for a result's assumptions. Two plans are measured
+            alike if their instances give the same sentence.
+    """
 
-    @staticmethod
-    def none() -> Inbound:
-        return Inbound(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp), np.zeros((3, 0)))
+    key: str
+    label: str
+    unit: str
+    help: str
+    better: Literal["lower", "higher"] | None
+    measure: Callable[[Instance, Flows, Inbound], Floats | None]
+    basis: Callable[[Instance], str]
+
+
+OPTIONAL_FIGURES = (
+    OptionalFigure(
+        "co2",
+        "CO2 emissions",
+        "t",
+        "From carrying the goods and handling them at the sites. It is reported, not optimised.",
+        "lower",
+        emissions,
+        emissions_basis,
+    ),
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Figures:
-    """Arrays with the corner first. Set-up costs are unweighted, and distances the mode's."""
+    """The costs, loads and distances of one plan, as arrays with the corner first.
 
-    # Transport, handling, inbound, shortage, setup and closing, which add up to the total.
+    Set-up costs are unweighted, and distances are the most likely ones.
+    """
+
+    open_sites: int
+    # For each of COST_PARTS. They add up to the total.
     costs: Mapping[str, Floats]
     # The same parts, as far as they are money: without any carriage that has no price.
     money: Mapping[str, Floats]
@@ -80,6 +108,7 @@ class Figures:
     greatest_distance: Floats
     bands: Floats  # rising round distances; the last reaches every link
     share_within: Floats  # of all demand, corner x band
+    optional: Mapping[OptionalFigure, Floats]  # those that this study has
 
     @property
     def customers(self) -> Ints:
@@ -88,10 +117,12 @@ class Figures:
 
     @property
     def setup_cost(self) -> Floats:
+        """What the open sites cost whatever their load."""
         return self.costs["setup"]
 
     @property
     def fixed_cost(self) -> Floats:
+        """All that depends on the layout alone: set-up and closing costs."""
         return self.costs["setup"] + self.costs["closing"]
 
     @property
@@ -101,6 +132,7 @@ class Figures:
 
     @property
     def total_cost(self) -> Floats:
+        """The sum of all the parts."""
         return self.allocation_cost + self.fixed_cost
 
     @property
@@ -115,10 +147,12 @@ class Figures:
 
     @property
     def worst_customer(self) -> Ints:
+        """The index of the dearest customer in each corner."""
         return np.asarray(self.customer_cost.argmax(axis=1))
 
 
 def measure(instance: Instance, layout: Mask, flows: Flows, inbound: Inbound) -> Figures:
+    """Work out the figures of these open sites and flows from the instance alone."""
     customers, sites, amount = instance.customers, instance.sites, flows.amount
     cost = instance.link_costs(flows.customer, flows.site)
     distance = instance.link_distances(flows.customer, flows.site)[MODE]
@@ -144,7 +178,9 @@ def measure(instance: Instance, layout: Mask, flows: Flows, inbound: Inbound) ->
         money["transport"] = np.zeros(3)
     if instance.sources and not instance.prices_inbound:
         money["inbound"] = (instance.sources.unit_cost * supplied).sum(axis=1)
+    optional = {figure: figure.measure(instance, flows, inbound) for figure in OPTIONAL_FIGURES}
     return Figures(
+        open_sites=int(layout.sum()),
         costs=costs,
         money=money,
         customer_cost=_sum_by(flows.customer, cost * amount + handling, len(customers)) + shortage,
@@ -162,24 +198,32 @@ def measure(instance: Instance, layout: Mask, flows: Flows, inbound: Inbound) ->
         share_within=_ratio(
             amount @ (distance[:, None] <= bands), customers.demand.sum(axis=1, keepdims=True)
         ),
+        optional={figure: values for figure, values in optional.items() if values is not None},
     )
 
 
 def _sum_by(group: Ints, values: Floats, groups: int) -> Floats:
+    """Add up corner x link values into corner x group."""
     return np.array([np.bincount(group, corner, groups) for corner in values], dtype=float)
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:
+    """The quotient, or 0 where there is nothing to divide by."""
     return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
 
 
 def excess(amount: NDArray[Any], limit: NDArray[Any]) -> Floats:
-    """By how much the amount passes the limit. A solver's rounding is let pass, never a unit."""
+    """By how much the amount passes the limit, or 0 if that is only rounding.
+
+    A solver keeps its rows to about 1e-7 of their size. The cap of 0.25 keeps that from hiding a
+    whole unit in a large amount, until the amount is so large that floats cannot tell (1e-12).
+    """
     rounding = np.maximum(1e-12 * amount, np.minimum(1e-7 * amount, 0.25))
     return np.where(amount - rounding > limit, amount - limit, 0.0)
 
 
 def _main_sites(flows: Flows, customers: int) -> Ints:
+    """For each customer, the site that sends it most in the most likely case; -1 if none."""
     main = np.full(customers, -1, dtype=np.intp)
     rising = np.lexsort((flows.amount.sum(axis=0), flows.amount[MODE]))
     main[flows.customer[rising]] = flows.site[rising]  # the last write, the largest, stays
@@ -187,7 +231,7 @@ def _main_sites(flows: Flows, customers: int) -> Ints:
 
 
 def round_bands(greatest: float) -> Floats:
-    """Up to six equal steps of a round length."""
+    """The ends of up to six distance bands of one round width, which reach `greatest`."""
     if greatest <= 0:
         return np.zeros(1)
     power = 10.0 ** math.floor(math.log10(greatest / 6))

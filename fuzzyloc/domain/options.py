@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from enum import StrEnum
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
@@ -22,23 +23,50 @@ from pydantic import (
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import Triangular
+from fuzzyloc.messages import Message, Option, encodable
 
 
-def option(default: Any, label: str, help: str, metavar: str = "", **limits: Any) -> Any:
-    """Declare an option: its label in the page, its line of help, and its flag's placeholder."""
-    extra: dict[str, Any] = {"metavar": metavar}
+class Group(StrEnum):
+    """The kinds of option, in the order and under the headings of `--help`."""
+
+    READING = "Reading files"
+    DATA = "Filling in the data"
+    QUESTION = "The question"
+    RULES = "Rules and what-ifs"
+    SEARCH = "The search"
+    LABELS = "Labels"
+
+
+def option(
+    default: Any,
+    label: str,
+    help: str,
+    metavar: str = "",
+    *,
+    group: Group | None = None,
+    **limits: Any,
+) -> Any:
+    """Declare an option as a field of an `Options` class.
+
+    Args:
+        default: Its value when it is not given.
+        label: The name of its control in the page.
+        help: Its line of help.
+        metavar: The placeholder after its flag.
+        group: The kind of option that it is.
+        limits: Pydantic's bounds on the value, such as `ge=0`.
+    """
+    extra: dict[str, Any] = {"metavar": metavar, "group": group}
     return Field(default, title=label, description=help, json_schema_extra=extra, **limits)
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def split_commas(value: Any) -> Any:
+    """The parts of a text such as "1,2,3". Anything else is returned as it is."""
     return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
 
 
 def _triangle(value: Any) -> Triangular:
+    """One number or three, as a triangle."""
     try:
         parts = split_commas(value)
         triangle = Triangular.of([float(p) for p in parts] if isinstance(parts, list) else parts)
@@ -50,6 +78,7 @@ def _triangle(value: Any) -> Triangular:
 
 
 def _spread(value: Any) -> Any:
+    """The percent below and the percent above. One number stands for both."""
     parts = split_commas(value.replace("%", "") if isinstance(value, str) else value)
     parts = list(parts) if isinstance(parts, list | tuple) else [parts]
     if len(parts) not in (1, 2):
@@ -58,15 +87,17 @@ def _spread(value: Any) -> Any:
 
 
 def _ids(value: Any) -> list[str]:
+    """One id or several, as a list of texts."""
     return [str(item) for item in ([value] if isinstance(value, str | int) else value)]
 
 
 def _texts(value: Any) -> list[str]:
+    """One text or several, as a list, without spaces at their ends."""
     return [str(item).strip() for item in ([value] if isinstance(value, str) else value)]
 
 
 def service_level(text: str) -> tuple[float, float, bool]:
-    """The percent, the limit, and whether the limit is in minutes."""
+    """Read `90@200` as the percent, the limit, and whether the limit is in minutes."""
     parts = re.fullmatch(r"([\d.]+)\s*%?\s*@\s*([\d.]+(?:e\+?\d+)?)\s*(min)?", text.lower())
     with suppress(ValueError):
         if parts and float(parts[1]) <= 100 and math.isfinite(float(parts[2])):
@@ -77,7 +108,7 @@ def service_level(text: str) -> tuple[float, float, bool]:
 
 
 def group_limit(text: str) -> tuple[str, int, int | None]:
-    """The group, and its least and most open sites. Either number may be left out."""
+    """Read `north=1,3` as the group and its least and most open sites. Either may be left out."""
     parts = re.fullmatch(r"(.*\S)\s*=\s*(\d{0,9})\s*,\s*(\d{0,9})", text)
     if not parts or (parts[3] and int(parts[2] or 0) > int(parts[3])):
         raise ValueError("write GROUP=MIN,MAX with the smaller number first, as in north=1,3")
@@ -85,12 +116,14 @@ def group_limit(text: str) -> tuple[str, int, int | None]:
 
 
 def _service_levels(value: Any) -> list[str]:
+    """Service levels as texts, each checked."""
     for text in (texts := _texts(value)):
         service_level(text)
     return texts
 
 
 def _group_limits(value: Any) -> list[str]:
+    """Group limits as texts, each checked. Python may give them as {group: (least, most)}."""
     if isinstance(value, Mapping):
         pairs = {group: split_commas(pair) for group, pair in value.items()}
         value = [
@@ -103,6 +136,7 @@ def _group_limits(value: Any) -> list[str]:
 
 
 def _sheets(value: Any) -> Any:
+    """One choice of sheet as a text, or several as a list. Python may give {table: sheet}."""
     if isinstance(value, Mapping):
         value = [f"{table}={name or ''}" for table, name in value.items()]
     if isinstance(value, list | tuple) and len(value) < 2:
@@ -111,6 +145,8 @@ def _sheets(value: Any) -> Any:
 
 
 def _listed(read: Callable[[Any], list[str]]) -> BeforeValidator:
+    """A validator from a reader of lists, which refuses what is neither a text nor a list."""
+
     def checked(value: Any) -> list[str]:
         try:
             return read(value)
@@ -131,10 +167,10 @@ Ids = Annotated[tuple[str, ...], _listed(_ids)]
 
 
 def _mended(value: Any) -> Any:
-    """With lone surrogates spelt out, as they are in an instance's names."""
+    """The value with lone surrogates spelled out, so that it matches an instance's names."""
     if type(value) in (list, tuple):
         return type(value)(map(_mended, value))
-    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
+    return encodable(value) if isinstance(value, str) else value
 
 
 class Options(BaseModel):
@@ -160,20 +196,43 @@ class Options(BaseModel):
         return self.model_dump(mode="json", exclude_defaults=True)
 
     @classmethod
-    def _problem(cls, fault: Mapping[str, Any], options: Mapping[str, Any]) -> str:
-        message = str(fault["msg"]).removeprefix("Value error, ").rstrip(".")
+    def in_group(cls, *groups: Group) -> tuple[str, ...]:
+        """The names of the options in these groups, in the order of their declaration."""
+        return tuple(
+            name
+            for name, field in cls.model_fields.items()
+            if isinstance(extra := field.json_schema_extra, dict) and extra["group"] in groups
+        )
+
+    @classmethod
+    def _problem(cls, fault: Mapping[str, Any], options: Mapping[str, Any]) -> Message:
+        """One of Pydantic's faults as a message that names the option, the value and a way out."""
+        if isinstance(cause := fault.get("ctx", {}).get("error"), InputError) and not fault["loc"]:
+            return cause.problems[0]  # from a check of several options together
+        why = str(fault["msg"]).removeprefix("Value error, ").rstrip(".")
         if not fault["loc"]:
-            return f"{message}."
+            return Message.error("bad-options", "{why}.", why=why)
         name = str(fault["loc"][0])
         if name in cls.companions:
-            return f"{name} is a table, not an option. Give it to fuzzyloc.load."
+            finding = "{name} is a table, not an option."
+            return Message.error("table-as-option", finding, "Give it to fuzzyloc.load.", name=name)
         if fault["type"] == "extra_forbidden":
             close = difflib.get_close_matches(name, [*cls.model_fields, *cls.companions], 1, 0.7)
-            hint = f"Did you mean {close[0]}?" if close else "See fuzzyloc solve --help."
-            return f"There is no option {name!r}. {hint}"
+            return Message.error(
+                "no-such-option",
+                "There is no option {name!r}.",
+                "Did you mean {close}?" if close else "See fuzzyloc solve --help.",
+                name=name,
+                close="".join(close),
+            )
         given = options.get(name)
         given = given[0] if isinstance(given, list) and len(given) == 1 else given
-        message = message.replace("Input should", "it should").partition(", unable to parse")[0]
-        if isinstance(given, str) and re.fullmatch(r"\d{1,3}([ ,.']\d{3})+", given):
-            message += f". With no mark for thousands it is {re.sub('[^0-9]', '', given)}"
-        return f"{flag(name)} {given!r}: {message}."
+        has_marks = isinstance(given, str) and re.fullmatch(r"\d{1,3}([ ,.']\d{3})+", given)
+        return Message.error(
+            "bad-option-value",
+            "{option}: {why}.",
+            "With no mark for thousands it is {digits}." if has_marks else "",
+            option=Option(name, str(given), repr(given)),
+            why=why.replace("Input should", "it should").partition(", unable to parse")[0],
+            digits=re.sub("[^0-9]", "", str(given)) if has_marks else "",
+        )

@@ -9,21 +9,27 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.domain.figures import Figures, Flows, Inbound, measure
+from fuzzyloc.arrays import Floats, Mask, freeze
+from fuzzyloc.domain.figures import Figures, measure
+from fuzzyloc.domain.flows import Flows, Inbound
 from fuzzyloc.domain.goals import Goal
-from fuzzyloc.domain.instance import Instance, freeze
+from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.travel import Reach, Travel
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, Triangular
+from fuzzyloc.messages import Level, Message, as_messages
 
-FORMAT = 1
+FORMAT = 1  # of the JSON
 PlanStatus = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 @dataclass(frozen=True)
 class Stage:
-    """One corner's turn, or that of the "rank". `bound` is None if it was not searched."""
+    """One step of the ordered optimisation: the value reached, and the best that is possible.
+
+    `corner` is the case that it optimises, or "rank" for a weighted sum of the three. `bound` is
+    None if the stage was not searched.
+    """
 
     corner: str
     value: float
@@ -55,17 +61,21 @@ class Plan:
     # "direct", "decomposed", or "today" for the network as it is run now.
     method: str = ""
     seconds: float = 0.0
-    reason: str | None = None
-    notes: tuple[str, ...] = ()
+    reason: Message | None = None
+    notes: tuple[Message, ...] = ()
     # A point of a trade-off: its stages hold only among the plans no worse in any corner.
     efficient: bool = False
     inbound: Inbound = field(default_factory=Inbound.none)
 
     def __post_init__(self) -> None:
         freeze(self, bool, "layout")
+        object.__setattr__(self, "notes", as_messages(self.notes))
+        if self.reason is not None:
+            object.__setattr__(self, "reason", Message.of(self.reason, Level.ERROR))
 
     @property
     def found(self) -> bool:
+        """Whether there is a plan, proved best or not."""
         return self.status in ("optimal", "feasible")
 
     @property
@@ -75,6 +85,7 @@ class Plan:
 
     @cached_property
     def figures(self) -> Figures:
+        """Its costs, loads and distances, worked out from the instance and the flows."""
         return measure(self.instance, self.layout, self.flows, self.inbound)
 
     @cached_property
@@ -101,15 +112,17 @@ class Plan:
 
     @property
     def allocation_cost(self) -> Triangular | None:
+        """The costs that depend on the flows; None when there is no plan."""
         return _triangle(self.figures.allocation_cost) if self.found else None
 
     @property
     def values(self) -> Floats:
         """The objective as an array over the corners."""
-        return self.goal.values(self)
+        return self.goal.values(self.instance, self.figures, self.settings.setup_weight)
 
     @property
     def goal(self) -> Goal:
+        """What the plan was optimised for."""
         return self.settings.goal
 
     @property
@@ -125,10 +138,12 @@ class Plan:
 
     @property
     def stays(self) -> Mask:
+        """The sites that are open both in the plan and today."""
         return self.layout & self.instance.sites.open_today
 
     @property
     def closes(self) -> Mask:
+        """The sites that are open today and not in the plan."""
         return ~self.layout & self.instance.sites.open_today & self.found
 
     def __repr__(self) -> str:
@@ -155,12 +170,15 @@ class Plan:
             "solver": self.solver,
             "method": self.method,
             "seconds": self.seconds,
-            "notes": list(self.notes),
-            "caveats": list(self.instance.caveats),
+            "notes": list(map(str, self.notes)),
+            "caveats": list(map(str, self.instance.caveats)),
         }
-        return result | (self._reported() if self.found else {"reason": self.reason})
+        if self.found:
+            return result | self._reported()
+        return result | {"reason": None if self.reason is None else str(self.reason)}
 
     def _reported(self) -> dict[str, Any]:
+        """The keys of the JSON that only a plan that was found has."""
         figures, sites, inbound = self.figures, self.instance.sites, self.inbound
         sources = self.instance.sources.ids if self.instance.sources else ()
         lanes = zip(inbound.source, inbound.site, inbound.amount.T.tolist(), strict=True)
@@ -170,6 +188,7 @@ class Plan:
         return {
             **{name: getattr(figures, name).tolist() for name in totals},
             "costs": {part: cost.tolist() for part, cost in figures.costs.items()},
+            **{figure.key: values.tolist() for figure, values in figures.optional.items()},
             "sizes": self.sizes,
             "closed": [sites.ids[j] for j in np.flatnonzero(self.closes)],
             "places": {
@@ -226,15 +245,21 @@ class Plan:
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a long run stands. `step` is in a planner's words."""
+    """Where a long run stands. `step` is in a planner's words.
+
+    `explains_wait` marks a step, such as compiling, that an outer run must show and not replace
+    with its own.
+    """
 
     step: str
     seconds: float
     value: float | None = None
     bound: float | None = None
+    explains_wait: bool = False
 
     @property
     def gap(self) -> float | None:
+        """The share of the value that a better plan could still gain, if both are known."""
         return None if self.value is None else Stage("", self.value, self.bound).gap
 
 

@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.figures import Figures, Flows
+from fuzzyloc.domain.figures import Figures
+from fuzzyloc.domain.flows import Flows
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.options import service_level
 from fuzzyloc.domain.settings import Settings
@@ -132,6 +133,7 @@ class Travel:
 
     @cached_property
     def _open(self) -> Ints:
+        """The indices of the open sites."""
         return np.flatnonzero(self.layout)
 
     @cached_property
@@ -150,13 +152,16 @@ class Travel:
 
     @cached_property
     def _beyond_reach(self) -> Mask:
+        """For each customer left out, whether no open site is within the plan's limits."""
         return np.asarray(~self._within(self.reach).any(axis=1))
 
     def _within(self, reach: Reach) -> Mask:
+        """Customer left out x open site: those of its choices that are within these limits."""
         customers = self._left_out[:, np.newaxis]
         return self._choices & reach.holds(self.instance, customers, self._open)
 
     def _lengths(self, *, minutes: bool) -> Floats:
+        """Customer left out x open site: the length of the link, infinite if it is no choice."""
         customers = self._left_out[:, np.newaxis]
         lengths = self.instance.link_lengths(customers, self._open, minutes=minutes)
         return np.where(self._choices, lengths, np.inf)

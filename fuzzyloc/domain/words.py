@@ -1,4 +1,4 @@
-"""Numbers and lists as they appear in messages."""
+"""Numbers and lists of names as they appear in messages."""
 
 import math
 import unicodedata
@@ -10,21 +10,21 @@ import numpy as np
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.domain.instance import Places
 
-# How the note begins that says that a plan is no real choice.
-NO_CHOICE = "Nothing limits how many sites open"
-# A step of progress that no outer step may hide, since it explains a wait.
-COMPILING = "Compiling the search, once after installing (about ten seconds)"
+NO_CHOICE = "Nothing limits how many sites open"  # SHIM
+COMPILING = "Compiling the search, once after installing (about ten seconds)"  # SHIM
+# How many items a list names before it says how many more there are.
 _NAMED = 6
 
 
 def amount(value: float) -> str:
+    """A computed number, to two decimals, or to three digits if it is below 1."""
     if 0 < abs(value) < 1:
         return f"{value:.3g}"
     return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def enough(value: float) -> str:
-    """Rounded up and fit to type, so that following the advice works."""
+    """A number for advice, rounded up so that typing it is sure to be enough."""
     digits = 2 if value >= 1 or value <= 0 else 2 - math.floor(math.log10(value))
     rounded = round(value, digits)
     rounded += 10.0**-digits if rounded < value else 0
@@ -37,23 +37,24 @@ def exact(value: float, unit: str = "") -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
-    """A currency sign goes before the number, and any other label after it."""
+    """A number with its unit: a currency sign before it, and any other label after it."""
     if unit and len(unit) <= 3 and unicodedata.category(unit[-1]) == "Sc":
         return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
     return f"{text} {unit}" if unit else text
 
 
 def typed(value: float) -> str:
-    """As it is typed after a flag."""
+    """A number as it is typed for an option, with no mark for thousands."""
     return f"{value:.15g}"
 
 
 def listed(places: Places, indices: Ints) -> str:
+    """Some places as a message lists them, by id and name."""
     return joined([places.label(index) for index in indices])
 
 
 def named(places: Places, chosen: Mask) -> str:
-    """As a report lists them: by name, with the id only where a name repeats."""
+    """Some places as a report lists them: by name, with the id only where a name repeats."""
     uses = Counter(places.names)
     names = [
         places.names[j] if places.names[j] and uses[places.names[j]] == 1 else places.label(j)
@@ -63,9 +64,17 @@ def named(places: Places, chosen: Mask) -> str:
 
 
 def joined(items: Sequence[str], most: int = _NAMED) -> str:
+    """`A, B and C`, or `A, B and 7 more` if there are over `most`."""
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def counted(count: int | np.integer, noun: str) -> str:
+    """`1 site` or `1,200 sites`."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def folded(text: str) -> str:
+    """A name without case or accents, to match what a user has typed."""
+    letters = unicodedata.normalize("NFKD", text.strip().casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

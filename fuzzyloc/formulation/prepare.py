@@ -72,7 +72,7 @@ def _in_users_units(instance: Instance, settings: Settings, rules: list[Rule]) -
     closing = settings.setup_weight * sites.closing_cost
     f = (settings.setup_weight * facilities.setup_cost - closing[:, site]) * ~excluded
     f0 = closing.sum(axis=1)
-    if goal.counts_sites(instance, settings):
+    if goal.counts_sites(instance, settings.setup_weight):
         f, f0 = np.ones_like(f), 0 * f0
     return Problem(
         goal=goal,

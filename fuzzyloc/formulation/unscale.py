@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fuzzyloc.arrays import Mask
-from fuzzyloc.domain.figures import Flows, Inbound
+from fuzzyloc.domain.flows import Flows, Inbound
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.formulation.solution import Solution

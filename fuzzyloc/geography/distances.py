@@ -1,7 +1,6 @@
 """Straight-line distances, on the globe or in a plane."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from fuzzyloc.arrays import Floats
 
@@ -23,6 +22,9 @@ def chord_km(chord: Floats) -> Floats:
 
 def straight(customers: Floats, sites: Floats, unit: str) -> Floats:
     """Customer x site: great-circle in `unit`, or Euclidean when there is none."""
+    # Imported here because `fuzzyloc --help` reaches this module, and SciPy is slow to load.
+    from scipy.spatial.distance import cdist
+
     if not unit:
         return np.asarray(cdist(customers, sites), dtype=float)
     distance = np.asarray(cdist(on_sphere(customers), on_sphere(sites)), dtype=float)

@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.scenario import Scenario, read_scenario
+from fuzzyloc.inputs.scenario import ScenarioFile, read_scenario
 
 
 class Example(NamedTuple):
@@ -36,7 +36,7 @@ EXAMPLES = MappingProxyType(
 )
 
 
-def example(name: str) -> Scenario:
+def example(name: str) -> ScenarioFile:
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose one of {', '.join(EXAMPLES)}.")
     package = Path(__file__).resolve().parents[1]

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fuzzyloc.domain.fields import LANE_TABLES, TableName
 from fuzzyloc.domain.instance import Instance, Sources
 from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind
 from fuzzyloc.inputs.files.upload import Source
 from fuzzyloc.inputs.lanes.tiers import Tiers
 from fuzzyloc.inputs.nodes.assembly import Network
@@ -39,14 +39,14 @@ def load(
     of_solve = Settings.model_fields.keys() - LOAD_OPTIONS - {"anywhere"}
     if later := [name for name in options if name in of_solve]:
         raise InputError(f"{later[0]} is an option of solve, not of load. Give it to solve.")
-    more: dict[Kind, Source | None] = {
+    more: dict[TableName, Source | None] = {
         "sites": sites,
         "costs": costs,
         "demand": demand,
         "sources": sources,
         "inbound_costs": inbound_costs,
     }
-    files: dict[Kind, Source] = {"customers": customers}
+    files: dict[TableName, Source] = {"customers": customers}
     files |= {kind: file for kind, file in more.items() if file is not None}
     loading = Loading(files, (settings or Settings()).changed(**options))
     loading.network.read()
@@ -56,7 +56,7 @@ def load(
 class Loading:
     """One pass over the tables. What it has learnt stays at hand when a step raises."""
 
-    def __init__(self, files: Mapping[Kind, Source], settings: Settings) -> None:
+    def __init__(self, files: Mapping[TableName, Source], settings: Settings) -> None:
         self.settings = settings.changed(crs=checked_crs(settings.crs))
         self.tables = Tables(files, self.settings)
         self.network = Network(self.tables, self.settings)
@@ -110,6 +110,8 @@ class Loading:
             cost=lanes.cost,
             time=lanes.time,
             speed=settings.speed,
+            co2_rate=settings.co2_rate,
+            straight_line_unit=settings.distance_unit,
             distance_is=lanes.distance_is,
             distance_from="table" if tabled else "road" if settings.osrm else "straight",
             detour=1.0 if tabled or settings.osrm else settings.detour,

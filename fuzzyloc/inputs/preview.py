@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.fields import LANE_TABLES, TABLES, TableName
 from fuzzyloc.domain.instance import Customers, Instance, Sites, Sources
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.cells.numbers import written
 from fuzzyloc.inputs.cells.table_report import Report
-from fuzzyloc.inputs.columns.fields import LANE_TABLES, TABLES, Kind
 from fuzzyloc.inputs.columns.lanes import lane_columns
 from fuzzyloc.inputs.files.upload import Source
 from fuzzyloc.inputs.loading import Loading
@@ -24,7 +24,7 @@ from fuzzyloc.inputs.nodes.assembly import customers_of
 from fuzzyloc.inputs.nodes.node_table import NodeTable
 from fuzzyloc.inputs.nodes.site_rows import sites_of
 from fuzzyloc.inputs.places.precision import precision
-from fuzzyloc.inputs.scenario import Scenario
+from fuzzyloc.inputs.scenario import ScenarioFile
 from fuzzyloc.inputs.sheets.open_book import OpenBook, Sheet
 
 
@@ -39,7 +39,7 @@ class Reading:
     # The further sheets of a table that lies on several.
     joined: tuple[str, ...] = ()
     # The table as it is in the file, before any row was left out or added to another.
-    grid: Grid | None = None
+    grid: RawTable | None = None
     columns: dict[str, str] = field(default_factory=dict)
     unread: tuple[str, ...] = ()
     # A row of x, y each; NaN where it could not be read.
@@ -72,7 +72,7 @@ class Reading:
 class Survey:
     """Every table that solving would read, and the instance if they are sound."""
 
-    readings: dict[Kind, Reading]
+    readings: dict[TableName, Reading]
     problems: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     caveats: tuple[str, ...] = ()
@@ -84,7 +84,7 @@ class Survey:
         return tuple(sheet for book in self._books for sheet in book.described())
 
 
-def survey(scenario: Scenario, *, whole: bool = True) -> Survey:
+def survey(scenario: ScenarioFile, *, whole: bool = True) -> Survey:
     """Never raises for bad input, and asks no road server.
 
     Unless `whole`, a lone table is only read: it need not make a study by itself.
@@ -93,21 +93,21 @@ def survey(scenario: Scenario, *, whole: bool = True) -> Survey:
 
 
 def survey_table(
-    source: Source, kind: Kind, settings: Settings | None = None, *, with_costs: bool = False
+    source: Source, kind: TableName, settings: Settings | None = None, *, with_costs: bool = False
 ) -> Survey:
     """`with_costs` says that places are needed only for the map."""
     return _survey({kind: source}, settings or Settings(), whole=None, needs_place=not with_costs)
 
 
 def read_table(
-    source: Source, kind: Kind, settings: Settings | None = None, *, with_costs: bool = False
+    source: Source, kind: TableName, settings: Settings | None = None, *, with_costs: bool = False
 ) -> Reading:
     found = survey_table(source, kind, settings, with_costs=with_costs)
     return found.readings[kind]
 
 
 def _survey(
-    files: Mapping[Kind, Source],
+    files: Mapping[TableName, Source],
     settings: Settings,
     *,
     whole: bool | None,
@@ -136,7 +136,7 @@ def _survey(
     return Survey(readings, problems, loading.remarks, loading.caveats, instance, books)
 
 
-def _reading(loading: Loading, kind: Kind) -> Reading:
+def _reading(loading: Loading, kind: TableName) -> Reading:
     book, report = loading.tables.books.get(kind), loading.tables.reports.get(kind)
     if book is None or report is None:
         return Reading(sheets=book.book.sheets if book else ())

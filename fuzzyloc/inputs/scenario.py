@@ -12,10 +12,10 @@ from typing import Any
 
 import tomli_w
 
+from fuzzyloc.domain.fields import FILE_TABLES, TableName
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.columns.fields import FILE_TABLES, Kind
 from fuzzyloc.inputs.files.text.decoding import decode
 from fuzzyloc.inputs.files.upload import Source, fetch
 from fuzzyloc.inputs.loading import load
@@ -24,7 +24,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Scenario:
+class ScenarioFile:
     customers: Source
     sites: Source | None = None
     costs: Source | None = None
@@ -34,7 +34,7 @@ class Scenario:
     inbound_costs: Source | None = None
 
     @property
-    def tables(self) -> dict[Kind, Source]:
+    def tables(self) -> dict[TableName, Source]:
         """Those that are given as files."""
         return {kind: file for kind in FILE_TABLES if (file := getattr(self, kind)) is not None}
 
@@ -43,7 +43,7 @@ class Scenario:
         return load(**tables, settings=self.settings)
 
 
-def read_scenario(path: str | os.PathLike[str], **options: Any) -> Scenario:
+def read_scenario(path: str | os.PathLike[str], **options: Any) -> ScenarioFile:
     """Read a scenario file. `options` are laid over its own before any is checked."""
     path = Path(path)
     keys = _keys(path)
@@ -58,7 +58,7 @@ def read_scenario(path: str | os.PathLike[str], **options: Any) -> Scenario:
         settings = Settings(**keys | options)
     except InputError as error:
         raise InputError(*(f"{path.name}: {problem}" for problem in error.problems)) from None
-    return Scenario(**tables, settings=settings)
+    return ScenarioFile(**tables, settings=settings)
 
 
 def scenario_toml(

@@ -10,10 +10,9 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.adjust import adjusted
-from fuzzyloc.domain.figures import Flows
+from fuzzyloc.domain.flows import Flows
 from fuzzyloc.domain.goals import MAX_COVER, TOTAL
-from fuzzyloc.domain.instance import Instance, Places
-from fuzzyloc.domain.network import NO_SITE
+from fuzzyloc.domain.instance import NO_SITE, Instance, Places
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import amount, listed

@@ -15,12 +15,12 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import typed
+from fuzzyloc.messages import flag
 
-Scenario = tuple[Instance, Settings]
+InstanceAndSettings = tuple[Instance, Settings]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ class Easing:
     now: float
     lifted: float
     step: float
-    apply: Callable[[Instance, Settings, float], Scenario]
+    apply: Callable[[Instance, Settings, float], InstanceAndSettings]
     advice: Callable[[float], str]  # an instruction, such as "raise --max-sites to 3"
     # The level that a plan keeps, where that is easy to say. It shortens the search.
     kept_by: Callable[[Plan], float] | None = None
@@ -98,7 +98,7 @@ class Easing:
 
     @staticmethod
     def switch(
-        obstacle: str, advice: str, lift: Callable[[Instance, Settings], Scenario]
+        obstacle: str, advice: str, lift: Callable[[Instance, Settings], InstanceAndSettings]
     ) -> Easing:
         return Easing(
             obstacle,

@@ -15,14 +15,14 @@ from fuzzyloc.studies.data.loaded import Keyed
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.study import ANALYSES, Question, Study, Variant
+from fuzzyloc.studies.study import ANALYSES, Question, Scenario, Study
 
 
-def plan(variant: Variant) -> Plan:
+def plan(variant: Scenario) -> Plan:
     return _read(*_key(variant, "plan"))
 
 
-def baseline(study: Study) -> Variant | None:
+def baseline(study: Study) -> Scenario | None:
     """The scenario that the current one is set against, if it is another and has another plan."""
     found, own = study.find(study.baseline), study.current.results.get("plan")
     if found is None or found.results.get("plan") in (None, own):
@@ -30,34 +30,34 @@ def baseline(study: Study) -> Variant | None:
     return found if plan(found).found else None
 
 
-def earlier(variant: Variant) -> Variant | None:
+def earlier(variant: Scenario) -> Scenario | None:
     """The scenario as it was before its last solve."""
     last = variant.earlier
     return variant.replace(results={"plan": last}, earlier=None) if last else None
 
 
-def alternatives(variant: Variant) -> list[Plan]:
+def alternatives(variant: Scenario) -> list[Plan]:
     """Plans that show what the goal of the scenario's plan gives up."""
     return _read(*_key(variant, "alternatives")) if "alternatives" in variant.results else []
 
 
-def version(variant: Variant, question: Question = "plan") -> str:
+def version(variant: Scenario, question: Question = "plan") -> str:
     """It changes whenever the result would be shown differently."""
     _, content, solved = _key(variant, question)
     return content.digest + solved.key
 
 
-def analysis(variant: Variant, question: Question) -> TradeOff | StressTest:
+def analysis(variant: Scenario, question: Question) -> TradeOff | StressTest:
     return _read(*_key(variant, question))
 
 
-def analyses(variant: Variant) -> list[TradeOff | StressTest]:
+def analyses(variant: Scenario) -> list[TradeOff | StressTest]:
     """Those that speak of the scenario's plan: of its inputs and, in a stress test, its layout."""
     stale = stale_analyses(variant)
     return [analysis(variant, q) for q in ANALYSES if q in variant.results and q not in stale]
 
 
-def stale_analyses(variant: Variant) -> list[Question]:
+def stale_analyses(variant: Scenario) -> list[Question]:
     """Those that were run on other inputs than the scenario's plan, or on another layout."""
     solved = variant.results["plan"].inputs
     return [
@@ -70,7 +70,7 @@ def stale_analyses(variant: Variant) -> list[Question]:
     ]
 
 
-def other_layout(variant: Variant, question: Question) -> bool:
+def other_layout(variant: Scenario, question: Question) -> bool:
     """A solve that is stopped early may give another layout each time, from the same inputs."""
     if question != "stress" or not {"plan", "stress"} <= variant.results.keys():
         return False
@@ -78,7 +78,7 @@ def other_layout(variant: Variant, question: Question) -> bool:
     return bool(tested) and tested[0].open != plan(variant).open
 
 
-def check(variant: Variant, question: Question) -> None:
+def check(variant: Scenario, question: Question) -> None:
     """Raises a ValueError if a plan does not fit its instance."""
     if question == "plan" and (before := earlier(variant)):
         check(before, question)
@@ -96,7 +96,7 @@ def _stretched(overloaded: Plan, percent: float) -> Plan:
     return replace(overloaded, instance=replace(instance, sites=sites))
 
 
-def _key(variant: Variant, question: Question) -> tuple[Question, Blob, Keyed]:
+def _key(variant: Scenario, question: Question) -> tuple[Question, Blob, Keyed]:
     result = variant.results[question]
     solved = what_if.relabelled(result.inputs, variant.inputs.settings)
     return question, result.content, Keyed.of(solved)

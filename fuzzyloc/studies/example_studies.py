@@ -11,7 +11,7 @@ from fuzzyloc.domain.goals import CENTER, TOTAL
 from fuzzyloc.inputs.examples import EXAMPLES, example
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.study import Inputs, Question, Result, Study, Table, Variant
+from fuzzyloc.studies.study import Inputs, Question, Result, Scenario, Study, StudyTable
 
 OPENING = "france-network"
 
@@ -22,7 +22,7 @@ def unsolved(name: str) -> Study:
     if name != OPENING:
         return study
     cheapest = study.updated(study.active, name=TOTAL.title)
-    paper = Variant(name="The paper's goal", inputs=inputs.with_options(objective=CENTER.name))
+    paper = Scenario(name="The paper's goal", inputs=inputs.with_options(objective=CENTER.name))
     return what_if.with_today(cheapest.added(paper).replace(active=cheapest.active))
 
 
@@ -58,7 +58,7 @@ def holds_no_work(study: Study) -> bool:
 def _inputs(name: str) -> Inputs:
     scenario = example(name)
     tables = {
-        kind: Table(name=path.name, content=Blob(path.read_bytes()), from_example=True)
+        kind: StudyTable(name=path.name, content=Blob(path.read_bytes()), from_example=True)
         for kind, path in scenario.tables.items()
         if isinstance(path, Path)
     }

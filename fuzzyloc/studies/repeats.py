@@ -15,7 +15,7 @@ from fuzzyloc.domain.settings import SOLVER_OPTIONS, Settings
 from fuzzyloc.planning.repeats import SAME, beats, with_best_bounds
 from fuzzyloc.planning.stage import FINEST_GAP
 from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, Result, Variant
+from fuzzyloc.studies.study import Inputs, Result, Scenario
 
 PlanJson = dict[str, Any]
 
@@ -39,7 +39,7 @@ def better_of(earlier: PlanJson, later: PlanJson, settings: Settings) -> tuple[P
 
 
 def plan_to_keep(
-    variant: Variant, inputs: Inputs, answer: bytes | None
+    variant: Scenario, inputs: Inputs, answer: bytes | None
 ) -> tuple[Blob | None, bool]:
     """What to save after a solve of these inputs, and whether it is a plan that the scenario had.
 

@@ -17,10 +17,10 @@ from fuzzyloc.present.exports import files
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.saving import storage
-from fuzzyloc.studies.study import Study, Variant, file_name
+from fuzzyloc.studies.study import Scenario, Study, file_name
 
 
-def compared(study: Study) -> dict[str, Variant]:
+def compared(study: Study) -> dict[str, Scenario]:
     """The chosen scenarios that have a result, the baseline first, under the names shown."""
     return {_shown_name(variant): variant for variant in study.chosen if "plan" in variant.results}
 
@@ -78,12 +78,12 @@ def read_study(path: str | os.PathLike[str]) -> dict[str, Plan]:
     return plans
 
 
-def stale_note(variant: Variant) -> str:
+def stale_note(variant: Scenario) -> str:
     changed = ", ".join(variant.stale())
     return f"{variant.name} was solved before its {changed} changed. Solve it again in the page."
 
 
-def _shown_name(variant: Variant) -> str:
+def _shown_name(variant: Scenario) -> str:
     return f"{variant.name} (stale)" if variant.stale() else variant.name
 
 
@@ -93,7 +93,7 @@ def title(study: Study) -> str:
     return f"{study.title}: {study.current.name}" if any(others) else study.title
 
 
-def scenario_archive(variant: Variant, osrm: str | None) -> bytes:
+def scenario_archive(variant: Scenario, osrm: str | None) -> bytes:
     """SCENARIO.toml and its tables. The tables keep their bytes, so they read the same."""
     tables = variant.inputs.tables
     names: dict[str, str] = {kind: table.name for kind, table in tables.items()}

@@ -18,9 +18,9 @@ from pydantic import (
     model_validator,
 )
 
+from fuzzyloc.domain.fields import FILE_TABLES, TableName
 from fuzzyloc.domain.settings import LABEL_OPTIONS, Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.columns.fields import FILE_TABLES, Kind
 from fuzzyloc.studies.saving.blob import Stored
 
 # The plan, what its goal gives up, a trade-off over one of three things, or the stress test.
@@ -42,7 +42,7 @@ def _harmless(value: Any) -> Settings:
     return settings
 
 
-def _files(tables: dict[Kind, Table]) -> dict[Kind, Table]:
+def _files(tables: dict[TableName, StudyTable]) -> dict[TableName, StudyTable]:
     if not tables.keys() <= set(FILE_TABLES):
         raise ValueError("a table is of no kind that a file can be")
     return tables
@@ -66,7 +66,7 @@ class _Plain(BaseModel):
         return type(self)(**{**dict(self), **changes})
 
 
-class Table(_Plain):
+class StudyTable(_Plain):
     """A file as it was uploaded. Its name is a label, and is never opened."""
 
     name: Annotated[str, AfterValidator(file_name)]
@@ -82,7 +82,7 @@ class Table(_Plain):
 class Inputs(_Plain):
     """All that a result depends on."""
 
-    tables: Annotated[dict[Kind, Table], AfterValidator(_files)] = {}
+    tables: Annotated[dict[TableName, StudyTable], AfterValidator(_files)] = {}
     settings: Annotated[Settings, PlainValidator(_harmless), PlainSerializer(Settings.given)] = (
         Settings()
     )
@@ -92,7 +92,7 @@ class Inputs(_Plain):
     def with_options(self, **options: Any) -> Inputs:
         return self.replace(settings=_harmless(self.settings.changed(**options)))
 
-    def with_table(self, kind: Kind, table: Table | None) -> Inputs:
+    def with_table(self, kind: TableName, table: StudyTable | None) -> Inputs:
         tables = {other: kept for other, kept in self.tables.items() if other != kind}
         return self.replace(tables=tables if table is None else {**tables, kind: table})
 
@@ -113,7 +113,7 @@ class Result(_Plain):
     content: Stored
 
 
-class Variant(_Plain):
+class Scenario(_Plain):
     """One scenario of a study."""
 
     id: str = Field(default_factory=lambda: secrets.token_hex(4), pattern="^[0-9a-f]{8}$")
@@ -125,7 +125,7 @@ class Variant(_Plain):
     # Whether the comparison shows it, in the page and in the report.
     compared: bool = True
 
-    def with_result(self, question: Question, result: Result) -> Variant:
+    def with_result(self, question: Question, result: Result) -> Scenario:
         last, earlier = self.results.get("plan"), self.earlier
         if question == "plan" and last and result.inputs.differences(last.inputs):
             earlier = last
@@ -147,7 +147,7 @@ class Study(_Plain):
     title: str = Field(max_length=LONGEST_NAME)
     # The example whose tables it started from.
     example: str | None = None
-    scenarios: tuple[Variant, ...] = Field(min_length=1)
+    scenarios: tuple[Scenario, ...] = Field(min_length=1)
     active: str
     baseline: str
 
@@ -162,7 +162,7 @@ class Study(_Plain):
 
     @staticmethod
     def of(title: str, inputs: Inputs, example: str | None = None) -> Study:
-        only = Variant(inputs=inputs)
+        only = Scenario(inputs=inputs)
         return Study(
             title=title,
             example=example,
@@ -171,15 +171,15 @@ class Study(_Plain):
             baseline=only.id,
         )
 
-    def find(self, identifier: str) -> Variant | None:
+    def find(self, identifier: str) -> Scenario | None:
         return next((variant for variant in self.scenarios if variant.id == identifier), None)
 
     @property
-    def current(self) -> Variant:
+    def current(self) -> Scenario:
         return next(variant for variant in self.scenarios if variant.id == self.active)
 
     @property
-    def chosen(self) -> list[Variant]:
+    def chosen(self) -> list[Scenario]:
         """The scenarios of the comparison, the baseline first."""
         chosen = (v for v in self.scenarios if v.compared or v.id == self.baseline)
         return sorted(chosen, key=lambda variant: variant.id != self.baseline)
@@ -196,7 +196,7 @@ class Study(_Plain):
         now = (v.with_result(question, result) if v.id == identifier else v for v in self.scenarios)
         return self.replace(scenarios=tuple(now))
 
-    def added(self, variant: Variant, position: int | None = None) -> Study:
+    def added(self, variant: Scenario, position: int | None = None) -> Study:
         """With this scenario as the active one, under a name that no other has."""
         scenarios = list(self.scenarios)
         variant = variant.replace(name=self._free(variant.name))
@@ -206,7 +206,7 @@ class Study(_Plain):
     def copied(self, identifier: str) -> Study:
         source = self.find(identifier) or self.current
         name = self._free(f"Scenario {len(self.scenarios) + 1}")
-        return self.added(Variant(name=name, inputs=source.inputs, results=source.results))
+        return self.added(Scenario(name=name, inputs=source.inputs, results=source.results))
 
     def renamed(self, identifier: str, name: str) -> Study:
         name = " ".join(name.split())[:LONGEST_NAME]

@@ -8,16 +8,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.studies import example_studies, repeats
 from fuzzyloc.studies.data import uploaded
 from fuzzyloc.studies.saving import expiry
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.saving.storage import Folder
 from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.study import Inputs, Question, Result, Study, Table, Variant
+from fuzzyloc.studies.study import Inputs, Question, Result, Scenario, Study, StudyTable
 from fuzzyloc.studies.workers.jobs import Job, Outcome
 from fuzzyloc.studies.workers.runner import Runner
 
@@ -34,7 +34,7 @@ class Workspace:
         # These four are replaced, never changed, so that a page can read them with no lock.
         self.jobs: dict[Asked, Job] = {}
         self.failures: dict[Asked, str] = {}
-        self.deleted: tuple[tuple[Variant, int, bool], ...] = ()
+        self.deleted: tuple[tuple[Scenario, int, bool], ...] = ()
         # For each scenario, the plan that stayed because a new solve of its inputs did worse.
         self._kept: dict[str, Result] = {}
         # Why the work on disk could not be read, or cannot be written.
@@ -67,7 +67,7 @@ class Workspace:
     def set_options(self, identifier: str, **options: Any) -> None:
         self.revise(identifier, lambda inputs: inputs.with_options(**options))
 
-    def upload(self, identifier: str, kind: Kind, table: Table) -> None:
+    def upload(self, identifier: str, kind: TableName, table: StudyTable) -> None:
         """The user's customers start a new study: an example's sites and rate would not fit."""
         with self._lock:
             if kind == "customers" and example_studies.is_example(self.study):
@@ -155,7 +155,7 @@ class Workspace:
                 self.jobs = {**self.jobs, key: job}
                 self.failures = {k: v for k, v in self.failures.items() if k != key}
 
-    def kept_earlier_plan(self, variant: Variant) -> bool:
+    def kept_earlier_plan(self, variant: Scenario) -> bool:
         """Whether its plan is on show because the last solve, of the same inputs, did worse."""
         return variant.answered() and self._kept.get(variant.id) == variant.results["plan"]
 

@@ -14,7 +14,7 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.studies.data import loaded, new_site, surveys, todays_sites
 from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.study import Inputs, Study, Variant
+from fuzzyloc.studies.study import Inputs, Scenario, Study
 from fuzzyloc.studies.workers.jobs import Job
 from fuzzyloc.studies.workspace import Asked, Workspace
 from fuzzyloc.ui.widgets import text
@@ -48,7 +48,7 @@ class View:
         return View(workspace, jobs, study, survey, outline if study.find(owner) else None)
 
     @property
-    def variant(self) -> Variant:
+    def variant(self) -> Scenario:
         return self.study.current
 
     @property

@@ -7,7 +7,7 @@ import pytest
 
 from fuzzyloc import Triangular, solve, stress, tradeoff
 from fuzzyloc.domain.adjust import adjusted
-from fuzzyloc.domain.network import Sources
+from fuzzyloc.domain.instance import Sources
 from fuzzyloc.rules.verification import faults
 from tests.analysis.checks import assert_exactly_the_efficient_layouts, by_hand
 from tests.planning.cases import OBJECTIVES, network, seeds

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.messages import flag
 
 FUZZYLOC = [sys.executable, "-m", "fuzzyloc"]
 needs_signals = pytest.mark.skipif(os.name == "nt", reason="Windows cannot send a Ctrl-C here")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fuzzyloc import Plan, Settings
-from fuzzyloc.domain.figures import Flows
+from fuzzyloc.domain.flows import Flows
 from fuzzyloc.domain.plan import Stage
 from fuzzyloc.rules.verification import faults
 from tests.support.small import NO, small

@@ -5,9 +5,9 @@ import shlex
 import pytest
 import xlsxwriter
 
+from fuzzyloc.domain.fields import FILE_TABLES
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs import Upload, load
-from fuzzyloc.inputs.columns.fields import FILE_TABLES
 
 
 def _source(name, table):

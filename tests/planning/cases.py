@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from fuzzyloc import Settings, Triangular
-from fuzzyloc.domain.network import Facilities, Sources
+from fuzzyloc.domain.instance import Facilities, Sources
 from tests.support.oracle import random_instance
 from tests.support.small import small
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fuzzyloc.domain.figures import Flows, Inbound
+from fuzzyloc.domain.flows import Flows, Inbound
 from fuzzyloc.domain.instance import Customers, Instance, Sites, Sources
 from fuzzyloc.domain.plan import Plan, Stage
 from fuzzyloc.domain.settings import Settings

@@ -11,7 +11,7 @@ import pandas as pd
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, Result, Study, Table
+from fuzzyloc.studies.study import Inputs, Result, Study, StudyTable
 from fuzzyloc.studies.workers.questions import Request
 
 CUSTOMERS = "id,name,x,y,demand,current_site\nW,Wëst,0,0,10,B\nE,East,100,0,1,B\n"
@@ -25,7 +25,7 @@ BOOK = {
 
 
 def table(name, text):
-    return Table(name=name, content=Blob(text.encode() if isinstance(text, str) else text))
+    return StudyTable(name=name, content=Blob(text.encode() if isinstance(text, str) else text))
 
 
 def workbook(**sheets):

@@ -107,7 +107,7 @@ def test_a_saved_plan_has_the_figures_of_the_one_that_was_solved():
     saved = answers.plan(solved(study).current)
     assert saved.open == direct.open
     figures = [{**vars(plan.figures), **plan.figures.costs} for plan in (saved, direct)]
-    for name in figures[1].keys() - {"costs", "money"}:
+    for name in figures[1].keys() - {"costs", "money", "optional"}:
         np.testing.assert_allclose(figures[0][name], figures[1][name], atol=1e-6)
 
 

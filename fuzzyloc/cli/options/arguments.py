@@ -11,12 +11,12 @@ from fuzzyloc.cli.options import thousands
 from fuzzyloc.cli.options.flags import MORE_TABLES
 from fuzzyloc.cli.output import terminal
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.messages import flag
 
 if TYPE_CHECKING:
-    from fuzzyloc.inputs.scenario import Scenario
+    from fuzzyloc.inputs.scenario import ScenarioFile
 
 Files = Annotated[
     list[Path] | None,
@@ -37,7 +37,7 @@ def out_option(suffixes: Collection[str]) -> Any:
     return typer.Option("--out", metavar="FILE", help=f"Write a file: {kinds}. Repeatable.")
 
 
-def scenario_from(files: Sequence[Path] | None, flags: Mapping[str, Any]) -> "Scenario":
+def scenario_from(files: Sequence[Path] | None, flags: Mapping[str, Any]) -> "ScenarioFile":
     """The scenario that INPUT names, with the flags laid over its tables and its options."""
     options = {name: value for name, value in flags.items() if name in Settings.model_fields}
     tables = {name: flags[name] for name in MORE_TABLES if name in flags}
@@ -53,9 +53,11 @@ def _is_scenario(file: Path) -> bool:
     return file.suffix.lower() == ".toml"
 
 
-def _named(files: Sequence[Path], example: str | None, options: Mapping[str, Any]) -> "Scenario":
+def _named(
+    files: Sequence[Path], example: str | None, options: Mapping[str, Any]
+) -> "ScenarioFile":
     from fuzzyloc.inputs import examples
-    from fuzzyloc.inputs.scenario import Scenario, read_scenario
+    from fuzzyloc.inputs.scenario import ScenarioFile, read_scenario
 
     listed = ", ".join(map(str, files))
     if example is not None:
@@ -82,7 +84,7 @@ def _named(files: Sequence[Path], example: str | None, options: Mapping[str, Any
     if len(files) > 2:
         flags = ", ".join(map(flag, MORE_TABLES))
         raise InputError(f"{listed}: too many files. {_INPUTS} Other tables go after {flags}.")
-    return Scenario(files[0], files[1] if files[1:] else None)
+    return ScenarioFile(files[0], files[1] if files[1:] else None)
 
 
 def _overridden(settings: Settings, flags: Mapping[str, Any]) -> Settings:
@@ -100,7 +102,7 @@ def _overridden(settings: Settings, flags: Mapping[str, Any]) -> Settings:
     return settings.changed(**options)
 
 
-def load(scenario: "Scenario", told: set[str] | None = None) -> Instance:
+def load(scenario: "ScenarioFile", told: set[str] | None = None) -> Instance:
     """Read the scenario's tables, and tell what was assumed, unless it is among those `told`."""
     with terminal.console(stderr=True).status("Reading the tables"):
         instance = scenario.load()

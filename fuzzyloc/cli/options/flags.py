@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 import typer
 
 from fuzzyloc.cli.options import help
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.messages import flag
 
 Command = Callable[..., None]
 

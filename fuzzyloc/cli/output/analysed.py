@@ -10,8 +10,9 @@ import typer
 
 from fuzzyloc.cli.output import exits, terminal, waiting, writing
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.options import Options, flag
+from fuzzyloc.domain.options import Options
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.messages import flag
 from fuzzyloc.present.exports.atomic import write_atomically
 from fuzzyloc.present.exports.files import REPORTS
 

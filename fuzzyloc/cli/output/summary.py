@@ -6,10 +6,10 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.cli.output import terminal
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
+from fuzzyloc.messages import flag
 from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Comparison, verdict
 from fuzzyloc.present.wording.assumptions import goal_statement, rate_statement, today_statement

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.fields import case_columns
 from fuzzyloc.inputs.cells.grid import Column, as_text, filled, not_given
 from fuzzyloc.inputs.cells.numbers import Numbers, marks, number
 from fuzzyloc.inputs.cells.table_report import Report, quoted
-from fuzzyloc.inputs.columns.fields import corner_fields
 
 # Past this a sum of amounts loses its units to rounding.
 _LARGEST = 1e15
@@ -48,7 +48,7 @@ def read_amounts(
 ) -> Amounts:
     """With `lenient`, a cell such as n/a counts as empty."""
     grid = report.grid
-    headers = [columns.get(field) for field in corner_fields(amount)]
+    headers = [columns.get(field) for field in case_columns(amount)]
     low, mode, high = headers
     if mode is None:
         return Amounts(np.full((3, len(grid)), np.nan), np.ones(len(grid), bool))

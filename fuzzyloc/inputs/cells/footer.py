@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from fuzzyloc.arrays import Mask
-from fuzzyloc.inputs.cells.grid import Grid, not_given
+from fuzzyloc.domain.fields import PLACE_FIELDS
+from fuzzyloc.inputs.cells.grid import RawTable, not_given
 from fuzzyloc.inputs.cells.numbers import marks, number
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 
 _MOST_ROWS = 8
 _AROUND_TOTAL = (
@@ -31,7 +31,7 @@ def is_total(text: str) -> bool:
     return bool(found & words.TOTAL) and found <= words.TOTAL | _AROUND_TOTAL
 
 
-def is_remark(grid: Grid, row: int) -> bool:
+def is_remark(grid: RawTable, row: int) -> bool:
     """A lone cell that is a sentence, or stands apart. A lone id is a row that lacks its data."""
     cells = [text for header in grid.columns if (text := grid.text(header, row))]
     if len(grid.columns) < 2 or not cells or len(cells) > max(1, len(grid.columns) // 2):
@@ -42,7 +42,7 @@ def is_remark(grid: Grid, row: int) -> bool:
     return len(cells) == 1 and (len(cells[0].split()) > 4 or (apart and " " in cells[0]))
 
 
-def footer_rows(grid: Grid, columns: Mapping[str, str]) -> Mask:
+def footer_rows(grid: RawTable, columns: Mapping[str, str]) -> Mask:
     footer = np.zeros(len(grid), bool)
     for row in range(len(grid) - 1, max(0, len(grid) - _MOST_ROWS - 1), -1):
         if not (is_remark(grid, row) or _is_totals(grid, columns, row)):
@@ -51,7 +51,7 @@ def footer_rows(grid: Grid, columns: Mapping[str, str]) -> Mask:
     return footer
 
 
-def _is_totals(grid: Grid, columns: Mapping[str, str], row: int) -> bool:
+def _is_totals(grid: RawTable, columns: Mapping[str, str], row: int) -> bool:
     """A customer called Total has a place, and a demand that is not the sum of the others."""
     cells = {header: grid.text(header, row) for header in grid.columns}
     labelled = any(map(is_total, cells.values()))

@@ -47,7 +47,7 @@ class PackedColumns(Mapping[str, Column]):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class RawTable:
     name: str
     columns: Mapping[str, Column]
     # What messages call each row: its number in a spreadsheet, or its label in a DataFrame.
@@ -124,7 +124,7 @@ class Grid:
         passed = sum(times for text, times in Counter(sample).items() if test(text))
         return 2 * passed >= max(len(sample), 1)
 
-    def only(self, keep: Mask | Ints | slice) -> Grid:
+    def only(self, keep: Mask | Ints | slice) -> RawTable:
         if isinstance(self.columns, PackedColumns):
             return replace(self, columns=self.columns.only(keep), rows=self.rows[keep])
         columns = {header: column[keep] for header, column in self.columns.items()}

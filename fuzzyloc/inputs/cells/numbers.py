@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.inputs.cells.grid import Cell, Column, Grid, as_text
+from fuzzyloc.inputs.cells.grid import Cell, Column, RawTable, as_text
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 
@@ -90,7 +90,7 @@ class _Evidence:
 class Numbers:
     """Reads the numeric columns of one table, which settle each other's format."""
 
-    def __init__(self, report: Report, decimal: str | None, beside: Grid | None = None) -> None:
+    def __init__(self, report: Report, decimal: str | None, beside: RawTable | None = None) -> None:
         """`beside` is the table of customers, which was likely saved by the same program."""
         self._report, self.decimal, self._beside = report, decimal, beside
 

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 
 _PERIODIC = re.compile(r"PeriodicDemand\w*\[(.*)\]")
@@ -13,7 +13,7 @@ _DISTRIBUTION = re.compile(r"(Normal|Uniform)\(([^,()]+),([^,()]+)\)")
 _DAYS = {"week": 7, "month": 365 / 12, "quarter": 365 / 4, "year": 365}
 
 
-def periodic_column(grid: Grid) -> str | None:
+def periodic_column(grid: RawTable) -> str | None:
     headers = (h for h in grid.columns if "demand" in h.lower())
     return next((h for h in headers if grid.mostly(h, _PERIODIC.fullmatch)), None)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyloc.arrays import Mask
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 
 _MOST_PROBLEMS = 20
 
@@ -27,7 +27,7 @@ def listed(items: Iterable[object], most: int = 8, total: int | None = None) -> 
 class Report:
     """The notes and problems of one table."""
 
-    def __init__(self, grid: Grid, kind: str) -> None:
+    def __init__(self, grid: RawTable, kind: str) -> None:
         self.grid, self.kind = grid, kind
         self.notes = list(grid.notes)
         self.problems: list[str] = []

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from fuzzyloc.domain.fields import COLUMNS, case_columns
 from fuzzyloc.inputs.cells.amount_cells import ends, three_numbers
 from fuzzyloc.inputs.cells.numbers import marks, number
 from fuzzyloc.inputs.cells.table_report import listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import Choice, core, has
-from fuzzyloc.inputs.columns.fields import FIELDS, corner_fields
 from fuzzyloc.inputs.columns.meanings import GUESS, rank
 
 WEIGHT = words.words("weight peso poids gewicht")
@@ -29,7 +29,7 @@ def is_amount(text: str) -> bool:
 
 def find_amount(choice: Choice, amount: str, *, plain_names_only: bool = False) -> None:
     """`plain_names_only` is for a table of customers that may also describe them as sites."""
-    low, _, high = corner_fields(amount)
+    low, _, high = case_columns(amount)
     if choice.named.get(amount) == "":
         return
     fit = partial(_fit, choice, amount, plain_names_only)
@@ -102,7 +102,7 @@ def _fit(choice: Choice, amount: str, plain_names_only: bool, header: str) -> fl
 
 def _owner(choice: Choice, header: str) -> str | None:
     """The amount to which a bare `low` or `high` belongs."""
-    headers, fields = list(choice.grid.columns), FIELDS[choice.report.kind]
+    headers, fields = list(choice.grid.columns), COLUMNS[choice.report.kind]
     if sum(map(words.is_corner, headers)) < 2:
         return None
     if "demand" in fields:
@@ -123,7 +123,7 @@ def _take_by_size(choice: Choice, amount: str, headers: list[str]) -> None:
         cells = choice.grid.sample(header)
         return float(np.nansum([number(text, (marks(text) or ".")[0]) for text in cells]))
 
-    low, _, high = corner_fields(amount)
+    low, _, high = case_columns(amount)
     if len(headers) == 2:
         choice.columns[low], choice.columns[high] = sorted(headers, key=size)
     elif len(headers) == 1 and amount in choice.columns:
@@ -133,7 +133,7 @@ def _take_by_size(choice: Choice, amount: str, headers: list[str]) -> None:
 
 
 def _require_mode(choice: Choice, amount: str) -> None:
-    low, _, high = corner_fields(amount)
+    low, _, high = case_columns(amount)
     given = [choice.columns[end] for end in (low, high) if end in choice.columns]
     if amount in choice.columns or not given:
         return

@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable, Mapping, Set
 from typing import Any
 
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.domain.fields import COLUMN_LABELS, COLUMNS
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.fields import FIELDS, LABELS, named_columns
+from fuzzyloc.inputs.columns.fields import named_columns
 
 # How well a header fits a field: the least wins, and None is not at all.
 Rank = Callable[[str], Any]
@@ -42,7 +43,7 @@ class Choice:
         self.named = named_columns(column, report.kind)
         if also:
             more = named_columns(column, also).items()
-            self.named |= {f: header for f, header in more if f not in FIELDS[report.kind]}
+            self.named |= {f: header for f, header in more if f not in COLUMNS[report.kind]}
         self.named |= settled or {}
         self.columns: dict[str, str] = {}
         # Where a table gives both a weight and a volume, the one that the demand is in.
@@ -54,7 +55,7 @@ class Choice:
                 self.columns[field] = found
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> RawTable:
         return self.report.grid
 
     def free(self) -> list[str]:
@@ -77,13 +78,13 @@ class Choice:
         if not any_will_do and any(self.grid.texts(h) != self.grid.texts(first) for h in others):
             self.report.problem(
                 f"any of the columns {listed(map(quoted, headers))} could be the "
-                f"{LABELS[field].lower()}. Choose one, as in {self.option(field, first)}."
+                f"{COLUMN_LABELS[field].lower()}. Choose one, as in {self.option(field, first)}."
             )
 
     def option(self, field: str, header: str = "HEADER") -> str:
         """The flag that names a column. Customers that are the sites have those fields as sites."""
         option = self.report.option(field, header)
-        own = field in FIELDS[self.report.kind]
+        own = field in COLUMNS[self.report.kind]
         return option if own else option.replace(f"{self.report.kind}.", "sites.", 1)
 
     def every_header(self) -> str:

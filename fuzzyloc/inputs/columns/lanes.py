@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import find_amount, is_amount
@@ -39,7 +39,7 @@ def called(kind: str, end: str, header: str) -> int:
     return 2 if has(header, words.ORIGIN if end == origin else words.DESTINATION) else 3
 
 
-def titled_measure(grid: Grid, *texts: str) -> tuple[str, str] | None:
+def titled_measure(grid: RawTable, *texts: str) -> tuple[str, str] | None:
     """What the texts, or else the name of the sheet or file, say that its one number is."""
     titles = (*texts, grid.name.rpartition("[")[2].removesuffix("]"))
     return next(((m, text) for text in titles for m in _TITLES if has(text, _TITLES[m])), None)

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.domain.fields import PLACE_FIELDS
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.cells.numbers import marks
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import Choice, core, has
-from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 from fuzzyloc.inputs.places.angles import angle
 from fuzzyloc.inputs.places.one_cell import pair
 
@@ -66,7 +66,7 @@ def find_place(choice: Choice, crs: str | None) -> None:
         _find_address(choice)
 
 
-def place_keys(grid: Grid, columns: Mapping[str, str]) -> list[str]:
+def place_keys(grid: RawTable, columns: Mapping[str, str]) -> list[str]:
     """What a sheet of coordinates may call rows that have a town. Small numbers match any ids."""
     labels = filter(None, map(columns.get, ("id", "name", "town")))
     codes = [columns["postcode"]] if "postcode" in columns else []

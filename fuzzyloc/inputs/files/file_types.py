@@ -13,7 +13,7 @@ import pandas as pd
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.files import records, size_limits
 from fuzzyloc.inputs.files.frames import read_frame, read_parquet, read_records
 from fuzzyloc.inputs.files.maps import kml, layers
@@ -38,7 +38,7 @@ class Book:
     name: str
     sheets: tuple[str, ...]
     # From the sheet's name and the most rows allowed.
-    read: Callable[[str, int], Grid]
+    read: Callable[[str, int], RawTable]
     # The sheets that the workbook hides, which are not among `sheets`.
     hidden: tuple[str, ...] = ()
 
@@ -72,7 +72,7 @@ def _open(file: Upload, settings: Settings, *, nested: bool = False) -> Book:
     if layers.is_geopackage(file.data):
         names = layers.geopackage_layers(file.name, file.data)
 
-        def read_layer(layer: str, most: int) -> Grid:
+        def read_layer(layer: str, most: int) -> RawTable:
             name = _sheet_name(file, names, layer)
             return layers.read_geopackage(name, file.data, layer, settings.crs, most)
 
@@ -80,7 +80,7 @@ def _open(file: Upload, settings: Settings, *, nested: bool = False) -> Book:
     return Book(file.name, (), lambda _, most: _read_text(file, settings, most))
 
 
-def _read_text(file: Upload, settings: Settings, most_rows: int) -> Grid:
+def _read_text(file: Upload, settings: Settings, most_rows: int) -> RawTable:
     data, notes = as_utf8(file, settings.encoding)
     if data[:200].lstrip().lower().startswith((b"<?xml", b"<!doctype", b"<html", b"<ogr")):
         raise InputError(f"{file.name} is a web page or XML. Save its table as CSV or GeoJSON.")
@@ -99,7 +99,7 @@ def _document(file: Upload, settings: Settings) -> Book:
         raise InputError(f"{file.name} holds no table. Give a list of records, or GeoJSON.")
     sheets = tuple(tables) if len(tables) > 1 else ()
 
-    def read(sheet: str, most: int) -> Grid:
+    def read(sheet: str, most: int) -> RawTable:
         name, table = (
             _sheet_name(file, sheets, sheet),
             tables[sheet if sheets else next(iter(tables))],
@@ -116,7 +116,7 @@ def _document(file: Upload, settings: Settings) -> Book:
 def _workbook(file: Upload) -> Book:
     book = Workbook(file)
 
-    def read(sheet: str, most: int) -> Grid:
+    def read(sheet: str, most: int) -> RawTable:
         return book.read(sheet, _sheet_name(file, book.sheets, sheet), most)
 
     return Book(file.name, book.sheets, read, book.hidden)
@@ -183,7 +183,7 @@ def _open_zip(file: Upload, settings: Settings, *, nested: bool) -> Book:
             name, {s: parts[s] for s in layers.SHAPEFILE_PARTS if s in parts}, settings
         )
 
-    def read(sheet: str, most: int) -> Grid:
+    def read(sheet: str, most: int) -> RawTable:
         book = open_member(sheet)
         if len(book.sheets) > 1:
             raise InputError(f"{book.name} has several sheets. Unzip it, and give it by itself.")

@@ -10,8 +10,8 @@ import pandas as pd
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import (
     Column,
-    Grid,
     PackedColumns,
+    RawTable,
     as_cell,
     as_cells,
     filled,
@@ -20,7 +20,7 @@ from fuzzyloc.inputs.cells.grid import (
 from fuzzyloc.inputs.files import size_limits
 
 
-def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) -> Grid:
+def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) -> RawTable:
     size_limits.require_table(name, len(frame), frame.size, most_rows)
     size_limits.require_columns(name, frame.shape[1])
     # Asked by name, so that a plain DataFrame does not load GeoPandas.
@@ -36,10 +36,10 @@ def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) 
     titles = (" ".join(map(str, t)) if isinstance(t, tuple) else as_cell(t) for t in frame.columns)
     columns = (_column(frame.iloc[:, position]) for position in range(frame.shape[1]))
     cells = dict(zip(unique_headers(titles), columns, strict=True))
-    return Grid(name, cells, rows, decimal_point=True, labelled_rows=numbered)
+    return RawTable(name, cells, rows, decimal_point=True, labelled_rows=numbered)
 
 
-def read_records(name: str, records: list[dict[str, Any]], most_rows: int) -> Grid:
+def read_records(name: str, records: list[dict[str, Any]], most_rows: int) -> RawTable:
     size_limits.require_table(
         name, len(records), len(records) * len(set().union(*records)), most_rows
     )
@@ -47,7 +47,7 @@ def read_records(name: str, records: list[dict[str, Any]], most_rows: int) -> Gr
     return from_one(read_frame(name, frame, None, most_rows))
 
 
-def read_parquet(name: str, data: bytes, crs: str | None, most_rows: int) -> Grid:
+def read_parquet(name: str, data: bytes, crs: str | None, most_rows: int) -> RawTable:
     import pyarrow as pa
     from pyarrow import parquet
 
@@ -84,12 +84,12 @@ def read_parquet(name: str, data: bytes, crs: str | None, most_rows: int) -> Gri
     )
 
 
-def from_one(grid: Grid) -> Grid:
+def from_one(grid: RawTable) -> RawTable:
     """A file's rows are counted from 1."""
     return replace(grid, rows=grid.rows + 1, labelled_rows=False)
 
 
-def without_empty_rows(grid: Grid) -> Grid:
+def without_empty_rows(grid: RawTable) -> RawTable:
     if isinstance(grid.columns, PackedColumns):
         return grid
     keep = np.zeros(len(grid), bool)
@@ -100,7 +100,7 @@ def without_empty_rows(grid: Grid) -> Grid:
     return grid.only(keep)
 
 
-def with_shapes(grid: Grid, shapes: Column, own_crs: Any, crs: str | None) -> Grid:
+def with_shapes(grid: RawTable, shapes: Column, own_crs: Any, crs: str | None) -> RawTable:
     """Add a column with a point inside each shape, in degrees if the layer has a system."""
     from fuzzyloc.inputs.places import geometries as geometry
     from fuzzyloc.inputs.places.crs import fit_degrees, to_degrees

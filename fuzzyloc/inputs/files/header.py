@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Column, Grid, as_text, unique_headers
+from fuzzyloc.inputs.cells.grid import Column, RawTable, as_text, unique_headers
 from fuzzyloc.inputs.cells.table_report import listed
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.files import size_limits
@@ -21,7 +21,7 @@ class EmptyTableError(InputError):
     """A fault in a file, but none in the spare sheet of a workbook."""
 
 
-def grid_of(name: str, cells: Column, widths: Ints | None = None) -> Grid:
+def grid_of(name: str, cells: Column, widths: Ints | None = None) -> RawTable:
     """The table in a sheet's cells. `widths` is how many cells each line of a text file had."""
     full = np.asarray(cells != "")
     rows = np.flatnonzero(full.any(axis=1))
@@ -61,7 +61,7 @@ def grid_of(name: str, cells: Column, widths: Ints | None = None) -> Grid:
         for title, text, column in zip(unique_headers(header), header, used, strict=True)
         if text or full[body, column].any()
     }
-    return Grid(name, columns, body + 1, tuple(notes))
+    return RawTable(name, columns, body + 1, tuple(notes))
 
 
 def _header_row(top: list[list[str]]) -> int:

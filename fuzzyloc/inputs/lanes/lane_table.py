@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.fields import case_columns
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
@@ -15,7 +16,6 @@ from fuzzyloc.inputs.cells.grid import filled
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns.chosen import Choice
-from fuzzyloc.inputs.columns.fields import corner_fields
 from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, lane_columns
 from fuzzyloc.inputs.columns.status_words import leave_out_excluded
 from fuzzyloc.inputs.lanes import matrix
@@ -106,7 +106,7 @@ class LaneTable:
             if measure in columns
         }
         given = {m: found for m, found in amounts.items() if not found.absent.all()} or amounts
-        for field in (f for m in amounts.keys() - given.keys() for f in corner_fields(m)):
+        for field in (f for m in amounts.keys() - given.keys() for f in case_columns(m)):
             columns.pop(field, None)
         self._require_distances(given, (pairs[0] >= 0) & (pairs[1] >= 0))
         # The first measure prices the lane, and a lane without a price cannot be used.

@@ -8,7 +8,7 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.amount_cells import CellReader
 from fuzzyloc.inputs.cells.footer import is_total
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
@@ -21,7 +21,7 @@ _FROM = words.words("from origin origins source origen desde origine von origem"
 _TO = words.words("to destination destinations dest destino hasta vers nach ziel destinazione")
 
 
-def is_matrix(grid: Grid, to: Keys, origin: Keys) -> bool:
+def is_matrix(grid: RawTable, to: Keys, origin: Keys) -> bool:
     return max(to.share(_across(grid)), origin.share(_across(grid))) >= 0.5
 
 
@@ -40,7 +40,7 @@ def read_matrix(
     return {measure: (title, values)}
 
 
-def _across(grid: Grid) -> list[str]:
+def _across(grid: RawTable) -> list[str]:
     return list(grid.columns)[1:] or list(grid.columns)
 
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.distances import straight
 from fuzzyloc.inputs.cells.table_report import Report
-from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.lanes.lane_table import LaneTable
 from fuzzyloc.inputs.lanes.measures import Lanes, per_unit
@@ -25,7 +25,7 @@ class Tiers:
         self,
         tables: Tables,
         settings: Settings,
-        keys: Mapping[Kind, Keys],
+        keys: Mapping[TableName, Keys],
         demand: Floats,
         unit: str,
     ) -> None:
@@ -109,7 +109,7 @@ class Tiers:
     def _idle(self, why: str, options: Mapping[str, object]) -> None:
         self.notes += [f"{why}, so {flag} is not used." for flag in options if options[flag]]
 
-    def _measured(self, to: Kind, origin: Kind) -> Lanes:
+    def _measured(self, to: TableName, origin: TableName) -> Lanes:
         settings, unit = self._settings, self._unit
         ends = self._keys[to].places, self._keys[origin].places
         if not settings.osrm:

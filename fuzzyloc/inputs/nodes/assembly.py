@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.domain.instance import Customers, History, Sites
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.inputs.columns.amounts import VOLUME
 from fuzzyloc.inputs.columns.chosen import has
-from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.nodes.joins.current_sites import with_current_sites, with_named_depots
 from fuzzyloc.inputs.nodes.joins.demand_table import DemandTable
@@ -28,8 +28,8 @@ _MANY, _STAND_INS = 3000, 200
 class Network:
     def __init__(self, opened: Tables, settings: Settings) -> None:
         self._opened, self._settings = opened, settings
-        self.tables: dict[Kind, NodeTable] = {}
-        self.keys: dict[Kind, Keys] = {}
+        self.tables: dict[TableName, NodeTable] = {}
+        self.keys: dict[TableName, Keys] = {}
         self.notes: list[str] = []
         self.geographic = True
         self._demand_is_history = False

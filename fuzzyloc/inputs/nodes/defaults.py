@@ -3,15 +3,15 @@
 import numpy as np
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.fields import COLUMN_LABELS
 from fuzzyloc.domain.instance import NewSite
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import Triangular
 from fuzzyloc.inputs.cells.amount_cells import Amounts
 from fuzzyloc.inputs.cells.table_report import quoted
 from fuzzyloc.inputs.columns.amounts import unread_ends, unread_numbers
 from fuzzyloc.inputs.columns.chosen import Choice
-from fuzzyloc.inputs.columns.fields import LABELS
+from fuzzyloc.messages import flag
 
 _WHEN_NONE = {"demand": 1.0, "capacity": np.inf, "max_distance": np.inf}
 # A study that lacks one of these is told so. The others are seldom given.
@@ -25,7 +25,7 @@ _ASSUMED = {
 def filled(choice: Choice, settings: Settings, name: str, amounts: Amounts) -> Floats:
     """With the options' values where the table gives none, and the spread applied."""
     report, (values, absent) = choice.report, amounts
-    label = LABELS[name].lower()
+    label = COLUMN_LABELS[name].lower()
     # The options speak of sites, and --max-distance is the solver's.
     optional = report.kind != "sources" and name in ("capacity", "setup_cost", "handling_cost")
     given: Triangular | None = getattr(settings, name) if optional else None
@@ -64,7 +64,7 @@ def _factors(spread: tuple[float, float]) -> Floats:
 def _note_no_column(choice: Choice, name: str, optional: bool) -> None:
     report, unread = choice.report, unread_numbers(choice)
     whom = "customer" if name == "demand" else "site" if optional else "source"
-    text = f"no {LABELS[name].lower()} column, so each {whom} has {_ASSUMED[name]}."
+    text = f"no {COLUMN_LABELS[name].lower()} column, so each {whom} has {_ASSUMED[name]}."
     if optional:
         text += f" {flag(name)} sets it."
     if unread and report.kind == f"{whom}s":
@@ -83,5 +83,5 @@ def note_unread_ends(choice: Choice) -> None:
         options = " ".join(report.option(f"{bare[0]}_{end}", h) for end, h in ends.items())
         report.note(
             f"{' and '.join(map(quoted, ends.values()))} are not read. If they are the low and "
-            f"high {LABELS[bare[0]].lower()}, give {options}."
+            f"high {COLUMN_LABELS[bare[0]].lower()}, give {options}."
         )

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats, Mask
+from fuzzyloc.domain.fields import COLUMNS, COORDINATES, PLACE_FIELDS
 from fuzzyloc.domain.instance import Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
-from fuzzyloc.inputs.cells.grid import Grid, unique_headers
+from fuzzyloc.inputs.cells.grid import RawTable, unique_headers
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, quoted
-from fuzzyloc.inputs.columns.fields import COORDINATES, FIELDS, PLACE_FIELDS
 from fuzzyloc.inputs.columns.status_words import read_statuses
 from fuzzyloc.inputs.nodes import sizes
 from fuzzyloc.inputs.nodes.defaults import filled, note_unread_ends
@@ -70,7 +70,7 @@ class NodeTable(Rows):
 
     @property
     def describes_sites(self) -> bool:
-        return bool(self.choice.columns.keys() - set(FIELDS["customers"]))
+        return bool(self.choice.columns.keys() - set(COLUMNS["customers"]))
 
     def read(
         self,
@@ -202,6 +202,6 @@ class NodeTable(Rows):
             )
 
 
-def _is_square(grid: Grid) -> bool:
+def _is_square(grid: RawTable) -> bool:
     first, *others = grid.columns or [""]
     return len(grid) == len(others) > 1 and set(others) == set(grid.texts(first))

@@ -7,6 +7,7 @@ from itertools import compress
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.fields import COLUMNS, PLACE_FIELDS, case_columns
 from fuzzyloc.domain.instance import History, Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.amount_cells import Amounts, read_amounts
@@ -16,7 +17,6 @@ from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.periodic import periodic_column, periodic_demand
 from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns.chosen import Choice
-from fuzzyloc.inputs.columns.fields import FIELDS, PLACE_FIELDS, corner_fields
 from fuzzyloc.inputs.columns.nodes import find_columns
 from fuzzyloc.inputs.columns.status_words import leave_out_excluded
 from fuzzyloc.inputs.nodes.joins.keys import Keys
@@ -40,7 +40,7 @@ class Rows:
         self.dropped: list[tuple[str, str]] = []
         self.period: str = settings.period or ""
         self.history: History | None = None
-        states_demand = "demand" in FIELDS[report.kind] and not demand_elsewhere
+        states_demand = "demand" in COLUMNS[report.kind] and not demand_elsewhere
         if states_demand:
             gather_cases(report)
         periodic = periodic_column(report.grid) if states_demand else None
@@ -48,7 +48,7 @@ class Rows:
         self.orders = sum_orders(report, layout, settings) if layout else None
         # Whether the rows are customers' orders, added up or not.
         self.of_buyers = bool(layout and layout.of_buyers(summed=self.orders is not None))
-        settled = dict.fromkeys(corner_fields("demand"), "") if demand_elsewhere else {}
+        settled = dict.fromkeys(case_columns("demand"), "") if demand_elsewhere else {}
         if self.orders:
             settled = {"order": "", "date": "", "product": "", **self.orders.columns}
             report.mark_read(self.orders.read)
@@ -133,7 +133,9 @@ class Rows:
             found["lon"], found["lat"] = found.pop("x"), found.pop("y")
         if "location" in found:
             found["lat"] = found["lon"] = found.pop("location")
-        order = dict.fromkeys(f for kind in ("customers", "sites", "sources") for f in FIELDS[kind])
+        order = dict.fromkeys(
+            f for kind in ("customers", "sites", "sources") for f in COLUMNS[kind]
+        )
         self.report.columns = {field: found[field] for field in order if field in found}
 
 

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Ints
+from fuzzyloc.domain.fields import PLACE_FIELDS, case_columns
 from fuzzyloc.inputs.cells.grid import as_text, filled
 from fuzzyloc.inputs.cells.table_report import quoted
 from fuzzyloc.inputs.columns.chosen import Choice
-from fuzzyloc.inputs.columns.fields import PLACE_FIELDS, corner_fields
 from fuzzyloc.inputs.columns.vocabulary import fold
 
 _OF_THE_SITE = (
-    *(*PLACE_FIELDS, *corner_fields("handling_cost"), *corner_fields("closing_cost")),
+    *(*PLACE_FIELDS, *case_columns("handling_cost"), *case_columns("closing_cost")),
     *("group", "status", "existing"),
 )
 

@@ -11,7 +11,7 @@ import pandas as pd
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs.cells.grid import Grid, filled, not_given
+from fuzzyloc.inputs.cells.grid import RawTable, filled, not_given
 from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import Choice, has
@@ -121,7 +121,7 @@ def _is_history(layout: Layout, by: str, repeats: float, settings: Settings) -> 
     return "product" in layout.columns and by == "customer" and repeats > 0
 
 
-def _labels(grid: Grid, layout: Layout) -> dict[str, str]:
+def _labels(grid: RawTable, layout: Layout) -> dict[str, str]:
     labels = {field: layout.columns[field] for field in ("id", "name") if field in layout.columns}
     header = labels.get("id")
     if header is None or names_customers(header) or "id" in layout.named:
@@ -138,14 +138,14 @@ def _labels(grid: Grid, layout: Layout) -> dict[str, str]:
     return labels
 
 
-def _numbers(grid: Grid, header: str, order: str | None, name: str | None) -> bool:
+def _numbers(grid: RawTable, header: str, order: str | None, name: str | None) -> bool:
     """Whether the id is another number of each order, beside the name of its customer."""
     if order is None or name is None:
         return False
     return bool(_codes(grid, header, exact=True).max() == _codes(grid, order, exact=True).max())
 
 
-def _codes(grid: Grid, header: str, *, exact: bool = False) -> Ints:
+def _codes(grid: RawTable, header: str, *, exact: bool = False) -> Ints:
     """Equal for cells that say the same, and -1 where they say nothing."""
     codes, texts = grid.distinct(header)
     said = (t if exact else " ".join(fold(t).split()) for t in texts)
@@ -167,7 +167,7 @@ def _decides(one: Ints, other: Ints) -> bool:
     return np.array_equal(own[one], other)
 
 
-def _combined(grid: Grid, headers: Sequence[str]) -> Ints:
+def _combined(grid: RawTable, headers: Sequence[str]) -> Ints:
     """-1 where every one of the cells is empty."""
     codes = _codes(grid, headers[0]) if headers else np.full(len(grid), -1)
     for header in headers[1:]:
@@ -176,7 +176,7 @@ def _combined(grid: Grid, headers: Sequence[str]) -> Ints:
     return codes
 
 
-def _customers(grid: Grid, labels: dict[str, str]) -> Ints:
+def _customers(grid: RawTable, labels: dict[str, str]) -> Ints:
     """By id, or by name where there is none."""
     who = np.full(len(grid), -1)
     if header := labels.get("id"):
@@ -207,7 +207,7 @@ def first_lines(codes: Ints) -> Ints:
     return first
 
 
-def main_lines(grid: Grid, header: str, codes: Ints, quantities: Floats) -> tuple[Ints, int]:
+def main_lines(grid: RawTable, header: str, codes: Ints, quantities: Floats) -> tuple[Ints, int]:
     """A line with the cell that carries most of each group's quantity; and how many had others."""
     cells = _codes(grid, header, exact=True)
     pairs = _paired(codes, cells)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import WEIGHT
 from fuzzyloc.inputs.columns.chosen import Choice, has
@@ -119,7 +119,7 @@ class When(NamedTuple):
     doubtful: bool = False
 
 
-def may_be_lines(grid: Grid) -> bool:
+def may_be_lines(grid: RawTable) -> bool:
     """By the headers alone, so that an ordinary table costs nothing."""
     return any(
         _order(header) is not None
@@ -217,7 +217,7 @@ def _date_rank(header: str) -> int | None:
     return 0 if _OF_A_SALE.search(text) else 1 if _OF_A_DELIVERY.search(text) else 3
 
 
-def _holds_dates(grid: Grid, header: str, *, figures: bool) -> bool:
+def _holds_dates(grid: RawTable, header: str, *, figures: bool) -> bool:
     """Without `figures`, a run of digits is no date: 45292 is a postcode too."""
     months = month_names(grid.sample(header))
 
@@ -238,7 +238,7 @@ def _period_unit(header: str) -> str | None:
     return next((u for u in ("week", "month", "quarter", "half-year", "year") if u in units), "")
 
 
-def _counted_unit(grid: Grid, header: str) -> str:
+def _counted_unit(grid: RawTable, header: str) -> str:
     """What the periods of a year are, to go by how many it has."""
     count = len(set(grid.texts(header)) - {""})
     return {2: "half-year", 4: "quarter", 12: "month", 52: "week", 53: "week"}.get(count, "")

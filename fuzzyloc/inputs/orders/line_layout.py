@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fuzzyloc.domain.fields import case_columns
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.footer import is_total
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.cells.numbers import marks, number
 from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import find_amount, is_amount, unread_numbers
 from fuzzyloc.inputs.columns.chosen import Choice, has
-from fuzzyloc.inputs.columns.fields import corner_fields, named_columns
+from fuzzyloc.inputs.columns.fields import named_columns
 from fuzzyloc.inputs.columns.ids import current_site_fit, find_labels
 from fuzzyloc.inputs.columns.meanings import GUESS, rank
 from fuzzyloc.inputs.columns.places import find_place
@@ -92,11 +93,11 @@ def find_layout(report: Report, settings: Settings) -> Layout | None:
     return Layout(choice.columns, choice.named, when, wide, unread, problems, others)
 
 
-def is_dated(sample: Grid, kind: str, settings: Settings) -> bool:
+def is_dated(sample: RawTable, kind: str, settings: Settings) -> bool:
     return bool(find_when(_choose(sample, kind, settings, []), sure=False).headers)
 
 
-def _choose(sample: Grid, kind: str, settings: Settings, wide: list[str]) -> Choice:
+def _choose(sample: RawTable, kind: str, settings: Settings, wide: list[str]) -> Choice:
     others = {header: cells for header, cells in sample.columns.items() if header not in wide}
     choice = Choice(Report(replace(sample, columns=others, notes=()), kind), settings.column)
     if kind == "customers":
@@ -109,7 +110,7 @@ def _choose(sample: Grid, kind: str, settings: Settings, wide: list[str]) -> Cho
         if "current_site" in plain.columns:
             choice.columns["current_site"] = plain.columns["current_site"]
     if "demand" not in choice.columns and not wide:
-        for field in corner_fields("demand"):
+        for field in case_columns("demand"):
             choice.columns.pop(field, None)
     return choice
 
@@ -140,7 +141,7 @@ def _find_depot(choice: Choice) -> None:
         choice.take("current_site", found, any_will_do=True)
 
 
-def _with_amounts(sample: Grid, grid: Grid, wide: list[str]) -> list[str]:
+def _with_amounts(sample: RawTable, grid: RawTable, wide: list[str]) -> list[str]:
     """Without the empty columns at either end, which are months yet to come."""
     filled = [n for n, header in enumerate(wide) if grid.sample(header)]
     if not filled or not all(sample.mostly(h, is_amount) for h in wide if sample.sample(h)):
@@ -148,7 +149,7 @@ def _with_amounts(sample: Grid, grid: Grid, wide: list[str]) -> list[str]:
     return wide[filled[0] : filled[-1] + 1]
 
 
-def _is_their_total(sample: Grid, header: str, wide: list[str]) -> bool:
+def _is_their_total(sample: RawTable, header: str, wide: list[str]) -> bool:
     def total(column: str) -> float:
         texts = sample.texts(column)
         return float(np.nansum([number(text, (marks(text) or ".")[0]) for text in texts]))

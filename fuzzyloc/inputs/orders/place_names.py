@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.domain.fields import PLACE_FIELDS
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import has
-from fuzzyloc.inputs.columns.fields import PLACE_FIELDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def place_headers(columns: Mapping[str, str]) -> list[str]:
 
 
 def place_names(
-    grid: Grid, found: Mapping[str, str], points: Floats | None = None
+    grid: RawTable, found: Mapping[str, str], points: Floats | None = None
 ) -> PlaceNames | None:
     """`found` has the header of each field. `points` serve if another sheet gave the places."""
     if not place_headers(found) and points is None:

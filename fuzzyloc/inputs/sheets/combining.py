@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Ints
+from fuzzyloc.domain.fields import LANE_TABLES, TableName
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Column, Grid, as_cells, unique_headers
-from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind
+from fuzzyloc.inputs.cells.grid import Column, RawTable, as_cells, unique_headers
 from fuzzyloc.inputs.orders import period_columns
 from fuzzyloc.inputs.orders.line_columns import names_orders
 from fuzzyloc.inputs.sheets import names
@@ -18,7 +18,7 @@ from fuzzyloc.inputs.sheets.contents import Contents
 _LABELS = ("id", "name")
 
 
-def belong_together(kind: Kind, sheets: Mapping[str, Contents]) -> bool:
+def belong_together(kind: TableName, sheets: Mapping[str, Contents]) -> bool:
     """Whether they are parts of one table, and not rival versions of it."""
     first, *others = parts = list(sheets.values())
     if kind in LANE_TABLES:
@@ -45,7 +45,7 @@ def with_lines(orders: Contents, spare: Mapping[str, Contents]) -> list[str]:
     return found if len(found) == 1 else []
 
 
-def combined(book: str, kind: Kind, sheets: Mapping[str, Contents]) -> Grid:
+def combined(book: str, kind: TableName, sheets: Mapping[str, Contents]) -> RawTable:
     first, *others = parts = list(sheets.values())
     name = f"{book} [{' + '.join(sheets)}]"
     notes = tuple(note for part in parts for note in part.grid.notes)
@@ -81,7 +81,7 @@ def _key(sites: Contents, other: Contents) -> tuple[str, str] | None:
     return None
 
 
-def _side_by_side(sites: Contents, others: list[Contents]) -> Grid:
+def _side_by_side(sites: Contents, others: list[Contents]) -> RawTable:
     grid = sites.grid
     for other in others:
         own, key = _key(sites, other) or ("", "")
@@ -101,11 +101,11 @@ def _order_key(orders: Contents, lines: Contents) -> str | None:
     return None
 
 
-def _rows_named(grid: Grid, key: str, texts: list[str]) -> Ints:
+def _rows_named(grid: RawTable, key: str, texts: list[str]) -> Ints:
     return pd.Index(grid.texts(key)).get_indexer(pd.Index(texts))
 
 
-def _widened(grid: Grid, other: Grid, key: str, rows: Ints) -> Grid:
+def _widened(grid: RawTable, other: RawTable, key: str, rows: Ints) -> RawTable:
     columns = dict(grid.columns)
     for header, cells in other.columns.items():
         if header != key:
@@ -114,7 +114,7 @@ def _widened(grid: Grid, other: Grid, key: str, rows: Ints) -> Grid:
     return replace(grid, columns=columns)
 
 
-def _stacked(kind: Kind, sheets: Mapping[str, Contents]) -> Grid:
+def _stacked(kind: TableName, sheets: Mapping[str, Contents]) -> RawTable:
     titles = _titles([part.columns(kind) for part in sheets.values()])
     tables: list[dict[str, Column]] = []
     rows, starts, last = [], [], 0

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fuzzyloc.domain.fields import COORDINATES, PLACE_FIELDS, TableName
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.inputs.cells.grid import Grid, as_text
+from fuzzyloc.inputs.cells.grid import RawTable, as_text
 from fuzzyloc.inputs.cells.periodic import periodic_column
 from fuzzyloc.inputs.cells.table_report import Report
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.amounts import is_amount
 from fuzzyloc.inputs.columns.chosen import Choice, has
-from fuzzyloc.inputs.columns.fields import COORDINATES, PLACE_FIELDS, Kind
 from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, called, lane_columns, titled_measure
 from fuzzyloc.inputs.columns.meanings import GUESS, SITE_AMOUNTS, is_about_sites, rank
 from fuzzyloc.inputs.columns.nodes import find_columns
@@ -27,32 +27,32 @@ _PRICES = words.words("freight rate rates tariff tariffs")
 class Contents:
     """Judged from a sample of the rows, by the rules that would read them."""
 
-    def __init__(self, grid: Grid, settings: Settings) -> None:
+    def __init__(self, grid: RawTable, settings: Settings) -> None:
         self.grid, self._settings = grid, settings
         self._sample = grid.only(np.arange(len(grid)) % (len(grid) // _ROWS + 1) == 0)
-        self._columns: dict[Kind, dict[str, str]] = {}
+        self._columns: dict[TableName, dict[str, str]] = {}
 
-    def columns(self, kind: Kind) -> dict[str, str]:
+    def columns(self, kind: TableName) -> dict[str, str]:
         if kind not in self._columns:
             choice = Choice(Report(self._sample, kind), self._settings.column)
             find_columns(choice, self._settings.crs)
             self._columns[kind] = choice.columns
         return self._columns[kind]
 
-    def placed(self, kind: Kind) -> bool:
+    def placed(self, kind: TableName) -> bool:
         return not self.columns(kind).keys().isdisjoint(PLACE_FIELDS)
 
-    def has_coordinates(self, kind: Kind) -> bool:
+    def has_coordinates(self, kind: TableName) -> bool:
         found = filter(None, map(self.columns(kind).get, COORDINATES))
         return any(map(self.grid.sample, found))
 
-    def dated(self, kind: Kind) -> bool:
+    def dated(self, kind: TableName) -> bool:
         return kind in ("customers", "demand") and is_dated(self._sample, kind, self._settings)
 
-    def keyed(self, kind: Kind) -> bool:
+    def keyed(self, kind: TableName) -> bool:
         return "id" in self.columns(kind)
 
-    def has_demand(self, kind: Kind = "customers") -> bool:
+    def has_demand(self, kind: TableName = "customers") -> bool:
         spread = period_columns(self.grid.columns) or periodic_column(self._sample)
         return "demand" in self.columns(kind) or bool(spread)
 
@@ -75,7 +75,7 @@ class Contents:
         columns = self.columns("sites")
         return [a for a in SITE_AMOUNTS if a in columns and (rank(a, columns[a]) or 0) < GUESS]
 
-    def measures(self, kind: Kind) -> set[str]:
+    def measures(self, kind: TableName) -> set[str]:
         """Of a lane table: none if it does not say, or if it prices each kilometre."""
         grid, corner = self._sample, next(iter(self.grid.columns))
         found = lane_columns(Report(grid, kind), self._settings).columns
@@ -93,7 +93,7 @@ class Contents:
             else set()
         )
 
-    def fits(self, kind: Kind) -> bool:
+    def fits(self, kind: TableName) -> bool:
         """Whatever the other sheets hold."""
         if not len(self.grid):
             return False
@@ -117,14 +117,14 @@ class Contents:
         labels = [h for h in self.grid.columns if h not in self._numeric or has(h, _KEY_WORDS)]
         return any(_share(self._sample.sample(header), other.keys) > 0.5 for header in labels)
 
-    def placed_by(self, other: "Contents", kind: Kind) -> bool:
+    def placed_by(self, other: "Contents", kind: TableName) -> bool:
         """Whether another sheet has coordinates for every one of these rows."""
         headers = place_keys(self.grid, self.columns(kind))
         return other.has_coordinates("locations") and any(
             set(self.grid.distinct(header)[1]) <= other.keys for header in headers
         )
 
-    def all_named_in(self, other: "Contents", kind: Kind) -> bool:
+    def all_named_in(self, other: "Contents", kind: TableName) -> bool:
         """Whether another sheet names most of these rows."""
         labels = (self.columns(kind).get(field) for field in ("id", "name"))
         texts = [self.grid.sample(header) for header in labels if header]
@@ -132,12 +132,12 @@ class Contents:
         named = {text for header in ends for text in other.grid.texts(header)} | set(ends)
         return any(_share(sample, named) > 0.5 for sample in texts)
 
-    def has_ends(self, kind: Kind) -> bool:
+    def has_ends(self, kind: TableName) -> bool:
         """Whether the headers alone show a lane in each row."""
         ends = [{h for h in self.grid.columns if called(kind, end, h) == 0} for end in ENDS[kind]]
         return all(ends) and len(either := ends[0] | ends[1]) > 1 and bool(self._numeric - either)
 
-    def joins(self, kind: Kind, to: "Contents", origin: "Contents") -> bool:
+    def joins(self, kind: TableName, to: "Contents", origin: "Contents") -> bool:
         """Whether the rows, or the cells of a matrix, are lanes between those two tables."""
         grid, headers = self._sample, list(self.grid.columns)
         for across, down in ((to, origin), (origin, to)):

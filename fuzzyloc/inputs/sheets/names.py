@@ -1,7 +1,7 @@
 """What a sheet's name says that it holds."""
 
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.fields import Kind
 
 _ORDERS = words.words(
     "orders order sales shipments deliveries volumes volume quantities forecast forecasts "
@@ -26,7 +26,7 @@ _CANDIDATE = words.words(
     "candidate candidates potential new proposed possible candidatos nuevos candidats nouveaux "
     "kandidaten neue potenzielle novos candidati nuovi"
 )
-_NOUNS: dict[Kind, words.Words] = {
+_NOUNS: dict[TableName, words.Words] = {
     "customers": words.CUSTOMER,
     "demand": words.DEMAND | _ORDERS,
     "sites": words.SITE | words.CENTRE | words.SOURCE - {"source", "sources", "port", "ports"},
@@ -45,7 +45,7 @@ def _meaning(sheet: str) -> set[str]:
     return {word for word in words.tokens(plain) if not word.isdigit()}
 
 
-def named_for(sheet: str, kind: Kind) -> bool:
+def named_for(sheet: str, kind: TableName) -> bool:
     found = _meaning(sheet)
     # Plant to DC.
     between = "to" in found and len(found & (words.CUSTOMER | _NOUNS["sites"] | words.SOURCE)) > 1
@@ -58,7 +58,7 @@ def named_for(sheet: str, kind: Kind) -> bool:
     return not (kind == "costs" and "inbound" in found) and bool(found & _NOUNS[kind])
 
 
-def named_only_for(sheet: str, kind: Kind) -> bool:
+def named_only_for(sheet: str, kind: TableName) -> bool:
     """Customers, and not Customer groups."""
     return named_for(sheet, kind) and _meaning(sheet) <= _NOUNS[kind] | _PLAIN
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from fuzzyloc.domain.fields import LANE_TABLES, TABLES, TableName
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.columns.fields import LANE_TABLES, TABLES, Kind
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.file_types import Book
 from fuzzyloc.inputs.files.frames import without_empty_rows
@@ -22,30 +22,30 @@ class Sheet:
     name: str
     rows: int
     headers: tuple[str, ...]
-    table: Kind | None
-    fits: tuple[Kind, ...]
+    table: TableName | None
+    fits: tuple[TableName, ...]
 
 
 class OpenBook:
     def __init__(self, book: Book, settings: Settings) -> None:
         self.book, self._settings = book, settings
         # The sheet that each table is read from; "" for a plain file.
-        self.taken: dict[Kind, str] = {}
+        self.taken: dict[TableName, str] = {}
         # The further sheets of a table that lies on several.
-        self.further: dict[Kind, list[str]] = {}
+        self.further: dict[TableName, list[str]] = {}
         # The tables that the user gave it for, which it therefore cannot do without.
-        self.given_for: set[Kind] = set()
+        self.given_for: set[TableName] = set()
         self._read: dict[str, Contents | InputError] = {}
-        self._combined: dict[Kind, Contents] = {}
+        self._combined: dict[TableName, Contents] = {}
 
     @property
     def free(self) -> list[str]:
         return [sheet for sheet in self.book.sheets if self._table_on(sheet) is None]
 
-    def take(self, kind: Kind, sheets: list[str]) -> None:
+    def take(self, kind: TableName, sheets: list[str]) -> None:
         self.taken[kind], *self.further[kind] = sheets
 
-    def table(self, kind: Kind) -> Contents:
+    def table(self, kind: TableName) -> Contents:
         """Its sheets as one. Those of a lane table are read one by one, and this is the first."""
         first = self.contents(self.taken[kind], kind)
         if kind in LANE_TABLES or not self.further[kind]:
@@ -55,10 +55,10 @@ class OpenBook:
             self._combined[kind] = Contents(combined(self.book.name, kind, parts), self._settings)
         return self._combined[kind]
 
-    def _table_on(self, sheet: str) -> Kind | None:
+    def _table_on(self, sheet: str) -> TableName | None:
         return next((k for k, s in self.taken.items() if sheet in (s, *self.further[k])), None)
 
-    def contents(self, sheet: str, kind: Kind) -> Contents:
+    def contents(self, sheet: str, kind: TableName) -> Contents:
         if sheet not in self._read:
             lanes = kind in LANE_TABLES or named_for(sheet, "costs")
             try:
@@ -72,7 +72,7 @@ class OpenBook:
             raise found
         return found
 
-    def peek(self, sheet: str, kind: Kind) -> Contents | None:
+    def peek(self, sheet: str, kind: TableName) -> Contents | None:
         """None if it holds no rows. A sheet that is named for the table must be readable."""
         try:
             found = self.contents(sheet, kind)

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from fuzzyloc.domain.fields import LANE_TABLES, TableName
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.table_report import Report
-from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind, named_columns
+from fuzzyloc.inputs.columns.fields import named_columns
 from fuzzyloc.inputs.files.file_types import open_book
 from fuzzyloc.inputs.files.upload import Source, Upload
 from fuzzyloc.inputs.sheets.contents import Contents
@@ -21,16 +22,16 @@ from fuzzyloc.inputs.sheets.wishes import find_sheets, no_such_sheet, sheet_opti
 class Tables:
     """Opens on construction, and never raises for a bad file."""
 
-    def __init__(self, files: Mapping[Kind, Source], settings: Settings) -> None:
+    def __init__(self, files: Mapping[TableName, Source], settings: Settings) -> None:
         self.problems: list[str] = []
         # The book of each table that there is, and its report if it could be opened.
-        self.books: dict[Kind, OpenBook] = {}
-        self.reports: dict[Kind, Report] = {}
+        self.books: dict[TableName, OpenBook] = {}
+        self.reports: dict[TableName, Report] = {}
         # The further sheets of a lane table, each with another measure.
-        self.further: dict[Kind, list[Report]] = {}
+        self.further: dict[TableName, list[Report]] = {}
         self._files, self._settings = files, settings
-        self._known: dict[Kind, Contents] = {}
-        self._refused: set[Kind] = set()
+        self._known: dict[TableName, Contents] = {}
+        self._refused: set[TableName] = set()
         self._open_files()
         self._main = self.books.get("customers")
         self._wishes = wishes(settings)
@@ -42,7 +43,7 @@ class Tables:
                 self.problems += error.problems
         self._part_by_type()
 
-    def __contains__(self, kind: Kind) -> bool:
+    def __contains__(self, kind: TableName) -> bool:
         return kind in self._files or kind in self.books
 
     @property
@@ -81,7 +82,7 @@ class Tables:
         if not having and (kind := next((k for k, b in given.items() if b.book.sheets), None)):
             self._refuse(kind, no_such_sheet(given[kind].book, None, bare))
 
-    def _grant(self, kind: Kind, name: str) -> None:
+    def _grant(self, kind: TableName, name: str) -> None:
         books = self.distinct_books
         if kind in self._files:
             books = [self.books[kind]] if kind in self.books else []
@@ -94,11 +95,11 @@ class Tables:
             likely = max(books, key=lambda book: len(book.book.sheets))
             self._refuse(kind, no_such_sheet(likely.book, kind, name))
 
-    def _refuse(self, kind: Kind, error: InputError) -> None:
+    def _refuse(self, kind: TableName, error: InputError) -> None:
         self.problems += error.problems
         self._refused.add(kind)
 
-    def _find(self, kind: Kind) -> None:
+    def _find(self, kind: TableName) -> None:
         if kind in self._refused:
             return
         found = False
@@ -150,7 +151,7 @@ class Tables:
             report.mark_read([header])
             report.note(f"{header} says that the {kind} are {report.rows(rows[rows], 3)}.")
 
-    def _may_look_for(self, kind: Kind) -> bool:
+    def _may_look_for(self, kind: TableName) -> bool:
         settled = kind in self._files or kind in self._wishes or "customers" not in self.reports
         if kind == "demand":
             settled |= "demand" in named_columns(self._settings.column, "customers")

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.table_report import listed, quoted
-from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.columns.meanings import is_about_sites
 from fuzzyloc.inputs.sheets import names
 from fuzzyloc.inputs.sheets.combining import belong_together, with_amounts, with_lines
@@ -15,10 +15,10 @@ from fuzzyloc.inputs.sheets.wishes import sheet_option
 
 Test = Callable[[str, Contents], object]
 # The tables that are known so far.
-Known = Mapping[Kind, Contents]
+Known = Mapping[TableName, Contents]
 
 
-def own_sheets(book: OpenBook, kind: Kind, known: Known) -> list[str]:
+def own_sheets(book: OpenBook, kind: TableName, known: Known) -> list[str]:
     """For a table that the book was given for, and so must hold."""
     if len(sheets := book.book.sheets) < 2:
         return ["".join(sheets)]
@@ -32,12 +32,14 @@ def own_sheets(book: OpenBook, kind: Kind, known: Known) -> list[str]:
     return found
 
 
-def further_sheets(book: OpenBook, kind: Kind, known: Known) -> list[str]:
+def further_sheets(book: OpenBook, kind: TableName, known: Known) -> list[str]:
     """For a table that the book may hold beside the others."""
     return _FINDERS[kind](book, known)
 
 
-def _pick(book: OpenBook, kind: Kind, sheets: Iterable[str], fit: Test, *better: Test) -> list[str]:
+def _pick(
+    book: OpenBook, kind: TableName, sheets: Iterable[str], fit: Test, *better: Test
+) -> list[str]:
     """Of the sheets that fit, the one that each further test favours in turn."""
     found = {s: c for s, c in _readable(book, kind, sheets).items() if fit(s, c)}
     for test in better:
@@ -45,7 +47,7 @@ def _pick(book: OpenBook, kind: Kind, sheets: Iterable[str], fit: Test, *better:
     return _the_one(book, kind, list(found)) if found else []
 
 
-def _the_one(book: OpenBook, kind: Kind, sheets: list[str]) -> list[str]:
+def _the_one(book: OpenBook, kind: TableName, sheets: list[str]) -> list[str]:
     """One sheet, or several that are parts of one table."""
     if len(sheets) > 1:
         parts = _readable(book, kind, sheets)
@@ -59,15 +61,15 @@ def _the_one(book: OpenBook, kind: Kind, sheets: list[str]) -> list[str]:
     return sheets
 
 
-def _readable(book: OpenBook, kind: Kind, sheets: Iterable[str]) -> dict[str, Contents]:
+def _readable(book: OpenBook, kind: TableName, sheets: Iterable[str]) -> dict[str, Contents]:
     return {sheet: found for sheet in sheets if (found := book.peek(sheet, kind)) is not None}
 
 
-def _named(book: OpenBook, kind: Kind) -> list[str]:
+def _named(book: OpenBook, kind: TableName) -> list[str]:
     return [sheet for sheet in book.free if names.named_for(sheet, kind)]
 
 
-def _plainly(kind: Kind) -> Test:
+def _plainly(kind: TableName) -> Test:
     return lambda sheet, _: names.named_only_for(sheet, kind)
 
 
@@ -110,7 +112,7 @@ def _with_lines(book: OpenBook, found: list[str]) -> list[str]:
     return found + with_lines(book.contents(found[0], "demand"), spare)
 
 
-def _supply(kind: Kind, book: OpenBook, sheets: list[str], *better: Test) -> list[str]:
+def _supply(kind: TableName, book: OpenBook, sheets: list[str], *better: Test) -> list[str]:
     def fit(sheet: str, found: Contents) -> bool:
         # A list of suppliers is as likely to be an address book.
         meant = not names.is_upstream(sheet) or _named(book, "locations") or _named(book, "costs")
@@ -124,7 +126,7 @@ def _supply(kind: Kind, book: OpenBook, sheets: list[str], *better: Test) -> lis
     return _pick(book, kind, sheets, fit, *better, lambda _, c: c.placed(kind), fuller)
 
 
-def _is_located(found: Contents, kind: Kind) -> bool:
+def _is_located(found: Contents, kind: TableName) -> bool:
     return found.keyed(kind) and any(h.lower() == "location" for h in found.grid.columns)
 
 
@@ -182,7 +184,7 @@ def _is_demand(sheet: str, _: Contents) -> bool:
 
 
 def _locations(book: OpenBook, known: Known) -> list[str]:
-    tables: tuple[Kind, ...] = ("customers", "sites", "sources")
+    tables: tuple[TableName, ...] = ("customers", "sites", "sources")
     rough = [kind for kind in tables if kind in known and not known[kind].has_coordinates(kind)]
     lost = [known[kind] for kind in rough if not known[kind].placed(kind)]
 
@@ -200,7 +202,7 @@ def _locations(book: OpenBook, known: Known) -> list[str]:
     )
 
 
-def _lanes(kind: Kind, book: OpenBook, known: Known) -> list[str]:
+def _lanes(kind: TableName, book: OpenBook, known: Known) -> list[str]:
     sites = known.get("sites") or known.get("customers")
     to, origin = (
         (known.get("customers"), sites) if kind == "costs" else (sites, known.get("sources"))
@@ -225,7 +227,7 @@ def _lanes(kind: Kind, book: OpenBook, known: Known) -> list[str]:
     return found
 
 
-_FINDERS: dict[Kind, Callable[[OpenBook, Known], list[str]]] = {
+_FINDERS: dict[TableName, Callable[[OpenBook, Known], list[str]]] = {
     "sites": _sites,
     "sources": _sources,
     "demand": _demand,
@@ -234,4 +236,4 @@ _FINDERS: dict[Kind, Callable[[OpenBook, Known], list[str]]] = {
     "inbound_costs": partial(_lanes, "inbound_costs"),
 }
 # A table's sheet is judged against those before it.
-ORDER: tuple[Kind, ...] = ("customers", *_FINDERS)
+ORDER: tuple[TableName, ...] = ("customers", *_FINDERS)

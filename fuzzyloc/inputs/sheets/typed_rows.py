@@ -3,11 +3,11 @@
 import numpy as np
 
 from fuzzyloc.arrays import Mask
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.inputs.cells.grid import not_given
 from fuzzyloc.inputs.cells.numbers import number
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import core
-from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.sheets.contents import Contents
 
 _TYPE = words.words("type kind role category tipo typ art rol")
@@ -16,7 +16,7 @@ _SERVED = words.words("store shop retailer dealer market")
 _SUPPLY = words.SITE | words.CENTRE
 
 
-def rows_by_table(found: Contents) -> tuple[str, dict[Kind, Mask]] | None:
+def rows_by_table(found: Contents) -> tuple[str, dict[TableName, Mask]] | None:
     """The column, and the rows of each table. None for a plain table of customers."""
     grid = found.grid
     for header in grid.columns:
@@ -31,7 +31,7 @@ def rows_by_table(found: Contents) -> tuple[str, dict[Kind, Mask]] | None:
             continue
         if "sites" not in kinds:  # plants that serve the customers themselves
             kinds[kinds == "sources"] = "sites"
-        tables: tuple[Kind, ...] = ("customers", "sites", "sources")
+        tables: tuple[TableName, ...] = ("customers", "sites", "sources")
         rows = {kind: kinds[codes] == kind for kind in tables if kind in kinds}
         # A warehouse that has a demand is somebody else's, and a customer.
         cells = grid.only(~rows["customers"]).texts(demand) if demand else []

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.inputs.cells.table_report import listed, quoted
-from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.sheets.open_book import OpenBook
 from fuzzyloc.inputs.sheets.opening import Tables
 
@@ -11,7 +11,7 @@ from fuzzyloc.inputs.sheets.opening import Tables
 _MOST = 100
 
 
-def not_read(tables: Tables, kinds: Iterable[Kind]) -> list[str]:
+def not_read(tables: Tables, kinds: Iterable[TableName]) -> list[str]:
     """Of those tables, and of every book."""
     # One sheet may be two tables.
     columns: dict[tuple[OpenBook, str], list[str]] = {}

@@ -3,28 +3,28 @@
 import difflib
 import shlex
 
+from fuzzyloc.domain.fields import TABLES, TableName
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.table_report import listed, quoted
-from fuzzyloc.inputs.columns.fields import TABLES, Kind
 from fuzzyloc.inputs.columns.vocabulary import fold
 from fuzzyloc.inputs.files.file_types import Book
 
 
-def wishes(settings: Settings) -> dict[Kind | None, str]:
+def wishes(settings: Settings) -> dict[TableName | None, str]:
     """The sheet for each table, and under None the bare name."""
-    kinds: dict[str, Kind] = {kind: kind for kind in TABLES}
+    kinds: dict[str, TableName] = {kind: kind for kind in TABLES}
     return {kinds.get(table): name for table, name in settings.sheets.items()}
 
 
-def with_sheet(settings: Settings, kind: Kind, name: str | None) -> Settings:
+def with_sheet(settings: Settings, kind: TableName, name: str | None) -> Settings:
     """With this sheet for a table: "" for none, and None to have it found again."""
     chosen = {**wishes(settings), kind: name}
     items = [s if k is None else f"{k}={s}" for k, s in chosen.items() if s is not None]
     return settings.changed(sheet=tuple(items) or None)
 
 
-def sheet_option(kind: Kind, name: str) -> str:
+def sheet_option(kind: TableName, name: str) -> str:
     """As it must be typed."""
     value = f"{kind}={name}"
     if shlex.quote(value) != value and not set(value) & set('"$`\\!'):
@@ -45,7 +45,7 @@ def _find(book: Book, name: str) -> str | None:
     return name if name in book.sheets else next(alike, None)
 
 
-def no_such_sheet(book: Book, kind: Kind | None, name: str) -> InputError:
+def no_such_sheet(book: Book, kind: TableName | None, name: str) -> InputError:
     asked = f"--sheet {quoted(name)}" if kind is None else sheet_option(kind, name)
     if not book.sheets:
         return InputError(f"{asked}: {book.name} has no sheets. Leave out that option.")

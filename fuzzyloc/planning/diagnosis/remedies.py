@@ -24,7 +24,7 @@ from fuzzyloc.fuzzy.triangular import HIGH, LOW
 from fuzzyloc.planning.methods.feasibility import any_solution, without_goal
 from fuzzyloc.rules import Easing, in_force
 from fuzzyloc.rules.flows.capacity import with_extra_capacity
-from fuzzyloc.rules.rule import Scenario
+from fuzzyloc.rules.rule import InstanceAndSettings
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 
@@ -113,7 +113,7 @@ class Remedies:
                 fails = probe
         return levels, plan
 
-    def _placed_capacity(self, scenario: Scenario, plan: Plan) -> list[str] | None:
+    def _placed_capacity(self, scenario: InstanceAndSettings, plan: Plan) -> list[str] | None:
         """The least extra capacity in all, and where. `plan` has a layout that can do with it."""
         instance, settings = scenario
         solved = adjusted(instance, settings)
@@ -141,7 +141,7 @@ class Remedies:
                 return [_added(places, more) for places, more in owners if places and more.any()]
         return None
 
-    def _eased(self, levels: Levels) -> Scenario:
+    def _eased(self, levels: Levels) -> InstanceAndSettings:
         scenario = self._scenario
         for easing, level in levels.items():
             scenario = easing.apply(*scenario, level)
@@ -150,7 +150,7 @@ class Remedies:
     def _plan(self, levels: Levels) -> Plan | None:
         return self._solved(self._eased(levels))
 
-    def _solved(self, scenario: Scenario) -> Plan | None:
+    def _solved(self, scenario: InstanceAndSettings) -> Plan | None:
         """None if there is no plan, or none could be found in a share of the time."""
         if self._clock.expired:
             return None

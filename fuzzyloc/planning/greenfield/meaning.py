@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fuzzyloc.domain.adjust import straight_distances
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.new_sites import measured
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 
@@ -27,10 +27,13 @@ def _lack(instance: Instance, settings: Settings) -> str | None:
     customers, sites, sources = instance.customers, instance.sites, instance.sources
     # An instance made in code does not say where its lanes are from.
     if (instance.geographic and not instance.distance_unit) or not np.allclose(
-        instance.distance[:, :50, :50], measured(instance, customers.points[:50], sites.points[:50])
+        instance.distance[:, :50, :50],
+        straight_distances(instance, customers.points[:50], sites.points[:50]),
     ):
         return f"{unknown}, and these distances are not straight lines. Leave out --anywhere."
-    if sources and not np.allclose(sources.lanes, measured(instance, sources.points, sites.points)):
+    if sources and not np.allclose(
+        sources.lanes, straight_distances(instance, sources.points, sites.points)
+    ):
         return (
             f"{unknown}, and the inbound lanes are only for known sites. "
             "Leave out --anywhere or --inbound-costs."

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.adjust import with_sites, without_stand_ins
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.new_sites import with_sites, without_stand_ins
 from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import NO_CHOICE

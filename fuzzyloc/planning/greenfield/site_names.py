@@ -6,10 +6,10 @@ from itertools import count
 import numpy as np
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.domain.adjust import plain
+from fuzzyloc.domain.adjust import only_sites
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.new_sites import only_sites
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.domain.words import folded
 
 
 def names_for(points: Floats, table: Instance) -> list[str]:
@@ -22,14 +22,14 @@ def names_for(points: Floats, table: Instance) -> list[str]:
         wanted = [f"New site {n}" for n in range(1, len(points) + len(table.sites) + 1)]
         wanted = [name for name in wanted if name not in table.sites.ids][: len(points)]
     sites = table.sites
-    taken = set(map(plain, (*sites.ids, *sites.names)))
-    tabled = {plain(sites.names[j] or sites.ids[j]) for j in np.flatnonzero(~sites.placed)}
+    taken = set(map(folded, (*sites.ids, *sites.names)))
+    tabled = {folded(sites.names[j] or sites.ids[j]) for j in np.flatnonzero(~sites.placed)}
     names = []
     for town in wanted:
-        first = f"{town} (new)" if plain(town) in tabled else town
+        first = f"{town} (new)" if folded(town) in tabled else town
         forms = (f"{town} ({n})" if n > 1 else first for n in count(1))
-        names.append(next(name for name in forms if plain(name) not in taken))
-        taken.add(plain(names[-1]))
+        names.append(next(name for name in forms if folded(name) not in taken))
+        taken.add(folded(names[-1]))
     return names
 
 

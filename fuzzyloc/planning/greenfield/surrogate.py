@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints
-from fuzzyloc.domain.adjust import adjusted
+from fuzzyloc.domain.adjust import adjusted, with_sites
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.new_sites import with_sites
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import HIGH
 from fuzzyloc.planning.greenfield.ground import ground_of, toward_centres, toward_medians

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.figures import Flows, Inbound
+from fuzzyloc.domain.flows import Flows, Inbound
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, LOW, MODE
 from fuzzyloc.present.wording.goals import is_fully_priced

@@ -23,7 +23,7 @@ from fuzzyloc.present.wording.phrases import (
 
 
 def counts_sites(plan: Plan) -> bool:
-    return plan.goal.counts_sites(plan.instance, plan.settings)
+    return plan.goal.counts_sites(plan.instance, plan.settings.setup_weight)
 
 
 def weighs_setup(plan: Plan) -> bool:

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from fuzzyloc.domain.instance import Instance, Places
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.travel import Reach
 from fuzzyloc.domain.words import exact as exact
 from fuzzyloc.domain.words import with_unit as with_unit
+from fuzzyloc.messages import flag
 
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -5,8 +5,9 @@ A message may hold a finding and then advice on what to type or click. A report 
 
 import re
 
-from fuzzyloc.domain.options import flag, group_limit, service_level
+from fuzzyloc.domain.options import group_limit, service_level
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.messages import flag
 
 # What a reader calls the options that can stand in the way of a plan, or set two scenarios apart.
 OPTION_WORDS = {

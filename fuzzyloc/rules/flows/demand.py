@@ -11,7 +11,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import exact, listed
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH
-from fuzzyloc.rules.rule import Easing, Rule, Scenario
+from fuzzyloc.rules.rule import Easing, InstanceAndSettings, Rule
 
 
 class MeetDemand(Rule):
@@ -38,7 +38,7 @@ class MeetDemand(Rule):
             lanes &= np.isfinite(instance.sources.lanes[-1]).any(axis=0)
         cut_off = (instance.customers.demand[HIGH] > 0) & ~lanes.any(axis=1)
 
-        def without(instance: Instance, settings: Settings) -> Scenario:
+        def without(instance: Instance, settings: Settings) -> InstanceAndSettings:
             customers = replace(instance.customers, demand=instance.customers.demand * ~cut_off)
             return replace(instance, customers=customers), settings
 

@@ -11,10 +11,10 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import typed
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.rules.rule import Easing, FlowRows, Rule, Scenario, step_for
+from fuzzyloc.rules.rule import Easing, FlowRows, InstanceAndSettings, Rule, step_for
 
 
-def _capped(instance: Instance, settings: Settings, level: float) -> Scenario:
+def _capped(instance: Instance, settings: Settings, level: float) -> InstanceAndSettings:
     sites, sizes = instance.sites, instance.sites.sizes
     if sizes is not None:
         sizes = replace(sizes, min_load=sizes.min_load.clip(max=level))

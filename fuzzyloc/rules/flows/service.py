@@ -13,7 +13,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import exact, typed
 from fuzzyloc.fuzzy.triangular import CORNERS, MODE
 from fuzzyloc.rules.links.time import NO_TIMES
-from fuzzyloc.rules.rule import Easing, FlowRows, Rule, Scenario
+from fuzzyloc.rules.rule import Easing, FlowRows, InstanceAndSettings, Rule
 
 
 def _within(instance: Instance, text: str) -> Mask:
@@ -66,7 +66,7 @@ def _easing(place: int, text: str) -> Easing:
     def written(share: float) -> str:
         return f"{typed(share)}@{text.partition('@')[2].strip()}"
 
-    def lowered(instance: Instance, settings: Settings, share: float) -> Scenario:
+    def lowered(instance: Instance, settings: Settings, share: float) -> InstanceAndSettings:
         levels = list(settings.service)
         levels[place] = written(share)
         return instance, settings.changed(service=levels)

@@ -11,7 +11,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import amount, counted, exact, typed
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.rules.rule import Easing, Rule, Scenario, step_for
+from fuzzyloc.rules.rule import Easing, InstanceAndSettings, Rule, step_for
 
 
 def link_lengths(plan: Plan) -> Floats:
@@ -73,7 +73,7 @@ class OwnDistance(Rule):
         return f"The table sets a distance limit of its own for {counted(limited, 'customer')}."
 
     def easings(self, instance: Instance, settings: Settings) -> Iterator[Easing]:
-        def raised(instance: Instance, settings: Settings, level: float) -> Scenario:
+        def raised(instance: Instance, settings: Settings, level: float) -> InstanceAndSettings:
             limits = instance.customers.max_distance.clip(min=level)
             customers = replace(instance.customers, max_distance=limits)
             return replace(instance, customers=customers), settings

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from fuzzyloc.arrays import Mask
-from fuzzyloc.domain.adjust import plain
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.options import group_limit
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.rules.rule import Easing, Rule, Scenario, SiteRows
+from fuzzyloc.domain.words import folded
+from fuzzyloc.rules.rule import Easing, InstanceAndSettings, Rule, SiteRows
 
 
 def _members(instance: Instance, group: str) -> Mask:
     labels = instance.sites.group
     if group in labels:
         return np.array(labels) == group
-    return np.array([plain(label) == plain(group) for label in labels])
+    return np.array([folded(label) == folded(group) for label in labels])
 
 
 def _written(group: str, least: float, most: float | None) -> str:
@@ -72,7 +72,7 @@ def _easing(given: Settings, place: int, end: int, now: int, lifted: int) -> Eas
         group, least, most = group_limit(settings.group_limit[place])
         return _written(group, level, most) if end == 1 else _written(group, least, level)
 
-    def moved(instance: Instance, settings: Settings, level: float) -> Scenario:
+    def moved(instance: Instance, settings: Settings, level: float) -> InstanceAndSettings:
         limits = list(settings.group_limit)
         limits[place] = written(settings, level)
         return instance, settings.changed(group_limit=limits)

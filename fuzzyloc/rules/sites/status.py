@@ -11,14 +11,14 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import listed, named
-from fuzzyloc.rules.rule import Easing, Rule, Scenario, SiteRows
+from fuzzyloc.rules.rule import Easing, InstanceAndSettings, Rule, SiteRows
 
 
 def _each(sites: Mask) -> sparse.csr_array:
     return sparse.eye_array(len(sites), format="csr")[np.flatnonzero(sites)]
 
 
-def _freed(status: str, option: str, instance: Instance, settings: Settings) -> Scenario:
+def _freed(status: str, option: str, instance: Instance, settings: Settings) -> InstanceAndSettings:
     statuses = tuple("candidate" if own == status else own for own in instance.sites.status)
     sites = replace(instance.sites, status=statuses)
     return replace(instance, sites=sites), settings.changed(**{option: ()})

@@ -12,7 +12,7 @@ from fuzzyloc.domain.settings import LOAD_OPTIONS
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.files.text.decoding import decode
 from fuzzyloc.inputs.files.upload import fetch
-from fuzzyloc.inputs.scenario import Scenario, read_scenario
+from fuzzyloc.inputs.scenario import ScenarioFile, read_scenario
 from fuzzyloc.present.exports.atomic import at_home, same_file
 from fuzzyloc.studies.batch.folder import Folder, summary_row
 from fuzzyloc.studies.batch.job import Job, Outcome, Workers
@@ -76,7 +76,7 @@ class Batch:
             else:
                 yield job
 
-    def _load(self, name: str, scenario: Scenario) -> Instance:
+    def _load(self, name: str, scenario: ScenarioFile) -> Instance:
         """Scenarios in a row often share their tables, which are then read once."""
         given = scenario.settings.given()
         key = _tables(scenario), {name: given[name] for name in given.keys() & LOAD_OPTIONS}
@@ -97,7 +97,7 @@ class Batch:
     def _protect_tables(self, paths: dict[str, Path]) -> None:
         tables: set[Path] = set()
         for name, scenario in self.scenarios.items():
-            if isinstance(scenario, Scenario):
+            if isinstance(scenario, ScenarioFile):
                 tables.update(_tables(scenario).values())
             else:
                 tables.update(_mentioned(paths[name]))
@@ -110,14 +110,14 @@ class Batch:
                 )
 
 
-def _read(path: Path, options: dict[str, Any]) -> Scenario | InputError:
+def _read(path: Path, options: dict[str, Any]) -> ScenarioFile | InputError:
     try:
         return read_scenario(path, **options)
     except InputError as error:
         return error
 
 
-def _tables(scenario: Scenario) -> dict[str, Path]:
+def _tables(scenario: ScenarioFile) -> dict[str, Path]:
     tables = scenario.tables.items()
     return {kind: Path(file).resolve() for kind, file in tables if isinstance(file, str | Path)}
 

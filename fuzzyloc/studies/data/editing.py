@@ -14,22 +14,22 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from fuzzyloc.domain.fields import LANE_TABLES, TableName
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Cell, Grid, as_text
-from fuzzyloc.inputs.columns.fields import LANE_TABLES, Kind
+from fuzzyloc.inputs.cells.grid import Cell, RawTable, as_text
 from fuzzyloc.inputs.files.file_types import open_book
 from fuzzyloc.inputs.files.size_limits import MAX_ROWS
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.inputs.sheets.wishes import with_sheet
 from fuzzyloc.studies.data import loaded, surveys, uploaded
 from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, Table
+from fuzzyloc.studies.study import Inputs, StudyTable
 
 # Each column's cells, the header first.
 Columns = list[list[Cell]]
 
 
-def edited(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
+def edited(inputs: Inputs, kind: TableName, cells: pd.DataFrame) -> Inputs:
     """`cells` is `Reading.cells()`, with cells changed and rows added or removed."""
     before = surveys.around(inputs, kind)
     table = uploaded.held(inputs, before)[kind]
@@ -43,7 +43,7 @@ def edited(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
     return _written(inputs, kind, cells.fillna(""))
 
 
-def with_field(inputs: Inputs, kind: Kind, field: str) -> Inputs:
+def with_field(inputs: Inputs, kind: TableName, field: str) -> Inputs:
     """With an empty column for it, to be filled in."""
     cells = surveys.around(inputs, kind).readings[kind].cells().assign(**{field: ""})
     return uploaded.with_column(edited(inputs, kind, cells), kind, field, field)
@@ -59,7 +59,7 @@ def _understood(survey: Survey) -> tuple[Any, ...]:
     return rows, survey.instance and survey.instance.lanes.tobytes()
 
 
-def _written(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
+def _written(inputs: Inputs, kind: TableName, cells: pd.DataFrame) -> Inputs:
     survey = surveys.around(inputs, kind)
     held, reading = uploaded.held(inputs, survey), survey.readings[kind]
     if (grid := reading.grid) is None:
@@ -87,7 +87,7 @@ def _written(inputs: Inputs, kind: Kind, cells: pd.DataFrame) -> Inputs:
     return inputs.replace(tables=inputs.tables | dict.fromkeys(shared, new), settings=settings)
 
 
-def _sheets(table: Table, inputs: Inputs, *, but: str) -> Iterator[tuple[str, Columns]]:
+def _sheets(table: StudyTable, inputs: Inputs, *, but: str) -> Iterator[tuple[str, Columns]]:
     """All of them, used or not, in their order: any may be chosen later."""
     book = open_book(loaded.upload(table), "customers", inputs.settings)
     for sheet in book.sheets:
@@ -109,7 +109,7 @@ def _sheet_names(sheets: list[str]) -> dict[str, str]:
     return names
 
 
-def _typed_columns(grid: Grid, cells: pd.DataFrame) -> Iterator[list[Cell]]:
+def _typed_columns(grid: RawTable, cells: pd.DataFrame) -> Iterator[list[Cell]]:
     """Numbers stay numbers. As text they would depend on a decimal mark."""
     for header, texts in cells.items():
         column = grid.columns[str(header)].tolist() if header in grid.columns else [0.0]

@@ -10,8 +10,8 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs import Upload
-from fuzzyloc.inputs.scenario import Scenario
-from fuzzyloc.studies.study import Inputs, Table
+from fuzzyloc.inputs.scenario import ScenarioFile
+from fuzzyloc.studies.study import Inputs, StudyTable
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Keyed:
         return Keyed(inputs, hashlib.sha256(inputs.model_dump_json().encode()).hexdigest())
 
 
-def upload(table: Table) -> Upload:
+def upload(table: StudyTable) -> Upload:
     return Upload(table.name, table.content.data)
 
 
@@ -35,7 +35,7 @@ def settings(inputs: Inputs, osrm: str | None) -> Settings:
     return inputs.settings.changed(osrm=osrm) if inputs.roads else inputs.settings
 
 
-def scenario(inputs: Inputs, osrm: str | None = None) -> Scenario:
+def scenario(inputs: Inputs, osrm: str | None = None) -> ScenarioFile:
     if "customers" not in inputs.tables:
         raise InputError("There are no customers yet. Upload a table of them.")
     if inputs.roads and osrm is None:
@@ -44,7 +44,7 @@ def scenario(inputs: Inputs, osrm: str | None = None) -> Scenario:
             "Switch them off, or start fuzzyloc app with a server's URL."
         )
     files: dict[str, Any] = {kind: upload(table) for kind, table in inputs.tables.items()}
-    return Scenario(**files, settings=settings(inputs, osrm))
+    return ScenarioFile(**files, settings=settings(inputs, osrm))
 
 
 def instance(inputs: Inputs, osrm: str | None = None) -> Instance:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.fields import LANE_TABLES, case_columns
 from fuzzyloc.domain.instance import Instance, Sites
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.nearest import nearest_towns
-from fuzzyloc.inputs.columns.fields import LANE_TABLES, corner_fields
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.present import wording
 from fuzzyloc.studies.data import editing, surveys
@@ -20,7 +20,7 @@ from fuzzyloc.studies.study import Inputs
 
 # A blank would make the new site free and boundless, so it takes these from its neighbour.
 _COPIED = (
-    *(end for name in ("capacity", "setup_cost", "handling_cost") for end in corner_fields(name)),
+    *(end for name in ("capacity", "setup_cost", "handling_cost") for end in case_columns(name)),
     *("operating_cost", "min_load", "size", "group", "include"),
 )
 

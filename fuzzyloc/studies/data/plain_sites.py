@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.fields import case_columns
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
-from fuzzyloc.inputs.columns.fields import corner_fields
 from fuzzyloc.inputs.preview import Reading
 from fuzzyloc.studies.data import surveys, uploaded
 from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, Table
+from fuzzyloc.studies.study import Inputs, StudyTable
 
 
 def site_reading(inputs: Inputs) -> Reading:
@@ -50,12 +50,14 @@ def _with_plain_sites(inputs: Inputs, instance: Instance) -> Inputs:
     amounts = {"capacity": built.capacity, "setup_cost": built.setup_cost}
     amounts |= {name: getattr(sites, name)[:, row] for name in ("handling_cost", "closing_cost")}
     for name, values in amounts.items():
-        numbers |= zip(corner_fields(name), _own(name, values, settings), strict=True)
+        numbers |= zip(case_columns(name), _own(name, values, settings), strict=True)
     numbers["min_load"] = np.where(built.min_load > 0, built.min_load, np.nan)
     texts = {"id": sites.ids, "name": sites.names, "status": sites.status, "group": sites.group}
     frame = pd.DataFrame({field: np.array(cells, object)[row] for field, cells in texts.items()})
     frame = frame.assign(size=built.size, **numbers).replace("", None).dropna(axis=1, how="all")
-    table = Table(name="sites.csv", content=Blob(frame.to_csv(index=False).encode("utf-8-sig")))
+    table = StudyTable(
+        name="sites.csv", content=Blob(frame.to_csv(index=False).encode("utf-8-sig"))
+    )
     plain = uploaded.replaced(inputs.with_options(candidates=None), "sites", None)
     return uploaded.with_sheet(
         plain.with_table("sites", table.replace(edited=True)), "", "sites", None

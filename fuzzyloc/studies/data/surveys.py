@@ -9,10 +9,10 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Generic, TypeVar
 
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs import preview
-from fuzzyloc.inputs.columns.fields import Kind
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.study import Inputs
@@ -66,7 +66,7 @@ def within(inputs: Inputs, seconds: float) -> Survey | None:
         return None
 
 
-def around(inputs: Inputs, kind: Kind) -> Survey:
+def around(inputs: Inputs, kind: TableName) -> Survey:
     """For a change to one table, which must not wait for a large one beside it to be read again."""
     table = inputs.tables.get(kind)
     if table is None or not is_large(inputs) or len(table.content.data) > _LARGE_FILE_BYTES:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from fuzzyloc.inputs.columns.fields import TABLES, Kind
+from fuzzyloc.domain.fields import TABLES, TableName
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.inputs.sheets import wishes
 from fuzzyloc.studies.data import surveys
-from fuzzyloc.studies.study import Inputs, Study, Table
+from fuzzyloc.studies.study import Inputs, Study, StudyTable
 
 PLAIN_READING_OPTIONS = (
     *("sum_by", "period", "date_order", "country", "costs_per", "costs_rows", "crs", "decimal"),
@@ -14,7 +14,7 @@ PLAIN_READING_OPTIONS = (
 )
 # The others hold a choice for each column, sheet or place.
 READING_OPTIONS = (*PLAIN_READING_OPTIONS, "column", "sheet", "place")
-TEMPLATES: dict[Kind, str] = {
+TEMPLATES: dict[TableName, str] = {
     "customers": "id,name,lat,lon,demand_low,demand,demand_high\n"
     "C1,Paris,48.853,2.349,180,200,260\n"
     "C2,Lille,50.633,3.059,50,60,80\n"
@@ -33,7 +33,7 @@ TEMPLATES: dict[Kind, str] = {
 }
 
 
-def held(inputs: Inputs, survey: Survey | None) -> dict[Kind, Table]:
+def held(inputs: Inputs, survey: Survey | None) -> dict[TableName, StudyTable]:
     """The file of each table, be it a file of its own or a sheet in another's."""
     tables = inputs.tables
     if survey and (main := tables.get("customers")):
@@ -43,7 +43,7 @@ def held(inputs: Inputs, survey: Survey | None) -> dict[Kind, Table]:
     return {kind: tables[kind] for kind in TABLES if kind in tables}
 
 
-def replaced(inputs: Inputs, kind: Kind, table: Table | None) -> Inputs:
+def replaced(inputs: Inputs, kind: TableName, table: StudyTable | None) -> Inputs:
     """With another file, or none. Choices that were made for the old one alone go with it."""
     inputs, settings = inputs.with_table(kind, table), inputs.settings
     chosen = {field for field in settings.column if field.startswith(f"{kind}.")}
@@ -67,7 +67,7 @@ def replaced(inputs: Inputs, kind: Kind, table: Table | None) -> Inputs:
 
 
 def with_sheet(
-    inputs: Inputs, sheet: str, was: Kind | None, kind: Kind | None, rest: str = ""
+    inputs: Inputs, sheet: str, was: TableName | None, kind: TableName | None, rest: str = ""
 ) -> Inputs:
     """With a sheet that held the table `was` now holding another, or none.
 
@@ -86,14 +86,14 @@ def with_sheet(
     return inputs.replace(settings=settings)
 
 
-def fresh_study(study: Study, customers: Table, roads: bool) -> Study:
+def fresh_study(study: Study, customers: StudyTable, roads: bool) -> Study:
     """The user's own study, in place of an example: it keeps only tables that they uploaded."""
     own = {k: table for k, table in study.current.inputs.tables.items() if not table.from_example}
     inputs = replaced(Inputs(tables=own, roads=roads), "customers", customers)
     return Study.of(customers.stem, inputs)
 
 
-def with_column(inputs: Inputs, kind: Kind, field: str, header: str) -> Inputs:
+def with_column(inputs: Inputs, kind: TableName, field: str, header: str) -> Inputs:
     """An empty header means that the table has no such column."""
     others = {
         name: chosen

@@ -9,6 +9,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from fuzzyloc.fuzzy.triangular import Triangular
+from fuzzyloc.messages import Message
 from fuzzyloc.studies.saving.manifest import newer
 
 
@@ -44,6 +45,8 @@ def from_plain(kind: Any, data: Any) -> Any:
         return Triangular(*data)
     if isinstance(kind, type) and is_dataclass(kind):
         return kind(**fields_from_plain(kind, data))
+    if kind is Message:
+        return Message.of(data)
     if kind in (str, bool, int, float):
         return kind(data)
     return np.array(data, dtype=float)  # its owner gives it its own type

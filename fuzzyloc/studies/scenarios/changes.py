@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from fuzzyloc.domain.fields import FILE_TABLES, TABLE_TITLES
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.options import group_limit, service_level
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.inputs.columns.fields import FILE_TABLES, TITLES
 from fuzzyloc.present import wording
 from fuzzyloc.present.wording.phrases import distance
 from fuzzyloc.studies.study import Inputs
@@ -28,7 +28,7 @@ def stated(inputs: Inputs, names: Iterable[str], instance: Instance | None) -> s
     lines = []
     for name in names:
         if name in FILE_TABLES:
-            lines.append(f"Table of {TITLES[name].lower()}: changed")
+            lines.append(f"Table of {TABLE_TITLES[name].lower()}: changed")
             continue
         value: Any = inputs.roads if name == "osrm" else settings[name]
         if name in ("require", "exclude"):

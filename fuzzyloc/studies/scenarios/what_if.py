@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyloc.domain.fields import FILE_TABLES
 from fuzzyloc.domain.instance import Sites
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import LABEL_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import HIGH
-from fuzzyloc.inputs.columns.fields import FILE_TABLES
 from fuzzyloc.rules import RULES
 from fuzzyloc.studies.data.uploaded import READING_OPTIONS
-from fuzzyloc.studies.study import Inputs, Study, Variant
+from fuzzyloc.studies.study import Inputs, Scenario, Study
 
 NEW_SITE_OPTIONS = ("setup_cost", "capacity", "handling_cost")
 # What scenarios must share for their costs to be like for like. The rest are choices.
@@ -60,7 +60,7 @@ def like_the_table(sites: Sites) -> dict[str, list[float]]:
     }
 
 
-def today(study: Study) -> Variant | None:
+def today(study: Study) -> Scenario | None:
     return next((variant for variant in study.scenarios if variant.inputs.settings.today), None)
 
 
@@ -72,7 +72,7 @@ def with_today(study: Study) -> Study:
     rules = {"anywhere", *(name for rule in RULES for name in rule.options)} - kept
     defaults = {name: Settings.model_fields[name].default for name in rules}
     inputs = study.current.inputs.with_options(**defaults, today=True)
-    today = Variant(name="Today", inputs=inputs)
+    today = Scenario(name="Today", inputs=inputs)
     return study.added(today, 0).replace(baseline=today.id, active=study.active)
 
 
@@ -92,7 +92,7 @@ def with_layout(study: Study, name: str, plan: Plan) -> Study:
     sites = plan.instance.sites
     closed = sorted(set(sites.ids) - set(plan.open))
     inputs = study.current.inputs.with_options(require=sorted(plan.open), exclude=closed)
-    return study.added(Variant(name=name, inputs=inputs))
+    return study.added(Scenario(name=name, inputs=inputs))
 
 
 def aims(settings: Settings) -> dict[str, Any]:
@@ -107,7 +107,7 @@ def with_alternative(study: Study, other: Plan) -> Study:
     if same := next((v for v in study.scenarios if not v.inputs.differences(inputs)), None):
         return study.replace(active=same.id)
     name = other.goal.title if seeks_less_cost(other, own.settings) else "Safer in the high case"
-    return study.added(Variant(name=name, inputs=inputs))
+    return study.added(Scenario(name=name, inputs=inputs))
 
 
 def seeks_less_cost(other: Plan, settings: Settings) -> bool:
@@ -115,7 +115,7 @@ def seeks_less_cost(other: Plan, settings: Settings) -> bool:
     return (other.goal, other.settings.setup_weight) != (settings.goal, settings.setup_weight)
 
 
-def unlike(study: Study, variant: Variant) -> list[str]:
+def unlike(study: Study, variant: Scenario) -> list[str]:
     """The assumptions in which a compared scenario differs from this one.
 
     "tables" stands for all of them, with the way to read them.
@@ -134,7 +134,7 @@ def unlike(study: Study, variant: Variant) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def applied_to_all(study: Study, names: Collection[str], model: Variant) -> Study:
+def applied_to_all(study: Study, names: Collection[str], model: Scenario) -> Study:
     """With these assumptions of one scenario in every other."""
     source = model.inputs
     options = [*names, *(READING_OPTIONS if "tables" in names else ())]
@@ -151,7 +151,7 @@ def applied_to_all(study: Study, names: Collection[str], model: Variant) -> Stud
     return study
 
 
-def reverted(variant: Variant) -> Inputs:
+def reverted(variant: Scenario) -> Inputs:
     """The inputs of the scenario's plan, under its present labels."""
     return relabelled(variant.results["plan"].inputs, variant.inputs.settings)
 

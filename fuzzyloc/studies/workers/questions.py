@@ -20,7 +20,7 @@ from fuzzyloc.studies import answers
 from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.saving import snapshot
 from fuzzyloc.studies.scenarios.what_if import aims
-from fuzzyloc.studies.study import Question, Variant
+from fuzzyloc.studies.study import Question, Scenario
 
 Answer = Plan | TradeOff | StressTest
 Report = Callable[[Progress | Instance], None]
@@ -34,7 +34,7 @@ def prepare() -> None:
 
 @dataclass(frozen=True)
 class Request:
-    variant: Variant
+    variant: Scenario
     question: Question
     options: dict[str, float]
     osrm: str | None

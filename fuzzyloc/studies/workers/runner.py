@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Callable
 
 from fuzzyloc.studies.data import surveys
-from fuzzyloc.studies.study import Question, Variant
+from fuzzyloc.studies.study import Question, Scenario
 from fuzzyloc.studies.workers.jobs import Job, Outcome
 from fuzzyloc.studies.workers.pool import Workers
 from fuzzyloc.studies.workers.questions import Request
@@ -31,7 +31,7 @@ class Runner:
 
     def start(
         self,
-        variant: Variant,
+        variant: Scenario,
         question: Question,
         options: dict[str, float],
         done: Callable[[Outcome], None],

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from fuzzyloc.inputs.columns.fields import FIELDS, LABELS, PLACE_FIELDS, Kind, corner_fields
+from fuzzyloc.domain.fields import COLUMN_LABELS, COLUMNS, PLACE_FIELDS, TableName, case_columns
 from fuzzyloc.inputs.preview import Reading
 from fuzzyloc.studies.data import editing, loaded
 from fuzzyloc.studies.study import Inputs
@@ -26,7 +26,7 @@ class _Sitting:
     Given the edited table instead, it would scroll back to the top after every cell.
     """
 
-    kind: Kind
+    kind: TableName
     inputs: Inputs
     cells: pd.DataFrame
     # Of the tables as last saved. Any other means that they were changed from elsewhere.
@@ -34,7 +34,7 @@ class _Sitting:
     key: str = field(default_factory=lambda: f"cells-{secrets.token_hex(4)}")
 
 
-def show(view: View, kind: Kind, reading: Reading) -> None:
+def show(view: View, kind: TableName, reading: Reading) -> None:
     if reading.grid is None:
         return
     if len(reading.grid) * len(reading.headers) > _MOST_EDITABLE_CELLS:
@@ -58,13 +58,13 @@ def show(view: View, kind: Kind, reading: Reading) -> None:
     _offer_column(view, kind, reading)
 
 
-def _offer_column(view: View, kind: Kind, reading: Reading) -> None:
+def _offer_column(view: View, kind: TableName, reading: Reading) -> None:
     """Any field that the table lacks, but for those that say which row is which or where."""
-    ends = {end for name in FIELDS[kind] for end in corner_fields(name)[::2]}
+    ends = {end for name in COLUMNS[kind] for end in case_columns(name)[::2]}
     ends = {end for end in ends if end.rpartition("_")[0] not in reading.columns}
     fields = {
-        LABELS[name]: name
-        for name in FIELDS[kind]
+        COLUMN_LABELS[name]: name
+        for name in COLUMNS[kind]
         if name not in {*reading.columns, *reading.headers, *ends, *_NOT_ADDED}
     }
 
@@ -103,7 +103,7 @@ def _same(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     return bool(one.to_numpy().tolist() == other.to_numpy().tolist())
 
 
-def _sitting(inputs: Inputs, kind: Kind, reading: Reading, rows: list[int]) -> _Sitting:
+def _sitting(inputs: Inputs, kind: TableName, reading: Reading, rows: list[int]) -> _Sitting:
     last: _Sitting | None = st.session_state.get("sitting")
     version = loaded.loading(inputs).key
     if last and (last.kind, last.version) == (kind, version) and last.key in st.session_state:

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 import streamlit as st
 
-from fuzzyloc.inputs.columns.fields import (
-    FIELDS,
-    LABELS,
+from fuzzyloc.domain.fields import (
+    COLUMN_LABELS,
+    COLUMNS,
     LANE_TABLES,
     PLACE_FIELDS,
-    TITLES,
-    Kind,
-    corner_fields,
+    TABLE_TITLES,
+    TableName,
+    case_columns,
 )
 from fuzzyloc.inputs.preview import Reading, Survey
 from fuzzyloc.present import maps
@@ -35,7 +35,7 @@ _IN_A_ROW = 3
 
 def show(view: View, survey: Survey) -> None:
     kinds = list(survey.readings)
-    tabs = st.tabs([TITLES[kind] for kind in kinds], key="table", on_change="rerun")
+    tabs = st.tabs([TABLE_TITLES[kind] for kind in kinds], key="table", on_change="rerun")
     kind, tab = next((k, tab) for k, tab in zip(kinds, tabs, strict=True) if tab.open)
     reading = survey.readings[kind]
     with tab:
@@ -48,7 +48,7 @@ def show(view: View, survey: Survey) -> None:
         cell_editor.show(view, kind, reading)
 
 
-def _columns(view: View, survey: Survey, kind: Kind) -> None:
+def _columns(view: View, survey: Survey, kind: TableName) -> None:
     reading = survey.readings[kind]
     if not reading.headers:
         return
@@ -69,7 +69,9 @@ def _columns(view: View, survey: Survey, kind: Kind) -> None:
             )
             key, change = f"column-{kind}-{field}", functools.partial(choose, field)
             headers = dict.fromkeys([_NONE, *reading.headers, header or _NONE])
-            column.selectbox(LABELS[field], list(headers), **bound(key, header or _NONE, change))
+            column.selectbox(
+                COLUMN_LABELS[field], list(headers), **bound(key, header or _NONE, change)
+            )
 
     elsewhere = {"demand"} if kind == "customers" and "demand" in survey.readings else set()
     wanted = _USUAL - elsewhere | reading.columns.keys()
@@ -89,10 +91,10 @@ def _columns(view: View, survey: Survey, kind: Kind) -> None:
                     offer(row)
 
 
-def _rows(kind: Kind, wanted: set[str]) -> list[tuple[str, ...]]:
+def _rows(kind: TableName, wanted: set[str]) -> list[tuple[str, ...]]:
     """The table's fields: those that belong together side by side, and the loose ones in threes."""
-    fields = FIELDS[kind]
-    triangles = (corner_fields(field) for field in fields if f"{field}_low" in fields)
+    fields = COLUMNS[kind]
+    triangles = (case_columns(field) for field in fields if f"{field}_low" in fields)
     rows: list[tuple[str, ...]] = [row for row in (*_TOGETHER, *triangles) if row[0] in fields]
     loose = [field for field in fields if not any(field in row for row in rows)]
     for used in (True, False):
@@ -111,7 +113,7 @@ def _options(view: View, survey: Survey) -> None:
                     controls.show(form, name)
 
 
-def _preview(view: View, kind: Kind, reading: Reading) -> None:
+def _preview(view: View, kind: TableName, reading: Reading) -> None:
     version, instance = loaded.loading(view.variant.inputs).key, view.instance
     if instance is not None:
         map_frame.show("Preview", version, lambda: maps.preview(instance))

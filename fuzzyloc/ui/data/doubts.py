@@ -7,10 +7,10 @@ import re
 
 import streamlit as st
 
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.words import counted
 from fuzzyloc.inputs.places.unclear import Unclear
 from fuzzyloc.inputs.preview import Survey
+from fuzzyloc.messages import flag
 from fuzzyloc.studies.data import loaded
 from fuzzyloc.studies.data.uploaded import PLAIN_READING_OPTIONS
 from fuzzyloc.studies.study import Inputs

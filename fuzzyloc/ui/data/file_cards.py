@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import streamlit as st
 
-from fuzzyloc.inputs.columns.fields import FILE_TABLES, TITLES, Kind
+from fuzzyloc.domain.fields import FILE_TABLES, TABLE_TITLES, TableName
 from fuzzyloc.studies.data import uploaded
-from fuzzyloc.studies.study import Table
+from fuzzyloc.studies.study import StudyTable
 from fuzzyloc.ui.view import View
 from fuzzyloc.ui.widgets import text, uploads
 from fuzzyloc.ui.widgets.button import button
@@ -25,7 +25,7 @@ _ABOUT = {
 def show(view: View, about: str) -> None:
     held = uploaded.held(view.variant.inputs, view.survey)
     wanted = {"customers", "sites", *held, st.session_state.get("wanted-table")}
-    others = {TITLES[kind]: kind for kind in FILE_TABLES if kind not in wanted}
+    others = {TABLE_TITLES[kind]: kind for kind in FILE_TABLES if kind not in wanted}
 
     def want() -> None:
         st.session_state["wanted-table"] = others.get(st.session_state["add-table"])
@@ -47,9 +47,9 @@ def show(view: View, about: str) -> None:
                 _card(view, kind, held.get(kind))
 
 
-def _card(view: View, kind: Kind, table: Table | None) -> None:
+def _card(view: View, kind: TableName, table: StudyTable | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key=f"card-{kind}", wrap=False):
-        st.markdown(f"**{TITLES[kind]}**", width="stretch")
+        st.markdown(f"**{TABLE_TITLES[kind]}**", width="stretch")
         if table is None:
             download(
                 "Template",
@@ -77,4 +77,4 @@ def _card(view: View, kind: Kind, table: Table | None) -> None:
                 sheet = f" · {' + '.join((reading.sheet, *reading.joined))}"
             name = text.plain(table.name + sheet + " (edited)" * table.edited)
             st.markdown(f":material/description: {name}")
-    uploads.table(view, kind, f"Upload {TITLES[kind].lower()}")
+    uploads.table(view, kind, f"Upload {TABLE_TITLES[kind].lower()}")

@@ -6,8 +6,8 @@ import functools
 
 import streamlit as st
 
+from fuzzyloc.domain.fields import TABLE_TITLES, TABLES, TableName
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs.columns.fields import TABLES, TITLES, Kind
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.inputs.sheets.open_book import Sheet
 from fuzzyloc.studies.data import uploaded
@@ -16,7 +16,7 @@ from fuzzyloc.ui.widgets import text
 
 _FEW = 6
 _NOT_READ, _JOINED = "Not read", ", as well"
-_KINDS = {TITLES[kind]: kind for kind in TABLES}
+_KINDS = {TABLE_TITLES[kind]: kind for kind in TABLES}
 
 
 def show(view: View, survey: Survey) -> None:
@@ -37,7 +37,7 @@ def show(view: View, survey: Survey) -> None:
 
 
 def _choices(view: View, survey: Survey, part: str, sheets: list[Sheet]) -> None:
-    def beside(sheet: Sheet, kind: Kind | None) -> list[str]:
+    def beside(sheet: Sheet, kind: TableName | None) -> list[str]:
         """The other sheets of its workbook that hold this table."""
         others = (one for one in survey.sheets if one.book == sheet.book and one != sheet)
         return [one.name for one in others if kind and one.table == kind]
@@ -60,11 +60,11 @@ def _choices(view: View, survey: Survey, part: str, sheets: list[Sheet]) -> None
             name = f"{sheet.book}: {sheet.name}" if several else sheet.name
             st.selectbox(
                 f"{text.plain(name)} :gray[· {counted(sheet.rows, 'row')}]",
-                [_NOT_READ, *(TITLES[kind] + _JOINED for kind in shared), *likely_first],
+                [_NOT_READ, *(TABLE_TITLES[kind] + _JOINED for kind in shared), *likely_first],
                 help=text.plain(", ".join(sheet.headers[:20])) or None,
                 **bound(
                     f"sheet-{sheet.book}-{sheet.name}",
-                    TITLES[sheet.table] if sheet.table else _NOT_READ,
+                    TABLE_TITLES[sheet.table] if sheet.table else _NOT_READ,
                     functools.partial(choose, sheet),
                 ),
             )

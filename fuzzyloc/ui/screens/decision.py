@@ -14,7 +14,7 @@ from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Verdict, differences
 from fuzzyloc.present.wording.assumptions import solver_notes
 from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.study import Variant
+from fuzzyloc.studies.study import Scenario
 from fuzzyloc.ui.view import View, attempt
 from fuzzyloc.ui.widgets import plan_view, text
 from fuzzyloc.ui.widgets.button import button
@@ -56,7 +56,7 @@ def reasons(plan: Plan, charts: Mapping[str, Any]) -> None:
         st.markdown(f"#### Risks\n{text.bullets(risks)}", anchors=False)
 
 
-def offer_like_for_like(view: View, variant: Variant, baseline: Plan, plan: Plan) -> None:
+def offer_like_for_like(view: View, variant: Scenario, baseline: Plan, plan: Plan) -> None:
     """Where two plans stand on different data, give every scenario that of `variant`."""
     names = what_if.unlike(view.study, variant)
     if not names or not any(one.alters_data for one in differences(baseline, plan)):

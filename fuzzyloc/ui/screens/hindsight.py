@@ -11,13 +11,13 @@ from fuzzyloc.present.comparison.decision import main_change
 from fuzzyloc.studies import answers
 from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.scenarios.changes import describe
-from fuzzyloc.studies.study import Variant
+from fuzzyloc.studies.study import Scenario
 from fuzzyloc.ui.view import View
 from fuzzyloc.ui.widgets import plan_view, text
 from fuzzyloc.ui.widgets.button import button
 
 
-def show(view: View, plan: Plan) -> Variant | None:
+def show(view: View, plan: Plan) -> Scenario | None:
     """Returns the scenario as it was last solved, if the map is to show the change from it."""
     if view.variant.stale():
         return None
@@ -38,7 +38,7 @@ def _offer(view: View, plan: Plan, other: Plan) -> None:
         )
 
 
-def _since(view: View, plan: Plan) -> Variant | None:
+def _since(view: View, plan: Plan) -> Scenario | None:
     variant, baseline = view.variant, answers.baseline(view.study)
     if (last := answers.earlier(variant)) is None or not (before := answers.plan(last)).found:
         return None

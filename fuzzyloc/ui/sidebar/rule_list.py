@@ -8,9 +8,9 @@ import streamlit as st
 
 from fuzzyloc import rules
 from fuzzyloc.domain.adjust import adjusted
-from fuzzyloc.domain.options import flag
 from fuzzyloc.domain.settings import LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.messages import flag
 from fuzzyloc.studies.scenarios.what_if import NEW_SITE_OPTIONS
 from fuzzyloc.ui.sidebar import controls
 from fuzzyloc.ui.sidebar.form import Form

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from fuzzyloc.domain.fields import COLUMN_LABELS, FILE_TABLES, TABLE_TITLES
 from fuzzyloc.domain.goals import GOALS
-from fuzzyloc.inputs.columns.fields import FILE_TABLES, LABELS, TITLES
 from fuzzyloc.present.wording import with_labels
 
 _COLUMN_FLAG = re.compile(
@@ -15,7 +15,7 @@ _COLUMN_FLAG = re.compile(
 _SHEET_FLAG = re.compile(r"""--sheet ("\w+=[^"]*"|'\w+=[^']*'|\w+=(?:[\w.-]*\w)?)""")
 _GOAL = re.compile("|".join(sorted(GOALS, key=len, reverse=True)))
 _GOAL_FLAG = re.compile(rf"--objective ((?:{_GOAL.pattern})(?: or (?:{_GOAL.pattern}))*)\b")
-_TABLES = {kind.replace("_", "-"): TITLES[kind] for kind in FILE_TABLES}
+_TABLES = {kind.replace("_", "-"): TABLE_TITLES[kind] for kind in FILE_TABLES}
 _TABLE_FLAG = re.compile(rf"--({'|'.join(_TABLES)})(?![\w-])(?: FILE)?")
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _JOINER = "\N{WORD JOINER}"
@@ -50,7 +50,7 @@ def _goal_title(name: re.Match[str]) -> str:
 
 def _sheet_choice(flag: re.Match[str]) -> str:
     table, _, sheet = flag[1].strip("'\"").partition("=")
-    title = f"“{TITLES.get(table, table)}”"
+    title = f"“{TABLE_TITLES.get(table, table)}”"
     if not sheet:
         return f"“Not read” for the sheet of {title}"
     return f"{title} for its sheet" if sheet == "NAME" else f"{title} for the sheet {sheet}"
@@ -58,7 +58,7 @@ def _sheet_choice(flag: re.Match[str]) -> str:
 
 def _column_choice(flag: re.Match[str]) -> str:
     field, _, header = (flag["quoted"] or flag["bare"]).partition("=")
-    label = f"“{LABELS.get(field, field)}”"
+    label = f"“{COLUMN_LABELS.get(field, field)}”"
     if header == "HEADER":
         return f"a column under {label}"
     return f"{header or '(none)'} under {label}" + (" and " if flag["more"] else "")

@@ -6,20 +6,20 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from fuzzyloc.inputs.columns.fields import Kind
+from fuzzyloc.domain.fields import TableName
 from fuzzyloc.inputs.files.size_limits import MAX_FILE_BYTES
 from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Table
+from fuzzyloc.studies.study import StudyTable
 from fuzzyloc.ui.view import View, attempt, go
 
 
-def table(view: View, kind: Kind, label: str) -> None:
+def table(view: View, kind: TableName, label: str) -> None:
     def take(name: str, data: bytes) -> None:
         if name.lower().endswith(storage.SUFFIX):
             _open(view, name, data)
         else:
-            view.workspace.upload(view.variant.id, kind, Table(name=name, content=Blob(data)))
+            view.workspace.upload(view.variant.id, kind, StudyTable(name=name, content=Blob(data)))
 
     _box(kind, label, take, collapsed=True)
 

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fuzzyloc.domain.fields import COLUMNS, FILE_TABLES
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs import Upload, read_table
 from fuzzyloc.inputs.columns import vocabulary
-from fuzzyloc.inputs.columns.fields import FIELDS, FILE_TABLES
 from fuzzyloc.inputs.preview import survey
-from fuzzyloc.inputs.scenario import Scenario
+from fuzzyloc.inputs.scenario import ScenarioFile
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_a_faulty_first_row_is_not_taken_for_units(refusal, row):
 
 
 _WORDS = sorted(
-    {field for fields in FIELDS.values() for field in fields}
+    {field for fields in COLUMNS.values() for field in fields}
     | {
         word
         for group in vars(vocabulary).values()
@@ -82,7 +82,7 @@ _WORDS = sorted(
     }
 )
 headers = st.one_of(
-    st.sampled_from(sorted({field for fields in FIELDS.values() for field in fields})),
+    st.sampled_from(sorted({field for fields in COLUMNS.values() for field in fields})),
     st.builds(
         str.join, st.sampled_from(["", " ", "_"]), st.lists(st.sampled_from(_WORDS), max_size=3)
     ),
@@ -120,6 +120,6 @@ def test_any_headers_give_an_instance_or_a_problem(kind, more, others, lost, dro
     tables[kind] = dict(list(SOUND[kind].items())[lost:]) | more
     files = {name: _file(columns) for name, columns in tables.items()}
     settings = Settings(crs="plane", drop_incomplete=drop)
-    found = survey(Scenario(**files, settings=settings))
+    found = survey(ScenarioFile(**files, settings=settings))
     assert (found.instance is None) == bool(found.problems)
     assert isinstance(read_table(files[kind], kind, settings).to_dict()["rows"], list)

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fuzzyloc.domain.fields import TABLES
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs import Upload, load
-from fuzzyloc.inputs.columns.fields import TABLES
 from fuzzyloc.inputs.preview import survey
-from fuzzyloc.inputs.scenario import Scenario
+from fuzzyloc.inputs.scenario import ScenarioFile
 from fuzzyloc.inputs.sheets.wishes import with_sheet
 
 FILES = Path(__file__).parents[2] / "cases" / "files"
@@ -213,7 +213,7 @@ def test_a_quantity_every_few_days_is_a_demand_a_period(read, refusal):
 
 def test_the_survey_describes_the_sheets_even_when_it_must_ask(book):
     file = book({"Customers": CUSTOMERS, "Old DCs": SITES, "New DCs": PLANTS, "Notes": "Hello"})
-    found = survey(Scenario(file))
+    found = survey(ScenarioFile(file))
     assert found.instance is None
     assert [(s.name, s.rows, s.table, "sites" in s.fits) for s in found.sheets] == [
         ("Customers", 2, "customers", True),
@@ -222,7 +222,7 @@ def test_the_survey_describes_the_sheets_even_when_it_must_ask(book):
         ("Notes", 0, None, False),
     ]
     chosen = with_sheet(Settings(), "sites", "New DCs")
-    assert survey(Scenario(file, settings=chosen)).instance.sites.ids == ("P1", "P2")
+    assert survey(ScenarioFile(file, settings=chosen)).instance.sites.ids == ("P1", "P2")
     assert with_sheet(chosen, "sites", None) == Settings(sheet=None)
 
 
@@ -272,7 +272,9 @@ CONTENTS = (
 )
 def test_any_workbook_is_refused_or_has_each_sheet_used_or_named(book, sheets, wishes, drop):
     wishes = {kind: name for kind, name in wishes.items() if not name or name in sheets}
-    found = survey(Scenario(book(sheets), settings=Settings(sheet=wishes, drop_incomplete=drop)))
+    found = survey(
+        ScenarioFile(book(sheets), settings=Settings(sheet=wishes, drop_incomplete=drop))
+    )
     assert (found.instance is None) == bool(found.problems)
     for sheet in found.sheets if found.instance else ():
         assert sheet.table or f'"{sheet.name}"' in found.caveats[-1]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyloc.domain.figures import Inbound
+from fuzzyloc.domain.flows import Inbound
 from fuzzyloc.domain.instance import Sources
 from fuzzyloc.present.maps.scene import look
 from tests.present.plans import edited, iberia

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from fuzzyloc import present
-from fuzzyloc.domain.figures import Flows
+from fuzzyloc.domain.flows import Flows
 from fuzzyloc.present import maps
 from fuzzyloc.present.comparison import compare
 from fuzzyloc.present.maps.layers import marks

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Grid
+from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.files import records
 from fuzzyloc.inputs.files.frames import from_one, read_frame, read_records, with_shapes
 
@@ -29,7 +29,7 @@ def is_geopackage(data: bytes) -> bool:
     return data.startswith(b"SQLite format 3\x00") and data[68:72] in (b"GPKG", b"GP10", b"GP11")
 
 
-def read_geojson(name: str, document: Any, crs: str | None, most_rows: int) -> Grid:
+def read_geojson(name: str, document: Any, crs: str | None, most_rows: int) -> RawTable:
     """A collection of features, a list of them, or one."""
     from fuzzyloc.inputs.places.crs import system
     from fuzzyloc.inputs.places.geometries import from_geojson
@@ -59,7 +59,9 @@ def geopackage_layers(name: str, data: bytes) -> tuple[str, ...]:
     return tuple(str(layer) for layer, _ in layers if layer != "layer_styles")
 
 
-def read_geopackage(name: str, data: bytes, layer: str, crs: str | None, most_rows: int) -> Grid:
+def read_geopackage(
+    name: str, data: bytes, layer: str, crs: str | None, most_rows: int
+) -> RawTable:
     import geopandas
 
     with _on_disk(name, {".gpkg": data}) as stem:
@@ -74,7 +76,7 @@ def read_geopackage(name: str, data: bytes, layer: str, crs: str | None, most_ro
 
 def read_shapefile(
     name: str, parts: Mapping[str, bytes], crs: str | None, encoding: str | None, most_rows: int
-) -> Grid:
+) -> RawTable:
     import geopandas
 
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from fuzzyloc.arrays import Ints
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Column, Grid, tidy
+from fuzzyloc.inputs.cells.grid import Column, RawTable, tidy
 from fuzzyloc.inputs.columns.vocabulary import is_known
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.header import grid_of
@@ -25,7 +25,7 @@ _CHUNK_ROWS = 20_000
 _LONG_BYTES = 1_000_000
 
 
-def read_delimited(name: str, data: bytes, most_rows: int) -> Grid:
+def read_delimited(name: str, data: bytes, most_rows: int) -> RawTable:
     """From UTF-8: as text, a file may take four bytes for each character."""
     # The default is too short for a polygon in a cell.
     csv.field_size_limit(max(csv.field_size_limit(), size_limits.MAX_FILE_BYTES))

@@ -17,7 +17,7 @@ import pyarrow.csv
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Column, Grid, PackedColumns, tidy
+from fuzzyloc.inputs.cells.grid import Column, PackedColumns, RawTable, tidy
 from fuzzyloc.inputs.cells.table_report import listed
 from fuzzyloc.inputs.columns.vocabulary import is_known
 from fuzzyloc.inputs.files import size_limits
@@ -96,7 +96,7 @@ def _tidy(text: str) -> str:
     return tidy(text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text)
 
 
-def read_long(name: str, data: bytes, delimiter: str, most_rows: int) -> Grid | None:
+def read_long(name: str, data: bytes, delimiter: str, most_rows: int) -> RawTable | None:
     start = data[:_TOP_BYTES].decode(errors="ignore")
     top = csv.reader(io.StringIO(start, newline=None), delimiter=delimiter)
     widths = [len(row) for row in islice(top, _TOP_ROWS + 1)][:-1]

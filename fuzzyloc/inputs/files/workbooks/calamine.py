@@ -9,7 +9,7 @@ import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.grid import Grid, as_cells
+from fuzzyloc.inputs.cells.grid import RawTable, as_cells
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.header import grid_of
 from fuzzyloc.inputs.files.upload import Upload
@@ -34,7 +34,7 @@ class Workbook:
         self.sheets = tuple(sheet.name for sheet in visible or sheets)
         self.hidden = tuple(sheet.name for sheet in sheets if sheet.name not in self.sheets)
 
-    def read(self, sheet: str, name: str, most_rows: int) -> Grid:
+    def read(self, sheet: str, name: str, most_rows: int) -> RawTable:
         with self._understood():
             if self._cells:
                 strays.require_compact({name: strays.measure(self._cells[sheet]())})

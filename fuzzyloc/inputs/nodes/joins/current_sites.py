@@ -6,8 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from fuzzyloc.domain.instance import Customers, Sites
-from fuzzyloc.domain.network import NO_SITE, UNLISTED_SITE
+from fuzzyloc.domain.instance import NO_SITE, UNLISTED_SITE, Customers, Sites
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.inputs.cells.grid import not_given

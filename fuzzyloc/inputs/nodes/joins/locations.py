@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from fuzzyloc.arrays import Ints
+from fuzzyloc.domain.fields import COORDINATES, PLACE_FIELDS
 from fuzzyloc.domain.instance import Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs.cells.numbers import Numbers
 from fuzzyloc.inputs.cells.table_report import Report, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import has
-from fuzzyloc.inputs.columns.fields import COORDINATES, PLACE_FIELDS
 from fuzzyloc.inputs.columns.places import place_keys
 from fuzzyloc.inputs.nodes.rows import Rows
 from fuzzyloc.inputs.places.locate import Located, locate

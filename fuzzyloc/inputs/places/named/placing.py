@@ -9,7 +9,7 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.geography.settlements import Place
 from fuzzyloc.geography.spelling import key, keys
-from fuzzyloc.inputs.cells.grid import Grid, not_given
+from fuzzyloc.inputs.cells.grid import RawTable, not_given
 from fuzzyloc.inputs.cells.table_report import Report, listed, quoted
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.columns.chosen import has
@@ -104,7 +104,7 @@ def clear_towns(names: list[str], near: Floats) -> list[Place | None]:
     return [place if place and place.population >= _A_TOWN else None for place in places]
 
 
-def _addresses(grid: Grid, columns: Mapping[str, str], absent: Mask) -> Rows:
+def _addresses(grid: RawTable, columns: Mapping[str, str], absent: Mask) -> Rows:
     texts = (grid.texts(columns[f]) if f in columns else [""] * len(grid) for f in _FIELDS)
     every: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for row, cells in compress(enumerate(zip(*texts, strict=True)), absent):

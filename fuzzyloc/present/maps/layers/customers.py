@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.domain.goals.goal import Kind
+from fuzzyloc.domain.goals import Kind
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.present.maps import symbols

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.domain.figures import Flows
+from fuzzyloc.domain.flows import Flows
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import MODE

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.adjust import straight_distances
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.new_sites import measured
 from fuzzyloc.domain.options import service_level
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.travel import Reach
@@ -150,7 +150,9 @@ def _is_straight(instance: Instance, sites: Ints) -> bool:
     if instance.distance_from != "straight" or instance.geographic != bool(instance.distance_unit):
         return False
     sample = slice(None, None, len(instance.customers) // _SAMPLE + 1)
-    straight = measured(instance, instance.customers.points[sample], instance.sites.points[sites])
+    straight = straight_distances(
+        instance, instance.customers.points[sample], instance.sites.points[sites]
+    )
     given = instance.distances(MODE)[sample, sites]
     usable = np.isfinite(straight) & np.isfinite(given)
     return bool(np.allclose(given[usable], straight[usable], rtol=_TOLERANCE, atol=1e-6))

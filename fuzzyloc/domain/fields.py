@@ -1,0 +1,237 @@
+"""What the tables of a study hold: each table and each field, declared once.
+
+The readers, `check`, the page's editor, what-ifs, new sites, comparisons and exports all read these
+declarations. None of them keeps a list of its own.
+
+A field is one fact about a row, such as a site's capacity. It has one column or, if it is a
+triangle, three: `capacity_low`, `capacity` and `capacity_high`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from types import MappingProxyType
+from typing import Literal
+
+TableName = Literal[
+    "customers", "sites", "costs", "demand", "sources", "inbound_costs", "locations"
+]
+
+TABLE_TITLES: Mapping[str, str] = MappingProxyType(
+    {
+        "customers": "Customers",
+        "sites": "Sites",
+        "costs": "Distances or costs",
+        "demand": "Demand",
+        "sources": "Sources",
+        "inbound_costs": "Inbound costs",
+        "locations": "Locations",
+    }
+)
+PLACE_TABLES: tuple[TableName, ...] = ("customers", "sites", "sources", "locations")
+DEMAND_TABLES: tuple[TableName, ...] = ("customers", "demand")
+LANE_TABLES: tuple[TableName, ...] = ("costs", "inbound_costs")
+# The tables that can be given as a file. Locations come only as a sheet of a workbook.
+FILE_TABLES: tuple[TableName, ...] = (
+    "customers",
+    "sites",
+    "costs",
+    "demand",
+    "sources",
+    "inbound_costs",
+)
+TABLES: tuple[TableName, ...] = (*FILE_TABLES, "locations")
+
+
+class FieldType(Enum):
+    """What a field's cells hold."""
+
+    TEXT = auto()
+    YES_NO = auto()
+    DATE = auto()
+    COORDINATE = auto()  # a number of either sign, or a pair of them in one cell
+    PLACE_NAME = auto()  # text that says where a row is
+    NUMBER = auto()  # one number, not negative
+    TRIANGLE = auto()  # low, most likely and high, not negative
+
+
+class Unit(Enum):
+    """What a field's numbers count. The values stand in where the user has given no label."""
+
+    NONE = ""
+    GOODS = "units"
+    MONEY = "money"
+    MONEY_PER_UNIT = "money a unit"
+    KG_PER_UNIT = "kg a unit"
+    DISTANCE = "distance"
+    MINUTES = "minutes"
+
+
+@dataclass(frozen=True)
+class Field:
+    """One field of one or more tables.
+
+    Attributes:
+        name: Its name in `--column`, in exports and in code.
+        label: Its name for a planner.
+        type: What its cells hold.
+        tables: The tables that may have it.
+        unit: What its numbers count.
+        default: The number that an empty cell, or a missing column, stands for.
+        default_words: That default in a sentence, such as "unlimited capacity".
+        stored: Whether `Customers`, `Sites` or `Sources` holds it, as an attribute of this name
+            with an entry for each row. Other fields only serve to read a table.
+        essential: Whether every study has it. Its absence is then told, and exports always hold
+            it. The other fields show only in the studies that use them.
+        by_size: Whether it can differ between the sizes of one site.
+        has_option: Whether the option of the same name gives it for sites that have none, and for
+            new sites.
+        headers: The headers that name it, besides its own name and label. Case, accents, word
+            order and filler words make no difference.
+    """
+
+    name: str
+    label: str
+    type: FieldType
+    tables: tuple[TableName, ...]
+    unit: Unit = Unit.NONE
+    default: float = 0.0
+    default_words: str = "0"
+    stored: bool = False
+    essential: bool = False
+    by_size: bool = False
+    has_option: bool = False
+    headers: tuple[str, ...] = ()
+
+    @property
+    def is_triangle(self) -> bool:
+        """Whether it has a low, a most likely and a high value."""
+        return self.type is FieldType.TRIANGLE
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it is a quantity or a cost, be that one number or three."""
+        return self.type in (FieldType.NUMBER, FieldType.TRIANGLE)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of its one or three columns."""
+        return case_columns(self.name) if self.is_triangle else (self.name,)
+
+    @property
+    def noun(self) -> str:
+        """The label for use inside a sentence. An abbreviation keeps its capitals."""
+        return self.label if self.label[:2].isupper() else self.label[0].lower() + self.label[1:]
+
+
+def case_columns(name: str) -> tuple[str, str, str]:
+    """The names of the low, most likely and high column of a triangle."""
+    return f"{name}_low", name, f"{name}_high"
+
+
+_TEXT, _NUMBER, _TRIANGLE = FieldType.TEXT, FieldType.NUMBER, FieldType.TRIANGLE
+_NAMED: tuple[TableName, ...] = (*PLACE_TABLES, "demand")
+
+# In the order in which a table shows its columns.
+# fmt: off
+_FIELDS = (
+    Field("id", "Id", _TEXT, _NAMED),
+    Field("name", "Name", _TEXT, _NAMED),
+
+    # Where a row is
+    Field("lat", "Latitude", FieldType.COORDINATE, PLACE_TABLES),
+    Field("lon", "Longitude", FieldType.COORDINATE, PLACE_TABLES),
+    Field("x", "X", FieldType.COORDINATE, PLACE_TABLES),
+    Field("y", "Y", FieldType.COORDINATE, PLACE_TABLES),
+    Field("location", "Both coordinates in one cell", FieldType.COORDINATE, PLACE_TABLES),
+    Field("town", "Town", FieldType.PLACE_NAME, PLACE_TABLES),
+    Field("state", "State or region", FieldType.PLACE_NAME, PLACE_TABLES),
+    Field("country", "Country", FieldType.PLACE_NAME, PLACE_TABLES),
+    Field("postcode", "Postcode", FieldType.PLACE_NAME, PLACE_TABLES),
+
+    # Customers and their order lines
+    Field("demand", "Demand", _TRIANGLE, DEMAND_TABLES, Unit.GOODS, 1.0, "a demand of 1",
+          stored=True, essential=True),
+    Field("current_site", "Current site", _TEXT, DEMAND_TABLES),
+    Field("max_distance", "Distance limit", _NUMBER, ("customers",), Unit.DISTANCE, math.inf,
+          "no limit", stored=True),
+    Field("order", "Order", _TEXT, DEMAND_TABLES),
+    Field("date", "Date", FieldType.DATE, DEMAND_TABLES),
+    Field("product", "Product", _TEXT, DEMAND_TABLES),
+
+    # Sites and sources
+    Field("capacity", "Capacity", _TRIANGLE, ("sites", "sources"), Unit.GOODS, math.inf,
+          "unlimited capacity", stored=True, essential=True, by_size=True, has_option=True),
+    Field("setup_cost", "Fixed cost", _TRIANGLE, ("sites",), Unit.MONEY, 0.0, "no fixed cost",
+          stored=True, essential=True, by_size=True, has_option=True),
+    Field("operating_cost", "Operating cost", _NUMBER, ("sites",), Unit.MONEY),
+    Field("handling_cost", "Handling cost", _TRIANGLE, ("sites",), Unit.MONEY_PER_UNIT,
+          stored=True, has_option=True),
+    Field("closing_cost", "Closing cost", _TRIANGLE, ("sites",), Unit.MONEY, stored=True),
+    Field("co2_per_unit", "CO2 per unit", _TRIANGLE, ("sites",), Unit.KG_PER_UNIT, stored=True,
+          headers=("co2e per unit", "carbon per unit", "emissions per unit")),
+    Field("min_load", "Least load", _NUMBER, ("sites",), Unit.GOODS, stored=True, by_size=True),
+    Field("size", "Size", _TEXT, ("sites",), stored=True, by_size=True),
+    Field("group", "Group", _TEXT, ("sites",), stored=True),
+    Field("status", "Status", _TEXT, ("sites",), stored=True, essential=True),
+    Field("existing", "Open today", FieldType.YES_NO, ("sites",)),
+    Field("unit_cost", "Unit cost", _TRIANGLE, ("sources",), Unit.MONEY_PER_UNIT, stored=True),
+
+    # Lanes
+    Field("customer", "Customer", _TEXT, ("costs",)),
+    Field("source", "Source", _TEXT, ("inbound_costs",)),
+    Field("site", "Site", _TEXT, LANE_TABLES),
+    Field("cost", "Cost", _TRIANGLE, LANE_TABLES, Unit.MONEY_PER_UNIT),
+    Field("distance", "Distance", _TRIANGLE, LANE_TABLES, Unit.DISTANCE),
+    Field("time", "Time", _TRIANGLE, LANE_TABLES, Unit.MINUTES),
+
+    Field("include", "Include or exclude", FieldType.YES_NO, FILE_TABLES),
+)
+# fmt: on
+
+FIELDS: Mapping[str, Field] = MappingProxyType({field.name: field for field in _FIELDS})
+
+
+def fields_of(table: str) -> tuple[Field, ...]:
+    """The fields that a table may have."""
+    return tuple(field for field in FIELDS.values() if table in field.tables)
+
+
+def stored_fields(table: str) -> tuple[Field, ...]:
+    """The fields that an instance holds for each of its "customers", "sites" or "sources"."""
+    return tuple(field for field in fields_of(table) if field.stored)
+
+
+def stored_amounts(table: str) -> tuple[Field, ...]:
+    """Those of the stored fields that are numbers. Each is an array with the rows as last axis."""
+    return tuple(field for field in stored_fields(table) if field.is_amount)
+
+
+def _column_labels(field: Field) -> dict[str, str]:
+    if not field.is_triangle:
+        return {field.name: field.label}
+    labels = f"{field.label}, low", field.label, f"{field.label}, high"
+    return dict(zip(field.columns, labels, strict=True))
+
+
+def _named(*types: FieldType) -> tuple[str, ...]:
+    return tuple(field.name for field in _FIELDS if field.type in types)
+
+
+# By table, the names of the columns that it may have.
+COLUMNS: Mapping[str, tuple[str, ...]] = MappingProxyType(
+    {
+        table: tuple(column for field in fields_of(table) for column in field.columns)
+        for table in TABLES
+    }
+)
+COLUMN_LABELS: Mapping[str, str] = MappingProxyType(
+    {column: label for field in _FIELDS for column, label in _column_labels(field).items()}
+)
+COORDINATES = _named(FieldType.COORDINATE)
+PLACE_FIELDS = _named(FieldType.COORDINATE, FieldType.PLACE_NAME)
+# The amounts that an option gives for sites with none of their own.
+SITE_OPTIONS = tuple(field.name for field in _FIELDS if field.has_option)
