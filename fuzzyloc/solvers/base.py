@@ -13,6 +13,7 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.errors import SolverError
+from fuzzyloc.messages import Message
 from fuzzyloc.solvers.clock import Clock
 from fuzzyloc.solvers.program import Program
 
@@ -93,12 +94,12 @@ class Solver(ABC):
         return True
 
     @property
-    def licence_note(self) -> str | None:
+    def licence_note(self) -> Message | None:
         """What a result must say about the licence that produced it."""
         return None
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Message, ...]:
         """All that a result must say about the solver. Ask when the search is over."""
         return (self.licence_note,) if self.licence_note else ()
 

@@ -1,10 +1,11 @@
 """Which solver runs. Each is imported only when it is asked for."""
 
 from fuzzyloc.errors import InputError, SolverError
+from fuzzyloc.messages import Level, Message, Option, Phrase
 from fuzzyloc.solvers.base import Solver
 
 
-def open_solver(name: str, variables: int = 0, rows: int = 0) -> tuple[Solver, str | None]:
+def open_solver(name: str, variables: int = 0, rows: int = 0) -> tuple[Solver, Message | None]:
     """The named solver and, if `auto` had to pass over Gurobi, one line that says why.
 
     `auto` takes Gurobi when its licence allows a program with that many variables and rows.
@@ -23,15 +24,20 @@ def open_solver(name: str, variables: int = 0, rows: int = 0) -> tuple[Solver, s
             if gurobi.takes(variables, rows):
                 return gurobi, None
             gurobi.close()
-            why = "Using HiGHS: this model is too large for the Gurobi licence here."
+            why = Message(
+                "too-large-for-licence",
+                "Using HiGHS: this model is too large for the Gurobi licence here.",
+                level=Level.SOLVER,
+            )
     from fuzzyloc.solvers.highs import Highs
 
     return Highs(), why
 
 
-def passed_over(error: SolverError) -> str:
+def passed_over(error: SolverError) -> Message:
     """The line that says why `auto` goes on without Gurobi."""
-    return f"Using HiGHS. {str(error).removesuffix(' Use --solver highs.')}"
+    why = Phrase.joining((problem.finding for problem in error.problems), "\n")
+    return Message("gurobi-passed-over", "Using HiGHS. {why}", level=Level.SOLVER, why=why)
 
 
 def _gurobi() -> Solver:
@@ -39,6 +45,11 @@ def _gurobi() -> Solver:
         from fuzzyloc.solvers.gurobi import Gurobi
     except ImportError as error:
         raise SolverError(
-            "Gurobi cannot run: gurobipy is not installed. Use --solver highs."
+            Message.error(
+                "gurobi-not-installed",
+                "Gurobi cannot run: gurobipy is not installed.",
+                "Use {highs}.",
+                highs=Option("solver", "highs"),
+            )
         ) from error
     return Gurobi()

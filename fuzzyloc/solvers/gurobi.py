@@ -16,11 +16,13 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.errors import SolverError
+from fuzzyloc.messages import Level, Message, Option
 from fuzzyloc.solvers.base import Effort, Model, Solution, Solver, SolverOutOfMemory, Status
 from fuzzyloc.solvers.callbacks import Listener
 from fuzzyloc.solvers.program import Program
 
 BUNDLED_LIMIT = 2000
+_USE_HIGHS = Option("solver", "highs")
 # With hierarchical objectives a later stage may worsen an earlier one by MIPGap.
 _NATIVE_GAP = 1e-9
 _NATIVE_UP_TO_GAP = 1e-6
@@ -48,7 +50,15 @@ def _in_our_words() -> Iterator[None]:
             cause = "it is out of memory, or has reached the MemLimit of your gurobi.env"
         else:
             cause = " ".join(str(error).split()).rstrip(".")
-        raise kind(f"Gurobi cannot run: {cause}. Use --solver highs.") from error
+        raise kind(
+            Message.error(
+                "gurobi-cannot-run",
+                "Gurobi cannot run: {cause}.",
+                "Use {highs}.",
+                cause=cause,
+                highs=_USE_HIGHS,
+            )
+        ) from error
 
 
 class Gurobi(Solver):
@@ -75,19 +85,28 @@ class Gurobi(Solver):
         return not self._limited or max(variables, rows) <= BUNDLED_LIMIT
 
     @property
-    def licence_note(self) -> str | None:
+    def licence_note(self) -> Message | None:
         if not self._limited:
             return None
-        return (
-            "Solved on Gurobi's bundled licence, which is for non-production use only. "
-            "The HiGHS solver needs no licence."
+        return Message(
+            "bundled-licence",
+            "{summary}",
+            "The HiGHS solver needs no licence.",
+            level=Level.LICENCE,
+            summary="Solved on Gurobi's bundled licence, which is for non-production use only.",
         )
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Message, ...]:
         limits = (
-            f"Gurobi ended a search at the {limit} of your gurobi.env. "
-            "Raise that limit, or use --solver highs."
+            Message(
+                "gurobi-env-limit",
+                "Gurobi ended a search at the {limit} of your gurobi.env.",
+                "Raise that limit, or use {highs}.",
+                level=Level.SOLVER,
+                limit=limit,
+                highs=_USE_HIGHS,
+            )
             for limit in sorted(self._reached)
         )
         return (*limits, *super().notes)
@@ -206,7 +225,15 @@ class _GurobiModel(Model):
             self._reached.add(_OWN_LIMITS[model.Status])
         if model.Status in (*_CUT_SHORT, *_OWN_LIMITS):
             return "feasible" if model.SolCount else "unknown"
-        raise SolverError(f"Gurobi stopped with status {model.Status}. Try --solver highs.")
+        raise SolverError(
+            Message.error(
+                "gurobi-status",
+                "Gurobi stopped with status {status}.",
+                "Try {highs}.",
+                status=model.Status,
+                highs=_USE_HIGHS,
+            )
+        )
 
     def _search(self, effort: Effort) -> None:
         model, terminated = self._model, False

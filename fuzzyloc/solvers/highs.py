@@ -14,6 +14,7 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.errors import SolverError
+from fuzzyloc.messages import Message, Option
 from fuzzyloc.solvers.base import Effort, Model, Solution, Solver, SolverOutOfMemory
 from fuzzyloc.solvers.callbacks import Listener
 from fuzzyloc.solvers.program import Program
@@ -99,8 +100,13 @@ class _HighsModel(Model):
             raise SolverOutOfMemory(_NO_MEMORY)
         if outcome != _Outcome.kOptimal and outcome not in _CUT_SHORT:
             raise SolverError(
-                f"HiGHS stopped with '{self._highs.modelStatusToString(outcome)}'. "
-                "Check the data for extreme values, or try --solver gurobi."
+                Message.error(
+                    "highs-status",
+                    "HiGHS stopped with '{status}'.",
+                    "Check the data for extreme values, or try {gurobi}.",
+                    status=self._highs.modelStatusToString(outcome),
+                    gurobi=Option("solver", "gurobi"),
+                )
             )
         found = self._solution(proved=outcome == _Outcome.kOptimal)
         # HiGHS keeps a point that it meets above the cutoff, and then calls it optimal.

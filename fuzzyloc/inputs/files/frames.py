@@ -18,6 +18,7 @@ from fuzzyloc.inputs.cells.grid import (
     unique_headers,
 )
 from fuzzyloc.inputs.files import size_limits
+from fuzzyloc.messages import Message
 
 
 def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) -> RawTable:
@@ -117,7 +118,11 @@ def with_shapes(grid: RawTable, shapes: Column, own_crs: Any, crs: str | None) -
     header = unique_headers([*grid.columns, "geometry"])[-1]
     notes = grid.notes
     if not geometry.all_points(shapes):
-        notes += (f"{grid.name}: each area or line is placed at a point inside it.",)
+        notes += (
+            Message.note(
+                "shapes-as-points", "each area or line is placed at a point inside it."
+            ).at(grid.name),
+        )
     columns = {**grid.columns, header: np.fromiter(texts, object)}
     return replace(grid, columns=columns, notes=notes, geometry=header, in_degrees=in_degrees)
 

@@ -11,6 +11,7 @@ from fuzzyloc.inputs.cells.table_report import listed
 from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.units import is_units_row, with_time_units
+from fuzzyloc.messages import Message
 
 _NUMERIC = re.compile(r"[-+]?\d[\d.,]*(°|$)")
 _AMOUNTS = words.DEMAND | words.CAPACITY | words.COST | words.DISTANCE | words.SETUP_ALONE
@@ -44,24 +45,41 @@ def grid_of(name: str, cells: Column, widths: Ints | None = None) -> RawTable:
         _require_no_overflow(name, full, body, widths, int(widths[rows[first : last + 1]].max()))
     notes = []
     if first:
-        notes.append(f"{name}: the header is in row {rows[first] + 1}; what is above is not read.")
+        notes.append(
+            Message.note(
+                "header-row",
+                "the header is in row {row}; what is above is not read.",
+                row=rows[first] + 1,
+            ).at(name)
+        )
     if units:
-        notes.append(f"{name}: row {body[0] + 1} gives the units, and is no row of data.")
+        notes.append(
+            Message.note(
+                "units-row", "row {row} gives the units, and is no row of data.", row=body[0] + 1
+            ).at(name)
+        )
         header, body = with_time_units(header, top[last + 1]), body[1:]
     # Files that were joined end to end repeat their header.
     again = body[cells[body, used[-1]] == cells[rows[last], used[-1]]]
     again = again[(cells[again] == cells[rows[last]]).all(axis=1)]
     if len(again) and any(map(words.is_known, header)):
         body = np.setdiff1d(body, again)
-        notes.append(
-            f"{name}: the header is repeated in row {listed(again + 1)}, which is not read."
-        )
+        notes.append(repeated_header_note(name, again + 1))
     columns = {
         title: cells[body, column]
         for title, text, column in zip(unique_headers(header), header, used, strict=True)
         if text or full[body, column].any()
     }
     return RawTable(name, columns, body + 1, tuple(notes))
+
+
+def repeated_header_note(name: str, rows: Ints) -> Message:
+    """Return the note that these rows repeat the header."""
+    return Message.note(
+        "repeated-header",
+        "the header is repeated in row {rows}, which is not read.",
+        rows=listed(rows),
+    ).at(name)
 
 
 def _header_row(top: list[list[str]]) -> int:

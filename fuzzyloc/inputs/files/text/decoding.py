@@ -11,6 +11,7 @@ from charset_normalizer import from_bytes
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.table_report import quoted
 from fuzzyloc.inputs.files.upload import Upload
+from fuzzyloc.messages import Message, Option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,7 +37,7 @@ _PIECE = 2**16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
-def decode(file: Upload, encoding: str | None) -> tuple[str, list[str]]:
+def decode(file: Upload, encoding: str | None) -> tuple[str, list[Message]]:
     """The text, and a note if its encoding is a guess.
 
     `encoding` serves every file of a study, so it yields to a file that shows its own.
@@ -68,12 +69,19 @@ def decode(file: Upload, encoding: str | None) -> tuple[str, list[str]]:
     if not word:
         return text, []
     return text, [
-        f"{file.name} is not UTF-8 and was read as {chosen}. "
-        f"If {quoted(word[0])} is misspelled, give --encoding."
+        Message.note(
+            "encoding-guessed",
+            "{file} is not UTF-8 and was read as {encoding}.",
+            "If {word} is misspelled, give {option}.",
+            file=file.name,
+            encoding=chosen,
+            word=quoted(word[0]),
+            option=Option("encoding"),
+        )
     ]
 
 
-def as_utf8(file: Upload, encoding: str | None) -> tuple[bytes, list[str]]:
+def as_utf8(file: Upload, encoding: str | None) -> tuple[bytes, list[Message]]:
     """As `decode`. A long file that is sound UTF-8 already is not copied."""
     data = file.data
     if len(data) > _PIECE and b"\x00" not in data and not data.endswith(b"\x1a") and _is_utf8(data):

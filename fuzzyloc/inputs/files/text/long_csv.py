@@ -18,10 +18,9 @@ import pyarrow.csv
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, PackedColumns, RawTable, tidy
-from fuzzyloc.inputs.cells.table_report import listed
 from fuzzyloc.inputs.columns.vocabulary import is_known
 from fuzzyloc.inputs.files import size_limits
-from fuzzyloc.inputs.files.header import grid_of
+from fuzzyloc.inputs.files.header import grid_of, repeated_header_note
 
 _TOP_ROWS, _TOP_BYTES = 100, 500_000
 _UNTIDY = r"[^ -~]|^[ '=]| $"
@@ -126,7 +125,7 @@ def read_long(name: str, data: bytes, delimiter: str, most_rows: int) -> RawTabl
     read[np.concatenate([again, empty]) + _TOP_ROWS] = False
     rows, notes, again = np.flatnonzero(read), head.notes, again + _TOP_ROWS
     if len(again):
-        notes += (f"{name}: the header is repeated in row {listed(again + 1)}, which is not read.",)
+        notes += (repeated_header_note(name, again + 1),)
     columns = _Texts({header: table.arrays[n] for header, n in sources.items()}, at[rows])
     return replace(head, columns=columns, rows=rows + 1, notes=notes)
 
