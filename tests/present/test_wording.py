@@ -157,13 +157,6 @@ def test_a_proof_does_not_claim_more_than_the_sites_and_limits_allowed():
     assert "use of these given sites" in wording.proof(given_layout)
 
 
-def test_flags_become_labels_for_readers_of_a_report():
-    message = "Raise --max-sites to 4, as A--budget and --nothing stay."
-    assert (
-        wording.with_labels(message) == "Raise “Most sites” to 4, as A--budget and --nothing stay."
-    )
-
-
 def test_a_trade_offs_layout_is_called_efficient_and_not_best():
     plan = replace(iberia(), efficient=True)
     assert wording.proof(plan).startswith("Proved efficient")

@@ -11,8 +11,8 @@ from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.analysis.stress import stress_sections
 from fuzzyloc.present.analysis.tradeoff import labels, tradeoff_section
 from fuzzyloc.present.charts import plan_charts
+from fuzzyloc.present.messages import for_reader
 from fuzzyloc.present.wording.assumptions import licence_notes_in
-from fuzzyloc.present.wording.readers import reason_for_readers
 
 __all__ = ["TITLES", "charts", "labels", "sections"]
 
@@ -36,9 +36,7 @@ def sections(result: TradeOff | StressTest) -> list[Section]:
     """The findings, each with `title`, `paragraphs`, `chart` and `table`. `write` takes them."""
     title = TITLES[result.over if isinstance(result, TradeOff) else "stress"][0]
     if not result.found:
-        parts = [
-            Section(title, f"There is no plan to study. {reason_for_readers(result.reason or '')}")
-        ]
+        parts = [Section(title, f"There is no plan to study. {for_reader(result.reason or '')}")]
     elif isinstance(result, TradeOff):
         parts = [tradeoff_section(title, result)]
     else:

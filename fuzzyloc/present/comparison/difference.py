@@ -5,11 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from fuzzyloc.domain.settings import Settings
-from fuzzyloc.fuzzy.triangular import Triangular
-from fuzzyloc.present.wording.assumptions import triangle
-from fuzzyloc.present.wording.phrases import capital, exact, listing
-from fuzzyloc.present.wording.readers import OPTION_WORDS
+from fuzzyloc.present.options import option_heading, value_words
 
 
 @dataclass(frozen=True)
@@ -27,26 +23,10 @@ class Difference:
 
     @staticmethod
     def of_option(name: str, before: Any, after: Any, *, alters_data: bool = True) -> Difference:
-        words = OPTION_WORDS.get(name, "").removeprefix("the ")
-        label = capital(words) or Settings.model_fields[name].title or name
-        return Difference(label, _words(before), _words(after), name, alters_data)
+        was, now = value_words(name, before), value_words(name, after)
+        return Difference(option_heading(name), was, now, name, alters_data)
 
     @property
     def phrase(self) -> str:
         change = f"{self.before} → {self.after}" if self.before else self.after
         return f"{self.label}: {change}"
-
-
-def _words(value: Any) -> str:
-    match value:
-        case bool():
-            return "yes" if value else "no"
-        case Triangular():
-            return triangle(value)
-        case int() | float():
-            return exact(value)
-        case None | []:
-            return "none"
-        case list() | tuple():
-            return listing([_words(part) for part in value])
-    return "most likely" if value == "mode" else str(value)

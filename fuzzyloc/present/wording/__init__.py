@@ -16,10 +16,8 @@ from fuzzyloc.present.wording.phrases import (
     number,
     percent,
     quantity,
-    with_labels,
 )
 from fuzzyloc.present.wording.proofs import proof
-from fuzzyloc.present.wording.readers import for_readers
 from fuzzyloc.present.wording.sentences import headline, summary
 from fuzzyloc.present.wording.sites import main_customers, site_moves
 
@@ -29,7 +27,6 @@ __all__ = [
     "card_figures",
     "caveat",
     "distance",
-    "for_readers",
     "gives_up",
     "goal_label",
     "goal_value",
@@ -49,5 +46,10 @@ __all__ = [
     "risks",
     "site_moves",
     "summary",
-    "with_labels",
 ]
+
+
+def with_labels(message: str) -> str:  # SHIM
+    from fuzzyloc.present.messages import for_page  # SHIM
+
+    return for_page(message)  # SHIM

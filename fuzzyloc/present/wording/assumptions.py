@@ -1,6 +1,5 @@
 """What a result takes for granted, so that a reader can challenge it."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -9,7 +8,7 @@ from fuzzyloc import rules
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import NO_CHOICE, counted
 from fuzzyloc.fuzzy.ranking import corner_weights
-from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW, Triangular
+from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, HIGH, LOW
 from fuzzyloc.present.wording.goals import carriage_label, goal_help, weighs_setup
 from fuzzyloc.present.wording.phrases import (
     distance_unit,
@@ -19,6 +18,7 @@ from fuzzyloc.present.wording.phrases import (
     listing,
     per_period,
     percent,
+    triangle,
     with_unit,
 )
 from fuzzyloc.present.wording.sentences import idle, is_crisp
@@ -133,13 +133,6 @@ def rate_statement(plan: Plan) -> str:
     per = per or f"unit of {distance_word(instance)}"
     cost = triangle(instance.rate, plan.settings.currency)
     return f"Transport costs {cost} per unit of demand and per {per}."
-
-
-def triangle(value: Triangular, currency: str = "") -> str:
-    low, mode, high = map(exact, value)
-    if currency:  # 0.20, as money is written
-        low, mode, high = (re.sub(r"\.\d$", r"\g<0>0", text) for text in (low, mode, high))
-    return with_unit(mode, currency) + ("" if value.low == value.high else f" ({low} to {high})")
 
 
 def _question(plan: Plan) -> Iterator[str]:

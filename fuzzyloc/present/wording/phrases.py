@@ -12,7 +12,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.travel import Reach
 from fuzzyloc.domain.words import exact as exact
 from fuzzyloc.domain.words import with_unit as with_unit
-from fuzzyloc.messages import flag
+from fuzzyloc.fuzzy.triangular import Triangular
 
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -119,6 +119,13 @@ def quantity(value: float, settings: Settings) -> str:
     return with_unit(number(value), settings.demand_unit)
 
 
+def triangle(value: Triangular, currency: str = "") -> str:
+    low, mode, high = map(exact, value)
+    if currency:  # 0.20, as money is written
+        low, mode, high = (re.sub(r"\.\d$", r"\g<0>0", text) for text in (low, mode, high))
+    return with_unit(mode, currency) + ("" if value.low == value.high else f" ({low} to {high})")
+
+
 def part_of_demand(part: float, whole: float, settings: Settings) -> str:
     """`180 of 200 people`. With no unit, it says what the numbers are."""
     if part >= whole * (1 - 1e-9):
@@ -178,6 +185,11 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def uncapitalised(text: str) -> str:
+    """The text for use inside a sentence. An abbreviation at its start keeps its capitals."""
+    return text if text[:2].isupper() and text[1:2].isalpha() else text[:1].lower() + text[1:]
+
+
 def printable(text: str) -> str:
     """Without the characters that XML, and so SVG and every office file, cannot hold."""
     return _NOT_XML.sub("\ufffd", text)
@@ -186,14 +198,6 @@ def printable(text: str) -> str:
 def titled(title: str, unit: str) -> str:
     """The heading of a column or an axis."""
     return f"{title} ({unit})" if unit else title
-
-
-def with_labels(message: str) -> str:
-    """A message for users of the page: each flag becomes the label of its control."""
-    labels = {flag(name): f"“{option.title}”" for name, option in Settings.model_fields.items()}
-    return re.sub(
-        r"(?<![\w-])--[a-z-]*[a-z]", lambda found: labels.get(found[0], found[0]), message
-    )
 
 
 def listing(items: Sequence[str], most: int = 5) -> str:
