@@ -68,11 +68,11 @@ def feed_sites(v: Variables, extra: Sequence[Linear] = ()) -> None:
 def keep_flow_rows(v: Variables, *, elastic: bool = False) -> None:
     """The rules' rows on flows. If elastic, `short_NAME` may make up for each."""
     for rows in v.problem.flow_rows:
-        count, row = len(rows.least), rows.row.clip(0)
-        sent = v.by_site(v.x[rows.corner] * v.links.counted_by(rows))
-        left = (sent + v.y * rows.on_open).sum_by(row, count)
+        row, link, factor = rows.entries(v.links.i, v.links.j)
+        on_links = sparse.csr_array((factor, (row, link)), shape=(rows.count, len(v.links)))
+        left = v.x[rows.corner].mapped(on_links) + v.y.mapped(rows.by_open)
         if elastic:
-            left += v.builder.variables(f"short_{rows.name}", count)
+            left += v.builder.variables(f"short_{rows.name}", rows.count)
         v.builder.rows(rows.name, left, ">=", rows.least)
 
 

@@ -38,15 +38,7 @@ class OneLayout:
             required=all_open,
             excluded=~all_open,
             site_rows=(),
-            flow_rows=tuple(
-                replace(
-                    rows,
-                    row=rows.row[sites],
-                    on_open=rows.on_open[sites],
-                    links=None if rows.links is None else rows.links[:, sites],
-                )
-                for rows in whole.flow_rows
-            ),
+            flow_rows=tuple(rows.for_facilities(sites) for rows in whole.flow_rows),
             single_source=False,
         )
         inbound = solution.w[:, self._lanes]

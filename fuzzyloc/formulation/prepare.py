@@ -14,7 +14,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.formulation.problem import ROUNDING, Problem, Supply
 from fuzzyloc.fuzzy.triangular import HIGH, LOW
-from fuzzyloc.rules import FlowRows, Rule, SiteRows, in_force
+from fuzzyloc.rules import Rule, SiteRows, in_force
 
 # Stands in for a rate of zero, which would turn a forbidden pair's infinite distance into NaN.
 _LEAST_RATE = 1e-100
@@ -90,9 +90,10 @@ def _in_users_units(instance: Instance, settings: Settings, rules: list[Rule]) -
         excluded=excluded,
         site_rows=site_rows,
         flow_rows=tuple(
-            _on_links(rows, customers, site)
+            rows if len(customers) == len(instance.customers) else rows.for_customers(customers)
             for rule in rules
             for rows in rule.flow_rows(instance, settings)
+            if rows.count
         ),
         single_source=settings.single_source,
         serves_all=instance.shortage_cost is None and not goal.maximises,
@@ -106,10 +107,6 @@ def _cut(pairs: NDArray[Any], customers: Ints, site: Ints) -> NDArray[Any]:
     """The problem's rows and columns, with no copy if they are the instance's."""
     pairs = pairs if len(customers) == pairs.shape[-2] else pairs.take(customers, axis=-2)
     return pairs if len(site) == pairs.shape[-1] else pairs.take(site, axis=-1)
-
-
-def _on_links(rows: FlowRows, customers: Ints, site: Ints) -> FlowRows:
-    return rows if rows.links is None else replace(rows, links=_cut(rows.links, customers, site))
 
 
 def _presolved(stated: list[SiteRows], sites: int) -> tuple[Mask, Mask, tuple[SiteRows, ...]]:
@@ -171,10 +168,7 @@ def _scaled(p: Problem) -> Problem:
         handling=p.handling / cost,
         shortage=None if p.shortage is None else p.shortage / cost,
         supply=p.supply and Supply(p.supply.capacity / amount, p.supply.cost / cost),
-        flow_rows=tuple(
-            replace(rows, on_open=rows.on_open / amount, least=rows.least / amount)
-            for rows in p.flow_rows
-        ),
+        flow_rows=tuple(rows.scaled(amount) for rows in p.flow_rows),
         tie_f=p.tie_f / (amount * cost),
         amount_unit=amount,
         theta_unit=theta,

@@ -138,7 +138,7 @@ class Problem:
     def demanding(self) -> Mask:
         """The sites whose opening can leave a layout without flows, as a least load does."""
         return np.logical_or.reduce(
-            [np.zeros(self.sites, dtype=bool), *(rows.on_open < 0 for rows in self.flow_rows)]
+            [np.zeros(self.sites, dtype=bool), *(rows.hurt_by_opening for rows in self.flow_rows)]
         )
 
     @cached_property
@@ -195,8 +195,3 @@ class Links:
 
     def take(self, keep: Mask) -> Links:
         return Links(self.i[keep], self.j[keep])
-
-    def counted_by(self, rows: FlowRows) -> Mask:
-        """Those that add to one of these rows."""
-        counted = rows.row[self.j] >= 0
-        return counted if rows.links is None else counted & rows.links[self.i, self.j]

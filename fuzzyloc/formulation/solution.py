@@ -56,10 +56,8 @@ def is_feasible(problem: Problem, solution: Solution) -> bool:
     if overloaded(problem, solution).any():
         return False
     for rows in problem.flow_rows:
-        row, count = rows.row.clip(0), len(rows.least)
-        sent = np.bincount(row[links.j], x[rows.corner] * links.counted_by(rows), count)
-        asked = rows.least - np.bincount(row, rows.on_open * solution.layout, count)
-        if _above(problem, asked.clip(0), sent.astype(float)).any():
+        asked, given = rows.asked_and_given(links.i, links.j, x[rows.corner], solution.layout)
+        if _above(problem, asked, given).any():
             return False
     if (supply := problem.supply) is None:
         return True

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.goals import TOTAL
@@ -23,10 +24,7 @@ def among_ties(problem: Problem, theta: Floats) -> tuple[Problem, Ints]:
     d, usable = problem.d[:, kept], usable[kept]
     served = -theta if problem.goal.maximises else d.sum(axis=1)
     serves_all = bool((served >= d.sum(axis=1) * (1 - ROUNDING)).all())
-    rows = [
-        block if block.links is None else replace(block, links=block.links[kept])
-        for block in problem.flow_rows
-    ]
+    rows = [block.for_customers(kept) for block in problem.flow_rows]
     for k, out in enumerate(barred[:, kept] & usable):
         if out.any() or not serves_all:
             rows.append(_served(problem, k, ~out if out.any() else None, served[k]))
@@ -50,8 +48,8 @@ def _served(problem: Problem, corner: int, links: Mask | None, least: float) -> 
     return FlowRows(
         name=f"tie_{corner}",
         corner=corner,
-        row=np.zeros(problem.sites, dtype=np.intp),
+        by_facility=sparse.csr_array(np.ones((1, problem.sites))),
         links=links,
-        on_open=np.zeros(problem.sites),
+        by_open=sparse.csr_array((1, problem.sites)),
         least=np.array([least * (1 - ROUNDING)]),
     )

@@ -10,7 +10,8 @@ from fuzzyloc.rules.flows.single_source import SingleSource
 from fuzzyloc.rules.flows.supply import Supply
 from fuzzyloc.rules.links.distance import MaxDistance, OwnDistance
 from fuzzyloc.rules.links.time import MaxTime
-from fuzzyloc.rules.rule import Easing, FlowRows, Rule, SiteRows
+from fuzzyloc.rules.rows import FlowRows, SiteRows
+from fuzzyloc.rules.rule import Easing, Rule
 from fuzzyloc.rules.sites.backup import Backup
 from fuzzyloc.rules.sites.budget import Budget
 from fuzzyloc.rules.sites.count import MaxSites, MinSites

@@ -10,55 +10,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import sparse
 
-from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.arrays import Mask
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import typed
 from fuzzyloc.messages import flag
+from fuzzyloc.rules.rows import FlowRows, SiteRows
 
 InstanceAndSettings = tuple[Instance, Settings]
-
-
-@dataclass(frozen=True, eq=False)
-class SiteRows:
-    """matrix @ y <= most, where y says which facilities are open."""
-
-    name: str
-    matrix: sparse.csr_array
-    most: Floats
-
-    @staticmethod
-    def at_most(
-        name: str, instance: Instance, by_site: ArrayLike | sparse.csr_array, most: ArrayLike
-    ) -> SiteRows:
-        """From coefficients (row x site) that do not depend on the size."""
-        if not isinstance(by_site, sparse.csr_array):
-            by_site = sparse.csr_array(np.atleast_2d(by_site), dtype=float)
-        matrix = by_site[:, instance.sites.facilities.site]
-        return SiteRows(name, matrix, np.full(matrix.shape[0], most, dtype=float))
-
-    @staticmethod
-    def at_least(
-        name: str, instance: Instance, by_site: ArrayLike | sparse.csr_array, least: ArrayLike
-    ) -> SiteRows:
-        rows = SiteRows.at_most(name, instance, by_site, least)
-        return SiteRows(name, -rows.matrix, -rows.most)
-
-
-@dataclass(frozen=True, eq=False)
-class FlowRows:
-    """For each row, the sum over its facilities j of (what j sends + on_open_j y_j) >= least."""
-
-    name: str
-    corner: int
-    row: Ints  # of each facility; -1 if it is in none
-    on_open: Floats
-    least: Floats
-    links: Mask | None = None  # customer x site: the links that count, if not all
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,7 @@ def soft_rows(instance: Instance, plan: Plan) -> list[SoftRow]:
         for rows in rule.flow_rows(instance, plan.settings):
             row, on_open = rows.row[built], rows.on_open[built]
             links = np.ones((len(instance.customers), len(row)), bool)
-            links = links if rows.links is None else rows.links[:, plan.layout]
+            links = links if rows.links is None else rows.links[:, built]
             for r in np.unique(row[row >= 0]) if rows.corner == MODE else ():
                 needs = rows.least[r], -on_open[row == r].sum()
                 found.append(SoftRow(rule.title, links & (row == r), *needs))

@@ -88,8 +88,7 @@ def grouped(
         return None
     caps = corner_caps(problem.corners, radii)
     i, j = np.arange(customers)[:, np.newaxis], sites[np.newaxis]
-    counted = [rows.links[:, sites] for rows in problem.flow_rows if rows.links is not None]
-    kind = alike(np.hstack([*(most_per_layer(problem, caps, i, j) > 0), *counted]))[1]
+    kind = customer_kinds(problem, sites, np.hstack([*(most_per_layer(problem, caps, i, j) > 0)]))
     size = problem.d.sum(axis=0)
     wanted = min(customers // 2, max(_LEAST_GROUPS, _GROUPS_A_SITE * len(sites)))
     group = _neighbours(kind, delivered_costs(problem, sites), size, wanted)
@@ -118,6 +117,16 @@ def _neighbours(group: Ints, costs: Floats, size: Floats, wanted: int) -> Ints:
     return group
 
 
+def customer_kinds(problem: Problem, sites: Ints, traits: Mask) -> Ints:
+    """Number the customers, alike where their traits and their part in the rules' rows agree."""
+    counted = [rows.links[:, sites] for rows in problem.flow_rows if rows.links is not None]
+    kind = alike(np.hstack([traits, *counted]))[1]
+    for rows in problem.flow_rows:
+        if rows.customer_classes is not None:
+            kind = np.unique(kind * len(kind) + rows.customer_classes, return_inverse=True)[1]
+    return kind
+
+
 def alike(rows: Mask) -> tuple[Ints, Ints]:
     """The first of each set of equal rows, and each row's set."""
     bits = np.packbits(rows, axis=1)
@@ -141,10 +150,7 @@ def _with_customers(problem: Problem, like: Ints, demand: Floats, distance: Floa
         customers=problem.customers[like],
         d=demand,
         distance=distance,
-        flow_rows=tuple(
-            rows if rows.links is None else replace(rows, links=rows.links[like])
-            for rows in problem.flow_rows
-        ),
+        flow_rows=tuple(rows.for_customers(like) for rows in problem.flow_rows),
         single_source=False,
     )
 

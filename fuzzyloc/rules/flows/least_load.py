@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from fuzzyloc.domain.figures import excess
 from fuzzyloc.domain.instance import Instance
@@ -11,7 +12,8 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import typed
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.rules.rule import Easing, FlowRows, InstanceAndSettings, Rule, step_for
+from fuzzyloc.rules.rows import FlowRows
+from fuzzyloc.rules.rule import Easing, InstanceAndSettings, Rule, step_for
 
 
 def _capped(instance: Instance, settings: Settings, level: float) -> InstanceAndSettings:
@@ -30,8 +32,10 @@ class LeastLoad(Rule):
 
     def flow_rows(self, instance: Instance, settings: Settings) -> Iterator[FlowRows]:
         least = instance.sites.facilities.min_load
-        row = np.where(least > 0, np.cumsum(least > 0) - 1, -1)
-        yield FlowRows("least_load", MODE, row, -least, np.zeros(row.max() + 1))
+        loaded = np.flatnonzero(least > 0)
+        own = sparse.eye_array(len(least), format="csr")[loaded]
+        by_open = sparse.diags_array(-least, format="csr")[loaded]
+        yield FlowRows("least_load", MODE, own, by_open, np.zeros(len(loaded)))
 
     def faults(self, plan: Plan) -> Iterator[str]:
         sites = plan.instance.sites

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.figures import excess
 from fuzzyloc.domain.instance import Instance
@@ -13,7 +11,8 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import exact, typed
 from fuzzyloc.fuzzy.triangular import CORNERS, MODE
 from fuzzyloc.rules.links.time import NO_TIMES
-from fuzzyloc.rules.rule import Easing, FlowRows, InstanceAndSettings, Rule
+from fuzzyloc.rules.rows import FlowRows
+from fuzzyloc.rules.rule import Easing, InstanceAndSettings, Rule
 
 
 def _within(instance: Instance, text: str) -> Mask:
@@ -36,13 +35,11 @@ class ServiceLevel(Rule):
         return None
 
     def flow_rows(self, instance: Instance, settings: Settings) -> Iterator[FlowRows]:
-        every = np.zeros(len(instance.sites.facilities), dtype=np.intp)
-        none = np.zeros(len(every))
         for number, text in enumerate(settings.service, 1):
             near, share = _within(instance, text), service_level(text)[0] / 100
             for k, demand in enumerate(instance.customers.demand):
-                least = np.array([share * demand.sum()])
-                yield FlowRows(f"service_{number}_{CORNERS[k]}", k, every, none, least, near)
+                name = f"service_{number}_{CORNERS[k]}"
+                yield FlowRows.at_least(name, instance, k, share * demand.sum(), links=near)
 
     def faults(self, plan: Plan) -> Iterator[str]:
         demand = plan.instance.customers.demand.sum(axis=1)

@@ -18,7 +18,7 @@ from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.planning.methods.sweep.benders import gains
 from fuzzyloc.planning.routing.flow_lp import FlowLP, Prices
-from fuzzyloc.planning.routing.merging import alike, merged_problem, shared_out
+from fuzzyloc.planning.routing.merging import customer_kinds, merged_problem, shared_out
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
 
@@ -44,8 +44,7 @@ def split_flows(
     safe, alone = np.asarray(usable.any(axis=0)), np.zeros(len(i), dtype=bool)
     if worst:
         safe, alone = _safe_links(problem, sites, safe, radii, weights)
-    counted = [rows.links[:, sites] for rows in problem.flow_rows if rows.links is not None]
-    kind = alike(np.hstack([safe, *(() if worst else usable), *counted]))[1]
+    kind = customer_kinds(problem, sites, np.hstack([safe, *(() if worst else usable)]))
     while True:
         first, group = np.unique(np.where(alone, -1 - i[:, 0], kind), True, True)[1:]
         links = np.where(alone[first, np.newaxis], usable[:, first].any(axis=0), safe[first])

@@ -39,8 +39,7 @@ def gains(problem: Problem, prices: Prices, i: Ints, j: Ints) -> Floats:
     """What a unit of each layer adds on these links, capacity aside. i and j are 2-D."""
     gain = -prices.cost[:, i] * np.where(problem.allowed[i, j], problem.c(i, j), 0)
     for rows, price in zip(problem.flow_rows, prices.flow_rows, strict=True):
-        earned = np.append(price, 0)[rows.row[j]]
-        gain[rows.corner] += earned if rows.links is None else earned * rows.links[i, j]
+        gain[rows.corner] += rows.link_prices(price, i, j)
     if problem.serves_all:
         gain = _with_those_above(gain) + prices.demand[:, i]
     else:
@@ -77,8 +76,7 @@ def _lifted(problem: Problem, prices: Prices) -> Prices | None:
     """
     lifted = []
     for rows, price in zip(problem.flow_rows, prices.flow_rows, strict=True):
-        own = (np.bincount(rows.row[rows.row >= 0], minlength=len(price)) == 1) & (rows.least == 0)
-        lifted.append(np.where(own, price.max(initial=0), price))
+        lifted.append(np.where(rows.is_private, price.max(initial=0), price))
     if all(map(np.array_equal, lifted, prices.flow_rows)):
         return None
     return replace(prices, flow_rows=tuple(lifted))
@@ -94,7 +92,7 @@ def _worth(problem: Problem, prices: Prices, caps: Floats) -> Floats:
         most = np.where(gain > 0, most_per_layer(problem, caps, i, j), 0)
         worth.append(_nested_knapsacks(gain, most, problem.u[:, sites]))
     opening = zip(problem.flow_rows, prices.flow_rows, strict=True)
-    return np.concatenate(worth) + sum(np.append(p, 0)[r.row] * r.on_open for r, p in opening)
+    return np.concatenate(worth) + sum(r.open_prices(p) for r, p in opening)
 
 
 def _nested_knapsacks(gain: Floats, most: Floats, capacity: Floats) -> Floats:

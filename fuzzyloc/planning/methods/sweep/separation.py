@@ -138,7 +138,7 @@ class Coverage:
         """
         problem, used, rows = self._problem, (y > 1e-6).nonzero()[0], list[Row]()
         for block in reversed(problem.flow_rows):
-            if block.links is None or (by_flow and rows):
+            if block.links is None or not block.is_simple or (by_flow and rows):
                 continue
             d, u, counted = problem.d[block.corner], problem.u[block.corner], block.row >= 0
             limits = {w: r for w, r in radii.items() if self._binds(w, block.corner)}
