@@ -20,7 +20,7 @@ from fuzzyloc.studies import answers
 from fuzzyloc.studies.host import Host
 from fuzzyloc.studies.saving.blob import Blob
 from fuzzyloc.studies.study import Inputs, Study, StudyTable
-from fuzzyloc.ui import cookie
+from fuzzyloc.ui.middleware import COOKIE_NAME
 from tests.ui.served import Server
 
 TOKEN, RUNS = "0" * 32, 5
@@ -125,7 +125,7 @@ def main():
             page = browser.new_page(viewport={"width": 1440, "height": 900})
             page.set_default_timeout(300_000)
             page.route(lambda url: not url.startswith(server.url), lambda route: route.abort())
-            page.context.add_cookies([{"name": cookie.NAME, "value": TOKEN, "url": server.url}])
+            page.context.add_cookies([{"name": COOKIE_NAME, "value": TOKEN, "url": server.url}])
             page.add_init_script(WATCH)
             page.goto(server.url)
             for name, *figures in steps(page, server, workspace):

@@ -8,14 +8,14 @@ from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 from streamlit.testing.v1 import AppTest
 
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.messages import Message, Option
 from fuzzyloc.studies import answers, example_studies, sharing
 from fuzzyloc.studies.data import loaded, surveys
 from fuzzyloc.studies.saving import storage
 from fuzzyloc.studies.scenarios import what_if
 from fuzzyloc.studies.workspace import Workspace
-from fuzzyloc.ui import view
-from fuzzyloc.ui.sidebar import rule_list
-from fuzzyloc.ui.widgets import text
+from fuzzyloc.ui import sidebar, view, widgets
+from fuzzyloc.ui.state import PageState
 from tests.studies.made import BOOK, SITES, changed, line_study, solved, table, workbook
 from tests.ui.served import PATIENCE, ROOT
 
@@ -28,14 +28,13 @@ UNFOLDED = dict.fromkeys((*(f"group-{title}" for title in GROUPS), "reading-opti
 
 @pytest.fixture
 def page(tmp_path, runner, monkeypatch):
-    monkeypatch.setattr(view, "PATIENCE", PATIENCE)  # no timer runs here to end a reading
+    monkeypatch.setattr(view, "READING_WAIT_SECONDS", PATIENCE)  # no timer ends a reading here
 
     def page(study, screen="Result"):
         app = AppTest.from_file(ROOT / "app.py", default_timeout=PATIENCE)
         app.workspace = Workspace(tmp_path / "work", runner, lambda: study)
-        state = {"workspace": app.workspace, "forgetful": False, "screen": screen}
-        for key, value in state.items():
-            app.session_state[key] = value
+        app.session_state["page-state"] = PageState(app.workspace)
+        app.session_state["screen"] = screen
         return run(app)
 
     return page
@@ -108,7 +107,7 @@ def test_every_option_of_the_settings_has_a_control(page):
 
 def test_the_side_bar_shows_only_the_rules_in_force_and_they_come_and_go(page):
     app = page(line_study(budget=600))
-    rules = {name for names in rule_list.STATED.values() for name in names}
+    rules = {name for names in sidebar.RULE_OPTIONS.values() for name in names}
     assert {box.key.split("-")[0] for box in app.number_input} & rules == {"budget"}
     add_rule(app, "Service level").number_input(key(app, "service-0-1")).set_value(20)
     add_rule(run(app), "Service level").number_input(key(app, "service-1-0")).set_value(99.5)
@@ -246,7 +245,7 @@ def test_a_solve_says_what_changed_since_the_last(page):
 
 def test_the_page_goes_on_while_a_table_is_read_and_a_solve_waits_for_it(page, monkeypatch):
     app, gate, survey = page(line_study()), threading.Event(), surveys.preview.survey
-    monkeypatch.setattr(view, "PATIENCE", 0)
+    monkeypatch.setattr(view, "READING_WAIT_SECONDS", 0)
     monkeypatch.setattr(surveys.preview, "survey", lambda given: gate.wait() and survey(given))
     assert "Reading** c.csv and slow.csv" in said(upload(app, "sites", "slow.csv", SITES))
     widget(app, "Solve").click()
@@ -326,15 +325,45 @@ def test_todays_network_is_one_click_from_being_the_baseline(page):
 
 
 def test_a_message_names_the_pages_controls_and_not_flags():
-    flags = 'Give --column "customers.lat=Y (deg)" --column customers.lon=X, or --decimal.'
-    assert shown(text.message(flags)) == (
-        "Give Y (deg) under “Latitude” and X under “Longitude”, or “Decimal mark”."
+    message = Message.error(
+        "no-places",
+        "No places.",
+        "Give {lat} {lon}, or {decimal}.",
+        lat=Option("column", "customers.lat=Y (deg)"),
+        lon=Option("column", "customers.lon=X"),
+        decimal=Option("decimal"),
     )
-    flags = 'Use --objective total or center, --sheet "sites=My depots" or --sources FILE.'
-    assert text.worded(flags) == (
-        "Use the goal “Lowest total cost” or “Protect the worst-off customer”, "
-        "“Sites” for the sheet My depots or a table of “Sources”."
+    assert shown(widgets.worded(message)) == (
+        "No places. Give Y (deg) under “Latitude” and X under “Longitude”, or “Decimal mark”."
     )
+
+
+@pytest.mark.parametrize("reword", [False, True])
+def test_the_controls_under_a_problem_do_not_depend_on_its_wording(page, reword, request):
+    if reword:
+        request.getfixturevalue("reworded_messages")
+    lines = "".join(
+        f"{who},{x},0,0{m}/0{d}/2025,5\n" for who, x in ("A1", "B2") for m, d in ("12", "34")
+    )
+    header = f"customer,x,y,date,quantity,--decimal {reword}"
+    app = upload(page(line_study(), "Data"), "customers", "o.csv", f"{header}\n{lines}")
+    assert {"Day first", "Month first"} <= {button.label for button in app.button}
+    assert not [box for box in app.selectbox if box.key.startswith("asked-")]
+
+
+def test_a_refused_number_of_draws_is_told_without_a_flag(page):
+    app = page(solved(line_study()), "Risk")
+    app.button("run-stress").click()
+    finish(run(app)).number_input("own-samples").set_value(0)
+    widget(app, "Run with these").click()
+    assert errors(finish(run(app))) and "--" not in errors(app)
+
+
+def test_emissions_are_set_in_the_side_bar_and_stand_among_the_figures(page):
+    app = page(line_study())
+    app.number_input(key(app, "co2_rate-1")).set_value(2)
+    run(app).button("solve-button").click()
+    assert "CO2 emissions" in said(finish(run(app)))
 
 
 def test_where_the_lanes_are_times_the_limit_is_asked_in_minutes(page):

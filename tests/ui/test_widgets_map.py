@@ -17,13 +17,13 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 SCRIPT = """
 import streamlit as st
 from fuzzyloc.present import maps
-from fuzzyloc.ui.widgets import map_frame
+from fuzzyloc.ui.widgets import show_map
 from tests.present.plans import HOSTILE, named
 
 points = st.session_state.setdefault("points", [])
 st.html("<style>.fl-frame { width: 100%; height: 480px }</style>")
 plan = named(HOSTILE, currency=str(len(points)))
-map_frame.show(
+show_map(
     "Map", str(points), lambda: maps.draw(plan, clickable=True), None, lambda *at: points.append(at)
 )
 st.text(" ".join(f"Added {x:.1f} {y:.1f}" for x, y in points))

@@ -6,7 +6,7 @@ import os
 import pytest
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.ui import hostnames
+from fuzzyloc.ui.middleware import allowed_hosts
 from tests.ui.served import Server
 
 STUB = """
@@ -64,12 +64,12 @@ def test_only_its_own_names_are_served_and_no_address_is_looked_up(flags, tmp_pa
 
 
 def test_a_page_that_is_open_to_the_network_takes_any_name_until_one_is_given():
-    assert hostnames.allowed("0.0.0.0") == []
-    assert {"localhost", "plans.example"} <= set(hostnames.allowed("0.0.0.0", ["plans.example"]))
-    assert "127.0.0.2" in hostnames.allowed("127.0.0.2")
+    assert allowed_hosts("0.0.0.0") == []
+    assert {"localhost", "plans.example"} <= set(allowed_hosts("0.0.0.0", ["plans.example"]))
+    assert "127.0.0.2" in allowed_hosts("127.0.0.2")
 
 
 @pytest.mark.parametrize("name", ["https://plans.example", "plans.example:443", ""])
 def test_a_name_that_could_never_match_is_refused(name):
     with pytest.raises(InputError, match="no scheme or port"):
-        hostnames.allowed("127.0.0.1", [name])
+        allowed_hosts("127.0.0.1", [name])

@@ -1,1 +1,0 @@
-"""The Data screen: from uploaded files to customers and sites."""

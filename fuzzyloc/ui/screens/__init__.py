@@ -1,1 +1,0 @@
-"""The screens that show results: Result, Risk, Compare and Share."""

@@ -1,1 +1,0 @@
-"""The side bar: the scenarios, and the settings of the current one."""
