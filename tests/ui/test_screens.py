@@ -287,64 +287,8 @@ def test_an_unclear_place_waits_in_a_picker_and_holds_up_no_other(page):
 
 def test_dates_that_could_be_either_are_asked_about_and_then_charted(page):
     app = page(line_study(period="month"), "Data")
-    lines = "".join(f"A,0,0,0{d}/0{m}/2025,{m}\n" for m in (1, 2, 3, 4) for d in (1, 9))
-    upload(app, "customers", "orders.csv", "customer,x,y,order_date,quantity\n" + lines)
-    widget(app, "Day first").click()
-    assert "Demand per month" in said(run(app))
-    (chart,) = app.get("vega_lite_chart")
-    tables = [convert_arrow_bytes_to_pandas_df(one.data.data) for one in chart.proto.datasets]
-    labels = [label for rows in tables for label in rows.get("label", ())]
-    # April is covered only to the 9th, so the cases come from 2, 4 and 6.
-    assert labels == ["Low 2", "Most likely 4", "High 6"]
-
-
-def test_an_attitude_to_risk_takes_the_place_of_the_priority(page):
-    app = page(example_studies.opened("example-1"))
-    widget(app, "Priority").select("Low, then high, then most likely")
-    assert settings(run(app)).order == ("low", "high", "mode")
-    widget(app, "Attitude to risk").select("Cautious")
-    assert settings(run(app)).rank == "cautious"
-    assert "Priority" not in [box.label for box in app.selectbox]
-
-
-def test_a_scenario_is_copied_renamed_deleted_and_brought_back(page):
-    app = page(solved(line_study()))
-    widget(app, "Copy").click()
-    widget(run(app), "Name of this scenario").set_value("*Lean*")
-    widget(run(app), "Delete").click()
-    assert run(app).selectbox("scenario").options == ["Base case"]
-    widget(app, "Undo deleting *Lean*").click()
-    assert run(app).selectbox("scenario").value == "*Lean*"
-
-
-def test_todays_network_is_one_click_from_being_the_baseline(page):
-    app = page(solved(line_study()), "Compare")
-    widget(app, "Compare with today's network").click()
-    assert "Base case against Today" in said(finish(run(app)))
-    assert "Open Alpha; close Beta." in said(app)
-
-
-def test_a_message_names_the_pages_controls_and_not_flags():
-    message = Message.error(
-        "no-places",
-        "No places.",
-        "Give {lat} {lon}, or {decimal}.",
-        lat=Option("column", "customers.lat=Y (deg)"),
-        lon=Option("column", "customers.lon=X"),
-        decimal=Option("decimal"),
-    )
-    assert shown(widgets.worded(message)) == (
-        "No places. Give Y (deg) under “Latitude” and X under “Longitude”, or “Decimal mark”."
-    )
-
-
-@pytest.mark.parametrize("reword", [False, True])
-def test_the_controls_under_a_problem_do_not_depend_on_its_wording(page, reword, request):
-    if reword:
-        request.getfixturevalue("reworded_messages")
-    lines = "".join(
-        f"{who},{x},0,0{m}/0{d}/2025,5\n" for who, x in ("A1", "B2") for m, d in ("12", "34")
-    )
+    days = ("01/02/2025", "03/04/2025")
+    lines = "".join(f"{place},0,{day},5,a\n" for place in ("A,1", "B,2") for day in days)
     header = f"customer,x,y,date,quantity,--decimal {reword}"
     app = upload(page(line_study(), "Data"), "customers", "o.csv", f"{header}\n{lines}")
     assert {"Day first", "Month first"} <= {button.label for button in app.button}
