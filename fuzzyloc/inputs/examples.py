@@ -1,4 +1,4 @@
-"""The examples that come with fuzzyloc."""
+"""The example studies that come with fuzzyloc. Each is a folder of `data` with a scenario file."""
 
 from pathlib import Path
 from types import MappingProxyType
@@ -9,11 +9,14 @@ from fuzzyloc.inputs.scenario import ScenarioFile, read_scenario
 
 
 class Example(NamedTuple):
+    """How an example is introduced to someone who is choosing one."""
+
     title: str
     description: str
 
 
 _CREDIT = "The cities are from GeoNames (CC BY 4.0); demands, capacities and costs are generated."
+# By the name of each example's folder.
 EXAMPLES = MappingProxyType(
     {
         "spain-depots": Example(
@@ -37,6 +40,7 @@ EXAMPLES = MappingProxyType(
 
 
 def example(name: str) -> ScenarioFile:
+    """Return the scenario of the example with this name, ready to be loaded."""
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r}. Choose one of {', '.join(EXAMPLES)}.")
     package = Path(__file__).resolve().parents[1]

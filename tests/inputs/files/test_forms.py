@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs import Upload
-from fuzzyloc.inputs.files.text import delimited
+from fuzzyloc.inputs.files import delimited
 
 CASES = Path(__file__).parents[2] / "cases" / "files"
 FIVE = [[11.58, 48.14], [13.4, 52.52], [9.99, 53.55], [6.96, 50.94], [8.68, 50.11]]

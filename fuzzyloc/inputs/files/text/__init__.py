@@ -1,1 +1,1 @@
-"""Text files: their encoding, and the cells between their separators."""
+# SHIM

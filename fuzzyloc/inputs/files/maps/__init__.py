@@ -1,1 +1,0 @@
-"""Files whose rows have shapes."""
