@@ -1,1 +1,1 @@
-"""Good layouts without a proof."""
+# SHIM

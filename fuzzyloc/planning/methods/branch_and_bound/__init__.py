@@ -1,1 +1,1 @@
-"""Sums: branch on sites, and bound by pricing demand. After Görtz and Klose (2012)."""
+# SHIM

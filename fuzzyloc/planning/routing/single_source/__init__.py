@@ -1,1 +1,1 @@
-"""One site for each customer."""
+# SHIM

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import pytest
 
-from fuzzyloc.planning.methods.branch_and_bound import kernels
+from fuzzyloc.planning import lagrangian
 
-JIT = f"{kernels.__name__}.jit"
+JIT = f"{lagrangian.__name__}.jit"
 INNER = f"""
 from {JIT} import inner
 
@@ -119,12 +119,38 @@ def test_the_users_folder_is_the_second_choice_and_no_folder_is_needed(toy):
     assert toy.run() == (21, "compiled")
 
 
+def imported_from_elsewhere(module):
+    """The names that a module imports from the rest of fuzzyloc."""
+    return {
+        name.asname or name.name
+        for node in ast.walk(module)
+        if isinstance(node, ast.ImportFrom)
+        and node.module.startswith("fuzzyloc")
+        and not node.module.startswith(lagrangian.__name__)
+        for name in node.names
+    }
+
+
+def names_in(nodes):
+    return {name.id for node in nodes for name in ast.walk(node) if isinstance(name, ast.Name)}
+
+
 def test_kernels_take_no_code_from_outside_the_folder_that_keys_their_cache():
-    used = set()
-    for path in Path(kernels.__file__).parent.glob("*.py"):
-        if path.name != "cache.py":
-            nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-            used |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    ours = {name for name in used if name.startswith("fuzzyloc")}
-    # `arrays` has only names of types.
-    assert {name for name in ours if not name.startswith(kernels.__name__)} == {"fuzzyloc.arrays"}
+    folder, found = Path(lagrangian.__file__).parent, set()
+    for path in folder.parents[1].rglob("*.py"):
+        source = path.read_text(encoding="utf-8")
+        if JIT not in source:
+            continue
+        module = ast.parse(source)
+        kernels = [
+            node
+            for node in module.body
+            if isinstance(node, ast.FunctionDef)
+            and names_in(node.decorator_list) & {"kernel", "inner"}
+        ]
+        if kernels:
+            constants = [node.value for node in module.body if isinstance(node, ast.Assign)]
+            used = names_in([*constants, *(line for kernel in kernels for line in kernel.body)])
+            assert (path.parent, used & imported_from_elsewhere(module)) == (folder, set())
+            found |= {kernel.name for kernel in kernels}
+    assert {"ascend", "evaluate", "solve_binary", "anneal"} <= found

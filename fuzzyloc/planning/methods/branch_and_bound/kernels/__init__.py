@@ -1,1 +1,0 @@
-"""The inner loops, compiled by Numba. They use plain loops, which compile fastest."""
