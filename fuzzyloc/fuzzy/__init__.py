@@ -1,4 +1,15 @@
-"""Fuzzy numbers and the ways to rank them."""
+"""Fuzzy numbers and the ways to rank them.
+
+A fuzzy number gives each value a membership from 0 (impossible) to 1 (fully plausible). Its *cut*
+at a level is the interval of the values with at least that membership, and its *corners* are the
+values at which the membership bends. A *crisp* number has all its corners in one place.
+
+triangular  `Triangular`: low, mode (most likely) and high, with arithmetic and order; start here
+trapezoid   `Trapezoid`, and the cuts and membership of any fuzzy number
+indices     the indices that rank fuzzy numbers by giving each one value
+ranking     the linear ones among those indices, as weights on the corners
+plot        a chart of memberships
+"""
 
 from fuzzyloc.fuzzy.indices import (
     adamo,

@@ -1,4 +1,4 @@
-"""The picture of a few fuzzy numbers."""
+"""A chart of the membership of a few fuzzy numbers. Altair is loaded only to draw one."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def membership_plot(numbers: Fuzzy | Mapping[str, Fuzzy], title: str = "Value") -> altair.Chart:
-    """An Altair chart of one fuzzy number, or of several by name. `title` names the values."""
+    """Return an Altair chart of one fuzzy number, or of several by name. `title` names the axis."""
     import altair as alt
 
     named = numbers if isinstance(numbers, Mapping) else {"The number": numbers}

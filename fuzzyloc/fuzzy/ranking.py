@@ -1,4 +1,7 @@
-"""Ranking indices that are linear in the corners, as weights (Herrera and Verdegay 1996)."""
+"""The ranking indices that are weighted means of a triangle's corners (Herrera and Verdegay 1996).
+
+As weights, they can go straight into a linear objective. `indices` applies them to one number.
+"""
 
 import math
 from collections.abc import Sequence
@@ -23,21 +26,29 @@ _NAMED: dict[str, CornerWeights] = {
 
 
 def is_cost(sense: Sense) -> bool:
+    """Return whether the sense is "min" and not "max", and refuse any other."""
     if sense not in ("min", "max"):
         raise InputError(f"The sense is {sense!r}. Give 'min' for a cost or 'max' for a profit.")
     return sense == "min"
 
 
 def corner_weights(index: str | Sequence[float], sense: Sense = "min") -> CornerWeights:
-    """The weights, summing to 1, that an index puts on the corners of a cost or of a profit."""
+    """Return the weights, summing to 1, that an index puts on the low, mode and high corner.
+
+    Args:
+        index: A name such as "balanced", "adamo:A" or "average:K,T", or three weights as numbers or
+            as the text "1,2,1".
+        sense: "min" for a cost. For "max", a profit, a named index is mirrored, since the better
+            end is then the high one. Weights that are given stay as they are.
+    """
     cost = is_cost(sense)
     name, _, arguments = index.lower().partition(":") if isinstance(index, str) else ("", "", "")
     try:
         if name in _NAMED or name in ("adamo", "average"):
-            weights = _index_weights(name, [float(a) for a in arguments.split(",") if a])
+            weights = _index_weights(name, [float(text) for text in arguments.split(",") if text])
             weights = weights if cost else weights[::-1]
         else:
-            weights = [float(w) for w in (index.split(",") if isinstance(index, str) else index)]
+            weights = list(map(float, index.split(",") if isinstance(index, str) else index))
         low, mode, high = weights
         total = low + mode + high
         if min(weights) < 0 or not 0 < total < math.inf:
@@ -52,6 +63,7 @@ def corner_weights(index: str | Sequence[float], sense: Sense = "min") -> Corner
 
 
 def _index_weights(name: str, arguments: list[float]) -> list[float]:
+    """Return a named index's weights on a cost, or raise `ValueError` for wrong arguments."""
     match name, arguments:
         case "adamo", [level]:
             return [1 - level, level, 0]

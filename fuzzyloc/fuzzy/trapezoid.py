@@ -1,4 +1,8 @@
-"""Trapezoids, and the cuts and membership of any of our fuzzy numbers."""
+"""Trapezoidal fuzzy numbers, and the cuts and membership of any fuzzy number.
+
+A triangle is a trapezoid whose core is one value, and a crisp number one whose corners coincide.
+So `four_corners` lets `cut` and `membership` treat all three alike.
+"""
 
 from __future__ import annotations
 
@@ -42,7 +46,7 @@ class Trapezoid:
 
 
 def four_corners(number: Fuzzy, place: str = "The value") -> tuple[float, float, float, float]:
-    """Any fuzzy number as a trapezoid. `place` names it in an error."""
+    """Return any fuzzy number as the corners of a trapezoid. An error calls it `place`."""
     number = number.spanned() if isinstance(number, Triangular) else number
     several = isinstance(number, Iterable) and not isinstance(number, str | bytes)
     corners: Any = number if several else [number]
@@ -64,7 +68,7 @@ def four_corners(number: Fuzzy, place: str = "The value") -> tuple[float, float,
 
 
 def cut(number: Fuzzy, level: float) -> tuple[float, float]:
-    """The interval of values whose membership is at least `level`; at 0, the whole range."""
+    """Return the interval of values whose membership is at least `level`; at 0, the whole range."""
     if not 0 <= level <= 1:
         raise InputError(f"The level is {level}. Give a level from 0 to 1.")
     low, core_low, core_high, high = four_corners(number)
@@ -72,7 +76,7 @@ def cut(number: Fuzzy, level: float) -> tuple[float, float]:
 
 
 def membership(number: Fuzzy, value: float) -> float:
-    """How plausible the value is, from 0 to 1."""
+    """Return how plausible the value is under the fuzzy number, from 0 to 1."""
     low, core_low, core_high, high = four_corners(number)
     if core_low <= value <= core_high:
         return 1.0
@@ -84,4 +88,5 @@ def membership(number: Fuzzy, value: float) -> float:
 
 
 def _written(corners: Iterable[float]) -> str:
+    """Write corners as `(1, 2.5, 4)`."""
     return f"({', '.join(f'{corner:.10g}' for corner in corners)})"

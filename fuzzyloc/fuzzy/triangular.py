@@ -1,4 +1,9 @@
-"""Triangular numbers with the arithmetic and order of Arana-Jiménez and Blanco, Section 2."""
+"""Triangular numbers, with the arithmetic and order of Arana-Jiménez and Blanco, Section 2.
+
+A triangle is one value known as low / most likely / high, and "mode" is the short name of the
+middle corner. Many values together are held as arrays with the corner as the first axis, which
+`LOW`, `MODE` and `HIGH` index.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +16,7 @@ from typing import Literal
 from fuzzyloc.errors import InputError
 
 Corner = Literal["low", "mode", "high"]
+# The corners: their names in options and JSON, their indices in arrays, and a planner's words.
 CORNERS: tuple[Corner, Corner, Corner] = ("low", "mode", "high")
 LOW, MODE, HIGH = range(3)
 CORNER_WORDS = ("low", "most likely", "high")
@@ -42,15 +48,16 @@ class Triangular:
         corners = list(value) if isinstance(value, Iterable) else [value]
         if len(corners) not in (1, 3):
             raise InputError(f"{corners} is no triangle. Give one number, or low, mode, high.")
-        return cls(*corners * (3 // len(corners)))
+        return cls(*corners) if len(corners) == 3 else cls(corners[0], corners[0], corners[0])
 
     @staticmethod
     def by_case(low: float, mode: float, high: float) -> Triangular:
-        """The values that a result takes in the three cases, even if they do not rise."""
-        return (Triangular if low <= mode <= high else Unordered)(low, mode, high)
+        """Make a triangle of a result's values in the three cases, even if they do not rise."""
+        kind = Triangular if low <= mode <= high else Unordered
+        return kind(low, mode, high)
 
     def spanned(self) -> Triangular:
-        """A true triangle for cuts and indices, which need low <= mode <= high.
+        """Return the triangle that spans the three values, as cuts and indices need them to rise.
 
         The result (560, 110, 110) becomes (110, 110, 560). An ordered triangle stays as it is.
         """
@@ -83,7 +90,7 @@ class Triangular:
         return -self + other
 
     def __mul__(self, other: Triangular | float) -> Triangular:
-        """Lemma 1. Its three cases for a non-negative factor all pick the extreme products."""
+        """Multiply by the paper's Lemma 1: the ends are the least and greatest product of ends."""
         if not isinstance(other, Triangular | Real):
             return NotImplemented
         factor = Triangular.of(other)
@@ -107,7 +114,7 @@ class Triangular:
         return Triangular.of(other) < self
 
     def dominates(self, other: Triangular) -> bool:
-        """Whether this cost is no higher in any corner and lower in some."""
+        """Return whether this cost is no higher than the other in any corner, and lower in some."""
         return self <= other and self != other
 
 
@@ -127,7 +134,7 @@ class Unordered(Triangular):
 
 
 def minimal_upper_bound(numbers: Iterable[Triangular]) -> Triangular:
-    """The least triangle that is >= all the numbers: the paper's fuzzy maximum, equation (5)."""
+    """Return the least triangle that is >= all the numbers: the paper's fuzzy maximum, (5)."""
     corners = list(zip(*numbers, strict=True))
     if not corners:
         raise InputError("The minimal upper bound needs at least one number.")

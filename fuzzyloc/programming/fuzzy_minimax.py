@@ -19,18 +19,23 @@ from fuzzyloc.fuzzy.triangular import CORNERS
 from fuzzyloc.programming import rationals, reading
 from fuzzyloc.programming.fuzzy_program import Program, point, refuse, triangles
 from fuzzyloc.programming.results import Efficient, Table
-from fuzzyloc.programming.subproblems import EFFORT, minimise, opened, proved, require_optimal
+from fuzzyloc.programming.subproblems import (
+    EFFORT,
+    minimise,
+    optimal_point,
+    require_optimal,
+    solver_for,
+)
+from fuzzyloc.solvers import multiobjective
 from fuzzyloc.solvers.base import Solver
-from fuzzyloc.solvers.lexicographic import held
-from fuzzyloc.solvers.pareto import efficient, scalarise
 from fuzzyloc.solvers.program import Builder, Linear
 
 Relations = str | Sequence[str]
-_ORDER = ("mode", "high", "low")
+_ORDER = ("mode", "high", "low")  # the default priority of the corners
 
 
-class Options(TypedDict, total=False):
-    """As for `Program`, and the solver."""
+class MinimaxOptions(TypedDict, total=False):
+    """The options of every function here: three as for `Program`, and the solver."""
 
     variables: str | Sequence[str]
     bounds: Any
@@ -45,16 +50,16 @@ def minimax(
     b: Any,
     *,
     order: str | Sequence[str] = _ORDER,
-    **options: Unpack[Options],
+    **options: Unpack[MinimaxOptions],
 ) -> Efficient:
     """Minimise the worst of several fuzzy objectives, corner by corner in order of priority.
 
     Continuous variables are triangles and integer ones crisp; each row holds in every corner.
     The options are `variables`, `bounds` and `sense`, as for `Program`, and `solver`.
     """
-    model = _Model(objectives, A, relations, b, **options)
+    model = _MinimaxModel(objectives, A, relations, b, **options)
     stages = model.theta[_priorities(order)]
-    return model.solved(lambda solver: minimise(solver, model.crisp, *stages))
+    return model.solve_by(lambda solver: minimise(solver, model.crisp, *stages))
 
 
 def weighted_sum(
@@ -64,12 +69,18 @@ def weighted_sum(
     b: Any,
     *,
     weights: Sequence[float],
-    **options: Unpack[Options],
+    **options: Unpack[MinimaxOptions],
 ) -> Efficient:
-    """As `minimax`, with the best weighted sum of the low, mode and high corner."""
-    model = _Model(objectives, A, relations, b, **options)
-    problem = model.crisp, model.theta, _weights(weights), EFFORT
-    return model.solved(lambda solver: proved(scalarise.weighted_sum(solver, *problem)))
+    """Solve as `minimax` does, for the best weighted sum of the low, mode and high corner."""
+    model = _MinimaxModel(objectives, A, relations, b, **options)
+    shares = _weights(weights)
+
+    def solve(solver: Solver) -> Floats:
+        return optimal_point(
+            multiobjective.weighted_sum(solver, model.crisp, model.theta, shares, EFFORT)
+        )
+
+    return model.solve_by(solve)
 
 
 def epsilon_constraint(
@@ -80,24 +91,27 @@ def epsilon_constraint(
     *,
     limits: Sequence[float | None],
     corner: str = "mode",
-    **options: Unpack[Options],
+    **options: Unpack[MinimaxOptions],
 ) -> Efficient:
-    """As `minimax`, with the best `corner` and none worse than its limit; None is no limit."""
-    model = _Model(objectives, A, relations, b, **options)
+    """Solve as `minimax` does, for the best `corner` while none is worse than its limit.
+
+    A limit of None leaves its corner free.
+    """
+    model = _MinimaxModel(objectives, A, relations, b, **options)
     first = CORNERS.index(reading.words("corner", corner, CORNERS, 1, "call")[0])
     given = reading.numbers("limits", limits, 3, "corner", blank=model.program.sign * np.inf)
-    ceiling = np.array([held(limit) for limit in model.unit * given])
+    ceiling = np.array([multiobjective.held(limit) for limit in model.scale * given])
 
     def solve(solver: Solver) -> Floats:
-        found = scalarise.epsilon_constraint(
+        found = multiobjective.epsilon_constraint(
             solver, model.crisp, model.theta, ceiling, first, EFFORT
         )
         if found.status == "infeasible":
-            minimise(solver, model.crisp, 0 * model.theta[0])
+            minimise(solver, model.crisp, 0 * model.theta[0])  # raises if the rows are at fault
             raise InfeasibleError(f"The limits {limits} are infeasible. Loosen one of them.")
-        return proved(found)
+        return optimal_point(found)
 
-    return model.solved(solve)
+    return model.solve_by(solve)
 
 
 def chebyshev(
@@ -108,48 +122,65 @@ def chebyshev(
     *,
     weights: Sequence[float] = (1, 1, 1),
     reference: Sequence[float] | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[MinimaxOptions],
 ) -> Efficient:
-    """As `minimax`, with the least weighted shortfall from `reference` in any corner.
+    """Solve as `minimax` does, for the least weighted shortfall from `reference` in any corner.
 
     The default reference is the ideal: the best that each corner can be on its own.
     """
-    model = _Model(objectives, A, relations, b, **options)
+    model = _MinimaxModel(objectives, A, relations, b, **options)
     crisp, theta, shares = model.crisp, model.theta, _weights(weights)
 
     def solve(solver: Solver) -> Floats:
         if reference is None:
             aim = np.array([corner @ minimise(solver, crisp, corner) for corner in theta])
         else:
-            aim = model.unit * reading.numbers("reference", reference, 3, "corner")
-        return proved(scalarise.chebyshev(solver, crisp, theta, shares, aim, EFFORT))
+            aim = model.scale * reading.numbers("reference", reference, 3, "corner")
+        return optimal_point(multiobjective.chebyshev(solver, crisp, theta, shares, aim, EFFORT))
 
-    return model.solved(solve)
+    return model.solve_by(solve)
 
 
 def efficient_set(
-    objectives: Any, A: Any, relations: Relations, b: Any, **options: Unpack[Options]
+    objectives: Any, A: Any, relations: Relations, b: Any, **options: Unpack[MinimaxOptions]
 ) -> Table[Efficient]:
-    """As `minimax`, but every efficient objective of a pure integer program, with a point each."""
-    model = _Model(objectives, A, relations, b, **options)
+    """Return every efficient objective of a pure integer `minimax` program, with a point each."""
+    model = _MinimaxModel(objectives, A, relations, b, **options)
     refuse(
         "variables",
         ~model.program.integer,
         "is continuous, so the efficient set may be infinite. Make all variables integer or "
         "binary, or pick points with minimax, weighted_sum, epsilon_constraint or chebyshev.",
     )
-    step, caveats = rationals.step(model.costs)
-    steps = np.full(3, step * abs(model.unit))
-    with opened(model.solver, model.crisp) as (solver, notes):
-        found = efficient.efficient_set(solver, model.crisp, model.theta, steps, EFFORT)
+    step, caveats = rationals.objective_step(model.costs)
+    steps = np.full(3, step * abs(model.scale))
+    with solver_for(model.solver, model.crisp) as (solver, notes):
+        found = multiobjective.efficient_set(solver, model.crisp, model.theta, steps, EFFORT)
     require_optimal(found.status)
     points = [model.result(x) for x in found.points]
-    points.sort(key=lambda p: [model.program.sign * p.objective[k] for k in _priorities(_ORDER)])
+    sign, order = model.program.sign, _priorities(_ORDER)
+    points.sort(key=lambda found: [sign * found.objective[corner] for corner in order])
     return Table(points, (*caveats, *notes))
 
 
-class _Model:
-    """The paper's VMMLP. `theta @ solution` is the objective times `unit`, which is minimised."""
+class _MinimaxModel:
+    """The crisp program with three objectives that the paper calls VMMLP.
+
+    With k a corner, and (a X)[k] that corner of a fuzzy product as `_product` gives it:
+
+        min   theta[low], theta[mode], theta[high]
+        s.t.  scale * (objective X)[k] <= theta[k]    for each objective and corner
+              (A X)[k] (relation) b[k]                for each row and corner
+              X[low] <= X[mode] <= X[high]            an integer variable has one column for all
+
+    Attributes:
+        solver: The name of the solver to open.
+        costs: The objectives, as objectives x variables x 3 corners.
+        program: The caller's rows and variables, with no objective.
+        scale: The factor on the objectives. It is negative if they are maximised.
+        crisp: The constraints above.
+        theta: The three objectives, as corners x the variables of `crisp`.
+    """
 
     def __init__(
         self,
@@ -165,14 +196,16 @@ class _Model:
             "objectives", reading.fuzzy_matrix("objectives", objectives, None), "minimax"
         )
         self.program = program = Program(np.zeros(self.costs.shape[1]), A, relations, b, **options)
-        self.unit = program.sign * rationals.unit(self.costs, whole=bool(program.integer.all()))
+        self.scale = program.sign * rationals.objective_scale(
+            self.costs, whole=bool(program.integer.all())
+        )
         builder = Builder()
-        self._x = self._variables(builder)
+        self._x = self._add_variables(builder)
         theta = builder.variables("theta", 3, -np.inf)
         # Rows (31) to (34) are left out: they hold by themselves at every efficient point.
         for k, value in enumerate(self._product(self.costs)):
             bound = theta.take(np.full(value.size, k))
-            builder.rows(f"theta_{k}", self.unit * value - bound, "<=")
+            builder.rows(f"theta_{k}", self.scale * value - bound, "<=")
         rhs = triangles("b", program.b, "minimax")
         for k, left in enumerate(self._product(triangles("A", program.A, "minimax"))):
             for relation in ("<=", ">=", "=="):
@@ -181,8 +214,8 @@ class _Model:
         self.crisp = builder.build()
         self.theta = theta.matrix(self.crisp.size).toarray()
 
-    def _variables(self, builder: Builder) -> list[Linear]:
-        """The low, mode and high corner of all the variables."""
+    def _add_variables(self, builder: Builder) -> list[Linear]:
+        """Add the columns of X, and return all its low, all its mode and all its high corners."""
         program = self.program
 
         def block(name: str, places: Ints, *, integer: bool) -> Linear:
@@ -197,7 +230,11 @@ class _Model:
         return [crisp + corner.sum_by(fuzzy, program.size) for corner in (low, mode, high)]
 
     def _product(self, coefficients: Floats) -> list[Linear]:
-        """Lemma 1: a negative end of a coefficient meets the opposite end of the variable."""
+        """Return the low, mode and high corner of `coefficients @ X`, by the paper's Lemma 1.
+
+        `coefficients` is rows x variables x 3 corners. A negative end of a coefficient meets the
+        opposite end of the variable.
+        """
         (low, mode, high), (x_low, x_mode, x_high) = np.moveaxis(coefficients, -1, 0), self._x
         return [
             x_low.mapped(np.maximum(low, 0)) + x_high.mapped(np.minimum(low, 0)),
@@ -205,21 +242,24 @@ class _Model:
             x_high.mapped(np.maximum(high, 0)) + x_low.mapped(np.minimum(high, 0)),
         ]
 
-    def solved(self, method: Callable[[Solver], Floats]) -> Efficient:
-        with opened(self.solver, self.crisp) as (solver, notes):
+    def solve_by(self, method: Callable[[Solver], Floats]) -> Efficient:
+        """Open the solver, let `method` find a point of `crisp` with it, and return the result."""
+        with solver_for(self.solver, self.crisp) as (solver, notes):
             return self.result(method(solver), notes)
 
     def result(self, solution: Floats, notes: tuple[str, ...] = ()) -> Efficient:
+        """Return a point of `crisp` as the caller's fuzzy variables and fuzzy objective."""
         corners = [point(self.program, corner.value(solution)) for corner in self._x]
         x = tuple(Triangular(*sorted(variable)) for variable in zip(*corners, strict=True))
         values = np.array([value.value(solution) for value in self._product(self.costs)])
         worst = values.max(axis=1) if self.program.sense == "min" else values.min(axis=1)
-        return Efficient(
-            x, Triangular(*sorted(float(f"{v:.14g}") + 0.0 for v in worst)), notes=notes
-        )
+        # Fourteen digits drop the error of floating point, and adding 0.0 drops a negative zero.
+        objective = Triangular(*sorted(float(f"{value:.14g}") + 0.0 for value in worst))
+        return Efficient(x, objective, notes=notes)
 
 
 def _priorities(order: str | Sequence[str]) -> list[int]:
+    """Return the indices of the corners in the order that the caller named them."""
     names = [name.strip() for name in order.split(",")] if isinstance(order, str) else order
     corners = reading.words("order", names, CORNERS, 3, "corner")
     if len(set(corners)) < 3:
@@ -228,6 +268,7 @@ def _priorities(order: str | Sequence[str]) -> list[int]:
 
 
 def _weights(weights: Sequence[float]) -> Floats:
+    """Return the caller's three weights, checked and scaled so that the largest is 1."""
     given = reading.numbers("weights", weights, 3, "corner")
     if given.min() < 0 or not given.any():
         raise InputError(f"weights is {weights!r}. Give three that are not negative or all zero.")

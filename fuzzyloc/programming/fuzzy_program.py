@@ -1,4 +1,8 @@
-"""A linear or integer program with fuzzy data, as the caller states it."""
+"""A linear or integer program with fuzzy data, as the caller states it.
+
+The functions below `Program` give each method the view of it that the method needs, and refuse
+data that are outside its assumptions. `Crisp` is the solvers' own type of program.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +22,7 @@ from fuzzyloc.solvers.program import Program as Crisp
 _KINDS = ("continuous", "integer", "binary")
 _RELATIONS = ("<=", ">=", "==")
 
+# The value of each of the caller's variables.
 Point = tuple[float, ...]
 
 
@@ -28,6 +33,19 @@ class Program:
     `jimenez`, a trapezoid. `relations` holds "<=", ">=" or "==", and `variables` "continuous",
     "integer" or "binary"; `bounds` holds (lower, upper), with None for no bound. Each of those
     three is given once for all, or as a list.
+
+    Attributes:
+        c: The objective, as variables x 4 corners. A triangle has its mode twice, and a number is
+            the same in every corner.
+        A: The matrix, as rows x variables x 4 corners.
+        b: The right-hand sides, as rows x 4 corners.
+        relations: The relation of each row.
+        sense: "min" or "max".
+        sign: 1 for "min" and -1 for "max", so that the objective times this sign is minimised.
+        size: The number of variables.
+        integer: Whether each variable is integer or binary.
+        lower: The lower bound of each variable.
+        upper: The upper bound of each variable, which may be infinite.
     """
 
     def __init__(
@@ -41,7 +59,6 @@ class Program:
         bounds: Any = None,
     ) -> None:
         self.sense = sense
-        # The objective times this sign is minimised.
         self.sign = 1 if is_cost(sense) else -1
         self.c = reading.fuzzy_vector("c", c, None, "variable")
         self.size = len(self.c)
@@ -56,7 +73,8 @@ class Program:
         upper = np.where(kinds == "binary", np.minimum(upper, 1), upper)
         self.lower = np.where(self.integer, np.ceil(lower), lower)
         self.upper = np.where(self.integer, np.floor(upper), upper)
-        for j in np.flatnonzero(self.lower > self.upper):
+        if (self.lower > self.upper).any():
+            j = np.argmax(self.lower > self.upper)
             raise InputError(f"bounds[{j}] leaves that {kinds[j]} variable no value. Widen it.")
         for array in (self.c, self.A, self.b, self.relations, self.integer, self.lower, self.upper):
             array.flags.writeable = False
@@ -71,7 +89,7 @@ class Program:
 
 
 def triangles(name: str, data: Floats, method: str) -> Floats:
-    """The data with three corners, for a method that takes no trapezoid."""
+    """Return data with the three corners of triangles, for a `method` that takes no trapezoid."""
     refuse(
         name,
         data[..., 1] != data[..., 2],
@@ -81,13 +99,14 @@ def triangles(name: str, data: Floats, method: str) -> Floats:
 
 
 def refuse(name: str, faults: NDArray[np.bool_], complaint: str) -> None:
-    """Name the first entry that is outside a method's assumptions, if there is one."""
-    for place in np.argwhere(faults):
-        raise InputError(f"{name}{''.join(f'[{i}]' for i in place)} {complaint}")
+    """Raise an `InputError` about the first entry of `name` that `faults` marks, if any."""
+    if faults.any():
+        indices = "".join(f"[{index}]" for index in np.argwhere(faults)[0])
+        raise InputError(f"{name}{indices} {complaint}")
 
 
 def crisp_rows(program: Program, method: str) -> Crisp:
-    """The constraints, for a method in which only the costs are fuzzy."""
+    """Return the constraints as a crisp program, for a `method` that takes only fuzzy costs."""
     for name, data in (("A", program.A), ("b", program.b)):
         refuse(
             name,
@@ -99,7 +118,7 @@ def crisp_rows(program: Program, method: str) -> Crisp:
 
 
 def with_rows(program: Program, matrix: Floats, relations: NDArray[np.str_], rhs: Floats) -> Crisp:
-    """The program's variables under these crisp rows."""
+    """Return a crisp program with the program's variables and bounds, and these rows."""
     return Crisp(
         sparse.csr_array(matrix),
         relations,
@@ -113,13 +132,14 @@ def with_rows(program: Program, matrix: Floats, relations: NDArray[np.str_], rhs
 
 
 def profits(program: Program) -> Floats:
-    """The four corners of the objective, as the rows of one that is maximised."""
+    """Return the objective as a profit, in 4 rising corners x variables. A cost is negated."""
     return program.c.T if program.sense == "max" else -program.c.T[::-1]
 
 
 def point(program: Program, x: Floats) -> Point:
-    """The caller's variables out of a solver's, with whole numbers as `int`."""
+    """Return the caller's variables from a solver's point, within bounds and integers as `int`."""
     values = np.clip(x[: program.size], program.lower, program.upper).tolist()
+    # Adding 0.0 turns a negative zero into 0.
     return tuple(
         round(value) if whole else value + 0.0
         for value, whole in zip(values, program.integer, strict=True)

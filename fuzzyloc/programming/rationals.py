@@ -1,4 +1,8 @@
-"""Rational arithmetic, so that a breakpoint of 1/4 or a grade of 5/13 comes out as just that."""
+"""Exact arithmetic on a program's data, and scaling that loses nothing.
+
+Results are worked out in fractions, so that a breakpoint of 1/4 or a grade of 5/13 comes out as
+just that. Coefficients are scaled by powers of two, which floats multiply exactly.
+"""
 
 import math
 from collections.abc import Iterable
@@ -8,16 +12,18 @@ from functools import lru_cache
 import numpy as np
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.messages import Message
 
 # As shares of the largest coefficient: the finest common divisor that solvers can work with, and
 # the least difference that they see reliably where there is no such divisor.
 _FINEST, _VISIBLE = 1e-8, 4e-6
+# Small coefficients are scaled up until the largest is at least this.
 _COMFORTABLE = 1024
 
 
 @lru_cache(maxsize=4096, typed=True)
 def rational(value: float | Fraction) -> Fraction:
-    """The number that a float stands for: 1/10 for 0.1, and 1/3 for 0.333..."""
+    """Return the fraction that a float stands for: 1/10 for 0.1, and 1/3 for 0.333..."""
     if isinstance(value, Fraction):
         return value
     simple = Fraction(value).limit_denominator(10**6)
@@ -25,37 +31,46 @@ def rational(value: float | Fraction) -> Fraction:
 
 
 def dot(coefficients: Iterable[float | Fraction], x: Iterable[float]) -> Fraction:
+    """Return the exact scalar product of the coefficients and a point."""
     pairs = zip(coefficients, x, strict=True)
     return sum((rational(a) * rational(v) for a, v in pairs if a and v), Fraction(0))
 
 
 def corners_at(costs: Floats, x: tuple[float, ...]) -> list[float]:
-    """The corners of the fuzzy objective at a crisp point."""
+    """Return the rising corners of the objective at x, given costs as variables x corners."""
     return sorted(float(dot(corner, x)) for corner in costs.T)
 
 
-def step(coefficients: Floats) -> tuple[float, tuple[str, ...]]:
-    """The least change in `coefficients @ x` for whole x, and a note if solvers cannot see it."""
+def objective_step(coefficients: Floats) -> tuple[float, tuple[Message, ...]]:
+    """Return the least change in `coefficients @ x` for whole x, and any caveat about it.
+
+    That is the coefficients' greatest common divisor. If it is too fine for a solver to see, the
+    step is the least that a solver does see, and the caveat says so.
+    """
     exact = [rational(value) for value in np.unique(coefficients).tolist()]
-    divisor = math.gcd(*(f.numerator for f in exact)) / math.lcm(*(f.denominator for f in exact))
+    numerators = [fraction.numerator for fraction in exact]
+    denominators = [fraction.denominator for fraction in exact]
+    divisor = math.gcd(*numerators) / math.lcm(*denominators)
     largest = float(np.abs(coefficients).max())
     if divisor >= _FINEST * largest:
         return divisor or 1.0, ()
     visible = _VISIBLE * largest
-    return visible, (f"Objective values within {visible:.2g} of each other count as equal.",)
+    finding = "Objective values within {step:.2g} of each other count as equal."
+    return visible, (Message.caveat("objective-resolution", finding, step=visible),)
 
 
 def magnifier(coefficients: Floats) -> float:
-    """A power of two that lifts small coefficients clear of the solvers' absolute tolerances."""
+    """Return a power of two that lifts small coefficients clear of the solvers' tolerances."""
     largest = np.abs(coefficients).max(initial=0)
     return 2.0 ** max(0, math.ceil(math.log2(_COMFORTABLE / largest))) if largest else 1.0
 
 
-def unit(coefficients: Floats, *, whole: bool) -> float:
-    """A power of two by which to multiply an objective, which may come to stand in a row.
+def objective_scale(coefficients: Floats, *, whole: bool) -> float:
+    """Return a power of two by which to multiply an objective, which may come to stand in a row.
 
-    Whole variables need every step to show. Continuous ones may be in the millions, where large
-    coefficients would push a row's rounding error past the solvers' tolerances.
+    If all its variables are `whole`, every step must show, so small coefficients are magnified.
+    Continuous variables may be in the millions, where large coefficients would push a row's
+    rounding error past the solvers' tolerances. The median coefficient is then brought near 1.
     """
     sizes = np.abs(coefficients[coefficients != 0])
     if whole or not sizes.size:

@@ -1,4 +1,7 @@
-"""What the methods return. Each result prints as a table, in a terminal and in a notebook."""
+"""What the methods return. Each result prints as a table, in a terminal and in a notebook.
+
+In every result `x` holds the value of each variable, and `objective` the fuzzy objective at x.
+"""
 
 from __future__ import annotations
 
@@ -9,33 +12,37 @@ from typing import Any, TypeVar, overload
 
 from fuzzyloc.fuzzy import Trapezoid, Triangular
 
-_LONGEST_LIST = 10
-_MOST_SHOWN = 20
+# A point of more variables than the first is shown by those that are not 0, up to the second.
+_LONGEST_LIST, _MOST_SHOWN = 10, 20
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
+    """The base of every result. Its `notes` hold any caveat, and what the solver must say."""
+
     notes: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
 
     def _cells(self) -> dict[str, str]:
-        values = {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
+        """Return the text of each field by its name, with the point last as it is the longest."""
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
         x = values.pop("x")
         del values["notes"]
-        return {name: _written(value) for name, value in values.items()} | {"x": _point(x)}
+        return {name: _written(value) for name, value in values.items()} | {"x": _written_point(x)}
 
     def __repr__(self) -> str:
-        return _text(list(self._cells().items()), self.notes)
+        return _as_text(list(self._cells().items()), self.notes)
 
     def _repr_html_(self) -> str:
+        """Return the result as a table with a row for each field, for a notebook."""
         rows = [_tag("th", name) + _tag("td", cell) for name, cell in self._cells().items()]
-        return _html(rows, self.notes)
+        return _as_html(rows, self.notes)
 
 
 Row = TypeVar("Row", bound=Result)
 
 
 class Table(Sequence[Row]):
-    """Several results. `pandas.DataFrame(table)` has a row for each."""
+    """A sequence of results, with their `notes`. `pandas.DataFrame(table)` has a row for each."""
 
     def __init__(self, rows: Iterable[Row], notes: tuple[str, ...] = ()) -> None:
         self._rows = tuple(rows)
@@ -57,23 +64,25 @@ class Table(Sequence[Row]):
         return self._rows[index]
 
     def _lines(self) -> list[list[str]]:
+        """Return the cells to print: a header, and then a line for each result."""
         cells = [row._cells() for row in self]
         return [list(cells[0]), *(list(row.values()) for row in cells)] if cells else []
 
     def __repr__(self) -> str:
-        return _text(self._lines(), self.notes)
+        return _as_text(self._lines(), self.notes)
 
     def _repr_html_(self) -> str:
+        """Return the results as an HTML table, for a notebook."""
         rows = [
             "".join(_tag("td" if number else "th", cell) for cell in line)
             for number, line in enumerate(self._lines())
         ]
-        return _html(rows, self.notes)
+        return _as_html(rows, self.notes)
 
 
 @dataclass(frozen=True, repr=False)
 class Efficient(Result):
-    """A point that no other beats in one corner without losing in another."""
+    """A point whose objective no other beats in one corner without losing in another."""
 
     x: tuple[Triangular, ...]
     objective: Triangular
@@ -81,7 +90,7 @@ class Efficient(Result):
 
 @dataclass(frozen=True, repr=False)
 class Ranked(Result):
-    """The best point under an index, and the value of that index."""
+    """The best point under a ranking index, with the value of that index as its `score`."""
 
     x: tuple[float, ...]
     objective: Triangular
@@ -106,7 +115,7 @@ class Piece(Result):
 
 @dataclass(frozen=True, repr=False)
 class Step(Result):
-    """The best point among those that satisfy every row to at least this grade."""
+    """The best point among those that satisfy every row to at least `grade`, and its `value`."""
 
     x: tuple[float, ...]
     grade: float
@@ -115,9 +124,10 @@ class Step(Result):
 
 @dataclass(frozen=True, repr=False)
 class FullyFuzzy(Result):
-    """The objective is the symmetric triangle centre +- margin.
+    """The fuzzy point of `fully_fuzzy`, whose objective is the triangle `centre` +- `margin`.
 
-    `regret`, under the normalised rule, is the share of its range that either of the two gives up.
+    Under the normalised rule, `regret` is the largest share of its range that either the centre or
+    the margin gives up. Under the other rules it is None.
     """
 
     x: tuple[Triangular, ...]
@@ -129,7 +139,7 @@ class FullyFuzzy(Result):
 
 @dataclass(frozen=True, repr=False)
 class Level(Result):
-    """The point chosen at one level."""
+    """The point that is best when the rows are taken at one membership level."""
 
     x: tuple[float, ...]
     level: float
@@ -138,7 +148,13 @@ class Level(Result):
 
 @dataclass(frozen=True, repr=False)
 class ScoredLevel(Level):
-    """`score` is level * satisfaction. `utility` is None where the objective leaves the anchors."""
+    """The point of one level, with the figures by which `maximizing_sets` judges it.
+
+    Attributes:
+        satisfaction: The objective's mean position between the worst anchor (0) and the best (1).
+        score: The level times the satisfaction. The level with the highest is chosen.
+        utility: The paper's utility of the objective, or None if that reaches outside the anchors.
+    """
 
     satisfaction: float
     score: float
@@ -160,6 +176,7 @@ class ChosenLevel(Level):
 
 
 def _written(value: Any) -> str:
+    """Write a number to six digits, but millions in full, and a fuzzy number as its corners."""
     if isinstance(value, Iterable):
         return f"({', '.join(map(_written, value))})"
     if value is None:
@@ -167,19 +184,22 @@ def _written(value: Any) -> str:
     return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value + 0.0:.6g}"
 
 
-def _point(x: Sequence[float | Triangular]) -> str:
-    """A long point shows only its first entries that are not zero."""
-    entries = [_written(v.mode if isinstance(v, Triangular) and v.low == v.high else v) for v in x]
+def _written_point(x: Sequence[float | Triangular]) -> str:
+    """Write a point as a list or, if it is long, as its first entries that are not zero."""
+    entries = [
+        _written(value.mode if isinstance(value, Triangular) and value.low == value.high else value)
+        for value in x
+    ]
     if len(x) <= _LONGEST_LIST:
         return f"[{', '.join(entries)}]"
     used = [f"x[{j}]={entry}" for j, entry in enumerate(entries) if entry != "0"]
+    count = f"{len(used)} of {len(x)} are not zero"
     more = f" and {len(used) - _MOST_SHOWN} more" if len(used) > _MOST_SHOWN else ""
-    return f"{len(used)} of {len(x)} are not zero: {', '.join(used[:_MOST_SHOWN])}{more}".strip(
-        ": "
-    )
+    return f"{count}: {', '.join(used[:_MOST_SHOWN])}{more}" if used else count
 
 
-def _text(lines: Sequence[Sequence[str]], notes: tuple[str, ...]) -> str:
+def _as_text(lines: Sequence[Sequence[str]], notes: tuple[str, ...]) -> str:
+    """Return lines of cells as aligned columns, with the notes under them."""
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
         [*("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines), *notes]
@@ -187,9 +207,11 @@ def _text(lines: Sequence[Sequence[str]], notes: tuple[str, ...]) -> str:
 
 
 def _tag(name: str, text: str) -> str:
+    """Return an HTML element that holds this text, escaped and aligned left."""
     return f'<{name} style="text-align:left">{escape(text)}</{name}>'
 
 
-def _html(rows: list[str], notes: tuple[str, ...]) -> str:
+def _as_html(rows: list[str], notes: tuple[str, ...]) -> str:
+    """Return an HTML table of rows whose cells are HTML already, with the notes under it."""
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     return f"<table>{body}</table>" + "".join(_tag("p", note) for note in notes)

@@ -1,6 +1,13 @@
-"""Fully fuzzy linear programs by nearest symmetric triangles (Ezzati et al.).
+"""Fully fuzzy linear programs, solved by nearest symmetric triangles (Ezzati et al.).
 
-A variable is (core x, left spread y, right spread z), and the columns are all x, all y, all z.
+A triangle is written here as (core, left spread, right spread): (c, p, q) for data, and (x, y, z)
+for a variable. Their product is no triangle, so the nearest symmetric one stands in for it. Its
+centre and its margin, or half-width, are linear in the variable:
+
+    centre = (c + (q - p) / 4) x + (p / 6 - c / 4) y + (c / 4 + q / 6) z
+    margin = (p + q) / 2 x + (c / 2 - kappa p) y + (c / 2 + kappa q) z
+
+Each fuzzy equality then becomes two crisp ones, and the objective two criteria.
 """
 
 from typing import Literal
@@ -10,18 +17,23 @@ import numpy as np
 from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InfeasibleError, InputError
 from fuzzyloc.fuzzy import Triangular
+from fuzzyloc.messages import Message
 from fuzzyloc.programming import rationals, reading
 from fuzzyloc.programming.fuzzy_program import Program, refuse, triangles
 from fuzzyloc.programming.results import FullyFuzzy
-from fuzzyloc.programming.subproblems import minimise, opened, proved
+from fuzzyloc.programming.subproblems import minimise, optimal_point, solver_for
 from fuzzyloc.solvers.base import Solver
-from fuzzyloc.solvers.pareto.scalarise import chebyshev
+from fuzzyloc.solvers.multiobjective import chebyshev
 from fuzzyloc.solvers.program import Builder
 from fuzzyloc.solvers.program import Program as Crisp
 
 Rule = Literal["minmax", "lexicographic", "normalised"]
+# A criterion whose range is this small, relative to the values, is in no conflict with the other.
 _SAME = 1e-7
-_MINMAX_NOTE = "The min-max rule is no compromise: it minimises the larger of cost and margin."
+_MINMAX_NOTE = Message.caveat(
+    "minmax-no-compromise",
+    "The min-max rule is no compromise: it minimises the larger of cost and margin.",
+)
 
 
 def fully_fuzzy(
@@ -40,10 +52,10 @@ def fully_fuzzy(
         raise InputError(f"kappa is {kappa}. Give at most 0.5, or a margin could be negative.")
     crisp, centre, margin = reformulated(program, kappa)
     criteria = np.array([program.sign * centre, margin])
-    with opened(solver, crisp) as (engine, notes):
+    with solver_for(solver, crisp) as (engine, notes):
         try:
-            solution, regret = _chosen(
-                engine, crisp, criteria * rationals.unit(criteria, whole=False), rule
+            solution, regret = _point_by_rule(
+                engine, crisp, criteria * rationals.objective_scale(criteria, whole=False), rule
             )
         except InfeasibleError:
             raise InfeasibleError(
@@ -51,18 +63,32 @@ def fully_fuzzy(
                 "every right side. Often b is narrower than the spreads in A allow."
             ) from None
     solution = np.maximum(solution, 0)
-    x = tuple(Triangular(max(c - y, 0), c, c + z) for c, y, z in solution.reshape(3, -1).T)
+    x = tuple(
+        Triangular(max(core - left, 0), core, core + right)
+        for core, left, right in solution.reshape(3, -1).T
+    )
     middle, spread = float(centre @ solution), float(margin @ solution)
     objective = Triangular(middle - spread, middle, middle + spread)
     caveats = (_MINMAX_NOTE,) if rule == "minmax" else ()
     return FullyFuzzy(x, objective, middle, spread, regret, notes=(*caveats, *notes))
 
 
-def _chosen(
+def _point_by_rule(
     solver: Solver, crisp: Crisp, criteria: Floats, rule: Rule
 ) -> tuple[Floats, float | None]:
+    """Return the point that the rule chooses, and its regret if the rule is "normalised".
+
+    `criteria` has two rows, both to be minimised: the centre as a cost, and the margin. The rules
+    are
+
+        minmax          min  max(centre, margin)
+        lexicographic   min  centre, and then margin
+        normalised      min  the larger of (criterion - its best) / its range
+
+    A criterion's range lies between its values at the two lexicographic optima.
+    """
     if rule == "minmax":
-        return proved(chebyshev(solver, crisp, criteria, np.ones(2), np.zeros(2))), None
+        return optimal_point(chebyshev(solver, crisp, criteria, np.ones(2), np.zeros(2))), None
     best_centre = minimise(solver, crisp, *criteria)
     if rule == "lexicographic":
         return best_centre, None
@@ -73,19 +99,27 @@ def _chosen(
         if ranges[criterion] <= _SAME * np.abs(ends).max():
             return unrivalled, 0.0
     ideal = ends.min(axis=0)
-    blend = proved(chebyshev(solver, crisp, criteria, 1 / ranges, ideal))
+    blend = optimal_point(chebyshev(solver, crisp, criteria, 1 / ranges, ideal))
     return blend, float(((criteria @ blend - ideal) / ranges).max())
 
 
 def reformulated(program: Program, kappa: float) -> tuple[Crisp, Floats, Floats]:
-    """The crisp constraints, and the centre and margin of the objective."""
+    """Return the crisp constraints, and the coefficients of the objective's centre and margin.
+
+    The columns are all x, then all y, then all z. Each row of A, with (c, p, q) its right side,
+    gives
+
+        centre(A @ X) == c + (q - p) / 4   and   margin(A @ X) == (p + q) / 2,
+
+    and the bounds hold for the ends of each variable: lower <= x - y, and x + z <= upper.
+    """
     refuse("variables", program.integer, "is not continuous, as fully_fuzzy needs. Use minimax.")
     refuse(
         "relations",
         program.relations != "==",
         "is not '==', as fully_fuzzy needs. Add a slack variable, or use minimax.",
     )
-    c, A, b = (_spreads(name, getattr(program, name)) for name in "cAb")
+    c, A, b = _spreads("c", program.c), _spreads("A", program.A), _spreads("b", program.b)
     builder = Builder()
     x, y, z = (builder.variables(name, program.size) for name in ("core", "left", "right"))
     builder.rows("lower", x - y, ">=", program.lower)
@@ -93,18 +127,19 @@ def reformulated(program: Program, kappa: float) -> tuple[Crisp, Floats, Floats]
     builder.rows("upper", (x + z).take(bounded), "<=", program.upper[bounded])
     (core, p, q), (centres, margins) = b, _product(A, kappa)
     crisp = builder.build().with_rows("centres", centres, "==", core + (q - p) / 4)
-    return crisp.with_rows("margins", margins, "==", (p + q) / 2), *_product(c, kappa)
+    centre, margin = _product(c, kappa)
+    return crisp.with_rows("margins", margins, "==", (p + q) / 2), centre, margin
 
 
 def _spreads(name: str, data: Floats) -> Floats:
-    """Core, left spread and right spread, on the first axis."""
+    """Return non-negative triangles as core, left spread and right spread, on the first axis."""
     low, mode, high = np.moveaxis(triangles(name, data, "fully_fuzzy"), -1, 0)
     refuse(name, low < 0, "can be negative, which fully_fuzzy does not allow. Use minimax.")
     return np.array([mode, mode - low, high - mode])
 
 
 def _product(coefficients: Floats, kappa: float) -> tuple[Floats, Floats]:
-    """The centre and the margin of coefficients times variables, which are linear in x, y, z."""
+    """Return the coefficients on (x, y, z) of the centre and of the margin of a product."""
     c, p, q = coefficients
     centre = [c + (q - p) / 4, p / 6 - c / 4, c / 4 + q / 6]
     margin = [(p + q) / 2, c / 2 - kappa * p, c / 2 + kappa * q]

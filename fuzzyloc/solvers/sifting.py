@@ -1,4 +1,12 @@
-"""A wide LP solved on the few columns that matter, with the rest priced in as they are needed."""
+"""Sifting: a wide LP solved on the few columns that matter, with others priced in as needed.
+
+A flow LP has a column for each link, and nearly all are 0 at the optimum. So the solver is given
+only some of them. With its duals y, a column j that was left out is added if its reduced cost
+
+    objective[j] - y @ matrix[:, j]
+
+is negative. When there is no such column, the point is optimal for the whole LP.
+"""
 
 from __future__ import annotations
 
@@ -8,18 +16,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.solvers.base import Effort, Solution, Solver
+from fuzzyloc.solvers.base import Effort, Solver, SolverResult
 from fuzzyloc.solvers.program import Program
 
-_GAIN = 1e-9
+# A column enters if its reduced cost is below minus this, which is the solvers' tolerance for LPs.
+_LEAST_GAIN = 1e-9
 
 
-class Sifted:
-    """The columns left out at first must have a lower bound of zero."""
+class SiftedLP:
+    """An LP that is solved by sifting. It keeps the columns that have entered between solves.
+
+    Args:
+        solver: The solver of the smaller LPs.
+        program: The whole LP.
+        first: Which variables the solver starts with. The others must have a lower bound of 0.
+    """
 
     def __init__(self, solver: Solver, program: Program, first: Mask) -> None:
         self._program = program
         self._matrix = program.matrix.tocsc()
+        # The variables that the solver holds, in its order.
         self._columns = np.flatnonzero(first)
         self._model = solver.load(
             replace(
@@ -32,15 +48,16 @@ class Sifted:
         )
 
     def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
-        """Only for columns that were there at first."""
+        """Change the bounds of variables that were among the `first`, given in rising order."""
         self._model.set_bounds(np.flatnonzero(np.isin(self._columns, columns)), lower, upper)
 
     def set_rhs(self, rows: Ints, rhs: ArrayLike) -> None:
+        """Change the right-hand sides of these rows."""
         self._model.set_rhs(rows, rhs)
 
-    def solve(self, objective: Floats, effort: Effort) -> Solution:
-        """Cut short, it gives its last feasible point, with no bound."""
-        best = Solution("unknown")
+    def solve(self, objective: Floats, effort: Effort) -> SolverResult:
+        """Minimise over the whole LP. If cut short, return the last point, with no bound."""
+        best = SolverResult("unknown")
         while True:
             found = self._model.solve(objective[self._columns], effort)
             if found.status == "infeasible":  # there are no prices to say which columns would help
@@ -53,7 +70,7 @@ class Sifted:
                 return best
             x = np.zeros(self._program.size)
             x[self._columns] = found.x
-            best = Solution("feasible", x, found.value)
+            best = SolverResult("feasible", x, found.value)
             if found.duals is None:
                 return best
             entering = self._entering(objective - found.duals @ self._matrix)
@@ -63,14 +80,21 @@ class Sifted:
             effort = replace(effort, primal=True)
 
     def _add(self, columns: Ints) -> None:
+        """Hand these columns of the whole LP to the solver."""
         bounds = self._program.lower[columns], self._program.upper[columns]
         self._model.add_columns(self._matrix[:, columns], *bounds)
         self._columns = np.append(self._columns, columns)
 
     def _entering(self, reduced_cost: Floats) -> Ints:
-        """Of the columns that begin in the same row and so compete, the best."""
+        """Return the columns to add, given the reduced cost of every column.
+
+        Columns whose first entry is in the same row compete, so only the best of them enters.
+        """
         reduced_cost[self._columns] = 0
-        gaining = np.flatnonzero(reduced_cost < -_GAIN)
+        gaining = np.flatnonzero(reduced_cost < -_LEAST_GAIN)
         gaining = gaining[np.argsort(reduced_cost[gaining], kind="stable")]
         first_rows = self._matrix.indices[self._matrix.indptr[gaining]]
         return gaining[np.unique(first_rows, return_index=True)[1]]
+
+
+Sifted = SiftedLP  # SHIM

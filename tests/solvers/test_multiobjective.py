@@ -1,12 +1,18 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from fuzzyloc.solvers.base import Effort, Solution, Solver
+from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.clock import Clock
-from fuzzyloc.solvers.lexicographic import lexicographic
-from fuzzyloc.solvers.pareto import scalarise
-from fuzzyloc.solvers.pareto.efficient import efficient_set
-from fuzzyloc.solvers.strict import Strict
+from fuzzyloc.solvers.multiobjective import (
+    UndominatedBoxes,
+    chebyshev,
+    efficient_set,
+    epsilon_constraint,
+    lexicographic,
+    weighted_sum,
+)
 from tests.solvers.programs import hard_program, one_of, program_of
 
 # (6, 6) is efficient but above the line through its neighbours. The first three are dominated.
@@ -49,16 +55,16 @@ def test_a_stage_that_is_cut_short_is_not_called_optimal(engine):
 
 
 def test_a_zero_weight_lets_no_dominated_point_through(engine):
-    assert outcome(scalarise.weighted_sum(engine, PROGRAM, OBJECTIVES, np.array([1, 0]))) == (0, 10)
+    assert outcome(weighted_sum(engine, PROGRAM, OBJECTIVES, np.array([1, 0]))) == (0, 10)
 
 
 def test_a_ceiling_reaches_an_unsupported_point(engine):
-    found = scalarise.epsilon_constraint(engine, PROGRAM, OBJECTIVES, np.array([np.inf, 8]))
+    found = epsilon_constraint(engine, PROGRAM, OBJECTIVES, np.array([np.inf, 8]))
     assert outcome(found) == (6, 6)
 
 
 def test_chebyshev_reaches_an_unsupported_point(engine):
-    found = scalarise.chebyshev(engine, PROGRAM, OBJECTIVES, np.array([1.2, 1]), np.zeros(2))
+    found = chebyshev(engine, PROGRAM, OBJECTIVES, np.array([1.2, 1]), np.zeros(2))
     assert outcome(found) == (6, 6)
 
 
@@ -78,29 +84,34 @@ def test_an_efficient_set_without_time_is_not_called_complete(engine):
     )
 
 
-class Sloppy(Solver):
-    """Gives one answer that only a tolerance allows, and then true ones."""
-
-    name = "sloppy"
-
-    def __init__(self, solver, x):
-        self.solver, self.answers = solver, [Solution("optimal", np.array(x))]
-
-    def load(self, program):
-        return self.solver.load(program)
-
-    def solve(self, program, objective, effort=None):
-        return self.answers.pop() if self.answers else super().solve(program, objective, effort)
+points = st.tuples(*[st.integers(0, 7)] * 3)
 
 
-@pytest.mark.parametrize("first_answer", [[1.9999995, 0], [2.0, 0]])
-def test_a_strict_solver_lets_no_rounded_point_break_a_row(engine, first_answer):
-    program = program_of([[2_000_000, 1_500_000]], "<=", 3_999_999, integer=True)
-    found = Strict(Sloppy(engine, first_answer)).solve(program, np.array([-3.0, -2.0]))
-    assert (found.status, found.x.tolist(), found.value) == ("optimal", [1, 1], -5)
+@given(st.lists(points, max_size=12), points)
+def test_a_point_is_in_the_region_unless_a_found_one_is_as_good(found, point):
+    region = UndominatedBoxes(3, 0.5)
+    for known in found:
+        region.add_point(known)
+    assert (point in region) == (not any(np.less_equal(known, point).all() for known in found))
 
 
-def test_a_strict_solver_keeps_an_lp_on_its_vertex(engine):
-    stages = [np.array([1.0, 1.001]), np.array([1.0, 0])]
-    found = lexicographic(Strict(engine), program_of([[1, 1]], ">=", 1000), stages)
-    assert found.x == pytest.approx([1000, 0], abs=1e-8)
+@given(st.sets(points, max_size=40), st.booleans())
+def test_searching_the_boxes_finds_each_undominated_point_once(cloud, shortcut):
+    region, found = UndominatedBoxes(3, 0.5), []
+    while (ceiling := region.next_box()) is not None:
+        if inside := [point for point in cloud if (point <= ceiling).all()]:
+            found.append(min(inside))
+            region.add_point(found[-1], least=(ceiling, 0) if shortcut else None)
+        else:
+            region.mark_empty(ceiling)
+    undominated = [p for p in cloud if not any(np.less_equal(q, p).all() for q in cloud - {p})]
+    assert sorted(found) == sorted(undominated)
+
+
+def test_a_relative_margin_asks_for_a_real_gain_in_either_sign():
+    region = UndominatedBoxes(2, 1e-9, relative=0.01)
+    region.add_point([100, -100])
+    assert len(region) == 2
+    assert [99.5, -100.5] not in region
+    assert [98.9, 0] in region
+    assert [500, -101.1] in region

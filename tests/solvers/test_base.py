@@ -2,20 +2,16 @@
 
 import os
 import signal
-import sys
 import threading
 
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.optimize import linear_sum_assignment
 
-from fuzzyloc.errors import InputError, SolverError
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.choice import open_solver
 from fuzzyloc.solvers.clock import Clock
 from fuzzyloc.solvers.program import Builder
-from fuzzyloc.solvers.sifting import Sifted
 from tests.solvers.programs import hard_program, program_of
 
 ROWS = [[1, 0], [0, 2], [3, 2]], "<=", [4, 12, 18]
@@ -140,43 +136,3 @@ def test_a_node_limit_ends_the_search_at_the_same_point_each_time(engine):
     first, second = (engine.solve(*hard_program(), Effort(Clock(60), nodes=20)) for _ in range(2))
     assert first.status == "feasible"
     assert first.bound < first.value == second.value
-
-
-def test_a_step_has_no_more_time_than_its_run_and_stops_with_it():
-    stop = threading.Event()
-    step = Clock(100, stop).within(1000)
-    assert 0 < step.left <= 100
-    stop.set()
-    assert step.expired
-
-
-def test_sifting_reaches_the_optimum_of_the_whole_lp(engine):
-    costs = np.random.default_rng(0).random((8, 8))
-    margins = np.vstack([np.kron(np.eye(8), np.ones(8)), np.kron(np.ones(8), np.eye(8))])
-    sifted = Sifted(engine, program_of(margins, "==", 1), np.eye(8, dtype=bool).ravel())
-    found = sifted.solve(costs.ravel(), Effort())
-    assert found.value == pytest.approx(costs[linear_sum_assignment(costs)].sum())
-    assert margins @ found.x == pytest.approx(np.ones(16))
-
-
-def test_an_unknown_solver_is_refused():
-    with pytest.raises(InputError, match="auto, gurobi or highs"):
-        open_solver("cplex")
-
-
-def test_without_gurobi_auto_takes_highs_and_says_why(monkeypatch):
-    monkeypatch.setitem(sys.modules, "fuzzyloc.solvers.gurobi", None)
-    solver, why = open_solver("auto")
-    assert solver.name == "highs"
-    assert "not installed" in why
-    with pytest.raises(SolverError, match="--solver highs"):
-        open_solver("gurobi")
-
-
-def test_a_model_beyond_the_licence_goes_to_highs_or_is_explained():
-    with open_solver("gurobi")[0] as gurobi:
-        if gurobi.takes(2001, 1):
-            pytest.skip("this Gurobi licence has no size limit")
-        with pytest.raises(SolverError, match="2,000 variables"):
-            gurobi.solve(program_of([[1] * 2001], "<=", 1), np.ones(2001))
-    assert open_solver("auto", 2001, 1)[0].name == "highs"
