@@ -1,4 +1,4 @@
-"""In every form of workbook, a cell far from the table is named before any memory is spent."""
+"""Workbooks. In every form, a cell far from the table is named before any memory is spent."""
 
 import io
 import re
@@ -9,7 +9,60 @@ import openpyxl
 import pytest
 import xlwt
 
-from fuzzyloc.inputs import Upload
+from fuzzyloc.inputs import Upload, read_table
+
+CUSTOMERS = [["id", "lat", "lon", "demand"], ["007", 40.5, -3, 1.234], [8, 41, -4, "2,5"]]
+SITES = [["id", "lat", "lon"], ["S", 40, -3]]
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(data := io.BytesIO())
+    return Upload("study.xlsx", data.getvalue())
+
+
+def test_one_workbook_holds_all_three_tables(read):
+    costs = [[None, "S"], [8, 6], ["007", 5]]
+    instance = read(
+        workbook(
+            Notes=[["Hello"]], Distances=costs, Depots=SITES, Clientes=[["Title"], [], *CUSTOMERS]
+        )
+    )
+    assert instance.customers.ids == ("007", "8")
+    assert instance.customers.demand[1].tolist() == [1.234, 2.5]
+    assert instance.distance.tolist() == [[[5], [6]]]
+
+
+def test_sheets_that_fit_alike_ask_for_the_sheet(read, refusal):
+    book = workbook(North=CUSTOMERS, South=SITES)
+    assert '"North", "South"' in refusal(book)
+    assert read_table(book, "customers").sheets == ("North", "South")
+    assert read(book, sheet="south").customers.ids == ("S",)
+    assert "has only" in refusal(book, sheet="East")
+
+
+def test_the_sheet_option_leaves_the_sites_their_own_sheet(read):
+    book = workbook(Y2023=SITES, Y2024=CUSTOMERS, Sites=SITES)
+    instance = read(book, book, sheet="Y2024")
+    assert (instance.customers.ids, instance.sites.ids) == (("007", "8"), ("S",))
+
+
+def test_a_message_gives_the_sheet_and_its_own_row_number(refusal):
+    book = workbook(Customers=[[], [], *CUSTOMERS, ["C", 40, 3, "x"]], Sites=SITES)
+    assert "study.xlsx [Customers] row 6 (C)" in refusal(book)
+
+
+def test_a_stray_cell_far_from_the_table_is_refused_before_it_is_allocated(refusal):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(data := io.BytesIO())
+    assert "stray cells" in refusal(data.getvalue())
+
 
 TABLE = {(0, 0): "lat", (0, 1): "lon", (1, 0): 48.0, (1, 1): 11.0}
 

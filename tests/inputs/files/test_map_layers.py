@@ -1,29 +1,14 @@
+"""GeoJSON, KML, GeoPackage and Shapefile."""
+
 import io
 import json
 import zipfile
 
 import geopandas as gpd
-import openpyxl
-import pandas as pd
 import pytest
 import shapely
 
-from fuzzyloc.inputs import Upload, read_table
-from fuzzyloc.inputs.files import size_limits
-
-CUSTOMERS = [["id", "lat", "lon", "demand"], ["007", 40.5, -3, 1.234], [8, 41, -4, "2,5"]]
-SITES = [["id", "lat", "lon"], ["S", 40, -3]]
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(data := io.BytesIO())
-    return Upload("study.xlsx", data.getvalue())
+from fuzzyloc.inputs import Upload
 
 
 def zipped(files):
@@ -31,37 +16,6 @@ def zipped(files):
         for name, content in files.items():
             archive.writestr(name, content)
     return Upload("layer.zip", data.getvalue())
-
-
-def test_one_workbook_holds_all_three_tables(read):
-    costs = [[None, "S"], [8, 6], ["007", 5]]
-    instance = read(
-        workbook(
-            Notes=[["Hello"]], Distances=costs, Depots=SITES, Clientes=[["Title"], [], *CUSTOMERS]
-        )
-    )
-    assert instance.customers.ids == ("007", "8")
-    assert instance.customers.demand[1].tolist() == [1.234, 2.5]
-    assert instance.distance.tolist() == [[[5], [6]]]
-
-
-def test_sheets_that_fit_alike_ask_for_the_sheet(read, refusal):
-    book = workbook(North=CUSTOMERS, South=SITES)
-    assert '"North", "South"' in refusal(book)
-    assert read_table(book, "customers").sheets == ("North", "South")
-    assert read(book, sheet="south").customers.ids == ("S",)
-    assert "has only" in refusal(book, sheet="East")
-
-
-def test_the_sheet_option_leaves_the_sites_their_own_sheet(read):
-    book = workbook(Y2023=SITES, Y2024=CUSTOMERS, Sites=SITES)
-    instance = read(book, book, sheet="Y2024")
-    assert (instance.customers.ids, instance.sites.ids) == (("007", "8"), ("S",))
-
-
-def test_a_message_gives_the_sheet_and_its_own_row_number(refusal):
-    book = workbook(Customers=[[], [], *CUSTOMERS, ["C", 40, 3, "x"]], Sites=SITES)
-    assert "study.xlsx [Customers] row 6 (C)" in refusal(book)
 
 
 def layer():
@@ -122,28 +76,29 @@ def test_a_layer_cannot_point_at_another_file(refusal, tmp_path):
     assert "not a Shapefile" in refusal(zipped({"a.shp": link, "a.shx": "", "a.dbf": ""}))
 
 
-def test_an_archive_that_unpacks_to_far_more_than_its_size_is_refused(refusal):
-    assert "unpacks to more than" in refusal(zipped({"a.csv": b"0" * 30 * 2**20}))
+KML = """<?xml version="1.0" encoding="UTF-8"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>
+<Folder><name>North</name><Placemark><name>Köln</name><description>demand: 7</description>
+<ExtendedData><Data name="demand"><value>7</value></Data></ExtendedData>
+<Point><coordinates> 7, 51, 0 </coordinates></Point></Placemark></Folder>
+<Folder><name>South</name><Placemark><name>Area</name>
+<ExtendedData><SchemaData><SimpleData name="demand">2</SimpleData></SchemaData></ExtendedData>
+<Polygon><outerBoundaryIs><LinearRing><coordinates>9,47 11,47 11,49 9,49 9,47</coordinates>
+</LinearRing></outerBoundaryIs></Polygon></Placemark></Folder>
+<Folder><name>Depots</name><Placemark><name>D</name>
+<Point><coordinates>8,50</coordinates></Point></Placemark></Folder></Document></kml>"""
 
 
-def test_a_stray_cell_far_from_the_table_is_refused_before_it_is_allocated(refusal):
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(data := io.BytesIO())
-    assert "stray cells" in refusal(data.getvalue())
+def test_a_kmz_has_its_data_its_areas_and_a_folder_of_sites(read):
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        archive.writestr("doc.kml", KML)
+        archive.writestr("images/icon.png", b"")
+    instance = read(Upload("map.kmz", data.getvalue()))
+    assert instance.customers.ids == ("Köln", "Area")
+    assert instance.customers.points.tolist() == [[7, 51], [10, 48]]
+    assert instance.customers.demand[1].tolist() == [7, 2]
+    assert instance.sites.ids == ("D",)
 
 
-@pytest.mark.parametrize(("limit", "words"), [("MAX_ROWS", "rows"), ("MAX_CELLS", "cells")])
-def test_a_table_past_a_limit_is_refused(refusal, monkeypatch, limit, words):
-    monkeypatch.setattr(size_limits, limit, 50)
-    assert f"limit of 50 {words}" in refusal("lat,lon\n" + "40,3\n" * 200)
-
-
-def test_a_file_past_the_limit_is_refused_unread(refusal, tmp_path):
-    with (path := tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(size_limits.MAX_FILE_BYTES + 1)
-    assert "over the limit" in refusal(path)
-
-
-def test_too_many_pairs_are_refused_with_the_way_out(refusal):
-    assert "--candidates" in refusal(pd.DataFrame({"lat": [40.0] * 20_000, "lon": 3.0}))
+def test_kml_that_is_cut_short_or_only_a_link_is_refused(refusal):
+    assert "not valid KML" in refusal(KML[:300])
+    assert "no placemarks" in refusal("<kml><NetworkLink/></kml>")

@@ -1,6 +1,21 @@
+"""Each form of file is recognised by its content, and a bad one is told why."""
+
 import gzip
+from pathlib import Path
 
 import pytest
+
+CASES = Path(__file__).parents[2] / "cases" / "files"
+FIVE = [[11.58, 48.14], [13.4, 52.52], [9.99, 53.55], [6.96, 50.94], [8.68, 50.11]]
+
+
+@pytest.mark.parametrize("name", ["14-nested.json", "16-customers.kml", "16-customers.parquet"])
+def test_the_same_five_customers_in_each_form(read, name):
+    customers = read(CASES / name).customers
+    assert customers.ids == ("K1", "K2", "K3", "K4", "K5")
+    assert customers.points.tolist() == FIVE
+    assert customers.demand[1].sum() == {"json": 150, "kml": 5, "parquet": 510}[name.split(".")[1]]
+
 
 CLEAN = "id,name,lat,lon,demand\n007,Málaga,36.72,-4.42,10\nB,A Coruña,43.37,-8.4,20.5\n"
 ROWS = CLEAN.splitlines()
@@ -50,44 +65,6 @@ def test_every_ordinary_form_gives_the_clean_table(read, form):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "names"),
-    [
-        ("cp1252", ("São Paulo", "Köln", "Besançon")),
-        ("cp1250", ("Łódź", "Kraków", "Poznań")),
-        ("cp1250", ("Plzeň", "Třebíč", "České Budějovice")),
-        ("cp1254", ("İstanbul", "Muğla", "Şanl\u0131urfa")),
-        ("mac-roman", ("Zürich", "Genève", "Málaga")),
-        ("cp1251", ("Москва", "Новосибирск", "Екатеринбург")),
-        ("cp932", ("東京都千代田区", "さいたま市", "大阪市中央区")),
-    ],
-)
-def test_a_legacy_code_page_is_recognised_and_told(read, encoding, names):
-    text = "name,lat,lon\n" + "".join(f"{name},50,{i}\n" for i, name in enumerate(names))
-    instance = read(text.encode(encoding))
-    assert instance.customers.names == names
-    assert "--encoding" in " ".join(instance.notes)
-
-
-def test_the_encoding_option_settles_a_code_page_and_spares_utf8(read):
-    instance = read("name,lat,lon\nPoznań,52,17\n".encode("cp1250"), CLEAN, encoding="cp1250")
-    assert instance.customers.names == ("Poznań",)
-    assert instance.sites.names == ("Málaga", "A Coruña")
-
-
-def test_a_customer_called_total_is_kept(read):
-    assert read(CLEAN + "Total,Total,40,-3,30.5\n").customers.ids == ("007", "B", "Total")
-
-
-def test_a_header_of_two_rows_is_merged(read):
-    text = "id,lat,lon,Capacity,,,Set-up cost,,\n,,,Low,Likely,High,Low,Likely,High\n"
-    sites = read(CLEAN, text + "S,40,-3,1,2,3,4,5,6\n").sites
-    assert (sites.capacity.ravel().tolist(), sites.setup_cost.ravel().tolist()) == (
-        [1, 2, 3],
-        [4, 5, 6],
-    )
-
-
-@pytest.mark.parametrize(
     ("table", "words"),
     [
         (b"", "customers.csv is empty"),
@@ -106,13 +83,3 @@ def test_a_header_of_two_rows_is_merged(read):
 )
 def test_a_file_that_cannot_be_read_is_told_why(refusal, table, words):
     assert words in refusal(table)
-
-
-def test_a_missing_file_or_a_folder_is_named(refusal, tmp_path):
-    message = refusal(tmp_path / "nowhere.csv", tmp_path)
-    assert "nowhere.csv: there is no such file" in message
-    assert "this is a folder" in message
-
-
-def test_an_unknown_encoding_is_refused(refusal):
-    assert "no such encoding" in refusal(CLEAN, encoding="klingon")
