@@ -1,18 +1,21 @@
-"""The `fuzzyloc` command. A command imports its work when it runs, so that help is quick."""
+"""The `fuzzyloc` command. Each command imports its work only when it runs, so that help is quick.
+
+the commands    solve.py (with tradeoff and stress), check.py, report.py, batch.py, app.py
+what they take  flags.py makes the flags and their help; arguments.py reads INPUT
+what they give  output.py delivers a result; summary.py words it; terminal.py prints
+"""
 
 from importlib import metadata
 from typing import Annotated
 
 import typer
 
-from fuzzyloc.cli import app, batch, check, report, solve, stress, tradeoff
-from fuzzyloc.cli.options.help import Command, Group
-from fuzzyloc.cli.output import terminal
-from fuzzyloc.cli.output.exits import with_exit_statuses
+from fuzzyloc.cli import app, batch, check, report, solve, terminal
+from fuzzyloc.cli.flags import PlainHelpCommand, PlainHelpGroup
 
 command = typer.Typer(
     name="fuzzyloc",
-    cls=Group,
+    cls=PlainHelpGroup,
     rich_markup_mode=None,
     no_args_is_help=True,
     add_completion=False,
@@ -22,7 +25,14 @@ command = typer.Typer(
 )
 
 
+def main() -> None:
+    """Run the command that the program's arguments name."""
+    terminal.claim_standard_output()
+    command(prog_name="fuzzyloc")
+
+
 def _show_version(asked: bool) -> None:
+    """Print the version and end, if `--version` was given."""
     if asked:
         print(f"fuzzyloc {metadata.version('fuzzyloc')}")
         raise typer.Exit
@@ -38,18 +48,14 @@ def _overview(
     """Which sites to open, and whom each should serve, from low / most likely / high data."""
 
 
+# In the order of the help, where each function's docstring describes its command.
 for _function in (
     app.app,
     solve.solve,
     check.check,
     report.report,
-    tradeoff.tradeoff,
-    stress.stress,
+    solve.tradeoff,
+    solve.stress,
     batch.batch,
 ):
-    command.command(cls=Command)(with_exit_statuses(_function))
-
-
-def main() -> None:
-    terminal.claim_standard_output()
-    command(prog_name="fuzzyloc")
+    command.command(cls=PlainHelpCommand)(terminal.with_exit_statuses(_function))

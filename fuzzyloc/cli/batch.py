@@ -1,25 +1,26 @@
-"""`fuzzyloc batch`: many scenario files, here or on a Dask cluster."""
+"""`fuzzyloc batch`: many scenario files, solved here or on a Dask cluster."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import typer
 
-from fuzzyloc.cli.options import thousands
-from fuzzyloc.cli.options.flags import settings_flags
-from fuzzyloc.cli.output import exits, terminal
+from fuzzyloc.cli import arguments, terminal
+from fuzzyloc.cli.flags import settings_flags
+from fuzzyloc.domain.fields import case_columns
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.settings import SOLVER_OPTIONS, Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.messages import Level, Message
 
 if TYPE_CHECKING:
-    from fuzzyloc.studies.batch.job import Outcome, Workers
+    from fuzzyloc.studies.batch_workers import BatchOutcome, SolveJobs
 
 
-@settings_flags(only=("solver", "method", "time_limit", "gap"), with_input=False)
+@settings_flags(only=SOLVER_OPTIONS, with_input=False)
 def batch(
     scenarios: Annotated[
         list[Path], typer.Argument(metavar="SCENARIO.toml...", help="The scenario files.")
@@ -37,45 +38,38 @@ def batch(
     **flags: Any,
 ) -> None:
     """Solve many scenario files. A rerun skips those whose inputs have not changed."""
-    from fuzzyloc.present import wording
-    from fuzzyloc.studies.batch.schedule import Batch, name_scenarios
+    from fuzzyloc.studies.batch import Batch, name_scenarios
 
-    # A mistyped flag is one fault, and not one in every scenario.
-    terminal.notes(thousands.flag_notes(flags, Settings(**flags)))
+    # Checked here, a mistyped flag is one fault, and not one in every scenario.
+    terminal.notes(arguments.number_notes_on_flags(flags, Settings(**flags)))
     paths = name_scenarios(scenarios)
     try:
-        with _Display(len(paths)) as display:
-            chosen = _workers(workers, scheduler, display.tell)
+        with _BatchDisplay(len(paths)) as display:
+            solve_jobs = _choose_workers(workers, scheduler, display.tell)
             run = Batch(paths, out, display, **flags)
             for name, scenario in run.scenarios.items():
                 if not isinstance(scenario, InputError):
-                    terminal.notes(thousands.file_notes(paths[name], flags, scenario.settings))
-            run.run(chosen)
+                    notes = arguments.number_notes_on_file(paths[name], flags, scenario.settings)
+                    terminal.notes(notes)
+            run.run(solve_jobs)
     except KeyboardInterrupt:
-        exits.fail(exits.INTERRUPTED, "Stopped. Run the command again to go on from here.")
+        terminal.fail(terminal.INTERRUPTED, "Stopped. Run the command again to go on from here.")
 
-    terminal.table(
-        ("Scenario", "Status", "Sites open", "Goal: low", "most likely", "high"),
-        [
-            [name, row["status"]]
-            + [
-                wording.number(row[figure]) if figure in row else ""
-                for figure in ("sites_open", "objective_low", "objective", "objective_high")
-            ]
-            for name, row in run.rows.items()
-        ],
-        text_columns=2,
-    )
+    _print_summary(run.rows)
     terminal.tell(f"Wrote {run.folder.summary}")
     terminal.tell_licence(display.noted)
-    statuses = (exits.BY_STATUS.get(row["status"], exits.BAD_INPUT) for row in run.rows.values())
+    statuses = [
+        terminal.EXIT_STATUSES.get(row["status"], terminal.BAD_INPUT) for row in run.rows.values()
+    ]
     if failures := [status for status in statuses if status]:
-        exits.fail(min(failures), f"No plan for {len(failures)} of {len(paths)}.")
+        terminal.fail(min(failures), f"No plan for {len(failures)} of {len(paths)}.")
 
 
-def _workers(count: int | None, scheduler: str | None, tell: Callable[[str], None]) -> "Workers":
-    from fuzzyloc.studies.batch.cluster import on_cluster
-    from fuzzyloc.studies.batch.local import on_processes
+def _choose_workers(
+    count: int | None, scheduler: str | None, tell: Callable[[str], None]
+) -> "SolveJobs":
+    """Return what solves the jobs: the cluster of `--scheduler`, or `--workers` processes."""
+    from fuzzyloc.studies.batch_workers import on_cluster, on_processes
 
     if scheduler is not None:
         if count is not None:
@@ -87,8 +81,25 @@ def _workers(count: int | None, scheduler: str | None, tell: Callable[[str], Non
     return partial(on_processes, most=count or cores or 1)
 
 
-class _Display:
-    """A line for each scenario as it ends and, on a terminal, a bar below them."""
+def _print_summary(rows: Mapping[str, Mapping[str, Any]]) -> None:
+    """Print each scenario's status, number of sites and goal, from its row of the summary."""
+    from fuzzyloc.present.wording import number
+
+    columns = ("sites_open", *case_columns("objective"))
+    lines = [
+        [name, row["status"], *(number(row[column]) if column in row else "" for column in columns)]
+        for name, row in rows.items()
+    ]
+    headers = ("Scenario", "Status", "Sites open", "Goal: low", "most likely", "high")
+    terminal.table(headers, lines, text_columns=2)
+
+
+class _BatchDisplay:
+    """A `BatchListener` that prints a line as each scenario ends and, on a terminal, a bar.
+
+    Attributes:
+        noted: Every note so far. Each is printed once, except the licence's, which waits.
+    """
 
     def __init__(self, total: int) -> None:
         from rich import progress
@@ -105,9 +116,9 @@ class _Display:
         )
         self._task = self._bar.add_task("", total=total)
         self._done, self._total = 0, total
-        self.noted: set[str] = set()
+        self.noted: set[Message] = set()
 
-    def __enter__(self) -> "_Display":
+    def __enter__(self) -> Self:
         self._bar.start()
         return self
 
@@ -116,12 +127,14 @@ class _Display:
             self._bar.stop()
 
     def loaded(self, name: str, instance: Instance) -> None:
-        self._note(name, (*instance.notes, *instance.caveats))
+        """Print the notes on a scenario's tables."""
+        self._print_notes(name, (*instance.notes, *instance.caveats))
 
-    def finished(self, name: str, outcome: "Outcome") -> None:
+    def finished(self, name: str, outcome: "BatchOutcome") -> None:
+        """Print a scenario's notes and how it ended, and move the bar on."""
         self._done += 1
         self._bar.advance(self._task)
-        self._note(name, outcome.result["notes"])
+        self._print_notes(name, outcome.result["notes"])
         line = f"[{self._done}/{self._total}] {name}: {outcome.status}"
         if outcome.skipped:
             line += ", unchanged and skipped"
@@ -131,10 +144,12 @@ class _Display:
             self.tell(line)
 
     def tell(self, text: str, style: str = "") -> None:
+        """Print a line above the bar."""
         self._bar.console.print(terminal.literal(text, style))
 
-    def _note(self, name: str, notes: Iterable[str]) -> None:
+    def _print_notes(self, name: str, notes: Iterable[Message]) -> None:
+        """Print those of a scenario's notes that no earlier scenario had."""
         for note in notes:
-            if note not in self.noted and not terminal.is_licence_note(note):
+            if note not in self.noted and note.level is not Level.LICENCE:
                 self.tell(f"Note ({name}): {note}", "dim")
             self.noted.add(note)

@@ -1,30 +1,35 @@
 """`fuzzyloc check`: what was understood of the tables, and all that is wrong with them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import typer
 
-from fuzzyloc.cli.options import arguments
-from fuzzyloc.cli.options.flags import settings_flags
-from fuzzyloc.cli.output import exits, terminal
-from fuzzyloc.domain.settings import LOAD_OPTIONS
+from fuzzyloc.cli import arguments, terminal
+from fuzzyloc.cli.flags import settings_flags
+from fuzzyloc.domain.fields import FIELDS, SITE_OPTIONS, Field, TableName
+from fuzzyloc.domain.options import Group
+from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.messages import Code, as_messages
 
 if TYPE_CHECKING:
-    from fuzzyloc.domain.fields import TableName
     from fuzzyloc.inputs.preview import Reading
 
 _SHOWN_ROWS = 10
-_TEXTS, _USUAL = ("size", "group", "status"), {None, "candidate"}
-_SUMMED = ("demand", "capacity", "setup_cost")
-_AMOUNTS = (*_SUMMED, "handling_cost", "closing_cost", "min_load", "unit_cost", "max_distance")
-_OF_DISTANCES = {"rate", "inbound_rate", "candidates", "osrm", "distance_unit", "detour", "speed"}
+# The options that change what a row holds. Rates and distances are only for solving.
+_OPTIONS = {
+    *Settings.in_group(Group.READING),
+    *SITE_OPTIONS,
+    *(f"{name}_spread" for name in FIELDS),
+}
+# One row of `Reading.to_dict`: a text, a number or three numbers for each field.
+_Row = Mapping[str, Any]
 
 
-@settings_flags(only=LOAD_OPTIONS - _OF_DISTANCES)
+@settings_flags(only=_OPTIONS)
 def check(
     files: arguments.Files = None,
     kind: Annotated[
@@ -42,35 +47,41 @@ def check(
     scenario = arguments.scenario_from(files, flags)
     if kind == "customers":
         found = survey(scenario, whole=False)
-    elif files == list(scenario.tables.values())[:1] and len(scenario.tables) == 1:
+    elif files == list(scenario.tables.values()) and len(scenario.tables) == 1:
         found = survey_table(scenario.customers, kind, scenario.settings)
     else:
         raise InputError("--as sites is for one table alone. Leave it out to check them all.")
-    readings, notes, problems = found.readings, list(found.notes), list(found.problems)
+    readings, notes, problems = found.readings, as_messages(found.notes), found.problems
     if as_json:
         others = {name: reading.to_dict() for name, reading in readings.items() if name != kind}
         terminal.print_json(
             readings[kind].to_dict() | {"notes": notes, "problems": problems} | others
         )
     else:
-        _show_all(readings, sound=not problems)
+        _print_readings(readings, sound=not problems)
+        # Each table has listed its unread columns. Only the note names unread sheets.
         if not any(len(reading.sheets) > 1 for reading in readings.values()):
-            notes = [note for note in notes if not note.startswith("Not read: ")]  # shown above
+            notes = tuple(note for note in notes if note.code != Code.NOT_READ)
     terminal.notes(notes)
     if problems:
-        exits.fail(exits.BAD_INPUT, *problems)
+        terminal.fail(terminal.BAD_INPUT, *problems)
 
 
-def _show_all(readings: "Mapping[TableName, Reading]", *, sound: bool) -> None:
+def _print_readings(readings: "Mapping[TableName, Reading]", *, sound: bool) -> None:
+    """Print each table that could be read and, if all are `sound`, how many places they hold."""
     counts = []
     for kind, reading in readings.items():
         if reading.grid is None or not reading.columns:
             continue
         if len(readings) > 1:
-            terminal.say(
-                f"{kind.replace('_', ' ').capitalize()}: {reading.grid.name}", style="bold"
-            )
-        _show(reading)
+            title = kind.replace("_", " ").capitalize()
+            terminal.say(f"{title}: {reading.grid.name}", style="bold")
+        terminal.table(("Field", "Column"), reading.columns.items(), text_columns=2)
+        if reading.unread:
+            terminal.say(f"Not read: {', '.join(reading.unread)}", style="dim")
+        if rows := reading.to_dict()["rows"]:
+            terminal.say()
+            _print_rows(reading, rows)
         terminal.say()
         if reading.places is not None:
             size = len(reading.places)
@@ -79,52 +90,67 @@ def _show_all(readings: "Mapping[TableName, Reading]", *, sound: bool) -> None:
         terminal.say(f"{', '.join(counts)}, and no problems.", style="bold")
 
 
-def _show(reading: "Reading") -> None:
-    from fuzzyloc.domain.fields import COLUMN_LABELS
-
-    terminal.table(("Field", "Column"), reading.columns.items(), text_columns=2)
-    if reading.unread:
-        terminal.say(f"Not read: {', '.join(reading.unread)}", style="dim")
-    if not (rows := reading.to_dict()["rows"]):
-        return
-    # Towns were looked up, so each match is there to be checked.
+def _print_rows(reading: "Reading", rows: Sequence[_Row]) -> None:
+    """Print the first rows of a table as they were read, and the totals of them all."""
+    texts, amounts = _fields_to_show(reading, rows)
+    axes = ("lat", "lon") if reading.geographic else ("x", "y")
+    # Where towns were looked up, each match is there to be checked.
     looked_up = not reading.columns.keys().isdisjoint(("town", "postcode"))
     shown = rows if looked_up else rows[:_SHOWN_ROWS]
-    texts = ["id", "name", *(f for f in _TEXTS if len({row.get(f) for row in rows} - _USUAL))]
-    axes = ("lat", "lon") if reading.geographic else ("x", "y")
-    amounts = [f for f in _AMOUNTS if f in rows[0] and (f in _SUMMED or f in reading.columns)]
     lines = [
         [
-            *(row[field] or "" for field in texts),
+            *(row[field.name] or "" for field in texts),
             *("" if row[axis] is None else f"{row[axis]:.5f}" for axis in axes),
-            *(_triangle(_corners(row[field])) for field in amounts),
+            *(_triangle_text(_corners(row[field.name])) for field in amounts),
         ]
         for row in shown
     ]
+    titles = [field.label for field in texts]
+    titles += [FIELDS[axis].label if reading.geographic else axis for axis in axes]
+    titles += [field.label for field in amounts]
     if len(shown) < len(rows):
-        lines.append(["...", *[""] * (len(lines[0]) - 1)])
+        lines.append(["..."])
     if len({row["id"] for row in rows}) == len(rows):  # the sizes of a site do not add up
-        sums = (np.sum([_corners(row[field]) for row in rows], axis=0) for field in amounts)
-        totals = [_triangle(s) if f in _SUMMED else "" for f, s in zip(amounts, sums, strict=True)]
-        lines.append(["Total", *[""] * (len(texts) + 1), *totals])
-    terminal.say()
-    titles = [
-        field if field in "xy" else COLUMN_LABELS[field] for field in (*texts, *axes, *amounts)
-    ]
+        blanks = [""] * (len(texts) + len(axes) - 1)
+        lines.append(["Total", *blanks, *(_total_text(field, rows) for field in amounts)])
     terminal.table(titles, lines, text_columns=len(texts))
 
 
+def _fields_to_show(reading: "Reading", rows: Sequence[_Row]) -> tuple[list[Field], list[Field]]:
+    """Return the texts that say something in some row, and the amounts that a user would expect."""
+    texts, amounts = [FIELDS["id"], FIELDS["name"]], []
+    for field in FIELDS.values():
+        if not field.stored or field.name not in rows[0]:
+            continue
+        if field.is_amount:
+            if field.essential or field.name in reading.columns:
+                amounts.append(field)
+        elif {row[field.name] for row in rows} - {None, "candidate"}:
+            texts.append(field)
+    return texts, amounts
+
+
+def _total_text(field: Field, rows: Sequence[_Row]) -> str:
+    """Return the sum of a field over all rows, if it is one of those that every study has."""
+    if not field.essential:
+        return ""
+    return _triangle_text(np.sum([_corners(row[field.name]) for row in rows], axis=0))
+
+
 def _corners(value: list[float | None] | float | None) -> list[float]:
-    return [math.inf if v is None else v for v in (value if isinstance(value, list) else [value])]
+    """Return the one or three numbers of a cell, with infinity in place of JSON's null."""
+    numbers = value if isinstance(value, list) else [value]
+    return [math.inf if number is None else number for number in numbers]
 
 
-def _triangle(corners: Iterable[float]) -> str:
-    texts = ["unlimited" if math.isinf(value) else _number(value) for value in corners]
+def _triangle_text(corners: Iterable[float]) -> str:
+    """Return "1 / 2 / 3", or one number if all are the same."""
+    texts = ["unlimited" if math.isinf(value) else _number_text(value) for value in corners]
     return texts[0] if len(set(texts)) == 1 else " / ".join(texts)
 
 
-def _number(value: float) -> str:
-    """Unrounded, to be compared with the file; unless it was worked out, and has no end."""
+def _number_text(value: float) -> str:
+    """Return a number with all its digits, or rounded if it was worked out and has no end."""
     text = f"{value:.12g}"
     if len(text.partition(".")[2]) < 7:
         return text

@@ -1,6 +1,5 @@
 import csv
 import json
-import multiprocessing
 import os
 import socket
 import subprocess
@@ -16,8 +15,7 @@ import pytest
 
 from fuzzyloc import inputs
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies.batch.job import Job, solve_job
-from fuzzyloc.studies.batch.local import on_processes
+from fuzzyloc.studies.batch_workers import BatchJob, on_processes, solve_job
 from tests.support import network
 
 
@@ -55,12 +53,12 @@ def in_this_process(monkeypatch):
     def workers(jobs, most):
         yield from ((job, solve_job(job)) for job in jobs)
 
-    monkeypatch.setattr("fuzzyloc.studies.batch.local.on_processes", workers)
+    monkeypatch.setattr("fuzzyloc.studies.batch_workers.on_processes", workers)
 
 
 @pytest.fixture
 def job(two_towns):
-    return Job("job", inputs.load("customers.csv", "sites.csv", crs="plane"), Settings())
+    return BatchJob("job", inputs.load("customers.csv", "sites.csv", crs="plane"), Settings())
 
 
 def test_it_writes_what_solve_prints_and_goes_on_past_failures(cli, two_towns):
@@ -183,18 +181,18 @@ def test_the_table_of_a_faulty_scenario_is_not_overwritten(cli, two_towns, fault
 
 @pytest.mark.slow
 def test_a_process_that_dies_costs_only_its_own_job(job):
-    others = set(multiprocessing.active_children())
+    others = set(psutil.Process().children())
 
     def jobs():
         yield replace(job, name="doomed")
-        (worker,) = set(multiprocessing.active_children()) - others
+        (worker,) = until(lambda: set(psutil.Process().children()) - others)
         worker.kill()
         yield job
 
     outcomes = {done.name: outcome for done, outcome in on_processes(jobs(), most=2)}
     assert "ended" in outcomes["doomed"].result["reason"]
     assert outcomes["job"].result["open"] == ["W"]
-    assert set(multiprocessing.active_children()) == others
+    assert set(psutil.Process().children()) == others
 
 
 def test_a_worker_with_another_version_refuses(job):
@@ -209,7 +207,7 @@ def test_a_scheduler_without_dask_names_the_extra(cli, two_towns, monkeypatch):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(cli, two_towns, monkeypatch):
-    monkeypatch.setattr("fuzzyloc.studies.batch.cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("fuzzyloc.studies.batch_workers._CONNECT_SECONDS", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -109,7 +109,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(two_towns):
 def test_a_second_ctrl_c_quits_a_search_that_will_not_stop():
     script = """
 import os, signal, time
-from fuzzyloc.cli.output import waiting
+from fuzzyloc.cli import terminal
 
 def deaf(progress, stop):
     os.kill(os.getpid(), signal.SIGINT)
@@ -117,7 +117,7 @@ def deaf(progress, stop):
     os.kill(os.getpid(), signal.SIGINT)
     time.sleep(600)
 
-waiting.run(deaf)
+terminal.run_with_progress(deaf)
 """
     done = run(sys.executable, "-c", script)
     assert done.returncode == 130

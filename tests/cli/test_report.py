@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import fuzzyloc
-from fuzzyloc.studies.saving import storage
+from fuzzyloc.studies import storage
 from tests.studies.made import changed, line_study, solved
 
 RELEASE_1 = Path(__file__).parents[1] / "release_1" / "network.fuzzyloc"

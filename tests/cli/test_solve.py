@@ -272,10 +272,10 @@ def test_so_does_one_in_a_scenario_file_unless_a_flag_replaces_it(cli, two_towns
 
 
 def test_progress_shows_numbers_as_results_do():
-    from fuzzyloc.cli.output.waiting import _words
+    from fuzzyloc.cli.terminal import _progress_line
     from fuzzyloc.domain.plan import Progress
 
-    assert "6.16 million so far" in _words(Progress("Searching", 1, 6_162_690.0), 1)
+    assert "6.16 million so far" in _progress_line(Progress("Searching", 1, 6_162_690.0), 1)
 
 
 def test_a_column_that_was_not_read_is_named_once_and_beside_the_result(cli, two_towns):

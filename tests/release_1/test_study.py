@@ -6,8 +6,7 @@ import pytest
 
 import fuzzyloc
 from fuzzyloc.present.comparison import compare
-from fuzzyloc.studies import answers
-from fuzzyloc.studies.saving import storage
+from fuzzyloc.studies import results, storage
 from tests.studies.made import solved
 
 SAVED = Path(__file__).with_name("network.fuzzyloc")
@@ -31,8 +30,8 @@ def test_a_plan_that_was_a_unit_over_capacity_opens_and_shows_it():
 def test_it_is_saved_again_whole_and_solves_as_it_did():
     study = storage.read(SAVED)
     assert storage.unpack("again", storage.pack(study)) == study
-    assert not any(variant.stale() for variant in study.scenarios)
-    assert list(answers.plan(solved(study).current).objective) == PLAN
+    assert not any(scenario.stale() for scenario in study.scenarios)
+    assert list(results.plan(solved(study).current).objective) == PLAN
 
 
 def test_its_plans_are_compared_like_for_like():

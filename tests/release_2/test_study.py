@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 
 import fuzzyloc
-from fuzzyloc.studies import answers, sharing
-from fuzzyloc.studies.saving import storage
+from fuzzyloc.studies import results, sharing, storage
 from tests.present.report.test_findings import text_of
 from tests.studies.made import solved
 
@@ -34,8 +33,8 @@ def test_its_plans_are_read_by_name_with_their_notes():
 def test_it_is_saved_again_whole_and_solves_as_it_did():
     study = storage.read(SAVED)
     assert storage.unpack("again", storage.pack(study)) == study
-    assert not any(variant.stale() for variant in study.scenarios)
-    again = answers.plan(solved(study).current)
+    assert not any(scenario.stale() for scenario in study.scenarios)
+    again = results.plan(solved(study).current)
     assert list(again.objective) == pytest.approx(OBJECTIVES["Base case"])
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fuzzyloc.studies.workers.runner import Runner
+from fuzzyloc.studies.runner import Runner
 
 
 @pytest.fixture(scope="module")

@@ -10,9 +10,8 @@ import threading
 import pandas as pd
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, Result, Study, StudyTable
-from fuzzyloc.studies.workers.questions import Request
+from fuzzyloc.studies.runner import Request
+from fuzzyloc.studies.study import Blob, Inputs, SavedResult, Study, StudyTable
 
 CUSTOMERS = "id,name,x,y,demand,current_site\nW,Wëst,0,0,10,B\nE,East,100,0,1,B\n"
 SITES = "id,name,x,y,setup_cost\nA,Alpha,0,0,50\nB,Beta,100,0,500\n"
@@ -49,7 +48,7 @@ def changed(study, **options):
 
 def solved(study, question="plan", **options):
     """As a worker would, but in this process."""
-    variant = study.current
-    answer = Request(variant, question, options, None)(lambda _: None, threading.Event())
-    result = Result(inputs=variant.inputs, options=options, content=Blob(answer))
-    return study.with_result(variant.id, question, result)
+    scenario = study.current
+    answer = Request(scenario, question, options, None)(lambda _: None, threading.Event())
+    result = SavedResult(inputs=scenario.inputs, options=options, content=Blob(answer))
+    return study.with_result(scenario.id, question, result)

@@ -6,10 +6,12 @@ from pathlib import Path
 import pytest
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies import answers
+from fuzzyloc.messages import as_messages
+from fuzzyloc.studies import results
+from fuzzyloc.studies.pool import JobFailure
 from fuzzyloc.studies.repeats import better_of
+from fuzzyloc.studies.runner import Request
 from fuzzyloc.studies.study import Inputs, Study
-from fuzzyloc.studies.workers.questions import Request
 from fuzzyloc.studies.workspace import Workspace
 from tests.studies.made import table
 
@@ -56,8 +58,8 @@ class InThisProcess:
 
     stopping = True  # so that no search for alternatives follows
 
-    def start(self, variant, question, options, done):
-        self.request, self.done = Request(variant, question, options, None), done
+    def start(self, scenario, question, options, done):
+        self.request, self.done = Request(scenario, question, options, None), done
         return self
 
     def finish(self, *, stopped=False):
@@ -81,10 +83,10 @@ def solve(workspace, *, stopped=False, **options):
     workspace.set_options(workspace.study.active, **options)
     workspace.ask(workspace.study.active)
     workspace.runner.finish(stopped=stopped)
-    variant = workspace.study.current
-    assert variant.answered()
-    answers.check(variant, "plan")
-    return answers.plan(variant), workspace.kept_earlier_plan(variant)
+    scenario = workspace.study.current
+    assert scenario.answered()
+    results.check(scenario, "plan")
+    return results.plan(scenario), workspace.kept_earlier_plan(scenario)
 
 
 def test_the_workspace_keeps_the_better_plan_of_the_same_inputs(workspace):
@@ -110,8 +112,8 @@ def test_a_solve_with_no_plan_leaves_the_earlier_one_current(workspace):
     best, _ = solve(workspace)
     workspace.set_options(workspace.study.active, time_limit=1)
     workspace.ask(workspace.study.active)
-    workspace.runner.done("No plan was found.")
-    variant = workspace.study.current
-    assert workspace.kept_earlier_plan(variant)
-    assert answers.plan(variant).stages == best.stages
-    assert workspace.failures == {(variant.id, "plan"): "No plan was found."}
+    workspace.runner.done(JobFailure(as_messages(["No plan was found."])))
+    scenario = workspace.study.current
+    assert workspace.kept_earlier_plan(scenario)
+    assert results.plan(scenario).stages == best.stages
+    assert workspace.failures == {(scenario.id, "plan"): ("No plan was found.",)}

@@ -9,8 +9,8 @@ import pytest
 
 from fuzzyloc.domain.instance import History
 from fuzzyloc.inputs.scenario import read_scenario
-from fuzzyloc.studies.saving import snapshot
-from fuzzyloc.studies.saving.manifest import SoundError
+from fuzzyloc.studies import snapshot
+from fuzzyloc.studies.migration import CannotOpenError
 from tests.support import network
 
 QUESTIONS = sorted((Path(__file__).parents[2] / "benchmarks/networks").glob("*/rule-*.toml"))
@@ -68,7 +68,7 @@ def test_of_a_large_table_a_customer_left_out_keeps_the_lane_to_its_nearest_open
 def test_a_field_of_a_later_release_is_called_that():
     data = saved(read_scenario(next(SMALLEST.glob("rule-*.toml"))).load())
     data["sites"]["carbon"] = []
-    with pytest.raises(SoundError, match=r"newer fuzzyloc.*carbon"):
+    with pytest.raises(CannotOpenError, match=r"newer fuzzyloc.*carbon"):
         snapshot.restore(data)
 
 

@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 import fuzzyloc
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies import answers
-from fuzzyloc.studies.saving import storage
-from fuzzyloc.studies.saving.blob import Blob
+from fuzzyloc.studies import results, storage
+from fuzzyloc.studies.study import Blob
 from tests.studies.made import changed, line_study, solved, table
 from tests.support import network
 
@@ -137,10 +136,10 @@ def test_a_study_of_format_1_opens_for_good():
     """Never write this file again: users hold others like it."""
     data = Path(__file__).with_name("format-1.fuzzyloc").read_bytes()
     base, other = storage.unpack("format-1.fuzzyloc", data).scenarios
-    assert tuple(answers.plan(base).objective) == PAPERS_EXAMPLE
+    assert tuple(results.plan(base).objective) == PAPERS_EXAMPLE
     assert base.answered()
-    assert len(answers.analyses(base)) == 4
+    assert len(results.analyses(base)) == 4
     assert (other.name, other.stale()) == ("Más demanda", ["demand_change"])
-    assert answers.plan(solved(line_study().added(base)).current).objective.mode == pytest.approx(
+    assert results.plan(solved(line_study().added(base)).current).objective.mode == pytest.approx(
         2390.8205
     )

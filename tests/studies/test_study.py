@@ -5,14 +5,9 @@ from hypothesis.strategies import floats, integers, lists, sets
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies import answers, example_studies
-from fuzzyloc.studies.data import loaded
-from fuzzyloc.studies.saving import storage
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies import example_studies, results, storage, surveys, what_if
+from fuzzyloc.studies.guidance import FIRST_QUESTIONS, relevant_options, retyped_triangle
 from fuzzyloc.studies.scenarios.changes import describe
-from fuzzyloc.studies.scenarios.purposes import PURPOSES
-from fuzzyloc.studies.scenarios.relevance import relevant
-from fuzzyloc.studies.scenarios.triangles import retyped
 from tests.studies.made import SITES, changed, line_study, solved, table
 
 
@@ -27,15 +22,15 @@ def test_a_result_is_stale_while_its_inputs_differ():
 def test_a_stale_result_still_shows_what_was_solved():
     study = solved(line_study())
     inputs = study.current.inputs.with_table("sites", table("s.csv", "not a table"))
-    variant = study.updated(study.active, inputs=inputs.with_options(rate=9)).current
-    assert variant.stale() == ["sites", "rate"]
-    assert tuple(answers.plan(variant).objective) == (150, 150, 150)
+    scenario = study.updated(study.active, inputs=inputs.with_options(rate=9)).current
+    assert scenario.stale() == ["sites", "rate"]
+    assert tuple(results.plan(scenario).objective) == (150, 150, 150)
 
 
 def test_a_new_label_reaches_the_plan_and_does_not_make_it_stale():
-    variant = changed(solved(line_study()), currency="EUR").current
-    assert variant.answered()
-    assert answers.plan(variant).settings.currency == "EUR"
+    scenario = changed(solved(line_study()), currency="EUR").current
+    assert scenario.answered()
+    assert results.plan(scenario).settings.currency == "EUR"
 
 
 def test_a_copy_keeps_the_result_and_changes_alone():
@@ -66,36 +61,38 @@ def test_the_name_of_a_table_has_no_folder():
 
 def test_road_distances_are_refused_where_the_host_has_no_server():
     with pytest.raises(InputError, match="no road server"):
-        loaded.instance(line_study().current.inputs.replace(roads=True))
+        surveys.load_instance(line_study().current.inputs.replace(roads=True))
 
 
 def test_forcing_a_site_replaces_the_earlier_choice():
     inputs = line_study().current.inputs
-    sites = loaded.instance(inputs).sites
-    closed = what_if.forced(what_if.forced(inputs, sites, "A", "required"), sites, "A", "excluded")
+    sites = surveys.load_instance(inputs).sites
+    closed = what_if.with_status(
+        what_if.with_status(inputs, sites, "A", "required"), sites, "A", "excluded"
+    )
     assert (closed.settings.require, closed.settings.exclude) == ((), ("A",))
-    assert describe(closed, inputs, loaded.instance(inputs)) == "Keep closed: Alpha"
-    assert what_if.forced(closed, sites, "A", "candidate") == inputs
+    assert describe(closed, inputs, surveys.load_instance(inputs)) == "Keep closed: Alpha"
+    assert what_if.with_status(closed, sites, "A", "candidate") == inputs
 
 
 def test_a_site_that_its_table_fixes_cannot_be_freed_in_silence():
     fixed = SITES.replace("setup_cost", "setup_cost,status").replace("50\n", "50,required\n")
     inputs = line_study().current.inputs.with_table("sites", table("s.csv", fixed))
     with pytest.raises(InputError, match=r"Alpha.* is required in the site table"):
-        what_if.forced(inputs, loaded.instance(inputs).sites, "A", "candidate")
+        what_if.with_status(inputs, surveys.load_instance(inputs).sites, "A", "candidate")
 
 
 def test_todays_network_becomes_the_baseline_without_the_limits():
     study = what_if.with_today(line_study(exclude=["B"]))
     assert study.current.name == "Base case"
-    plan = answers.plan(solved(study.replace(active=study.baseline)).current)
+    plan = results.plan(solved(study.replace(active=study.baseline)).current)
     assert (plan.open, plan.objective.mode) == (["B"], 1500)
 
 
 def test_a_layout_from_a_trade_off_becomes_a_scenario():
-    other = answers.plan(solved(line_study(exclude=["A"])).current)
-    variant = solved(what_if.with_layout(line_study(), "Layout B", other)).current
-    assert (variant.name, answers.plan(variant).open) == ("Layout B", ["B"])
+    other = results.plan(solved(line_study(exclude=["A"])).current)
+    scenario = solved(what_if.with_layout(line_study(), "Layout B", other)).current
+    assert (scenario.name, results.plan(scenario).open) == ("Layout B", ["B"])
 
 
 def test_a_saved_plan_has_the_figures_of_the_one_that_was_solved():
@@ -103,8 +100,8 @@ def test_a_saved_plan_has_the_figures_of_the_one_that_was_solved():
 
     study = changed(example_studies.opened("example-1"), demand_change=-10, robust=True)
     inputs = study.current.inputs
-    direct = solve(loaded.instance(inputs), inputs.settings)
-    saved = answers.plan(solved(study).current)
+    direct = solve(surveys.load_instance(inputs), inputs.settings)
+    saved = results.plan(solved(study).current)
     assert saved.open == direct.open
     figures = [{**vars(plan.figures), **plan.figures.costs} for plan in (saved, direct)]
     for name in figures[1].keys() - {"costs", "money", "optional"}:
@@ -112,7 +109,7 @@ def test_a_saved_plan_has_the_figures_of_the_one_that_was_solved():
 
 
 def offered(study):
-    return relevant(study.current.inputs, loaded.instance(study.current.inputs))
+    return relevant_options(study.current.inputs, surveys.load_instance(study.current.inputs))
 
 
 def test_only_options_that_can_change_the_answer_are_offered():
@@ -125,7 +122,7 @@ def test_only_options_that_can_change_the_answer_are_offered():
 
 def test_an_option_that_is_set_is_always_offered():
     assert "robust" in offered(line_study(robust=True))
-    unread = relevant(line_study().current.inputs, None)
+    unread = relevant_options(line_study().current.inputs, None)
     assert Settings.model_fields.keys() == unread
 
 
@@ -143,50 +140,50 @@ def test_an_option_that_is_set_is_always_offered():
 )
 def test_a_triangle_makes_room_for_the_box_that_is_typed(old, typed, expected):
     for step, (box, value) in enumerate(typed):
-        old = retyped(old, box, value, [earlier for earlier, _ in typed[:step]])
+        old = retyped_triangle(old, box, value, [earlier for earlier, _ in typed[:step]])
     assert old == expected
 
 
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(lists(floats(0, 1e9), min_size=4, max_size=4), integers(0, 2), sets(integers(0, 2)))
 def test_any_box_of_any_triangle_can_be_typed(numbers, box, typed):
-    new = retyped(sorted(numbers[:3]), box, numbers[3], typed)
+    new = retyped_triangle(sorted(numbers[:3]), box, numbers[3], typed)
     assert list(Settings(rate=new).rate)[box] == numbers[3]
 
 
 def test_an_assumption_goes_to_all_scenarios_and_their_own_choices_stay():
     study = changed(line_study(max_sites=1).copied(""), rate=2, demand_change=5, max_sites=2)
-    assert what_if.unlike(study, study.current) == ["rate", "demand_change"]
+    assert what_if.differing_assumptions(study, study.current) == ["rate", "demand_change"]
     first = what_if.applied_to_all(study, ["rate"], study.current).scenarios[0].inputs.settings
     assert (first.rate.mode, first.demand_change, first.max_sites) == (2, 0, 1)
 
 
 def test_the_plan_before_a_change_is_kept_through_a_second_solve_and_a_save():
     study = solved(solved(changed(solved(line_study()), exclude=["A"])))
-    variant = storage.unpack("s.fuzzyloc", storage.pack(study)).current
-    assert (answers.plan(answers.earlier(variant)).open, answers.plan(variant).open) == (
+    scenario = storage.unpack("s.fuzzyloc", storage.pack(study)).current
+    assert (results.plan(results.earlier(scenario)).open, results.plan(scenario).open) == (
         ["A"],
         ["B"],
     )
 
 
-@pytest.mark.parametrize("question", PURPOSES)
+@pytest.mark.parametrize("question", FIRST_QUESTIONS)
 def test_every_first_question_has_an_answer_as_it_is_first_put(question):
     study = line_study(max_sites=1, max_distance=None)
     inputs = study.current.inputs
-    options = PURPOSES[question].options(loaded.instance(inputs), Settings())
-    plan = answers.plan(solved(changed(study, **options)).current)
-    assert (plan.status, plan.goal) == ("optimal", PURPOSES[question].goal)
+    options = FIRST_QUESTIONS[question].options(surveys.load_instance(inputs), Settings())
+    plan = results.plan(solved(changed(study, **options)).current)
+    assert (plan.status, plan.goal) == ("optimal", FIRST_QUESTIONS[question].goal)
 
 
 @pytest.mark.parametrize("index", range(3))
 def test_the_opening_examples_saved_plans_are_those_that_a_solve_gives(index):
     from fuzzyloc.planning import solve
 
-    variant = example_studies.opened(example_studies.OPENING).scenarios[index]
-    answers.check(variant, "plan")
-    saved, inputs = answers.plan(variant), variant.inputs
-    fresh = solve(loaded.instance(inputs), inputs.settings, solver="highs")
+    scenario = example_studies.opened(example_studies.OPENING).scenarios[index]
+    results.check(scenario, "plan")
+    saved, inputs = results.plan(scenario), scenario.inputs
+    fresh = solve(surveys.load_instance(inputs), inputs.settings, solver="highs")
     advice = "Run python -m scripts.solve_example."
     assert (saved.open, saved.status) == (fresh.open, fresh.status), advice
     assert saved.instance.caveats == fresh.instance.caveats, advice
@@ -199,5 +196,5 @@ def test_the_opening_examples_saved_plans_are_those_that_a_solve_gives(index):
 
 def test_the_opening_example_tells_what_the_papers_goal_gives_up():
     _, cheapest, paper = example_studies.opened(example_studies.OPENING).scenarios
-    answers.check(paper, "alternatives")
-    assert [other.open for other in answers.alternatives(paper)] == [answers.plan(cheapest).open]
+    results.check(paper, "alternatives")
+    assert [other.open for other in results.alternatives(paper)] == [results.plan(cheapest).open]

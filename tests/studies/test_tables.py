@@ -3,9 +3,7 @@ import json
 import pytest
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies.data import loaded, new_site, surveys, uploaded
-from fuzzyloc.studies.data.editing import edited, with_field
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies import site_edits, surveys, tables, what_if
 from fuzzyloc.studies.study import Inputs
 from tests.studies.made import BOOK, SITES, line_study, table, workbook
 
@@ -21,16 +19,16 @@ def cells_of(inputs, kind="customers"):
 def typed(inputs, row, header, text, kind="customers"):
     cells = cells_of(inputs, kind)
     cells.loc[row, header] = text
-    return edited(inputs, kind, cells)
+    return tables.with_cells(inputs, kind, cells)
 
 
 def demands(inputs):
-    return loaded.instance(inputs).customers.demand[1].tolist()
+    return surveys.load_instance(inputs).customers.demand[1].tolist()
 
 
 def test_the_templates_load_together():
-    given = {kind: table(f"{kind}.csv", text) for kind, text in uploaded.TEMPLATES.items()}
-    instance = loaded.instance(Inputs(tables=given))
+    given = {kind: table(f"{kind}.csv", text) for kind, text in tables.TEMPLATES.items()}
+    instance = surveys.load_instance(Inputs(tables=given))
     assert instance.sources.lanes[0].tolist() == [[345, 655]]
     assert instance.distances(1).tolist() == [[145, 465], [200, 690], [950, 470]]
 
@@ -39,13 +37,16 @@ def test_a_bad_cell_can_be_mended_in_the_page():
     inputs = customers("c.csv", "id,lat,lon,demand\n007,40,-3,many\n008,41,-4,2\n")
     assert "many" in surveys.survey(inputs).problems[0]
     mended = typed(inputs, 0, "demand", "5")
-    assert (loaded.instance(mended).customers.ids, demands(mended)) == (("007", "008"), [5, 2])
+    assert (surveys.load_instance(mended).customers.ids, demands(mended)) == (
+        ("007", "008"),
+        [5, 2],
+    )
 
 
 def test_editing_keeps_what_a_point_and_a_comma_mean():
     text = "id;lat;lon;demand\nÑ;40,5;-3,5;1.234\nB;41,5;-4,5;2.000\n".encode("cp1252")
     inputs = typed(customers("c.csv", text, encoding="cp1252"), 1, "demand", "7,5")
-    assert (loaded.instance(inputs).customers.ids[0], demands(inputs)) == ("Ñ", [1234, 7.5])
+    assert (surveys.load_instance(inputs).customers.ids[0], demands(inputs)) == ("Ñ", [1234, 7.5])
 
 
 def test_editing_one_sheet_keeps_its_numbers_and_the_other_sheets():
@@ -54,9 +55,9 @@ def test_editing_one_sheet_keeps_its_numbers_and_the_other_sheets():
         sites={"id": ["S"], "lat": [40], "lon": [-3]},
     )
     inputs = customers("book.xlsx", book, decimal=",")
-    assert list(uploaded.held(inputs, surveys.survey(inputs))) == ["customers", "sites"]
+    assert list(tables.files_by_table(inputs, surveys.survey(inputs))) == ["customers", "sites"]
     inputs = typed(inputs, 1, "demand", "2.125")
-    assert (loaded.instance(inputs).sites.ids, demands(inputs)) == (("S",), [1.234, 2.125])
+    assert (surveys.load_instance(inputs).sites.ids, demands(inputs)) == (("S",), [1.234, 2.125])
 
 
 def test_editing_a_map_layer_keeps_its_places():
@@ -66,7 +67,7 @@ def test_editing_a_map_layer_keeps_its_places():
     ]
     layer = json.dumps({"type": "FeatureCollection", "features": features})
     inputs = typed(customers("c.geojson", layer), 0, "demand", "9")
-    assert loaded.instance(inputs).customers.points.tolist() == [[-3.5, 40], [-4, 41]]
+    assert surveys.load_instance(inputs).customers.points.tolist() == [[-3.5, 40], [-4, 41]]
     assert demands(inputs) == [9, 1]
 
 
@@ -74,29 +75,29 @@ def test_rows_can_be_added_and_removed():
     inputs = line_study().current.inputs
     cells = cells_of(inputs).drop(0)
     cells.loc[2] = ["N", None, "5", "5", "3", None]
-    assert demands(edited(inputs, "customers", cells)) == [1, 3]
+    assert demands(tables.with_cells(inputs, "customers", cells)) == [1, 3]
 
 
 @pytest.mark.parametrize(("header", "kept"), [("Pallets", True), ("demand", False)])
 def test_a_chosen_column_holds_for_a_new_file_that_has_it(header, kept):
     inputs = customers("c.csv", "lat,lon,Pallets\n40,-3,2\n")
-    inputs = uploaded.with_column(inputs, "customers", "demand", "Pallets")
-    inputs = uploaded.replaced(inputs, "customers", table("d.csv", f"lat,lon,{header}\n40,-3,8\n"))
+    inputs = tables.with_column(inputs, "customers", "demand", "Pallets")
+    inputs = tables.with_file(inputs, "customers", table("d.csv", f"lat,lon,{header}\n40,-3,8\n"))
     assert (bool(inputs.settings.column), demands(inputs)) == (kept, [8])
 
 
 def test_latitude_and_longitude_can_be_swapped_one_choice_at_a_time():
     inputs = customers("c.csv", "lat,lon\n-100,40\n-95,35\n")
-    inputs = uploaded.with_column(inputs, "customers", "lat", "lon")
-    inputs = uploaded.with_column(inputs, "customers", "lon", "lat")
-    assert loaded.instance(inputs).customers.points.tolist() == [[-100, 40], [-95, 35]]
+    inputs = tables.with_column(inputs, "customers", "lat", "lon")
+    inputs = tables.with_column(inputs, "customers", "lon", "lat")
+    assert surveys.load_instance(inputs).customers.points.tolist() == [[-100, 40], [-95, 35]]
 
 
 def test_one_scenarios_tables_can_be_given_to_all():
     study = line_study().copied("")
     dearer = table("s.csv", SITES.replace("500", "900"))
     study = study.updated(study.active, inputs=study.current.inputs.with_table("sites", dearer))
-    assert what_if.unlike(study, study.current) == ["tables"]
+    assert what_if.differing_assumptions(study, study.current) == ["tables"]
     shared = what_if.applied_to_all(study, ["tables"], study.current)
     assert [v.inputs.tables["sites"] for v in shared.scenarios] == [dearer] * 2
 
@@ -105,16 +106,16 @@ def test_an_edit_keeps_a_workbooks_order_lines_and_the_sheets_that_are_not_read(
     inputs = customers("book.xlsx", workbook(**BOOK), sheet=["customers=Shops", "sites=Depots"])
     inputs = typed(typed(inputs, 0, "lat", "39.5"), 2, "quantity", "9", "demand")
     assert (demands(inputs), len(cells_of(inputs, "demand"))) == ([10, 2], 3)
-    spare = uploaded.with_sheet(inputs, "Spare", None, "sites")
-    assert loaded.instance(spare).sites.ids == ("T", "U")
-    neither = uploaded.with_sheet(inputs, "Depots", "sites", None)
-    assert loaded.instance(neither).sites.points.tolist() == [[-3, 39.5], [-4, 41]]
+    spare = tables.with_sheet(inputs, "Spare", None, "sites")
+    assert surveys.load_instance(spare).sites.ids == ("T", "U")
+    neither = tables.with_sheet(inputs, "Depots", "sites", None)
+    assert surveys.load_instance(neither).sites.points.tolist() == [[-3, 39.5], [-4, 41]]
 
 
 def test_a_field_that_the_table_lacks_is_added_as_a_column():
-    inputs = with_field(line_study().current.inputs, "sites", "closing_cost")
+    inputs = tables.with_empty_column(line_study().current.inputs, "sites", "closing_cost")
     inputs = typed(inputs, 1, "closing_cost", "70", "sites")
-    assert loaded.instance(inputs).sites.closing_cost[1].tolist() == [0, 70]
+    assert surveys.load_instance(inputs).sites.closing_cost[1].tolist() == [0, 70]
 
 
 def test_tables_are_read_once_for_every_screen_rule_and_rate(monkeypatch):
@@ -152,10 +153,10 @@ SHOPS = "id,lat,lon,demand\nA,40.1,-3.1,5\nB,43.2,-2.9,5\n"
 def test_a_click_adds_a_candidate_that_is_like_its_nearest(name, sites, options):
     inputs = customers("c.csv", SHOPS, **options)
     inputs = inputs.with_table("sites", sites and table(name, sites))
-    before = loaded.instance(inputs).sites
+    before = surveys.load_instance(inputs).sites
     for x, y in ((-2.5, 42.9), (-2.25, 42.5)):
-        inputs, _ = new_site.added(inputs, x, y)
-    after = loaded.instance(inputs).sites
+        inputs, _ = site_edits.with_new_site(inputs, x, y)
+    after = surveys.load_instance(inputs).sites
     assert after.ids[:-2] == before.ids
     assert after.points[-2:].tolist() == [[-2.5, 42.9], [-2.25, 42.5]]
     assert (after.setup_cost[1, -1], after.status[-1]) == (30, "candidate")
@@ -164,8 +165,8 @@ def test_a_click_adds_a_candidate_that_is_like_its_nearest(name, sites, options)
 
 def test_a_candidate_is_added_in_the_tables_own_coordinate_system():
     inputs = customers("c.csv", "id,x,y\nA,440000,4474000\nB,500000,4700000\n", crs="EPSG:25830")
-    inputs, _ = new_site.added(inputs, -3, 42)
-    assert loaded.instance(inputs).sites.points[-1].tolist() == pytest.approx([-3, 42])
+    inputs, _ = site_edits.with_new_site(inputs, -3, 42)
+    assert surveys.load_instance(inputs).sites.points[-1].tolist() == pytest.approx([-3, 42])
 
 
 def test_a_change_to_the_sites_does_not_wait_for_a_large_table_of_customers(monkeypatch):
@@ -174,8 +175,8 @@ def test_a_change_to_the_sites_does_not_wait_for_a_large_table_of_customers(monk
     surveys.survey(inputs)
     with monkeypatch.context() as patch:
         patch.setattr(surveys.preview, "survey", None)
-        inputs, _ = new_site.added(inputs, -2.5, 42.9)
-    assert loaded.instance(inputs).sites.points[2:].tolist() == [[-2.5, 42.9]]
+        inputs, _ = site_edits.with_new_site(inputs, -2.5, 42.9)
+    assert surveys.load_instance(inputs).sites.points[2:].tolist() == [[-2.5, 42.9]]
 
 
 def test_sites_from_two_sheets_are_edited_as_one_table():
@@ -185,11 +186,11 @@ def test_sites_from_two_sheets_are_edited_as_one_table():
         "Candidate DCs": {"id": ["N1"], "lat": [49], "lon": [11], "capacity": [80]},
     }
     inputs = typed(customers("c.xlsx", workbook(**sheets)), 1, "capacity", "90", "sites")
-    sites = loaded.instance(inputs).sites
+    sites = surveys.load_instance(inputs).sites
     assert (sites.status, sites.capacity[1].tolist()) == (("existing", "candidate"), [60, 90])
 
 
 def test_sites_among_the_customers_are_edited_in_their_list():
     text = "id,type,lat,lon,demand,capacity\nA,Customer,48,11,5,\nW,DC,50,9,,60\n"
     inputs = typed(customers("c.csv", text), 1, "capacity", "90", "sites")
-    assert loaded.instance(inputs).sites.capacity[1].tolist() == [90]
+    assert surveys.load_instance(inputs).sites.capacity[1].tolist() == [90]

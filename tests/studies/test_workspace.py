@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from fuzzyloc.studies import answers, example_studies
+from fuzzyloc.studies import example_studies, results
 from fuzzyloc.studies.host import Host
 from fuzzyloc.studies.workspace import Workspace
 from tests.studies.made import CUSTOMERS, SITES, line_study, solved, table
@@ -32,28 +32,30 @@ def test_a_restart_brings_back_the_data_the_scenarios_and_the_results(start):
     ask(before)
     after = start()
     assert after.study == before.study
-    assert answers.plan(after.study.current).objective.mode == 1500
+    assert results.plan(after.study.current).objective.mode == 1500
 
 
 def test_a_change_during_a_solve_leaves_its_result_stale(start):
     workspace = start()
     ask(workspace, lambda: workspace.set_options(workspace.study.active, rate=2))
     assert workspace.study.current.stale() == ["rate"]
-    assert answers.plan(workspace.study.current).objective.mode == 150
+    assert results.plan(workspace.study.current).objective.mode == 150
 
 
 def test_a_failed_solve_says_why_and_keeps_the_earlier_result(start):
     workspace = start(lambda: solved(line_study()))
     workspace.set_options(workspace.study.active, require=["Nowhere"])
     ask(workspace)
-    assert "'Nowhere'" in workspace.failures[workspace.study.active, "plan"]
-    assert answers.plan(workspace.study.current).open == ["A"]
+    (problem,) = workspace.failures[workspace.study.active, "plan"]
+    assert "'Nowhere'" in problem
+    assert [(option.name, option.value) for option in problem.options] == [("require", "Nowhere")]
+    assert results.plan(workspace.study.current).open == ["A"]
 
 
 def test_deleting_a_scenario_ends_its_solve(start):
     workspace = start(lambda: line_study().copied(""))
     ask(workspace, lambda: workspace.delete(workspace.study.active))
-    assert [variant.results for variant in workspace.study.scenarios] == [{}]
+    assert [scenario.results for scenario in workspace.study.scenarios] == [{}]
 
 
 def test_undo_brings_a_scenario_back_and_keeps_later_changes(start):
@@ -125,7 +127,7 @@ def test_each_token_has_its_own_workspace_that_opens_on_a_solved_example(tmp_pat
     host = Host(tmp_path)
     try:
         mine, theirs = host.workspace("../mine"), host.workspace("theirs")
-        assert [variant.answered() for variant in theirs.study.scenarios] == [True] * 3
+        assert [scenario.answered() for scenario in theirs.study.scenarios] == [True] * 3
         mine.set_options(mine.study.active, max_sites=6)
         assert host.workspace("../mine") is mine
         assert theirs.study.current.inputs.settings.max_sites is None

@@ -8,8 +8,8 @@ import psutil
 
 from fuzzyloc.domain.plan import Progress
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies.workers.jobs import Job
-from fuzzyloc.studies.workers.pool import Workers
+from fuzzyloc.messages import Message, Option
+from fuzzyloc.studies.pool import WorkerPool
 
 ROOT = Path(__file__).parents[2]
 
@@ -30,7 +30,8 @@ def is_stopped(report, stop):
 
 
 def refuse(report, stop):
-    raise InputError("Row 2 is wrong.", "Row 3 is wrong.")
+    problem = Message.error("wrong", "it is wrong.", "Give {crs}.", crs=Option("crs"))
+    raise InputError("Row 2 is wrong.", problem.at("s.csv", "3"))
 
 
 def die(report, stop):
@@ -48,7 +49,7 @@ def deaf(report, stop):
 
 def serve():
     """Start a worker, print its id, and wait to be killed."""
-    job = Job(deaf, print, Workers(1))
+    job = WorkerPool(1).start(deaf, print)
     while not job.progress.value:
         job.wait(0.02)
     print(job.progress.value, flush=True)

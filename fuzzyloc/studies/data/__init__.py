@@ -1,1 +1,1 @@
-"""A scenario's tables: as uploaded, as edited, and as loaded."""
+# SHIM

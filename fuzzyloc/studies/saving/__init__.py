@@ -1,1 +1,1 @@
-"""A study as bytes: its file, its parts, and what a saved result needs."""
+# SHIM

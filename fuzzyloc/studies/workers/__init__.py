@@ -1,1 +1,1 @@
-"""Questions answered in processes of their own, so that the page stays usable."""
+# SHIM

@@ -6,21 +6,21 @@ import time
 import psutil
 import pytest
 
-from fuzzyloc.studies.workers.jobs import Job
-from fuzzyloc.studies.workers.pool import Workers
+from fuzzyloc.messages import Option
+from fuzzyloc.studies.pool import WorkerPool
 from tests.studies import works
 
 
 @pytest.fixture(scope="module")
 def workers():
-    workers = Workers(1)
+    workers = WorkerPool(1)
     yield workers
     workers.close()
 
 
 def started(work, workers):
     outcomes = []
-    return Job(work, outcomes.append, workers), outcomes
+    return workers.start(work, outcomes.append), outcomes
 
 
 def until(condition):
@@ -60,13 +60,18 @@ def test_stop_keeps_the_best_answer_so_far(workers):
     assert outcomes == [b"best so far"]
 
 
-def test_a_refusal_comes_back_as_its_message(workers):
-    assert outcome_of(works.refuse, workers) == "Row 2 is wrong.\nRow 3 is wrong."
+def test_a_refusal_comes_back_as_its_messages(workers):
+    failure = outcome_of(works.refuse, workers)
+    assert failure.problems == ("Row 2 is wrong.", "s.csv row 3: it is wrong. Give --crs.")
+    whole = failure.problems[1]
+    assert (whole.code, whole.place.row, whole.options) == ("wrong", "3", (Option("crs"),))
+    assert not failure.died
 
 
 @pytest.mark.parametrize("work", [works.die, works.crash])
 def test_a_worker_that_dies_gives_a_message(work, workers):
-    assert "ended unexpectedly" in outcome_of(work, workers)
+    failure = outcome_of(work, workers)
+    assert failure.died and "ended unexpectedly" in failure.problems[0]
 
 
 def test_cancel_ends_a_worker_that_ignores_stop(workers):
@@ -102,7 +107,7 @@ def test_no_worker_outlives_a_server_that_is_killed():
 
 
 def test_a_worker_that_died_while_kept_ready_is_replaced():
-    workers, before = Workers(1), set(psutil.Process().children())
+    workers, before = WorkerPool(1), set(psutil.Process().children())
     workers.warm()
     (spare,) = set(psutil.Process().children()) - before
     spare.kill()

@@ -1,11 +1,15 @@
-"""A plan as the terminal shows it: the decision, a few figures, the sites and the proof."""
+"""Results as the terminal shows them: a plan's decision, figures, sites and proof, and analyses.
+
+The sentences and figures come from `present`. This only lays them out, and adds advice on flags.
+"""
 
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.cli.output import terminal
+from fuzzyloc.cli import terminal
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
@@ -18,36 +22,26 @@ from fuzzyloc.present.wording.phrases import one_format, with_unit
 from fuzzyloc.present.wording.sentences import is_crisp
 from fuzzyloc.present.wording.sites import busiest_first
 
-_MOST_ROWS = 20
-# For each header, a row's text by the index of its place.
-Columns = dict[str, Callable[[int], str]]
+if TYPE_CHECKING:
+    from fuzzyloc.analysis import StressTest, TradeOff
 
-
-def print_verdict(plan: Plan, comparison: Comparison | None) -> tuple[str, ...]:
-    """Returns the warnings, which need not be said again."""
-    said = verdict(plan, comparison)
-    terminal.say(said.headline, style="bold")
-    for line in said.lines:
-        terminal.say(line)
-    terminal.warn(said.warnings)
-    return said.warnings
-
-
-def _flags(ours: Settings, theirs: Settings) -> str:
-    """What to add to the command for the other plan. An order that is typed replaces a rank."""
-    changed = {
-        "objective": theirs.objective != ours.objective and theirs.objective,
-        "setup_weight": theirs.setup_weight != ours.setup_weight and f"{theirs.setup_weight:g}",
-    }
-    if (theirs.order, theirs.rank) != (ours.order, ours.rank):
-        changed |= {"rank": theirs.rank} if theirs.rank else {"order": ",".join(theirs.order)}
-    return " ".join(f"{flag(name)} {value}" for name, value in changed.items() if value)
+_MOST_ROWS = 20  # of the open sites, of those that close, and of the sources
+# For each header, the function that gives a row's text from the index of its site or source.
+_Columns = dict[str, Callable[[int], str]]
 
 
 def print_plan(plan: Plan, beside_today: Comparison | None, others: Iterable[Plan]) -> None:
+    """Print all that `fuzzyloc solve` says of a plan.
+
+    Args:
+        plan: A plan that was found.
+        beside_today: Its comparison with today's network, if that is known.
+        others: The alternatives that show what its goal gives up.
+    """
     warned = print_verdict(plan, beside_today)
     terminal.warn(
-        f"{wording.gives_up(plan, other)} To see it, add {_flags(plan.settings, other.settings)}."
+        f"{wording.gives_up(plan, other)} "
+        f"To see it, add {_flags_to_add(plan.settings, other.settings)}."
         for other in others
     )
     terminal.say()
@@ -65,8 +59,48 @@ def print_plan(plan: Plan, beside_today: Comparison | None, others: Iterable[Pla
         terminal.say(how, style="dim")
 
 
+def print_verdict(plan: Plan, comparison: Comparison | None) -> tuple[str, ...]:
+    """Print the decision and its warnings. Return the warnings, which need not be said again."""
+    said = verdict(plan, comparison)
+    terminal.say(said.headline, style="bold")
+    for line in said.lines:
+        terminal.say(line)
+    terminal.warn(said.warnings)
+    return said.warnings
+
+
+def print_analysis(result: "TradeOff | StressTest") -> None:
+    """Print each section of an analysis: its title, its text and its table."""
+    from fuzzyloc.present.analysis import sections
+
+    for index, section in enumerate(sections(result)):
+        if index:
+            terminal.say()
+        terminal.say(section.title, style="bold")
+        for paragraph in filter(None, (*section.paragraphs, section.advice)):
+            terminal.say(paragraph)
+        if table := section.cells:
+            # A trade-off's second column names sites.
+            second_is_text = all(row[1].value is None for row in table.rows)
+            rows = [list(map(str, row)) for row in table.rows]
+            terminal.say()
+            terminal.table(table.headings, rows, text_columns=2 if second_is_text else 1)
+
+
+def _flags_to_add(ours: Settings, theirs: Settings) -> str:
+    """Return the flags that turn our goal into theirs. An order that is typed replaces a rank."""
+    changed: dict[str, str] = {}
+    if theirs.objective != ours.objective:
+        changed["objective"] = theirs.objective
+    if theirs.setup_weight != ours.setup_weight:
+        changed["setup_weight"] = f"{theirs.setup_weight:g}"
+    if (theirs.order, theirs.rank) != (ours.order, ours.rank):
+        changed |= {"rank": theirs.rank} if theirs.rank else {"order": ",".join(theirs.order)}
+    return " ".join(f"{flag(name)} {value}" for name, value in changed.items())
+
+
 def _print_premises(plan: Plan) -> None:
-    """The two defaults that most change the advice, and that are easily never chosen."""
+    """Print the goal and the rate: the defaults that most change the advice, and go unnoticed."""
     given = plan.settings.given()
     if not plan.is_today:
         other = "" if "objective" in given else " --objective chooses another."
@@ -76,28 +110,33 @@ def _print_premises(plan: Plan) -> None:
 
 
 def _print_figures(plan: Plan) -> None:
+    """Print the key figures, in one column or in one for each case."""
     figures = wording.key_figures(plan)
     if is_crisp(plan):
         terminal.table(("Figure", "Value"), [(figure.label, figure.value) for figure in figures])
     else:
         headers = ("Figure", *(word.capitalize() for word in CORNER_WORDS))
-        rows = [(one.label, *(with_unit(c.text, one.unit) for c in one.cells)) for one in figures]
+        rows = [
+            (figure.label, *(with_unit(cell.text, figure.unit) for cell in figure.cells))
+            for figure in figures
+        ]
         terminal.table(headers, rows)
     terminal.say()
 
 
 def _print_sites(plan: Plan, baseline: Plan | None) -> None:
+    """Print the open sites, the busiest first, and then those that close."""
     sites, figures = plan.instance.sites, plan.figures
     moves, customers = wording.site_moves(plan, baseline), figures.customers
     changing = not np.isin(moves, ("open", "")).all()
-    words: Columns = {"Site" if changing else "Open site": sites.label}
+    words: _Columns = {"Site" if changing else "Open site": sites.label}
     if changing:
         words["Change"] = lambda site: str(moves[site])
     if plan.sizes:
         words["Size"] = lambda site: sites.size[site]
     shown = busiest_first(plan)
-    numbers: Columns = {"Customers": lambda site: f"{customers[site]:,}"}
-    numbers |= _loads(plan, "Load", figures.load, sites.capacity, shown)
+    numbers: _Columns = {"Customers": lambda site: f"{customers[site]:,}"}
+    numbers |= _load_columns(plan, "Load", figures.load, sites.capacity, shown)
     rows = [[cell(site) for cell in (words | numbers).values()] for site in shown]
     blank = [""] * (len(words) + len(numbers) - 2)
     closing = [[sites.label(site), "closes", *blank] for site in np.flatnonzero(moves == "closes")]
@@ -105,16 +144,23 @@ def _print_sites(plan: Plan, baseline: Plan | None) -> None:
 
 
 def _print_sources(plan: Plan) -> None:
+    """Print what each source supplies, the largest first."""
     sources = plan.instance.sources
     if sources:
         shown = np.argsort(-plan.figures.supplied[MODE], kind="stable").tolist()
-        words: Columns = {"Source": sources.label}
-        numbers = _loads(plan, "Supply", plan.figures.supplied, sources.capacity, shown)
+        words: _Columns = {"Source": sources.label}
+        numbers = _load_columns(plan, "Supply", plan.figures.supplied, sources.capacity, shown)
         rows = [[cell(source) for cell in (words | numbers).values()] for source in shown]
         _print_rows(words, numbers, rows)
 
 
-def _loads(plan: Plan, label: str, load: Floats, capacity: Floats, shown: list[int]) -> Columns:
+def _load_columns(
+    plan: Plan, label: str, load: Floats, capacity: Floats, shown: list[int]
+) -> _Columns:
+    """Return the columns for a site's or source's load in each case, and its capacity used.
+
+    `load` and `capacity` are corner x place, and `shown` holds the places of the rows.
+    """
     write = one_format(load[:, shown].ravel().tolist())
 
     def case(corner: int) -> Callable[[int], str]:
@@ -129,7 +175,8 @@ def _loads(plan: Plan, label: str, load: Floats, capacity: Floats, shown: list[i
     return columns | ({"Capacity used": used} if any(map(used, shown)) else {})
 
 
-def _print_rows(words: Columns, numbers: Columns, *groups: list[list[str]]) -> None:
+def _print_rows(words: _Columns, numbers: _Columns, *groups: list[list[str]]) -> None:
+    """Print a table of the first rows of each group, and how many more there are."""
     if not any(groups):
         return
     rows = [row for group in groups for row in group[:_MOST_ROWS]]
@@ -140,6 +187,7 @@ def _print_rows(words: Columns, numbers: Columns, *groups: list[list[str]]) -> N
 
 
 def _print_today(comparison: Comparison) -> None:
+    """Print how today's network was measured, and its figures beside the plan's."""
     terminal.say("Beside today's network", style="bold")
     today = comparison.plans[comparison.baseline]
     terminal.say(f"Today: {wording.summary(today)}")

@@ -1,1 +1,0 @@
-"""What the commands give: progress, results, files and exit statuses."""

@@ -1,1 +1,0 @@
-"""Many scenario files, solved on local processes or on a Dask cluster."""
