@@ -58,7 +58,7 @@ def ranked(
     scale: float | None = None,
     solver: str = "auto",
 ) -> Ranked:
-    """The point whose fuzzy objective ranks best, over crisp constraints.
+    """Return the point whose fuzzy objective ranks best, over crisp constraints.
 
     `index` is anything that `fuzzyloc.fuzzy.rank` takes, or "yager2", "jain" or "chang". Jain's
     goal rises from `anchor` to the best value that any point can reach; by default it starts at a

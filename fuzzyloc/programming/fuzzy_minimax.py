@@ -1,6 +1,6 @@
 """The fully fuzzy minimax program as three objectives (Arana-Jiménez and Blanco, Sections 3, 4).
 
-Every function takes `objectives, A, relations, b`: minimise the minimal upper bound of the
+Every method takes `objectives, A, relations, b`: minimise the minimal upper bound of the
 objectives' values, with each row holding corner by corner. A continuous variable is a
 non-negative triangle and an integer one is crisp. With `sense="max"` the greatest lower bound is
 maximised. Weights, limits and references are given for the low, mode and high corner.

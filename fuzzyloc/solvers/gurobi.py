@@ -61,7 +61,7 @@ def _errors_translated() -> Iterator[None]:
             cause = f"its licence takes only {_BUNDLED_LIMIT:,} variables and constraints"
         elif error.errno == GRB.Error.OUT_OF_MEMORY:
             kind = SolverOutOfMemory
-            cause = "it is out of memory, or has limits_reached the MemLimit of your gurobi.env"
+            cause = "it is out of memory, or has reached the MemLimit of your gurobi.env"
         else:
             cause = " ".join(str(error).split()).rstrip(".")
         raise kind(

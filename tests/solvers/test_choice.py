@@ -49,3 +49,14 @@ def test_the_bundled_licence_has_a_note_with_a_summary():
         (note,) = gurobi.notes
     assert note.level is Level.LICENCE
     assert note == f"{note.values['summary']} The HiGHS solver needs no licence."
+
+
+def test_gurobi_out_of_memory_is_told_with_the_way_out(monkeypatch):
+    gurobipy = pytest.importorskip("gurobipy")
+
+    def exhausted(**_):
+        raise gurobipy.GurobiError(gurobipy.GRB.Error.OUT_OF_MEMORY, "Out of memory")
+
+    monkeypatch.setattr(gurobipy, "Env", exhausted)
+    with pytest.raises(MemoryError, match=r"has reached the MemLimit .* Use --solver highs"):
+        open_solver("gurobi")
