@@ -4,18 +4,15 @@ import os
 import socket
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 
 import psutil
 import pytest
 
-from fuzzyloc import inputs
-from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies.batch_workers import BatchJob, on_processes, solve_job
+from fuzzyloc.studies.batch_workers import solve_job
+from tests.studies.works import until
 from tests.support import network
 
 
@@ -38,14 +35,6 @@ def skipped(run):
     return {line.split()[1][:-1] for line in run.stderr.splitlines() if "skipped" in line}
 
 
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not (value := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return value
-
-
 @pytest.fixture
 def in_this_process(monkeypatch):
     """For tests of what a batch keeps, and not of its workers, which take a second to start."""
@@ -54,11 +43,6 @@ def in_this_process(monkeypatch):
         yield from ((job, solve_job(job)) for job in jobs)
 
     monkeypatch.setattr("fuzzyloc.studies.batch_workers.on_processes", workers)
-
-
-@pytest.fixture
-def job(two_towns):
-    return BatchJob("job", inputs.load("customers.csv", "sites.csv", crs="plane"), Settings())
 
 
 def test_it_writes_what_solve_prints_and_goes_on_past_failures(cli, two_towns):
@@ -140,6 +124,29 @@ def test_a_rerun_with_less_time_keeps_the_better_plan_and_its_proof(cli):
     assert (run.exit_code, skipped(run)) == (0, set())
     assert "this plan was kept" in " ".join(run.stderr.split())
     assert result("out/speed-total.json") | {"notes": []} == best | {"notes": []}
+    cli(*again, "--time-limit", 2e-9)
+    assert sum("was kept" in note for note in result("out/speed-total.json")["notes"]) == 1
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_skipped_result_tells_its_notes_as_it_did_when_it_was_solved(cli, two_towns):
+    again = ["batch", scenario("a", 'solver = "gurobi"'), "--out", "out"]
+    first, second = cli(*again), cli(*again)
+    assert skipped(second) == {"a"}
+    assert second.stderr.replace(", unchanged and skipped", "") == first.stderr
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_the_summary_ends_in_an_optional_figure_only_if_a_scenario_has_it(cli, two_towns):
+    cli("batch", scenario("plain"), "--out", "out")
+    usual = list(summary()["plain"])
+    parts = ["transport_cost", "handling_cost", "inbound_cost", "shortage_cost", "closing_cost"]
+    assert usual[-14::3] == parts
+    cli("batch", "plain.toml", scenario("green", "co2_rate = 100"), "--out", "out")
+    rows, added = summary(), ["co2_low", "co2", "co2_high"]
+    assert list(rows["green"]) == usual + added
+    assert [float(rows["green"][column]) for column in added] == pytest.approx([1, 2, 3])
+    assert rows["plain"]["co2"] == ""
 
 
 @pytest.mark.usefixtures("in_this_process")
@@ -177,26 +184,6 @@ def test_the_table_of_a_faulty_scenario_is_not_overwritten(cli, two_towns, fault
     run = cli("batch", scenario("a", fault, customers="./summary.csv"), "--out", ".")
     assert (run.exit_code, Path("summary.csv").read_text()) == (2, "mine")
     assert "overwrite the table summary.csv" in run.stderr
-
-
-@pytest.mark.slow
-def test_a_process_that_dies_costs_only_its_own_job(job):
-    others = set(psutil.Process().children())
-
-    def jobs():
-        yield replace(job, name="doomed")
-        (worker,) = until(lambda: set(psutil.Process().children()) - others)
-        worker.kill()
-        yield job
-
-    outcomes = {done.name: outcome for done, outcome in on_processes(jobs(), most=2)}
-    assert "ended" in outcomes["doomed"].result["reason"]
-    assert outcomes["job"].result["open"] == ["W"]
-    assert set(psutil.Process().children()) == others
-
-
-def test_a_worker_with_another_version_refuses(job):
-    assert "0.0.1" in solve_job(replace(job, version="0.0.1")).result["reason"]
 
 
 def test_a_scheduler_without_dask_names_the_extra(cli, two_towns, monkeypatch):

@@ -115,3 +115,9 @@ def test_check_rounds_a_mean_but_not_what_the_file_says(cli):
     assert "1 / 1.33 / 2" in cli("check", "c.csv").stdout
     Path("c.csv").write_text("id,lat,lon,demand\nA,48,9,1234.56789\n")
     assert "1234.56789" in cli("check", "c.csv").stdout
+
+
+def test_check_shows_any_declared_column_that_the_table_has(cli):
+    Path("s.csv").write_text("id,lat,lon,co2_per_unit\nS,40,3,1.25\n")
+    shown = cli("check", "s.csv", "--as", "sites").stdout
+    assert "CO2 per unit" in shown and "1.25" in shown

@@ -47,6 +47,14 @@ def test_help_is_short_with_the_common_options_first_and_help_all_explains_the_r
     assert "cp1252" in whole and "cp1252" not in brief
 
 
+def test_an_option_that_is_not_common_stands_under_its_group(cli):
+    shown = cli("solve", "--help").stdout
+    assert (
+        shown.index("Filling in the data") < shown.index("--co2-rate") < shown.index("The question")
+    )
+    assert "--co2-rate" not in cli("check", "--help").stdout
+
+
 def test_version_is_the_packages(cli):
     assert cli("--version").stdout == f"fuzzyloc {metadata.version('fuzzyloc')}\n"
 

@@ -70,7 +70,10 @@ def test_a_saved_one_fails_the_report_only_if_the_report_is_about_it(cli):
 
 def test_a_stale_plan_is_told_as_that(cli):
     Path("a.fuzzyloc").write_bytes(storage.pack(changed(solved(line_study()), rate=2)))
-    assert "before its rate changed" in cli("report", "a.fuzzyloc", "--out", "a.json").stderr
+    told = cli("report", "a.fuzzyloc", "--out", "a.html").stderr
+    assert "before its rate changed" in told
+    assert told.count("Base case") == 1
+    assert "since it was last solved are left out" in text("a.html")
     assert "before its rate changed" in fuzzyloc.read_study("a.fuzzyloc")["Base case"].notes[-1]
 
 

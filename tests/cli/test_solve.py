@@ -318,3 +318,10 @@ def test_the_goal_and_the_rate_are_told_and_so_is_how_to_change_a_default(cli):
     assert "The goal is" in shown
     assert "Transport costs 2 per" in shown
     assert "--" not in shown
+
+
+def test_emissions_come_by_flag_and_by_scenario_file_and_are_among_the_figures(cli, two_towns):
+    assert "CO2" not in cli("solve", *two_towns).stdout
+    # B's 1, 2 or 3 units go 10, at 100 kg.
+    for arguments in ([*two_towns, "--co2-rate", 100], [scenario("co2_rate = 100")]):
+        assert row(cli("solve", *arguments), "CO2 emissions")[2:] == ["1", "t", "2", "t", "3", "t"]

@@ -10,6 +10,7 @@ import threading
 import pandas as pd
 
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.studies import surveys, tables
 from fuzzyloc.studies.runner import Request
 from fuzzyloc.studies.study import Blob, Inputs, SavedResult, Study, StudyTable
 
@@ -36,10 +37,10 @@ def workbook(**sheets):
 
 
 def line_study(**options):
-    tables = {"customers": table("c.csv", CUSTOMERS), "sites": table("s.csv", SITES)}
+    files = {"customers": table("c.csv", CUSTOMERS), "sites": table("s.csv", SITES)}
     usual = {"crs": "plane", "objective": "total", "rate": 1, "solver": "highs"}
     settings = Settings(**usual | options)
-    return Study.of("Line", Inputs(tables=tables, settings=settings))
+    return Study.of("Line", Inputs(tables=files, settings=settings))
 
 
 def changed(study, **options):
@@ -52,3 +53,21 @@ def solved(study, question="plan", **options):
     answer = Request(scenario, question, options, None)(lambda _: None, threading.Event())
     result = SavedResult(inputs=scenario.inputs, options=options, content=Blob(answer))
     return study.with_result(scenario.id, question, result)
+
+
+def customers(name, data, **options):
+    return Inputs(tables={"customers": table(name, data)}, settings=Settings(**options))
+
+
+def cells_of(inputs, kind="customers"):
+    return surveys.survey(inputs).readings[kind].cells()
+
+
+def typed(inputs, row, header, text, kind="customers"):
+    cells = cells_of(inputs, kind)
+    cells.loc[row, header] = text
+    return tables.with_cells(inputs, kind, cells)
+
+
+def demands(inputs):
+    return surveys.load_instance(inputs).customers.demand[1].tolist()

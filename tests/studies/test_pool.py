@@ -1,7 +1,6 @@
 import os
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
@@ -9,6 +8,7 @@ import pytest
 from fuzzyloc.messages import Option
 from fuzzyloc.studies.pool import WorkerPool
 from tests.studies import works
+from tests.studies.works import until
 
 
 @pytest.fixture(scope="module")
@@ -21,13 +21,6 @@ def workers():
 def started(work, workers):
     outcomes = []
     return workers.start(work, outcomes.append), outcomes
-
-
-def until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def outcome_of(work, workers):

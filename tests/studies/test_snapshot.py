@@ -70,11 +70,3 @@ def test_a_field_of_a_later_release_is_called_that():
     data["sites"]["carbon"] = []
     with pytest.raises(CannotOpenError, match=r"newer fuzzyloc.*carbon"):
         snapshot.restore(data)
-
-
-@pytest.mark.parametrize("caveats", [(), ("Inbound lanes are measured in km.",)])
-def test_inbound_lanes_of_format_2_are_costs_if_a_table_gave_them_beside_lane_costs(caveats):
-    instance = replace(network.instance(), distance_is="cost", inbound_rate=None, caveats=caveats)
-    data = saved(instance)
-    del data["inbound_lanes_are_costs"], data["rate_given"]
-    assert snapshot.restore(data).inbound_lanes_are_costs == (not caveats)

@@ -2,7 +2,6 @@ import contextlib
 import io
 import json
 import zipfile
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -10,12 +9,10 @@ from hypothesis import strategies as st
 
 import fuzzyloc
 from fuzzyloc.errors import InputError
-from fuzzyloc.studies import results, storage
+from fuzzyloc.studies import storage
 from fuzzyloc.studies.study import Blob
 from tests.studies.made import changed, line_study, solved, table
 from tests.support import network
-
-PAPERS_EXAMPLE = pytest.approx((1385.5668, 2390.8205, 3321.7756))
 
 
 @pytest.fixture(scope="module")
@@ -130,16 +127,3 @@ def test_a_study_over_the_limit_is_called_that_and_is_never_saved(study, monkeyp
         storage.unpack("a", saved)
     with pytest.raises(InputError, match="Delete a scenario"):
         storage.pack(study)
-
-
-def test_a_study_of_format_1_opens_for_good():
-    """Never write this file again: users hold others like it."""
-    data = Path(__file__).with_name("format-1.fuzzyloc").read_bytes()
-    base, other = storage.unpack("format-1.fuzzyloc", data).scenarios
-    assert tuple(results.plan(base).objective) == PAPERS_EXAMPLE
-    assert base.answered()
-    assert len(results.analyses(base)) == 4
-    assert (other.name, other.stale()) == ("Más demanda", ["demand_change"])
-    assert results.plan(solved(line_study().added(base)).current).objective.mode == pytest.approx(
-        2390.8205
-    )

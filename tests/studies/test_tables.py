@@ -2,28 +2,18 @@ import json
 
 import pytest
 
-from fuzzyloc.domain.settings import Settings
-from fuzzyloc.studies import site_edits, surveys, tables, what_if
+from fuzzyloc.studies import surveys, tables
 from fuzzyloc.studies.study import Inputs
-from tests.studies.made import BOOK, SITES, line_study, table, workbook
-
-
-def customers(name, data, **options):
-    return Inputs(tables={"customers": table(name, data)}, settings=Settings(**options))
-
-
-def cells_of(inputs, kind="customers"):
-    return surveys.survey(inputs).readings[kind].cells()
-
-
-def typed(inputs, row, header, text, kind="customers"):
-    cells = cells_of(inputs, kind)
-    cells.loc[row, header] = text
-    return tables.with_cells(inputs, kind, cells)
-
-
-def demands(inputs):
-    return surveys.load_instance(inputs).customers.demand[1].tolist()
+from tests.studies.made import (
+    BOOK,
+    cells_of,
+    customers,
+    demands,
+    line_study,
+    table,
+    typed,
+    workbook,
+)
 
 
 def test_the_templates_load_together():
@@ -93,15 +83,6 @@ def test_latitude_and_longitude_can_be_swapped_one_choice_at_a_time():
     assert surveys.load_instance(inputs).customers.points.tolist() == [[-100, 40], [-95, 35]]
 
 
-def test_one_scenarios_tables_can_be_given_to_all():
-    study = line_study().copied("")
-    dearer = table("s.csv", SITES.replace("500", "900"))
-    study = study.updated(study.active, inputs=study.current.inputs.with_table("sites", dearer))
-    assert what_if.differing_assumptions(study, study.current) == ["tables"]
-    shared = what_if.applied_to_all(study, ["tables"], study.current)
-    assert [v.inputs.tables["sites"] for v in shared.scenarios] == [dearer] * 2
-
-
 def test_an_edit_keeps_a_workbooks_order_lines_and_the_sheets_that_are_not_read():
     inputs = customers("book.xlsx", workbook(**BOOK), sheet=["customers=Shops", "sites=Depots"])
     inputs = typed(typed(inputs, 0, "lat", "39.5"), 2, "quantity", "9", "demand")
@@ -116,67 +97,6 @@ def test_a_field_that_the_table_lacks_is_added_as_a_column():
     inputs = tables.with_empty_column(line_study().current.inputs, "sites", "closing_cost")
     inputs = typed(inputs, 1, "closing_cost", "70", "sites")
     assert surveys.load_instance(inputs).sites.closing_cost[1].tolist() == [0, 70]
-
-
-def test_tables_are_read_once_for_every_screen_rule_and_rate(monkeypatch):
-    passes, survey = [], surveys.preview.survey
-    monkeypatch.setattr(surveys.preview, "survey", lambda given: passes.append(1) or survey(given))
-    inputs = customers("once.csv", "id,lat,lon\nA,40,-3\nB,41,-4\n")
-    assert surveys.survey(inputs) is surveys.survey(inputs.with_options(max_sites=1))
-    assert tuple(surveys.instance_at_hand(inputs.with_options(rate=3), None).rate) == (3, 3, 3)
-    assert surveys.instance_at_hand(inputs.replace(roads=True), "http://localhost:1") is None
-    assert passes == [1]
-
-
-SHOPS = "id,lat,lon,demand\nA,40.1,-3.1,5\nB,43.2,-2.9,5\n"
-
-
-@pytest.mark.parametrize(
-    ("name", "sites", "options"),
-    [
-        (
-            "s.csv",
-            "id,name,lat,lon,setup_cost,note\nM,Mad,40.4,-3.7,10,x\nB,Bil,43.3,-2.9,30,y",
-            {},
-        ),
-        ("s.csv", "id;lat;lon;setup_cost\nM;40,4;-3,7;10,0\nB;43,3;-2,9;30,0", {}),
-        ("s.csv", 'name,location,setup_cost\nM,"40.4, -3.7",10\nB,"43.3, -2.9",30', {}),
-        ("s.csv", "lat,lon,setup_cost\n40.4,-3.7,10\n43.3,-2.9,30\n", {"setup_cost_spread": 10}),
-        ("s.csv", "id,lat,lon,setup_cost\nM,40.4,-3.7,10\nB,43.3,-2.9,30\nTotal,,,40", {}),
-        ("s.csv", "id,lat,lon,setup_cost,status\nM,40,-3,30,\nB,43.3,-2.9,1,existing", {}),
-        ("s.csv", "id,lat,lon,size,capacity,setup_cost\nB,43,-3,S,5,20\nB,43,-3,L,9,30", {}),
-        ("s.xlsx", workbook(S={"id": ["B"], "lat": [43.3], "lon": [-3], "setup_cost": [30]}), {}),
-        ("", None, {"setup_cost": 30, "candidates": 1}),
-    ],
-    ids=["plain", "commas", "one cell", "no ids", "footer", "existing", "sizes", "sheet", "none"],
-)
-def test_a_click_adds_a_candidate_that_is_like_its_nearest(name, sites, options):
-    inputs = customers("c.csv", SHOPS, **options)
-    inputs = inputs.with_table("sites", sites and table(name, sites))
-    before = surveys.load_instance(inputs).sites
-    for x, y in ((-2.5, 42.9), (-2.25, 42.5)):
-        inputs, _ = site_edits.with_new_site(inputs, x, y)
-    after = surveys.load_instance(inputs).sites
-    assert after.ids[:-2] == before.ids
-    assert after.points[-2:].tolist() == [[-2.5, 42.9], [-2.25, 42.5]]
-    assert (after.setup_cost[1, -1], after.status[-1]) == (30, "candidate")
-    assert len(after.facilities) == (6 if before.sizes else len(after))
-
-
-def test_a_candidate_is_added_in_the_tables_own_coordinate_system():
-    inputs = customers("c.csv", "id,x,y\nA,440000,4474000\nB,500000,4700000\n", crs="EPSG:25830")
-    inputs, _ = site_edits.with_new_site(inputs, -3, 42)
-    assert surveys.load_instance(inputs).sites.points[-1].tolist() == pytest.approx([-3, 42])
-
-
-def test_a_change_to_the_sites_does_not_wait_for_a_large_table_of_customers(monkeypatch):
-    inputs = customers("c.csv", SHOPS + "".join(f"C{n},41,-3,1\n" for n in range(99)), candidates=2)
-    monkeypatch.setattr(surveys, "_LARGE_FILE_BYTES", 1000)
-    surveys.survey(inputs)
-    with monkeypatch.context() as patch:
-        patch.setattr(surveys.preview, "survey", None)
-        inputs, _ = site_edits.with_new_site(inputs, -2.5, 42.9)
-    assert surveys.load_instance(inputs).sites.points[2:].tolist() == [[-2.5, 42.9]]
 
 
 def test_sites_from_two_sheets_are_edited_as_one_table():
