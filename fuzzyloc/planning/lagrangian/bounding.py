@@ -176,7 +176,7 @@ class NodeBounder:
         else:
             start, aim = known.copy(), _AIM_AT_LEAF if node.is_leaf else _AIM_FROM_PARENT
         ascent = Ascent.starting_at(start, len(node.state))
-        arrays = relaxation.data, relaxation.rows, work[thread], ascent, node.state
+        arrays = relaxation.data, relaxation.rows_at(node.state), work[thread], ascent, node.state
 
         ascend(*arrays, 1, cutoff, cutoff, 0)
         idle_rounds = 0

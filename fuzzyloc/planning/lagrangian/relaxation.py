@@ -20,11 +20,13 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
+from fuzzyloc.planning.lagrangian.knapsack import FREE, OPEN
 from fuzzyloc.planning.lagrangian.volume import RelaxedRows, SiteItems, SubproblemData
 from fuzzyloc.rules.rows import FlowRows
 
 # The first multipliers suppose that at least this many sites open, if the rules allow so many.
 _USUAL_OPEN_SITES = 10
+_PROHIBITIVE = 1e100  # a cost that no multiplier reaches; infinity times a load of 0 is no number
 
 
 class SortedLinks:
@@ -109,12 +111,27 @@ class LagrangianRelaxation:
         self.data = self._subproblem_data(capacity, whole_weight)
         self.rows = self._relaxed_rows(weights, constant, relaxed_corners)
         self.worst_value = self._worst_value()
+        self._shutting_rows = self._rows_that_can_shut_links()
 
     def work_space(self) -> SiteItems:
         """Return the arrays that one thread needs to solve subproblems in."""
         shape = self._problem.sites, self._amount.size
         size = np.zeros(shape[0], dtype=np.intp)
         return SiteItems(np.empty(shape), np.empty(shape), np.empty(shape, dtype=np.intp), size)
+
+    def rows_at(self, state: Ints) -> RelaxedRows:
+        """Return `rows` for one node, with a prohibitive cost on the loads that it rules out.
+
+        A row in which flows only do harm may have nothing to spare once certain sites are open, as
+        when a customer must use its nearest. Multipliers would take very long to say as much.
+        """
+        on_loads, on_open, right = self._shutting_rows
+        if not len(right):
+            return self.rows
+        best = on_open @ (state == OPEN) + on_open.maximum(0) @ (state == FREE)
+        cost = self.rows.cost.copy()
+        cost[: self._sends][(best <= right) @ on_loads < 0] = _PROHIBITIVE
+        return self.rows._replace(cost=cost)
 
     def first_multipliers(self) -> Floats:
         """Return a guess: each item's cost from a site about as near as its open one will be."""
@@ -282,6 +299,16 @@ class LagrangianRelaxation:
         # This scale makes such a row weigh as much as a row on the load of one site.
         load = min(problem.u[-1].mean(), problem.d[-1].sum() / 5) or 1
         return _RowBlock(matrix, -rows.most[others], largest[others] ** 2 / load)
+
+    def _rows_that_can_shut_links(self) -> tuple[sparse.csr_array, sparse.csr_array, Floats]:
+        """Return the rows in which no load helps and some opening hurts: on loads, on y, right."""
+        rows, count = self.rows, len(self.rows.row_start) - 1
+        entries = rows.coefficient, rows.column_index, rows.row_start
+        matrix = sparse.csr_array(entries, shape=(count, self._width))
+        on_loads, on_open = matrix[:, : self._sends], matrix[:, self._opens :]
+        only_harm = ((on_loads > 0).sum(axis=1) == 0) & ((on_loads < 0).sum(axis=1) > 0)
+        chosen = np.flatnonzero(only_harm & ((on_open < 0).sum(axis=1) > 0))
+        return on_loads[chosen], on_open[chosen], rows.right[len(rows.right) - count + chosen]
 
     def _worst_value(self) -> float:
         """Return a little more than the cost of all sites, and of all demand at its dearest."""

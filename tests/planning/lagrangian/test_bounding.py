@@ -25,6 +25,7 @@ from tests.rules.custom_rules import (
     add_rules,
 )
 from tests.support import layouts, oracle
+from tests.support.small import small
 
 MODE = (0.0, 1.0, 0.0)
 WEIGHTS = [MODE, (1.0, 0.0, 0.0), (0.0, 0.0, 1.0), (0.25, 0.5, 0.25)]
@@ -130,6 +131,18 @@ def test_a_layouts_bound_comes_near_its_value_under_any_rows(rules, monkeypatch)
     best = oracle.best(instance, Settings(objective="total"))
     bound = best_bound(total(instance), MODE, np.full(4, OPEN))
     assert 0.99 * best.theta[1] <= bound <= best.theta[1] * (1 + 1e-7)
+
+
+def test_links_that_the_open_sites_rule_out_carry_nothing_whatever_the_multipliers(monkeypatch):
+    add_rules(monkeypatch, [NearestSite()])
+    problem = total(small([[1, 2, 3]], demand=4))
+    relaxation = LagrangianRelaxation(problem, SortedLinks(problem), (1.0,))
+    multipliers = np.zeros(len(relaxation.rows.right))
+    multipliers[0] = 100  # the customer is worth serving from anywhere
+    ascent, state = Ascent.starting_at(multipliers, 3), np.array([FREE, OPEN, FREE])
+    rows, work = relaxation.rows_at(state), relaxation.work_space()
+    ascend(relaxation.data, rows, work, ascent, state, 1, math.inf, math.inf, 0)
+    assert (ascent.net_cost < 0).tolist() == [True, True, False]
 
 
 def test_the_rules_fix_the_sites_that_they_decide():
