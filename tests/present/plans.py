@@ -9,6 +9,7 @@ from fuzzyloc.domain.flows import Flows, Inbound
 from fuzzyloc.domain.instance import Customers, Instance, Sites, Sources
 from fuzzyloc.domain.plan import Plan, Stage
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.fuzzy.triangular import Triangular
 
 HOSTILE = (
     "<script>window.broken = 1</script>",
@@ -59,6 +60,7 @@ def assigned(plan, served_by, **changes):
 
 
 def edited(plan, customers=None, sites=None, **changes):
+    """The same flows on changed data: some fields of the customers, the sites or the instance."""
     instance = replace(
         plan.instance,
         customers=replace(plan.instance.customers, **customers or {}),
@@ -69,6 +71,7 @@ def edited(plan, customers=None, sites=None, **changes):
 
 
 def named(names, **options):
+    """`iberia` with these four names for the customers, and the first three for the sites."""
     return edited(iberia(**options), {"names": names}, {"names": names[:3]})
 
 
@@ -79,6 +82,7 @@ def moved(points, **changes):
 
 
 def no_plan():
+    """`iberia` as a scenario that has no plan."""
     return assigned(
         iberia(), [-1] * 4, status="infeasible", stages=(), reason="Capacity is 5 short."
     )
@@ -159,6 +163,11 @@ def supplied():
     )
     plan = edited(plan, sites=sites, sources=port, period="year")
     return replace(plan, inbound=Inbound([0, 0], [0, 1], plan.figures.load[:, :2]))
+
+
+def emitting(plan, rate=2):
+    """The plan at a CO2 rate. At 2 kg, `iberia` emits 15 / 22.8 / 38.5 t, and today 55.6 t."""
+    return edited(plan, co2_rate=Triangular.of(rate))
 
 
 def as_today(plan):

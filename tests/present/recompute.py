@@ -47,6 +47,21 @@ class Network:
         self.closing = sites.closing_cost[:, ~self.is_open].sum(axis=1)
         fixed = sites.setup_cost[:, self.is_open].sum(axis=1)
         self.cost = self.own.sum(axis=1) + fixed + self.closing + self._inbound(data)
+        self.co2 = self._emissions(data)
+
+    def _emissions(self, data):
+        """The most likely tonnes of CO2, or None if there is no factor."""
+        instance, sent = self.instance, self.sent[1]
+        if instance.co2_rate is None and not instance.sites.co2_per_unit.any():
+            return None
+        carried = (sent * np.where(sent > 0, self.km, 0)).sum()
+        for lane in data["inbound"]:
+            lanes = instance.sources.lanes
+            source, site = instance.sources.ids.index(lane["source"]), lane["site"]
+            km = lanes[len(lanes) // 2, source, instance.sites.ids.index(site)]
+            carried += km * lane["amount"][1]
+        rate = instance.co2_rate.mode if instance.co2_rate else 0
+        return (rate * carried + sent.sum(axis=0) @ instance.sites.co2_per_unit[1]) / 1000
 
     def _inbound(self, data):
         instance, total = self.instance, np.zeros(3)
@@ -341,6 +356,28 @@ class Reader:
     def _check_todays_overload(self, amount, case):
         over = self.before.overload[CASES[case or "most likely"]]
         return agrees(amount, over) and not self.now.overload.any()
+
+    @sentence(
+        r"CO2 emissions (?P<verb>rise|fall|stay|are) "
+        r"(?P<values>(?:from {N} t to |at (?:about )?)?{N} t)"
+        r"(?: \((?P<sign>[+-])(?P<share>{N})\))?(?P<less>, with less demand served)?"
+        r"(?:; today's network (?P<lacks>has no such figure)"
+        r"|, and (?P<other>{N}) t for today's network on another basis: .*)?"
+    )
+    def _check_emissions(self, verb, values, sign, share, less, lacks, other):
+        before, now = self._both(lambda one: one.co2)
+        if verb == "are":  # nothing is subtracted, and it says why
+            rates = self._both(lambda one: one.instance.co2_rate)
+            why = before is None if lacks else rates[0] != rates[1] and agrees(other, before)
+            return why and agrees(values.removesuffix(" t"), now) and not share
+        right = self._moves(f"{verb}s {values.replace(' t ', ' ')}", before, now)
+        if verb != "stay" and before:
+            right = (
+                right and agrees(share, abs(now / before - 1)) and (sign == "+") == (now > before)
+            )
+        serves_less = self.now.unserved[1] > self.before.unserved[1] + 1e-6 * self.now.demand[1]
+        serves_less = serves_less or not self.now.sent.any()
+        return right and bool(less) == (verb == "fall" and serves_less)
 
     @sentence(r"Demand that is left out counts at its nearest open site")
     def _check_left_out(self):

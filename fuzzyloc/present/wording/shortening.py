@@ -35,7 +35,7 @@ _TRAILING = frozenset(
 
 
 def shortened_names(names: Sequence[str], most: int) -> list[str]:
-    """Each name in at most `most` letters, the ellipsis included. Different names stay different.
+    """Shorten each name to `most` letters, the ellipsis included. Different names stay different.
 
     A name that fits is unchanged. A longer one keeps its beginning and the words that tell it
     from the others: "Regional Distributi…North". If even those do not fit, it gets a number,
@@ -50,9 +50,13 @@ def shortened_to_fit(
     letter_width: Callable[[str], float],
     others: Iterable[str] = (),
 ) -> list[str]:
-    """As `shortened_names`, for letters of different widths that may add up to `room`.
+    """Shorten names as `shortened_names` does, where letters differ in width.
 
-    `others` are names that are not shown, but that a shortened one should not be taken for.
+    Args:
+        names: The names to show.
+        room: What the widths of a name's letters may add up to.
+        letter_width: The width of one letter.
+        others: Names that are not shown, but that a shortened one should not be taken for.
     """
 
     def fits(text: Iterable[str]) -> bool:
@@ -77,7 +81,7 @@ def shortened_to_fit(
 
 
 def letters(text: str) -> list[str]:
-    """The text split wherever it may be cut: between Unicode's grapheme clusters, or fewer."""
+    """Split a text wherever it may be cut: between Unicode's grapheme clusters, or fewer."""
     if text.isascii():
         return list(text)
     found: list[str] = []
@@ -103,7 +107,7 @@ def _continues(letter: str, character: str) -> bool:
 
 
 def _differences(spelled: dict[str, list[str]]) -> dict[str, list[int]]:
-    """For each name, the positions at which it parts from some name that began the same way."""
+    """Find for each name the positions at which it parts from one that began the same way."""
     # A tree of the names' beginnings: a node and a letter lead to the next node. The empty letter
     # ends a name, so that "Leeds" parts from "Leeds 2".
     tree: dict[tuple[int, str], int] = {}
@@ -123,7 +127,14 @@ def _differences(spelled: dict[str, list[str]]) -> dict[str, list[int]]:
 def _cut(
     spelling: list[str], differences: list[int], suffix: str, fits: Callable[[list[str]], bool]
 ) -> str:
-    """Keep as many letters as fit, those that matter most first."""
+    """Cut one name, keeping as many letters as fit, those that matter most first.
+
+    Args:
+        spelling: The letters of the name.
+        differences: The positions at which it parts from other names.
+        suffix: A number in brackets that must follow it, or nothing.
+        fits: Whether a list of letters is short enough.
+    """
     kept: set[int] = set()
     for run in _runs_by_importance(spelling, differences):
         for position in run:
@@ -134,7 +145,11 @@ def _cut(
 
 
 def _runs_by_importance(spelling: list[str], differences: list[int]) -> list[Iterable[int]]:
-    """The letters that differ, the first letters, the words that differ, and then the rest."""
+    """Return the positions of a name's letters as runs, in the order in which they are kept.
+
+    The letters that differ come first, then the name's first letters, the words that differ, and
+    the rest. A run is kept from its start for as long as there is room.
+    """
     end = len(spelling)
     visible = [position for position in range(end) if not spelling[position].isspace()]
     # A difference at a space shows in the next word, and one at the very end in the last word.
@@ -155,7 +170,7 @@ def _runs_by_importance(spelling: list[str], differences: list[int]) -> list[Ite
 
 
 def _with_ellipses(spelling: list[str], kept: set[int]) -> list[str]:
-    """The kept letters, with an ellipsis for each stretch that is left out."""
+    """Return the kept letters, with an ellipsis for each stretch that is left out."""
     shown: list[str] = []
     expected = 0
     for position in [*sorted(kept), len(spelling)]:

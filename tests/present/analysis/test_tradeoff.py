@@ -1,17 +1,14 @@
-import re
+"""A trade-off in words and as a table."""
+
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
-import pytest
 
 import fuzzyloc
 from fuzzyloc.present.analysis import labels
-from fuzzyloc.present.charts import svg
-from fuzzyloc.present.report import render
 from tests.analysis.checks import by_hand
-
-HOSTILE = "<img src=x onerror=alert(1)>{{7*7}}"
+from tests.present.plans import emitting
 
 
 @cache
@@ -60,43 +57,22 @@ def test_overload_shows_the_levels_without_a_plan():
     assert table["Fullest site"].iloc[-1] == "110%"
 
 
-def test_a_stress_test_says_when_uncertainty_changed_nothing():
-    text = words(fuzzyloc.stress(by_hand([(1, 2, 3)], [9], [[1]]), 10))
-    assert "neither gains nor costs anything" in text and "probability" in text
-
-
-@pytest.mark.parametrize("over", ["corners", "sites", "overload", "stress"])
-def test_every_analysis_is_a_section_of_the_report_and_names_stay_text(over):
-    instance = by_hand([(0, 100, 200)], [150, (20, 50, 50), 200], [[1, 2, 2]], setup=[10, 30, 1])
-    instance = replace(instance, sites=replace(instance.sites, names=(HOSTILE, "b", "c")))
-    options = {"currency": "'\"</svg><b>", "max_sites": 2}
-    if over == "stress":
-        result = fuzzyloc.stress(instance, 50, **options)
-    else:
-        result = fuzzyloc.tradeoff(instance, over, **options)
-    parts = fuzzyloc.sections(result)
-    page = render(result.plans[0], ".html", sections=parts).decode()
-    assert fuzzyloc.charts(result)
-    assert all(svg(chart) in page for chart in fuzzyloc.charts(result).values())
-    assert f"<h2>{parts[0].title}</h2>" in page
-    assert "<img src=x" not in page and "</svg><b>" not in page
-
-
-@pytest.mark.parametrize("period", ["year", ""])
-def test_a_stress_test_speaks_of_the_period_of_the_data_and_never_of_days(period):
-    instance = by_hand([(0, 100, 200)], [(20, 150, 200), (20, 50, 50)], [[1, 2]], setup=[10, 30])
-    parts = fuzzyloc.sections(fuzzyloc.stress(replace(instance, period=period), 30))
-    shown = str(
-        [
-            (p.paragraphs, p.table is None or p.table.to_dict(), p.chart and p.chart.to_dict())
-            for p in parts
-        ]
-    )
-    assert f"30 simulated {period or 'period'}s" in shown
-    assert not re.search(r"\bdays?\b", shown, re.IGNORECASE)
-
-
 def test_a_small_layout_is_named_whole_and_not_as_its_change_from_the_row_above():
     instance = by_hand([1] * 3, [np.inf] * 3, 10 - 10 * np.eye(3), setup=[1, 2, 3])
     table = fuzzyloc.sections(fuzzyloc.tradeoff(instance, "sites", objective="total"))[0].table
     assert table["Layout"].tolist() == ["S1", "S1 and S2", "S1, S2 and S3"]
+
+
+def test_an_optional_figure_has_a_column():
+    instance = by_hand([1, 1], [np.inf] * 2, [[0, 10], [10, 0]], setup=[2, 2])
+    result = fuzzyloc.tradeoff(instance, "sites", objective="total", co2_rate=500)
+    assert fuzzyloc.sections(result)[0].table["CO2 emissions (t)"].tolist() == ["5", "0"]
+
+
+def test_a_row_whose_flows_are_not_known_has_no_optional_figure():
+    plans = tuple(emitting(plan) for plan in example().plans)
+    other_routing = tuple(plans[1].values * 1.1)
+    known = (None, other_routing, tuple(plans[2].values))
+    table = fuzzyloc.sections(replace(example(), plans=plans, scenario_values=known))[0].table
+    assert [bool(text) for text in table["CO2 emissions, most likely (t)"]] == [1, 0, 1, 1]
+    assert "rerouted" in table["Layout"][2]

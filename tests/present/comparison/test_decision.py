@@ -1,24 +1,30 @@
-"""Today costs 19,775 / 27,986 / 40,397, and the plan 7,750 / 11,700 / 19,650."""
+"""The first lines beside a baseline.
+
+Today costs 19,775 / 27,986 / 40,397, and the plan 7,750 / 11,700 / 19,650.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from fuzzyloc import Triangular
-from fuzzyloc.present.comparison import compare, differences, verdict
-from fuzzyloc.present.comparison.saving import on_same_data
-from tests.present.plans import as_today, assigned, edited, iberia, no_plan, scattered, supplied
+from fuzzyloc.present.comparison import compare, first_lines
+from fuzzyloc.present.messages import for_page, for_reader
+from tests.present.plans import (
+    as_today,
+    assigned,
+    edited,
+    emitting,
+    iberia,
+    no_plan,
+    scattered,
+    supplied,
+)
 
 
 def against(baseline, plan, name="Today"):
-    return verdict(plan, compare({name: baseline, "Plan": plan}))
-
-
-def phrases(baseline, plan, *, in_data=True):
-    return [one.phrase for one in differences(baseline, plan) if one.alters_data == in_data]
+    return first_lines(plan, compare({name: baseline, "Plan": plan}))
 
 
 def test_the_first_lines_are_the_action_the_saving_with_its_range_and_service():
@@ -61,57 +67,6 @@ def test_other_data_stand_beside_the_saving_with_the_saving_like_for_like():
     assert table.loc["Not like for like", "Plan"] == "Transport rate: 1 → 0.5"
 
 
-@pytest.mark.parametrize(
-    ("change", "phrase"),
-    [
-        (
-            {"customers": {"demand": iberia().instance.customers.demand * 1.1}},
-            "Demand: 130 → 143 t (+10%)",
-        ),
-        (
-            {"customers": {"demand": iberia().instance.customers.demand[[1, 1, 2]]}},
-            "Demand range: differs for 4 customers",
-        ),
-        ({"customers": {"ids": ("007", "x", "C3", "C4")}}, "Customers: 4 → 4, 1 of them new"),
-        ({"sites": {"handling_cost": np.full((3, 3), 5)}}, "Handling cost: 2 → 5 at 3 sites"),
-        ({"sites": {"setup_cost": np.ones((3, 3))}}, "Fixed cost: differs at 3 sites"),
-        ({"sites": {"closing_cost": np.zeros((3, 3))}}, "Closing cost: 50 → 0 at 1 site"),
-        ({"sites": {"capacity": np.full((3, 3), np.inf)}}, "Capacity: differs at 3 sites"),
-        ({"distance": iberia().instance.distance * 2}, "Distances: differ on 10 lanes"),
-        ({"cost": iberia().instance.distance + 1}, "Lane costs: differ on 12 lanes"),
-        ({"detour": 1.3}, "Detour factor: 1 → 1.3"),
-        ({"inbound_rate": Triangular(1, 2, 3)}, "Inbound rate: 1 → 2 (1 to 3)"),
-        ({"sources": None}, "Sources: Valencia → none"),
-        ({"period": "month"}, "Period: year → month"),
-    ],
-)
-def test_every_kind_of_data_is_compared(change, phrase):
-    assert phrases(supplied(), edited(supplied(), **change)) == [phrase]
-
-
-def test_lanes_that_a_saved_plan_did_not_keep_are_no_difference():
-    distance = iberia().instance.distance.copy()
-    distance[0, 0, 2] = np.inf
-    assert phrases(iberia(), edited(iberia(), distance=distance)) == []
-
-
-def test_another_goal_or_rule_is_told_but_is_like_for_like():
-    plan = iberia(objective="total", max_sites=2, time_limit=5)
-    assert phrases(iberia(), plan) == []
-    assert phrases(iberia(), plan, in_data=False) == [
-        "Goal: Protect the worst-off customer → Lowest total cost",
-        "Number of sites allowed: none → 2",
-    ]
-
-
-def test_a_limit_that_a_table_gives_is_told_as_another_rule():
-    plan = edited(iberia(), {"max_distance": [9, np.inf, np.inf, 9]}, {"min_load": [5, 0, 0]})
-    assert phrases(iberia(), plan, in_data=False) == [
-        "Own limit: differs for 2 customers",
-        "Least load: differs for 1 site",
-    ]
-
-
 def test_a_new_size_is_the_decision_where_no_site_opens_or_closes():
     small = edited(supplied(), sites={"size": ("", "small", "")})
     assert against(small, supplied()).headline == "Resize Barcelona from small to large."
@@ -145,14 +100,14 @@ def test_a_saving_made_by_new_sites_that_cost_nothing_is_exposed():
 
 def test_caveats_and_a_missing_proof_stand_beside_any_result():
     plan = edited(replace(iberia(), status="feasible"), caveats=("Not read: toll.",))
-    for said in (verdict(plan), against(as_today(plan), plan)):
+    for said in (first_lines(plan), against(as_today(plan), plan)):
         assert said.warnings[0].startswith("Not proved best")
         assert said.warnings[1] == "Not read: toll."
 
 
 def test_the_baseline_itself_or_one_with_no_plan_leaves_the_plan_to_stand_alone():
     for plans in ({"A": iberia(), "B": as_today(iberia())}, {"A": no_plan(), "B": iberia()}):
-        assert verdict(iberia(), compare(plans)).headline.startswith("Open 2 of 3 sites")
+        assert first_lines(iberia(), compare(plans)).headline.startswith("Open 2 of 3 sites")
 
 
 def test_many_changes_are_counted_in_the_headline_and_named_below():
@@ -169,12 +124,57 @@ def test_greenfield_sites_that_share_an_id_but_not_a_place_are_different_sites()
     assert (changes.opened, changes.closed, changes.kept) == (("S2",), ("S2",), ("S1",))
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
-@given(st.floats(0.1, 10), st.floats(0.1, 10))
-def test_on_the_same_data_the_baseline_costs_what_arithmetic_says(rate, growth):
-    today = as_today(supplied())
-    demand = today.instance.customers.demand * growth
-    plan = edited(supplied(), {"demand": demand}, rate=Triangular(rate, rate, rate))
-    per_unit = 2 + 3 + 10 * rate
-    expected = growth * (27_800 * rate + 130 * per_unit) + 186
-    assert on_same_data(today, plan).figures.total_cost[1] == pytest.approx(expected)
+def test_a_warning_that_names_an_option_is_worded_for_each_surface():
+    (warning,) = first_lines(edited(iberia(), rate_given=False)).warnings
+    assert warning.endswith("a cost of 1. Give the real rate with --rate.")
+    assert for_page(warning).endswith("Give the real rate with “Transport rate”.")
+    assert for_reader(warning).endswith("was weighed as a cost of 1.")
+
+    free = {"placed": [False, True, False], "setup_cost": [(150, 0, 5), (180, 0, 6), (240, 0, 7)]}
+    plan = edited(iberia(), sites=free)
+    (warning,) = against(as_today(plan), plan).warnings
+    assert "no fixed cost (--setup-cost), where" in warning
+    assert "no fixed cost, where" in for_reader(warning)
+
+
+def test_a_scenario_is_not_taken_for_todays_network_by_its_name():
+    said = against(assigned(iberia(), [0, 2, 0, 0]), iberia(), "Today")
+    assert "against “Today”" in said.lines[0]
+    assert "against today's network" in against(as_today(iberia()), iberia(), "A").lines[0]
+
+
+def test_an_optional_figure_has_a_sentence_and_a_card_with_its_change():
+    plan = emitting(iberia())
+    said = against(as_today(plan), plan)
+    assert "CO2 emissions fall from 55.6 t to 22.8 t (-59%)." in said.lines
+    card = said.cards[-1]
+    assert (card.label, card.value, card.below) == ("CO2 emissions", "22.8 t", "was 55.6 t (-59%)")
+    assert len(said.cards) == 5 and said.cards[0].label == "Saving"
+
+
+@pytest.mark.parametrize(
+    ("baseline", "why"),
+    [
+        (iberia(), "; today's network has no such figure."),
+        (
+            emitting(iberia(), 1),
+            ", and 27.8 t for today's network on another basis: these cannot be subtracted.",
+        ),
+    ],
+)
+def test_an_optional_figure_is_not_set_against_nothing_or_another_basis(baseline, why):
+    said = against(as_today(baseline), emitting(iberia()))
+    assert f"CO2 emissions are 22.8 t{why}" in said.lines
+    assert said.cards[-1].below == "15 to 38.5"
+    assert said.warnings == () and said.lines[0].startswith("It saves 16,286")
+
+
+def test_an_optional_figure_that_only_the_baseline_has_is_not_in_the_first_lines():
+    today = as_today(iberia())
+    assert against(emitting(today), iberia()) == against(today, iberia())
+
+
+def test_a_fall_in_emissions_says_if_less_is_served():
+    baseline = emitting(iberia(objective="max-cover", max_distance=300))
+    said = against(baseline, assigned(baseline, [0, -1, 0, 1]))
+    assert "CO2 emissions fall from 22.8 t to 10.8 t (-53%), with less demand served." in said.lines

@@ -1,8 +1,10 @@
+"""Named plans side by side."""
+
 import pytest
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.present.comparison import compare
-from tests.present.plans import assigned, edited, iberia, no_plan
+from tests.present.plans import assigned, edited, emitting, iberia, no_plan
 
 
 def southern():
@@ -50,3 +52,15 @@ def test_a_scenario_with_no_plan_is_shown_as_such(baseline):
 def test_an_unknown_baseline_is_refused():
     with pytest.raises(InputError, match="'Nope'"):
         compare({"Base": iberia()}, "Nope")
+
+
+def test_an_optional_figure_has_a_row_with_its_change_only_on_the_same_basis():
+    plans = {"Base": emitting(iberia()), "South": emitting(southern())}
+    plans |= {"Dirtier": emitting(iberia(), 3), "Unknown": iberia()}
+    comparison = compare(plans)
+    row = comparison.table().loc["CO2 emissions"].tolist()
+    assert row == ["22.8 t", "55.6 t (+32.8, +144%)", "34.2 t", ""]
+    assert comparison.table().loc["Total cost", "Dirtier"] == "11,700 (same)"
+    brief = comparison.cells(for_print=True, brief=True).frame().set_index("")
+    assert brief.loc["CO2 emissions (t)", "South"] == "55.6 (+144%)"
+    assert compare(plans, "Unknown").table().loc["CO2 emissions", "Base"] == "22.8 t"

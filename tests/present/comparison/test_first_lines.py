@@ -9,10 +9,18 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fuzzyloc
-from fuzzyloc.present.comparison import compare, verdict
+from fuzzyloc.present.comparison import compare, first_lines
 from tests.planning.cases import OBJECTIVES, network
 from tests.present.recompute import Network, Reader
 
+# The plan's and the baseline's.
+CO2_RATES = {
+    None: (None, None),
+    "both": ((0.5, 0.6, 0.9), (0.5, 0.6, 0.9)),
+    "plan": (0.6, None),
+    "baseline": (None, 0.6),
+    "unlike": (0.6, 0.7),
+}
 studies = st.fixed_dictionaries(
     {
         "seed": st.integers(0, 10**6),
@@ -22,6 +30,8 @@ studies = st.fixed_dictionaries(
         # The page keeps one baseline while the planner changes the goal and the limits.
         "todays_goal": st.sampled_from([None, "total", "max-cover"]),
         "priced": st.booleans(),
+        # Which of the two have an emission rate, and whether it is the same.
+        "emits": st.sampled_from([None, "both", "both", "plan", "baseline", "unlike"]),
         "steps_before_stop": st.sampled_from([None, None, 1, 3]),
     }
 )
@@ -71,16 +81,20 @@ def limits_in_words(instance, asked):
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
-def check(seed, objective, today, todays_goal, priced, steps_before_stop):
+def check(seed, objective, today, todays_goal, priced, emits, steps_before_stop):
     instance, asked = instance_and_settings(seed, objective, today, priced)
-    plan = solved(instance, asked, steps_before_stop)
+    if emits == "both":
+        at_sites = np.outer([1, 2, 4], [0, 30, 5, 10])
+        instance = replace(instance, sites=replace(instance.sites, co2_per_unit=at_sites))
+    rate, todays_rate = CO2_RATES[emits]
+    plan = solved(instance, asked.changed(co2_rate=rate), steps_before_stop)
     assume(plan.found)
     comparison = before = None
     if today:
         other = {"objective": todays_goal, "max_distance": 33, "shortage_cost": None}
         other = (other if todays_goal else {}) | {"today": today != "scenario", "max_sites": None}
         try:
-            baseline = fuzzyloc.solve(instance, asked, **other)
+            baseline = fuzzyloc.solve(instance, asked, co2_rate=todays_rate, **other)
         except fuzzyloc.InputError:  # no source feeds one of today's sites
             assume(False)
         assume(baseline.found)
@@ -92,10 +106,12 @@ def check(seed, objective, today, todays_goal, priced, steps_before_stop):
     if before and objective == "max-cover":  # it serves nobody whom the plan may not
         assert before.within(limits) == pytest.approx(before.sent.sum(axis=(1, 2)))
 
-    said = verdict(plan, comparison)
+    said = first_lines(plan, comparison)
     reader = Reader(Network(plan, limits, priced=priced), before)
+    below = set()
     for line in said.lines:
-        reader.read(line.replace("“Now”", "today's network"))
+        below |= reader.read(line.replace("“Now”", "today's network"))
+    assert ("_check_emissions" in below) == bool(before and rate)
     in_headline = reader.read(said.headline)
     if objective in ("cover", "max-cover") and len(plan.flows):
         assert in_headline & {"_check_cover", "_check_cover_change"}
