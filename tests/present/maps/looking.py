@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from fuzzyloc.domain.flows import Inbound
 from fuzzyloc.domain.instance import Sources
@@ -39,3 +40,8 @@ def supplied(names=("Valencia port", "Bilbao plant")):
     sources = Sources(("P1", "P2"), names, points, 200 * ones, ones, np.ones((1, 2, 3)))
     inbound = Inbound([0, 0, 1], [0, 1, 1], [(66, 30, 0), (90, 40, 0), (105, 50, 20)])
     return replace(edited(iberia(), sources=sources), inbound=inbound)
+
+
+def within(rings, x, y):
+    """Whether a point is inside rings that may be holes in one another."""
+    return sum(shapely.contains_xy(shapely.Polygon(ring), x, y) for ring in rings) % 2

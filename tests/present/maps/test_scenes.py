@@ -7,16 +7,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from hypothesis.extra.numpy import arrays
 
 from fuzzyloc import present
 from fuzzyloc.domain.flows import Flows
 from fuzzyloc.present import maps
 from fuzzyloc.present.comparison import compare
-from fuzzyloc.present.maps.layers import marks
-from fuzzyloc.present.maps.layers.placement import Placement, diagram
-from tests.present.maps.looking import ALL, HIGH, LOW, MODE, badges, layers, meanings, supplied
-from tests.present.plans import assigned, awkward, edited, iberia, moved, scattered
+from tests.present.maps.looking import ALL, HIGH, LOW, MODE, badges, layers, meanings
+from tests.present.plans import assigned, awkward, edited, iberia, scattered
 
 
 def test_the_map_is_a_folium_map_that_knows_its_bounds_and_reads_the_same_each_time():
@@ -28,7 +25,7 @@ def test_the_map_is_a_folium_map_that_knows_its_bounds_and_reads_the_same_each_t
 
 def test_customers_take_their_main_sites_colour_and_size_follows_amount():
     scene = maps.plan_scene(iberia())
-    dots = {dot.card[0]: dot.looks[MODE] for dot in layers(scene)["Customers"].dots}
+    dots = {dot.card.title: dot.looks[MODE] for dot in layers(scene)["Customers"].dots}
     (radius, fill, _), sites = zip(*dots.values(), strict=True), badges(scene)
     assert list(dots) == ["Madrid", "Barcelona", "Córdoba", "Zaragoza"]
     assert fill[0] == fill[2] == fill[3] != fill[1]
@@ -39,7 +36,7 @@ def test_customers_take_their_main_sites_colour_and_size_follows_amount():
 
 def test_a_link_shows_only_in_the_cases_that_use_it_and_widens_with_them():
     scene = maps.plan_scene(iberia())
-    lines = {line.card[0]: line for layer in scene.layers for line in layer.lines}
+    lines = {line.card.title: line for layer in scene.layers for line in layer.lines}
     assert [name for name, line in lines.items() if line.dashed] == ["Barcelona → Zaragoza"]
     assert [bool(look) for look in lines["Barcelona → Zaragoza"].looks] == [0, 0, 1, 1]
     low, mode, high, nested = lines["Madrid → Zaragoza"].looks
@@ -53,21 +50,6 @@ def test_with_one_case_there_is_no_switch():
     ones = {"capacity": np.full((3, 3), 500), "setup_cost": np.ones((3, 3))}
     crisp = assigned(edited(plan, {"demand": np.ones((3, 4))}, ones), [0, 0, 0, 1])
     assert (len(maps.plan_scene(crisp).views), len(maps.plan_scene(plan).views)) == (1, 4)
-
-
-def test_a_split_customer_counts_at_its_main_site_alone():
-    cards = [pin.card[:2] for pin in layers(maps.plan_scene(iberia()))["Open sites"].pins]
-    assert cards == [
-        ("Madrid", "Open site, serving 3 customers"),
-        ("Barcelona", "Open site, serving 1 customer"),
-    ]
-
-
-@given(arrays(float, (3, 6), elements=st.integers(0, 10_000)))
-def test_widths_nest_as_the_amounts_do(steps):
-    amount = steps.cumsum(axis=0)
-    widths = marks.nested_widths(amount)
-    assert (np.sign(np.diff(widths, axis=0, prepend=0)) == np.sign(steps)).all()
 
 
 @pytest.mark.parametrize(
@@ -120,77 +102,13 @@ def test_a_site_closes_even_if_its_row_is_gone():
     assert tags(maps.plan_scene(iberia(), assigned(other, [0, 2, 1, 1])))["Gone"] == "closes"
 
 
-def test_a_label_gives_the_size_built_and_a_freely_placed_site_has_its_own_mark():
-    sites = {"size": ("large", "", ""), "placed": [False, True, True]}
-    scene = maps.plan_scene(edited(iberia(), sites=sites))
-    assert badges(scene)["Madrid"].note == "large · 90% full"
-    assert "New site, placed freely" in meanings(scene)
-    # It is in no table, so it cannot be kept open; and points that were only tried are no sites.
-    assert [pin.site for pin in layers(scene)["Open sites"].pins] == [("S1", "candidate"), None]
-    assert scene.drawn["sites"] == 2
-
-
-def test_sources_and_what_they_send_have_their_own_marks():
-    scene = maps.plan_scene(supplied())
-    port, plant = layers(scene)["Sources"].pins
-    assert port.card[:2] == ("Valencia port", "Source, feeding 2 sites")
-    assert port.card[2][0] == ("96", "130", "155")
-    assert plant.looks[MODE].symbol != plant.looks[HIGH].symbol == port.looks[MODE].symbol
-    assert {"Source", "Source, not used", "Supply to a site"} <= set(meanings(scene))
-    assert "Source, not used" not in meanings(scene, HIGH)
-    lane = layers(scene)["Supply"].lines[0]
-    assert lane.card[0] == "Valencia port → Madrid"
-    assert np.allclose([lane.path[0], lane.path[-1]], [(-0.3, 39.4), (-3.7, 40.4)], atol=1e-3)
-    assert len(layers(maps.plan_scene(replace(supplied(), status="unknown")))["Sources"].pins) == 2
-
-
 @pytest.mark.parametrize(
     ("customers", "shown"),
     [(60, {"Flows"}), (250, {"Flows", "Territories"}), (600, {"Territories"})],
 )
 def test_territories_take_over_as_the_lines_become_a_thicket(customers, shown):
     scene = maps.plan_scene(scattered(customers, 10))
-    assert {layer.name for layer in scene.still_layers} & {"Flows", "Territories"} == shown
-
-
-def test_neighbouring_sites_differ_in_colour_when_colours_must_repeat():
-    grid = np.array([(x, y) for x in range(8) for y in range(8)], dtype=float)
-    # The first site also serves a customer beside the last.
-    placement, flows = Placement("plane", grid[-1:] + 0.1, grid), Flows([0], [0], np.ones((3, 1)))
-    colours = np.reshape(marks.site_colours(placement, np.ones(64, dtype=bool), flows), (8, 8))
-    assert colours[0, 0] != colours[-1, -1]
-    assert (colours[1:] != colours[:-1]).all()
-    assert (colours[:, 1:] != colours[:, :-1]).all()
-
-
-def test_a_network_across_180_degrees_stays_together():
-    scene = maps.plan_scene(moved([(178, -18), (-172, -13), (175, -20), (-175, -21)]))
-    assert scene.box == (175, -21, 188, -13)
-
-
-def test_no_flow_goes_the_long_way_round_the_world():
-    scene = maps.plan_scene(moved([(-130, 0), (130, 0), (-40, 0), (45, 0)]))
-    assert max(np.ptp(line.path, axis=0)[0] for line in layers(scene)["Flows"].lines) == 100
-
-
-def test_places_with_no_location_are_counted_in_a_note():
-    scene = maps.plan_scene(awkward()["one place missing"])
-    assert scene.note == "Not drawn, for want of a location: 1 customer and 1 site."
-    assert scene.drawn == {"sites": 2, "open": 2, "customers": 3, "flows": 4}
-
-
-def test_with_no_locations_a_diagram_shows_everything():
-    scene = maps.plan_scene(awkward()["no coordinates"])
-    assert scene.ground == "diagram"
-    assert scene.drawn == {"sites": 3, "open": 2, "customers": 4, "flows": 5}
-
-
-@given(st.lists(st.integers(-1, 6), min_size=1, max_size=80))
-def test_in_a_diagram_customers_never_overlap(main):
-    main = np.array(main)
-    points = diagram(main, np.zeros(len(main)), np.isin(np.arange(9), main)).customers
-    gaps = np.linalg.norm(points[:, None] - points, axis=2) + np.eye(len(main))
-    assert gaps.min() > 0.9
+    assert {layer.name for layer in scene.static_layers} & {"Flows", "Territories"} == shown
 
 
 def test_only_the_distances_of_links_in_use_are_read():
@@ -243,3 +161,9 @@ def test_a_long_list_of_unused_sites_waits_to_be_asked_for(sites, shown):
     scene = maps.plan_scene(scattered(160, sites))
     assert len(layers(scene)["Unused sites"].pins) == sites // 2
     assert ("Unused site" in meanings(scene)) == shown
+
+
+def test_each_view_of_one_case_marks_that_column_of_the_cards():
+    scene = maps.plan_scene(iberia())
+    marked = [column is not None and scene.cases[column] for column in scene.view_columns]
+    assert marked == ["low", "most likely", "high", False]

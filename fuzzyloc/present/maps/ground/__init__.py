@@ -1,1 +1,0 @@
-"""What lies under the data: the projection, land and borders, and cities."""

@@ -1,1 +1,0 @@
-"""A scene in the browser, to pan, zoom and point at."""
