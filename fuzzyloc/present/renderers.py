@@ -81,6 +81,7 @@ def explaining_memory_limit() -> Iterator[None]:
 
 
 def _chart_svg(spec: dict[str, Any]) -> str:
+    """Do the work of `chart_svg` in this process."""
     import vl_convert
 
     library: Any = vl_convert  # its functions differ between versions 1 and 2
@@ -103,6 +104,7 @@ def _chart_svg(spec: dict[str, Any]) -> str:
 
 
 def _png(svg: str, scale: float) -> bytes:
+    """Do the work of `png` in this process."""
     import vl_convert
 
     _register_fonts()
@@ -111,12 +113,14 @@ def _png(svg: str, scale: float) -> bytes:
 
 @cache
 def _register_fonts() -> None:
+    """Tell vl-convert of the package's fonts, once."""
     import vl_convert
 
     vl_convert.register_font_directory(fonts.FOLDER)
 
 
 def _typeset(template: bytes, inputs: dict[str, str], options: dict[str, str]) -> bytes:
+    """Do the work of `typeset` in this process."""
     import typst
 
     try:
@@ -126,10 +130,12 @@ def _typeset(template: bytes, inputs: dict[str, str], options: dict[str, str]) -
 
 
 def _typeset_value(template: bytes, inputs: dict[str, str], label: str) -> Any:
+    """Do the work of `typeset_value` in this process."""
     return json.loads(_typst_compiler(template, inputs).query(label, field="value", one=True))
 
 
 def _typst_compiler(template: bytes, inputs: dict[str, str]) -> Any:
+    """Set Typst up for a template, which reads the inputs as `sys.inputs`."""
     import typst
 
     return typst.Compiler(template, font_paths=_typst_fonts(), sys_inputs=inputs)
@@ -137,7 +143,7 @@ def _typst_compiler(template: bytes, inputs: dict[str, str]) -> Any:
 
 @cache
 def _typst_fonts() -> Any:
-    """The fonts that Typst may use: this computer's, and those shipped with the package."""
+    """Find the fonts that Typst may use: this computer's, and those shipped with the package."""
     import typst
 
     return typst.Fonts(font_paths=[fonts.FOLDER])
@@ -169,7 +175,7 @@ def _guarded(failure: str, advice: str, function: Callable[..., T], *arguments: 
 
 
 def _memory_limits() -> str:
-    """The limits in force, as in "4.0 GB, set by ulimit -v". Empty if there is none."""
+    """Describe the limits in force, as in "4.0 GB, set by ulimit -v". Empty if there is none."""
     if sys.platform == "win32":
         return ""
     kinds = {"-v": resource.RLIMIT_AS, "-d": resource.RLIMIT_DATA}
@@ -182,7 +188,7 @@ def _memory_limits() -> str:
 
 
 def _answer_call() -> None:
-    """The other end of `_guarded`: read a call from standard input, and write its result."""
+    """Serve `_guarded` in the other process: read a call from standard input, write its result."""
     if sys.platform != "win32":
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # an abort is expected, and needs no dump
     # What a library prints must not get into the result.

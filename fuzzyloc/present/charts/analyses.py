@@ -1,4 +1,7 @@
-"""The Altair charts of the analyses. In a trade-off's, a click selects a plan as `pick`."""
+"""The Altair charts of trade-offs and stress tests, for `present.analysis` to put in its sections.
+
+In a trade-off's chart, a click selects a plan. The page reads that selection by its name, `pick`.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,14 +14,15 @@ from fuzzyloc.analysis.stress_result import Outcome
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS
-from fuzzyloc.present.charts.style import name_axis, styled
+from fuzzyloc.present.charts.drawing import chart_of, name_axis, styled
 from fuzzyloc.present.palette import ACCENT, CASES, CLOSED, INK
 from fuzzyloc.present.wording.goals import goal_values
 from fuzzyloc.present.wording.phrases import number, percent, titled
 
 _WIDTH, _HEIGHT = 480, 240
-_CASES = [word.capitalize() for word in CORNER_WORDS]
-_LAYOUTS = [ACCENT, CLOSED]
+_CASE_NAMES = [word.capitalize() for word in CORNER_WORDS]
+# A stress test has the plan and at most one other layout.
+_LAYOUT_COLOURS = [ACCENT, CLOSED]
 
 
 class Routing(NamedTuple):
@@ -30,24 +34,26 @@ class Routing(NamedTuple):
 
 
 def regret_chart(routings: Sequence[Routing], unit: str, *, maximises: bool) -> Any:
-    """For each layout and case, how far it is behind the layout that does best in that case."""
+    """Chart for each layout and case how far it is behind the layout that is best in that case."""
     values = np.array([routing.values for routing in routings])
     best = values.max(axis=0) if maximises else values.min(axis=0)
     rows = [
         {"plan": one.plan, "name": one.label, "case": case, "behind": gap, "text": number(value)}
         for one in routings
-        for case, value, gap in zip(_CASES, one.values, abs(one.values - best), strict=True)
+        for case, value, gap in zip(_CASE_NAMES, one.values, abs(one.values - best), strict=True)
     ]
     pick = _pick()
-    base = _chart(rows).encode(
-        x=alt.X("behind:Q", title=titled("Behind the best in that case", unit), axis=_ticks()),
-        y=_names().scale(paddingInner=0.35),
-        yOffset=alt.YOffset("case:N", sort=_CASES),
+    base = chart_of(rows).encode(
+        x=alt.X(
+            "behind:Q", title=titled("Behind the best in that case", unit), axis=_number_axis()
+        ),
+        y=_name_axis().scale(paddingInner=0.35),
+        yOffset=alt.YOffset("case:N", sort=_CASE_NAMES),
         opacity=alt.when(pick).then(alt.value(1)).otherwise(alt.value(0.3)),
     )
     stems = base.mark_rule(color=CASES[1], strokeWidth=1).encode(x2=alt.datum(0))
     dots = base.mark_circle(size=110, stroke=CASES[0], strokeWidth=0.8, cursor="pointer").encode(
-        color=alt.Color("case:N", scale=alt.Scale(domain=_CASES, range=CASES), title=None),
+        color=alt.Color("case:N", scale=alt.Scale(domain=_CASE_NAMES, range=CASES), title=None),
         tooltip=_tooltip(name="Layout", case="Case", text="Goal"),
     )
     step = 60 if len(routings) <= 8 else 44
@@ -55,28 +61,28 @@ def regret_chart(routings: Sequence[Routing], unit: str, *, maximises: bool) -> 
 
 
 def band_chart(result: TradeOff, labels: Sequence[str], goal: str) -> Any:
-    """The goal at each level: a line for the most likely case, in a band from low to high."""
+    """Chart the goal at each level: a line for the most likely case, in a band from low to high."""
     rows = [
         {"plan": index, "name": labels[index], "level": result.levels[index]}
         | dict(zip(CORNERS, goal_values(plan).tolist(), strict=True))
-        | dict(zip(_CASES, map(number, goal_values(plan)), strict=True))
+        | dict(zip(_CASE_NAMES, map(number, goal_values(plan)), strict=True))
         for index, plan in enumerate(result.plans)
         if plan.found
     ]
     title = "Sites allowed" if result.over == "sites" else "Overload allowed (%)"
-    marks = list(result.levels[:: len(result.levels) // 16 + 1])
-    axis = alt.Axis(values=marks, format=".12~g", grid=False)
+    ticks = list(result.levels[:: len(result.levels) // 16 + 1])  # at most 16
+    axis = alt.Axis(values=ticks, format=".12~g", grid=False)
     scale = alt.Scale(zero=False, nice=False, padding=16)
-    base = _chart(rows).encode(x=alt.X("level:Q", title=title, axis=axis, scale=scale))
+    base = chart_of(rows).encode(x=alt.X("level:Q", title=title, axis=axis, scale=scale))
 
     def y(field: str) -> alt.Y:
-        return alt.Y(f"{field}:Q", title=goal, axis=_ticks(), scale=alt.Scale(zero=False))
+        return alt.Y(f"{field}:Q", title=goal, axis=_number_axis(), scale=alt.Scale(zero=False))
 
     pick = _pick(empty=False)
     dots = base.mark_circle(color=ACCENT, opacity=1, cursor="pointer").encode(
         y=y("mode"),
         size=alt.when(pick).then(alt.value(260)).otherwise(alt.value(90)),
-        tooltip=_tooltip(name="Limit", **{case: case for case in _CASES}),
+        tooltip=_tooltip(name="Limit", **{case: case for case in _CASE_NAMES}),
     )
     layers = [base.mark_line(color=ACCENT).encode(y=y("mode")), dots.add_params(pick)]
     if any(row["low"] != row["high"] for row in rows):
@@ -88,25 +94,28 @@ def band_chart(result: TradeOff, labels: Sequence[str], goal: str) -> Any:
 
 
 def period_word(plan: Plan) -> str:
-    """What one draw of a stress test stands for: the period that the demand is for."""
+    """Name what one draw of a stress test stands for: the period that the demand is for."""
     return plan.instance.period or "period"
 
 
 def shortfall_chart(outcomes: Mapping[str, Outcome]) -> Any:
-    """In what share of the periods at least so much of the demand goes unmet."""
+    """Chart for each layout in what share of the periods at least so much demand goes unmet."""
     rows, period = [], period_word(next(iter(outcomes.values())).plan)
     for name, outcome in outcomes.items():
-        curve = [(unmet, 1 - p / 100) for p, unmet in enumerate(outcome.unmet.percentiles) if unmet]
+        percentiles = enumerate(outcome.unmet.percentiles)
+        curve = [(unmet, 1 - rank / 100) for rank, unmet in percentiles if unmet]
         for order, (unmet, part) in enumerate([(0.0, outcome.short_share), *curve]):
             part = min(part, outcome.short_share)
             text = f"{percent(unmet)} or more, in {percent(part)} of {period}s"
             rows.append({"name": name, "order": order, "unmet": unmet, "part": part, "text": text})
-    base = _chart(rows).encode(
-        x=alt.X("unmet:Q", title="Share of demand unmet", axis=_shares()),
+    base = chart_of(rows).encode(
+        x=alt.X("unmet:Q", title="Share of demand unmet", axis=_percent_axis()),
         y=alt.Y(
-            "part:Q", title=f"{period.capitalize()}s with more than that unmet", axis=_shares()
+            "part:Q",
+            title=f"{period.capitalize()}s with more than that unmet",
+            axis=_percent_axis(),
         ),
-        color=_by_layout(outcomes),
+        color=_layout_colour(outcomes),
         tooltip=_tooltip(name="Layout", text="Unmet"),
     )
     starts = base.transform_filter(alt.datum.order == 0).mark_circle(size=70, opacity=1)
@@ -116,19 +125,20 @@ def shortfall_chart(outcomes: Mapping[str, Outcome]) -> Any:
 
 
 def cost_spread_chart(outcomes: Mapping[str, Outcome], measure: str) -> Any:
+    """Chart each layout's cost over the periods as a box plot. `measure` names that cost."""
     rows = [
-        {"name": name, **{f"p{p}": outcome.cost.percentiles[p] for p in (0, 5, 50, 95, 100)}}
-        | {"text": number(outcome.cost.percentiles[50])}
+        {"name": name, "text": number(outcome.cost.percentiles[50])}
+        | {f"p{rank}": outcome.cost.percentiles[rank] for rank in (0, 5, 50, 95, 100)}
         for name, outcome in outcomes.items()
     ]
     period = period_word(next(iter(outcomes.values())).plan)
     title = f"{measure}: the median, nine {period}s in ten, and all"
 
     def x(field: str) -> alt.X:
-        return alt.X(f"{field}:Q", title=title, axis=_ticks(), scale=alt.Scale(zero=False))
+        return alt.X(f"{field}:Q", title=title, axis=_number_axis(), scale=alt.Scale(zero=False))
 
-    base = _chart(rows).encode(y=_names(), tooltip=_tooltip(name="Layout", text="Median"))
-    colour = _by_layout(outcomes).legend(None)
+    base = chart_of(rows).encode(y=_name_axis(), tooltip=_tooltip(name="Layout", text="Median"))
+    colour = _layout_colour(outcomes).legend(None)
     layers = [
         base.mark_rule(color=INK).encode(x=x("p0"), x2="p100:Q"),
         base.mark_bar(size=18, cornerRadius=2).encode(x=x("p5"), x2="p95:Q", color=colour),
@@ -138,7 +148,11 @@ def cost_spread_chart(outcomes: Mapping[str, Outcome], measure: str) -> Any:
 
 
 def site_chart(sites: Sequence[str], shares: Mapping[str, Sequence[float]]) -> Any:
-    """Two shares of demand for each site, the smaller in front of the larger."""
+    """Chart the share of demand that goes unmet if each of these sites is lost.
+
+    `shares` has two figures by name, each with a share for every site. The first is the smaller,
+    and is drawn in front.
+    """
     labels, y = name_axis(sites)
     rows = [
         {"name": site, "case": case, "share": share, "text": percent(share)}
@@ -147,10 +161,10 @@ def site_chart(sites: Sequence[str], shares: Mapping[str, Sequence[float]]) -> A
     ]
     scale = alt.Scale(domain=list(shares), range=[ACCENT, CASES[2]])
     bars = (
-        _chart(rows)
+        chart_of(rows)
         .mark_bar(size=16)
         .encode(
-            x=alt.X("share:Q", title="Share of demand unmet", axis=_shares(), stack=None),
+            x=alt.X("share:Q", title="Share of demand unmet", axis=_percent_axis(), stack=None),
             y=y,
             color=alt.Color("case:N", scale=scale, title=None),
             tooltip=_tooltip(name="Site lost", case="Figure", text="Share"),
@@ -159,36 +173,40 @@ def site_chart(sites: Sequence[str], shares: Mapping[str, Sequence[float]]) -> A
     return _finished([bars], 24 * len(sites))
 
 
-def _chart(rows: list[dict[str, Any]]) -> Any:
-    return alt.Chart(alt.InlineData(values=rows))
-
-
 def _pick(*, empty: bool = True) -> Any:
+    """Let a click select one plan. With `empty`, all count as selected until one is."""
     return alt.selection_point("pick", fields=["plan"], toggle=False, empty=empty)
 
 
-def _names() -> alt.Y:
+def _name_axis() -> alt.Y:
+    """Put the field `name` down the side, in the order of the rows."""
     axis = alt.Axis(ticks=False, domain=False, labelPadding=10, labelLimit=240)
     return alt.Y("name:N", sort=None, title=None, axis=axis)
 
 
-def _by_layout(outcomes: Mapping[str, Outcome]) -> alt.Color:
-    colour = alt.Color("name:N", scale=alt.Scale(domain=list(outcomes), range=_LAYOUTS), title=None)
+def _layout_colour(outcomes: Mapping[str, Outcome]) -> alt.Color:
+    """Colour by layout, with a legend if there is more than one."""
+    colour = alt.Color(
+        "name:N", scale=alt.Scale(domain=list(outcomes), range=_LAYOUT_COLOURS), title=None
+    )
     return colour if len(outcomes) > 1 else colour.legend(None)
 
 
-def _ticks() -> alt.Axis:
-    # These axes seldom start at zero, so shortened numbers could all read the same.
+def _number_axis() -> alt.Axis:
+    """Make an axis of numbers in full. It seldom starts at zero, so short ones could read alike."""
     return alt.Axis(tickCount=4, format=",.12~g")
 
 
-def _shares() -> alt.Axis:
+def _percent_axis() -> alt.Axis:
+    """Make an axis of shares, in percent."""
     return alt.Axis(tickCount=5, format="~%")
 
 
 def _tooltip(**titles: str) -> list[alt.Tooltip]:
+    """Make a tooltip of these fields, each under its title."""
     return [alt.Tooltip(f"{field}:N", title=title) for field, title in titles.items()]
 
 
 def _finished(layers: list[Any], height: int) -> Any:
+    """Join layers into a chart with our look."""
     return styled(alt.layer(*layers).properties(width=_WIDTH, height=height))

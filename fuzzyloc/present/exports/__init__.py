@@ -1,1 +1,1 @@
-"""A plan as data for other programs, and the writing of every kind of file."""
+"""Writing a plan as a file: `files` picks the format, `geoframes` and `gis` make the data ones."""

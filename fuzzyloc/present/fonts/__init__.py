@@ -1,4 +1,4 @@
-"""The fonts that come along, for the formats that are drawn here and not by the reader."""
+"""The bundled fonts, for PDFs and pictures, whose text is drawn here and not by the reader."""
 
 from pathlib import Path
 

@@ -71,17 +71,17 @@ class _Outline(NamedTuple):
 
 
 def needs_shaping(words: str) -> bool:
-    """Whether `with_outlines` draws these words as outlines."""
+    """Tell whether `with_outlines` draws these words as outlines."""
     return bool(_SHAPED.search(words))
 
 
 def shaped_width(words: str, size: float, *, bold: bool) -> float:
-    """How wide `with_outlines` draws these words."""
+    """Measure these words as `with_outlines` draws them, in the unit of `size`."""
     return _outline(words, bold).width * size / _EM
 
 
 def with_outlines(svg: str) -> str:
-    """The drawing with outlines for each `<text>` that needs shaping, in its place and style.
+    """Put outlines into a drawing for each `<text>` that needs shaping, in its place and style.
 
     The text itself stays, unseen, so that it can still be searched for, copied and read aloud.
     Only the element's own attributes count, as the maps and Vega set them all there.
@@ -90,6 +90,7 @@ def with_outlines(svg: str) -> str:
 
 
 def _outlined(element: re.Match[str]) -> str:
+    """Return what takes the place of one `<text>` element: itself, or its outlines and itself."""
     words, style = html.unescape(element[2]), dict(_ATTRIBUTE.findall(element[1]))
     if not needs_shaping(words):
         return element[0]
@@ -115,6 +116,7 @@ def _outlined(element: re.Match[str]) -> str:
 # A name is measured several times before it is drawn, and a report draws each map more than once.
 @lru_cache(maxsize=1024)
 def _outline(words: str, bold: bool) -> _Outline:
+    """Have Typst shape one line of text, and return its outlines and its width."""
     inputs = {
         "words": " ".join(words.split()),
         "fonts": ",".join(_FAMILIES),
@@ -128,15 +130,14 @@ def _outline(words: str, bold: bool) -> _Outline:
 
 
 def _direction(words: str) -> str:
-    """That of the first letter, as with `dir="auto"` in a browser."""
+    """Return "ltr" or "rtl", as the first letter runs. `dir="auto"` does the same in a browser."""
     kinds = map(unicodedata.bidirectional, words)
-    return (
-        "ltr" if next((kind for kind in kinds if kind in ("L", "R", "AL")), "L") == "L" else "rtl"
-    )
+    first = next((kind for kind in kinds if kind in ("L", "R", "AL")), "L")
+    return "ltr" if first == "L" else "rtl"
 
 
 def _shapes(parent: ElementTree.Element, glyphs: dict[str, ElementTree.Element]) -> str:
-    """Typst's drawing with each glyph written out where it is used, so that it needs no ids."""
+    """Copy Typst's drawing with each glyph written out where it is used, so it needs no ids."""
     parts = []
     for child in parent:
         kind = child.tag.rpartition("}")[2]

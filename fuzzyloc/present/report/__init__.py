@@ -1,4 +1,8 @@
-"""The report: one description of it, and a folder for each format that is built from that."""
+"""The report on a plan, as a web page, a PDF, slides or a workbook.
+
+`description` and `findings` write the report once, as the plain objects of `outline`. Then `pages`,
+`slides` and `workbook` each lay those out in a format, so that all formats say the same.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +16,14 @@ if TYPE_CHECKING:
     from fuzzyloc.present.analysis.section import Section
     from fuzzyloc.present.comparison import Comparison
 
-# Each is imported on first use: their libraries take seconds to load together.
-_FORMATS = {".html": "html", ".pdf": "pdf", ".pptx": "slides", ".xlsx": "workbook"}
+# The module and the function that build each format. A module is imported on first use, as their
+# libraries take seconds to load together.
+_BUILDERS = {
+    ".html": ("pages", "build_html"),
+    ".pdf": ("pages", "build_pdf"),
+    ".pptx": ("slides", "build_slides"),
+    ".xlsx": ("workbook", "build_workbook"),
+}
 
 
 def render(
@@ -25,8 +35,9 @@ def render(
     sections: Iterable[Section] = (),
     alternatives: Iterable[Plan] = (),
 ) -> bytes:
-    """The report as a file. `alternatives` are plans that show what the goal gives up."""
+    """Make the contents of a report file. The keywords are those of `description.describe`."""
     from fuzzyloc.present.report.description import describe
 
     report = describe(plan, title, comparison, sections, alternatives)
-    return bytes(import_module(f"{__name__}.{_FORMATS[extension]}").build(report))
+    module, function = _BUILDERS[extension]
+    return bytes(getattr(import_module(f"{__name__}.{module}"), function)(report))

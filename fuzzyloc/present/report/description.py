@@ -1,4 +1,9 @@
-"""The one description of the report, in the order in which it is read."""
+"""Writing the report: what it says and in which order, whatever its format.
+
+The result is a `Report` of `outline`. The chapters that argue for the plan come from `findings`,
+and the others are made here. A report's readers have neither the command nor the page, so every
+message goes through `for_reader`, and is chosen by its level and never by its words.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -9,10 +14,10 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present import charts, wording
 from fuzzyloc.present.analysis.section import Section
-from fuzzyloc.present.comparison import Comparison, verdict
+from fuzzyloc.present.comparison import Comparison, Verdict, verdict
 from fuzzyloc.present.comparison.decision import baseline_words, unlike_data
 from fuzzyloc.present.report.findings import Findings
-from fuzzyloc.present.report.outline import Chapter, Map, Report
+from fuzzyloc.present.report.outline import Chapter, Report, ReportMap
 from fuzzyloc.present.wording import listings
 from fuzzyloc.present.wording.assumptions import (
     assumptions_by_topic,
@@ -21,11 +26,15 @@ from fuzzyloc.present.wording.assumptions import (
     solver_notes,
     today_statement,
 )
-from fuzzyloc.present.wording.goals import is_about_service, is_fully_priced
+from fuzzyloc.present.wording.goals import is_fully_priced
 from fuzzyloc.present.wording.phrases import capital, percent
 from fuzzyloc.present.wording.readers import for_readers, reason_for_readers
 from fuzzyloc.present.wording.sentences import is_crisp
 
+_HOW_TO_READ = (
+    "Each figure is the most likely value; a range spans the low, most likely and high case."
+)
+# Further customers who are left short are only in the workbook.
 _MOST_UNSERVED = 15
 
 
@@ -36,83 +45,98 @@ def describe(
     sections: Iterable[Section] = (),
     alternatives: Iterable[Plan] = (),
 ) -> Report:
-    """The report on a plan. Its readers see no flag, no control and no advice on running it."""
+    """Write the report on a plan.
+
+    Args:
+        plan: The plan, found or not.
+        title: The report's title.
+        comparison: Scenarios to set beside it, with their baseline.
+        sections: Further parts, such as those of a stress test.
+        alternatives: Plans for other goals, which show what this one gives up.
+    """
     sections, today = list(sections), date.today()
     if comparison and (comparison.others or comparison.baseline_for(plan)):
         comparison = comparison.seen_from(plan)
     else:
         comparison = None
-    pair = _pair(plan, comparison)
+    pair = _baseline_and_plan(plan, comparison)
     baseline = pair.plans[pair.baseline] if pair else None
-    findings = Findings(plan, pair) if plan.found else None
-    chapters = findings.chapters() if findings else []
-    said = verdict(plan, comparison)
-    lines = said.lines if plan.found else tuple(map(reason_for_readers, said.lines))
-    urgent = _for_readers(text for text in said.warnings if text not in background(plan))
-    # The verdict has the cost, and with a baseline or a limit it has the service too.
-    told = {"Cost", *(["Service"] if baseline or is_about_service(plan) else [])}
-    cases = (
-        "Each figure is the most likely value; a range spans the low, most likely and high case."
-    )
-    return Report(
+    scenarios = comparison if comparison and comparison.others else None
+    report = Report(
         title=title or "Location study",
         date=f"{today.day} {today:%B %Y}",
         plan=plan,
-        verdict=replace(said, lines=lines, warnings=tuple(urgent)),
+        verdict=_first_page(plan, verdict(plan, comparison)),
         advice=[wording.gives_up(plan, other) for other in alternatives],
         proof=for_readers(wording.proof(plan)),
-        basis=cases if plan.found and not is_crisp(plan) else "",
-        notices=_for_readers(licence_notes_in(plan.notes)),
-        map=Map("Map", plan, baseline, message=_network(plan, baseline)),
-        highlights=[chapter.message for chapter in chapters if chapter.topic not in told],
-        savings=findings.savings() if findings else [],
-        findings=chapters,
-        details=list(_details(plan, baseline)) if plan.found else [],
-        scenarios=list(_scenarios(plan, comparison)) if comparison and comparison.others else [],
-        analyses=[_analysis(section) for section in sections if not section.left_out],
+        how_to_read=_HOW_TO_READ if plan.found and not is_crisp(plan) else "",
+        licence_notices=_worded(licence_notes_in(plan.notes)),
+        map=ReportMap("Map", plan, baseline, message=_network_sentence(plan, baseline)),
+        scenarios=_scenario_chapters(plan, scenarios) if scenarios else [],
+        analyses=[_analysis_chapter(section) for section in sections if not section.left_out],
         method=_method(plan, baseline, comparison, sections),
-        comparison=comparison if comparison and comparison.others else pair,
+        comparison=scenarios or pair,
+    )
+    if not plan.found:
+        return report
+    findings = Findings(plan, pair)
+    return replace(
+        report,
+        findings=findings.chapters(),
+        highlights=findings.highlights(),
+        savings=findings.savings(),
+        details=list(_detail_chapters(plan, baseline)),
     )
 
 
-def _for_readers(messages: Iterable[str]) -> list[str]:
+def _worded(messages: Iterable[str]) -> list[str]:
+    """Word messages for a reader, each once, without those that are none of their concern."""
     return list(dict.fromkeys(filter(None, map(for_readers, messages))))
 
 
-def _pair(plan: Plan, comparison: Comparison | None) -> Comparison | None:
+def _baseline_and_plan(plan: Plan, comparison: Comparison | None) -> Comparison | None:
+    """Cut a comparison down to the baseline and then this plan; None if it has no baseline."""
     if comparison is None or (baseline := comparison.baseline_for(plan)) is None:
         return None
-    name = comparison.name_of(plan) or ("Plan" if comparison.baseline != "Plan" else "This plan")
-    return Comparison({comparison.baseline: baseline, name: plan}, comparison.baseline)
+    free_name = next(name for name in ("Plan", "This plan") if name != comparison.baseline)
+    plans = {comparison.baseline: baseline, comparison.name_of(plan) or free_name: plan}
+    return Comparison(plans, comparison.baseline)
 
 
-def _network(plan: Plan, baseline: Plan | None) -> str:
+# The first page
+
+
+def _first_page(plan: Plan, given: Verdict) -> Verdict:
+    """Word a verdict for a reader. The caveats that are only background wait for the method."""
+    lines = given.lines if plan.found else tuple(map(reason_for_readers, given.lines))
+    urgent = _worded(text for text in given.warnings if text not in background(plan))
+    return replace(given, lines=lines, warnings=tuple(urgent))
+
+
+def _network_sentence(plan: Plan, baseline: Plan | None) -> str:
+    """Say what the map shows, as in "5 sites, in place of 7, serve 300 customers."."""
     customers, sites = plan.instance.customers, plan.instance.sites
     if not plan.found:
         return f"{counted(len(customers), 'customer')} and {counted(len(sites), 'possible site')}."
-    reached = plan.figures.customers.sum()
-    served = counted(reached, "customer")
-    if reached < (wanting := int(customers.demand.any(axis=0).sum())):
-        served = f"{reached:,} of {counted(wanting, 'customer')}"
-    changed = baseline and len(baseline.open) != len(plan.open)
-    before = f", in place of {len(baseline.open):,}," if baseline and changed else ""
-    return f"{counted(len(plan.open), 'site')}{before} serve{'s' * (len(plan.open) == 1)} {served}."
+    served, with_demand = plan.figures.customers.sum(), int(customers.demand.any(axis=0).sum())
+    whom = counted(served, "customer")
+    if served < with_demand:
+        whom = f"{served:,} of {counted(with_demand, 'customer')}"
+    who = counted(len(plan.open), "site")
+    if baseline and len(baseline.open) != len(plan.open):
+        who += f", in place of {len(baseline.open):,},"
+    return f"{who} {'serves' if len(plan.open) == 1 else 'serve'} {whom}."
 
 
-def _details(plan: Plan, baseline: Plan | None) -> Iterator[Chapter]:
-    if (sites := listings.site_listing(plan, baseline)).rows:
-        load = plan.figures.load[MODE]
-        message = f"{counted(len(plan.open), 'site')} {'is' if len(plan.open) == 1 else 'are'} open"
-        if len(plan.open) > 1 and load.any():
-            busiest = wording.name(plan.instance.sites, load.argmax())
-            message += f"; {busiest} is the busiest"
-        note = "A customer counts once, at the site that sends it most."
-        split = len(plan.flows) > int(plan.figures.customers.sum())
-        chart = charts.load_chart(plan) if len(plan.open) > 1 and load.any() else None
-        closed = list(filter(None, [listings.closures(plan, baseline)]))
-        yield Chapter("Sites", f"{message}.", closed, chart=chart, table=sites, note=note * split)
+# The detail
+
+
+def _detail_chapters(plan: Plan, baseline: Plan | None) -> Iterator[Chapter]:
+    """Yield the lists of open sites, of sources and of customers left short, if there are any."""
+    if plan.layout.any():
+        yield _site_chapter(plan, baseline)
     if sources := listings.source_listing(plan):
-        yield Chapter("Sources", _supply(plan), table=sources)
+        yield Chapter("Sources", _supply_sentence(plan), table=sources)
     if (short := listings.unserved_listing(plan)).rows:
         message = f"{counted(len(short.rows), 'customer')} can be left short."
         cut = f"These are the {_MOST_UNSERVED} largest shortfalls. The workbook lists them all."
@@ -120,7 +144,27 @@ def _details(plan: Plan, baseline: Plan | None) -> Iterator[Chapter]:
         yield Chapter("Unserved demand", message, table=short.first(_MOST_UNSERVED), note=note)
 
 
-def _supply(plan: Plan) -> str:
+def _site_chapter(plan: Plan, baseline: Plan | None) -> Chapter:
+    """List the open sites with their loads, and name those that close."""
+    load, opened = plan.figures.load[MODE], len(plan.open)
+    message, chart = f"{counted(opened, 'site')} {'is' if opened == 1 else 'are'} open", None
+    if opened > 1 and load.any():
+        message += f"; {wording.name(plan.instance.sites, load.argmax())} is the busiest"
+        chart = charts.load_chart(plan)
+    closures = listings.closures(plan, baseline)
+    some_are_split = len(plan.flows) > int(plan.figures.customers.sum())
+    return Chapter(
+        "Sites",
+        f"{message}.",
+        paragraphs=[closures] if closures else [],
+        chart=chart,
+        table=listings.site_listing(plan, baseline),
+        note="A customer counts once, at the site that sends it most." if some_are_split else "",
+    )
+
+
+def _supply_sentence(plan: Plan) -> str:
+    """Name the source that supplies most, with its share."""
     supplied, sources = plan.figures.supplied[MODE], plan.instance.sources
     if not sources or not supplied.any():
         return "No source is used."
@@ -128,47 +172,45 @@ def _supply(plan: Plan) -> str:
     return f"{wording.name(sources, supplied.argmax())} supplies {share} of the goods."
 
 
-def _scenarios(plan: Plan, comparison: Comparison) -> Iterator[Chapter]:
-    plans, baseline = comparison.plans, comparison.plans[comparison.baseline]
-    called = baseline_words(baseline, comparison.baseline)
-    asked = {
-        name: "; ".join(one.phrase for one in comparison.differences(name) if not one.alters_data)
-        for name in comparison.others
-    }
-    unlike = {name: unlike_data(baseline, comparison.baseline, plans[name]) for name in asked}
-    others = f"“{comparison.others[0]}”" if len(asked) == 1 else counted(len(asked), "scenario")
-    yield Chapter(
+# Other scenarios
+
+
+def _scenario_chapters(plan: Plan, comparison: Comparison) -> list[Chapter]:
+    """Set all scenarios side by side, and then each against the baseline."""
+    each = (_scenario_chapter(plan, comparison, name) for name in comparison.others)
+    return [_comparison_chapter(comparison), *filter(None, each)]
+
+
+def _comparison_chapter(comparison: Comparison) -> Chapter:
+    """Tabulate all scenarios, and say which ask another question or rest on other data."""
+    plans, others = comparison.plans, comparison.others
+    baseline, paragraphs, warnings = plans[comparison.baseline], [], []
+    for name in others:
+        differences = comparison.differences(name)
+        if question := "; ".join(one.phrase for one in differences if not one.alters_data):
+            paragraphs.append(f"“{name}” asks another question. {question}.")
+        if unlike := unlike_data(baseline, comparison.baseline, plans[name]):
+            warnings.append(f"“{name}”: {for_readers(unlike)}")
+    subject = f"“{others[0]}”" if len(others) == 1 else counted(len(others), "scenario")
+    plain = f"{subject} beside {baseline_words(baseline, comparison.baseline)}, figure by figure."
+    worth_a_chart = sum(one.found for one in plans.values()) > 2
+    return Chapter(
         "Scenarios compared",
-        _cheapest(comparison) or f"{others} beside {called}, figure by figure.",
-        [f"“{name}” asks another question. {text}." for name, text in asked.items() if text],
-        [f"“{name}”: {text}" for name, text in unlike.items() if text],
-        chart=charts.comparison_chart(comparison)
-        if sum(one.found for one in plans.values()) > 2
-        else None,
+        _cheapest_sentence(comparison) or plain,
+        paragraphs,
+        warnings,
+        chart=charts.comparison_chart(comparison) if worth_a_chart else None,
         table=comparison.cells(for_print=True),
-        brief=comparison.cells(for_print=True, brief=True),
+        brief_table=comparison.cells(for_print=True, brief=True),
         note="Most likely values, each with its difference from the baseline.",
     )
-    for name in comparison.others:
-        topic, other = f"{name}, against {comparison.baseline}", plans[name]
-        if not (baseline.found and other.found):
-            why = reason_for_readers(other.reason or "")
-            yield Chapter(topic, comparison.changes(name).sentence, [why] if why else [])
-            continue
-        drawn = Map(
-            f"Map of the changes in {name}", other, comparison.baseline_for(other), of_changes=True
-        )
-        if name != comparison.name_of(plan):
-            said = comparison.verdict(name)
-            told = (*plan.instance.caveats, *background(other))
-            own = _for_readers(text for text in said.warnings if text not in told)
-            yield Chapter(topic, said.headline, [" ".join(said.lines)], own, map=drawn)
-        elif (moves := comparison.changes(name)).moved:  # the rest is on the first page
-            yield Chapter(topic, moves.customers, map=drawn)
 
 
-def _cheapest(comparison: Comparison) -> str:
-    """Of three or more that rest on the baseline's data, and save nothing by serving less."""
+def _cheapest_sentence(comparison: Comparison) -> str:
+    """Name the cheapest scenario, if one stands out among three or more that are like for like.
+
+    Those are the scenarios that rest on the baseline's data, and save nothing by serving less.
+    """
     costs = {
         name: plan.figures.total_cost[MODE]
         for name, plan in comparison.plans.items()
@@ -177,20 +219,47 @@ def _cheapest(comparison: Comparison) -> str:
         and not any(one.alters_data for one in comparison.differences(name))
         and not plan.figures.unserved[MODE].any()
     }
-    least = [name for name in costs if costs[name] <= min(costs.values()) * (1 + 1e-6)]
-    if len(costs) < 3 or len(least) > 1:
+    cheapest = [name for name in costs if costs[name] <= min(costs.values()) * (1 + 1e-6)]
+    if len(costs) < 3 or len(cheapest) > 1:
         return ""
     which = " that are like for like" if len(costs) < len(comparison.plans) else ""
-    called = baseline_words(comparison.plans[least[0]], least[0])
+    called = baseline_words(comparison.plans[cheapest[0]], cheapest[0])
     return f"{capital(called)} costs least of the {len(costs)} scenarios{which}."
 
 
-def _analysis(section: Section) -> Chapter:
+def _scenario_chapter(plan: Plan, comparison: Comparison, name: str) -> Chapter | None:
+    """Set one scenario against the baseline, with a map of the changes.
+
+    The report's own `plan` has its verdict on the first page. Its chapter tells only of the
+    customers who move, and is left out if none does.
+    """
+    baseline, other = comparison.plans[comparison.baseline], comparison.plans[name]
+    topic = f"{name}, against {comparison.baseline}"
+    if not (baseline.found and other.found):
+        why = reason_for_readers(other.reason or "")
+        return Chapter(topic, comparison.changes(name).sentence, [why] if why else [])
+    changes_map = ReportMap(
+        f"Map of the changes in {name}", other, comparison.baseline_for(other), of_changes=True
+    )
+    if name == comparison.name_of(plan):
+        changes = comparison.changes(name)
+        return Chapter(topic, changes.customers, map=changes_map) if changes.moved else None
+    own = comparison.verdict(name)
+    told = (*plan.instance.caveats, *background(other))
+    warnings = _worded(text for text in own.warnings if text not in told)
+    return Chapter(topic, own.headline, [" ".join(own.lines)], warnings, map=changes_map)
+
+
+# Analyses and the method
+
+
+def _analysis_chapter(section: Section) -> Chapter:
+    """Turn a section into a chapter. A further part of an analysis has that as its topic."""
     return Chapter(
         section.part_of or section.title,
         section.title if section.part_of else "",
         section.paragraphs,
-        _for_readers(section.warnings),
+        _worded(section.warnings),
         chart=section.chart,
         table=section.listing(),
     )
@@ -199,6 +268,7 @@ def _analysis(section: Section) -> Chapter:
 def _method(
     plan: Plan, baseline: Plan | None, comparison: Comparison | None, sections: Sequence[Section]
 ) -> dict[str, Sequence[str]]:
+    """Gather by topic what the result rests on, how it was found, and what was left out."""
     topics = assumptions_by_topic(plan)
     topics["The data"] += background(plan)
     if baseline is not None and baseline.is_today:
@@ -207,10 +277,10 @@ def _method(
     topics["Left out"] = [text for part in sections if part.left_out for text in part.paragraphs]
     if not licence_notes_in(plan.notes):  # or the notice is on the first page
         others = [*(comparison.plans.values() if comparison else ()), *sections]
-        notices = licence_notes_in(note for source in others for note in source.notes)
+        notices = _worded(licence_notes_in(note for other in others for note in other.notes))
         topics["Licence"] = [
             f"Part of this report, though not the plan, was {text[0].lower()}{text[1:]}"
             for text in notices
         ]
-    stated = {topic: _for_readers(statements) for topic, statements in topics.items()}
-    return {topic: statements for topic, statements in stated.items() if statements}
+    worded = {topic: _worded(statements) for topic, statements in topics.items()}
+    return {topic: statements for topic, statements in worded.items() if statements}

@@ -1,10 +1,17 @@
-"""The case for a plan: its cost, its service and its risks, against a baseline if it has one."""
+"""The chapters that make the case for a plan: its cost, its service, any other figures, its risks.
 
-from collections.abc import Sequence
+Each has its finding as its heading, and is set against the baseline if there is one. `description`
+puts them after the first page.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from fuzzyloc.arrays import Floats
+from fuzzyloc.domain.figures import COST_PARTS
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.charts import shapes
@@ -15,7 +22,6 @@ from fuzzyloc.present.report.outline import Chapter
 from fuzzyloc.present.wording import risks
 from fuzzyloc.present.wording.cells import Cell, Table, figure
 from fuzzyloc.present.wording.figures import (
-    COST_PARTS,
     LEFT_OUT,
     KeyFigure,
     all_figures,
@@ -39,205 +45,257 @@ from fuzzyloc.present.wording.phrases import (
 )
 from fuzzyloc.present.wording.sentences import is_crisp
 
-# The distance to speak of is the first that takes in this much of what is served.
-_BULK = 0.75
-_LONGEST_LABEL = 20
-
-
-def _labels(pair: Comparison) -> shapes.Names:
-    """Under a column and above one, a long name gives way to the scenario's part."""
-    first, second = pair.plans
-    if max(len(first), len(second)) <= _LONGEST_LABEL:
-        return first, second
-    return "Today" if pair.plans[first].is_today else "Baseline", "This plan"
+# The most letters of a scenario's name that fit under a chart's column, and above a table's.
+_LONGEST_NAME = 20
+# A smaller change, as a share of the whole, is the solver's rounding.
+_NOISE = 1e-6
 
 
 class Findings:
-    """`pair` holds the baseline and then the plan."""
+    """Writes the findings on a plan that was found.
+
+    Args:
+        plan: The plan.
+        pair: The baseline and then the plan, if there is a baseline.
+    """
 
     def __init__(self, plan: Plan, pair: Comparison | None) -> None:
-        self.plan, self.pair = plan, pair
-        self.baseline = pair.plans[pair.baseline] if pair else None
-        self.names = _labels(pair) if pair else ("", "Plan")
-        self.unlike = (
-            unlike_data(self.baseline, pair.baseline, plan) if pair and self.baseline else ""
-        )
-        self.plans = list(pair.plans.values()) if pair else [plan]
-        self.figures = all_figures(plan, self.plans)
-        self.telling = {own.key for one in self.plans for own in key_figures(one)}
+        self._plan, self._pair = plan, pair
+        self._baseline = pair.plans[pair.baseline] if pair else None
+        self._plans = list(pair.plans.values()) if pair else [plan]
+        self._names = _column_names(pair) if pair else ("", "Plan")
+        self._figures = all_figures(plan, self._plans)
+        self._earlier = all_figures(self._baseline, self._plans) if self._baseline else {}
+        # The warning that the two plans rest on different data, if they do.
+        self._unlike = ""
+        if pair and self._baseline:
+            self._unlike = unlike_data(self._baseline, pair.baseline, plan)
 
     def chapters(self) -> list[Chapter]:
-        """What the goal is about comes first. Where nothing is money, cost has no chapter."""
-        cost = [self.cost()] if any(map(has_money, self.plans)) else []
-        if is_about_service(self.plan) or not is_fully_priced(self.plan):
-            return [self.service(), *cost, self.risks()]
-        return [*cost, self.service(), self.risks()]
+        """Return the chapters, with what the goal is about first."""
+        cost = [self._cost] if any(map(has_money, self._plans)) else []
+        service_leads = is_about_service(self._plan) or not is_fully_priced(self._plan)
+        first = [self._service, *cost] if service_leads else [*cost, self._service]
+        return [*first, *self._optional, self._risks]
 
-    def cost(self) -> Chapter:
-        shape = shapes.cost_shape(self.plan, self.baseline, self.names)
-        warnings = [self.unlike]
-        if self.pair and self.baseline:
-            called = baseline_words(self.baseline, self.pair.baseline)
-            warnings.append(less_served(self.baseline, called, self.plan))
-        closes = any(one.figures.money["closing"].any() for one in self.plans)
-        period = self.plan.instance.period or "period"
+    def highlights(self) -> list[str]:
+        """Return the findings that the verdict does not state already.
+
+        It has the cost. It has the service too, if there is a baseline or the goal is about that.
+        """
+        service = [] if self._baseline or is_about_service(self._plan) else [self._service]
+        return [chapter.message for chapter in (*service, *self._optional, self._risks)]
+
+    def savings(self) -> list[KeyFigure]:
+        """Return the saving in money and as a share, if the plans' cases can be compared."""
+        plan, baseline = self._plan, self._baseline_in_same_money
+        if not baseline or baseline.settings.crisp != plan.settings.crisp:
+            return []
+        if not any(map(has_money, self._plans)):
+            return []
+        saved, before = saving(baseline, plan), baseline.figures.total_money
+        label = saved.label
+        is_called_a_saving = saved.sign >= 0 and not saved.comes_of_serving_less[MODE]
+        if is_called_a_saving and (self._unlike or saved.comes_of_serving_less.any()):
+            label = "Cost below the baseline's"
+        if self._unlike:
+            label += " on different data"
+        if not is_fully_priced(plan):
+            label += f", without {unpriced_part(plan)}"
+        amounts = saved.amounts * (saved.sign or 1) + 0.0  # adding 0 turns -0 into 0
+        shares = tuple((amounts / np.where(before > 0, before, np.inf)).tolist())
+        return [
+            KeyFigure("saving", label, tuple(amounts.tolist()), "", saved.currency, is_money=True),
+            KeyFigure("share", f"{label}, in percent", shares, "", is_share=True),
+        ]
+
+    # Cost
+
+    @cached_property
+    def _baseline_in_same_money(self) -> Plan | None:
+        """The baseline, if its costs can be subtracted from the plan's."""
+        return self._baseline if self._baseline and same_money(self._baseline, self._plan) else None
+
+    @cached_property
+    def _cost(self) -> Chapter:
+        """The chapter on cost, part by part."""
+        plan, warnings, note = self._plan, [self._unlike], ""
+        if self._pair and self._baseline:
+            called = baseline_words(self._baseline, self._pair.baseline)
+            warnings.append(less_served(self._baseline, called, plan))
+        if any(one.figures.money["closing"].any() for one in self._plans):
+            period = plan.instance.period or "period"
+            note = f"Closing costs are paid once, and counted in full in one {period}."
+        baseline = self._baseline_in_same_money
         return Chapter(
             "Cost",
-            self._cost_message(),
+            _change_in_cost(baseline, plan) if baseline else self._largest_cost(),
             warnings=list(filter(None, warnings)),
-            shape=shape,
-            table=self._costs(),
-            note=f"Closing costs are paid once, and counted in full in one {period}."
-            if closes
-            else "",
+            shape=shapes.cost_shape(plan, self._baseline, self._names),
+            table=self._cost_table(),
+            note=note,
         )
 
-    def _costs(self) -> Table:
-        """In the chart's unit and with one number of decimals, so that each column adds up."""
-        bridged = self.baseline is not None and same_money(self.baseline, self.plan)
-        plans = self.plans if bridged else [self.plan]
-        size, unit, text = shapes.cost_scale(*plans)
-        parts = cost_parts(*plans)
-        costs = [
-            np.array([*map(one.figures.money.get, parts), one.figures.total_money]) / size
-            for one in plans
-        ]
-        shown = [(name, cost[:, MODE]) for name, cost in zip(self.names, costs, strict=False)]
-        if not bridged:
-            shown = [
-                (word, costs[0][:, corner]) for corner, word in case_headings(self.plan).items()
-            ]
-        headings = [titled(shapes.cost_title(self.plan), unit), *(name for name, _ in shown)]
-        labels = [Cell(label) for label in (*(COST_PARTS[part][0] for part in parts), "Total")]
-        columns = [labels, *([figure(value, text) for value in values] for _, values in shown)]
-        if bridged:
-            headings.append("Change")
-            columns.append(
-                [
-                    Cell(
-                        signed(now - was, text),
-                        signed(now / was - 1, percent) if was else "",
-                        now - was,
-                    )
-                    for was, now in zip(shown[0][1], shown[1][1], strict=True)
-                ]
-            )
-        return Table(headings, list(zip(*columns, strict=True)), total=True)
-
-    def _cost_message(self) -> str:
-        plan, costs, total = self.plan, self.plan.figures.money, self.figures["total_cost"]
-        if self.baseline and same_money(self.baseline, plan):
-            before = self.baseline.figures.money
-            moves = {part: costs[part][MODE] - before[part][MODE] for part in COST_PARTS}
-            noise = 1e-6 * total.values[MODE]
-            parts = sorted(
-                (p for p in moves if abs(moves[p]) > noise), key=lambda p: -abs(moves[p])
-            )
-            said = [
-                f"{COST_PARTS[part][0].lower()} costs {'rise' if moves[part] > 0 else 'fall'} by "
-                f"{money(abs(moves[part]), plan.settings)}"
-                for part in parts[:2]
-            ]
-            return f"{capital('; '.join(said))}." if said else "No part of the cost changes."
+    def _largest_cost(self) -> str:
+        """Say which part of the cost is the largest, and its share."""
+        plan, costs, total = self._plan, self._plan.figures.money, self._figures["total_cost"]
         if not total.values[MODE]:
             return "The network costs nothing."
-        most = max(COST_PARTS, key=lambda part: costs[part][MODE])
-        share = percent(costs[most][MODE] / total.values[MODE])
-        cost = total.value + per_period(plan.instance)
-        if share == "100%":
-            rest = "" if is_fully_priced(plan) else f", apart from {unpriced_part(plan)}"
-            return f"There are only {COST_PARTS[most][0].lower()} costs{rest}: {cost}."
-        whole = (
-            f"total of {cost}" if is_fully_priced(plan) else f"{cost} without {unpriced_part(plan)}"
-        )
-        return f"{COST_PARTS[most][0]} costs make up {share} of the {whole}."
+        largest = max(COST_PARTS, key=lambda part: costs[part][MODE])
+        label, share = COST_PARTS[largest].label, percent(costs[largest][MODE] / total.values[MODE])
+        amount, priced = total.value + per_period(plan.instance), is_fully_priced(plan)
+        if share == percent(1):  # as far as the reader could tell
+            rest = "" if priced else f", apart from {unpriced_part(plan)}"
+            return f"There are only {label.lower()} costs{rest}: {amount}."
+        whole = f"total of {amount}" if priced else f"{amount} without {unpriced_part(plan)}"
+        return f"{label} costs make up {share} of the {whole}."
 
-    def service(self) -> Chapter:
-        shape = shapes.distance_shape(self.plan, self.baseline, self.names)
-        keys = [key for key in self.figures if key.startswith("within")]
-        keys += [one.key for one in length_figures(self.plan, *self.plans) if len(self.plan.flows)]
-        partial = ("served_share", "unserved", "served_average", "served_greatest")
-        keys += [key for key in partial if key in self.telling]
-        left_out = any(one.figures.unserved.any() for one in self.plans)
+    def _cost_table(self) -> Table:
+        """Tabulate the parts of the cost: before and after, or else in the plan's three cases.
+
+        All are in the chart's unit and have one number of decimals, so that each column adds up.
+        """
+        plans = self._plans if self._baseline_in_same_money else [self._plan]
+        (divisor, unit, text), parts = shapes.cost_scale(*plans), cost_parts(*plans)
+        costs = [  # for each plan, (parts and total) x corner
+            np.array([*(one.figures.money[part] for part in parts), one.figures.total_money])
+            / divisor
+            for one in plans
+        ]
+        if self._baseline_in_same_money:
+            headings, values = list(self._names), [own[:, MODE] for own in costs]
+        else:
+            cases = case_headings(self._plan)
+            headings, values = list(cases.values()), [costs[0][:, corner] for corner in cases]
+        columns = [[figure(value, text) for value in column] for column in values]
+        if self._baseline_in_same_money:
+            headings.append("Change")
+            columns.append(_change_cells(values[0], values[1], text))
+        labels = [*(Cell(COST_PARTS[part].label) for part in parts), Cell("Total")]
+        rows = list(zip(labels, *columns, strict=True))
+        return Table([titled(shapes.cost_title(self._plan), unit), *headings], rows, total=True)
+
+    # Service
+
+    @cached_property
+    def _service(self) -> Chapter:
+        """The chapter on how near the customers are to their sites, and how many are served."""
+        shape = shapes.distance_shape(self._plan, self._baseline, self._names)
+        keys = [key for key in self._figures if key.startswith("within")]
+        if len(self._plan.flows):
+            keys += [one.key for one in length_figures(self._plan, *self._plans)]
+        notable = {own.key for one in self._plans for own in key_figures(one)}
+        of_partial_service = ("served_share", "unserved", "served_average", "served_greatest")
+        keys += [key for key in of_partial_service if key in notable]
+        some_left_out = any(one.figures.unserved.any() for one in self._plans)
         return Chapter(
             "Service",
-            self._service_message(shape),
+            self._service_sentence(shape),
             shape=shape,
-            table=self._table(keys),
-            note=LEFT_OUT if left_out else "",
+            table=self._figure_table([self._figures[key] for key in keys]),
+            note=LEFT_OUT if some_left_out else "",
         )
 
-    def _service_message(self, shape: shapes.Shares | None) -> str:
-        """The share of demand within the plan's own limit, or else within a round distance."""
-        if not len(self.plan.flows):
+    def _service_sentence(self, shape: shapes.ShareColumns | None) -> str:
+        """Give the share of demand within the plan's own limit, or else within a round distance.
+
+        That distance is the chart's first that takes in the bulk of what is served.
+        """
+        if not len(self._plan.flows):
             return "Nothing is delivered."
         if shape is None:
             return "Demand is served where it arises."
         shares = shape.series[-1].shares
-        bulk = next(k for k, share in enumerate(shares) if share >= _BULK * shares[-1])
-        reach = next(iter(reaches(self.plan)), shape.reaches[bulk])
-        now = cover_figure(self.plan, reach)
+        bulk = next(
+            index for index, share in enumerate(shares) if share >= shapes.BULK * shares[-1]
+        )
+        reach = next(iter(reaches(self._plan)), shape.reaches[bulk])
+        now = cover_figure(self._plan, reach)
         assert now is not None  # the limit is the plan's own, so the plan can be measured by it
-        within = f"of demand is within {limits(reach, self.plan.instance)}"
-        was = cover_figure(self.baseline, reach) if self.baseline else None
+        within = f"of demand is within {limits(reach, self._plan.instance)}"
+        was = cover_figure(self._baseline, reach) if self._baseline else None
         if was is None or was.label != now.label:
             return f"{now.value} {within}."
-        (before, after), change = now.beside(was), now.values[MODE] - was.values[MODE]
-        if before == after:
-            return f"{after} {within}, {'as' if abs(change) <= 1e-6 else 'about as'} before."
-        return f"{after} {within}, {'up' if change > 0 else 'down'} from {before}."
+        before, after = now.beside(was)
+        return f"{after} {within}, {_trend(now.values[MODE] - was.values[MODE], before, after)}."
 
-    def risks(self) -> Chapter:
-        message, *rest = risks(self.plan) or ["With nothing delivered, all demand is at risk."]
-        if is_crisp(self.plan):
-            return Chapter("Risks", message, bullets=rest)
-        own = key_figures(self.plan)
-        trouble = [one for one in own if one.key in ("unserved", "overload", "fullest")]
-        goal = [] if self.plan.is_today else own[:1]
-        cost = [self.figures["total_cost"]] if has_money(self.plan) else []
-        rows = [self.figures["demand"], *goal, *cost, *self.savings(), *trouble]
-        table = by_case(self.plan, list({row.label: row for row in rows}.values()))
-        return Chapter("Risks", message, bullets=rest, table=table)
+    # Optional figures
 
-    def savings(self) -> list[KeyFigure]:
-        """In money and as a share, case by case, if the cases can be set side by side."""
-        baseline = self.baseline
-        if not baseline or not same_money(baseline, self.plan):
-            return []
-        if baseline.settings.crisp != self.plan.settings.crisp or not any(
-            map(has_money, self.plans)
-        ):
-            return []
-        saved, before = saving(baseline, self.plan), baseline.figures.total_money
-        label = saved.label
-        if label == "Saving" and (self.unlike or saved.comes_of_serving_less.any()):
-            label = "Cost below the baseline's"
-        doubt = " on different data" if self.unlike else ""
-        doubt += "" if is_fully_priced(self.plan) else f", without {unpriced_part(self.plan)}"
-        amounts = saved.amounts * (saved.sign or 1) + 0.0
-        shares = tuple((amounts / np.where(before > 0, before, np.inf)).tolist())
-        return [
-            KeyFigure(
-                "saving", label + doubt, tuple(amounts.tolist()), "", saved.currency, is_money=True
-            ),
-            KeyFigure("share", f"{label}{doubt}, in percent", shares, "", is_share=True),
-        ]
+    @cached_property
+    def _optional(self) -> list[Chapter]:
+        """A chapter for each figure that only some studies have."""
+        return []
 
-    def _table(self, keys: Sequence[str]) -> Table:
-        """The plan's three cases or, with a baseline, the most likely case of both."""
-        figures = [self.figures[key] for key in keys]
-        if not (self.pair and self.baseline):
-            return by_case(self.plan, figures)
-        before, rows = all_figures(self.baseline, self.plans), []
+    # Risks
+
+    @cached_property
+    def _risks(self) -> Chapter:
+        """The chapter on what could go wrong, with the main figures in each case."""
+        plan = self._plan
+        message, *bullets = risks(plan) or ["With nothing delivered, all demand is at risk."]
+        if is_crisp(plan):
+            return Chapter("Risks", message, bullets=bullets)
+        goal, *others = key_figures(plan)
+        rows = [self._figures["demand"]]
+        if not plan.is_today:  # which pursues no goal
+            rows.append(goal)
+        if has_money(plan):
+            rows.append(self._figures["total_cost"])
+        rows += self.savings()
+        rows += [one for one in others if one.key in ("unserved", "overload", "fullest")]
+        table = by_case(plan, list({row.label: row for row in rows}.values()))
+        return Chapter("Risks", message, bullets=bullets, table=table)
+
+    def _figure_table(self, figures: Sequence[KeyFigure]) -> Table:
+        """Tabulate some figures in the plan's three cases, or in the most likely of both plans."""
+        if not self._pair:
+            return by_case(self._plan, figures)
+        rows = []
         for now in figures:
-            was = before.get(now.key)
+            was = self._earlier.get(now.key)
             was = was if was and was.label == now.label else None
             one_unit = was is None or was.unit == now.unit  # then it is said once, in the label
-            old, new = self.pair.row([was, now], MODE, with_units=not one_unit)
+            old, new = self._pair.row([was, now], MODE, with_units=not one_unit)
             change, _, share = new.remark.partition(", ")
             label = Cell(titled(now.label, now.unit) if one_unit else now.label)
-            difference = Cell(change, share, self.pair.change([was, now], 1, MODE))
+            difference = Cell(change, share, self._pair.change([was, now], 1, MODE))
             rows.append([label, old, replace(new, remark=""), difference])
-        return Table(
-            ["Most likely case" if not is_crisp(self.plan) else "", *self.names, "Change"], rows
-        )
+        corner = "" if is_crisp(self._plan) else "Most likely case"
+        return Table([corner, *self._names, "Change"], rows)
+
+
+def _column_names(pair: Comparison) -> shapes.PairNames:
+    """Name the baseline and the plan for a column: as they are called, unless that is too long."""
+    first, second = pair.plans
+    if max(len(first), len(second)) <= _LONGEST_NAME:
+        return first, second
+    return "Today" if pair.plans[first].is_today else "Baseline", "This plan"
+
+
+def _change_in_cost(baseline: Plan, plan: Plan) -> str:
+    """Say which two parts of the cost change most, and by how much."""
+    before, after = baseline.figures.money, plan.figures.money
+    changes = {part: after[part][MODE] - before[part][MODE] for part in COST_PARTS}
+    noise = _NOISE * plan.figures.total_money[MODE]
+    changed = [part for part in changes if abs(changes[part]) > noise]
+    clauses = [
+        f"{COST_PARTS[part].label.lower()} costs {'rise' if changes[part] > 0 else 'fall'} by "
+        f"{money(abs(changes[part]), plan.settings)}"
+        for part in sorted(changed, key=lambda part: -abs(changes[part]))[:2]
+    ]
+    return f"{capital('; '.join(clauses))}." if clauses else "No part of the cost changes."
+
+
+def _change_cells(before: Floats, after: Floats, text: Callable[[float], str]) -> list[Cell]:
+    """Write the change in each of some costs, with the same in percent as its remark."""
+    return [
+        Cell(signed(now - was, text), signed(now / was - 1, percent) if was else "", now - was)
+        for was, now in zip(before, after, strict=True)
+    ]
+
+
+def _trend(change: float, before: str, after: str) -> str:
+    """Say how a figure compares with its earlier value, given both as they are written."""
+    if before == after:
+        return "as before" if abs(change) <= _NOISE else "about as before"
+    return f"{'up' if change > 0 else 'down'} from {before}"

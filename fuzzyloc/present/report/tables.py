@@ -1,8 +1,13 @@
-"""How a table is set on a page or a slide. Widths are counted in ems."""
+"""Fitting a table to the width of a page or a slide.
+
+No program has laid the text out yet, so its width is estimated. Widths are in ems: multiples of the
+size of the type.
+"""
 
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,101 +15,130 @@ import numpy as np
 from fuzzyloc.present.wording.cells import Cell, Table
 from fuzzyloc.present.wording.phrases import true_minus
 
+_WIDEST_COLUMN, _CELL_PADDING = 20, 1.1
+# Words among numbers wrap at this width, so that their column stays narrow.
+_WIDEST_WORDS_AMONG_NUMBERS = 8
+# A heading may take two lines, and so needs a little over half its length.
+_HEADING_SHARE = 0.56
+_REMARK_SIZE = 0.87
+
 
 @dataclass(frozen=True)
-class Grid:
-    """`asides` marks the columns that hold nothing but the remarks of the column before them."""
+class FittedTable:
+    """A table, or some of its columns, as it is to be set.
+
+    Attributes:
+        is_remarks: For each column, whether it holds only the remarks of the column before it.
+        widest_column: The width at which a text wraps.
+    """
 
     table: Table
-    asides: list[bool]
-    widest: int  # a longer text wraps
+    is_remarks: list[bool]
+    widest_column: int
 
     @property
-    def needs(self) -> list[float]:
-        """Each column's width. Headings and words can wrap; numbers cannot."""
-        needs, table = [], self.table
-        for at, (heading, numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
-            lengths = [length_of(word, 1, bold=True) for word in heading.split()]
-            lengths.append(0.56 * length_of(heading, 1, bold=True))
-            for cell in (row[at] for row in table.rows):
-                text = length_of(cell.text, 1, bold=table.total)
-                lengths += [min(text, 8) if numeric and cell.value is None else text]
-                lengths += [length_of(cell.remark, 0.87)]
-            needs.append(1.1 + min(max(lengths), self.widest))
-        return needs
+    def needed_widths(self) -> list[float]:
+        """The width that each column needs. Headings and words can wrap, but numbers cannot."""
+        widths, table = [], self.table
+        for column, (heading, numeric) in enumerate(
+            zip(table.headings, table.numeric, strict=True)
+        ):
+            needs = [text_width(word, 1, bold=True) for word in heading.split()]
+            needs.append(_HEADING_SHARE * text_width(heading, 1, bold=True))
+            for cell in (row[column] for row in table.rows):
+                width = text_width(cell.text, 1, bold=table.total)
+                if numeric and cell.value is None:
+                    width = min(width, _WIDEST_WORDS_AMONG_NUMBERS)
+                needs += [width, text_width(cell.remark, _REMARK_SIZE)]
+            widths.append(_CELL_PADDING + min(max(needs), self.widest_column))
+        return widths
 
     @property
-    def widths(self) -> list[float]:
-        """As shares of the whole."""
-        needs = self.needs
-        return [need / sum(needs) for need in needs]
+    def needed_width(self) -> float:
+        """The width that the whole table needs."""
+        return sum(self.needed_widths)
+
+    @property
+    def shares(self) -> list[float]:
+        """Each column's share of the table's width."""
+        widths = self.needed_widths
+        return [width / sum(widths) for width in widths]
 
 
-def grids(table: Table, ems: float, widest: int = 20) -> list[Grid]:
-    """Remarks beside their values if there is room, else below; in parts if still too wide."""
-    table = _typeset(table)
-    if sum((beside := _beside(table, widest)).needs) <= ems:
+def fitted_parts(
+    table: Table, room: float, widest_column: int = _WIDEST_COLUMN
+) -> list[FittedTable]:
+    """Fit a table into a width, as one table or as several.
+
+    Remarks stand beside their values if there is room, and else below them. A table that is still
+    too wide is split into as few parts as will fit, each of which repeats the first column.
+    """
+    table = _with_true_minus(table)
+    beside, others = _with_remark_columns(table, widest_column), np.arange(1, len(table.headings))
+    if beside.needed_width <= room or not len(others):
         return [beside]
-    rest = np.arange(1, len(table.headings))
-    for count in range(1, len(rest) + 1):
-        parts = [_columns(table, [0, *part], widest) for part in np.array_split(rest, count)]
-        if all(sum(part.needs) <= ems for part in parts):
+    for count in range(1, len(others) + 1):
+        groups = np.array_split(others, count)
+        parts = [_some_columns(table, [0, *group], widest_column) for group in groups]
+        if all(part.needed_width <= room for part in parts):
             break
-    return parts if len(rest) else [beside]
+    return parts
 
 
-def one_grid(table: Table, ems: float) -> Grid:
-    """For a screen, where a table that is too wide can scroll."""
-    grid, *others = grids(table, ems)
-    return (
-        _columns(_typeset(table), list(range(len(table.headings))), grid.widest) if others else grid
-    )
+def fitted_whole(table: Table, room: float) -> FittedTable:
+    """Fit a table into a width without splitting it, for a screen on which it can scroll."""
+    first, *others = fitted_parts(table, room)
+    if not others:
+        return first
+    return _some_columns(_with_true_minus(table), range(len(table.headings)), _WIDEST_COLUMN)
 
 
-def _columns(table: Table, kept: list[int], widest: int) -> Grid:
-    rows = [[row[at] for at in kept] for row in table.rows]
-    return Grid(
-        Table([table.headings[at] for at in kept], rows, table.total), [False] * len(kept), widest
-    )
+def text_width(text: str, size: float, bold: bool = False) -> float:
+    """Estimate the width of a text in DejaVu Sans, the widest font that stands in for Arial."""
+    return sum(map(_letter_width, text)) * size * (1.13 if bold else 1)
 
 
-def _beside(table: Table, widest: int) -> Grid:
-    """A column of their own keeps the values above one another."""
-    columns = [
-        (at, aside)
-        for at in range(len(table.headings))
-        for aside in (False, True)
-        if not aside or any(row[at].remark for row in table.rows)
-    ]
-    headings = ["" if aside else table.headings[at] for at, aside in columns]
-    rows = [
-        [
-            Cell("", row[at].remark) if aside else replace(row[at], remark="")
-            for at, aside in columns
-        ]
-        for row in table.rows
-    ]
-    return Grid(Table(headings, rows, table.total), [aside for _, aside in columns], widest)
-
-
-def _typeset(table: Table) -> Table:
-    def signs(cell: Cell) -> Cell:
-        return replace(cell, text=true_minus(cell.text), remark=true_minus(cell.remark))
-
-    rows = [[cell if cell.value is None else signs(cell) for cell in row] for row in table.rows]
-    return replace(table, rows=rows)
-
-
-def length_of(text: str, size: float, bold: bool = False) -> float:
-    """About what DejaVu Sans takes, the widest font that stands in where Arial is missing."""
-    return sum(map(_letter, text)) * size * (1.13 if bold else 1)
-
-
-def _letter(letter: str) -> float:
+def _letter_width(letter: str) -> float:
+    """Estimate the width of one letter of regular type."""
     if letter in "ijlI .,:;'|":
         return 0.31
     if letter in "ftr-()!/":
         return 0.39
     if letter in "mwMW@%+→\N{MINUS SIGN}" or unicodedata.east_asian_width(letter) in "WF":
-        return 1.0 if ord(letter) > 0x2E00 else 0.92
-    return 0.71 if letter.isupper() else 0.64 if letter.isdigit() else 0.615
+        return 1.0 if ord(letter) > 0x2E00 else 0.92  # Chinese, Japanese and Korean are square
+    if letter.isupper():
+        return 0.71
+    return 0.64 if letter.isdigit() else 0.615
+
+
+def _some_columns(table: Table, kept: Sequence[int], widest_column: int) -> FittedTable:
+    """Take some of a table's columns, with the remarks left in their cells."""
+    headings = [table.headings[column] for column in kept]
+    rows = [[row[column] for column in kept] for row in table.rows]
+    return FittedTable(Table(headings, rows, table.total), [False] * len(kept), widest_column)
+
+
+def _with_remark_columns(table: Table, widest_column: int) -> FittedTable:
+    """Move remarks into columns of their own, which keeps the values above one another."""
+    headings, is_remarks, columns = [], [], []
+    for column, heading in enumerate(table.headings):
+        cells = [row[column] for row in table.rows]
+        headings.append(heading)
+        is_remarks.append(False)
+        columns.append([replace(cell, remark="") for cell in cells])
+        if any(cell.remark for cell in cells):
+            headings.append("")
+            is_remarks.append(True)
+            columns.append([Cell("", cell.remark) for cell in cells])
+    rows = [[cells[row] for cells in columns] for row in range(len(table.rows))]
+    return FittedTable(Table(headings, rows, table.total), is_remarks, widest_column)
+
+
+def _with_true_minus(table: Table) -> Table:
+    """Set a true minus sign in place of the hyphen of each negative number."""
+
+    def signed(cell: Cell) -> Cell:
+        return replace(cell, text=true_minus(cell.text), remark=true_minus(cell.remark))
+
+    rows = [[cell if cell.value is None else signed(cell) for cell in row] for row in table.rows]
+    return replace(table, rows=rows)

@@ -1,3 +1,5 @@
+"""The charts of a plan and of a comparison, read from their SVG."""
+
 import re
 
 import altair as alt

@@ -1,3 +1,5 @@
+"""The exports, read back, and writing a file safely."""
+
 import io
 import json
 import os

@@ -187,7 +187,7 @@ def test_the_cheapest_scenario_is_named_only_among_those_that_are_like_for_like(
 def test_long_names_of_scenarios_stay_out_of_the_bridge():
     plans = {"As run in the year 2025/26": as_today(iberia()), "Two sites": iberia()}
     cost = describe(iberia(), comparison=compare(plans)).findings[0]
-    assert [step.label for step in cost.shape.steps] == [
+    assert [step.label for step in cost.shape.bars] == [
         "Today",
         "Transport",
         "Fixed",

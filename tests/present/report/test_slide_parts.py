@@ -5,14 +5,14 @@ import zipfile
 
 from lxml import etree
 
-from fuzzyloc.present.report.slides import canvas
+from fuzzyloc.present.report import slide_parts
 
 RELATIONSHIP_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 
 
 def saved_presentation(deck):
     """The names of the presentation's elements, the element itself, and what each id points to."""
-    with zipfile.ZipFile(io.BytesIO(canvas.saved(deck))) as file:
+    with zipfile.ZipFile(io.BytesIO(slide_parts.deck_bytes(deck))) as file:
         root = etree.fromstring(file.read("ppt/presentation.xml"))
         links = etree.fromstring(file.read("ppt/_rels/presentation.xml.rels"))
     names = [etree.QName(child).localname for child in root]
@@ -20,10 +20,12 @@ def saved_presentation(deck):
 
 
 def test_the_notes_master_is_listed_once_and_where_the_schema_puts_it():
-    deck = canvas.new_deck()
+    deck = slide_parts.new_deck()
     for text in ("one", "two"):
-        canvas.new_slide(deck, "Topic", "Title", "Footer").notes_slide.notes_text_frame.text = text
-    canvas.saved(deck)
+        slide_parts.new_slide(
+            deck, "Topic", "Title", "Footer"
+        ).notes_slide.notes_text_frame.text = text
+    slide_parts.deck_bytes(deck)
     names, root, targets = saved_presentation(deck)
     assert names[:5] == ["sldMasterIdLst", "notesMasterIdLst", "sldIdLst", "sldSz", "notesSz"]
     (master,) = root[1]
@@ -31,7 +33,7 @@ def test_the_notes_master_is_listed_once_and_where_the_schema_puts_it():
 
 
 def test_a_deck_without_notes_lists_no_notes_master():
-    deck = canvas.new_deck()
-    canvas.new_slide(deck, "Topic", "Title", "Footer")
+    deck = slide_parts.new_deck()
+    slide_parts.new_slide(deck, "Topic", "Title", "Footer")
     names, _, _ = saved_presentation(deck)
     assert names[:2] == ["sldMasterIdLst", "sldIdLst"]

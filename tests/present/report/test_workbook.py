@@ -1,3 +1,5 @@
+"""The workbook, read back with another library than the one that wrote it."""
+
 import io
 import re
 import zipfile
@@ -10,8 +12,7 @@ from python_calamine import CalamineWorkbook
 import fuzzyloc
 from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import compare
-from fuzzyloc.present.report import render
-from fuzzyloc.present.report.workbook import book
+from fuzzyloc.present.report import excel, render
 from tests.analysis.checks import by_hand
 from tests.present.plans import assigned, edited, iberia, named
 
@@ -95,7 +96,7 @@ def test_text_too_long_for_a_cell_is_marked_and_told(letter):
 
 
 def test_rows_that_a_sheet_cannot_hold_go_on_in_the_next(monkeypatch):
-    monkeypatch.setattr(book, "MOST_ROWS", 5)
+    monkeypatch.setattr(excel, "MOST_ROWS", 5)
     found = sheets(render(iberia(), ".xlsx"))
     flows = [row[0] for name in ("Flows", "Flows 2") for row in found[name][1:]]
     assert flows == ["007", "C2", "C3", "C3", "C4"]

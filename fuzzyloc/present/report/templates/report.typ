@@ -1,6 +1,10 @@
+// The report as a PDF. `build_pdf` in pages.py passes it as JSON, and compiles this file twice:
+// first with no map, to read how much room the first page has for one, and then in full.
+
 #let report = json(bytes(sys.inputs.report))
-#let tints = report.colours.pairs().map(((name, code)) => (name, rgb(code))).to-dict()
-#let (ink, muted, rule, accent) = tints
+#let colours = report.colours.pairs().map(((name, code)) => (name, rgb(code))).to-dict()
+#let (ink, muted, rule, accent) = colours
+// The area inside the margins.
 #let (width, height) = (174mm, 260mm)
 
 #set document(title: report.title, date: datetime.today())
@@ -33,20 +37,22 @@
 #show heading: set par(leading: 0.42em)
 #show heading: set block(above: 0pt, below: 12pt)
 
+// Small print, a drawing, a framed map, a box with a coloured edge, and such boxes for warnings.
 #let small(body) = text(size: 7.8pt, fill: muted, body)
 #let picture(svg, ..options) = image(bytes(svg), format: "svg", ..options)
 #let framed(svg) = block(
   stroke: 0.5pt + rule, radius: 3pt, clip: true, picture(svg, width: 100%, alt: "Map"),
 )
-#let callout(body, line, ground) = block(
-  width: 100%, above: 8pt, below: 8pt, inset: (x: 8pt, y: 6pt), fill: ground,
-  stroke: (left: 2pt + line), text(size: 9pt, body),
+#let callout(body, edge, background) = block(
+  width: 100%, above: 8pt, below: 8pt, inset: (x: 8pt, y: 6pt), fill: background,
+  stroke: (left: 2pt + edge), text(size: 9pt, body),
 )
-#let warnings(texts) = for body in texts { callout(body, tints.amber, tints.caution) }
+#let warnings(texts) = for body in texts { callout(body, colours.amber, colours.caution) }
 
+// The key figures, in one row.
 #let cards = context {
   let cells = report.cards.enumerate().map(((at, card)) => {
-    let colour = tints.at(card.tone, default: if at == 0 { accent } else { ink })
+    let colour = colours.at(card.tone, default: if at == 0 { accent } else { ink })
     let value = text(size: 1em, weight: "bold", fill: colour, card.value)
     (small(card.label), value, small(card.below))
   })
@@ -56,11 +62,12 @@
   let size = if size == none { 10pt } else { size }
   grid(
     columns: needs(size).map(need => calc.min(need / 1pt, 160) * 1fr),
-    column-gutter: 4pt, inset: (left: 7pt, right: 3pt, y: 7pt), fill: tints.card,
+    column-gutter: 4pt, inset: (left: 7pt, right: 3pt, y: 7pt), fill: colours.card,
     ..cells.map(parts => text(size: size, stack(spacing: 6pt, ..parts))),
   )
 }
 
+// A table, from the data of `_table_data`. With `total`, its last row is set apart.
 #let listing(data) = {
   set text(size: 8.5pt)
   let last = data.rows.len()
@@ -86,6 +93,7 @@
   )
 }
 
+// What stands above the map on the first page, and below it.
 #let opening = block(width: width, {
   grid(
     columns: (1fr, auto), gutter: 1em, inset: (bottom: 6pt), stroke: none,
@@ -102,11 +110,12 @@
   v(2pt)
   for line in report.lines { block(above: 9pt, below: 9pt, text(size: 10.5pt, line)) }
   warnings(report.warnings)
-  for body in report.advice { callout(body, accent, tints.advice) }
+  for body in report.advice { callout(body, accent, colours.advice) }
   if report.cards.len() > 0 { block(above: 13pt, cards) }
 })
 #let foot = block(width: width, small(report.small_print))
 
+// The first page. <room> records the height that is left for the map, over its width.
 #opening
 #context {
   let room = height - measure(opening).height - measure(foot).height - 26pt
@@ -116,6 +125,7 @@
 #foot
 #pagebreak(weak: true)
 
+// The chapters. One with a short table stays on one page.
 #for chapter in report.chapters {
   let short = chapter.tables.map(data => data.rows.len()).sum(default: 0) <= 12
   block(above: 30pt, width: 100%, breakable: not short, {
@@ -142,6 +152,7 @@
   })
 }
 
+// The method, which stays on one page unless it is long.
 #block(above: 30pt, breakable: report.method.flatten().join().len() > 5000, {
   heading(level: 2, report.method_title)
   set text(size: 8.8pt)
@@ -152,4 +163,4 @@
     )).flatten(),
   )
 })
-#if report.missing != "" { warnings((report.missing,)) }
+#if report.font_warning != "" { warnings((report.font_warning,)) }
