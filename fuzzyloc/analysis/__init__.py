@@ -1,24 +1,25 @@
 """Many solves of one instance: trade-offs, the stress test, and what a goal gives up.
 
-The names here load on first use, so that the command can read `options` without a solver.
+They start in `tradeoffs.py`, `stress_testing.py` and `second_opinion.py`, and `results.py` has what
+the first two return. The names here load on first use, so that the command can read `options.py`
+without a solver.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fuzzyloc.analysis.results import StressTest, TradeOff
     from fuzzyloc.analysis.second_opinion import alternatives
-    from fuzzyloc.analysis.stress_result import StressTest
-    from fuzzyloc.analysis.stressing import stress
-    from fuzzyloc.analysis.tradeoff_result import TradeOff
+    from fuzzyloc.analysis.stress_testing import stress
     from fuzzyloc.analysis.tradeoffs import tradeoff
 
 __all__ = ["StressTest", "TradeOff", "alternatives", "stress", "tradeoff"]
 _HOMES = {
-    "StressTest": "stress_result",
-    "TradeOff": "tradeoff_result",
+    "StressTest": "results",
+    "TradeOff": "results",
     "alternatives": "second_opinion",
-    "stress": "stressing",
+    "stress": "stress_testing",
     "tradeoff": "tradeoffs",
 }
 

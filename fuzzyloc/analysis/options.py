@@ -9,6 +9,8 @@ Over = Literal["corners", "sites", "overload"]
 
 # fmt: off
 class TradeOffOptions(Options):
+    """The options of `tradeoff`, besides those of the scenario."""
+
     over: Over = option(
         "corners", "Trade-off",
         "corners: the layouts that trade the low, most likely and high case. "
@@ -19,6 +21,8 @@ class TradeOffOptions(Options):
 
 
 class StressOptions(Options):
+    """The options of `stress`, besides those of the scenario."""
+
     samples: int = option(
         1000, "Draws", "How many periods to draw at random.", "N", ge=1, le=10_000_000)
     seed: int = option(

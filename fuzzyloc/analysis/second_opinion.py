@@ -1,4 +1,7 @@
-"""`alternatives`: a quick look at what a plan's goal gives up."""
+"""`alternatives`: a quick look at what a plan's goal gives up.
+
+The terminal and the page run it after a solve, and mention any plan that it finds.
+"""
 
 from __future__ import annotations
 
@@ -6,8 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from fuzzyloc.analysis.run import Listener, Run
-from fuzzyloc.analysis.theta import theta_of
+from fuzzyloc.analysis.run import Listener, Run, theta_of
 from fuzzyloc.domain.goals import TOTAL
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError, SolverError
@@ -16,10 +18,9 @@ from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.planning import Planner, Priorities
 from fuzzyloc.solvers.clock import Clock, Stop
 
-_STEP = "Looking at what this goal gives up"
 _SECONDS = 2.0  # for each of the two searches
 # Shares of the plan's own figure: a gain worth a sentence, and a concession that is small.
-_MUCH, _LITTLE = 0.05, 0.03
+_LARGE_GAIN, _SMALL_CONCESSION = 0.05, 0.03
 # A gain must also be this many times the concession.
 _LEVERAGE = 3
 # From the most that the high case can gain to ever smaller concessions. Each is an option that
@@ -34,58 +35,63 @@ _HEDGES: tuple[dict[str, Any], ...] = (
 def alternatives(
     plan: Plan, *, progress: Listener | None = None, stop: Stop | None = None
 ) -> list[Plan]:
-    """At most two plans under the same rules, each with the settings that ask for it.
+    """Return at most two plans under the same rules, each with the settings that ask for it.
 
     One is over 5% cheaper in the most likely case. The other concedes little there on the plan's
     own goal, and gains much in the high case. The search is brief, so finding none proves nothing.
     """
-    found: list[Plan | None] = []
-    if plan.found and not plan.is_today:
-        for search in (_cheaper, _hedged):
-            # The plan stands without this advice, so a failure here must not cost it.
-            with suppress(InputError, SolverError, MemoryError):
-                run = Run(plan.instance, plan.settings, Clock(_SECONDS, stop), progress)
-                found.append(search(plan, run))
-    return [other for other in found if other]
+    if not plan.found or plan.is_today:
+        return []
+    found = []
+    for search in (_cheaper_plan, _hedged_plan):
+        # The plan stands without this advice, so a failure here must not cost it.
+        with suppress(InputError, SolverError, MemoryError):
+            run = Run(plan.instance, plan.settings, Clock(_SECONDS, stop), progress)
+            if other := search(plan, run):
+                found.append(other)
+    return found
 
 
-def _cheaper(plan: Plan, run: Run) -> Plan | None:
+def _cheaper_plan(plan: Plan, run: Run) -> Plan | None:
+    """Return the plan of the least total cost, if it is much cheaper in the most likely case."""
     # A goal that may leave demand out already breaks its ties by the total cost.
     if plan.goal.maximises or (plan.goal is TOTAL and plan.settings.setup_weight == 1):
         return None
-    other = _solved(
+    other = _solved_with(
         plan, run, objective=TOTAL.name, setup_weight=1, order="mode,high,low", rank=None
     )
-    if other and other.figures.total_cost[MODE] < (1 - _MUCH) * plan.figures.total_cost[MODE]:
-        return other
-    return None
+    worth_telling = (1 - _LARGE_GAIN) * plan.figures.total_cost[MODE]
+    return other if other and other.figures.total_cost[MODE] < worth_telling else None
 
 
-def _hedged(plan: Plan, run: Run) -> Plan | None:
-    ours, first = theta_of(plan), Priorities.of(plan.settings).stages[0]
-    if plan.instance.customers.demand[HIGH].sum() == 0 or first[HIGH] == sum(first):
+def _hedged_plan(plan: Plan, run: Run) -> Plan | None:
+    """Return a plan that gains much in the high case for little in the most likely one, if any."""
+    theta, first_stage = theta_of(plan), Priorities.of(plan.settings).stages[0]
+    if plan.instance.customers.demand[HIGH].sum() == 0 or first_stage[HIGH] == sum(first_stage):
         return None
-    if not plan.goal.maximises and ours[HIGH] * (1 - _MUCH) < ours[MODE]:
-        return None
+    if not plan.goal.maximises and theta[HIGH] * (1 - _LARGE_GAIN) < theta[MODE]:
+        return None  # the high case is too close to the most likely one to gain much
     for options in _HEDGES:
-        if (other := _solved(plan, run, **options)) is None:
+        if (other := _solved_with(plan, run, **options)) is None:
             break
-        theirs = theta_of(other)
-        concession, gain = theirs[MODE] - ours[MODE], ours[HIGH] - theirs[HIGH]
-        if gain <= _MUCH * abs(ours[HIGH]):
+        change = theta_of(other) - theta
+        concession, gain = change[MODE], -change[HIGH]
+        if gain <= _LARGE_GAIN * abs(theta[HIGH]):
             break
-        if 0 <= concession <= min(_LITTLE * abs(ours[MODE]), gain / _LEVERAGE):
+        if 0 <= concession <= min(_SMALL_CONCESSION * abs(theta[MODE]), gain / _LEVERAGE):
             return other
     return None
 
 
-def _solved(plan: Plan, run: Run, **options: Any) -> Plan | None:
+def _solved_with(plan: Plan, run: Run, **options: Any) -> Plan | None:
+    """Solve a plan's scenario with these options changed, starting from its layout."""
     if run.clock.expired:
         return None
     asked = plan.settings.changed(**options)
     # The plan's instance has the change in demand, and the new sites that were tried, already.
-    settled = asked.changed(demand_change=0, anywhere=False)
-    with Planner(plan.instance, settled, run.listener(_STEP)) as planner:
+    settings = asked.changed(demand_change=0, anywhere=False)
+    listener = run.listener("Looking at what this goal gives up")
+    with Planner(plan.instance, settings, listener) as planner:
         other = planner.plan(run.clock, starts=[facilities_of(plan)])
     if not other.found:
         return None

@@ -1,9 +1,13 @@
-"""From an instance to a plan: picks the method, breaks ties, and explains why there is none."""
+"""From an instance to a plan. Start reading at `solving.py`.
+
+`planner.py` runs the stages of `stage.py` with the heuristics and the exact methods. Around it,
+`diagnosis.py` says why there is no plan, `baseline.py` measures today's network, and `greenfield`
+places new sites anywhere.
+"""
 
 from fuzzyloc.planning.baseline import today
-from fuzzyloc.planning.export import model_file
 from fuzzyloc.planning.planner import Planner
-from fuzzyloc.planning.priorities import Priorities
-from fuzzyloc.planning.solving import solve, warm_up
+from fuzzyloc.planning.solving import model_file, solve, warm_up
+from fuzzyloc.planning.stage import Priorities
 
 __all__ = ["Planner", "Priorities", "model_file", "solve", "today", "warm_up"]

@@ -1,7 +1,11 @@
-"""Today's network as it is really run, overloads and all, to set a plan against.
+"""Baselines to set a plan against: today's network, and any baseline measured as the plan is.
 
-No rule binds it. But where the goal is about reach, it is measured under the plan's limits on
-distance and time, or the plan's cover would be set against a network that "serves" everybody.
+Today's network is evaluated as it is really run, overloads and all, and no rule binds it. But where
+the goal is about reach, it is measured under the plan's limits on distance and time, or the plan's
+cover would be set against a network that "serves" everybody.
+
+A `network` here is a `Plan` that has its open sites and still lacks its flows. A mask of `pairs` is
+customer x site, and says which links those flows may use.
 """
 
 from dataclasses import replace
@@ -10,18 +14,22 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.adjust import adjusted
+from fuzzyloc.domain.emissions import emissions_caveats
+from fuzzyloc.domain.fields import Unit, stored_amounts
 from fuzzyloc.domain.flows import Flows
 from fuzzyloc.domain.goals import MAX_COVER, TOTAL
 from fuzzyloc.domain.instance import NO_SITE, Instance, Places
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.settings import LATE_OPTIONS, Settings
 from fuzzyloc.domain.words import amount, listed
 from fuzzyloc.errors import FuzzylocError, InputError, SolverError
 from fuzzyloc.formulation.elastic import elastic_model
 from fuzzyloc.formulation.prepare import prepare, usable_links
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, MODE
+from fuzzyloc.messages import Code, Message, Option
 from fuzzyloc.planning.planner import Planner
-from fuzzyloc.rules.flows.capacity import with_extra_capacity
+from fuzzyloc.rules import without_table_rules
+from fuzzyloc.rules.flows import with_extra_capacity
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.choice import open_solver
 from fuzzyloc.solvers.clock import Clock, Stop
@@ -32,218 +40,339 @@ _LEAST_SECONDS = 5.0
 # Whole customers are assigned well within seconds, but proving the last 0.01% can take minutes.
 # A baseline that only stands beside a plan is not worth that wait.
 _SECONDS_FOR_WHOLE_CUSTOMERS = 10.0
-_TOO_SLOW = "Today's network could not be routed in time. Raise --time-limit."
+# The options that say how a baseline is routed. Any other, and so any further rule, is left out.
+_ROUTING_OPTIONS = ("order", "rank", "setup_weight", "single_source", "solver", "gap")
+
+# The inputs of the emissions, which change no flow. The other late option, the speed, decides
+# what is in reach, and so is a matter for the routing.
+_EMISSION_OPTIONS = LATE_OPTIONS - {"speed"}
+_EMISSION_FIELDS = [field for field in stored_amounts("sites") if field.unit is Unit.KG_PER_UNIT]
+
+_TOO_SLOW = Message.error(
+    "todays-network-too-slow",
+    "Today's network could not be routed in time.",
+    "Raise {limit}.",
+    limit=Option("time_limit"),
+)
 
 
 def asks_for_today(instance: Instance, settings: Settings) -> bool:
-    """Without the option: when the tables alone fix the layout and who serves whom."""
+    """Tell whether a scenario is to be measured as today's network, and not optimised.
+
+    If the option does not say, it is when the tables alone fix the layout and who serves whom.
+    """
     current, sites = instance.customers.known_sites, instance.sites
     if settings.today is not None:
         return settings.today
     if current is None or settings.require or settings.exclude:
         return False
-    fixed = (sites.required | sites.excluded).all()
-    return bool(fixed and not sites.excluded[current[current >= 0]].any())
+    layout_is_fixed = (sites.required | sites.excluded).all()
+    return bool(layout_is_fixed and not sites.excluded[current[current >= 0]].any())
 
 
 def today(instance: Instance, settings: Settings, clock: Clock | None = None) -> Plan | None:
-    """None if the tables do not say what is open today. It is evaluated, so never "optimal"."""
+    """Measure today's network, or return None if the tables do not say what is open today.
+
+    The result is evaluated and not searched for, so its status is never "optimal".
+    """
     current = instance.customers.known_sites
     serving = np.isin(np.arange(len(instance.sites)), [] if current is None else current)
     layout = instance.sites.open_today | serving
     if not layout.any():
         return None
     instance = adjusted(instance, settings)
-    blank = Plan(instance, settings, "feasible", layout, solver="none", method="today")
+    network = Plan(instance, settings, "feasible", layout, solver="none", method="today")
     clock = (clock or baseline_clock(settings)).with_grace(_LEAST_SECONDS)
-    plan = _at_best_sites(blank, clock) if current is None else _as_assigned(blank, current, clock)
-    notes = _over(plan.instance.sites, plan.figures.overload, "Over capacity")
-    if sources := instance.sources:
-        over = (plan.figures.supplied * (1 - 1e-7) - sources.capacity).clip(0)
-        notes += _over(sources, over, "Sources over capacity")
-    return replace(plan, notes=(*plan.notes, *notes))
+    if current is None:
+        plan = _at_best_sites(network, clock)
+    else:
+        plan = _at_current_sites(network, current, clock)
+    return replace(plan, notes=(*plan.notes, *_overload_notes(plan)))
 
 
 def baseline_clock(settings: Settings, stop: Stop | None = None) -> Clock:
-    """The time for routing a network that a plan is to be compared with."""
+    """Return the time for routing a network that a plan is to be compared with."""
     if settings.single_source:
         return Clock(min(settings.time_limit, _SECONDS_FOR_WHOLE_CUSTOMERS - _LEAST_SECONDS), stop)
     return Clock(settings.time_limit, stop)
 
 
+# Measuring a baseline as a plan is measured
+
+
 def measured_like(baseline: Plan, plan: Plan) -> Plan:
-    """The baseline's sites as they would do under the plan's goal and limits.
+    """Return the baseline as it would do under the plan's goal, limits and emission factors.
+
+    That is the baseline itself if it is a fair measure as it stands.
+    """
+    return _with_emission_factors_of(plan, _routed_like(baseline, plan))
+
+
+def _routed_like(baseline: Plan, plan: Plan) -> Plan:
+    """Route the baseline's sites anew if the plan has another goal of reach, or other limits.
 
     Flows that were chosen for another limit, or for none, understate what those sites can cover.
-    Returns the baseline itself if its own flows are a fair measure.
     """
-    if _yardstick(baseline) == _yardstick(plan):
+    if _reach_question(baseline) == _reach_question(plan):
         return baseline
     leaves_out = plan.goal.maximises or (baseline.goal.maximises and plan.goal.uses_reach)
     if not (baseline.is_today or leaves_out):
         return baseline
-    own, asked = baseline.settings, plan.settings
-    goal = asked.goal if baseline.is_today else MAX_COVER
-    settings = own.changed(
+    goal = plan.goal if baseline.is_today else MAX_COVER
+    settings = baseline.settings.changed(
         objective=goal.name,
-        max_distance=_in_units_of(baseline, plan),
-        max_time=asked.max_time,
+        max_distance=_distance_limit_for(baseline, plan),
+        max_time=plan.settings.max_time,
         speed=plan.instance.speed,
-        shortage_cost=own.shortage_cost if goal.counts_own_cost else None,
+        shortage_cost=baseline.settings.shortage_cost if goal.counts_own_cost else None,
     )
     try:
         if baseline.is_today:  # its instance has the change in demand already
-            again = today(baseline.instance, settings.changed(demand_change=0))
+            rerouted = today(baseline.instance, settings.changed(demand_change=0))
         else:
-            again = _covering(baseline, settings)
+            rerouted = _covering_most(baseline, settings)
     except FuzzylocError:  # its figures are still taken at the plan's limits
         return baseline
-    return replace(again, settings=settings) if again else baseline
+    return replace(rerouted, settings=settings) if rerouted else baseline
 
 
-def _yardstick(plan: Plan) -> tuple[object, ...]:
-    """All about a scenario that changes how a baseline is routed for it."""
+def _reach_question(plan: Plan) -> tuple[object, ...]:
+    """Return all about a scenario that changes how a baseline is routed for it."""
     return (plan.goal, plan.reach, plan.instance.speed) if plan.goal.uses_reach else ()
 
 
-def _in_units_of(baseline: Plan, plan: Plan) -> float | None:
-    """The plan's distance limit. Where lane tables hold only times, their units may differ."""
+def _distance_limit_for(baseline: Plan, plan: Plan) -> float | None:
+    """Return the plan's distance limit in the baseline's unit. Tables of times may differ in it."""
     limit = plan.settings.max_distance
     scale = plan.instance.minutes_per_distance / baseline.instance.minutes_per_distance
     return limit and limit * scale
 
 
-def _covering(scenario: Plan, settings: Settings) -> Plan:
-    """A scenario's sites, in the sizes that it builds, serving all they can within new limits."""
+def _covering_most(scenario: Plan, settings: Settings) -> Plan:
+    """Route a scenario's sites, in the sizes that it builds, to serve all they can within reach."""
     instance = scenario.instance
     instance = replace(instance, sites=replace(instance.sites, sizes=None), shortage_cost=None)
-    blank = replace(scenario, instance=instance, settings=settings, stages=(), status="feasible")
+    network = replace(scenario, instance=instance, settings=settings, stages=(), status="feasible")
     clock = baseline_clock(settings).with_grace(_LEAST_SECONDS)
-    return _routed(blank, _open_pairs(blank) & _pairs_in_reach(blank), clock, may_fall_short=True)
+    pairs = _pairs_to_open_sites(network) & _pairs_in_reach(network)
+    return _routed(network, pairs, clock, may_fall_short=True)
 
 
-def _as_assigned(blank: Plan, current: Ints, clock: Clock) -> Plan:
-    """Each customer at its current site. One whose site is unlisted goes to the cheapest."""
-    instance, customers = blank.instance, blank.instance.customers
-    wanting, own = customers.demand[HIGH] > 0, current[:, np.newaxis]
-    pairs = _open_pairs(blank) & (own != NO_SITE)
+def _with_emission_factors_of(plan: Plan, baseline: Plan) -> Plan:
+    """Give the baseline the plan's emission rate, and its factors for the sites that both have."""
+    if not (plan.found and plan.figures.optional):
+        return baseline
+    ours, theirs = baseline.instance, plan.instance
+    _, our_rows, their_rows = np.intersect1d(ours.sites.ids, theirs.sites.ids, return_indices=True)
+    factors = {}
+    for field in _EMISSION_FIELDS:
+        values = getattr(ours.sites, field.name).copy()
+        values[..., our_rows] = getattr(theirs.sites, field.name)[..., their_rows]
+        if not np.array_equal(values, getattr(ours.sites, field.name)):
+            factors[field.name] = values
+    rates = {
+        name: getattr(theirs, name)
+        for name in _EMISSION_OPTIONS
+        if getattr(theirs, name) != getattr(ours, name)
+    }
+    if not (factors or rates):
+        return baseline
+    instance = replace(ours, sites=replace(ours.sites, **factors), **rates)
+    try:
+        emissions_caveats(instance)
+    except InputError:  # the baseline has no distances for the rate to multiply
+        return baseline
+    return replace(baseline, instance=instance, settings=baseline.settings.changed(**rates))
+
+
+# Who serves whom today
+
+
+def _at_current_sites(network: Plan, current: Ints, clock: Clock) -> Plan:
+    """Serve each customer from its current site. One whose site is unlisted gets the cheapest."""
+    instance, customers = network.instance, network.instance.customers
+    own = current[:, np.newaxis]
+    pairs = _pairs_to_open_sites(network) & (own != NO_SITE)
     pairs &= (own < 0) | (own == np.arange(len(instance.sites)))
-    if len(unknown := np.flatnonzero(wanting & (current >= 0) & ~pairs.any(axis=1))):
+    has_demand = customers.demand[HIGH] > 0
+    if len(unlinked := np.flatnonzero(has_demand & (current >= 0) & ~pairs.any(axis=1))):
         raise InputError(
-            f"There is no distance from {listed(customers, unknown)} to the current site. "
-            "Add those pairs to the cost table, or correct current_site."
+            Message.error(
+                "no-lane-to-current-site",
+                "There is no distance from {customers} to the current site.",
+                "Add those pairs to the cost table, or correct current_site.",
+                customers=listed(customers, unlinked),
+            )
         )
-    notes = ["This is today's network: each customer stays at its current site."]
-    notes += _unserved(instance, pairs, "With no current site")
-    if blank.goal.maximises:
-        pairs &= _pairs_in_reach(blank)
+    notes = [
+        _todays_network_note("each customer stays at its current site"),
+        *_unserved_notes(instance, pairs, "With no current site"),
+    ]
+    if network.goal.maximises:
+        pairs &= _pairs_in_reach(network)
     if instance.sources is None and instance.sites.sizes is None:
-        plan = replace(blank, flows=_cheapest_links(instance, pairs))
+        plan = replace(network, flows=_cheapest_links(instance, pairs))
     else:
-        plan = _routed(blank, pairs, clock, may_fall_short=False)
+        plan = _routed(network, pairs, clock, may_fall_short=False)
     return replace(plan, notes=(*notes, *plan.notes))
 
 
-def _at_best_sites(blank: Plan, clock: Clock) -> Plan:
-    """With no word on who serves whom, today's sites are used as well as they can be."""
-    pairs, goal = _open_pairs(blank), blank.goal
+def _at_best_sites(network: Plan, clock: Clock) -> Plan:
+    """Use today's sites as well as they can be, where the data do not say who serves whom."""
+    pairs, goal = _pairs_to_open_sites(network), network.goal
     aim = "as much demand as they can" if goal.maximises else "customers at the least cost"
-    notes = [f"This is today's network: its sites stay, and serve {aim}."]
-    notes += _unserved(blank.instance, pairs, "With no route to any of today's sites")
-    near = pairs & _pairs_in_reach(blank) if goal.uses_reach else pairs
-    plan = _routed(blank, near if goal.maximises else pairs, clock, may_fall_short=True)
+    notes = [
+        _todays_network_note(f"its sites stay, and serve {aim}"),
+        *_unserved_notes(network.instance, pairs, "With no route to any of today's sites"),
+    ]
+    near = pairs & _pairs_in_reach(network) if goal.uses_reach else pairs
+    plan = _routed(network, near if goal.maximises else pairs, clock, may_fall_short=True)
     coverable = np.asarray(near.any(axis=1))
     if (coverable[plan.flows.customer] & ~near[plan.flows.customer, plan.flows.site]).any():
         # The cheapest site may be out of reach, by its drive time say, where a dearer one is not.
         preferred = np.where(coverable[:, np.newaxis], near, pairs)
-        other = _routed(blank, preferred, clock, may_fall_short=True)
-        overloads = [one.figures.overload.sum() for one in (other, plan)]
-        plan = other if overloads[0] <= overloads[1] * (1 + 1e-6) else plan
+        other = _routed(network, preferred, clock, may_fall_short=True)
+        if other.figures.overload.sum() <= plan.figures.overload.sum() * (1 + 1e-6):
+            plan = other
     return replace(plan, notes=(*notes, *plan.notes))
 
 
-def _open_pairs(blank: Plan) -> Mask:
-    """Customer x site: the lanes to today's sites."""
-    return np.isfinite(blank.instance.distances(MODE)) & blank.layout
+def _pairs_to_open_sites(network: Plan) -> Mask:
+    """Return the pairs that have a lane and an open site."""
+    return np.isfinite(network.instance.distances(MODE)) & network.layout
 
 
-def _pairs_in_reach(blank: Plan) -> Mask:
-    instance = blank.instance
+def _pairs_in_reach(network: Plan) -> Mask:
+    """Return the pairs that are within the scenario's limits on distance and time."""
+    instance = network.instance
     customers, sites = np.arange(len(instance.customers)), np.arange(len(instance.sites))
-    return blank.reach.holds(instance, customers[:, np.newaxis], sites)
+    return network.reach.holds(instance, customers[:, np.newaxis], sites)
 
 
-def _unserved(instance: Instance, pairs: Mask, why: str) -> list[str]:
+def _todays_network_note(how: str) -> Message:
+    """Return the note that a result is today's network, and how it was measured."""
+    return Message.note(Code.TODAYS_NETWORK, "This is today's network: {how}.", how=how)
+
+
+def _unserved_notes(instance: Instance, pairs: Mask, why: str) -> list[Message]:
+    """Return a note that names the customers who have demand and no pair, if there are any."""
     lost = np.flatnonzero((instance.customers.demand[HIGH] > 0) & ~pairs.any(axis=1))
-    verb = "counts" if len(lost) == 1 else "count"
-    return [f"{why}, {listed(instance.customers, lost)} {verb} as unserved."] if len(lost) else []
+    if not len(lost):
+        return []
+    note = Message.note(
+        "unserved-today",
+        "{why}, {customers} {count} as unserved.",
+        why=why,
+        customers=listed(instance.customers, lost),
+        count="counts" if len(lost) == 1 else "count",
+    )
+    return [note]
+
+
+def _overload_notes(plan: Plan) -> list[Message]:
+    """Return a note for each case in which sites, and then sources, send more than they hold."""
+
+    def by_case(code: str, what: str, places: Places, overload: Floats) -> list[Message]:
+        return [
+            Message.note(
+                code,
+                "{what} in the {case} case, by {amount}: {places}.",
+                what=what,
+                case=case,
+                amount=amount(over.sum()),
+                places=listed(places, np.flatnonzero(over)),
+            )
+            for case, over in zip(CORNER_WORDS, overload, strict=True)
+            if over.any()
+        ]
+
+    notes = by_case(Code.OVER_CAPACITY, "Over capacity", plan.instance.sites, plan.figures.overload)
+    if sources := plan.instance.sources:
+        overload = (plan.figures.supplied * (1 - 1e-7) - sources.capacity).clip(0)
+        notes += by_case("sources-over-capacity", "Sources over capacity", sources, overload)
+    return notes
+
+
+# Routing a fixed network
 
 
 def _cheapest_links(instance: Instance, pairs: Mask) -> Flows:
-    """All of each customer's demand on the cheapest of its pairs, in the most likely case."""
-    i, j = np.nonzero(pairs & (instance.customers.demand[HIGH] > 0)[:, np.newaxis])
-    cost = instance.link_costs(i, j)[MODE] + instance.sites.handling_cost[MODE, j]
-    by_cost = np.lexsort((cost, i))
-    chosen = by_cost[np.unique(i[by_cost], return_index=True)[1]]
-    return Flows(i[chosen], j[chosen], instance.customers.demand[:, i[chosen]])
+    """Put all of each customer's demand on the cheapest of its pairs, in the most likely case."""
+    customer, site = np.nonzero(pairs & (instance.customers.demand[HIGH] > 0)[:, np.newaxis])
+    cost = instance.link_costs(customer, site)[MODE] + instance.sites.handling_cost[MODE, site]
+    by_cost = np.lexsort((cost, customer))
+    chosen = by_cost[np.unique(customer[by_cost], return_index=True)[1]]
+    return Flows(customer[chosen], site[chosen], instance.customers.demand[:, customer[chosen]])
 
 
-def _over(places: Places, overload: Floats, what: str) -> list[str]:
-    return [
-        f"{what} in the {word} case, by {amount(by.sum())}: {listed(places, np.flatnonzero(by))}."
-        for word, by in zip(CORNER_WORDS, overload, strict=True)
-        if by.any()
-    ]
-
-
-def _routed(blank: Plan, pairs: Mask, clock: Clock, *, may_fall_short: bool) -> Plan:
-    """The cheapest flows on these pairs, with as little overload as they allow.
+def _routed(network: Plan, pairs: Mask, clock: Clock, *, may_fall_short: bool) -> Plan:
+    """Give a network the cheapest flows on these pairs, with as little overload as they allow.
 
     With `may_fall_short`, demand goes unmet rather than overload a site, if the scenario lets a
     plan do the same.
     """
-    instance, given = blank.instance, blank.settings
-    sites, customers = instance.sites, instance.customers
-    served = (customers.demand[HIGH] > 0) & pairs.any(axis=1)
-    sizes = sites.sizes and replace(sites.sizes, min_load=0 * sites.sizes.min_load)
-    status = tuple("required" if is_open else "excluded" for is_open in blank.layout)
-    fixed = replace(
-        instance,
-        customers=replace(customers, demand=customers.demand * served, max_distance=np.zeros(0)),
-        sites=replace(sites, status=status, min_load=0 * sites.min_load, sizes=sizes),
-        distance=np.where(pairs, instance.distance, np.inf),
-        cost=None if instance.cost is None else np.where(pairs, instance.cost, np.inf),
-    )
-    kept = ("order", "rank", "setup_weight", "single_source", "solver", "gap")
-    settings = Settings(**{name: getattr(given, name) for name in kept}, objective=TOTAL.name)
-    if may_fall_short and given.maximises:
-        settings = settings.changed(objective=given.objective)
+    instance, scenario = network.instance, network.settings
+    fixed = _fixed_to(instance, network.layout, pairs)
+    options = {name: getattr(scenario, name) for name in _ROUTING_OPTIONS}
+    settings = Settings(**options, objective=TOTAL.name)
+    if may_fall_short and scenario.maximises:
+        settings = settings.changed(objective=scenario.objective)
     elif may_fall_short and instance.shortage_cost is not None:
         settings = settings.changed(shortage_cost=instance.shortage_cost)
-    elif len(unfed := np.flatnonzero(served & ~usable_links(fixed, settings).any(axis=1))):
-        raise InputError(
-            f"No source has a lane to the site that serves {listed(customers, unfed)} today. "
-            "Add one to the inbound lanes."
-        )
+    else:
+        _require_inbound_lanes(fixed, settings)
     if not settings.maximises:
-        fixed = _stretched(adjusted(fixed, settings), settings, clock)
+        fixed = _with_enough_capacity(adjusted(fixed, settings), settings, clock)
     with Planner(fixed, settings) as planner:
-        found = planner.plan(clock)
-    if not found.found:
+        routed = planner.plan(clock)
+    if not routed.found:
         raise SolverError(_TOO_SLOW)
-    built = sites.built(dict(enumerate(found.instance.sites.size)))
+    # The true capacities come back, so that the figures show the overloads.
+    built = instance.sites.built(dict(enumerate(routed.instance.sites.size)))
     return replace(
-        blank,
+        network,
         instance=replace(instance, sites=built),
-        flows=found.flows,
-        inbound=found.inbound,
-        solver=found.solver,
+        flows=routed.flows,
+        inbound=routed.inbound,
+        solver=routed.solver,
         notes=planner.solver.notes,
     )
 
 
-def _stretched(instance: Instance, settings: Settings, clock: Clock) -> Instance:
-    """With the least extra capacity that admits a plan, in just the cases that need it."""
+def _fixed_to(instance: Instance, layout: Mask, pairs: Mask) -> Instance:
+    """Return the instance with this layout forced, no lanes but these pairs, and no other rules.
+
+    A customer with no pair loses its demand.
+    """
+    instance = without_table_rules(instance)
+    customers = instance.customers
+    status = tuple("required" if is_open else "excluded" for is_open in layout)
+    return replace(
+        instance,
+        customers=replace(customers, demand=np.where(pairs.any(axis=1), customers.demand, 0)),
+        sites=replace(instance.sites, status=status),
+        distance=np.where(pairs, instance.distance, np.inf),
+        cost=None if instance.cost is None else np.where(pairs, instance.cost, np.inf),
+    )
+
+
+def _require_inbound_lanes(fixed: Instance, settings: Settings) -> None:
+    """Refuse a network in which some customer's only sites have no lane from any source."""
+    has_demand = fixed.customers.demand[HIGH] > 0
+    if len(unfed := np.flatnonzero(has_demand & ~usable_links(fixed, settings).any(axis=1))):
+        raise InputError(
+            Message.error(
+                "no-inbound-lane-today",
+                "No source has a lane to the site that serves {customers} today.",
+                "Add one to the inbound lanes.",
+                customers=listed(fixed.customers, unfed),
+            )
+        )
+
+
+def _with_enough_capacity(instance: Instance, settings: Settings, clock: Clock) -> Instance:
+    """Add the least capacity that admits a plan, in just the cases that need it."""
+    # Single sourcing removes the pairs that cannot take a whole demand; this keeps them.
     problem = prepare(instance, settings.changed(single_source=False))
     model = elastic_model(replace(problem, single_source=settings.single_source), by_corner=True)
     costs = model.sites.vector(model.program.size) + model.sources.vector(model.program.size)
@@ -253,14 +382,14 @@ def _stretched(instance: Instance, settings: Settings, clock: Clock) -> Instance
             raise SolverError(_TOO_SLOW)
         x = solver.solve(model.program.fixed_at(x), costs).x
     assert x is not None
-    at_facilities, at_sources = (
-        np.broadcast_to(
-            extra.value(x).reshape(problem.corners, -1), (3, extra.size // problem.corners)
-        )
-        * problem.amount_unit
-        * (1 + 1e-9)
-        for extra in (model.sites, model.sources)
-    )
+
+    def in_users_units(extra: Floats) -> Floats:
+        """Return corner x place, and a hair more, so that rounding cannot leave it short."""
+        by_corner = extra.reshape(problem.corners, -1)
+        scaled = np.broadcast_to(by_corner, (3, by_corner.shape[1]))
+        return scaled * problem.amount_unit * (1 + 1e-9)
+
     at_sites = np.zeros((3, len(instance.sites)))
+    at_facilities = in_users_units(model.sites.value(x))
     np.maximum.at(at_sites.T, instance.sites.facilities.site, at_facilities.T)
-    return with_extra_capacity(instance, at_sites, at_sources)
+    return with_extra_capacity(instance, at_sites, in_users_units(model.sources.value(x)))

@@ -1,4 +1,7 @@
-"""The check of a plan against its instance. It shares no code with the models that make plans."""
+"""The check of a plan against its instance. It shares no code with the models that make plans.
+
+The planner lets out no plan that has a fault, and a saved study is checked again when it is opened.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,14 +11,14 @@ import numpy as np
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.rules import in_force
-from fuzzyloc.rules.flows.capacity import Capacity
-from fuzzyloc.rules.flows.demand import MeetDemand
+from fuzzyloc.rules.flows import Capacity, MeetDemand
 
+# The share by which a bound, a gap or a saved load may be off through the solvers' rounding.
 _TOLERANCE = 1e-6
 
 
 def faults(plan: Plan) -> list[str]:
-    """Every rule that the plan breaks. Today's network is spared the capacities and limits."""
+    """Return a sentence for each fault of a plan. Today's network is spared the rules."""
     if not plan.found:
         return []
     found = list(_link_faults(plan))
@@ -27,9 +30,15 @@ def faults(plan: Plan) -> list[str]:
 
 
 def stored_faults(plan: Plan) -> list[str]:
-    """For a saved plan, which comes with only its own links, and may be a hair over capacity."""
-    found = list(_link_faults(plan)) if plan.found else []
-    if found or not plan.found or plan.is_today:
+    """Return the faults of a saved plan, in its flows, demands, capacities and bounds alone.
+
+    A saved plan comes with only the lanes that it uses, which is too little to check other rules.
+    It may also be a hair over capacity.
+    """
+    if not plan.found:
+        return []
+    found = list(_link_faults(plan))
+    if found or plan.is_today:
         return found
     instance = plan.instance
     eased = instance.sites.capacity * (1 + _TOLERANCE) + 1e-9 * instance.customers.demand.max()
@@ -38,20 +47,22 @@ def stored_faults(plan: Plan) -> list[str]:
 
 
 def _link_faults(plan: Plan) -> Iterator[str]:
+    """Yield a fault for each flow that is no triangle, or has no open site or no lane."""
     flows, instance = plan.flows, plan.instance
     steps = np.diff(flows.amount, axis=0, prepend=0)
     distance = instance.distances(MODE)[flows.customer, flows.site]
-    for broken, rule in (
+    for broken, fault in (
         (~(steps >= 0).all(axis=0), "is not 0 <= low <= most likely <= high"),
         (~plan.layout[flows.site], "comes from a closed site"),
         (~np.isfinite(distance), "uses a forbidden pair"),
     ):
         for link in np.flatnonzero(broken):
             customer = instance.customers.label(flows.customer[link])
-            yield f"The flow from {instance.sites.label(flows.site[link])} to {customer} {rule}."
+            yield f"The flow from {instance.sites.label(flows.site[link])} to {customer} {fault}."
 
 
 def _bound_faults(plan: Plan) -> Iterator[str]:
+    """Yield a fault for each stage that beats its own bound, or is called proved and is not."""
     sign = -1 if plan.settings.maximises else 1
     for stage in plan.stages:
         slack = _TOLERANCE * abs(stage.value)

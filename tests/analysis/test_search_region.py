@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from fuzzyloc.analysis.tradeoffs.search_region import DominatedSet, SearchRegion
+from fuzzyloc.analysis.search_region import DominatedSet, SearchRegion
 
 point = st.tuples(*[st.integers(1, 6)] * 3)
 outcomes = st.lists(point, min_size=1, max_size=5)
@@ -44,7 +44,7 @@ def test_the_zones_hold_all_that_is_undominated_and_nothing_else(patches):
 
 def test_a_bound_on_a_zone_settles_the_parts_below_it():
     polyhedra = SearchRegion(np.zeros(3), 1e-6)
-    everything = polyhedra.raised(polyhedra.next(), corner=1, bound=5.0)
+    everything = polyhedra.raise_floor(polyhedra.next(), corner=1, bound=5.0)
     polyhedra.exclude(DominatedSet.of(np.array([4.0, 5.0, 6.0])), everything)
     assert [polyhedron.weights.tolist() for polyhedron in iter(polyhedra.next, None)] == [
         [[1, 0, 0]],

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 from fuzzyloc import InputError, Settings, solve
 from fuzzyloc.analysis import StressTest, stress
-from fuzzyloc.analysis.stressing.draws import draws, quantile
+from fuzzyloc.analysis.draws import draws, quantile
 from fuzzyloc.analysis.stressing.recourse import Recourse
 from fuzzyloc.solvers.choice import open_solver
 from tests.analysis.checks import by_hand, rounded

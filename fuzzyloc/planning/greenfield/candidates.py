@@ -1,117 +1,205 @@
-"""The points that the solver chooses among: few, and each with a reason to be there."""
+"""The points that the solver chooses among: few, and each with a reason to be there.
+
+There are three kinds: the sites of good placements in the surrogate model, points at customers
+that are spread over the demand, and the crossings of the customers' circles of reach. All are on
+land, and all are vectors as in `geometry.py`.
+"""
 
 import math
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Instance
-from fuzzyloc.domain.options import service_level
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.planning.greenfield import spots
 from fuzzyloc.planning.greenfield.location_allocation import LocationAllocation
-from fuzzyloc.planning.greenfield.surrogate import NEW, Layout, Surrogate
+from fuzzyloc.planning.greenfield.surrogate import NEW, Placement, Surrogate
+from fuzzyloc.rules import GreenfieldTerms
 from fuzzyloc.solvers.clock import Clock
 
-# Pairs of a customer and a point: for the local search, and for the solver.
-_SEARCHED, _SOLVED = 1_000_000, 40_000
+# How many pairs of a customer and a point the local search, and the solver, are given.
+_PAIRS_TO_SEARCH, _PAIRS_TO_SOLVE = 1_000_000, 40_000
+# Up to this many customers, the solver gets points at customers even where it may not need them.
+_FEW_CUSTOMERS = 40
+# A crossing is drawn in by this share of the reach, or rounding would leave its customers out.
+_MARGIN = 1e-8
+# Caps on the sample of crossings: the cells of its table of crossings x customers, the circles, and
+# the pairs of them.
+_MOST_CELLS, _MOST_CIRCLES, _MOST_CIRCLE_PAIRS = 20_000_000, 1500, 6000
 
 
 class Candidates:
-    def __init__(self, table: Instance, settings: Settings, clock: Clock, effort: float) -> None:
-        self._surrogate = surrogate = Surrogate(table, settings)
-        self._detour = table.detour
-        self._settings, self._random = settings, np.random.default_rng(0)
-        size, reach = len(surrogate.customers), surrogate.reach
-        # For a service level the surrogate has no eye, but these points give the solver the means.
-        for _, limit, timed in map(service_level, settings.service):
-            reach = np.minimum(
-                reach, limit * ((settings.speed or table.speed or 0) / 60 if timed else 1)
-            )
-        count = max(200, _SEARCHED // size, min(2 * surrogate.fewest, size))
-        self._spread = spots.at_customers(surrogate, size if self._unlimited(table) else count)
-        self._crossings = spots.at_crossings(surrogate, reach, self._random)
-        self._layouts, self._runners_up = [Layout.new(self._spread)], self._spread[:0]
-        if not self._unlimited(table):
-            some = self._crossings[:: math.ceil(len(self._crossings) / count) or 1]
-            searched = Layout.new(np.vstack([self._spread, some])).plus(surrogate.table)
-            search = LocationAllocation(surrogate, searched, clock, effort)
-            self._layouts = search.best()
-            found = [_new(layout) for _, layout in sorted(search.found, key=lambda item: item[0])]
-            self._runners_up = np.vstack(found)
-        self.sites = len(self._layouts[0].row)
-        self._room = max(_SOLVED // size, self.sites // 2, 10)
-        # Whether the surrogate's best layout keeps all the rules, so that no others are needed.
-        self.exact = not (
-            settings.service
-            or settings.backup
-            or settings.min_spacing
-            or settings.group_limit
-            or np.isfinite(np.append(table.sites.capacity, surrogate.capacity)).any()
-            or (table.sources and np.isfinite(table.sources.capacity).any())
-        )
+    """The source of points for one study. Making it runs the local search.
 
-    def _unlimited(self, table: Instance) -> bool:
-        """Whether each customer simply gets a site."""
-        surrogate = self._surrogate
-        free = not (surrogate.fixed[NEW] or surrogate.goal.uses_reach or table.sources)
-        return free and surrogate.most >= len(surrogate.customers)
+    Args:
+        instance: With the what-ifs applied, and a last site that stands for every new one.
+        settings: The goal and the priorities.
+        terms: What the rules ask of the sites.
+        clock: A last guard on the time of the local search.
+        effort: A factor on its work.
+
+    Attributes:
+        best_keeps_rules: Whether the surrogate's best placement keeps all the rules, so that the
+            solver needs no other points for a first plan.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        terms: GreenfieldTerms,
+        clock: Clock,
+        effort: float,
+    ) -> None:
+        self._surrogate = surrogate = Surrogate(instance, settings, terms)
+        self._terms, self._detour = terms, instance.detour
+        self.best_keeps_rules = not (
+            terms.service_distances or terms.backups or terms.spacing or terms.needs_spare_points
+        )
+        customers = len(surrogate.customers)
+        # The surrogate is blind to a service level, but these crossings give the solver the means.
+        reach = np.minimum(surrogate.reach, min(terms.service_distances, default=math.inf))
+        self._crossings = _crossings_of_reach(surrogate, reach)
+        has_costs = surrogate.fixed_cost[NEW] or surrogate.goal.uses_reach or instance.sources
+        if not has_costs and surrogate.most >= customers:  # each customer simply gets a site
+            self._spread = _spread_over_customers(surrogate, customers)
+            self._placements = [Placement.of_new_sites(self._spread)]
+            self._runners_up = self._spread[:0]
+        else:
+            count = max(200, _PAIRS_TO_SEARCH // customers, min(2 * surrogate.fewest, customers))
+            self._spread = _spread_over_customers(surrogate, count)
+            crossings = self._crossings[:: math.ceil(len(self._crossings) / count) or 1]
+            starts = Placement.of_new_sites(np.vstack([self._spread, crossings]))
+            search = LocationAllocation(surrogate, starts.plus(surrogate.optional), clock, effort)
+            self._placements = search.best_placements()
+            optima = sorted(search.local_optima, key=lambda optimum: optimum[0])
+            self._runners_up = np.vstack([_new_sites(placement) for _, placement in optima])
+        self._site_count = self._placements[0].size
+        self._most_of_a_kind = max(_PAIRS_TO_SOLVE // customers, self._site_count // 2, 10)
 
     def first(self) -> Floats:
-        """The best layout, with a second site at a point for which one has too much to serve."""
-        surrogate, layout = self._surrogate, self._layouts[0]
-        load = np.bincount(surrogate.costs(layout).argmin(axis=1), surrogate.high, len(layout.row))
-        copies = np.ceil(load / max(surrogate.capacity, 1e-300)).clip(1, surrogate.most).astype(int)
-        copies += self._settings.backup or 0
-        # One more beside a site of the table that is full; and sites to make up a least number.
-        copies -= layout.row != NEW
-        points = np.repeat(layout.vectors, copies, axis=0)
-        points = (
-            surrogate.ground.ashore(points, towns=True)
-            if (copies * (layout.row != NEW)).any()
-            else points
-        )
-        lacking = max(
-            surrogate.fewest - len(points) - int((layout.row != NEW).sum()), int(not len(points))
-        )
+        """Return the best placement's new sites, repeated where capacity or backups need more."""
+        surrogate, placement = self._surrogate, self._placements[0]
+        nearest = surrogate.costs(placement).argmin(axis=1)
+        load = np.bincount(nearest, surrogate.high_demand, placement.size)
+        needed = np.ceil(load / max(surrogate.new_capacity, 1e-300)).clip(1, surrogate.most)
+        # A site of the table is there already, so only the further ones beside it are new.
+        of_table = ~placement.is_new
+        copies = needed.astype(int) + self._terms.backups - of_table.astype(int)
+        points = np.repeat(placement.vectors, copies, axis=0)
+        if copies[of_table].any():
+            points = surrogate.surface.moved_to_land(points, towns=True)
+        # Make up the least number of sites, and offer at least one point.
+        lacking = max(surrogate.fewest - len(points) - int(of_table.sum()), 0 if len(points) else 1)
         return np.vstack([points, np.resize(self._spread, (lacking, points.shape[1]))])
 
-    def others(self, beside: Floats, times: int = 1) -> Floats:
-        """Points that may do better, none of them close to one that is tried already."""
-        room, surrogate = self._room * times, self._surrogate
-        near = [_new(layout) for layout in self._layouts[1:3]]
-        found = self._apart(
-            np.vstack([*near, self._runners_up]), beside, min(room, 2 * self.sites + 5)
-        )
-        if not self.exact or len(surrogate.customers) <= 40:
-            found = np.vstack([found, self._spread[: min(room, times * (3 * self.sites + 30))]])
-        if len(self._crossings) <= 3 * room and (surrogate.goal.uses_reach or not self.exact):
+    def others(self, offered: Floats, times: int = 1) -> Floats:
+        """Return further points that may do better than those offered already.
+
+        `times` multiplies how many there may be.
+        """
+        surrogate, most, sites = self._surrogate, self._most_of_a_kind * times, self._site_count
+        of_other_sizes = [_new_sites(placement) for placement in self._placements[1:3]]
+        runners_up = np.vstack([*of_other_sizes, self._runners_up])
+        found = self._well_apart(runners_up, offered, min(most, 2 * sites + 5), 0.05)
+        needs_choice = not self.best_keeps_rules
+        if needs_choice or len(surrogate.customers) <= _FEW_CUSTOMERS:
+            found = np.vstack([found, self._spread[: min(most, times * (3 * sites + 30))]])
+        if len(self._crossings) <= 3 * most and (surrogate.goal.uses_reach or needs_choice):
             return np.vstack([found, self._crossings])
-        if not self.exact:
-            return np.vstack([found, self._apart(self._crossings, beside, room // 2, 0.1)])
+        if needs_choice:
+            return np.vstack([found, self._well_apart(self._crossings, offered, most // 2, 0.1)])
         return found
 
     def last_resort(self) -> Floats:
-        """More of everything, and rings of points for sites that must keep apart."""
-        surrogate, first = self._surrogate, self.first()
-        ground = surrogate.ground
+        """Return more points of every kind, for a study that has no plan on the first ones.
+
+        Where sites must keep apart, each of the first also gets a ring of six at that distance.
+        """
+        surface, first = self._surrogate.surface, self.first()
         found = [first, first, self.others(first, 3)]
-        if spacing := self._settings.min_spacing:
-            turns = np.linspace(0, 2 * np.pi, 6, endpoint=False)
-            ring = 1.001 * spacing * self._detour * np.column_stack([np.cos(turns), np.sin(turns)])
-            rings = np.vstack([ground.onto(site + ring @ ground.axes(site)) for site in first])
-            found.append(rings[ground.dry(rings)])
+        if spacing := self._terms.spacing:
+            angles = np.linspace(0, 2 * np.pi, 6, endpoint=False)
+            radius = 1.001 * spacing * self._detour
+            ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+            rings = np.vstack(
+                [surface.project(site + ring @ surface.tangents(site)) for site in first]
+            )
+            found.append(rings[surface.is_land(rings)])
         return np.vstack(found)
 
-    def _apart(self, points: Floats, beside: Floats, most: int, share: float = 0.05) -> Floats:
-        near, kept = share * self._surrogate.span / math.sqrt(self.sites), beside
+    def _well_apart(self, points: Floats, offered: Floats, most: int, share: float) -> Floats:
+        """Return the first `most` points that are not close to each other or to those offered.
+
+        Close is within this share of the usual distance between two sites.
+        """
+        close, kept = share * self._surrogate.span / math.sqrt(self._site_count), offered
         for point in points:
-            if len(kept) >= len(beside) + most:
+            if len(kept) >= len(offered) + most:
                 break
-            if np.linalg.norm(kept - point, axis=1).min(initial=np.inf) > near:
+            if np.linalg.norm(kept - point, axis=1).min(initial=np.inf) > close:
                 kept = np.vstack([kept, point])
-        return kept[len(beside) :]
+        return kept[len(offered) :]
 
 
-def _new(layout: Layout) -> Floats:
-    return layout.vectors[layout.row == NEW]
+def _new_sites(placement: Placement) -> Floats:
+    """Return the positions of a placement's new sites."""
+    return placement.vectors[placement.is_new]
+
+
+def _spread_over_customers(surrogate: Surrogate, count: int) -> Floats:
+    """Return up to `count` customers' positions, each the one that those before it serve worst."""
+    vectors, position_of = np.unique(surrogate.customers, axis=0, return_inverse=True)
+    if len(vectors) > count:
+        importance = surrogate.weight if surrogate.minimax else surrogate.demand
+        weight = np.sqrt(np.bincount(position_of.ravel(), importance))
+        to_nearest, chosen = np.full(len(vectors), surrogate.span), []
+        for _ in range(count):
+            chosen.append(int((weight * to_nearest).argmax()))
+            to_latest = np.linalg.norm(vectors - vectors[chosen[-1]], axis=1)
+            to_nearest = np.minimum(to_nearest, to_latest)
+        vectors = vectors[chosen]
+    return surrogate.surface.moved_to_land(vectors, towns=True)
+
+
+def _crossings_of_reach(surrogate: Surrogate, reach: Floats) -> Floats:
+    """Return the points at which the customers' circles of reach cross.
+
+    Whatever customers one point can reach, a crossing or a customer's own point reaches too. With
+    many customers these are a sample. They are ordered as by `_undominated`.
+    """
+    surface, limited = surrogate.surface, np.flatnonzero(np.isfinite(reach))
+    if len(limited) < 2:
+        return surrogate.customers[:0]
+    random = np.random.default_rng(0)
+    limited = random.permutation(limited)[:_MOST_CIRCLES]
+    centres, radius = surrogate.customers[limited], surface.chord(reach[limited] * (1 - _MARGIN))
+    widest = 2 * radius.max() * (1 + 4 * _MARGIN)
+    pairs = cKDTree(centres).query_pairs(widest, output_type="ndarray")
+    most_pairs = max(200, min(_MOST_CIRCLE_PAIRS, _MOST_CELLS // len(reach) // 2))
+    one, other = random.permutation(pairs)[:most_pairs].T
+    apart = np.linalg.norm(centres[one] - centres[other], axis=1)
+    not_nested = apart > np.abs(radius[one] - radius[other])
+    one, other, apart = one[not_nested], other[not_nested], apart[not_nested]
+    along = 0.5 + (radius[one] ** 2 - radius[other] ** 2) / (2 * apart**2)
+    across = np.sqrt((radius[one] ** 2 - (along * apart) ** 2).clip(0))
+    points = surface.crossings(centres[one], centres[other], along, across)
+    return _undominated(points[surface.is_land(points)], surrogate, reach)
+
+
+def _undominated(points: Floats, surrogate: Surrogate, reach: Floats) -> Floats:
+    """Sort points by falling demand in reach, and drop those that reach a part of what one does.
+
+    Comparing every pair takes long, so none is dropped if points and customers are both many.
+    """
+    reached = surrogate.surface.distances(points, surrogate.customers) <= reach
+    order = np.argsort(-np.einsum("ij,j->i", reached, surrogate.demand), kind="stable")
+    if len(points) > 3000 and len(reach) > 300:
+        return points[order]
+    bits = np.packbits(reached, axis=1)
+    kept: list[int] = []
+    for point in order:
+        if (bits[point] & ~bits[kept]).any(axis=1).all():
+            kept.append(point)
+    return points[kept]

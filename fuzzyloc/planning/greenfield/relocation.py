@@ -1,4 +1,8 @@
-"""Moving each open new site to the best point for the flows that a plan gives it."""
+"""Moving each open new site to the best point for the flows that a plan gives it.
+
+With the flows held, each site is a small problem of its own: a Weber problem for a sum, and a
+weighted centre problem for a minimax. Limits on the move keep the plan's flows within the rules.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,171 +11,207 @@ from scipy.optimize import minimize
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.domain.goals import Kind
-from fuzzyloc.domain.options import service_level
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
-from fuzzyloc.planning.greenfield.ground import Plane, ground_of, toward_medians
-from fuzzyloc.planning.greenfield.surrogate import reach_of
-from fuzzyloc.planning.priorities import Priorities
+from fuzzyloc.planning.greenfield.geometry import Surface, surface_of, towards_medians
+from fuzzyloc.planning.greenfield.surrogate import first_stage_weights
+from fuzzyloc.rules import GreenfieldTerms
 
+# The share of a limit that is left for rounding.
 _MARGIN = 1e-9
+# The most iterations of Weiszfeld's method, and of SLSQP, for one site.
+_MOST_STEPS = 60
 
 
-class _Task(NamedTuple):
-    """To find the least sum, or the least greatest, of weight x distance + extra."""
+class _SiteProblem(NamedTuple):
+    """Where one site should go: to the least sum, or least greatest, of weight x distance + offset.
+
+    Attributes:
+        anchors: The positions that pull the site or hold it: customers and sources.
+        weight: For each anchor, the cost of a unit of distance.
+        offset: For each anchor, its cost at no distance in a minimax. None for a sum.
+        farthest: For each anchor, how far from it the site may be.
+        other_sites: The positions of the open sites that it must keep away from.
+        spacing: How far it must stay from them.
+    """
 
     anchors: Floats
     weight: Floats
-    # How far from each anchor the site may be.
-    most: Floats
-    # None for the sum.
-    extra: Floats | None
-    # The other open sites, and how far it must stay from them.
-    others: Floats
+    offset: Floats | None
+    farthest: Floats
+    other_sites: Floats
     spacing: float
 
-    def cost(self, ground: Plane, vectors: Floats) -> Floats:
-        """Infinite where a limit is broken."""
-        distance = ground.apart(vectors, self.anchors)
-        allowed = (distance <= self.most).all(axis=1)
-        allowed &= (ground.apart(vectors, self.others) >= self.spacing).all(axis=1)
-        if self.extra is None:
+    def cost(self, surface: Surface, vectors: Floats) -> Floats:
+        """Return the cost of the site at each of these positions; infinite if a limit is broken."""
+        distance = surface.distances(vectors, self.anchors)
+        allowed = (distance <= self.farthest).all(axis=1)
+        allowed &= (surface.distances(vectors, self.other_sites) >= self.spacing).all(axis=1)
+        if self.offset is None:
             return np.where(allowed, distance @ self.weight, np.inf)
-        return np.where(allowed, (distance * self.weight + self.extra).max(axis=1), np.inf)
+        return np.where(allowed, (distance * self.weight + self.offset).max(axis=1), np.inf)
 
 
-def better_points(plan: Plan, *, tie_break: bool) -> Floats:
-    """For each open new site, the best point for the goal.
+def better_points(plan: Plan, terms: GreenfieldTerms, *, tie_break: bool) -> Floats:
+    """Return, for each open new site, the best position for the goal, as a vector.
 
-    With `tie_break`, the best for transport among those that are no worse for the goal.
+    With `tie_break` it is the best for transport among those that are no worse for the goal.
     """
-    instance, settings = plan.instance, plan.settings
-    ground, reach = ground_of(instance), _limits(plan)
-    customers, sites = (ground.vectors(p.points) for p in (instance.customers, instance.sites))
-    cases = np.array(Priorities.of(settings).stages[0]) + 1e-6
-    spacing = (settings.min_spacing or 0) * instance.detour * (1 + _MARGIN)
+    instance, surface = plan.instance, surface_of(plan.instance)
+    customers = surface.to_vectors(instance.customers.points)
+    sites = surface.to_vectors(instance.sites.points)
+    cases, longest_by_rules = first_stage_weights(plan.settings), _longest_links(plan, terms)
+    spacing = terms.spacing * instance.detour * (1 + _MARGIN)
     movable = np.flatnonzero(plan.layout & instance.sites.placed)
     for site in movable.tolist():
         if not (links := np.flatnonzero(plan.flows.site == site)).size:
             continue
-        weight = cases * np.array(instance.rate) @ plan.flows.amount[:, links]
-        slope, extra, longest = _toward_the_goal(plan, links, weight, cases)
-        more, pull, limit = _other_anchors(plan, ground, site, cases)
-        task = _Task(
-            np.vstack([customers[plan.flows.customer[links]], more]),
-            np.append(weight, pull),
-            np.append(np.minimum(reach[links], longest if tie_break else np.inf), limit),
-            None,
-            sites[plan.layout & (np.arange(len(sites)) != site) & (spacing > 0)],
-            spacing,
+        transport = cases * np.array(instance.rate) @ plan.flows.amount[:, links]
+        slope, offset, longest_by_goal = _minimax_terms(plan, links, transport, cases)
+        longest = longest_by_rules[links]
+        if tie_break:
+            longest = np.minimum(longest, longest_by_goal)
+        others, pull, farthest = _other_anchors(plan, terms, site, cases)
+        is_other_site = plan.layout & (np.arange(len(sites)) != site)
+        problem = _SiteProblem(
+            anchors=np.vstack([customers[plan.flows.customer[links]], surface.to_vectors(others)]),
+            weight=np.append(transport, pull),
+            offset=None,
+            farthest=np.append(longest, farthest),
+            other_sites=sites[is_other_site] if spacing else sites[:0],
+            spacing=spacing,
         )
         if plan.goal.kind is not Kind.SUM and not tie_break:
-            none = np.zeros(len(more))
-            task = task._replace(weight=np.append(slope, none), extra=np.append(extra, none))
-        sites[site] = _best_point(ground, task, sites[site])
+            none = np.zeros(len(others))
+            problem = problem._replace(
+                weight=np.append(slope, none), offset=np.append(offset, none)
+            )
+        sites[site] = _best_point(surface, problem, sites[site])
     return sites[movable]
 
 
-def _toward_the_goal(
-    plan: Plan, links: Ints, weight: Floats, cases: Floats
+def _longest_links(plan: Plan, terms: GreenfieldTerms) -> Floats:
+    """Return how long the rules let each of a plan's links become.
+
+    A link that counts towards a service level must go on counting.
+    """
+    instance, flows = plan.instance, plan.flows
+    length = instance.distances(MODE)[flows.customer, flows.site]
+    longest = terms.reach_by_customer(instance)[flows.customer]
+    for limit in terms.service_distances:
+        longest = np.where(length <= limit, np.minimum(longest, limit), longest)
+    return longest
+
+
+def _minimax_terms(
+    plan: Plan, links: Ints, transport: Floats, cases: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """For a minimax, each link's cost as slope x length + extra; and how long it may become."""
+    """Return how one site's links enter a minimax goal.
+
+    Args:
+        plan: The plan whose flows are held.
+        links: The indices of the site's flows.
+        transport: What a unit of distance costs on each of them.
+        cases: The first stage's weights on the corners.
+
+    Returns:
+        Each link's cost as slope x length + offset, and how long the link may become before the
+        goal gets worse in some corner.
+    """
     flows, figures = plan.flows, plan.figures
-    length = plan.instance.distances(MODE)[flows.customer[links], flows.site[links]]
     if plan.goal.kind is Kind.WORST_CUSTOMER:
-        own = figures.customer_cost[:, flows.customer[links]]
+        length = plan.instance.distances(MODE)[flows.customer[links], flows.site[links]]
+        cost = figures.customer_cost[:, flows.customer[links]]
         slopes = np.array(plan.instance.rate)[:, None] * flows.amount[:, links]
-        spare = np.where(slopes > 0, figures.worst_cost[:, None] - own, np.inf) / slopes.clip(
-            1e-100
-        )
-        return weight, cases @ own - weight * length, (length + spare.min(axis=0)) * (1 + _MARGIN)
+        spare_cost = np.where(slopes > 0, figures.worst_cost[:, None] - cost, np.inf)
+        spare_length = (spare_cost / slopes.clip(1e-100)).min(axis=0)
+        return transport, cases @ cost - transport * length, (length + spare_length) * (1 + _MARGIN)
     longest = figures.greatest_distance[HIGH] if plan.goal.kind is Kind.WORST_LINK else np.inf
     return np.ones(len(links)), np.zeros(len(links)), np.full(len(links), longest * (1 + _MARGIN))
 
 
-def _limits(plan: Plan) -> Floats:
-    """How long each link may become. One that counts toward a service level must go on counting."""
-    instance, flows = plan.instance, plan.flows
-    length = instance.distances(MODE)[flows.customer, flows.site]
-    most = reach_of(instance, plan.settings)[flows.customer]
-    for _, limit, timed in map(service_level, plan.settings.service):
-        limit *= (instance.speed or 0) / 60 if timed else 1
-        most = np.where(length <= limit, np.minimum(most, limit), most)
-    return most
-
-
 def _other_anchors(
-    plan: Plan, ground: Plane, site: int, cases: Floats
+    plan: Plan, terms: GreenfieldTerms, site: int, cases: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Its sources, which pull; and the customers that it backs up, which only hold it."""
+    """Return the points, weights and distance limits of a site's further anchors.
+
+    Its sources pull it. The customers for which it may be a backup only hold it within their reach.
+    """
     instance, inbound = plan.instance, plan.inbound
-    lanes = inbound.site == site
-    points = (
-        instance.sources.points[inbound.source[lanes]] if instance.sources else np.zeros((0, 2))
-    )
+    lanes, sources = inbound.site == site, np.zeros((0, 2))
+    if instance.sources:
+        sources = instance.sources.points[inbound.source[lanes]]
     pull = cases * np.array(instance.inbound_rate or instance.rate) @ inbound.amount[:, lanes]
-    reach = reach_of(instance, plan.settings)
-    backed = (instance.distances(MODE)[:, site] <= reach) & bool(plan.settings.backup)
+    if not terms.backups:
+        return sources, pull, np.full(len(pull), np.inf)
+    reach = terms.reach_by_customer(instance)
+    backed = instance.distances(MODE)[:, site] <= reach
     return (
-        ground.vectors(np.vstack([points, instance.customers.points[backed]])),
+        np.vstack([sources, instance.customers.points[backed]]),
         np.pad(pull, (0, backed.sum())),
         np.append(np.full(len(pull), np.inf), reach[backed]),
     )
 
 
-def _best_point(ground: Plane, task: _Task, start: Floats) -> Floats:
-    """The start, unless a point on land is better and keeps the limits."""
+def _best_point(surface: Surface, problem: _SiteProblem, start: Floats) -> Floats:
+    """Return the best position found that is on land and keeps the limits, or else the start."""
     point = start
-    if task.extra is None:
-        group = np.zeros(len(task.anchors), np.intp)
-        point = toward_medians(ground, start[None], task.anchors, task.weight, group, 60)[0]
-    if task.extra is not None or np.isinf(task.cost(ground, point[None])[0]):
-        point = _constrained(ground, task, start)
-    # Weiszfeld's steps only creep up to an anchor; and a solver may end just beyond a limit.
-    nearest = task.anchors[ground.apart(task.anchors, point[None]).argmin()]
-    back = np.append(0, np.geomspace(1e-9, 0.75, 16))[:, None]
-    trials = np.vstack([nearest, ground.onto(point + back * (start - point))])
-    dry = ground.dry(trials)
-    trials = np.vstack([trials[dry], *([] if dry[1] else [ground.shore(point, towns=True)]), start])
-    costs = task.cost(ground, trials)
-    best = int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
+    if problem.offset is None:
+        owner = np.zeros(len(problem.anchors), np.intp)
+        anchors, weight = problem.anchors, problem.weight
+        point = towards_medians(surface, start[None], anchors, weight, owner, _MOST_STEPS)[0]
+    if problem.offset is not None or np.isinf(problem.cost(surface, point[None])[0]):
+        point = _constrained_optimum(surface, problem, start)
+    # Weiszfeld's steps only creep up to an anchor, so the nearest is tried. SLSQP may end just
+    # beyond a limit, so points on the way back to the start are tried too.
+    nearest = problem.anchors[surface.distances(problem.anchors, point[None]).argmin()]
+    way_back = np.append(0, np.geomspace(1e-9, 0.75, 16))[:, None]
+    trials = np.vstack([nearest, surface.project(point + way_back * (start - point))])
+    on_land = surface.is_land(trials)
+    shore = trials[:0] if on_land[1] else surface.land_near(point, towns=True)
+    trials = np.vstack([trials[on_land], shore, start])
+    costs = problem.cost(surface, trials)
+    best = int(np.argmax(costs <= costs.min() * (1 + 1e-12)))  # the first of any that tie
     return np.asarray(trials[best] if np.isfinite(costs[best]) else start)
 
 
-def _constrained(ground: Plane, task: _Task, start: Floats) -> Floats:
-    """A convex program in two directions and, for a minimax, the greatest cost."""
-    now = ground.apart(start[None], task.anchors)[0]
-    scale, axes = now.max() or 1.0, ground.axes(start)
-    extra = 0 if task.extra is None else task.extra
-    costs = task.weight * now + extra
-    unit = float(costs.sum() if task.extra is None else costs.max()) or 1.0
-    limited = np.isfinite(task.most)
+def _constrained_optimum(surface: Surface, problem: _SiteProblem, start: Floats) -> Floats:
+    """Solve a site's problem with its limits by SLSQP, without regard to land.
 
-    def at(x: Floats) -> Floats:
-        return ground.onto(start + scale * x[:2] @ axes)
+    The variables x are the move in two directions and, for a minimax, the greatest cost. All three
+    are scaled to be about 1.
+    """
+    is_sum, offset = problem.offset is None, 0 if problem.offset is None else problem.offset
+    at_start = surface.distances(start[None], problem.anchors)[0]
+    length_unit, tangents = at_start.max() or 1.0, surface.tangents(start)
+    costs = problem.weight * at_start + offset
+    cost_unit = float(costs.sum() if is_sum else costs.max()) or 1.0
+    limited = np.isfinite(problem.farthest)
+
+    def position(x: Floats) -> Floats:
+        return surface.project(start + length_unit * x[:2] @ tangents)
 
     def lengths(x: Floats) -> Floats:
-        return ground.apart(at(x)[None], task.anchors)[0]
+        return surface.distances(position(x)[None], problem.anchors)[0]
 
-    def goal(x: Floats) -> float:
-        return float(lengths(x) @ task.weight / unit if task.extra is None else x[2])
+    def objective(x: Floats) -> float:
+        return float(lengths(x) @ problem.weight / cost_unit if is_sum else x[2])
 
-    def room(x: Floats) -> Floats:
-        length, apart = lengths(x), ground.apart(at(x)[None], task.others)[0]
-        rows = [
-            (task.most * (1 - _MARGIN) - length)[limited] / scale,
-            (apart - task.spacing) / scale,
-        ]
-        return np.concatenate([*rows, x[2] - (task.weight * length + extra) / unit])
+    def slacks(x: Floats) -> Floats:
+        length, apart = lengths(x), surface.distances(position(x)[None], problem.other_sites)[0]
+        in_reach = (problem.farthest * (1 - _MARGIN) - length)[limited] / length_unit
+        spaced = (apart - problem.spacing) / length_unit
+        below_greatest = x[2] - (problem.weight * length + offset) / cost_unit
+        return np.concatenate([in_reach, spaced, below_greatest])
 
     # A hair off the start, which may be an anchor, where a distance has no slope.
     guess = np.array([1e-4, 2e-4, 1.0])
-    limits: Any = {"type": "ineq", "fun": room}
+    constraints: Any = {"type": "ineq", "fun": slacks}
     found = minimize(
-        goal,
+        objective,
         guess,
         method="SLSQP",
-        constraints=limits,
-        options={"ftol": 1e-12, "maxiter": 60},
+        constraints=constraints,
+        options={"ftol": 1e-12, "maxiter": _MOST_STEPS},
     )
-    return at(found.x) if np.isfinite(found.x).all() else start
+    return position(found.x) if np.isfinite(found.x).all() else start

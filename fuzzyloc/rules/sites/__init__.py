@@ -1,1 +1,0 @@
-"""Rules that are rows on the open sites."""
