@@ -13,7 +13,7 @@ from fuzzyloc.present.charts import shapes
 from fuzzyloc.present.charts.drawing import caption, chart_of, name_axis, styled
 from fuzzyloc.present.charts.shapes import PairNames, Shape, ShareColumns, Waterfall
 from fuzzyloc.present.comparison import Comparison
-from fuzzyloc.present.comparison.saving import same_money
+from fuzzyloc.present.comparison.baseline import same_money
 from fuzzyloc.present.palette import INK, MUTED, RULE, SOFT
 from fuzzyloc.present.wording.figures import (
     KeyFigure,
@@ -236,7 +236,7 @@ def _shared_figure(plans: dict[str, Plan]) -> dict[str, KeyFigure]:
     if not is_fully_priced(last):
         return {name: length_figures(plan, last)[0] for name, plan in plans.items()}
     goals = {name: goal_figure(plan) for name, plan in plans.items()}
-    if one_goal and len({goal.label for goal in goals.values()}) == 1:
+    if one_goal and len({goal.measure for goal in goals.values()}) == 1:
         return goals
     return {name: all_figures(plan)["total_cost"] for name, plan in plans.items()}
 

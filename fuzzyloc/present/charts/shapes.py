@@ -17,16 +17,15 @@ from fuzzyloc.domain.figures import COST_PARTS, round_bands
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.travel import Reach, Trips
 from fuzzyloc.fuzzy.triangular import MODE
-from fuzzyloc.present.comparison.saving import same_money
+from fuzzyloc.present.comparison.baseline import same_money
 from fuzzyloc.present.palette import ACCENT, BEFORE, GAIN, LOSS, SOFT
 from fuzzyloc.present.wording.figures import (
     cost_parts,
     in_minutes,
     reaches,
     share_within,
-    unpriced_part,
 )
-from fuzzyloc.present.wording.goals import is_fully_priced
+from fuzzyloc.present.wording.goals import is_fully_priced, unpriced_part
 from fuzzyloc.present.wording.phrases import (
     distance_unit,
     distance_word,

@@ -24,8 +24,8 @@ from fuzzyloc.present.renderers import explaining_memory_limit
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fuzzyloc.present.analysis.section import Section
     from fuzzyloc.present.comparison import Comparison
+    from fuzzyloc.present.wording.tables import Section
 
 
 class FileFormat(NamedTuple):

@@ -19,8 +19,8 @@ from fuzzyloc.present.maps.placement import Placement, place_plan
 from fuzzyloc.present.maps.scene import FEW_LABELS, MANY_LABELS
 from fuzzyloc.present.palette import MUTED, SITE_COLOURS
 from fuzzyloc.present.wording import phrases
+from fuzzyloc.present.wording.goals import is_crisp
 from fuzzyloc.present.wording.phrases import names, number, titled
-from fuzzyloc.present.wording.sentences import is_crisp
 from fuzzyloc.present.wording.sites import open_before, same_sites
 
 # More straight links than this are a thicket, in which territories read better.

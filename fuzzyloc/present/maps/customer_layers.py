@@ -37,9 +37,9 @@ from fuzzyloc.present.maps.scene import (
     Strokes,
 )
 from fuzzyloc.present.palette import ACCENT, MUTED, WARNING
+from fuzzyloc.present.wording.goals import first_corner
 from fuzzyloc.present.wording.listings import customer_cost_label
 from fuzzyloc.present.wording.phrases import capital, titled
-from fuzzyloc.present.wording.sentences import first_corner
 
 # For a customer who gets nothing although a site is near enough.
 _PALE_RED = "#eea9a3"

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 from fuzzyloc.domain.plan import Plan
 
 if TYPE_CHECKING:
-    from fuzzyloc.present.analysis.section import Section
     from fuzzyloc.present.comparison import Comparison
+    from fuzzyloc.present.wording.tables import Section
 
 # The module and the function that build each format. A module is imported on first use, as their
 # libraries take seconds to load together.

@@ -12,24 +12,24 @@ from datetime import date
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
+from fuzzyloc.messages import Level, as_messages
 from fuzzyloc.present import charts, wording
-from fuzzyloc.present.analysis.section import Section
-from fuzzyloc.present.comparison import Comparison, Verdict, verdict
-from fuzzyloc.present.comparison.decision import baseline_words, unlike_data
+from fuzzyloc.present.comparison import Comparison, FirstLines, first_lines
+from fuzzyloc.present.comparison.effects import baseline_words, unlike_data
+from fuzzyloc.present.messages import for_reader
 from fuzzyloc.present.report.findings import Findings
 from fuzzyloc.present.report.outline import Chapter, Report, ReportMap
 from fuzzyloc.present.wording import listings
 from fuzzyloc.present.wording.assumptions import (
     assumptions_by_topic,
-    background,
+    background_caveats,
     licence_notes_in,
-    solver_notes,
+    notes_on_the_plan,
     today_statement,
 )
-from fuzzyloc.present.wording.goals import is_fully_priced
-from fuzzyloc.present.wording.phrases import capital, percent
-from fuzzyloc.present.wording.readers import for_readers, reason_for_readers
-from fuzzyloc.present.wording.sentences import is_crisp
+from fuzzyloc.present.wording.goals import is_crisp, is_fully_priced
+from fuzzyloc.present.wording.phrases import capital, percent, uncapitalised
+from fuzzyloc.present.wording.tables import Section
 
 _HOW_TO_READ = (
     "Each figure is the most likely value; a range spans the low, most likely and high case."
@@ -66,9 +66,9 @@ def describe(
         title=title or "Location study",
         date=f"{today.day} {today:%B %Y}",
         plan=plan,
-        verdict=_first_page(plan, verdict(plan, comparison)),
-        advice=[wording.gives_up(plan, other) for other in alternatives],
-        proof=for_readers(wording.proof(plan)),
+        first_lines=_for_first_page(first_lines(plan, comparison)),
+        advice=[for_reader(wording.gives_up(plan, other)) for other in alternatives],
+        proof=for_reader(wording.proof(plan)),
         how_to_read=_HOW_TO_READ if plan.found and not is_crisp(plan) else "",
         licence_notices=_worded(licence_notes_in(plan.notes)),
         map=ReportMap("Map", plan, baseline, message=_network_sentence(plan, baseline)),
@@ -91,7 +91,7 @@ def describe(
 
 def _worded(messages: Iterable[str]) -> list[str]:
     """Word messages for a reader, each once, without those that are none of their concern."""
-    return list(dict.fromkeys(filter(None, map(for_readers, messages))))
+    return list(dict.fromkeys(filter(None, map(for_reader, messages))))
 
 
 def _baseline_and_plan(plan: Plan, comparison: Comparison | None) -> Comparison | None:
@@ -106,11 +106,16 @@ def _baseline_and_plan(plan: Plan, comparison: Comparison | None) -> Comparison 
 # The first page
 
 
-def _first_page(plan: Plan, given: Verdict) -> Verdict:
-    """Word a verdict for a reader. The caveats that are only background wait for the method."""
-    lines = given.lines if plan.found else tuple(map(reason_for_readers, given.lines))
-    urgent = _worded(text for text in given.warnings if text not in background(plan))
-    return replace(given, lines=lines, warnings=tuple(urgent))
+def _for_first_page(given: FirstLines) -> FirstLines:
+    """Word the first lines for a reader, with only the warnings that cannot wait."""
+    return replace(
+        given, lines=tuple(_worded(given.lines)), warnings=tuple(_urgent(given.warnings))
+    )
+
+
+def _urgent(warnings: Iterable[str]) -> list[str]:
+    """Word warnings for a reader, without the background caveats, which go with the method."""
+    return _worded(one for one in as_messages(warnings) if one.level is not Level.BACKGROUND)
 
 
 def _network_sentence(plan: Plan, baseline: Plan | None) -> str:
@@ -190,7 +195,7 @@ def _comparison_chapter(comparison: Comparison) -> Chapter:
         if question := "; ".join(one.phrase for one in differences if not one.alters_data):
             paragraphs.append(f"“{name}” asks another question. {question}.")
         if unlike := unlike_data(baseline, comparison.baseline, plans[name]):
-            warnings.append(f"“{name}”: {for_readers(unlike)}")
+            warnings.append(f"“{name}”: {for_reader(unlike)}")
     subject = f"“{others[0]}”" if len(others) == 1 else counted(len(others), "scenario")
     plain = f"{subject} beside {baseline_words(baseline, comparison.baseline)}, figure by figure."
     worth_a_chart = sum(one.found for one in plans.values()) > 2
@@ -230,13 +235,13 @@ def _cheapest_sentence(comparison: Comparison) -> str:
 def _scenario_chapter(plan: Plan, comparison: Comparison, name: str) -> Chapter | None:
     """Set one scenario against the baseline, with a map of the changes.
 
-    The report's own `plan` has its verdict on the first page. Its chapter tells only of the
-    customers who move, and is left out if none does.
+    The first page has the decision and the caveats of the report's own `plan`, so no chapter
+    repeats those. That plan's tells only of the customers who move, and is left out if none does.
     """
     baseline, other = comparison.plans[comparison.baseline], comparison.plans[name]
     topic = f"{name}, against {comparison.baseline}"
     if not (baseline.found and other.found):
-        why = reason_for_readers(other.reason or "")
+        why = for_reader(other.reason or "")
         return Chapter(topic, comparison.changes(name).sentence, [why] if why else [])
     changes_map = ReportMap(
         f"Map of the changes in {name}", other, comparison.baseline_for(other), of_changes=True
@@ -244,9 +249,8 @@ def _scenario_chapter(plan: Plan, comparison: Comparison, name: str) -> Chapter 
     if name == comparison.name_of(plan):
         changes = comparison.changes(name)
         return Chapter(topic, changes.customers, map=changes_map) if changes.moved else None
-    own = comparison.verdict(name)
-    told = (*plan.instance.caveats, *background(other))
-    warnings = _worded(text for text in own.warnings if text not in told)
+    own = comparison.first_lines(name)
+    warnings = _urgent(one for one in own.warnings if one not in plan.instance.caveats)
     return Chapter(topic, own.headline, [" ".join(own.lines)], warnings, map=changes_map)
 
 
@@ -258,7 +262,7 @@ def _analysis_chapter(section: Section) -> Chapter:
     return Chapter(
         section.part_of or section.title,
         section.title if section.part_of else "",
-        section.paragraphs,
+        [text for text in map(for_reader, section.paragraphs) if text],
         _worded(section.warnings),
         chart=section.chart,
         table=section.listing(),
@@ -270,16 +274,16 @@ def _method(
 ) -> dict[str, Sequence[str]]:
     """Gather by topic what the result rests on, how it was found, and what was left out."""
     topics = assumptions_by_topic(plan)
-    topics["The data"] += background(plan)
+    topics["The data"] += background_caveats(plan)
     if baseline is not None and baseline.is_today:
-        topics["Today's network"] = [today_statement(baseline), *solver_notes(baseline)]
-    topics["The result"] = [wording.proof(plan), *solver_notes(plan)]
+        topics["Today's network"] = [today_statement(baseline), *notes_on_the_plan(baseline)]
+    topics["The result"] = [wording.proof(plan), *notes_on_the_plan(plan)]
     topics["Left out"] = [text for part in sections if part.left_out for text in part.paragraphs]
     if not licence_notes_in(plan.notes):  # or the notice is on the first page
         others = [*(comparison.plans.values() if comparison else ()), *sections]
         notices = _worded(licence_notes_in(note for other in others for note in other.notes))
         topics["Licence"] = [
-            f"Part of this report, though not the plan, was {text[0].lower()}{text[1:]}"
+            f"Part of this report, though not the plan, was {uncapitalised(text)}"
             for text in notices
         ]
     worded = {topic: _worded(statements) for topic, statements in topics.items()}

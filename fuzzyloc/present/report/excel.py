@@ -14,8 +14,8 @@ import numpy as np
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from fuzzyloc.present.palette import ACCENT
-from fuzzyloc.present.wording.cells import Cell, Table
 from fuzzyloc.present.wording.phrases import printable
+from fuzzyloc.present.wording.tables import Cell, TextTable
 
 # Excel's own limits: rows in a sheet, UTF-16 units in a cell, and characters in a sheet's name.
 MOST_ROWS, _MOST_CHARACTERS, _LONGEST_SHEET_NAME = 1_048_576, 32_767, 31
@@ -140,7 +140,7 @@ class WorkbookWriter:
         return kept.decode("utf-16-le", "ignore") + mark
 
 
-def columns_of(table: Table) -> list[SheetColumn]:
+def columns_of(table: TextTable) -> list[SheetColumn]:
     """Turn a table of the report into columns, with the numbers that are behind its texts."""
     return [
         SheetColumn(heading, [_cell_value(row[index]) for row in table.rows])

@@ -16,23 +16,30 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.charts import shapes
 from fuzzyloc.present.comparison import Comparison
-from fuzzyloc.present.comparison.decision import baseline_words, less_served, unlike_data
-from fuzzyloc.present.comparison.saving import same_money, saving
+from fuzzyloc.present.comparison.baseline import ROUNDING, same_money, saving
+from fuzzyloc.present.comparison.effects import baseline_words, less_served, unlike_data
+from fuzzyloc.present.messages import for_reader
 from fuzzyloc.present.report.outline import Chapter
 from fuzzyloc.present.wording import risks
-from fuzzyloc.present.wording.cells import Cell, Table, figure
 from fuzzyloc.present.wording.figures import (
     LEFT_OUT,
+    FigureFamily,
     KeyFigure,
     all_figures,
     cost_parts,
     cover_figure,
     key_figures,
     length_figures,
+    optional_figures,
     reaches,
+)
+from fuzzyloc.present.wording.goals import (
+    has_money,
+    is_about_service,
+    is_crisp,
+    is_fully_priced,
     unpriced_part,
 )
-from fuzzyloc.present.wording.goals import has_money, is_about_service, is_fully_priced
 from fuzzyloc.present.wording.listings import by_case, case_headings
 from fuzzyloc.present.wording.phrases import (
     capital,
@@ -42,13 +49,12 @@ from fuzzyloc.present.wording.phrases import (
     percent,
     signed,
     titled,
+    with_unit,
 )
-from fuzzyloc.present.wording.sentences import is_crisp
+from fuzzyloc.present.wording.tables import Cell, TextTable, number_cell
 
 # The most letters of a scenario's name that fit under a chart's column, and above a table's.
 _LONGEST_NAME = 20
-# A smaller change, as a share of the whole, is the solver's rounding.
-_NOISE = 1e-6
 
 
 class Findings:
@@ -76,15 +82,17 @@ class Findings:
         cost = [self._cost] if any(map(has_money, self._plans)) else []
         service_leads = is_about_service(self._plan) or not is_fully_priced(self._plan)
         first = [self._service, *cost] if service_leads else [*cost, self._service]
-        return [*first, *self._optional, self._risks]
+        return [*first, *map(self._optional, optional_figures(self._plan)), self._risks]
 
     def highlights(self) -> list[str]:
-        """Return the findings that the verdict does not state already.
+        """Return the findings that the first lines and their cards do not state already.
 
-        It has the cost. It has the service too, if there is a baseline or the goal is about that.
+        Those have the cost and any optional figures. They have the service too, if there is a
+        baseline or the goal is about that.
         """
-        service = [] if self._baseline or is_about_service(self._plan) else [self._service]
-        return [chapter.message for chapter in (*service, *self._optional, self._risks)]
+        if self._baseline or is_about_service(self._plan):
+            return [self._risks.message]
+        return [self._service.message, self._risks.message]
 
     def savings(self) -> list[KeyFigure]:
         """Return the saving in money and as a share, if the plans' cases can be compared."""
@@ -95,8 +103,7 @@ class Findings:
             return []
         saved, before = saving(baseline, plan), baseline.figures.total_money
         label = saved.label
-        is_called_a_saving = saved.sign >= 0 and not saved.comes_of_serving_less[MODE]
-        if is_called_a_saving and (self._unlike or saved.comes_of_serving_less.any()):
+        if saved.is_saving and (self._unlike or saved.comes_of_serving_less.any()):
             label = "Cost below the baseline's"
         if self._unlike:
             label += " on different data"
@@ -130,7 +137,7 @@ class Findings:
         return Chapter(
             "Cost",
             _change_in_cost(baseline, plan) if baseline else self._largest_cost(),
-            warnings=list(filter(None, warnings)),
+            warnings=list(filter(None, map(for_reader, warnings))),
             shape=shapes.cost_shape(plan, self._baseline, self._names),
             table=self._cost_table(),
             note=note,
@@ -150,7 +157,7 @@ class Findings:
         whole = f"total of {amount}" if priced else f"{amount} without {unpriced_part(plan)}"
         return f"{label} costs make up {share} of the {whole}."
 
-    def _cost_table(self) -> Table:
+    def _cost_table(self) -> TextTable:
         """Tabulate the parts of the cost: before and after, or else in the plan's three cases.
 
         All are in the chart's unit and have one number of decimals, so that each column adds up.
@@ -167,13 +174,13 @@ class Findings:
         else:
             cases = case_headings(self._plan)
             headings, values = list(cases.values()), [costs[0][:, corner] for corner in cases]
-        columns = [[figure(value, text) for value in column] for column in values]
+        columns = [[number_cell(value, text) for value in column] for column in values]
         if self._baseline_in_same_money:
             headings.append("Change")
             columns.append(_change_cells(values[0], values[1], text))
         labels = [*(Cell(COST_PARTS[part].label) for part in parts), Cell("Total")]
         rows = list(zip(labels, *columns, strict=True))
-        return Table([titled(shapes.cost_title(self._plan), unit), *headings], rows, total=True)
+        return TextTable([titled(shapes.cost_title(self._plan), unit), *headings], rows, total=True)
 
     # Service
 
@@ -181,7 +188,7 @@ class Findings:
     def _service(self) -> Chapter:
         """The chapter on how near the customers are to their sites, and how many are served."""
         shape = shapes.distance_shape(self._plan, self._baseline, self._names)
-        keys = [key for key in self._figures if key.startswith("within")]
+        keys = [key for key, one in self._figures.items() if one.family is FigureFamily.COVER]
         if len(self._plan.flows):
             keys += [one.key for one in length_figures(self._plan, *self._plans)]
         notable = {own.key for one in self._plans for own in key_figures(one)}
@@ -214,17 +221,26 @@ class Findings:
         assert now is not None  # the limit is the plan's own, so the plan can be measured by it
         within = f"of demand is within {limits(reach, self._plan.instance)}"
         was = cover_figure(self._baseline, reach) if self._baseline else None
-        if was is None or was.label != now.label:
+        if was is None or not now.is_like(was):
             return f"{now.value} {within}."
         before, after = now.beside(was)
         return f"{after} {within}, {_trend(now.values[MODE] - was.values[MODE], before, after)}."
 
     # Optional figures
 
-    @cached_property
-    def _optional(self) -> list[Chapter]:
-        """A chapter for each figure that only some studies have."""
-        return []
+    def _optional(self, now: KeyFigure) -> Chapter:
+        """Write the chapter on a figure that only some studies have, with what it rests on."""
+        was, notes = self._earlier.get(now.key), [now.help]
+        message = f"{now.label}: {now.value}{per_period(self._plan.instance)}"
+        if was is not None and now.is_like(was):
+            before, after = (with_unit(text, now.unit) for text in now.beside(was))
+            trend = _trend(now.values[MODE] - was.values[MODE], before, after)
+            message = f"{now.label}: {after}{per_period(self._plan.instance)}, {trend}"
+        elif was is not None:
+            notes.append("The two plans' values rest on different factors, and are not subtracted.")
+        bases = {one.key: one.basis(self._plan.instance) for one in self._plan.figures.optional}
+        paragraphs = [" ".join(notes), bases[now.key]]
+        return Chapter(now.label, f"{message}.", paragraphs, table=self._figure_table([now]))
 
     # Risks
 
@@ -243,25 +259,29 @@ class Findings:
             rows.append(self._figures["total_cost"])
         rows += self.savings()
         rows += [one for one in others if one.key in ("unserved", "overload", "fullest")]
-        table = by_case(plan, list({row.label: row for row in rows}.values()))
+        # The goal is often the total cost, which then has one row.
+        table = by_case(plan, list({row.measure: row for row in rows}.values()))
         return Chapter("Risks", message, bullets=bullets, table=table)
 
-    def _figure_table(self, figures: Sequence[KeyFigure]) -> Table:
+    # Any chapter
+
+    def _figure_table(self, figures: Sequence[KeyFigure]) -> TextTable:
         """Tabulate some figures in the plan's three cases, or in the most likely of both plans."""
         if not self._pair:
             return by_case(self._plan, figures)
         rows = []
         for now in figures:
             was = self._earlier.get(now.key)
-            was = was if was and was.label == now.label else None
+            was = was if was and was.measure == now.measure else None
             one_unit = was is None or was.unit == now.unit  # then it is said once, in the label
             old, new = self._pair.row([was, now], MODE, with_units=not one_unit)
+            # The remark has the change and perhaps its percentage, which here get a column.
             change, _, share = new.remark.partition(", ")
             label = Cell(titled(now.label, now.unit) if one_unit else now.label)
             difference = Cell(change, share, self._pair.change([was, now], 1, MODE))
             rows.append([label, old, replace(new, remark=""), difference])
         corner = "" if is_crisp(self._plan) else "Most likely case"
-        return Table([corner, *self._names, "Change"], rows)
+        return TextTable([corner, *self._names, "Change"], rows)
 
 
 def _column_names(pair: Comparison) -> shapes.PairNames:
@@ -276,7 +296,7 @@ def _change_in_cost(baseline: Plan, plan: Plan) -> str:
     """Say which two parts of the cost change most, and by how much."""
     before, after = baseline.figures.money, plan.figures.money
     changes = {part: after[part][MODE] - before[part][MODE] for part in COST_PARTS}
-    noise = _NOISE * plan.figures.total_money[MODE]
+    noise = ROUNDING * plan.figures.total_money[MODE]
     changed = [part for part in changes if abs(changes[part]) > noise]
     clauses = [
         f"{COST_PARTS[part].label.lower()} costs {'rise' if changes[part] > 0 else 'fall'} by "
@@ -297,5 +317,5 @@ def _change_cells(before: Floats, after: Floats, text: Callable[[float], str]) -
 def _trend(change: float, before: str, after: str) -> str:
     """Say how a figure compares with its earlier value, given both as they are written."""
     if before == after:
-        return "as before" if abs(change) <= _NOISE else "about as before"
+        return "as before" if abs(change) <= ROUNDING else "about as before"
     return f"{'up' if change > 0 else 'down'} from {before}"

@@ -10,10 +10,10 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.present import charts
 from fuzzyloc.present.charts.plans import SHAPE_WIDTH
 from fuzzyloc.present.charts.shapes import Shape
-from fuzzyloc.present.comparison import Comparison, Verdict
+from fuzzyloc.present.comparison import Comparison, FirstLines
 from fuzzyloc.present.fonts.shaping import with_outlines
-from fuzzyloc.present.wording.cells import Table
 from fuzzyloc.present.wording.figures import KeyFigure
+from fuzzyloc.present.wording.tables import TextTable
 
 if TYPE_CHECKING:
     from fuzzyloc.present.maps import Picture
@@ -26,12 +26,12 @@ class Report:
     All its texts are already worded for a reader.
 
     Attributes:
-        verdict: The headline, the lines and warnings below it, and the figures shown large.
+        first_lines: The headline, the lines and warnings below it, and the cards.
         advice: What the goal gives up, against each of some alternative plans.
         proof: How sure it is that the plan is the best.
         how_to_read: What a figure and its range stand for; empty if all data are certain.
         licence_notices: What the licence of the plan's own solver obliges us to say.
-        highlights: Findings that the verdict lacks, for a first slide that has room.
+        highlights: Findings that the first lines lack, for a first slide that has room.
         savings: The saving against the baseline, in money and as a share.
         findings: The chapters that make the case for the plan, such as its cost and its risks.
         details: The chapters that list sites, sources and unserved customers.
@@ -44,7 +44,7 @@ class Report:
     title: str
     date: str
     plan: Plan
-    verdict: Verdict
+    first_lines: FirstLines
     advice: Sequence[str]
     proof: str
     how_to_read: str
@@ -63,7 +63,7 @@ class Report:
     @property
     def small_print(self) -> str:
         """The text at the foot of the first page. It does not repeat a proof that is a warning."""
-        proof = "" if self.proof in self.verdict.warnings else self.proof
+        proof = "" if self.proof in self.first_lines.warnings else self.proof
         return " ".join(filter(None, (proof, self.how_to_read, *self.licence_notices)))
 
     @property
@@ -93,8 +93,8 @@ class Chapter:
     shape: Shape | None = None
     chart: Any = None
     map: ReportMap | None = None
-    table: Table | None = None
-    brief_table: Table | None = None
+    table: TextTable | None = None
+    brief_table: TextTable | None = None
     note: str = ""
 
     @property

@@ -50,14 +50,14 @@ def build_html(report: Report) -> bytes:
 
 def build_pdf(report: Report) -> bytes:
     """Make the report as a PDF, with a map that fills what is left of the first page."""
-    template, verdict = (_TEMPLATES / "report.typ").read_bytes(), report.verdict
+    template, first = (_TEMPLATES / "report.typ").read_bytes(), report.first_lines
     data: dict[str, Any] = {
         "title": report.title,
         "date": report.date,
-        "headline": verdict.headline,
-        "lines": verdict.lines,
-        "warnings": verdict.warnings,
-        "cards": [asdict(card) for card in verdict.cards],
+        "headline": first.headline,
+        "lines": first.lines,
+        "warnings": first.warnings,
+        "cards": [asdict(card) for card in first.cards],
         "advice": report.advice,
         "small_print": report.small_print,
         "method": list(report.method.items()),

@@ -30,7 +30,7 @@ from fuzzyloc.present.report.slide_parts import (
     set_description,
 )
 from fuzzyloc.present.report.tables import FittedTable, fitted_parts, text_width
-from fuzzyloc.present.wording.cells import Cell, Table
+from fuzzyloc.present.wording.tables import Cell, TextTable
 
 # The same rounding as `ShareSeries.texts`, as a format, so that it follows an edit of the data.
 _SHARE_FORMAT = '[>0.999999]0%;[>0.99]">99%";0%'
@@ -169,7 +169,7 @@ def _fill(part: Any, colour: str) -> None:
 # Tables
 
 
-def add_table(slide: Any, area: SlideArea, table: Table) -> list[Table]:
+def add_table(slide: Any, area: SlideArea, table: TextTable) -> list[TextTable]:
     """Add as much of a table as the area holds at a size that can be read.
 
     Returns the parts that are left for further slides: the other columns of the rows that are
@@ -183,13 +183,13 @@ def add_table(slide: Any, area: SlideArea, table: Table) -> list[Table]:
     rows, columns, rest = len(heights) - 1, fitted.is_remarks.count(False), []
     if columns < len(table.headings):
         headings = [table.headings[0], *table.headings[columns:]]
-        rest.append(Table(headings, [[row[0], *row[columns:]] for row in table.rows[:rows]]))
+        rest.append(TextTable(headings, [[row[0], *row[columns:]] for row in table.rows[:rows]]))
     if rows < len(table.rows):
-        rest.append(Table(table.headings, table.rows[rows:], table.total))
+        rest.append(TextTable(table.headings, table.rows[rows:], table.total))
     return rest
 
 
-def _choose_size(table: Table, area: SlideArea) -> tuple[int, FittedTable, list[float]]:
+def _choose_size(table: TextTable, area: SlideArea) -> tuple[int, FittedTable, list[float]]:
     """Find the greatest size of type at which the whole table fits, or else take the smallest.
 
     Returns that size, the columns that fit at it, and the heights of the headings and of each row.
@@ -207,7 +207,7 @@ def _choose_size(table: Table, area: SlideArea) -> tuple[int, FittedTable, list[
     return size, fitted, heights
 
 
-def _with_headings(table: Table) -> list[Sequence[Cell]]:
+def _with_headings(table: TextTable) -> list[Sequence[Cell]]:
     """Return a table's rows, after a row of its headings."""
     return [[Cell(heading) for heading in table.headings], *table.rows]
 

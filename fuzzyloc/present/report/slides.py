@@ -30,7 +30,7 @@ from fuzzyloc.present.report.slide_parts import (
     text_height,
 )
 from fuzzyloc.present.report.tables import text_width
-from fuzzyloc.present.wording.cells import Table
+from fuzzyloc.present.wording.tables import TextTable
 
 _APPENDIX = "Appendix"
 _CARD_HEIGHT, _CARD_GAP, _CARD_TEXT_SIZE = 92, 8, 12
@@ -80,32 +80,33 @@ class _DeckWriter:
 
     def add_decision(self) -> None:
         """Add the first slide: the headline, the key figures, the lines and any warnings."""
-        report, verdict = self._report, self._report.verdict
+        report, first = self._report, self._report.first_lines
         slide = self._new_slide(
-            slide_parts.cut_to_fit(report.title, BODY.width, 14), verdict.headline
+            slide_parts.cut_to_fit(report.title, BODY.width, 14), first.headline
         )
         sizes = (32, 30, 28, 26, 24)
         on_one_line = (
-            size for size in sizes if text_width(verdict.headline, size, True) < BODY.width
+            size for size in sizes if text_width(first.headline, size, True) < BODY.width
         )
-        top = slide_parts.enlarge_title(slide, verdict.headline, next(on_one_line, 26)) + 18
+        top = slide_parts.enlarge_title(slide, first.headline, next(on_one_line, 26)) + 18
         small_print = [Paragraph(report.small_print, palette.MUTED)]
         foot = BODY.below(BODY.bottom - text_height(small_print, BODY.width, 11))
         add_text(slide, foot, small_print, 11)
         area = BODY._replace(top=top, height=foot.top - top - 12)
-        if verdict.cards:
-            _add_cards(slide, area.with_height(_CARD_HEIGHT), verdict.cards)
+        if first.cards:
+            optional = len(report.plan.figures.optional)
+            _add_cards(slide, area.with_height(_CARD_HEIGHT), first.cards, optional)
             area = area.below(area.top + _CARD_HEIGHT + 22)
-        notices = {palette.CAUTION: verdict.warnings, palette.ADVICE: report.advice}
+        notices = {palette.CAUTION: first.warnings, palette.ADVICE: report.advice}
         panels = {colour: list(map(Paragraph, texts)) for colour, texts in notices.items() if texts}
         # This slide is often the only one shown, so it takes in the findings that it has room for.
-        _add_verdict_lines(slide, area, verdict.lines, report.highlights, panels)
+        _add_first_lines(slide, area, first.lines, report.highlights, panels)
 
     def add_map(self) -> None:
         """Add the slide of the plan's map."""
         shown = self._report.map
         slide = self._new_slide(shown.name, shown.message)
-        _add_map(slide, BODY.below(86), shown, f"Map: {self._report.verdict.headline}")
+        _add_map(slide, BODY.below(86), shown, f"Map: {self._report.first_lines.headline}")
 
     def add_chapter(self, chapter: Chapter, *, in_appendix: bool = False) -> None:
         """Add a chapter's slide, and more for as much of its table as that has no room for."""
@@ -141,7 +142,7 @@ class _DeckWriter:
             self._add_long_table(slide, area, table, chapter, topic)
 
     def _add_long_table(
-        self, slide: Any, area: SlideArea, table: Table, chapter: Chapter, topic: str
+        self, slide: Any, area: SlideArea, table: TextTable, chapter: Chapter, topic: str
     ) -> None:
         """Start a chapter's table in this area, and go on with it on further slides."""
         waiting = deque([table])
@@ -192,15 +193,19 @@ class _DeckWriter:
 # The first slide
 
 
-def _add_cards(slide: Any, area: SlideArea, cards: Sequence[Card]) -> None:
-    """Add the key figures in a row. Each is as wide as it needs, and all have one size of type."""
+def _add_cards(slide: Any, area: SlideArea, cards: Sequence[Card], optional: int) -> None:
+    """Add the key figures in a row. Each is as wide as it needs, and all have one size of type.
+
+    The last `optional` cards show figures that the user asked for, so another gives way first.
+    """
     room = area.width - _CARD_GAP * (len(cards) - 1)
     for size in range(26, 11, -1):
         needs = [_card_width(card, size) for card in cards]
         if sum(needs) <= room:
             break
     if size < 20 and len(cards) > 4:  # four that can be read are worth more than five
-        _add_cards(slide, area, cards[:-1])
+        dropped = max(len(cards) - optional - 1, 1)
+        _add_cards(slide, area, [*cards[:dropped], *cards[dropped + 1 :]], optional)
         return
     spare, left = (room - sum(needs)) / len(cards), area.left
     for index, (card, need) in enumerate(zip(cards, needs, strict=True)):
@@ -222,14 +227,14 @@ def _card_width(card: Card, value_size: float) -> float:
     return 2 * PANEL_PADDING + 4 + max(text_width(card.value, value_size, True), *small)
 
 
-def _add_verdict_lines(
+def _add_first_lines(
     slide: Any,
     area: SlideArea,
     lines: Sequence[str],
     highlights: Sequence[str],
     panels: dict[str, list[Paragraph]],
 ) -> None:
-    """Add the verdict's lines, the highlights if all can stay large, and the panels below them.
+    """Add the lines below the headline, the highlights if all can stay large, and the panels.
 
     `panels` has the paragraphs of each panel by its background colour.
     """
@@ -272,7 +277,7 @@ def _add_warnings_at_foot(slide: Any, area: SlideArea, warnings: Sequence[str]) 
 
 
 def _chart_and_table_areas(
-    area: SlideArea, shape: Shape, table: Table | None
+    area: SlideArea, shape: Shape, table: TextTable | None
 ) -> tuple[SlideArea, SlideArea]:
     """Share an area: columns of shares stand above a short table, and other charts beside it."""
     if isinstance(shape, ShareColumns) and table and len(table.rows) <= _SHORT_TABLE_ROWS:
@@ -282,7 +287,7 @@ def _chart_and_table_areas(
 
 
 def _add_prose_by_table(
-    slide: Any, area: SlideArea, prose: Sequence[Paragraph], table: Table
+    slide: Any, area: SlideArea, prose: Sequence[Paragraph], table: TextTable
 ) -> SlideArea:
     """Add paragraphs above a table, and return the room that is left for the table.
 

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fuzzyloc.present.wording.cells import Cell, Table
 from fuzzyloc.present.wording.phrases import true_minus
+from fuzzyloc.present.wording.tables import Cell, TextTable
 
 _WIDEST_COLUMN, _CELL_PADDING = 20, 1.1
 # Words among numbers wrap at this width, so that their column stays narrow.
@@ -32,7 +32,7 @@ class FittedTable:
         widest_column: The width at which a text wraps.
     """
 
-    table: Table
+    table: TextTable
     is_remarks: list[bool]
     widest_column: int
 
@@ -66,7 +66,7 @@ class FittedTable:
 
 
 def fitted_parts(
-    table: Table, room: float, widest_column: int = _WIDEST_COLUMN
+    table: TextTable, room: float, widest_column: int = _WIDEST_COLUMN
 ) -> list[FittedTable]:
     """Fit a table into a width, as one table or as several.
 
@@ -85,7 +85,7 @@ def fitted_parts(
     return parts
 
 
-def fitted_whole(table: Table, room: float) -> FittedTable:
+def fitted_whole(table: TextTable, room: float) -> FittedTable:
     """Fit a table into a width without splitting it, for a screen on which it can scroll."""
     first, *others = fitted_parts(table, room)
     if not others:
@@ -111,14 +111,14 @@ def _letter_width(letter: str) -> float:
     return 0.64 if letter.isdigit() else 0.615
 
 
-def _some_columns(table: Table, kept: Sequence[int], widest_column: int) -> FittedTable:
+def _some_columns(table: TextTable, kept: Sequence[int], widest_column: int) -> FittedTable:
     """Take some of a table's columns, with the remarks left in their cells."""
     headings = [table.headings[column] for column in kept]
     rows = [[row[column] for column in kept] for row in table.rows]
-    return FittedTable(Table(headings, rows, table.total), [False] * len(kept), widest_column)
+    return FittedTable(TextTable(headings, rows, table.total), [False] * len(kept), widest_column)
 
 
-def _with_remark_columns(table: Table, widest_column: int) -> FittedTable:
+def _with_remark_columns(table: TextTable, widest_column: int) -> FittedTable:
     """Move remarks into columns of their own, which keeps the values above one another."""
     headings, is_remarks, columns = [], [], []
     for column, heading in enumerate(table.headings):
@@ -131,10 +131,10 @@ def _with_remark_columns(table: Table, widest_column: int) -> FittedTable:
             is_remarks.append(True)
             columns.append([Cell("", cell.remark) for cell in cells])
     rows = [[cells[row] for cells in columns] for row in range(len(table.rows))]
-    return FittedTable(Table(headings, rows, table.total), is_remarks, widest_column)
+    return FittedTable(TextTable(headings, rows, table.total), is_remarks, widest_column)
 
 
-def _with_true_minus(table: Table) -> Table:
+def _with_true_minus(table: TextTable) -> TextTable:
     """Set a true minus sign in place of the hyphen of each negative number."""
 
     def signed(cell: Cell) -> Cell:

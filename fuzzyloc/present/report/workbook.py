@@ -21,6 +21,7 @@ from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.exports import geoframes
 from fuzzyloc.present.headings import field_heading
+from fuzzyloc.present.messages import for_page
 from fuzzyloc.present.palette import ACCENT, CAUTION
 from fuzzyloc.present.report.excel import (
     DEGREES_FORMAT,
@@ -57,7 +58,7 @@ def build_workbook(report: Report) -> bytes:
             if chapter.table is not None:
                 writer.add_table(chapter.heading, columns_of(chapter.table))
         writer.add_table("Settings", _settings_columns(plan))
-        if notes := list(map(wording.with_labels, plan.instance.notes)):
+        if notes := list(map(for_page, plan.instance.notes)):
             heading = "What was assumed or noticed in reading the data"
             writer.add_table("Reading log", [SheetColumn(heading, notes)])
         summary.write(report)  # last, so that it can tell what the other sheets had to cut
@@ -68,7 +69,7 @@ def build_workbook(report: Report) -> bytes:
 
 
 class _SummarySheet:
-    """The first sheet, which reads like a page: the verdict, the key figures and the method."""
+    """The first sheet, which reads like a page: the decision, the key figures and the method."""
 
     def __init__(self, writer: WorkbookWriter) -> None:
         self._writer, self._sheet, self._row = writer, writer.add_sheet("Summary"), 0
@@ -79,13 +80,13 @@ class _SummarySheet:
     def write(self, report: Report) -> None:
         """Fill the sheet from the top."""
         self._add_text(report.title, bold=True, font_color=ACCENT)
-        self._add_text(report.verdict.headline, 15, bold=True)
-        for line in (*report.verdict.lines, *report.advice):
+        self._add_text(report.first_lines.headline, 15, bold=True)
+        for line in (*report.first_lines.lines, *report.advice):
             self._add_text(line)
         overflows = self._writer.overflows
         told, warnings = (
             len(overflows),
-            [*report.verdict.warnings, *overflows[:_MOST_OVERFLOWS_NAMED]],
+            [*report.first_lines.warnings, *overflows[:_MOST_OVERFLOWS_NAMED]],
         )
         if told > _MOST_OVERFLOWS_NAMED:
             warnings.append(f"{told - _MOST_OVERFLOWS_NAMED:,} more texts are cut, and marked.")
@@ -242,7 +243,7 @@ def _comparison_columns(comparison: Comparison) -> list[SheetColumn]:
     names = list(comparison.plans)
     changes = [f"{name}: {what}" for name in names[1:] for what in ("change", "change in percent")]
     no_changes = [None] * len(changes)
-    in_words = [*comparison.standings(), *comparison.premises()]
+    in_words = [*comparison.standings(), *comparison.difference_rows()]
     rows: list[list[Any]] = [[label, *texts, *no_changes] for label, texts in in_words]
     for label, corner, figures in comparison.figures(every_case=True):
         rows.append(_comparison_row(comparison, label, corner, figures))

@@ -15,7 +15,9 @@ from python_calamine import CalamineWorkbook
 
 import fuzzyloc
 from fuzzyloc import present
+from fuzzyloc.domain.fields import stored_amounts
 from fuzzyloc.errors import InputError
+from fuzzyloc.messages import Message, Option
 from fuzzyloc.present.exports import files
 from tests.present.plans import assigned, awkward, edited, iberia, moved, named, no_plan
 from tests.support import network
@@ -198,3 +200,25 @@ def test_what_is_not_one_plan_is_refused_with_the_way_to_give_it(tmp_path):
         present.write({"Plan": iberia()}, tmp_path / "a.json")
     with pytest.raises(InputError, match="plans by name"):
         present.write(iberia(), tmp_path / "a.json", compare=[iberia()])
+
+
+@pytest.mark.parametrize(
+    ("table", "field"),
+    [(table, field) for table in ("customers", "sites") for field in stored_amounts(table)],
+    ids=lambda value: getattr(value, "name", value),
+)
+def test_every_declared_amount_is_exported_where_a_study_uses_it_or_it_is_essential(table, field):
+    export = present.site_table if table == "sites" else present.customer_table
+    assert (field.name in export(iberia())) == field.essential
+    values = np.full_like(getattr(getattr(iberia().instance, table), field.name), 700)
+    exported = export(edited(iberia(), **{table: {field.name: values}}))
+    assert (exported[list(field.columns)] == 700).all(axis=None)
+
+
+def test_the_reason_for_no_plan_keeps_its_options_when_a_file_is_refused(tmp_path):
+    reason = Message.error("too-few", "Raise {limit}.", limit=Option("max_sites"))
+    with pytest.raises(InputError) as raised:
+        present.write(replace(no_plan(), reason=reason), tmp_path / "a.csv")
+    (problem,) = raised.value.problems
+    assert problem.endswith("a.csv is not written. There is no plan to write as .csv. " + reason)
+    assert problem.options == (Option("max_sites"),)

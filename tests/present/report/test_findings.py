@@ -5,6 +5,7 @@ import io
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from pptx import Presentation
@@ -12,11 +13,11 @@ from python_calamine import CalamineWorkbook
 
 import fuzzyloc
 from fuzzyloc.analysis import StressTest
-from fuzzyloc.present.comparison import compare, verdict
+from fuzzyloc.messages import Message, Option
+from fuzzyloc.present.comparison import compare, first_lines
 from fuzzyloc.present.report import render
 from fuzzyloc.present.report.description import describe
 from fuzzyloc.present.wording.phrases import money, one_format
-from fuzzyloc.present.wording.readers import for_readers, reason_for_readers
 from fuzzyloc.studies import answers, sharing
 from fuzzyloc.studies.scenarios import what_if
 from tests.planning.cases import network
@@ -94,7 +95,7 @@ def test_a_saved_baseline_is_measured_at_a_limit_that_the_plan_got_later():
     plan = study.active
     study = solved(study.replace(active=study.baseline)).replace(active=plan)
     study = solved(changed(study, objective="max-cover", max_distance=5, max_sites=1))
-    said = verdict(answers.plan(study.current), sharing.comparison(study))
+    said = first_lines(answers.plan(study.current), sharing.comparison(study))
     assert said.headline.endswith("Demand within a distance of 5 rises from 9.1% to 91%.")
 
 
@@ -145,29 +146,110 @@ def test_slides_have_what_was_added_up_and_every_typed_cost_but_no_flag_or_advic
     ("message", "read"),
     [
         (
-            'a.csv: the demand is "Units". To add up "Weight lb" instead, give --column "c.d=W".',
+            Message.caveat(
+                "demand-column",
+                'the demand is "Units".',
+                'To add up "Weight lb" instead, give {column}.',
+                column=Option("column", "c.d=W"),
+            ).at("a.csv"),
             'a.csv: the demand is "Units".',
         ),
-        ("It is taken to be France; --country sets it.", "It is taken to be France."),
-        ("There was time for 3 draws. Raise --time-limit.", "There was time for 3 draws."),
-        ("New sites have no fixed cost (--setup-cost).", "New sites have no fixed cost."),
         (
-            'Not read: columns "--rate. Add; x" of a.csv.',
+            Message.caveat(
+                "country", "It is taken to be France;", "{it} sets it.", it=Option("country")
+            ),
+            "It is taken to be France.",
+        ),
+        (
+            Message.caveat(
+                "draws", "There was time for 3 draws.", "Raise {it}.", it=Option("time_limit")
+            ),
+            "There was time for 3 draws.",
+        ),
+        (
+            Message.caveat(
+                "free",
+                "New sites have no fixed cost ({it}).",
+                for_reader="New sites have no fixed cost.",
+                it=Option("setup_cost"),
+            ),
+            "New sites have no fixed cost.",
+        ),
+        (
+            Message.caveat("unread", 'Not read: columns "{it}" of a.csv.', it="--rate. Add; x"),
             'Not read: columns "--rate. Add; x" of a.csv.',
         ),
     ],
 )
 def test_a_message_keeps_its_finding_and_loses_its_advice(message, read):
-    assert for_readers(message) == read
+    assert describe(edited(iberia(), caveats=(message,))).first_lines.warnings == (read,)
+
+
+def test_a_header_that_reads_like_a_background_caveat_leaves_its_warning_on_the_first_page():
+    towns = {"lat": [40.4, 41.4], "lon": [-3.7, 2.2], "demand": [5, 6]}
+    instance = fuzzyloc.load(pd.DataFrame({**towns, "Demand is per pallet": ["a", "b"]}), rate=1)
+    report = describe(fuzzyloc.solve(instance, max_sites=1, solver="highs"))
+    (warning,) = (text for text in report.first_lines.warnings if "Not read" in text)
+    assert "Demand is per pallet" in warning
+
+
+@pytest.mark.parametrize(("name", "is_today"), [("Today", False), ("As it is", True)])
+def test_a_baseline_is_todays_network_by_how_it_was_made_and_not_by_its_name(name, is_today):
+    baseline = as_today(iberia()) if is_today else assigned(iberia(), [0, 2, 0, 0])
+    report = describe(iberia(), comparison=compare({name: baseline, "Plan": iberia()}))
+    assert ("Today's network" in report.method) == is_today
+    assert ("today's network" in " ".join(report.first_lines.lines)) == is_today
+    assert ("beside today's network" in report.scenarios[0].message) == is_today
+
+
+def emitting(plan):
+    """The plan at 100 kg a unit and kilometre, and 1,000 kg a unit handled."""
+    sites = {"co2_per_unit": np.full((3, 3), 1000)}
+    return edited(plan, sites=sites, co2_rate=fuzzyloc.Triangular(100, 100, 100))
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_an_optional_figure_is_in_every_report_with_its_change_and_its_basis(ending):
+    # The plan carries 11,400 unit-km and today's network 27,800. Both handle 130 units.
+    plan = emitting(iberia())
+    comparison = compare({"Today": as_today(plan), "Plan": plan})
+    text = text_of(render(plan, ending, comparison=comparison), ending)
+    assert all(part in text for part in ("CO2 emissions", "1,270", "2,910"))
+    assert "Transport emits 100 kg of CO2" in text
+
+
+def test_an_optional_figure_has_its_own_finding_and_is_subtracted_only_on_one_basis():
+    plan = emitting(iberia())
+
+    def finding(baseline):
+        report = describe(plan, comparison=compare({"Today": baseline, "Plan": plan}))
+        return next(chapter for chapter in report.findings if chapter.topic == "CO2 emissions")
+
+    assert finding(as_today(plan)).message == "CO2 emissions: 1,270 t, down from 2,910 t."
+    assert finding(as_today(iberia())).message == "CO2 emissions: 1,270 t."
+    other = finding(as_today(edited(plan, co2_rate=fuzzyloc.Triangular(1, 1, 1))))
+    assert (other.message, other.table.rows[0][-1].text) == ("CO2 emissions: 1,270 t.", "")
+
+
+def test_the_card_of_an_optional_figure_stays_when_a_slide_has_room_for_only_four():
+    plan = emitting(iberia(currency="Czechoslovak crowns"))
+    comparison = compare({"Today": as_today(plan), "Plan": plan})
+    cards = describe(plan, comparison=comparison).first_lines.cards
+    first = Presentation(io.BytesIO(render(plan, ".pptx", comparison=comparison))).slides[0]
+    headings = [shape.text_frame.text.split("\n")[0] for shape in first.shapes]
+    shown = [card.label for card in cards if card.label in headings]
+    assert (len(cards), len(shown), shown[-1]) == (5, 4, "CO2 emissions")
 
 
 def test_with_no_plan_the_remedies_are_in_plain_words():
     plan = fuzzyloc.solve(small([[1, 9], [9, 1]]), max_distance=5, max_sites=1, solver="highs")
     assert "--max-sites" in plan.reason
-    (line,) = describe(plan).verdict.lines
+    (line,) = describe(plan).first_lines.lines
     assert "raise the number of sites allowed to 2" in line
     assert "--" not in line
-    assert reason_for_readers("Lower --service 90@30min to 80@30min.") == (
+    old, new = Option("service", "90@30min"), Option("service", "80@30min", value_only=True)
+    reason = Message.error("service", "Lower {old} to {new}.", old=old, new=new)
+    assert describe(replace(plan, reason=reason)).first_lines.lines[0] == (
         "Lower the service level (90% within 30 min) to 80% within 30 min."
     )
 

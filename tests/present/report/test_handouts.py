@@ -13,12 +13,13 @@ from python_calamine import CalamineWorkbook
 
 import fuzzyloc
 from fuzzyloc import Triangular
+from fuzzyloc.messages import Level, Message
 from fuzzyloc.present import renderers
-from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import compare
 from fuzzyloc.present.palette import FONT
 from fuzzyloc.present.report import render
 from fuzzyloc.present.report.description import describe
+from fuzzyloc.present.wording.tables import Section
 from tests.present.plans import (
     as_today,
     assigned,
@@ -32,7 +33,11 @@ from tests.present.plans import (
 )
 
 NAMES = ('東京 #panic("x") *a*', "กรุงเทพ $x$ @b", "=1+1 <a> &amp; Αθήνα", "x")
-LICENCE = "Solved on Gurobi's bundled licence, which is for non-production use only."
+LICENCE = Message(
+    "licence",
+    "Solved on Gurobi's bundled licence, which is for non-production use only.",
+    level=Level.LICENCE,
+)
 
 
 def needs(program):
@@ -93,7 +98,7 @@ def test_how_the_data_were_made_waits_for_the_method_and_what_was_left_out_does_
         }
     )
     report = describe(edited(iberia(), caveats=fuzzyloc.load(lines).caveats))
-    (warning,) = report.verdict.warnings
+    (warning,) = report.first_lines.warnings
     assert "toll" in warning
     data = " ".join(report.method["The data"])
     assert "centre of the town" in data

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from fuzzyloc.present import charts
-from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import compare
 from fuzzyloc.present.report import render
+from fuzzyloc.present.wording.tables import Section
 from tests.present.plans import HOSTILE, assigned, awkward, awkward_cases, iberia, named
 
 pytestmark = pytest.mark.browser

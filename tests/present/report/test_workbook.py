@@ -10,9 +10,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import fuzzyloc
-from fuzzyloc.present.analysis.section import Section
+from fuzzyloc.messages import Message, Option
 from fuzzyloc.present.comparison import compare
 from fuzzyloc.present.report import excel, render
+from fuzzyloc.present.wording.tables import Section
 from tests.analysis.checks import by_hand
 from tests.present.plans import assigned, edited, iberia, named
 
@@ -110,3 +111,24 @@ def test_the_reading_log_has_its_own_sheet_and_its_caveats_lead():
     found = sheets(render(plan, ".xlsx"))
     assert found["Reading log"][1:] == [["Read as UTF-8."], ["Not read: toll."]]
     assert "toll" in str(found["Summary"][:5]) and "UTF-8" not in str(found["Summary"])
+
+
+def test_the_reading_log_names_options_as_the_page_does():
+    note = Message.note("rate", "No rate is given.", "Give {rate}.", rate=Option("rate"))
+    found = sheets(render(edited(iberia(), notes=(note,)), ".xlsx"))
+    title = fuzzyloc.Settings.model_fields["rate"].title
+    assert found["Reading log"][1:] == [[f"No rate is given. Give “{title}”."]]
+
+
+def test_an_emission_factor_has_its_columns_its_setting_and_its_figure_only_where_it_is_given():
+    sites = {"co2_per_unit": [(1, 2, 0), (10, 20, 0), (100, 200, 0)]}
+    plan = edited(iberia(), sites=sites, co2_rate=fuzzyloc.Triangular(100, 100, 100))
+    found = sheets(render(plan, ".xlsx"))
+    madrid = dict(zip(*found["Sites"][:2], strict=True))
+    assert [madrid[f"CO2 per unit{case} (kg)"] for case in (", low", "", ", high")] == [1, 10, 100]
+    title = fuzzyloc.Settings.model_fields["co2_rate"].title
+    assert [title, 100] in [row[:2] for row in found["Settings"]]
+    # 11,400 unit-km at 100 kg, and loads of 90 at 10 kg and of 40 at 20 kg.
+    (row,) = (row for row in found["Summary"] if row[0] == "CO2 emissions (t)")
+    assert row[2] == pytest.approx(1141.7)
+    assert "CO2" not in str(sheets(render(iberia(), ".xlsx")))
