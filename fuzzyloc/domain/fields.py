@@ -5,6 +5,9 @@ declarations. None of them keeps a list of its own.
 
 A field is one fact about a row, such as a site's capacity. It has one column or, if it is a
 triangle, three: `capacity_low`, `capacity` and `capacity_high`.
+
+Each row also says which headers name its field. Ids, names, places, dates and yes-or-no marks are
+told as much by their cells as by their headers, so their rules are in `inputs/columns/`.
 """
 
 from __future__ import annotations
@@ -13,8 +16,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from types import MappingProxyType
 from typing import Literal
+
+from fuzzyloc.domain import vocabulary as words
+from fuzzyloc.domain.headers import GUESS, Pattern, never, plain_pattern, spelled_as
 
 TableName = Literal[
     "customers", "sites", "costs", "demand", "sources", "inbound_costs", "locations"
@@ -86,11 +93,16 @@ class Field:
             with an entry for each row. Other fields only serve to read a table.
         essential: Whether every study has it. Its absence is then told, and exports always hold
             it. The other fields show only in the studies that use them.
+        always_listed: Whether the JSON of `check` has it even where the table has no such column,
+            as its format promises. Leave this false for a new field.
         by_size: Whether it can differ between the sizes of one site.
         has_option: Whether the option of the same name gives it for sites that have none, and for
             new sites.
         headers: The headers that name it, besides its own name and label. Case, accents, word
-            order and filler words make no difference.
+            order and filler words make no difference. This is all that most new fields need.
+        patterns: In place of `headers`, for a field that users call many things: the patterns
+            that a header is tried against in turn. The first that fits gives its rank.
+        line_patterns: Likewise, for what exports of order lines call it.
     """
 
     name: str
@@ -102,9 +114,22 @@ class Field:
     default_words: str = "0"
     stored: bool = False
     essential: bool = False
+    always_listed: bool = False
     by_size: bool = False
     has_option: bool = False
     headers: tuple[str, ...] = ()
+    patterns: tuple[Pattern, ...] = ()
+    line_patterns: tuple[Pattern, ...] = ()
+
+    def header_rank(self, header: str, *, in_order_lines: bool = False) -> float | None:
+        """Return how surely the header names this field: 0 is surest, and None is not at all."""
+        patterns = self.line_patterns if in_order_lines else self.patterns or self._plain_patterns
+        return next((pattern.rank for pattern in patterns if pattern.fits(header)), None)
+
+    @cached_property
+    def _plain_patterns(self) -> tuple[Pattern, ...]:
+        """A pattern for its name, its label and each of its `headers`."""
+        return tuple(map(plain_pattern, (self.name, self.label, *self.headers)))
 
     @property
     def is_triangle(self) -> bool:
@@ -135,11 +160,41 @@ def case_columns(name: str) -> tuple[str, str, str]:
 _TEXT, _NUMBER, _TRIANGLE = FieldType.TEXT, FieldType.NUMBER, FieldType.TRIANGLE
 _NAMED: tuple[TableName, ...] = (*PLACE_TABLES, "demand")
 
+# Short names for the patterns below.
+_COST, _SITE, _GOODS = words.COST, words.SITE, words.UNITS_OF_GOODS
+_CHARGE = words.RATE | words.PRICE
+_NO_AMOUNT = never(words.OTHER_MEASURE)
+_NO_UNIT_COST = never(words.OTHER_MEASURE - _CHARGE)  # a cost per unit may be a rate or a price
+_SITE_N = _SITE | {"n"}
+_OF_SUPPLY = words.SOURCE | _GOODS | words.PRODUCTION | words.HANDLING
+_OF_CARRIAGE = words.UNIT | words.TRANSPORT | words.MEASURES
+_TIME_UNITS = words.words("min h hr")
+# A Shapefile cuts current_site to current_si.
+_CURRENT_SITE = words.CURRENT, _SITE | {"si"}
+_AROUND_CURRENT_SITE = words.ID | words.FILLER | {"by", "to"}
+
 # In the order in which a table shows its columns.
 # fmt: off
 _FIELDS = (
-    Field("id", "Id", _TEXT, _NAMED),
-    Field("name", "Name", _TEXT, _NAMED),
+    Field("id", "Id", _TEXT, _NAMED, line_patterns=(
+        # Some shops give a customer a new id with each order, and a lasting one beside it.
+        spelled_as(0, "customerunique", labelled=words.NUMBER_SPELLING),
+        spelled_as(1, words.CUSTOMER_SPELLING, labelled=words.NUMBER_SPELLING),
+        spelled_as(1, "kunnr|kdnr|cardcode"),
+        spelled_as(2, words.CUSTOMER_SPELLING),
+        spelled_as(3, words.SHOP_SPELLING, labelled=words.NUMBER_SPELLING),
+        spelled_as(4, "location|place|point|destination", labelled=words.NUMBER_SPELLING),
+        spelled_as(4, "id|code"),
+    )),
+    Field("name", "Name", _TEXT, _NAMED, line_patterns=(
+        spelled_as(0, words.CUSTOMER_SPELLING, labelled=words.NAME_SPELLING),
+        spelled_as(0, "cardname|name1|razonsocial|ragionesociale|raisonsociale|razaosocial"),
+        spelled_as(1, words.CUSTOMER_SPELLING),
+        spelled_as(2, words.SHOP_SPELLING, labelled=words.NAME_SPELLING),
+        spelled_as(2, "ship|shipping|delivery", labelled=words.NAME_SPELLING),
+        spelled_as(3, words.SHOP_SPELLING),
+        spelled_as(4, "(?:location|place|point|destination)?name|nombre|nom|nome|naam"),
+    )),
 
     # Where a row is
     Field("lat", "Latitude", FieldType.COORDINATE, PLACE_TABLES),
@@ -154,39 +209,133 @@ _FIELDS = (
 
     # Customers and their order lines
     Field("demand", "Demand", _TRIANGLE, DEMAND_TABLES, Unit.GOODS, 1.0, "a demand of 1",
-          stored=True, essential=True),
-    Field("current_site", "Current site", _TEXT, DEMAND_TABLES),
+          stored=True, essential=True, patterns=(
+        _NO_AMOUNT,
+        Pattern(0, has=(words.DEMAND,), only=words.CUSTOMER),
+        Pattern(1, has=(words.DEMAND,)),
+        Pattern(GUESS, means=words.AMOUNT, only=words.ID | words.CUSTOMER),
+        Pattern(GUESS + 0.5, means=words.AMOUNT, only=words.MOVED | words.CUSTOMER),
+        Pattern(4, has=(words.COUNTED,), only=words.MOVED | words.CUSTOMER | {"number"}),
+    ), line_patterns=(
+        spelled_as(0, words.QUANTITY_SPELLING),
+        spelled_as(1, "(?:noof|numberof)?items|[a-z]+(?:sold|shipped|ordered)"),
+    )),
+    Field("current_site", "Current site", _TEXT, DEMAND_TABLES, patterns=(
+        Pattern(0, has=_CURRENT_SITE, only=_AROUND_CURRENT_SITE, every_word=True),
+        Pattern(1, has=_CURRENT_SITE, only=_AROUND_CURRENT_SITE | words.NAME, every_word=True),
+        Pattern(0, has=({"served"}, {"by"}), only=set(), every_word=True),
+        Pattern(0, has=({"assigned"}, {"to"}), only=set(), every_word=True),
+    ), line_patterns=(
+        spelled_as(2, words.SHIPPED_FROM_SPELLING),
+    )),
     Field("max_distance", "Distance limit", _NUMBER, ("customers",), Unit.DISTANCE, math.inf,
-          "no limit", stored=True),
-    Field("order", "Order", _TEXT, DEMAND_TABLES),
+          "no limit", stored=True, patterns=(
+        Pattern(0, has=(words.LENGTH, words.MAXIMUM | {"limit"}),
+                only=_SITE | words.CUSTOMER | words.REACH),
+    )),
+    Field("order", "Order", _TEXT, DEMAND_TABLES, line_patterns=(
+        spelled_as(0, words.ORDER_SPELLING),
+        spelled_as(0, words.ORDER_SPELLING, labelled=words.NUMBER_SPELLING),
+        spelled_as(1, words.SHIPMENT_SPELLING, labelled=words.NUMBER_SPELLING),
+        spelled_as(1, "vbeln|(?:sales|billing)document|connote|lieferung|lieferschein|folio"),
+    )),
     Field("date", "Date", FieldType.DATE, DEMAND_TABLES),
-    Field("product", "Product", _TEXT, DEMAND_TABLES),
+    Field("product", "Product", _TEXT, DEMAND_TABLES, line_patterns=(
+        spelled_as(0, words.PRODUCT_SPELLING + "|stockcode|matnr"),
+        spelled_as(0, words.PRODUCT_SPELLING, labelled=words.NUMBER_SPELLING),
+        spelled_as(1, words.PRODUCT_SPELLING, labelled=words.NAME_SPELLING),
+    )),
 
     # Sites and sources
     Field("capacity", "Capacity", _TRIANGLE, ("sites", "sources"), Unit.GOODS, math.inf,
-          "unlimited capacity", stored=True, essential=True, by_size=True, has_option=True),
+          "unlimited capacity", stored=True, essential=True, by_size=True, has_option=True,
+          patterns=(
+        never(words.OTHER_MEASURE | _COST | words.SETUP_ALONE | words.VEHICLES),
+        Pattern(GUESS, means={"cap"}, only=_SITE),
+        Pattern(None, means={"cap"}),
+        Pattern(0, has=(words.CAPACITY,), only=_SITE),
+        Pattern(0.5, has=(words.CAPACITY,), means={"throughput"}),
+        Pattern(1, has=(words.CAPACITY,)),
+        Pattern(GUESS, has=(words.MAXIMUM,), means=words.LOAD | words.SUPPLY, only=_SITE),
+        Pattern(GUESS, means=words.SUPPLY, only=_SITE),
+    )),
     Field("setup_cost", "Fixed cost", _TRIANGLE, ("sites",), Unit.MONEY, 0.0, "no fixed cost",
-          stored=True, essential=True, by_size=True, has_option=True),
-    Field("operating_cost", "Operating cost", _NUMBER, ("sites",), Unit.MONEY),
+          stored=True, essential=True, by_size=True, has_option=True, patterns=(
+        never(words.OTHER_MEASURE | words.CLOSING),
+        Pattern(0, has=(words.SETUP, _COST), only=_SITE_N),
+        Pattern(1, has=(words.SETUP, _COST)),
+        Pattern(0, means=words.SETUP_ALONE, only=_SITE_N),
+        Pattern(GUESS, means=_COST, only=_SITE_N, per_unit=False),
+    )),
+    Field("operating_cost", "Operating cost", _NUMBER, ("sites",), Unit.MONEY, patterns=(
+        Pattern(0, has=(words.SETUP, words.OPERATING, _COST)),
+    )),
     Field("handling_cost", "Handling cost", _TRIANGLE, ("sites",), Unit.MONEY_PER_UNIT,
-          stored=True, has_option=True),
-    Field("closing_cost", "Closing cost", _TRIANGLE, ("sites",), Unit.MONEY, stored=True),
+          stored=True, has_option=True, always_listed=True, patterns=(
+        _NO_UNIT_COST,
+        never(words.SETUP | words.CLOSING | words.LENGTH | words.TRANSPORT | words.VEHICLES),
+        Pattern(0, means={"handling"}, only=_COST | _SITE | _GOODS),
+        Pattern(1, has=(words.HANDLING, _COST | words.RATE)),
+        Pattern(GUESS, means=_COST, only=words.OPERATING | _SITE | _GOODS, per_unit=True),
+    )),
+    Field("closing_cost", "Closing cost", _TRIANGLE, ("sites",), Unit.MONEY, stored=True,
+          always_listed=True, patterns=(
+        _NO_AMOUNT,
+        Pattern(0, has=(words.CLOSING, _COST), only=_SITE),
+        Pattern(1, has=(words.CLOSING, _COST)),
+    )),
     Field("co2_per_unit", "CO2 per unit", _TRIANGLE, ("sites",), Unit.KG_PER_UNIT, stored=True,
           headers=("co2e per unit", "carbon per unit", "emissions per unit")),
-    Field("min_load", "Least load", _NUMBER, ("sites",), Unit.GOODS, stored=True, by_size=True),
-    Field("size", "Size", _TEXT, ("sites",), stored=True, by_size=True),
-    Field("group", "Group", _TEXT, ("sites",), stored=True),
-    Field("status", "Status", _TEXT, ("sites",), stored=True, essential=True),
+    Field("min_load", "Least load", _NUMBER, ("sites",), Unit.GOODS, stored=True, by_size=True,
+          always_listed=True, patterns=(
+        Pattern(0, has=(words.MINIMUM,), means={"load"}, only=_SITE),
+        Pattern(1, has=(words.MINIMUM,), only=_SITE,
+                means=words.LOAD - {"utilisation", "utilization"}),
+    )),
+    Field("size", "Size", _TEXT, ("sites",), stored=True, by_size=True,
+          always_listed=True, patterns=(
+        Pattern(0, means=words.SIZE, only=_SITE | words.NAME),
+    )),
+    Field("group", "Group", _TEXT, ("sites",), stored=True, always_listed=True, patterns=(
+        Pattern(0, means=words.GROUP, only=_SITE | words.NAME),
+    )),
+    Field("status", "Status", _TEXT, ("sites",), stored=True, essential=True, patterns=(
+        Pattern(0, means={"status"}, only=_SITE),
+        Pattern(1, means=words.STATUS, only=_SITE),
+        Pattern(GUESS, means=words.words("type inclusion tipo typ state"), only=_SITE),
+    )),
     Field("existing", "Open today", FieldType.YES_NO, ("sites",)),
-    Field("unit_cost", "Unit cost", _TRIANGLE, ("sources",), Unit.MONEY_PER_UNIT, stored=True),
+    Field("unit_cost", "Unit cost", _TRIANGLE, ("sources",), Unit.MONEY_PER_UNIT, stored=True,
+          always_listed=True, patterns=(
+        _NO_UNIT_COST,
+        Pattern(0, means=_COST, only=_OF_SUPPLY, per_unit=True),
+        Pattern(GUESS, has=(words.PRICE,), means=_COST | words.PRICE, only=_OF_SUPPLY),
+        Pattern(1, means=_COST, only=_OF_SUPPLY),
+    )),
 
     # Lanes
     Field("customer", "Customer", _TEXT, ("costs",)),
     Field("source", "Source", _TEXT, ("inbound_costs",)),
     Field("site", "Site", _TEXT, LANE_TABLES),
-    Field("cost", "Cost", _TRIANGLE, LANE_TABLES, Unit.MONEY_PER_UNIT),
-    Field("distance", "Distance", _TRIANGLE, LANE_TABLES, Unit.DISTANCE),
-    Field("time", "Time", _TRIANGLE, LANE_TABLES, Unit.MINUTES),
+    Field("cost", "Cost", _TRIANGLE, LANE_TABLES, Unit.MONEY_PER_UNIT, patterns=(
+        _NO_UNIT_COST,
+        Pattern(0, has=(_COST,), only=set()),
+        Pattern(0.5, has=(_COST,), only=_OF_CARRIAGE),
+        Pattern(1, has=(_COST,)),
+        Pattern(GUESS, has=(_CHARGE | {"freight"},), only=_OF_CARRIAGE),
+    )),
+    Field("distance", "Distance", _TRIANGLE, LANE_TABLES, Unit.DISTANCE, patterns=(
+        never(words.OTHER_MEASURE | _COST | words.RATE | {"speed", "limit"}),
+        Pattern(0, has=(words.LENGTH,), only=set()),
+        Pattern(1, has=(words.LENGTH,)),
+    )),
+    Field("time", "Time", _TRIANGLE, LANE_TABLES, Unit.MINUTES, patterns=(
+        never(words.OTHER_MEASURE | _COST | words.LENGTH | {"period", "stamp", "limit"}),
+        Pattern(1, has=(words.TIME,), only=words.TRAVEL),
+        Pattern(GUESS, has=(words.TIME,)),
+        Pattern(1, has=(words.TRAVEL, _TIME_UNITS), only=set()),
+        Pattern(GUESS, has=(words.TRAVEL, _TIME_UNITS)),
+    )),
 
     Field("include", "Include or exclude", FieldType.YES_NO, FILE_TABLES),
 )

@@ -1,13 +1,17 @@
-"""From users' files to an instance. `loading` takes the steps, a folder each, in this order:
+"""From users' files to an instance. `loading.py` lists the stages, and `preview.py` shows them.
 
-files     bytes to sheets of cells
-sheets    which sheet holds which table
-columns   which column is which field
-cells     numbers and ranges, and the report of every fault
-orders    order lines to demand
-places    coordinates, towns and postcodes
-nodes     customers, sites and sources
-lanes     costs, distances and times between them
+Each of these imports only from those above it:
+
+    cells        the table that passes between stages; numbers, coordinates and dates in cells
+    files        bytes to sheets of cells
+    conventions  what other tools mean by their columns
+    columns      which column is which field
+    tidying      footers, and rows for each case
+    sheets       which sheet holds which table
+    orders       order lines to demand
+    places       coordinates, towns and postcodes
+    nodes        customers, sites and sources, and the joins between their tables
+    lanes        costs, distances and times between them
 """
 
 from fuzzyloc.inputs.files.upload import Source, Upload

@@ -1,1 +1,1 @@
-"""A grid of cells, the numbers in them, and the report of what is wrong with them."""
+"""Tables of cells, and the numbers, coordinates and dates that single cells hold."""

@@ -1,21 +1,24 @@
-"""The columns of a table with a lane in each row: its two ends, its cost, distance and time."""
+"""Matching the columns of a table with a lane in each row: its two ends and its measures."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 
+from fuzzyloc.domain import vocabulary as words
+from fuzzyloc.domain.fields import fields_of
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.vocabulary import core, has
+from fuzzyloc.inputs.cells.amounts import is_amount
 from fuzzyloc.inputs.cells.grid import RawTable
-from fuzzyloc.inputs.cells.table_report import Report
-from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.amounts import find_amount, is_amount
-from fuzzyloc.inputs.columns.chosen import Choice, core, has
-from fuzzyloc.inputs.columns.meanings import rank
-from fuzzyloc.inputs.columns.status_words import find_include
+from fuzzyloc.inputs.cells.table import SourceTable
+from fuzzyloc.inputs.columns.matcher import ColumnMatcher, header_rank, match_amount
+from fuzzyloc.inputs.columns.statuses import match_include
 
-# Where the goods go, and where they come from.
-ENDS = {"costs": ("customer", "site"), "inbound_costs": ("site", "source")}
-MEASURES = ("cost", "distance", "time")
+# For each lane table, the fields for where the goods go and where they come from.
+LANE_ENDS = {"costs": ("customer", "site"), "inbound_costs": ("site", "source")}
+# What a lane may have. The first that a table gives prices its lanes.
+LANE_MEASURES = tuple(field.name for field in fields_of("costs") if field.is_triangle)
 _NOUNS = {
     "customer": words.CUSTOMER | words.DEMAND,
     "site": words.SITE | words.CENTRE,
@@ -23,13 +26,41 @@ _NOUNS = {
 }
 _TITLES = {"cost": words.COST, "distance": words.LENGTH, "time": words.TIME}
 _UNITS = {"km": words.words("km kms kilometres kilometers"), "mi": words.words("mi miles mileage")}
-# How many of some texts name a row of the table at one end.
-Share = Callable[[Iterable[str]], float]
+# The share of some texts that name a row of the table at one end.
+_Share = Callable[[Iterable[str]], float]
 
 
-def called(kind: str, end: str, header: str) -> int:
-    """0 if the header is just that end's name, 1 if it has it, 2 for from or to, and else 3."""
-    to, origin = ENDS[kind]
+def match_lane_columns(
+    table: SourceTable, settings: Settings, shares: Mapping[str, _Share] | None = None
+) -> SourceTable:
+    """Return the table with its columns matched. With `shares`, ids outweigh their header."""
+    matcher = ColumnMatcher(table, settings.column)
+    grid = table.grid
+    matcher.barred = barred_headers(grid, settings)
+    for measure in LANE_MEASURES:
+        match_amount(matcher, measure)
+    for end in LANE_ENDS[table.kind]:
+        matcher.match(end, partial(_rank_as_end, table, end, shares[end] if shares else None))
+    match_include(matcher)
+    numbers = [header for header in matcher.free() if grid.mostly(header, is_amount)]
+    has_only_ends = len(matcher.columns) == 2 and matcher.columns.keys().isdisjoint(LANE_MEASURES)
+    if has_only_ends and len(numbers) == 1:
+        measure, _ = measure_in_title(grid) or ("cost", "")
+        matcher.take(measure, numbers)
+    return replace(matcher.matched(table), shown_columns=dict(matcher.columns))
+
+
+def barred_headers(grid: RawTable, settings: Settings) -> set[str]:
+    """Return the columns of a lane table that no field may take unless the user names them."""
+    return _second_table_headers(grid) | _unwanted_measures(grid, settings.distance_unit)
+
+
+def end_rank(kind: str, end: str, header: str) -> int:
+    """Rank a header as one end of a lane, by its words alone.
+
+    0 is just that end's name, 1 has that name, 2 says "from" or "to", and 3 says nothing of it.
+    """
+    to, origin = LANE_ENDS[kind]
     nouns = _NOUNS[end] - (words.SOURCE if (kind, end) == ("inbound_costs", to) else frozenset())
     plain = core(header) - words.ID - words.NAME
     if plain and plain <= nouns - words.DEMAND:
@@ -39,48 +70,33 @@ def called(kind: str, end: str, header: str) -> int:
     return 2 if has(header, words.ORIGIN if end == origin else words.DESTINATION) else 3
 
 
-def titled_measure(grid: RawTable, *texts: str) -> tuple[str, str] | None:
-    """What the texts, or else the name of the sheet or file, say that its one number is."""
+def measure_in_title(grid: RawTable, *texts: str) -> tuple[str, str] | None:
+    """Return the measure that one of the texts, or the table's name, names; and that text."""
     titles = (*texts, grid.name.rpartition("[")[2].removesuffix("]"))
     return next(((m, text) for text in titles for m in _TITLES if has(text, _TITLES[m])), None)
 
 
-def lane_columns(
-    report: Report, settings: Settings, shares: Mapping[str, Share] | None = None
-) -> Choice:
-    """With `shares`, the ids under a header outweigh its name."""
-    choice = Choice(report, settings.column)
-    grid = report.grid
-    choice.barred |= _second_table(choice) | _other_unit(choice, settings.distance_unit)
-
-    def fit(end: str, header: str) -> tuple[int, ...] | None:
-        if has(header, words.COST | words.DISTANCE | words.LAT | words.LON):
-            return None
-        name = called(report.kind, end, header)
-        if name == 0:
-            return 0, has(header, words.NAME), 0
-        share = shares[end](grid.sample(header)) if shares else 0.0
-        if share > 0.5:
-            # The ids 1, 2, 3 are in both tables, and From says which is meant.
-            other = min(called(report.kind, e, header) for e in ENDS[report.kind] if e != end)
-            return 1, other < name, -round(10 * share), name, has(header, words.NAME)
-        named = name < 3 and (core(header) - words.DEMAND or has(header, words.ID))
-        return (2, 0, name, has(header, words.NAME)) if named else None
-
-    for measure in MEASURES:
-        find_amount(choice, measure)
-    for end in ENDS[report.kind]:
-        choice.take(end, choice.best(end, partial(fit, end)))
-    find_include(choice)
-    others = [header for header in choice.free() if grid.mostly(header, is_amount)]
-    if len(choice.columns) == 2 and choice.columns.keys().isdisjoint(MEASURES) and len(others) == 1:
-        choice.take((titled_measure(grid) or ("cost",))[0], others)
-    return choice
+def _rank_as_end(
+    table: SourceTable, end: str, share_of: _Share | None, header: str
+) -> tuple[int, ...] | None:
+    """Rank a column as one end: by its very name, else by the ids in it, else by its header."""
+    if has(header, words.COST | words.DISTANCE | words.LAT | words.LON):
+        return None
+    rank, holds_names = end_rank(table.kind, end, header), has(header, words.NAME)
+    if rank == 0:
+        return 0, holds_names, 0
+    share = share_of(table.grid.sample(header)) if share_of else 0.0
+    if share > 0.5:
+        # The ids 1, 2, 3 are in both tables, and From says which is meant.
+        as_other = min(end_rank(table.kind, e, header) for e in LANE_ENDS[table.kind] if e != end)
+        return 1, as_other < rank, -round(10 * share), rank, holds_names
+    named = rank < 3 and (core(header) - words.DEMAND or has(header, words.ID))
+    return (2, 0, rank, holds_names) if named else None
 
 
-def _second_table(choice: Choice) -> set[str]:
-    """Another table to the right of this one shows by repeating its headers."""
-    headers = list(choice.grid.columns)
+def _second_table_headers(grid: RawTable) -> set[str]:
+    """Return the headers of another table to the right of this one, which repeats its own."""
+    headers = list(grid.columns)
     for at, header in enumerate(headers[3:], 3):
         again = re.fullmatch(r"(.*) \(2\)", header)
         if again and again[1] in headers[:at] and has(again[1], _NOUNS["customer"] | words.SITE):
@@ -88,10 +104,10 @@ def _second_table(choice: Choice) -> set[str]:
     return set()
 
 
-def _other_unit(choice: Choice, unit: str) -> set[str]:
-    """Of a distance in both kilometres and miles, the unwanted one; and a cost for each of them."""
-    lengths = [h for h in choice.grid.columns if rank("distance", h) is not None]
-    per = [h for h in choice.grid.columns if has(h, {"per"}) or "/" in h] if lengths else []
+def _unwanted_measures(grid: RawTable, unit: str) -> set[str]:
+    """Return the distances in the unit that is not wanted, and any cost per km or mile."""
+    lengths = [h for h in grid.columns if header_rank("distance", h) is not None]
+    per = [h for h in grid.columns if has(h, {"per"}) or "/" in h] if lengths else []
     rates = {header for header in per if has(header, words.COST, words.LENGTH | {"mile"})}
     if not any(has(header, _UNITS[unit]) for header in lengths):
         return rates

@@ -1,6 +1,6 @@
-"""Distances and drive times by road, from door to door."""
+"""Distances and drive times by road, from door to door. `osrm.py` asks the server for them."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 import requests
@@ -9,9 +9,11 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.distances import KM_PER_UNIT, between
-from fuzzyloc.inputs.cells.table_report import listed
+from fuzzyloc.inputs.cells.table import listed
 from fuzzyloc.inputs.lanes import osrm
-from fuzzyloc.inputs.nodes.joins.keys import Keys
+from fuzzyloc.inputs.lanes.measures import Lanes
+from fuzzyloc.inputs.nodes.row_index import RowIndex
+from fuzzyloc.messages import Message
 
 # OSRM moves a point to the nearest road, even across a sea.
 MOST_KM_FROM_A_ROAD = 5
@@ -19,58 +21,72 @@ MOST_KM_FROM_A_ROAD = 5
 OFF_ROAD_KM_AN_HOUR = 20
 
 
-class Roads(NamedTuple):
-    """Destination x origin, and infinite with no route."""
-
-    distance: Floats
-    # None if the server gives no times.
-    minutes: Floats | None
-    notes: list[str]
-    caveats: list[str]
-
-
-def by_road(url: str, to: Keys, origin: Keys, unit: str) -> Roads:
+def by_road(url: str, to: RowIndex, origin: RowIndex, unit: str) -> tuple[Lanes, list[Message]]:
+    """Return the lanes by road, with times if the server gives them, and what must be said."""
     ends = to, origin
     with requests.Session() as session:
         # A proxy from the environment would see the coordinates.
         session.trust_env = False
-        server = osrm.Server(url, session)
+        server = osrm.OsrmServer(url, session)
         try:
-            km, minutes, off_road = _tables(server, to.places.points, origin.places.points)
+            km, minutes, off_road = _ask_in_blocks(server, to.places.points, origin.places.points)
         except osrm.NoRoadError as error:
             raise InputError(
-                f"T{server.name[1:]} has no road near {_named_at(error.point, ends)} (NoSegment). "
-                "Check its coordinates, or use a server whose map covers it."
+                Message.error(
+                    "no-road-near",
+                    "The {server} has no road near {place} (NoSegment).",
+                    "Check its coordinates, or use a server whose map covers it.",
+                    server=server.name,
+                    place=_named_at(error.point, ends),
+                )
             ) from None
-    _from_door_to_door(km, minutes, off_road, ends)
-    notes, caveats = [f"Distances are by road, from {server.name}."], []
-    if added := max(way[way <= MOST_KM_FROM_A_ROAD].max(initial=0) for way in off_road):
-        notes.append(
-            f"The way from each place to its nearest road is added, in a straight line at "
-            f"{OFF_ROAD_KM_AN_HOUR} km/h. The longest is {1000 * added:,.0f} m."
+    _add_way_to_road(km, minutes, off_road, ends)
+    time = None if np.isnan(minutes).any() else minutes
+    lanes = Lanes((km / KM_PER_UNIT[unit])[np.newaxis], time=time)
+    return lanes, list(_road_messages(server.name, km, off_road, ends))
+
+
+def _road_messages(
+    server: str, km: Floats, off_road: list[Floats], ends: tuple[RowIndex, RowIndex]
+) -> Iterator[Message]:
+    """Yield where the distances are from, and which places and pairs have no route."""
+    yield Message.note("by-road", "Distances are by road, from the {server}.", server=server)
+    if longest := max(way[way <= MOST_KM_FROM_A_ROAD].max(initial=0) for way in off_road):
+        yield Message.note(
+            "way-to-road-added",
+            "The way from each place to its nearest road is added, in a straight line at {speed} "
+            "km/h. The longest is {metres:,.0f} m.",
+            speed=OFF_ROAD_KM_AN_HOUR,
+            metres=1000 * longest,
         )
-    if far := [
-        f"{end.noun} {end.places.label(row)}"
+    far = [
+        end.describe(row)
         for end, way in zip(ends, off_road, strict=True)
         for row in np.flatnonzero(way > MOST_KM_FROM_A_ROAD)
-    ]:
-        caveats.append(
-            f"More than {MOST_KM_FROM_A_ROAD} km from any road that the server knows, and so not "
-            f"reachable: {listed(far)}."
+    ]
+    if far:
+        yield Message.caveat(
+            "far-from-any-road",
+            "More than {km} km from any road that the server knows, and so not reachable: "
+            "{places}.",
+            km=MOST_KM_FROM_A_ROAD,
+            places=listed(far),
         )
-    if (none := np.isinf(km)).any():
-        first = zip(*np.unravel_index(np.flatnonzero(none)[:3], none.shape), strict=True)
-        pairs = (f"{origin.places.label(j)} to {to.places.label(i)}" for i, j in first)
-        total = int(none.sum())
-        notes.append(
-            f"{counted(total, 'pair')} with no route cannot be used: {listed(pairs, 3, total)}."
+    if len(no_route := np.argwhere(np.isinf(km))):
+        to, origin = ends
+        pairs = (f"{origin.places.label(j)} to {to.places.label(i)}" for i, j in no_route[:3])
+        yield Message.note(
+            "pairs-without-route",
+            "{count} with no route cannot be used: {pairs}.",
+            count=counted(len(no_route), "pair"),
+            pairs=listed(pairs, 3, len(no_route)),
         )
-    timed = not np.isnan(minutes).any()
-    return Roads(km / KM_PER_UNIT[unit], minutes if timed else None, notes, caveats)
 
 
-def _tables(server: osrm.Server, to: Floats, origin: Floats) -> tuple[Floats, Floats, list[Floats]]:
-    """Kilometres and minutes between the roads, and each end's kilometres to its road."""
+def _ask_in_blocks(
+    server: osrm.OsrmServer, to: Floats, origin: Floats
+) -> tuple[Floats, Floats, list[Floats]]:
+    """Return the kilometres and minutes between the roads, and each end's km to its road."""
     km, minutes = np.empty((2, len(to), len(origin)))
     off_road = [np.empty(len(to)), np.empty(len(origin))]
     for i in range(0, len(to), osrm.BLOCK):
@@ -82,9 +98,10 @@ def _tables(server: osrm.Server, to: Floats, origin: Floats) -> tuple[Floats, Fl
     return km, minutes, off_road
 
 
-def _from_door_to_door(
-    km: Floats, minutes: Floats, off_road: list[Floats], ends: tuple[Keys, Keys]
+def _add_way_to_road(
+    km: Floats, minutes: Floats, off_road: list[Floats], ends: tuple[RowIndex, RowIndex]
 ) -> None:
+    """Add, in place, the way from each end to its road. An end that is too far has no route."""
     to, origin = (np.where(way > MOST_KM_FROM_A_ROAD, np.inf, way) for way in off_road)
     extra = to[:, None] + origin
     # Two places with one point on the road, such as a site at its customer, need no road.
@@ -96,9 +113,10 @@ def _from_door_to_door(
     minutes[np.isinf(km)] = np.inf
 
 
-def _named_at(point: Floats, ends: tuple[Keys, Keys]) -> str:
+def _named_at(point: Floats, ends: tuple[RowIndex, RowIndex]) -> str:
+    """Return the rows at a point, and the point, as a message names them."""
     names = (
-        f"{end.noun} {end.places.label(row)}"
+        end.describe(row)
         for end in ends
         for row in np.flatnonzero((end.places.points == point).all(axis=1))
     )

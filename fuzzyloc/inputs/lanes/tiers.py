@@ -1,6 +1,11 @@
-"""The lanes of both tiers, from their tables or else measured."""
+"""The lanes of both tiers: outbound to the customers, and inbound from the sources.
 
-from collections.abc import Mapping
+`read_lane_tables` reads what tables there are. `measure_lanes` then measures the tiers that have
+none, which may take long and so waits until every table is known to be sound.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,118 +15,175 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.distances import straight
-from fuzzyloc.inputs.cells.table_report import Report
+from fuzzyloc.inputs.cells.table import SourceTable
 from fuzzyloc.inputs.files import size_limits
-from fuzzyloc.inputs.lanes.lane_table import LaneTable
-from fuzzyloc.inputs.lanes.measures import Lanes, per_unit
-from fuzzyloc.inputs.nodes.joins.keys import Keys
-from fuzzyloc.inputs.sheets.opening import Tables
+from fuzzyloc.inputs.lanes.measures import Lanes, per_unit_of_demand
+from fuzzyloc.inputs.lanes.tables import read_lane_table
+from fuzzyloc.inputs.nodes.row_index import RowIndex
+from fuzzyloc.messages import Message, Option
+
+LaneSheets = Mapping[TableName, tuple[SourceTable, ...]]
 
 
+@dataclass(frozen=True, eq=False)
 class Tiers:
-    """Reads the tables on construction. Nothing is measured until it is asked for."""
+    """The lanes of each tier, None until they are known, and what must be said of them."""
 
-    def __init__(
-        self,
-        tables: Tables,
-        settings: Settings,
-        keys: Mapping[TableName, Keys],
-        demand: Floats,
-        unit: str,
-    ) -> None:
-        """`unit` is that of measured distances, and empty in a plane."""
-        self._settings, self._keys, self._unit = settings, keys, unit
-        self.notes: list[str] = []
-        self.caveats: list[str] = []
-        self._outbound = self._inbound = None
-        reports, further = tables.reports, tables.further
-        inbound = reports.get("inbound_costs")
-        if (costs := reports.get("costs")) is not None:
-            table = LaneTable(costs, settings, keys["customers"], keys["sites"])
-            if lanes := table.read(further["costs"]):
-                self._outbound = per_unit(costs, lanes, settings.costs_per, demand)
-            if table.inbound is not None:
-                self._read_mixed(costs, table.inbound, wanted="sources" in keys and not inbound)
-        if inbound is not None and "sources" in keys:
-            table = LaneTable(inbound, settings, keys["sites"], keys["sources"])
-            self._inbound = table.read(further["inbound_costs"])
-        elif inbound is not None:
-            inbound.problem("inbound lanes need sources. Give them with --sources FILE.")
-        self._note_idle_options(costs is not None)
+    outbound: Lanes | None = None
+    inbound: Lanes | None = None
+    messages: tuple[Message, ...] = ()
 
-    def outbound(self) -> Lanes:
-        return self._outbound or self._measured("customers", "sites")
 
-    def inbound(self) -> Floats:
-        """Corner (or 1) x source x site."""
-        if self._inbound is None:
-            self._require_places()
-        lanes = self._inbound or self._measured("sites", "sources")
-        return np.ascontiguousarray(lanes.priced.swapaxes(1, 2))
-
-    @property
-    def inbound_is_priced(self) -> bool:
-        """Whether a table gives the inbound lanes as costs."""
-        return self._inbound is not None and self._inbound.distance_is == "cost"
-
-    def _read_mixed(self, costs: Report, rows: Report, *, wanted: bool) -> None:
-        count = counted(len(rows.grid), "row")
-        if not wanted:
-            costs.caveat(
-                f"lanes into the sites are not read: {count}, from row {rows.grid.rows[0]}."
-            )
-            return
-        keys = self._keys["sites"], self._keys["sources"]
-        self._inbound = LaneTable(rows, self._settings.changed(column={}), *keys).read()
-        costs.note(f"the inbound lanes are its {count} from sources to sites.")
-        costs.notes += rows.notes
-        costs.problems += rows.problems
-
-    def _require_places(self) -> None:
-        for keys in (self._keys["sites"], self._keys["sources"]):
-            if len(lost := np.flatnonzero(np.isnan(keys.places.points[:, 0]))):
-                raise InputError(
-                    f"The {keys.noun} {keys.places.label(lost[0])} has no place, so the way from "
-                    "the sources to the sites cannot be measured. Give it one, or give the lanes "
-                    "with --inbound-costs FILE."
+def read_lane_tables(
+    tables: LaneSheets, indexes: Mapping[TableName, RowIndex], demand: Floats, settings: Settings
+) -> tuple[LaneSheets, Tiers]:
+    """Return the sheets of each lane table with their messages, and the lanes that they give."""
+    tables, outbound, inbound = dict(tables), None, None
+    has_sources = "sources" in indexes
+    if "costs" in tables:
+        read = read_lane_table(tables["costs"], indexes["customers"], indexes["sites"], settings)
+        first, *further = read.sheets
+        if read.lanes:
+            first, outbound = per_unit_of_demand(first, read.lanes, settings.costs_per, demand)
+        if read.inbound_rows and has_sources and "inbound_costs" not in tables:
+            first, inbound = _read_inbound_rows(first, read.inbound_rows, indexes, settings)
+        elif rows := read.inbound_rows:
+            first = first.with_message(
+                Message.caveat(
+                    "inbound-rows-not-read",
+                    "lanes into the sites are not read: {count}, from row {row}.",
+                    count=counted(len(rows.grid), "row"),
+                    row=rows.grid.rows[0],
                 )
-        if self._outbound is not None and self._settings.inbound_rate is None:
-            self.caveats.append(
-                f"Inbound lanes are measured in {self._unit or 'the units of the drawing'} and "
-                "priced at the rate of the cost table. If that is wrong, give --inbound-rate or "
-                "--inbound-costs."
+            )
+        tables["costs"] = first, *further
+    if "inbound_costs" in tables and has_sources:
+        read = read_lane_table(
+            tables["inbound_costs"], indexes["sites"], indexes["sources"], settings
+        )
+        tables["inbound_costs"], inbound = read.sheets, read.lanes
+    elif "inbound_costs" in tables:
+        first, *further = tables["inbound_costs"]
+        error = Message.error(
+            "inbound-lanes-need-sources",
+            "inbound lanes need sources.",
+            "Give them with {option}.",
+            option=Option("sources", "FILE"),
+        )
+        tables["inbound_costs"] = first.with_message(error), *further
+    notes = _idle_option_notes(
+        settings,
+        has_costs="costs" in tables,
+        has_sources=has_sources,
+        has_inbound=inbound is not None,
+    )
+    return tables, Tiers(outbound, inbound, tuple(notes))
+
+
+def measure_lanes(
+    tiers: Tiers, indexes: Mapping[TableName, RowIndex], unit: str, settings: Settings
+) -> Tiers:
+    """Return the tiers with the lanes that no table gave. `unit` is empty in a plane."""
+    outbound, inbound, messages = tiers.outbound, tiers.inbound, list(tiers.messages)
+    if outbound is None:
+        outbound, more = _measured(indexes["customers"], indexes["sites"], unit, settings)
+        messages += more
+    if inbound is None and "sources" in indexes:
+        _require_places(indexes["sites"])
+        _require_places(indexes["sources"])
+        if tiers.outbound is not None and settings.inbound_rate is None:
+            messages.append(
+                Message.caveat(
+                    "inbound-at-table-rate",
+                    "Inbound lanes are measured in {unit} and priced at the rate of the cost "
+                    "table.",
+                    "If that is wrong, give {rate} or {table}.",
+                    unit=unit or "the units of the drawing",
+                    rate=Option("inbound_rate"),
+                    table=Option("inbound_costs"),
+                )
+            )
+        inbound, more = _measured(indexes["sites"], indexes["sources"], unit, settings)
+        messages += more
+    return Tiers(outbound, inbound, tuple(messages))
+
+
+def _read_inbound_rows(
+    costs: SourceTable, rows: SourceTable, indexes: Mapping[TableName, RowIndex], settings: Settings
+) -> tuple[SourceTable, Lanes | None]:
+    """Read the cost table's rows from sources to sites. Their messages become that table's."""
+    read = read_lane_table(
+        [rows], indexes["sites"], indexes["sources"], settings.changed(column={})
+    )
+    (rows,) = read.sheets
+    note = Message.note(
+        "inbound-rows",
+        "the inbound lanes are its {count} from sources to sites.",
+        count=counted(len(rows.grid), "row"),
+    )
+    costs = costs.with_message(note).with_placed_messages(rows.messages)
+    return replace(costs, foreign_keys=(*costs.foreign_keys, *rows.foreign_keys)), read.lanes
+
+
+def _idle_option_notes(
+    settings: Settings, *, has_costs: bool, has_sources: bool, has_inbound: bool
+) -> Iterator[Message]:
+    """Yield a note for each option on lanes that is given and has no effect."""
+    nothing_to_measure = has_costs and (has_inbound or not has_sources)
+    for name, is_idle, why in (
+        ("osrm", settings.osrm and nothing_to_measure, "The cost table gives the distances"),
+        (
+            "detour",
+            settings.detour != 1 and nothing_to_measure,
+            "The cost table gives the distances",
+        ),
+        ("costs_per", settings.costs_per == "customer" and not has_costs, "There is no cost table"),
+        ("costs_rows", settings.costs_rows and not has_costs, "There is no cost table"),
+        ("inbound_rate", settings.inbound_rate and not has_sources, "There are no sources"),
+    ):
+        if is_idle:
+            yield Message.note(
+                "lane-option-not-used",
+                "{why}, so {option} is not used.",
+                for_reader="",
+                why=why,
+                option=Option(name),
             )
 
-    def _note_idle_options(self, has_table: bool) -> None:
-        settings, sourced = self._settings, "sources" in self._keys
-        if has_table and (self._inbound is not None or not sourced):
-            given = {"--osrm": settings.osrm, "--detour": settings.detour != 1}
-            self._idle("The cost table gives the distances", given)
-        if not has_table:
-            given = {
-                "--costs-per": settings.costs_per == "customer",
-                "--costs-rows": settings.costs_rows,
-            }
-            self._idle("There is no cost table", given)
-        if not sourced:
-            self._idle("There are no sources", {"--inbound-rate": settings.inbound_rate})
 
-    def _idle(self, why: str, options: Mapping[str, object]) -> None:
-        self.notes += [f"{why}, so {flag} is not used." for flag in options if options[flag]]
-
-    def _measured(self, to: TableName, origin: TableName) -> Lanes:
-        settings, unit = self._settings, self._unit
-        ends = self._keys[to].places, self._keys[origin].places
-        if not settings.osrm:
-            return Lanes(
-                settings.detour * straight(ends[0].points, ends[1].points, unit)[np.newaxis]
+def _require_places(end: RowIndex) -> None:
+    """Raise `InputError` if a site or source has no place to measure inbound lanes from."""
+    if len(lost := np.flatnonzero(np.isnan(end.places.points[:, 0]))):
+        raise InputError(
+            Message.error(
+                "inbound-needs-places",
+                "The {row} has no place, so the way from the sources to the sites cannot be "
+                "measured.",
+                "Give it one, or give the lanes with {option}.",
+                row=end.describe(lost[0]),
+                option=Option("inbound_costs", "FILE"),
             )
-        if not unit:
-            raise InputError("--osrm needs places on the globe. Leave out --osrm or --crs plane.")
-        from fuzzyloc.inputs.lanes.roads import by_road
+        )
 
-        size_limits.require_pairs(len(ends[0]), len(ends[1]), size_limits.MAX_ROAD_PAIRS)
-        roads = by_road(settings.osrm, self._keys[to], self._keys[origin], unit)
-        self.notes += roads.notes
-        self.caveats += roads.caveats
-        return Lanes(roads.distance[np.newaxis], time=roads.minutes)
+
+def _measured(
+    to: RowIndex, origin: RowIndex, unit: str, settings: Settings
+) -> tuple[Lanes, list[Message]]:
+    """Return one tier's lanes in straight lines or by road, and what must be said of them."""
+    if not settings.osrm:
+        lines = straight(to.places.points, origin.places.points, unit)
+        return Lanes(settings.detour * lines[np.newaxis]), []
+    if not unit:
+        raise InputError(
+            Message.error(
+                "roads-in-a-plane",
+                "{osrm} needs places on the globe.",
+                "Leave out {osrm} or {plane}.",
+                osrm=Option("osrm"),
+                plane=Option("crs", "plane"),
+            )
+        )
+    from fuzzyloc.inputs.lanes.roads import by_road  # which loads requests
+
+    size_limits.require_pairs(len(to.places), len(origin.places), size_limits.MAX_ROAD_PAIRS)
+    return by_road(settings.osrm, to, origin, unit)

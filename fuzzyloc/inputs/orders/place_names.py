@@ -1,4 +1,4 @@
-"""What to call a place, so that no candidate site is named after a person."""
+"""What to call a place, so that no candidate site is named after a person who ordered there."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.fields import PLACE_FIELDS
+from fuzzyloc.domain import vocabulary as words
+from fuzzyloc.domain.vocabulary import has
 from fuzzyloc.inputs.cells.grid import RawTable
-from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.chosen import has
+from fuzzyloc.inputs.columns.order_lines import place_headers
 
 
 @dataclass(frozen=True, eq=False)
 class PlaceNames:
+    """The cells from which each customer's place can be named."""
+
     # The number of each customer's first line.
     rows: Ints
     # For each of them the town, or "", and the other cells that tell namesakes apart.
@@ -25,14 +27,14 @@ class PlaceNames:
     codes: list[str]
 
     def written(self) -> list[str]:
-        """A name for each, from its own cells."""
+        """Return a name for each place, from its own cells."""
         names = [town or code for town, code in zip(self.towns, self.codes, strict=True)]
         return _told_apart(names, self.details)
 
     def of_sites(
         self, rows: Ints, points: Floats, countries: Collection[str], *, geographic: bool
     ) -> tuple[str, ...]:
-        """A different name for each of these customers' places: its town, or the nearest."""
+        """Return a different name for each of these customers' places: its town, or the nearest."""
         chosen = pd.Index(self.rows).get_indexer(pd.Index(rows))
         details = [[texts[n] for n in chosen] for texts in self.details]
         names = np.array(self.towns, object)[chosen]
@@ -52,18 +54,17 @@ class PlaceNames:
 
     @staticmethod
     def first_at(points: Floats) -> Mask:
-        """One candidate at a place is enough."""
+        """Return the first row at each point, since one candidate at a place is enough."""
         return ~pd.DataFrame(points).duplicated().to_numpy() | np.isnan(points[:, 0])
-
-
-def place_headers(columns: Mapping[str, str]) -> list[str]:
-    return list(dict.fromkeys(columns[field] for field in PLACE_FIELDS if field in columns))
 
 
 def place_names(
     grid: RawTable, found: Mapping[str, str], points: Floats | None = None
 ) -> PlaceNames | None:
-    """`found` has the header of each field. `points` serve if another sheet gave the places."""
+    """Return what the rows' places can be named from, or None if they have none.
+
+    `found` has the header of each field. `points` serve if another sheet gave the places.
+    """
     if not place_headers(found) and points is None:
         return None
     towns = (h for h in grid.columns if has(h, words.TOWN) and not has(h, words.ID))
@@ -79,7 +80,10 @@ def place_names(
 def _told_apart(
     names: list[str], details: Sequence[Sequence[str]], form: str = "{}, {}"
 ) -> list[str]:
-    """Springfield, IL and Springfield, MA: a detail is added only where it makes a difference."""
+    """Return the names, each with a detail only where that tells namesakes apart.
+
+    So Springfield becomes Springfield, IL beside Springfield, MA.
+    """
     for texts in details:
         kinds = Counter(name for name, _ in set(zip(names, texts, strict=True)))
         names = [
@@ -90,6 +94,7 @@ def _told_apart(
 
 
 def _numbered(names: list[str]) -> tuple[str, ...]:
+    """Return the names with a number after each repeat."""
     seen, unique = Counter[str](), []
     for name in (name or "no place" for name in names):
         seen[name] += 1

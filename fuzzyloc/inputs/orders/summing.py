@@ -1,7 +1,13 @@
-"""Adding a table's lines up to one row a customer."""
+"""Adding a table's order lines up to one row a customer.
 
-from collections.abc import Mapping
+The new table has the cells of each customer's first line, and the mean of a period as its demand.
+The later stages read it like any other. Its low and high demand depend on which customers stay in
+the study, so they are asked of the `Ledger` afterwards.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,120 +15,99 @@ from scipy import sparse
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs.cells.footer import footer_rows
-from fuzzyloc.inputs.cells.grid import Column, unique_headers
-from fuzzyloc.inputs.cells.table_report import Report
+from fuzzyloc.inputs.cells.grid import Column, RawTable, unique_headers
+from fuzzyloc.inputs.cells.table import MessageLog, SourceTable, Table
+from fuzzyloc.inputs.columns.order_lines import OrderColumns, names_customers
 from fuzzyloc.inputs.orders.grouping import (
-    Groups,
+    LineGroups,
     fill_from_orders,
     first_lines,
     group_lines,
     main_lines,
 )
 from fuzzyloc.inputs.orders.ledger import Ledger
-from fuzzyloc.inputs.orders.line_columns import names_customers
-from fuzzyloc.inputs.orders.line_layout import Layout
-from fuzzyloc.inputs.orders.lines import Lines, read_lines
+from fuzzyloc.inputs.orders.lines import OrderLines, read_lines
 from fuzzyloc.inputs.orders.place_names import PlaceNames, place_names
+from fuzzyloc.inputs.tidying import footer_note, footer_rows
+from fuzzyloc.messages import Level, Message, Option, Phrase
 
 
 @dataclass(frozen=True, eq=False)
-class Orders:
-    """What became of the lines. A customer is known by the number of its first line."""
+class SummedOrders:
+    """What became of the lines. A customer is known by the number of its first line.
 
-    # The fields of the summed table that are settled, with "" for no column.
-    columns: Mapping[str, str]
-    # The order, date and product columns, and every header that has been used up.
-    used: Mapping[str, str]
-    read: tuple[str, ...]
-    ledger: Ledger
-    # What to call the customers as candidate sites; None if their own names will do.
-    places: PlaceNames | None
-
-
-def sum_orders(report: Report, layout: Layout, settings: Settings) -> Orders | None:
-    """Replaces the report's grid by one row a customer, whose demand is the mean of a period.
-
-    None for an ordinary table, which is left as it is; and if the report gains a problem.
+    Attributes:
+        settled: The headers of the summed table's fields, with "" for a field that has none.
+        used_up: The headers of the order, the product and the date, which that table lacks.
+        ledger: What each customer took in each period.
+        place_names: What to call the customers as candidate sites; None if their names will do.
     """
-    body = Report(replace(report.grid, notes=()), report.kind)
-    footer = footer_rows(body.grid, {**layout.columns, **{h: h for h in layout.wide}})
-    left_out = f"left out as totals or remarks: {body.rows(footer)}."
+
+    settled: Mapping[str, str]
+    used_up: Mapping[str, str]
+    ledger: Ledger
+    place_names: PlaceNames | None
+
+
+def sum_orders(
+    table: Table, order_columns: OrderColumns, settings: Settings
+) -> tuple[Table, SummedOrders | None]:
+    """Return the table with one row a customer, and what became of its lines.
+
+    An ordinary table comes back with its rows as they were, and None. So does one with errors.
+    """
+    whole = SourceTable(table.kind, table.grid)
+    periods = {header: header for header in order_columns.periods}
+    footer = footer_rows(whole.grid, {**order_columns.fields, **periods})
+    body = fill_from_orders(whole.only(~footer) if footer.any() else whole, order_columns)
+    log = MessageLog(body)
+    groups = group_lines(body, log, order_columns, settings)
+    if groups is None:
+        return log.added_to(table), None
     if footer.any():
-        body.keep(~footer)
-    fill_from_orders(body, layout)
-    groups = group_lines(body, layout, settings)
-    if groups and footer.any():
-        body.note(left_out)
-    body.problems += layout.problems if groups else []
-    lines = read_lines(body, layout, settings) if groups and not body.problems else None
-    orders = _summed(body, layout, groups, lines, settings) if groups and lines else None
-    report.notes += body.notes
-    report.caveats += body.caveats
-    report.problems += body.problems
-    if orders:
-        report.grid = replace(body.grid, notes=report.grid.notes)
-    return orders
+        log.add(footer_note(whole, footer))
+    log.extend(order_columns.errors)
+    lines = None if log.has_errors else read_lines(body, log, order_columns, settings)
+    if lines is None:
+        return log.added_to(table), None
+    sums = _add_up(groups, lines)
+    used_up = _used_up_fields(order_columns, lines)
+    spent = _spent_headers(order_columns, groups, lines, used_up)
+    grid, settled = _row_for_each_group(body.grid, log, order_columns, groups, lines, sums, spent)
+    grid, labels, names = _label_rows(grid, log, order_columns, groups, body.grid.columns)
+    settled = dict.fromkeys(("order", "date", "product"), "") | settled | labels
+    if order_columns.of_orders and "sites.status" not in settings.column:
+        settled["status"] = ""  # an order that is open or closed says nothing of a site there
+    summed = replace(table, grid=grid).marked_read(spent)
+    for note in _summary(summed, order_columns, groups, sums):
+        summed = summed.with_message(note)
+    has_range = bool(lines.ends) or settings.demand_spread is not None
+    ledger = Ledger(grid.rows, sums.by_period, lines.periods, sums.triangles, has_range)
+    return log.added_to(summed), SummedOrders(settled, used_up, ledger, names)
 
 
-def _summed(
-    report: Report, layout: Layout, groups: Groups, lines: Lines, settings: Settings
-) -> Orders:
-    grid, found, periods = report.grid, layout.columns, lines.periods
-    first = first_lines(groups.codes)
-    amounts = [_by_period(groups.codes, lines, corner) for corner in lines.quantities]
-    means = np.array([lines.means(matrix) for matrix in amounts])
-    negative, means = means[len(means) // 2] < -1e-9, means.clip(0)
-    likely = sparse.csr_array(sparse.diags_array(1.0 * ~negative) @ amounts[len(means) // 2])
-    used = {field: found[field] for field in ("order", "product") if field in found}
-    if periods and layout.when.headers:
-        used["date"] = layout.when.headers[-1]
-    read = [*used.values(), *layout.when.headers * bool(periods), *layout.wide, *lines.marked_by]
-    if groups.by == "place":
-        read += [header for header in groups.labels.values() if header not in layout.place]
-    firsts, placed = grid.only(first).columns, grid.only(groups.placed[first]).columns
-    cells = {
-        header: (placed if header in layout.place else firsts)[header]
-        for header in grid.columns
-        if header not in read
-    }
+class _Sums(NamedTuple):
+    """The quantities of each group of lines."""
 
-    def add(title: str, column: Column) -> str:
-        cells[header := unique_headers([*grid.columns, *cells, title])[-1]] = column
-        return header
-
-    mean = means[len(means) // 2]
-    title = f"{layout.wide[0]} to {layout.wide[-1]}" if layout.wide else "number of lines"
-    columns = {"demand": found.get("demand") or add(title, mean)}
-    cells[columns["demand"]] = mean
-    for field, values in lines.ends.items():
-        columns[field] = found[field]
-        cells[found[field]] = _end(values, groups.codes, layout, lines, mean) * ~negative
-    if (header := found.get("current_site")) and groups.by != "none":
-        cells[header] = _main_site(report, header, groups, lines)
-        columns["current_site"] = header
-    report.grid = replace(grid, columns=cells, rows=grid.rows[first], labelled_rows=False)
-    places = place_names(report.grid, found) if groups.by != "none" else None
-    if groups.by == "place" and places:
-        columns["id"] = columns["name"] = add("place", np.array(places.written(), object))
-    elif groups.by == "customer":
-        labels = list(groups.labels.values())
-        columns |= {"id": labels[0], "name": labels[-1]}
-        if not all(report.grid.texts(labels[0])):
-            cells[labels[0]] = _with_unnamed(report, labels, places)
-        if not (layout.of_orders or layout.when.is_date or any(map(names_customers, labels))):
-            places = None
-    if layout.of_orders and "sites.status" not in settings.column:
-        columns["status"] = ""  # an order that is open or closed says nothing of a site there
-    _note(report, layout, groups, mean, negative)
-    given = bool(lines.ends) or settings.demand_spread is not None
-    written = np.sort(means, axis=0) if len(means) == 3 else None
-    ledger = Ledger(report.grid.rows, likely, periods, written, given)
-    return Orders(columns, used, tuple(dict.fromkeys(read)), ledger, places)
+    by_period: sparse.csr_array  # group x period, most likely
+    mean: Floats  # of a period, most likely
+    triangles: Floats | None  # corner x group, if the cells hold triangles of their own
+    negative: Mask  # the groups that returned more than they ordered, and so have no demand
 
 
-def _by_period(codes: Ints, lines: Lines, quantities: Floats) -> sparse.csr_array:
-    """Customer x period. It is sparse, since most order in few of the weeks."""
+def _add_up(groups: LineGroups, lines: OrderLines) -> _Sums:
+    """Return the sums of each group's lines."""
+    by_corner = [_by_period(groups.codes, lines, corner) for corner in lines.quantities]
+    means = np.array([lines.means(matrix) for matrix in by_corner])
+    mode = len(means) // 2
+    negative, means = means[mode] < -1e-9, means.clip(0)
+    by_period = sparse.csr_array(sparse.diags_array((~negative).astype(float)) @ by_corner[mode])
+    triangles = np.sort(means, axis=0) if len(means) == 3 else None
+    return _Sums(by_period, means[mode], triangles, negative)
+
+
+def _by_period(codes: Ints, lines: OrderLines, quantities: Floats) -> sparse.csr_array:
+    """Return the sums as group x period. It is sparse, since most order in few of the weeks."""
     kept, periods = lines.period_of >= 0, lines.periods
     where = np.broadcast_to(codes, kept.shape)[kept], lines.period_of[kept]
     shape = codes.max() + 1, len(periods.labels) if periods else 1
@@ -132,49 +117,146 @@ def _by_period(codes: Ints, lines: Lines, quantities: Floats) -> sparse.csr_arra
     return matrix * (periods.scale if periods else 1)
 
 
-def _end(values: Floats, codes: Ints, layout: Layout, lines: Lines, mean: Floats) -> Floats:
-    """A low or high column. Beside a column for each period, it is one period's already."""
-    if layout.wide:
-        return np.asarray(np.bincount(codes, values), float)
-    sums = lines.means(_by_period(codes, lines, values[np.newaxis])).clip(0)
-    return np.where(np.isclose(sums, mean, rtol=1e-12, atol=0), mean, sums)
+def _used_up_fields(order_columns: OrderColumns, lines: OrderLines) -> dict[str, str]:
+    """Return the headers of the order, the product and the date, where the lines have them."""
+    fields = order_columns.fields
+    used_up = {name: fields[name] for name in ("order", "product") if name in fields}
+    if lines.periods and order_columns.when.headers:
+        used_up["date"] = order_columns.when.headers[-1]
+    return used_up
 
 
-def _main_site(report: Report, header: str, groups: Groups, lines: Lines) -> Column:
-    chosen, mixed = main_lines(report.grid, header, groups.codes, lines.quantities.sum(axis=(0, 1)))
+def _spent_headers(
+    order_columns: OrderColumns, groups: LineGroups, lines: OrderLines, used_up: Mapping[str, str]
+) -> set[str]:
+    """Return the columns that served to add the lines up, and say nothing of a whole group."""
+    spent = {*used_up.values(), *order_columns.periods, *lines.return_marks}
+    if lines.periods:
+        spent.update(order_columns.when.headers)
+    if groups.by == "place":
+        spent |= set(groups.labels.values()) - set(order_columns.place)
+    return spent
+
+
+def _row_for_each_group(
+    grid: RawTable,
+    log: MessageLog,
+    order_columns: OrderColumns,
+    groups: LineGroups,
+    lines: OrderLines,
+    sums: _Sums,
+    spent: set[str],
+) -> tuple[RawTable, dict[str, str]]:
+    """Return the summed rows, and the headers of their demand and current site."""
+    fields, periods = order_columns.fields, order_columns.periods
+    first = first_lines(groups.codes)
+    of_first, of_placed = grid.only(first).columns, grid.only(groups.placed[first]).columns
+    cells = {
+        header: (of_placed if header in order_columns.place else of_first)[header]
+        for header in grid.columns
+        if header not in spent
+    }
+    title = f"{periods[0]} to {periods[-1]}" if periods else "number of lines"
+    settled = {"demand": fields.get("demand") or unique_headers([*grid.columns, title])[-1]}
+    cells[settled["demand"]] = sums.mean
+    for end, values in lines.ends.items():
+        settled[end] = fields[end]
+        if periods:  # beside a column for each period, it is one period's already
+            summed = np.asarray(np.bincount(groups.codes, values), float)
+        else:
+            summed = lines.means(_by_period(groups.codes, lines, values[np.newaxis])).clip(0)
+            summed = np.where(np.isclose(summed, sums.mean, rtol=1e-12, atol=0), sums.mean, summed)
+        cells[fields[end]] = summed * ~sums.negative
+    if (header := fields.get("current_site")) and groups.by != "none":
+        cells[header] = _main_sites(grid, log, header, groups, lines)
+        settled["current_site"] = header
+    return replace(grid, columns=cells, rows=grid.rows[first], labelled_rows=False), settled
+
+
+def _main_sites(
+    grid: RawTable, log: MessageLog, header: str, groups: LineGroups, lines: OrderLines
+) -> Column:
+    """Return, for each group, the site that shipped most to it."""
+    chosen, mixed = main_lines(grid, header, groups.codes, lines.quantities.sum(axis=(0, 1)))
     if mixed:
-        report.caveat(
-            f"{header} names several sites for {counted(mixed, groups.by)}. "
-            "The one that shipped most is taken."
+        log.add(
+            Message(
+                "main-site-taken",
+                "{header} names several sites for {groups}. The one that shipped most is taken.",
+                level=Level.BACKGROUND,
+                header=header,
+                groups=counted(mixed, groups.by),
+            )
         )
-    return report.grid.only(chosen).columns[header]
+    return grid.only(chosen).columns[header]
 
 
-def _with_unnamed(report: Report, labels: list[str], places: PlaceNames | None) -> Column:
-    """Lines with no customer's id go by the name, or else by the place."""
-    ids, names = (report.grid.texts(header) for header in (labels[0], labels[-1]))
-    where = places.written() if places else [""] * len(ids)
-    if not all(map(any, zip(ids, names, strict=True))) and places:
-        report.note("the lines that name no customer are kept, and added up by place.")
-    return np.array([a or b or c for a, b, c in zip(ids, names, where, strict=True)], object)
+def _label_rows(
+    grid: RawTable,
+    log: MessageLog,
+    order_columns: OrderColumns,
+    groups: LineGroups,
+    headers_in_file: Iterable[str],
+) -> tuple[RawTable, dict[str, str], PlaceNames | None]:
+    """Return the summed rows with an id each, the headers of id and name, and names for sites."""
+    if groups.by == "none":
+        return grid, {}, None
+    names = place_names(grid, order_columns.fields)
+    if groups.by == "place":
+        assert names is not None
+        header = unique_headers([*headers_in_file, *grid.columns, "place"])[-1]
+        grid = grid.with_columns({header: np.array(names.written(), object)})
+        return grid, {"id": header, "name": header}, names
+    labels = list(groups.labels.values())
+    ids, own_names = grid.texts(labels[0]), grid.texts(labels[-1])
+    if not all(ids):  # lines with no customer's id go by the name, or else by the place
+        ids = [text or name for text, name in zip(ids, own_names, strict=True)]
+        if names and not all(ids):
+            log.note(
+                "lines-without-customer",
+                "the lines that name no customer are kept, and added up by place.",
+            )
+            ids = [text or place for text, place in zip(ids, names.written(), strict=True)]
+        grid = grid.with_columns({labels[0]: np.array(ids, object)})
+    are_people = order_columns.of_buyers(summed=True) or any(map(names_customers, labels))
+    return grid, {"id": labels[0], "name": labels[-1]}, names if are_people else None
 
 
-def _note(report: Report, layout: Layout, groups: Groups, mean: Floats, negative: Mask) -> None:
-    size, told = len(report.grid), []
-    if layout.wide:
-        told.append(
-            f"the {len(layout.wide)} columns {layout.wide[0]} to {layout.wide[-1]} are demand."
+def _summary(
+    summed: SourceTable, order_columns: OrderColumns, groups: LineGroups, sums: _Sums
+) -> Iterator[Message]:
+    """Yield the notes that say what was added up, and which rows came to nothing."""
+    if periods := order_columns.periods:
+        yield Message.note(
+            "period-columns",
+            "the {count} columns {first} to {last} are demand.",
+            count=len(periods),
+            first=periods[0],
+            last=periods[-1],
         )
     if groups.by != "none":
-        other = "place" if groups.by == "customer" else "customer"
-        each = "customer and place" if groups.by == "customer" and layout.place else groups.by
-        ways = [other] * bool(layout.place and groups.labels) + ["none"]
-        told.append(
-            f"{counted(len(groups.codes), 'line')} summed to {counted(size, 'row')}, one for each "
-            f"{each}. {' or '.join(f'--sum-by {way}' for way in ways)} changes that."
+        ways = [Option("sum_by", "none")]
+        if order_columns.place and groups.labels:
+            ways.insert(0, Option("sum_by", "place" if groups.by == "customer" else "customer"))
+        by_both = groups.by == "customer" and order_columns.place
+        yield Message.note(
+            "lines-summed",
+            "{lines} summed to {rows}, one for each {group}.",
+            "{ways} changes that.",
+            lines=counted(len(groups.codes), "line"),
+            rows=counted(len(summed.grid), "row"),
+            group="customer and place" if by_both else groups.by,
+            ways=Phrase.joining(ways, " or "),
         )
-    if negative.any():
-        told.append(f"more came back than was ordered in {report.rows(negative)}: no demand.")
-    if (idle := (mean == 0) & ~negative).any():
-        told.append(f"nothing is ordered, in the periods that count, in {report.rows(idle, 3)}.")
-    report.notes[:0] = [f"{report.grid.name}: {text}" for text in told]
+    if sums.negative.any():
+        yield Message.note(
+            "more-returned-than-ordered",
+            "more came back than was ordered in {rows}: no demand.",
+            rows=summed.name_rows(sums.negative),
+        )
+    if (idle := (sums.mean == 0) & ~sums.negative).any():
+        yield Message.note(
+            "nothing-ordered",
+            "nothing is ordered, in the periods that count, in {rows}.",
+            rows=summed.name_rows(idle, 3),
+        )

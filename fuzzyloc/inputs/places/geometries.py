@@ -1,44 +1,4 @@
-"""A point for any shape. Only the files that hold shapes load this module, and so Shapely."""
-
-import json
-from typing import Any
-
-import numpy as np
-import shapely
-
-from fuzzyloc.arrays import Floats
-from fuzzyloc.inputs.cells.grid import Column
-
-_FAULTS = (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError)
-
-
-def inner_points(shapes: Column) -> Floats:
-    """A centroid may lie outside its polygon; these do not. NaN where there is no shape."""
-    inside = shapely.point_on_surface(shapes)
-    inside[shapely.is_empty(inside)] = None
-    return np.column_stack([shapely.get_x(inside), shapely.get_y(inside)])
-
-
-def all_points(shapes: Column) -> bool:
-    return bool((shapely.get_num_coordinates(shapes) <= 1).all())
-
-
-def from_geojson(geometry: Any) -> Any:
-    try:
-        return shapely.geometry.shape(geometry)
-    except _FAULTS:
-        return None
-
-
-def point_in(text: str) -> tuple[float, float] | None:
-    """For the WKT or GeoJSON in a cell."""
-    try:
-        shape = (
-            from_geojson(json.loads(text))
-            if text[0] == "{"
-            else shapely.from_wkt(text.split(";")[-1])
-        )
-    except (*_FAULTS, RecursionError):
-        return None
-    x, y = inner_points(np.array([shape], object))[0].tolist()
-    return None if np.isnan(x) else (x, y)
+# SHIM
+from fuzzyloc.inputs.cells.geometries import all_points as all_points  # noqa
+from fuzzyloc.inputs.cells.geometries import from_geojson as from_geojson  # noqa
+from fuzzyloc.inputs.cells.geometries import inner_points as inner_points  # noqa

@@ -1,1 +1,1 @@
-"""Which sheet or file holds which table."""
+"""Opening the files, and finding which sheet holds which table. Start at `opening.py`."""

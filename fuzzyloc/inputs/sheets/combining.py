@@ -10,16 +10,16 @@ from fuzzyloc.arrays import Ints
 from fuzzyloc.domain.fields import LANE_TABLES, TableName
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, RawTable, as_cells, unique_headers
-from fuzzyloc.inputs.orders import period_columns
-from fuzzyloc.inputs.orders.line_columns import names_orders
+from fuzzyloc.inputs.columns.order_lines import names_orders, period_columns
 from fuzzyloc.inputs.sheets import names
-from fuzzyloc.inputs.sheets.contents import Contents
+from fuzzyloc.inputs.sheets.contents import SheetContents
+from fuzzyloc.messages import Message
 
 _LABELS = ("id", "name")
 
 
-def belong_together(kind: TableName, sheets: Mapping[str, Contents]) -> bool:
-    """Whether they are parts of one table, and not rival versions of it."""
+def belong_together(kind: TableName, sheets: Mapping[str, SheetContents]) -> bool:
+    """Return whether the sheets are parts of one table, and not rival versions of it."""
     first, *others = parts = list(sheets.values())
     if kind in LANE_TABLES:
         measures = [part.measures(kind) for part in parts]
@@ -33,19 +33,20 @@ def belong_together(kind: TableName, sheets: Mapping[str, Contents]) -> bool:
     return alike and len(period_columns(sheets)) == len(sheets) and first.dated(kind)
 
 
-def with_amounts(sites: Contents, spare: Mapping[str, Contents]) -> list[str]:
-    """The spare sheets that give the sites a capacity or a cost. Of rival ones, none."""
+def sheets_of_site_amounts(sites: SheetContents, spare: Mapping[str, SheetContents]) -> list[str]:
+    """Return the spare sheets that give the sites a capacity or a cost; none if they clash."""
     able = {sheet: part for sheet, part in spare.items() if _are_amounts_of(sites, [part])}
     return list(able) if _are_amounts_of(sites, list(able.values())) else []
 
 
-def with_lines(orders: Contents, spare: Mapping[str, Contents]) -> list[str]:
-    """The one spare sheet, if any, that has the quantities of orders that give none."""
+def sheet_of_order_lines(orders: SheetContents, spare: Mapping[str, SheetContents]) -> list[str]:
+    """Return the one spare sheet, if any, that has the quantities of orders that give none."""
     found = [sheet for sheet, lines in spare.items() if _order_key(orders, lines)]
     return found if len(found) == 1 else []
 
 
-def combined(book: str, kind: TableName, sheets: Mapping[str, Contents]) -> RawTable:
+def combine_sheets(book: str, kind: TableName, sheets: Mapping[str, SheetContents]) -> RawTable:
+    """Return the sheets as one table: joined by their ids if they add columns, else stacked."""
     first, *others = parts = list(sheets.values())
     name = f"{book} [{' + '.join(sheets)}]"
     notes = tuple(note for part in parts for note in part.grid.notes)
@@ -57,21 +58,26 @@ def combined(book: str, kind: TableName, sheets: Mapping[str, Contents]) -> RawT
         return replace(_widened(lines, first.grid, key, rows), name=name, notes=notes)
     if len({part.placed(kind) for part in parts}) > 1:
         raise InputError(
-            f"{name}: only some of these sheets have places, and the others do not give each row "
-            "one more amount under its id. Copy them into one sheet."
+            Message.error(
+                "sheets-do-not-combine",
+                "only some of these sheets have places, and the others do not give each row one "
+                "more amount under its id.",
+                "Copy them into one sheet.",
+            ).at(name)
         )
     return replace(_stacked(kind, sheets), name=name, notes=notes)
 
 
-def _are_amounts_of(sites: Contents, others: list[Contents]) -> bool:
+def _are_amounts_of(sites: SheetContents, others: list[SheetContents]) -> bool:
+    """Return whether each other sheet gives the sites further amounts, under their ids."""
     amounts = [amount for part in (sites, *others) for amount in part.site_amounts]
     return len(set(amounts)) == len(amounts) and all(
-        part.site_amounts and not part.placed("sites") and _key(sites, part) for part in others
+        part.site_amounts and not part.placed("sites") and _site_key(sites, part) for part in others
     )
 
 
-def _key(sites: Contents, other: Contents) -> tuple[str, str] | None:
-    """A column of each, such that the rows of the other name one site apiece."""
+def _site_key(sites: SheetContents, other: SheetContents) -> tuple[str, str] | None:
+    """Return a column of each sheet, such that the other's rows name one site apiece."""
     if (header := other.columns("sites").get("id")) is None:
         return None
     named = other.grid.texts(header)
@@ -81,16 +87,17 @@ def _key(sites: Contents, other: Contents) -> tuple[str, str] | None:
     return None
 
 
-def _side_by_side(sites: Contents, others: list[Contents]) -> RawTable:
+def _side_by_side(sites: SheetContents, others: list[SheetContents]) -> RawTable:
+    """Return the sites with the columns of the other sheets beside their own."""
     grid = sites.grid
     for other in others:
-        own, key = _key(sites, other) or ("", "")
+        own, key = _site_key(sites, other) or ("", "")
         grid = _widened(grid, other.grid, key, _rows_named(other.grid, key, grid.texts(own)))
     return grid
 
 
-def _order_key(orders: Contents, lines: Contents) -> str | None:
-    """The column of both, in which each order has one row and every line names one of them."""
+def _order_key(orders: SheetContents, lines: SheetContents) -> str | None:
+    """Return the column of both sheets in which each order has one row and each line an order."""
     if orders.has_demand() or not lines.has_demand("demand"):
         return None
     for header in filter(names_orders, orders.grid.columns):
@@ -102,10 +109,12 @@ def _order_key(orders: Contents, lines: Contents) -> str | None:
 
 
 def _rows_named(grid: RawTable, key: str, texts: list[str]) -> Ints:
+    """Return the row that has each text in the key column, or -1."""
     return pd.Index(grid.texts(key)).get_indexer(pd.Index(texts))
 
 
 def _widened(grid: RawTable, other: RawTable, key: str, rows: Ints) -> RawTable:
+    """Return the table with the other's columns but its key, taken from these rows of it."""
     columns = dict(grid.columns)
     for header, cells in other.columns.items():
         if header != key:
@@ -114,7 +123,11 @@ def _widened(grid: RawTable, other: RawTable, key: str, rows: Ints) -> RawTable:
     return replace(grid, columns=columns)
 
 
-def _stacked(kind: TableName, sheets: Mapping[str, Contents]) -> RawTable:
+def _stacked(kind: TableName, sheets: Mapping[str, SheetContents]) -> RawTable:
+    """Return the sheets one under another, with the columns of each field lined up.
+
+    The rows of a sheet of today's sites are marked as existing.
+    """
     titles = _titles([part.columns(kind) for part in sheets.values()])
     tables: list[dict[str, Column]] = []
     rows, starts, last = [], [], 0
@@ -145,7 +158,10 @@ def _stacked(kind: TableName, sheets: Mapping[str, Contents]) -> RawTable:
 
 
 def _titles(found: list[dict[str, str]]) -> dict[str, str]:
-    """One header for each field, whatever each sheet calls it. A town may stand for the name."""
+    """Return one header for each field, whatever each sheet calls it.
+
+    Ids and names choose last, since a town may stand for them.
+    """
     titles: dict[str, str] = {}
     for field in sorted(dict.fromkeys(f for own in found for f in own), key=_LABELS.__contains__):
         headers = [own[field] for own in found if field in own]
@@ -154,4 +170,5 @@ def _titles(found: list[dict[str, str]]) -> dict[str, str]:
 
 
 def _objects(cells: Column) -> Column:
+    """Return a column as cells, so that it can be joined to one that holds text."""
     return cells if cells.dtype == object else as_cells(cells.tolist())

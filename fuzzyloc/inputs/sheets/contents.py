@@ -1,4 +1,4 @@
-"""What a sheet's columns say that it holds."""
+"""What a sheet's columns say that it holds, for choosing among the sheets of a workbook."""
 
 from collections.abc import Iterable, Set
 from functools import cached_property
@@ -6,26 +6,35 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fuzzyloc.domain import vocabulary as words
 from fuzzyloc.domain.fields import COORDINATES, PLACE_FIELDS, TableName
+from fuzzyloc.domain.headers import GUESS
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.vocabulary import has
+from fuzzyloc.inputs.cells.amounts import is_amount
 from fuzzyloc.inputs.cells.grid import RawTable, as_text
-from fuzzyloc.inputs.cells.periodic import periodic_column
-from fuzzyloc.inputs.cells.table_report import Report
-from fuzzyloc.inputs.columns import vocabulary as words
-from fuzzyloc.inputs.columns.amounts import is_amount
-from fuzzyloc.inputs.columns.chosen import Choice, has
-from fuzzyloc.inputs.columns.lanes import ENDS, MEASURES, called, lane_columns, titled_measure
-from fuzzyloc.inputs.columns.meanings import GUESS, SITE_AMOUNTS, is_about_sites, rank
-from fuzzyloc.inputs.columns.nodes import find_columns
+from fuzzyloc.inputs.cells.table import SourceTable
+from fuzzyloc.inputs.columns.lanes import (
+    LANE_ENDS,
+    LANE_MEASURES,
+    end_rank,
+    match_lane_columns,
+    measure_in_title,
+)
+from fuzzyloc.inputs.columns.matcher import ColumnMatcher, header_rank
+from fuzzyloc.inputs.columns.nodes import SITE_TRIANGLES, is_about_sites, match_node_columns
+from fuzzyloc.inputs.columns.order_lines import is_dated, period_columns
 from fuzzyloc.inputs.columns.places import place_keys
-from fuzzyloc.inputs.orders import is_dated, period_columns
+from fuzzyloc.inputs.conventions import periodic_column
 
+# About how many rows a sheet is judged from.
 _ROWS = 2000
 _PRICES = words.words("freight rate rates tariff tariffs")
+_KEY_WORDS = words.ID | words.NAME | words.CUSTOMER | words.SITE | words.POSTCODE | {"location"}
 
 
-class Contents:
-    """Judged from a sample of the rows, by the rules that would read them."""
+class SheetContents:
+    """One sheet, judged from a sample of its rows by the rules that would read them."""
 
     def __init__(self, grid: RawTable, settings: Settings) -> None:
         self.grid, self._settings = grid, settings
@@ -33,71 +42,77 @@ class Contents:
         self._columns: dict[TableName, dict[str, str]] = {}
 
     def columns(self, kind: TableName) -> dict[str, str]:
+        """Return the header of each field, if the sheet were read as this table."""
         if kind not in self._columns:
-            choice = Choice(Report(self._sample, kind), self._settings.column)
-            find_columns(choice, self._settings.crs)
-            self._columns[kind] = choice.columns
+            matcher = ColumnMatcher(SourceTable(kind, self._sample), self._settings.column)
+            match_node_columns(matcher, self._settings.crs)
+            self._columns[kind] = matcher.columns
         return self._columns[kind]
 
     def placed(self, kind: TableName) -> bool:
+        """Return whether, as this table, it says where its rows are."""
         return not self.columns(kind).keys().isdisjoint(PLACE_FIELDS)
 
     def has_coordinates(self, kind: TableName) -> bool:
+        """Return whether, as this table, it has coordinates that are filled in."""
         found = filter(None, map(self.columns(kind).get, COORDINATES))
         return any(map(self.grid.sample, found))
 
     def dated(self, kind: TableName) -> bool:
+        """Return whether, as this table, it has dates or periods."""
         return kind in ("customers", "demand") and is_dated(self._sample, kind, self._settings)
 
     def keyed(self, kind: TableName) -> bool:
+        """Return whether, as this table, it has ids."""
         return "id" in self.columns(kind)
 
     def has_demand(self, kind: TableName = "customers") -> bool:
+        """Return whether it gives a demand: in a column, by period, or every so many days."""
         spread = period_columns(self.grid.columns) or periodic_column(self._sample)
         return "demand" in self.columns(kind) or bool(spread)
 
     @property
     def guesses_demand(self) -> bool:
+        """Whether its demand is only a guess, such as a weight or a population."""
         header = self.columns("customers").get("demand")
-        return header is not None and (rank("demand", header) or 0) >= GUESS
+        return header is not None and (header_rank("demand", header) or 0) >= GUESS
 
     @property
     def speaks_of_demand(self) -> bool:
+        """Whether a header has a word for demand or for customers."""
         return any(has(header, words.DEMAND | words.CUSTOMER) for header in self.grid.columns)
 
     @property
     def about_sites(self) -> bool:
+        """Whether a header plainly names an amount of a site."""
         return any(map(is_about_sites, self.grid.columns))
 
     @property
     def site_amounts(self) -> list[str]:
-        """Those that a header plainly names."""
+        """The amounts of a site that its headers name with more than a guess."""
         columns = self.columns("sites")
-        return [a for a in SITE_AMOUNTS if a in columns and (rank(a, columns[a]) or 0) < GUESS]
+        return [
+            a for a in SITE_TRIANGLES if a in columns and (header_rank(a, columns[a]) or 0) < GUESS
+        ]
 
     def measures(self, kind: TableName) -> set[str]:
-        """Of a lane table: none if it does not say, or if it prices each kilometre."""
+        """Return what it gives as a lane table: nothing if it does not say, or prices each km."""
         grid, corner = self._sample, next(iter(self.grid.columns))
-        found = lane_columns(Report(grid, kind), self._settings).columns
+        found = match_lane_columns(SourceTable(kind, grid), self._settings).columns
         titles = (corner, grid.name.rpartition("[")[2], *found.values())
         if any(has(title, words.COST | _PRICES, words.LENGTH | {"mile"}) for title in titles):
             return set()
-        if said := found.keys() & set(MEASURES):
+        if said := found.keys() & set(LANE_MEASURES):
             return said
-        priced = has(titles[1], _PRICES)
-        return (
-            {titled[0]}
-            if (titled := titled_measure(grid, corner))
-            else {"cost"}
-            if priced
-            else set()
-        )
+        if titled := measure_in_title(grid, corner):
+            return {titled[0]}
+        return {"cost"} if has(titles[1], _PRICES) else set()
 
     def fits(self, kind: TableName) -> bool:
-        """Whatever the other sheets hold."""
+        """Return whether it could be this table, whatever the other sheets hold."""
         if not len(self.grid):
             return False
-        if kind in ENDS:
+        if kind in LANE_ENDS:
             return self.has_ends(kind) or len(self._numeric) >= max(2, len(self.grid.columns) - 2)
         if kind == "demand":
             return self.has_demand(kind) and len(self.grid.columns) > 1
@@ -112,20 +127,20 @@ class Contents:
         cells = (cell for h in headers for cell in pd.unique(self.grid.columns[h]).tolist())
         return frozenset(map(as_text, cells)) - {""}
 
-    def names_rows_of(self, other: "Contents") -> bool:
-        """Whether a column here holds the ids or names of another sheet."""
+    def names_rows_of(self, other: "SheetContents") -> bool:
+        """Return whether a column here holds the ids or names of another sheet."""
         labels = [h for h in self.grid.columns if h not in self._numeric or has(h, _KEY_WORDS)]
         return any(_share(self._sample.sample(header), other.keys) > 0.5 for header in labels)
 
-    def placed_by(self, other: "Contents", kind: TableName) -> bool:
-        """Whether another sheet has coordinates for every one of these rows."""
+    def placed_by(self, other: "SheetContents", kind: TableName) -> bool:
+        """Return whether another sheet has coordinates for every one of these rows."""
         headers = place_keys(self.grid, self.columns(kind))
         return other.has_coordinates("locations") and any(
             set(self.grid.distinct(header)[1]) <= other.keys for header in headers
         )
 
-    def all_named_in(self, other: "Contents", kind: TableName) -> bool:
-        """Whether another sheet names most of these rows."""
+    def all_named_in(self, other: "SheetContents", kind: TableName) -> bool:
+        """Return whether another sheet names most of these rows."""
         labels = (self.columns(kind).get(field) for field in ("id", "name"))
         texts = [self.grid.sample(header) for header in labels if header]
         ends = [h for h in other.grid.columns if h.lower() != "id"]
@@ -133,12 +148,14 @@ class Contents:
         return any(_share(sample, named) > 0.5 for sample in texts)
 
     def has_ends(self, kind: TableName) -> bool:
-        """Whether the headers alone show a lane in each row."""
-        ends = [{h for h in self.grid.columns if called(kind, end, h) == 0} for end in ENDS[kind]]
+        """Return whether the headers alone show a lane in each row."""
+        ends = [
+            {h for h in self.grid.columns if end_rank(kind, end, h) == 0} for end in LANE_ENDS[kind]
+        ]
         return all(ends) and len(either := ends[0] | ends[1]) > 1 and bool(self._numeric - either)
 
-    def joins(self, kind: TableName, to: "Contents", origin: "Contents") -> bool:
-        """Whether the rows, or the cells of a matrix, are lanes between those two tables."""
+    def joins(self, kind: TableName, to: "SheetContents", origin: "SheetContents") -> bool:
+        """Return whether the rows, or the cells of a matrix, are lanes between those two sheets."""
         grid, headers = self._sample, list(self.grid.columns)
         for across, down in ((to, origin), (origin, to)):
             if _share(headers[1:], across.keys) >= 0.5 and (
@@ -150,23 +167,24 @@ class Contents:
             {
                 header
                 for header in headers
-                if (header not in self._numeric or called(kind, end, header) < 3)
+                if (header not in self._numeric or end_rank(kind, end, header) < 3)
                 and _share(grid.sample(header), table.keys) > 0.3
             }
-            for end, table in zip(ENDS[kind], (to, origin), strict=True)
+            for end, table in zip(LANE_ENDS[kind], (to, origin), strict=True)
         ]
-        measured = {h for h in self._numeric if any(rank(m, h) is not None for m in MEASURES)}
+        measured = {
+            h for h in self._numeric if any(header_rank(m, h) is not None for m in LANE_MEASURES)
+        }
         numbers = self._numeric if len(headers) == 3 else measured
         return any(a != b and numbers - {a, b} for a in ends[0] for b in ends[1])
 
     @cached_property
     def _numeric(self) -> set[str]:
+        """The headers of the columns that mostly hold amounts."""
         return {header for header in self.grid.columns if self._sample.mostly(header, is_amount)}
 
 
-_KEY_WORDS = words.ID | words.NAME | words.CUSTOMER | words.SITE | words.POSTCODE | {"location"}
-
-
 def _share(texts: Iterable[str], keys: Set[str]) -> float:
+    """Return the share of the different texts that are among the keys."""
     distinct = set(texts)
     return len(distinct & keys) / max(len(distinct), 1)

@@ -1,7 +1,7 @@
-"""What a sheet's name says that it holds."""
+"""What a sheet's name says that it holds. `contents.py` asks the same of its columns."""
 
+from fuzzyloc.domain import vocabulary as words
 from fuzzyloc.domain.fields import TableName
-from fuzzyloc.inputs.columns import vocabulary as words
 
 _ORDERS = words.words(
     "orders order sales shipments deliveries volumes volume quantities forecast forecasts "
@@ -37,16 +37,9 @@ _NOUNS: dict[TableName, words.Words] = {
 }
 
 
-def _meaning(sheet: str) -> set[str]:
-    """The member of a zip has a folder and a suffix."""
-    name = sheet.rpartition("/")[2]
-    stem, _, suffix = name.rpartition(".")
-    plain = stem if stem and suffix.isalpha() and suffix.islower() else name
-    return {word for word in words.tokens(plain) if not word.isdigit()}
-
-
 def named_for(sheet: str, kind: TableName) -> bool:
-    found = _meaning(sheet)
+    """Return whether the sheet's name suggests this table."""
+    found = _name_words(sheet)
     # Plant to DC.
     between = "to" in found and len(found & (words.CUSTOMER | _NOUNS["sites"] | words.SOURCE)) > 1
     if between or found & words.LENGTH:
@@ -59,39 +52,54 @@ def named_for(sheet: str, kind: TableName) -> bool:
 
 
 def named_only_for(sheet: str, kind: TableName) -> bool:
-    """Customers, and not Customer groups."""
-    return named_for(sheet, kind) and _meaning(sheet) <= _NOUNS[kind] | _PLAIN
+    """Return whether the name says this table and nothing else: Customers, not Customer groups."""
+    return named_for(sheet, kind) and _name_words(sheet) <= _NOUNS[kind] | _PLAIN
 
 
 def is_unnamed(sheet: str) -> bool:
+    """Return whether the name suggests no table at all, as Sheet1 does."""
     return not any(named_for(sheet, kind) for kind in _NOUNS)
 
 
 def is_upstream(sheet: str) -> bool:
-    """Plants are the sites only where there are no warehouses."""
-    found = _meaning(sheet)
+    """Return whether the name is one of plants, which are sites only with no warehouses."""
+    found = _name_words(sheet)
     return bool(found & words.SOURCE) and not found & (words.SITE | words.CENTRE) - words.SOURCE
 
 
 def is_demand(sheet: str) -> bool:
-    return bool(_meaning(sheet) & words.DEMAND)
+    """Return whether the name has the very word for demand, and not just one for orders."""
+    return bool(_name_words(sheet) & words.DEMAND)
 
 
 def is_existing(sheet: str) -> bool:
-    return bool(_meaning(sheet) & _EXISTING) and not _meaning(sheet) & _CANDIDATE
+    """Return whether the name is one of today's sites."""
+    return bool(_name_words(sheet) & _EXISTING) and not _name_words(sheet) & _CANDIDATE
 
 
 def is_candidates(sheet: str) -> bool:
-    return bool(_meaning(sheet) & _CANDIDATE) and not _meaning(sheet) & _EXISTING
+    """Return whether the name is one of possible sites."""
+    return bool(_name_words(sheet) & _CANDIDATE) and not _name_words(sheet) & _EXISTING
 
 
 def may_hold_site_amounts(sheet: str) -> bool:
-    return bool(_meaning(sheet) & (words.CAPACITY | words.COST | {"capacities"}))
+    """Return whether the name speaks of capacities or costs."""
+    return bool(_name_words(sheet) & (words.CAPACITY | words.COST | {"capacities"}))
 
 
 def is_inbound(sheet: str) -> bool:
-    return "inbound" in _meaning(sheet)
+    """Return whether the name has the word inbound."""
+    return "inbound" in _name_words(sheet)
 
 
 def is_sources(sheet: str) -> bool:
-    return _meaning(sheet) - _PLAIN in ({"source"}, {"sources"})
+    """Return whether the name is simply Sources."""
+    return _name_words(sheet) - _PLAIN in ({"source"}, {"sources"})
+
+
+def _name_words(sheet: str) -> set[str]:
+    """Return the words of a name, without numbers or the folder and suffix of a zip's member."""
+    name = sheet.rpartition("/")[2]
+    stem, _, suffix = name.rpartition(".")
+    plain = stem if stem and suffix.isalpha() and suffix.islower() else name
+    return {word for word in words.tokens(plain) if not word.isdigit()}

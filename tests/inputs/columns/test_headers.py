@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from fuzzyloc.domain.fields import COLUMNS, FILE_TABLES
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs import Upload, read_table
-from fuzzyloc.inputs.columns import vocabulary
+from fuzzyloc.domain import vocabulary
 from fuzzyloc.inputs.preview import survey
 from fuzzyloc.inputs.scenario import ScenarioFile
 

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs import Upload, load
-from fuzzyloc.inputs.orders.dates.parsing import month_names, spelled
+from fuzzyloc.inputs.cells.dates import month_names, parse_date
 
 # FUZZ=100 runs the properties a hundred times as long, from new seeds.
 TIMES = int(os.environ.get("FUZZ", "1"))
 
 
 def labels(text, unit=""):
-    return {span.label for span in spelled(text, month_names([text]), unit).readings.values()}
+    return {span.label for span in parse_date(text, month_names([text]), unit).readings.values()}
 
 
 def table(*dates):

@@ -10,7 +10,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs import Upload, load
 from fuzzyloc.inputs.preview import survey
 from fuzzyloc.inputs.scenario import ScenarioFile
-from fuzzyloc.inputs.sheets.wishes import with_sheet
+from fuzzyloc.inputs.sheets.options import with_sheet
 
 FILES = Path(__file__).parents[2] / "cases" / "files"
 PLACED = "id,name,lat,lon\nA,Ann,48,11\nB,Bob,52,13"

@@ -1,1 +1,0 @@
-"""Tables that name the rows of another: the keys, a table of demand, a sheet of locations."""

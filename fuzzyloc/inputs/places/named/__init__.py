@@ -1,1 +1,0 @@
-"""Placing rows by town, region and postcode, offline. Start reading at `placing.py`."""

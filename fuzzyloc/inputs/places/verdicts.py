@@ -1,0 +1,188 @@
+"""Where one address is, or why that is not settled.
+
+No row is put anywhere that its own cells, or the country of its table, speak against.
+"""
+
+import re
+from typing import NamedTuple
+
+from fuzzyloc.geography.gazetteer import Country, world
+from fuzzyloc.geography.settlements import Place
+from fuzzyloc.inputs.cells.table import quoted
+from fuzzyloc.inputs.places.addresses import TERRITORIES, Address, GazetteerSearch
+from fuzzyloc.inputs.places.agreement import AddressMatch, match_address
+from fuzzyloc.inputs.places.home_country import HomeCountry, possible_countries
+from fuzzyloc.messages import Option, Phrase
+
+# A town is meant, and not its namesake, when it has this many times the people.
+_DOMINANCE = 20
+# The people that a place is taken to have at the least.
+_FEWEST = {"town": 500, "village": 100}
+# A city this large may be meant by a name that, strictly read, is a small town's.
+_FAMOUS = 500_000
+# Two entries of one name that are this close are one place.
+_SAME_PLACE_KM = 5
+
+# For each doubt, what is said of a row that is placed nonetheless, and of one that is not.
+_REMARKS = {
+    "unknown town": "placed by the postcode alone, as the town is not known",
+    "unknown postcode": "placed by the town, as the postcode is not known",
+    "unknown region": "placed without the region, which is not known",
+    "new postcode": "placed among the postcodes that differ in the last digit, as it is not known",
+    "border": "the town or postcode lies just outside the region given",
+}
+_FAULTS = {
+    "unknown town": "is not among GeoNames' towns{where}",
+    "unknown postcode": "has no postcode that GeoNames knows{where}",
+    "new postcode": "has no postcode that GeoNames knows{where}",
+    "unknown region": "names a region that is not known{where}",
+    "town outside region": "names a town that GeoNames does not have in that region{where}",
+    "postcode outside region": "has a postcode from another region{where}",
+    "postcode far from town": "has a postcode that is far from its town{where}",
+}
+
+
+class PlaceVerdict(NamedTuple):
+    """The place of an address, or why it has none.
+
+    Attributes:
+        place: None if it is not settled.
+        remark: With a place, what the user should know of it. With none, the fault, as words that
+            follow the address in a sentence.
+        others: The other places that it may mean, the likeliest first.
+        ambiguous: Whether it has none because several fit.
+    """
+
+    place: Place | None
+    remark: str = ""
+    others: tuple[Place, ...] = ()
+    ambiguous: bool = False
+
+
+def judge_address(address: Address, home: HomeCountry, search: GazetteerSearch) -> PlaceVerdict:
+    """Return the verdict on an address: in its own country, else the table's, else anywhere."""
+    if address.country:
+        if country := search.country(address.country):
+            return _choose(address, _match_in(address, country, search), country)
+        code = "Write its English name or its two-letter code"
+        return PlaceVerdict(
+            None, f"names a country, {quoted(address.country)}, that is not known. {code}"
+        )
+    if home.country is None:
+        return _judge_anywhere(address, search)
+    found = _match_in(address, home.country, search)
+    if (found.doubt or not found.places) and (abroad := _places_abroad(address, home, search)):
+        return _choose(address, AddressMatch(abroad), None)
+    verdict = _choose(address, found, home.country)
+    if home.given or not address.bare:
+        return verdict
+    foreign = sorted(
+        (
+            town
+            for country in search.countries_having(address)
+            if country is not home.country
+            for town in search.namesakes(country, address.plain.town, villages=False)
+        ),
+        key=lambda town: -town.population,
+    )
+    if verdict.place is None:
+        return verdict._replace(others=(*verdict.others, *foreign))
+    if foreign and _overshadows(foreign[0], verdict.place):
+        rivals = verdict.place, foreign[0]
+        return PlaceVerdict(None, "may be in another country than the rest", rivals, ambiguous=True)
+    return verdict
+
+
+def _match_in(address: Address, country: Country, search: GazetteerSearch) -> AddressMatch:
+    """Return the match in a country, or in one of its territories if that is free of doubt."""
+    found = match_address(address, country, search)
+    if found.doubt or not found.places:
+        for code in TERRITORIES.get(country.code, ()):
+            there = match_address(address, world().countries[code], search)
+            if there.places and not there.doubt:
+                return there
+    return found
+
+
+def _places_abroad(address: Address, home: HomeCountry, search: GazetteerSearch) -> list[Place]:
+    """Return the places outside the table's country that the cells surely name.
+
+    Toronto, ON is where it says it is, even in a table of the United States.
+    """
+    assert home.country is not None
+    within = address.plain.within
+    named = [country for name in within if len(name) > 3 and (country := search.country(name))]
+    at_home = (search.region(home.country, name, codes=False, loosely=False) for name in within)
+    lettered = bool(re.search(r"\d.*[A-Za-z]", address.plain.postcode))
+    if address.bare or any(region and region.top for region in at_home):
+        return []
+    if not (address.plain.town or within or lettered):
+        return []
+    countries = named if home.given else possible_countries(address, search)
+    found = (
+        match_address(address, c, search, sure=c in named)
+        for c in countries
+        if c is not home.country
+    )
+    return [place for there in found if not there.doubt for place in there.places]
+
+
+def _judge_anywhere(address: Address, search: GazetteerSearch) -> PlaceVerdict:
+    """Return the verdict on an address with no country, in a table that has none either."""
+    wording = address.plain
+    if not (wording.town or wording.within or re.search("[A-Za-z]", wording.postcode)):
+        fault = "is a postcode of no certain country. Name that with {option}"
+        return PlaceVerdict(None, Phrase(fault, option=Option("country")))
+    named = {search.country(name) for name in wording.within}
+    found = [
+        match_address(address, c, search, sure=c in named)
+        for c in possible_countries(address, search)
+    ]
+    if agreed := [place for m in found if m.doubt in ("", "border") for place in m.places]:
+        return _choose(address, AddressMatch(agreed), None)
+    leads = sorted((p for m in found for p in (*m.places, *m.leads)), key=lambda p: -p.population)
+    what = "is not one place in any country" if leads else "is not among GeoNames' towns"
+    fault = "{what}. If the table is of one country, give {option}"
+    return PlaceVerdict(None, Phrase(fault, what=what, option=Option("country")), tuple(leads))
+
+
+def _choose(address: Address, found: AddressMatch, country: Country | None) -> PlaceVerdict:
+    """Return the verdict on the places that match: the one that dominates, or else a fault."""
+    places = _distinct(found.places)
+    # Two or three letters that are no region here are likely to be one of another country.
+    foreign = found.doubt == "unknown region" and not address.plain.postcode
+    if not places or (foreign and min(map(len, address.plain.within or [""])) <= 3):
+        where = f" in {country.name}" if country else ""
+        fault = _FAULTS.get(found.doubt, _FAULTS["unknown town"]).format(where=where)
+        return PlaceVerdict(None, fault, tuple(places) or found.leads)
+    exact = [place for place in places if place.exact] or places
+    first, second = exact[0], exact[1] if exact[1:] else None
+    has_rival = second and first.population < _DOMINANCE * _people(second)
+    if has_rival or _overshadows(places[0], first):
+        return PlaceVerdict(None, "may be one of several places", tuple(places), ambiguous=True)
+    if found.doubt:
+        return PlaceVerdict(first, _REMARKS[found.doubt])
+    rivals = (p for p in places if p.exact or p.population > first.population)
+    if others := [place for place in rivals if place is not first and place.kind == "town"]:
+        return PlaceVerdict(first, "chosen over a namesake", tuple(others))
+    return PlaceVerdict(first, "" if first.exact else "found under another name")
+
+
+def _distinct(places: list[Place]) -> list[Place]:
+    """Return the places, the largest first, without those that are a part of it or it again."""
+    if len(places) < 2:
+        return places
+    first, *others = sorted(places, key=lambda place: -place.population)
+    same = [place for place in others if place.km_to(first) <= max(_SAME_PLACE_KM, first.reach)]
+    first = first._replace(exact=any(place.exact for place in (first, *same)))
+    return [first, *(place for place in others if place not in same)]
+
+
+def _people(place: Place) -> int:
+    """Return a place's population, or the least that one of its kind is taken to have."""
+    return max(place.population, _FEWEST.get(place.kind, 1))
+
+
+def _overshadows(city: Place, town: Place) -> bool:
+    """Return whether a city is so famous that it may be meant in place of its small namesake."""
+    return city.population >= max(_FAMOUS, 50 * town.population)

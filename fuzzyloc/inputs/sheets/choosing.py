@@ -1,0 +1,281 @@
+"""Choosing the sheets of a table. A name proposes a sheet, and its columns must fit too.
+
+Each table has a finder, listed in `_FINDERS`. A finder returns no sheet if none fits, and raises
+`InputError` with the choices if several fit alike.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+
+from fuzzyloc.domain.fields import TableName
+from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.cells.table import listed, quoted
+from fuzzyloc.inputs.columns.nodes import is_about_sites
+from fuzzyloc.inputs.sheets import names
+from fuzzyloc.inputs.sheets.books import OpenBook
+from fuzzyloc.inputs.sheets.combining import (
+    belong_together,
+    sheet_of_order_lines,
+    sheets_of_site_amounts,
+)
+from fuzzyloc.inputs.sheets.contents import SheetContents
+from fuzzyloc.inputs.sheets.options import sheet_option
+from fuzzyloc.messages import Message
+
+# A test of a sheet, by its name and its contents.
+_SheetTest = Callable[[str, SheetContents], object]
+# The tables that are known so far.
+KnownTables = Mapping[TableName, SheetContents]
+
+
+def own_sheets(book: OpenBook, kind: TableName, known: KnownTables) -> list[str]:
+    """Return the sheets of a table that the book was given for, and so must hold."""
+    if len(sheets := book.book.sheets) < 2:
+        return ["".join(sheets)]
+    found = _find_customers(book) if kind == "customers" else further_sheets(book, kind, known)
+    free = book.free or list(sheets)
+    if not found:
+        fitting = [s for s in free if (c := book.peek(s, kind)) and c.fits(kind)]
+        unnamed = list(filter(names.is_unnamed, fitting))
+        named = [sheet for sheet in free if names.named_for(sheet, kind)]
+        found = _the_one(book, kind, unnamed or fitting or named or free)
+    return found
+
+
+def further_sheets(book: OpenBook, kind: TableName, known: KnownTables) -> list[str]:
+    """Return the sheets of a table that the book may hold beside the others, if it does."""
+    return _FINDERS[kind](book, known)
+
+
+def _pick(
+    book: OpenBook, kind: TableName, sheets: Iterable[str], fit: _SheetTest, *better: _SheetTest
+) -> list[str]:
+    """Return, of the sheets that fit, the one that each further test favours in turn."""
+    found = {s: c for s, c in _readable(book, kind, sheets).items() if fit(s, c)}
+    for test in better:
+        found = {sheet: c for sheet, c in found.items() if test(sheet, c)} or found
+    return _the_one(book, kind, list(found)) if found else []
+
+
+def _the_one(book: OpenBook, kind: TableName, sheets: list[str]) -> list[str]:
+    """Return one sheet, or several that are parts of one table. Of rivals the user must choose."""
+    if len(sheets) < 2:
+        return sheets
+    parts = _readable(book, kind, sheets)
+    if len(parts) == len(sheets) and belong_together(kind, parts):
+        return sheets
+    error = Message.error(
+        "ambiguous-sheet",
+        "any of the sheets {sheets} could hold the {table}.",
+        "Choose one, as in {one}."
+        if kind in book.given_for
+        else "Choose one, as in {one}, or give {none} for none.",
+        sheets=listed(map(quoted, sheets), 20),
+        table=kind.replace("_", " "),
+        one=sheet_option(kind, sheets[0]),
+        none=sheet_option(kind, ""),
+    )
+    raise InputError(error.at(book.book.name))
+
+
+def _readable(book: OpenBook, kind: TableName, sheets: Iterable[str]) -> dict[str, SheetContents]:
+    """Return the contents of those of the sheets that hold rows."""
+    return {sheet: found for sheet in sheets if (found := book.peek(sheet, kind)) is not None}
+
+
+def _named_sheets(book: OpenBook, kind: TableName) -> list[str]:
+    """Return the free sheets whose names suggest this table."""
+    return [sheet for sheet in book.free if names.named_for(sheet, kind)]
+
+
+def _plainly_named(kind: TableName) -> _SheetTest:
+    """Return a test of whether a sheet is named for this table and nothing else."""
+    return lambda sheet, _: names.named_only_for(sheet, kind)
+
+
+def _find_customers(book: OpenBook) -> list[str]:
+    """Find the customers: by the first of several tests, from the surest down, that any passes."""
+
+    def placed(_: str, found: SheetContents) -> bool:
+        return found.placed("customers")
+
+    def with_demand(_: str, found: SheetContents) -> bool:
+        return found.has_demand()
+
+    def listed_alone(sheet: str, found: SheetContents) -> bool:
+        """Accept a list of names only if another sheet can place them."""
+        elsewhere = _named_sheets(book, "locations") or _named_sheets(book, "costs")
+        return placed(sheet, found) or bool(elsewhere and found.fits("customers"))
+
+    customers, demand = _named_sheets(book, "customers"), _named_sheets(book, "demand")
+    unnamed = list(filter(names.is_unnamed, book.free))
+    tiers: list[tuple[list[str], _SheetTest]] = [
+        (customers, listed_alone),
+        (demand, placed),
+        (customers, lambda _, found: found.fits("customers")),
+        (
+            unnamed,
+            lambda s, found: placed(s, found) and (with_demand(s, found) or not found.about_sites),
+        ),
+        (demand, with_demand),
+        (unnamed, placed),
+        (_named_sheets(book, "locations"), placed),
+    ]
+    better = _plainly_named("customers"), placed
+    picks = (_pick(book, "customers", sheets, fit, *better) for sheets, fit in tiers)
+    return _with_order_lines(book, next(filter(None, picks), []))
+
+
+def _with_order_lines(book: OpenBook, found: list[str]) -> list[str]:
+    """Return a sheet of orders together with that of their lines, such as Order details."""
+    if len(found) != 1 or not names.named_for(found[0], "demand"):
+        return found
+    spare = _readable(book, "demand", (s for s in _named_sheets(book, "demand") if s not in found))
+    return found + sheet_of_order_lines(book.contents(found[0], "demand"), spare)
+
+
+def _pick_supply(
+    kind: TableName, book: OpenBook, sheets: list[str], *better: _SheetTest
+) -> list[str]:
+    """Return, of these sheets, the one that holds the sites or the sources."""
+
+    def fit(sheet: str, found: SheetContents) -> bool:
+        """Accept a sheet with places, or one with ids that is plainly this table."""
+        # A list of suppliers is as likely to be an address book.
+        meant = (
+            not names.is_upstream(sheet)
+            or _named_sheets(book, "locations")
+            or _named_sheets(book, "costs")
+        )
+        plain = found.about_sites or (names.named_only_for(sheet, kind) and bool(meant))
+        return found.placed(kind) or (found.keyed(kind) and plain) or _is_located(found, kind)
+
+    def fuller(sheet: str, found: SheetContents) -> bool:
+        """Favour Existing DCs as much as DCs, but not DC costs, which has no places."""
+        return found.placed(kind) or names.named_only_for(sheet, kind)
+
+    return _pick(book, kind, sheets, fit, *better, lambda _, c: c.placed(kind), fuller)
+
+
+def _is_located(found: SheetContents, kind: TableName) -> bool:
+    """Return whether the rows have ids, and a column that names their location elsewhere."""
+    return found.keyed(kind) and any(h.lower() == "location" for h in found.grid.columns)
+
+
+def _find_sites(book: OpenBook, known: KnownTables) -> list[str]:
+    """Find the sites, and any further sheets with their capacities or costs."""
+    found = _pick_supply(
+        "sites", book, _named_sheets(book, "sites"), lambda s, _: not names.is_upstream(s)
+    )
+    if not found and names.is_unnamed(book.taken.get("customers", "")):
+        unnamed = filter(names.is_unnamed, book.free)
+        found = _pick(book, "sites", unnamed, lambda _, c: c.placed("sites") and c.about_sites)
+    if not found and "customers" in known and not known["customers"].placed("customers"):
+        # A textbook's workbook: Demand, Capacity and Costs, and no places at all.
+        amounts = filter(is_about_sites, book.free)
+        found = _pick(book, "sites", amounts, lambda _, c: c.keyed("sites") and c.about_sites)
+    if len(found) == 1:
+        spare = (s for s in book.free if s not in found and names.may_hold_site_amounts(s))
+        found += sheets_of_site_amounts(
+            book.contents(found[0], "sites"), _readable(book, "sites", spare)
+        )
+    return found
+
+
+def _find_sources(book: OpenBook, _: KnownTables) -> list[str]:
+    """Find the sources. Plants feed the warehouses of their own workbook, not another file's."""
+    wanted = names.is_upstream if "sites" in book.taken else names.is_sources
+    sheets = list(filter(wanted, _named_sheets(book, "sources")))
+    return _pick_supply("sources", book, sheets, lambda sheet, _: names.is_sources(sheet))
+
+
+def _find_demand(book: OpenBook, known: KnownTables) -> list[str]:
+    """Find a table of demand, unless the customers surely have their own."""
+    customers = known.get("customers")
+    if customers is None or (customers.has_demand() and not customers.guesses_demand):
+        return []
+
+    def fit(sheet: str, found: SheetContents) -> bool:
+        """Accept a sheet that says that it is demand, and names the customers."""
+        # The weights of products 1, 2 and 3 are not the demands of customers 1, 2 and 3.
+        plain = not found.placed("customers") and found.speaks_of_demand
+        named = names.named_for(sheet, "demand") or plain
+        joins = found.names_rows_of(customers) or names.named_only_for(sheet, "demand")
+        return named and found.fits("demand") and joins
+
+    if customers.has_demand():
+        return _pick(book, "demand", filter(names.is_demand, book.free), fit)
+    others = [s for s in book.free if names.is_unnamed(s) or names.named_for(s, "customers")]
+    found = _pick(
+        book, "demand", _named_sheets(book, "demand"), fit, lambda s, _: names.is_demand(s)
+    )
+    named = _readable(book, "demand", () if found else _named_sheets(book, "demand"))
+    pairs = (
+        _with_order_lines(book, [s])
+        for s, orders in named.items()
+        if orders.names_rows_of(customers)
+    )
+    return (
+        found
+        or next((both for both in pairs if both[1:]), [])
+        or _pick(book, "demand", others, fit)
+    )
+
+
+def _find_locations(book: OpenBook, known: KnownTables) -> list[str]:
+    """Find a sheet of locations, if it places a table that has no places or only towns."""
+    tables: tuple[TableName, ...] = ("customers", "sites", "sources")
+    rough = [kind for kind in tables if kind in known and not known[kind].has_coordinates(kind)]
+    lost = [known[kind] for kind in rough if not known[kind].placed(kind)]
+
+    def naming(_: str, found: SheetContents) -> bool:
+        return found.placed("locations") and any(table.names_rows_of(found) for table in lost)
+
+    def finer(_: str, found: SheetContents) -> bool:
+        return any(known[kind].placed_by(found, kind) for kind in rough)
+
+    if not rough:
+        return []
+    fit = naming if lost else finer
+    return _pick(
+        book, "locations", _named_sheets(book, "locations"), fit, _plainly_named("locations")
+    ) or _pick(book, "locations", filter(names.is_unnamed, book.free), fit)
+
+
+def _find_lanes(kind: TableName, book: OpenBook, known: KnownTables) -> list[str]:
+    """Find the outbound or the inbound lane table."""
+    sites = known.get("sites") or known.get("customers")
+    to, origin = (
+        (known.get("customers"), sites) if kind == "costs" else (sites, known.get("sources"))
+    )
+    if kind != "costs" and origin is None:
+        return []
+
+    def joins(_: str, found: SheetContents) -> bool:
+        return to is not None and origin is not None and found.joins(kind, to, origin)
+
+    def fit(sheet: str, found: SheetContents) -> bool:
+        """Accept a sheet whose headers or ids show it to be this tier's lanes."""
+        if kind == "costs" or names.is_inbound(sheet):
+            return found.has_ends(kind) or joins(sheet, found)
+        # The special rates of one plant are not the lanes of them all.
+        assert origin is not None
+        return joins(sheet, found) and origin.all_named_in(found, "sources")
+
+    found = _pick(book, kind, _named_sheets(book, kind), fit, joins)
+    nowhere = to is not None and not to.placed("customers") and "locations" not in known
+    if not found and kind == "costs" and nowhere:
+        found = _pick(book, kind, filter(names.is_unnamed, book.free), joins)
+    return found
+
+
+_FINDERS: dict[TableName, Callable[[OpenBook, KnownTables], list[str]]] = {
+    "sites": _find_sites,
+    "sources": _find_sources,
+    "demand": _find_demand,
+    "locations": _find_locations,
+    "costs": partial(_find_lanes, "costs"),
+    "inbound_costs": partial(_find_lanes, "inbound_costs"),
+}
+# A table's sheet is judged against those before it.
+SEARCH_ORDER: tuple[TableName, ...] = ("customers", *_FINDERS)
