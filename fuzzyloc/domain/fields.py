@@ -168,12 +168,12 @@ _NO_UNIT_COST = never(words.OTHER_MEASURE - _CHARGE)  # a cost per unit may be a
 _SITE_N = _SITE | {"n"}
 _OF_SUPPLY = words.SOURCE | _GOODS | words.PRODUCTION | words.HANDLING
 _OF_CARRIAGE = words.UNIT | words.TRANSPORT | words.MEASURES
-_TIME_UNITS = words.words("min h hr")
 # A Shapefile cuts current_site to current_si.
 _CURRENT_SITE = words.CURRENT, _SITE | {"si"}
 _AROUND_CURRENT_SITE = words.ID | words.FILLER | {"by", "to"}
 
-# In the order in which a table shows its columns.
+# In the order in which a table shows its columns. `headers.py` explains the patterns; a new field
+# can do without them, as `co2_per_unit` does.
 # fmt: off
 _FIELDS = (
     Field("id", "Id", _TEXT, _NAMED, line_patterns=(
@@ -333,8 +333,8 @@ _FIELDS = (
         never(words.OTHER_MEASURE | _COST | words.LENGTH | {"period", "stamp", "limit"}),
         Pattern(1, has=(words.TIME,), only=words.TRAVEL),
         Pattern(GUESS, has=(words.TIME,)),
-        Pattern(1, has=(words.TRAVEL, _TIME_UNITS), only=set()),
-        Pattern(GUESS, has=(words.TRAVEL, _TIME_UNITS)),
+        Pattern(1, has=(words.TRAVEL, {"min", "h"}), only=set()),
+        Pattern(GUESS, has=(words.TRAVEL, {"min", "h", "hr"})),
     )),
 
     Field("include", "Include or exclude", FieldType.YES_NO, FILE_TABLES),

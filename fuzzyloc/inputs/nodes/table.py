@@ -10,11 +10,11 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.fields import (
-    COLUMN_LABELS,
     COLUMNS,
     COORDINATES,
     DEMAND_TABLES,
     PLACE_FIELDS,
+    PLACE_TABLES,
     Field,
 )
 from fuzzyloc.domain.instance import History, Places
@@ -24,6 +24,9 @@ from fuzzyloc.inputs.cells.table import SourceTable
 from fuzzyloc.inputs.nodes.row_index import RowIndex
 from fuzzyloc.inputs.orders.summing import SummedOrders
 from fuzzyloc.inputs.places.placement import Placement
+
+# The order in which `check` lists the columns: those of customers, and then those of sites.
+_SHOWN_ORDER = tuple(dict.fromkeys(name for kind in PLACE_TABLES for name in COLUMNS[kind]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +121,7 @@ class NodeTable(SourceTable):
         if "location" in found:
             found["lat"] = found["lon"] = found.pop("location")
         return replace(
-            self, shown_columns={name: found[name] for name in COLUMN_LABELS if name in found}
+            self, shown_columns={name: found[name] for name in _SHOWN_ORDER if name in found}
         )
 
     def index(

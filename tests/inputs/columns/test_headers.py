@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fuzzyloc.domain import vocabulary
 from fuzzyloc.domain.fields import COLUMNS, FILE_TABLES
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs import Upload, read_table
-from fuzzyloc.domain import vocabulary
 from fuzzyloc.inputs.preview import survey
 from fuzzyloc.inputs.scenario import ScenarioFile
 

@@ -5,7 +5,7 @@ import pytest
 
 from fuzzyloc.inputs import load
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 CUSTOMER = "id,lat,lon\nA,48,11\n"
 
 
