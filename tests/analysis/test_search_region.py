@@ -1,3 +1,5 @@
+"""The geometry of results, against a linear program."""
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,7 +20,7 @@ def depth(points, theta):
 
 
 @given(outcomes)
-def test_a_shadow_is_what_mixes_of_its_points_dominate(points):
+def test_a_dominated_set_is_what_mixes_of_its_points_dominate(points):
     dominated = DominatedSet.of(np.array(points, dtype=float))
     for theta in PROBES[:8]:
         inside = (dominated.weights @ theta >= dominated.levels).all()
@@ -26,23 +28,23 @@ def test_a_shadow_is_what_mixes_of_its_points_dominate(points):
 
 
 @given(st.lists(outcomes, min_size=1, max_size=3))
-def test_the_zones_hold_all_that_is_undominated_and_nothing_else(patches):
-    polyhedra, shadows = (
+def test_the_polyhedra_hold_all_that_is_undominated_and_nothing_else(patches):
+    polyhedra, dominated_sets = (
         SearchRegion(np.zeros(3), 1e-6),
         [DominatedSet.of(np.array(p, float)) for p in patches],
     )
-    for dominated in shadows:
+    for dominated in dominated_sets:
         for polyhedron in list(iter(polyhedra.next, None)):
             polyhedra.exclude(dominated, polyhedron)
     left = list(iter(polyhedra.next, None))
     for theta in PROBES:
         dominated = any(
-            (dominated.weights @ theta >= dominated.levels).all() for dominated in shadows
+            (dominated.weights @ theta >= dominated.levels).all() for dominated in dominated_sets
         )
         assert any(polyhedron.excess(theta) <= 0 for polyhedron in left) != dominated
 
 
-def test_a_bound_on_a_zone_settles_the_parts_below_it():
+def test_a_bound_on_a_polyhedron_settles_the_parts_below_it():
     polyhedra = SearchRegion(np.zeros(3), 1e-6)
     everything = polyhedra.raise_floor(polyhedra.next(), corner=1, bound=5.0)
     polyhedra.exclude(DominatedSet.of(np.array([4.0, 5.0, 6.0])), everything)

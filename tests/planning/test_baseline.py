@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 
 import fuzzyloc
+from fuzzyloc.messages import Code
 from fuzzyloc.planning import baseline
 from fuzzyloc.rules.verification import faults
 from tests.planning.cases import OBJECTIVES, network, seeds
 from tests.support import oracle
 from tests.support.small import NO, small
 
+LINE = [[0, 4, 10], [4, 0, 6], [10, 6, 0]]
+FIXED = ["required", "excluded", "required"]
 TODAY = ["existing", "existing", "candidate"]
 
 
@@ -94,3 +97,56 @@ def test_its_routing_hears_a_stop(monkeypatch):
     assert not clocks[0].expired
     stop.set()
     assert clocks[0].expired
+
+
+def test_todays_network_is_shown_as_it_is_run_with_its_overloads():
+    instance = small(LINE, (3, 4, 5), [7, 9, 9], status=FIXED, current=[0, 0, 2])
+    plan = fuzzyloc.solve(instance, objective="total")
+    assert (plan.method, plan.status, tuple(plan.objective)) == ("today", "feasible", (12, 16, 20))
+    assert plan.to_dict()["sites"][0]["overload"] == [0, 1, 3]
+    assert "Over capacity in the high case, by 3: S1." in plan.notes
+    assert not fuzzyloc.solve(instance, today=False).figures.overload.any()
+
+
+def test_with_candidates_today_is_only_the_baseline():
+    instance = small(LINE, setup=1, current=[1, 1, -1])
+    assert fuzzyloc.solve(instance).method != "today"
+    today = baseline.today(instance, fuzzyloc.Settings())
+    assert (today.open, today.to_dict()["unserved"]) == (["S2"], [1, 1, 1])
+
+
+def test_today_needs_the_current_sites():
+    with pytest.raises(fuzzyloc.InputError, match="current_site"):
+        fuzzyloc.solve(small(LINE), today=True)
+
+
+def test_its_notes_can_be_told_apart_by_their_codes():
+    instance = small(LINE, (3, 4, 5), [7, 9, 9], status=FIXED, current=[0, 0, -1])
+    codes = [note.code for note in fuzzyloc.solve(instance).notes]
+    assert codes == [Code.TODAYS_NETWORK, "unserved-today", *[Code.OVER_CAPACITY] * 2]
+
+
+def emitting(kg_at_sites, **others):
+    """Two customers of 1,000 units, each at 1 from S1, 2 from S2 and 0 from S3."""
+    instance = small([[1, 2, 0]] * 2, 1000, status=TODAY, **others)
+    return replace(instance, sites=replace(instance.sites, co2_per_unit=[kg_at_sites] * 3))
+
+
+@pytest.mark.parametrize(("current", "tonnes"), [(None, 2 * (3 + 10)), ([0, 1], 3 + 10 + 6 + 20)])
+def test_it_has_the_emissions_of_its_own_flows(current, tonnes):
+    plan = fuzzyloc.solve(emitting([10, 20, 30], current=current), today=True, co2_rate=3)
+    assert plan.to_dict()["co2"] == pytest.approx([tonnes] * 3)
+
+
+@pytest.mark.parametrize("question", [{}, {"objective": "max-cover", "max_distance": 1}])
+def test_measured_like_a_plan_it_takes_that_plans_emission_rate_and_factors(question):
+    today = fuzzyloc.solve(emitting([0, 0, 0]), today=True, co2_rate=99)
+    plan = fuzzyloc.solve(emitting([10, 20, 30]), co2_rate=3, **question)
+    measured = baseline.measured_like(today, plan)
+    assert measured.to_dict()["co2"] == pytest.approx([2 * (3 + 10)] * 3)
+    assert baseline.measured_like(measured, plan) is measured
+
+
+def test_it_stays_as_it_is_beside_a_plan_without_emissions():
+    today = fuzzyloc.solve(emitting([10, 20, 30]), today=True)
+    assert baseline.measured_like(today, fuzzyloc.solve(emitting([0, 0, 0]))) is today

@@ -1,8 +1,8 @@
 """`anywhere`. Expected values are from geometry, or from a grid of ordinary candidate sites."""
 
 import threading
+from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,28 +10,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fuzzyloc import load, solve, stress, tradeoff
+from fuzzyloc import load, solve
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.land import on_land
-from fuzzyloc.rules.verification import faults
-
-# Two triangles with a base of 40 and a height of 35, 100 apart, and a demand of 10 at each corner.
-TRIANGLES = Path(__file__).parents[1] / "cases" / "sites-anywhere" / "customers.csv"
-FERMAT, CIRCLE = 35 + 20 * 3**0.5, (20**2 + 35**2) / 70
-
-
-def triangles(sites=None, **options):
-    return load(TRIANGLES, sites, crs="plane", **options)
-
-
-def placed(instance, **options):
-    plan = solve(instance, anywhere=True, solver="highs", **options)
-    assert (plan.status, faults(plan)) == ("feasible", [])
-    return plan
-
-
-def places(plan):
-    return np.array(sorted(plan.to_dict()["places"].values()))
+from fuzzyloc.messages import Code, Option
+from fuzzyloc.present.messages import for_reader
+from tests.planning.triangles import CIRCLE, FERMAT, TRIANGLES, placed, places, triangles
+from tests.rules.imitations import IMITATIONS, SilentLimit, add_rule
 
 
 @pytest.mark.parametrize(
@@ -140,31 +125,6 @@ def test_a_stop_ends_it():
     assert all(stage.bound is None for stage in plan.stages)
 
 
-def test_a_trade_off_places_each_number_of_sites_anew():
-    result = tradeoff(triangles(), "sites", anywhere=True, objective="radius", max_sites=2)
-    assert [plan.values[1] for plan in result.plans] == pytest.approx([70, CIRCLE], rel=1e-5)
-    assert {result.status, *(plan.status for plan in result.plans)} == {"feasible"}
-    assert [len(places(plan)) for plan in result.plans] == [1, 2]
-
-
-@pytest.mark.parametrize("over", ["corners", "overload"])
-def test_the_other_trade_offs_include_the_best_plan(over):
-    instance = triangles(capacity=40, demand_spread=(10, 20))
-    result = tradeoff(instance, over, anywhere=True, objective="total", max_sites=2)
-    assert result.plans[0].values[1] == pytest.approx(20 * FERMAT)
-
-
-@pytest.mark.slow
-def test_a_stress_test_holds_the_placed_sites():
-    instance = triangles(capacity=33, setup_cost=500, demand_spread=(10, 50))
-    plan = placed(instance, objective="total")
-    for test in (stress(instance, 5, plan=plan), stress(instance, 5, settings=plan.settings)):
-        assert places(test.fuzzy.plan) == pytest.approx(places(plan))
-        assert (test.status, test.complete, test.fuzzy.worst_unmet) == ("feasible", True, 0)
-        assert len(test.crisp.open) == 2
-        assert test.crisp.worst_unmet == pytest.approx(1 - 66 / 90)
-
-
 def test_the_best_known_value_of_a_weber_problem(public_data):
     points = pd.read_csv(public_data / "weber/p654.txt", sep=r"\s+", names=["x", "y", "demand"])
     plan = placed(load(points.dropna(), crs="plane"), objective="total", max_sites=15)
@@ -203,3 +163,51 @@ def test_no_grid_of_ordinary_sites_does_better(seed, rules, capacity):
 def test_a_limit_that_binds_is_not_said_to_be_missing():
     plan = placed(triangles(), objective="total", max_sites=2)
     assert not any("Nothing limits" in note for note in plan.notes)
+
+
+def test_a_rule_that_states_no_terms_is_refused_by_name_with_the_way_out(monkeypatch):
+    add_rule(monkeypatch, SilentLimit())
+    assert len(solve(triangles(), objective="total").open) == 2
+    with pytest.raises(InputError) as refused:
+        solve(triangles(), objective="total", anywhere=True)
+    (problem,) = refused.value.problems
+    assert '"Two depots"' in problem.finding and "a site table" in problem.advice
+    assert Option("anywhere") in problem.options
+
+
+@pytest.mark.parametrize(("rule", "as_options", "question"), IMITATIONS)
+def test_a_rule_that_states_its_terms_does_as_well_as_the_one_it_imitates(
+    monkeypatch, rule, as_options, question
+):
+    instance = triangles(setup_cost=500)
+    built_in, without = placed(instance, **as_options, **question), placed(instance, **question)
+    add_rule(monkeypatch, rule)
+    plan = placed(instance, **question)
+    assert plan.values == pytest.approx(built_in.values, rel=1e-6)
+    assert plan.values[1] > without.values[1] * 1.001, "the rule must bind"
+
+
+def emitting(instance, kg):
+    """The instance with this emission factor at its one site."""
+    return replace(instance, sites=replace(instance.sites, co2_per_unit=[[kg]] * 3))
+
+
+def test_it_says_what_the_tables_sites_have_and_new_ones_lack():
+    table = pd.DataFrame({"id": ["Old"], "x": 0, "y": 0, "capacity": 9, "setup_cost": 5})
+    table = table.assign(handling_cost=1, closing_cost=2, min_load=1)
+    first, lacks, *_ = placed(emitting(triangles(table), 3), objective="total", max_sites=2).notes
+    assert first.code == Code.AMONG_THOSE_TRIED
+    assert lacks == (
+        "Unlike those of the table, new sites have no fixed cost (--setup-cost) and no capacity "
+        "limit (--capacity) and no handling cost (--handling-cost) and no CO2 per unit."
+    )
+    given = triangles(table, capacity=50, handling_cost=1)
+    lacks = placed(given, objective="total", max_sites=2).notes[1]
+    assert for_reader(lacks) == "Unlike those of the table, new sites have no fixed cost."
+
+
+def test_emissions_count_the_new_sites_trips_and_the_old_sites_own():
+    table = pd.DataFrame({"id": ["Old"], "x": 0, "y": 0, "status": "required"})
+    plan = placed(emitting(triangles(table), 7), objective="total", max_sites=2, co2_rate=2)
+    carried = 10 * (40 + np.hypot(20, 35) + FERMAT)
+    assert plan.to_dict()["co2"] == pytest.approx([(2 * carried + 7 * 30) / 1000] * 3)

@@ -1,20 +1,13 @@
-import json
+"""The stress test, on cases worked out by hand."""
+
 import threading
-from itertools import islice
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import stats
-from scipy.optimize import linprog
 
 from fuzzyloc import InputError, Settings, solve
-from fuzzyloc.analysis import StressTest, stress
-from fuzzyloc.analysis.draws import draws, quantile
-from fuzzyloc.analysis.stressing.recourse import Recourse
-from fuzzyloc.solvers.choice import open_solver
-from tests.analysis.checks import by_hand, rounded
+from fuzzyloc.analysis import stress
+from tests.analysis.checks import by_hand
 from tests.support.oracle import random_instance
 
 # One customer. S1 is enough for the most likely day; the high case needs S2 too.
@@ -47,41 +40,6 @@ def test_demands_that_move_together_do_not_cancel_out(correlation, share):
     instance = by_hand([(0, 1, 2)] * 40, [60], [[1]] * 40)
     result = stress(instance, 800, 0, correlation, crisp=True, solver="highs")
     assert result.fuzzy.short_share == pytest.approx(share, abs=0.03)
-
-
-def test_the_copula_has_the_correlation_asked_for_and_capacities_go_their_own_way():
-    instance = by_hand([(0, 1, 2)] * 2, [(0, 1, 2)] * 2, [[1, 1]] * 2)
-    days = [[*day.demand, *day.capacity] for day in islice(draws(instance, 0, 0.5), 3000)]
-    scores = stats.norm.ppf(stats.triang(0.5, 0, 2).cdf(days))
-    expected = np.kron(np.eye(2), [[1, 0.5], [0.5, 1]])
-    assert np.corrcoef(scores.T) == pytest.approx(expected, abs=0.05)
-
-
-@given(st.lists(st.integers(0, 9), min_size=3, max_size=3).map(sorted), st.floats(0, 1))
-def test_quantiles_are_those_of_the_triangular_distribution(corners, share):
-    low, mode, high = corners
-    law = stats.triang((mode - low) / (high - low), low, high - low) if high > low else None
-    expected = law.ppf(share) if law else low
-    assert quantile(np.array(corners, float), share) == pytest.approx(expected, abs=1e-7)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_each_warm_routing_equals_two_cold_linear_programs(seed, solver):
-    instance = random_instance(seed, 9, 6, capacity="tight", forbidden=0.4, fuzzy_costs=True)
-    layout = np.arange(6) != seed
-    pairs = np.isfinite(instance.distance[0][:, layout])
-    i, j = np.nonzero(pairs)
-    rows = np.vstack([np.arange(9)[:, None] == i, np.arange(5)[:, None] == j]).astype(float)
-    with open_solver(solver)[0] as engine:
-        recourse = Recourse(instance, layout, pairs, [], engine)
-        for day in islice(draws(instance, seed, 0.5), 8):
-            limits = np.append(day.demand, day.capacity[layout])
-            served = -linprog(-np.ones(len(i)), rows, limits).fun
-            costs = day.rate * day.of_lanes(instance.distance[:, :, layout][:, i, j])
-            cost = linprog(costs, rows, limits, np.ones((1, len(i))), [served]).fun
-            routed = recourse.route(day)
-            assert routed.unmet == pytest.approx(day.demand.sum() - served, abs=1e-6)
-            assert routed.allocation_cost == pytest.approx(cost)
 
 
 def test_single_sourcing_keeps_the_assignment_until_a_site_is_lost():
@@ -141,12 +99,3 @@ def test_with_no_plan_there_is_a_reason():
     data = stress(by_hand([10], [4], [[1]])).to_dict()
     assert (data["status"], data["fuzzy"], data["samples"]) == ("infeasible", None, 0)
     assert "capacity" in data["reason"]
-
-
-def test_a_result_survives_json():
-    settings = Settings(demand_change=-5, robust=True)
-    instance = random_instance(2, 6, 5, capacity="mixed")
-    data = json.loads(
-        json.dumps(stress(instance, 20, settings=settings).to_dict(), allow_nan=False)
-    )
-    assert rounded(StressTest.from_dict(data, instance, settings).to_dict()) == rounded(data)

@@ -1,14 +1,15 @@
-import json
+"""The trade-off between the three cases, against brute force."""
+
 import threading
 
 import numpy as np
 import pytest
 
 import fuzzyloc
-from fuzzyloc import InputError, Settings
-from fuzzyloc.analysis import TradeOff, tradeoff
+from fuzzyloc import Settings
+from fuzzyloc.analysis import tradeoff
 from fuzzyloc.rules.verification import faults
-from tests.analysis.checks import assert_exactly_the_efficient_layouts, by_hand, rounded, with_twins
+from tests.analysis.checks import assert_exactly_the_efficient_layouts, by_hand, with_twins
 from tests.support.oracle import best, random_instance
 
 
@@ -96,26 +97,3 @@ def test_an_impossible_scenario_says_why():
     result = tradeoff(by_hand([10], [4, 4], [[1, 2]]))
     assert (result.found, result.status, result.plans) == (False, "infeasible", ())
     assert "capacity" in result.reason
-
-
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        ({"crisp": True}, "nothing to trade"),
-        ({"today": True}, "nothing to choose"),
-        ({"over": "price"}, "--over 'price'"),
-        ({"over": "overload", "overload": 0}, "--overload 0"),
-        ({"rate": 2}, "fuzzyloc.load"),
-    ],
-)
-def test_a_question_with_no_meaning_is_refused(options, words):
-    with pytest.raises(InputError, match=words):
-        tradeoff(random_instance(0), **options)
-
-
-@pytest.mark.parametrize("over", ["corners", "sites", "overload"])
-def test_a_result_survives_json(over):
-    instance, settings = random_instance(1, 6, 5), Settings(demand_change=10, solver="highs")
-    data = json.loads(json.dumps(tradeoff(instance, over, settings=settings).to_dict()))
-    assert data["plans"]
-    assert rounded(TradeOff.from_dict(data, instance, settings).to_dict()) == rounded(data)

@@ -1,3 +1,5 @@
+"""The trade-offs against a limit, against brute force, and the questions that are refused."""
+
 import threading
 from dataclasses import replace
 
@@ -117,3 +119,26 @@ def test_a_trade_off_that_runs_out_of_memory_keeps_the_plans_that_it_has(monkeyp
     result = fuzzyloc.tradeoff(fuzzyloc.example("example-1"), over, solver="highs")
     assert not result.complete
     assert ["1", "3", "6"] in [plan.open for plan in result.plans]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"crisp": True}, "nothing to trade"),
+        ({"today": True}, "nothing to choose"),
+        ({"over": "price"}, "--over 'price'"),
+        ({"over": "overload", "overload": 0}, "--overload 0"),
+        ({"rate": 2}, "fuzzyloc.load"),
+    ],
+)
+def test_a_question_with_no_meaning_is_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        tradeoff(random_instance(0), **options)
+
+
+@pytest.mark.parametrize("over", ["corners", "sites", "overload"])
+def test_every_plan_has_its_emissions(over):
+    instance = by_hand([1000], [2000, 2000], [[2, 5]], setup=[1, 1])
+    instance = replace(instance, sites=replace(instance.sites, co2_per_unit=[[7, 0]] * 3))
+    for plan in tradeoff(instance, over, co2_rate=(1, 2, 3), solver="highs").plans:
+        assert plan.to_dict()["co2"] == pytest.approx([2 + 7, 4 + 7, 6 + 7])

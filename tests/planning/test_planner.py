@@ -1,9 +1,8 @@
-"""The choice of solver and method, stopping early, and the exported model."""
+"""The choice of solver and method, and stopping early."""
 
 import json
 import threading
 
-import highspy
 import numpy as np
 import pytest
 
@@ -74,29 +73,6 @@ def test_no_plan_in_time_is_not_called_infeasible():
 def test_the_same_input_gives_the_same_plan(us):
     first, second = (fuzzyloc.solve(us).to_dict() | {"seconds": 0} for _ in range(2))
     assert first == second
-
-
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
-@pytest.mark.parametrize(
-    ("options", "value"),
-    [
-        ({}, 2390.8205),
-        ({"objective": "max-cover", "max_distance": 1, "max_sites": 1}, 46),
-        ({"objective": "max-cover", "max_distance": 1, "max_sites": 1, "demand_change": -50}, 23),
-    ],
-)
-def test_the_exported_model_is_readable_and_has_the_same_optimum(tmp_path, suffix, options, value):
-    path = tmp_path / f"model{suffix}"
-    fuzzyloc.write(fuzzyloc.solve(fuzzyloc.example("example-1"), **options), path)
-    for name in ("open(3)", "flow_low(1,1)", "capacity_high(6)", "demand_mode(5)"):
-        assert name in path.read_text()
-    highs = highspy.Highs()
-    highs.silent()
-    highs.readModel(str(path))
-    highs.run()
-    # MPS has no common way to say "maximise".
-    sign = -1 if options and suffix == ".mps" else 1
-    assert highs.getObjectiveValue() == pytest.approx(sign * value, rel=1e-4)
 
 
 def test_a_layout_that_fits_only_within_a_tolerance_is_never_the_plan(solver):

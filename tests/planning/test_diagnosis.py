@@ -1,8 +1,12 @@
 """Each reason names its cause and the nearest way out, and the way out works."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import fuzzyloc
+from fuzzyloc.present.messages import for_reader
 from tests.planning.advice import followed, remedies
 from tests.planning.cases import OBJECTIVES, network, seeds
 from tests.support import oracle
@@ -127,3 +131,21 @@ def test_with_no_time_to_confirm_a_remedy_the_other_obstacles_are_listed(monkeyp
     text = fuzzyloc.solve(small(APART, 5, 4, 1), max_sites=2, budget=9).reason
     assert "only the first obstacle" in text
     assert "--max-sites 2, --budget 9 and the sites' capacities" in text
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "words"),
+    [
+        ({}, {"max_sites": 1, "max_distance": 10}, "raise the number of sites allowed to 3"),
+        ({}, {"max_sites": 1, "max_distance": 10}, "Or serve as much as can be."),
+        ({"capacity": np.ones((3, 3))}, {"max_sites": 2}, "in the 2 sites allowed, with"),
+        ({}, {"max_sites": 1, "service": "90@10"}, "(90% within 10) to 33.3% within 10"),
+        ({"min_load": [9, 9, 9]}, {}, "lower each site's least load to at most 3"),
+    ],
+)
+def test_a_reader_gets_the_remedies_in_plain_words(columns, options, words):
+    instance = small(APART)
+    instance = replace(instance, sites=replace(instance.sites, **columns))
+    text = for_reader(fuzzyloc.solve(instance, solver="highs", **options).reason)
+    assert words in text
+    assert "--" not in text and "_" not in text

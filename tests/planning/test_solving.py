@@ -1,11 +1,11 @@
-"""Objectives, what-ifs and today's network, on cases worked out by hand."""
+"""Objectives, what-ifs and the exported model, on cases worked out by hand."""
 
 from dataclasses import replace
 
+import highspy
 import pytest
 
 import fuzzyloc
-from fuzzyloc import planning
 from tests.support.small import NO, small
 
 LINE = [[0, 4, 10], [4, 0, 6], [10, 6, 0]]
@@ -78,27 +78,6 @@ def test_a_fixed_layout_is_routed_at_its_best():
     assert (plan.open, plan.objective.mode) == (["S1", "S3"], pytest.approx(2 * 4 + 3 * 6))
 
 
-def test_todays_network_is_shown_as_it_is_run_with_its_overloads():
-    instance = small(LINE, (3, 4, 5), [7, 9, 9], status=FIXED, current=[0, 0, 2])
-    plan = fuzzyloc.solve(instance, objective="total")
-    assert (plan.method, plan.status, tuple(plan.objective)) == ("today", "feasible", (12, 16, 20))
-    assert plan.to_dict()["sites"][0]["overload"] == [0, 1, 3]
-    assert "Over capacity in the high case, by 3: S1." in plan.notes
-    assert not fuzzyloc.solve(instance, today=False).figures.overload.any()
-
-
-def test_with_candidates_today_is_only_the_baseline():
-    instance = small(LINE, setup=1, current=[1, 1, -1])
-    assert fuzzyloc.solve(instance).method != "today"
-    baseline = planning.today(instance, fuzzyloc.Settings())
-    assert (baseline.open, baseline.to_dict()["unserved"]) == (["S2"], [1, 1, 1])
-
-
-def test_today_needs_the_current_sites():
-    with pytest.raises(fuzzyloc.InputError, match="current_site"):
-        fuzzyloc.solve(small(LINE), today=True)
-
-
 def test_a_site_may_be_named_without_its_case_or_accents():
     instance = small([[1, 2]], setup=1)
     instance = replace(instance, sites=replace(instance.sites, names=("Orléans", "Tours")))
@@ -109,3 +88,26 @@ def test_a_site_may_be_named_without_its_case_or_accents():
 def test_a_path_in_place_of_an_instance_points_to_load(call):
     with pytest.raises(fuzzyloc.InputError, match=r"not a str\. Get one from fuzzyloc\.load"):
         getattr(fuzzyloc, call)("customers.csv")
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize(
+    ("options", "value"),
+    [
+        ({}, 2390.8205),
+        ({"objective": "max-cover", "max_distance": 1, "max_sites": 1}, 46),
+        ({"objective": "max-cover", "max_distance": 1, "max_sites": 1, "demand_change": -50}, 23),
+    ],
+)
+def test_the_exported_model_is_readable_and_has_the_same_optimum(tmp_path, suffix, options, value):
+    path = tmp_path / f"model{suffix}"
+    fuzzyloc.write(fuzzyloc.solve(fuzzyloc.example("example-1"), **options), path)
+    for name in ("open(3)", "flow_low(1,1)", "capacity_high(6)", "demand_mode(5)"):
+        assert name in path.read_text()
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    highs.run()
+    # MPS has no common way to say "maximise".
+    sign = -1 if options and suffix == ".mps" else 1
+    assert highs.getObjectiveValue() == pytest.approx(sign * value, rel=1e-4)
