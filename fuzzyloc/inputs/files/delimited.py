@@ -21,9 +21,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.vocabulary import is_known
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, PackedColumns, RawTable, tidy
-from fuzzyloc.inputs.columns.vocabulary import is_known
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.header import repeated_header_note, table_in_cells
 from fuzzyloc.messages import Message

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzyloc.arrays import Ints, Mask
+from fuzzyloc.domain import vocabulary as words
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import Column, RawTable, as_text, not_given, unique_headers
-from fuzzyloc.inputs.cells.table_report import listed
-from fuzzyloc.inputs.columns import vocabulary as words
+from fuzzyloc.inputs.cells.table import listed
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.messages import Message
 

@@ -22,9 +22,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from fuzzyloc.domain import vocabulary as words
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import RawTable
-from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.files import records, size_limits
 from fuzzyloc.messages import Message
 
@@ -34,8 +34,8 @@ _GeoJson = dict[str, Any]
 
 def read_geojson(name: str, document: Any, crs: str | None, most_rows: int) -> RawTable:
     """Read parsed GeoJSON: a collection of features, a list of them, or a single one."""
-    from fuzzyloc.inputs.places.crs import system
-    from fuzzyloc.inputs.places.geometries import from_geojson
+    from fuzzyloc.inputs.cells.crs import system
+    from fuzzyloc.inputs.cells.geometries import from_geojson
 
     try:
         document = {"features": document} if isinstance(document, list) else document

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fuzzyloc.domain import vocabulary as words
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.grid import (
     Column,
@@ -26,7 +27,6 @@ from fuzzyloc.inputs.cells.grid import (
     filled,
     unique_headers,
 )
-from fuzzyloc.inputs.columns import vocabulary as words
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.messages import Message
 
@@ -95,8 +95,8 @@ def with_shapes(table: RawTable, shapes: Column, own_crs: Any, crs: str | None) 
         own_crs: The layer's `pyproj.CRS`, if it has one. The points are then turned into degrees.
         crs: The user's option. "plane" leaves the points as they are.
     """
-    from fuzzyloc.inputs.places import geometries
-    from fuzzyloc.inputs.places.crs import fit_degrees, to_degrees
+    from fuzzyloc.inputs.cells import geometries
+    from fuzzyloc.inputs.cells.crs import fit_degrees, to_degrees
 
     points = geometries.inner_points(shapes)
     # GeoJSON claims degrees by default, even when it holds metres.

@@ -23,7 +23,7 @@ import pandas as pd
 from charset_normalizer import from_bytes
 
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.cells.table_report import quoted
+from fuzzyloc.inputs.cells.table import quoted
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.messages import Message, Option
 
