@@ -1,24 +1,43 @@
-"""Bounds on weighted sums of the corners: earlier stages held, and ceilings that a caller sets."""
+"""Bounds on weighted sums of the corners: earlier stages held, and ceilings that a caller sets.
+
+A `Limit` bounds theta or one of its two parts. Once a layout is chosen its fixed cost is known, and
+all limits come down to `Radii`: bounds on the service. `corner_caps` relaxes those to one bound for
+each corner, which is what rules out single links.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.formulation.problem import Problem, Weights
+from fuzzyloc.formulation.problem import Problem, Weights, per_layer
 from fuzzyloc.formulation.solution import Solution
 
 # Below this, in scaled units, a difference is rounding.
 TINY = 1e-11
+# A MIP solver may overlook a layout that only just keeps a ceiling, but none within this share.
+_MIP_MARGIN = 2e-6
+# Tidying a plan's flows moves the value of a stage by less than this share.
+_TIDYING_MARGIN = 3e-7
+
+# For each set of weights, the most that weights . service may be.
+Radii = dict[Weights, float]
 
 
 @dataclass(frozen=True)
 class Limit:
-    """With these weights: theta <= ceiling, service <= radius and fixed <= budget."""
+    """Bounds on one weighted sum of the corners.
+
+    Attributes:
+        weights: The weight of each corner.
+        ceiling: The most theta.
+        radius: The most service.
+        budget: The most fixed cost.
+    """
 
     weights: Weights
     ceiling: float = math.inf
@@ -26,7 +45,7 @@ class Limit:
     budget: float = math.inf
 
     def room(self, problem: Problem, layout: Mask) -> float:
-        """The most service that this layout may have."""
+        """Return the most service that this layout may have. Minus infinity if over budget."""
         setup = float(problem.fixed(layout) @ self.weights)
         return min(self.radius, self.ceiling - setup) if setup <= self.budget else -math.inf
 
@@ -34,17 +53,23 @@ class Limit:
 Limits = tuple[Limit, ...]
 
 
-def eased(ceiling: float) -> float:
-    """A MIP solver may overlook a layout that only just keeps a ceiling, but none within this."""
-    return ceiling + 2e-6 * abs(ceiling)
+def one_corner(corners: int, k: int) -> Weights:
+    """Return the weights that count corner k alone."""
+    return tuple(float(corner == k) for corner in range(corners))
 
 
-def rooms(problem: Problem, limits: Limits, layout: Mask) -> dict[Weights, float]:
+def sole_corner(weights: Weights) -> int | None:
+    """Return the corner that has all the weight, if one has. The weights add up to 1."""
+    return weights.index(1.0) if 1.0 in weights else None
+
+
+def rooms(problem: Problem, limits: Limits, layout: Mask) -> Radii:
+    """Return the bounds on the service that the limits leave to this layout."""
     return tightest((limit.weights, limit.room(problem, layout)) for limit in limits)
 
 
 def tightest(bounds: Iterable[tuple[Weights, float]]) -> dict[Weights, float]:
-    """The least finite bound for each set of weights."""
+    """Return the least bound for each set of weights, leaving out those that are infinite."""
     least: dict[Weights, float] = {}
     for weights, bound in bounds:
         if bound < least.get(weights, math.inf):
@@ -52,35 +77,56 @@ def tightest(bounds: Iterable[tuple[Weights, float]]) -> dict[Weights, float]:
     return least
 
 
-def corner_caps(corners: int, radii: dict[Weights, float]) -> Floats:
-    """The most service in each corner. A cost is no lower in the corners above."""
+def corner_radii(caps: Floats) -> Radii:
+    """Return the radii that cap the service in each corner by itself."""
+    return {one_corner(len(caps), k): cap for k, cap in enumerate(caps.tolist())}
+
+
+def corner_caps(corners: int, radii: Radii) -> Floats:
+    """Return the most service in each corner that the radii allow, for a service that is a cost.
+
+    A cost is no lower in the corners above. So service_k x (the weights from k up) <= radius.
+    """
     caps = np.full(corners, np.inf)
     for weights, radius in radii.items():
-        above = np.cumsum(weights[::-1])[::-1]
+        above = per_layer(np.array(weights))
         caps[above > 0] = np.minimum(caps[above > 0], radius / above[above > 0])
     return caps
 
 
-def differ(one: float, other: float) -> bool:
-    """Whether two values of a stage are further apart than tidying a plan's flows can move them."""
-    return not math.isclose(one, other, rel_tol=3e-7, abs_tol=100 * TINY)
-
-
-def exceeds(service: Floats, radii: dict[Weights, float]) -> bool:
-    return any(service @ w > radius + TINY * (1 + abs(service @ w)) for w, radius in radii.items())
+def exceeds(service: Floats, radii: Radii) -> bool:
+    """Return whether a service, given for each corner, passes a radius by more than rounding."""
+    return any(
+        service @ weights > radius + TINY * (1 + abs(service @ weights))
+        for weights, radius in radii.items()
+    )
 
 
 def keeps(problem: Problem, solution: Solution, limits: Limits) -> bool:
+    """Return whether the solution keeps all the limits, to within rounding."""
     return all(
         solution.service @ weights <= room + TINY * (1 + abs(solution.value(weights)))
         for weights, room in rooms(problem, limits, solution.layout).items()
     )
 
 
-def one_corner(corners: int, k: int) -> Weights:
-    return tuple(float(corner == k) for corner in range(corners))
+def eased(ceiling: float) -> float:
+    """Return a ceiling raised enough that a MIP solver overlooks no layout that keeps it."""
+    return ceiling + _MIP_MARGIN * abs(ceiling)
 
 
-def sole_corner(weights: Weights) -> int | None:
-    """The corner that has all the weight, if one has."""
-    return weights.index(1.0) if 1.0 in weights else None
+def differ(one: float, other: float) -> bool:
+    """Return whether two values of a stage are further apart than tidying flows can move them."""
+    return not math.isclose(one, other, rel_tol=_TIDYING_MARGIN, abs_tol=100 * TINY)
+
+
+def is_lower(
+    values: Iterable[float],
+    others: Iterable[float],
+    apart: Callable[[float, float], bool] = differ,
+) -> bool:
+    """Return whether `values` are below `others` in the first stage in which they are `apart`."""
+    for value, other in zip(values, others, strict=True):
+        if apart(value, other):
+            return value < other
+    return False

@@ -1,83 +1,47 @@
-"""The models, composed from their rows, and the way back from a solver's point to flows."""
+"""The three models, each composed from the rows of `constraints.py`.
+
+`whole_model` chooses the sites and the flows at once. `routing_model` has the flows of one layout,
+and is behind every routing LP, assignment MIP and stress test. `elastic_model` lets capacities
+stretch, for the diagnosis. A `LocationModel` also reads a solver's point back as a `Solution`.
+"""
 
 from __future__ import annotations
 
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.instance import Instance
 from fuzzyloc.formulation import constraints
-from fuzzyloc.formulation.constraints import EASE
-from fuzzyloc.formulation.objectives import objective_of
+from fuzzyloc.formulation.constraints import EASE, Variables
+from fuzzyloc.formulation.objectives import most_per_layer, objective_of
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution
-from fuzzyloc.formulation.variables import Variables
 from fuzzyloc.solvers.program import Linear, Program
 
+# A flow below this, where a typical demand is 1, is a solver's rounding.
 _NOISE = 1e-11
-
-
-@dataclass(frozen=True, eq=False)
-class LocationModel:
-    variables: Variables
-    program: Program
-    services: list[Linear]
-    # A variable that is fixed at 1, where theta has a constant term.
-    one: Linear | None = None
-
-    def service(self, weights: Weights) -> Floats:
-        size = self.program.size
-        return np.array(weights) @ [service.vector(size) for service in self.services]
-
-    def theta(self, weights: Weights) -> Floats:
-        problem = self.variables.problem
-        fixed = (self.variables.y * problem.charge(weights)).sum()
-        if self.one is not None:
-            fixed += self.one * (problem.f0 @ weights)
-        return self.service(weights) + fixed.vector(self.program.size)
-
-    def tie_break(self) -> Floats:
-        v = self.variables
-        parts = [*v.flow_costs(), v.y * v.problem.tie_f.sum(axis=0)]
-        return np.sum([part.vector(self.program.size) for part in parts], axis=0)
-
-    def layout(self, point: Floats) -> Mask:
-        return self.variables.y.value(point) > 0.5
-
-    def read(self, point: Floats) -> Solution:
-        v, point = self.variables, np.where(self.program.integer, np.round(point), point)
-        layout = self.layout(point)
-        layers = np.array([layer.value(point) for layer in v.layers])
-        used = layout[v.links.j]
-        if v.problem.single_source:
-            used &= v.assigned.value(point) > 0
-        x = np.where((layers > _NOISE * (not v.problem.whole_customers)) & used, layers, 0.0)
-        w = np.array([layer.value(point) for layer in v.inbound_layers]).clip(0)
-        return Solution.of(v.problem, layout, v.links, x.cumsum(axis=0), w.cumsum(axis=0))
-
-    def start(self, solution: Solution) -> Floats:
-        """The solution's choices as a first point, for the solver to complete."""
-        point = np.full(self.program.size, np.nan)
-        point[self.program.columns["open"]] = solution.layout
-        if "assign" in self.program.columns:
-            site = np.full(self.variables.customers, -1)
-            site[solution.links.i] = solution.links.j
-            i, j = self.variables.subjects["assign"]
-            assert i is not None
-            point[self.program.columns["assign"]] = site[i] == j
-        return point
+# CBC takes no name of over 100 characters, and a name may hold two ids.
+_LONGEST_ID = 30
 
 
 def whole_model(problem: Problem, links: Links, *, ease: float = EASE) -> LocationModel:
-    """The MILP that chooses the sites and the flows: Section 5, and the rows that rules add."""
+    """Return the MILP that chooses the sites and the flows: Section 5, and the rules' rows.
+
+    Rows of binaries are eased by the share `ease`, so a solver's point must then be checked.
+    """
     objective = objective_of(problem)
     v = Variables(problem, links)
     constraints.meet_demand(v)
     constraints.keep_capacity(v, ease=ease)
-    constraints.enough_capacity(v.builder, problem, v.y, ease)
+    constraints.enough_capacity(v, ease)
     constraints.feed_sites(v)
-    constraints.keep_site_rows(v.builder, problem, v.y, ease)
+    constraints.keep_site_rows(v, ease)
     constraints.keep_flow_rows(v)
     if objective.needs_tight_links:
         constraints.link_tightly(v)
@@ -89,9 +53,15 @@ def whole_model(problem: Problem, links: Links, *, ease: float = EASE) -> Locati
 def routing_model(
     problem: Problem, layout: Mask, links: Links, caps: Floats, *, split: bool
 ) -> LocationModel:
-    """The flows of one layout, without those that a service within `caps` rules out.
+    """Return the model of one layout's flows.
 
-    With `split` it is an LP whose rows may fall `short`, and a relaxation of single sourcing.
+    Args:
+        problem: The problem to model.
+        layout: The open sites.
+        links: The pairs that may carry flow.
+        caps: The most service in each corner. Flows that it rules out get no variable.
+        split: If true, this is an LP in which customers may split, and whose rows of demand and of
+            rules may fall short. If false, it is the MIP that gives each customer one site.
     """
     usable = most_per_layer(problem, caps, links.i, links.j) > 0
     v = Variables(replace(problem, single_source=not split), links, layout, usable)
@@ -103,11 +73,172 @@ def routing_model(
     return LocationModel(v, v.builder.build(), services)
 
 
-def most_per_layer(problem: Problem, caps: Floats, i: Ints, j: Ints) -> Floats:
-    """The most that each layer of a flow can be when the service is within `caps`."""
-    most = objective_of(problem).most_flow(problem, caps, i, j)
-    if problem.whole_customers:
-        most = most * (most >= problem.d[:, i] * (1 - 1e-12)).all(axis=0)
-    # A layer is part of the flow in its own corner and in all above.
-    most = np.minimum.accumulate(most[::-1])[::-1]
-    return np.minimum(most, problem.layers[:, i]) if problem.serves_all else most
+def elastic_model(
+    problem: Problem, layout: Mask | None = None, *, by_corner: bool = False
+) -> ElasticModel:
+    """Return the model in which capacities may stretch, to say how far a problem is from a plan.
+
+    Args:
+        problem: The problem to model.
+        layout: The open sites. With None, the model chooses them.
+        by_corner: Whether each corner stretches by an amount of its own.
+    """
+    if layout is None and not (problem.site_rows or problem.demanding.any()):
+        layout = ~problem.excluded  # nothing speaks against opening them all
+    usable = problem.allowed if layout is None else problem.allowed & layout
+    v = Variables(problem, Links.where(usable), layout)
+
+    def stretch(name: str, count: int) -> tuple[Linear, list[Linear]]:
+        """Add the extra capacities of `count` places. Return all, and those of each corner."""
+        if not by_corner:
+            extra = v.builder.variables(name, count)
+            return extra, [extra] * problem.corners
+        extra = v.builder.variables(name, count * problem.corners)
+        return extra, [extra.take(k * count + np.arange(count)) for k in range(problem.corners)]
+
+    sites, at_sites = stretch("stretch", problem.sites)
+    sources, at_sources = stretch("stretch_source", problem.supply.sources if problem.supply else 0)
+    constraints.meet_demand(v)
+    constraints.keep_capacity(v, at_sites)
+    constraints.feed_sites(v, at_sources)
+    constraints.keep_flow_rows(v)
+    if layout is None:
+        constraints.keep_site_rows(v, ease=0)
+        constraints.link_tightly(v)  # or a closed site could stretch
+    return ElasticModel(v.builder.build(), sites, sources)
+
+
+@dataclass(frozen=True, eq=False)
+class ElasticModel:
+    """A program whose capacities may stretch, with the variables that say by how much.
+
+    Attributes:
+        program: The rows. It has no objective of its own.
+        sites: The extra capacity of each site, for all corners or corner after corner.
+        sources: The same for the sources.
+    """
+
+    program: Program
+    sites: Linear
+    sources: Linear
+
+
+@dataclass(frozen=True, eq=False)
+class LocationModel:
+    """A program, with the objectives that it can be solved for and the meaning of its points.
+
+    Attributes:
+        variables: The program's variables, as expressions.
+        program: The rows and bounds.
+        services: The service in each corner.
+        one: A variable that is fixed at 1, where theta has a constant term.
+    """
+
+    variables: Variables
+    program: Program
+    services: list[Linear]
+    one: Linear | None = None
+
+    def service(self, weights: Weights) -> Floats:
+        """Return the objective vector of weights . service."""
+        size = self.program.size
+        return np.array(weights) @ [service.vector(size) for service in self.services]
+
+    def theta(self, weights: Weights) -> Floats:
+        """Return the objective vector of weights . theta."""
+        problem = self.variables.problem
+        fixed = (self.variables.y * problem.charge(weights)).sum()
+        if self.one is not None:
+            fixed += self.one * (problem.f0 @ weights)
+        return self.service(weights) + fixed.vector(self.program.size)
+
+    def tie_break(self) -> Floats:
+        """Return the objective vector of the tie-break: flow costs and `tie_f`, in all corners."""
+        v = self.variables
+        parts = [*v.flow_costs(), v.y * v.problem.tie_f.sum(axis=0)]
+        return np.sum([part.vector(self.program.size) for part in parts], axis=0)
+
+    @property
+    def shortfall_columns(self) -> Ints:
+        """The variables by which elastic rows may fall short: those of demand, then of rules."""
+        spans = [self.program.columns[name] for name in self.variables.shortfall_blocks]
+        return np.r_[*spans, 0:0].astype(np.intp)
+
+    def rows_of(self, family: str, k: int) -> slice | None:
+        """Return the rows of a family, such as "capacity", in corner k. None if it has none."""
+        return self.program.rows.get(f"{family}_{self.variables.names[k]}")
+
+    def columns_on(self, pairs: Mask) -> Mask:
+        """Return a mask of all variables but those of links outside `pairs` (customer x site)."""
+        kept = np.ones(self.program.size, dtype=bool)
+        for name in self.variables.link_blocks:
+            kept[self.program.columns[name]] = pairs[self.variables.subjects[name]]
+        return kept
+
+    def layout(self, point: Floats) -> Mask:
+        """Return the sites that a solver's point opens."""
+        return self.variables.y.value(point) > 0.5
+
+    def read(self, point: Floats) -> Solution:
+        """Return a solver's point as a solution, without flows that only tolerances allow."""
+        v, point = self.variables, np.where(self.program.integer, np.round(point), point)
+        layout = self.layout(point)
+        layers = np.array([layer.value(point) for layer in v.layers])
+        used = layout[v.links.j]
+        if v.problem.single_source:
+            used &= v.assigned.value(point) > 0
+        noise = 0 if v.problem.whole_customers else _NOISE  # a whole customer's amount is exact
+        x = np.where((layers > noise) & used, layers, 0.0)
+        w = np.array([layer.value(point) for layer in v.inbound_layers]).clip(0)
+        return Solution.of(v.problem, layout, v.links, x.cumsum(axis=0), w.cumsum(axis=0))
+
+    def start(self, solution: Solution) -> Floats:
+        """Return the solution's sites and assignment as a first point, with NaN for the rest."""
+        point = np.full(self.program.size, np.nan)
+        point[self.program.columns["open"]] = solution.layout
+        if "assign" in self.program.columns:
+            site = np.full(self.variables.customers, -1)
+            site[solution.links.i] = solution.links.j
+            i, j = self.variables.subjects["assign"]
+            assert i is not None
+            point[self.program.columns["assign"]] = site[i] == j
+        return point
+
+
+def readable_names(
+    model: LocationModel, instance: Instance, blocks: Mapping[str, slice]
+) -> list[str]:
+    """Return a name such as `flow_low(C1,S2)` for each entry of the blocks, for an LP or MPS file.
+
+    Args:
+        model: The model to be written.
+        instance: The instance that its problem was made from.
+        blocks: The columns of its program, or the rows.
+    """
+    customers = _safe_ids([instance.customers.ids[i] for i in model.variables.problem.customers])
+    built = instance.sites.facilities
+    pairs = zip(built.site, built.size, strict=True)
+    sites = _safe_ids([f"{instance.sites.ids[j]}.{size}".rstrip(".") for j, size in pairs])
+    names = []
+    for block, span in blocks.items():
+        count = span.stop - span.start
+        subjects = zip((customers, sites), model.variables.subjects.get(block, ()), strict=False)
+        parts = [[ids[index] for index in which] for ids, which in subjects if which is not None]
+        if parts:
+            names += [f"{block}({','.join(entry)})" for entry in zip(*parts, strict=True)]
+        elif count == 1:
+            names.append(block)
+        else:
+            names += [f"{block}({number})" for number in range(1, count + 1)]
+    return names
+
+
+def _safe_ids(ids: Sequence[str]) -> list[str]:
+    """Return ids in the few characters that LP and MPS readers all accept, and still distinct."""
+    plain = [unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in ids]
+    plain = [re.sub(r"[^\w.]", "_", name)[:_LONGEST_ID] for name in plain]
+    uses = Counter(plain)
+    return [name if uses[name] == 1 else f"{name}#{row}" for row, name in enumerate(plain, 1)]
+
+
+from fuzzyloc.formulation.objectives import most_per_layer  # SHIM  # noqa

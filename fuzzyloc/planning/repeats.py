@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from fuzzyloc.domain.plan import Stage
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.formulation.limits import is_lower
 
 # Two solves of one layout agree on its value to this share, which is also the default gap.
 SAME = 1e-6
@@ -16,22 +17,25 @@ _HELD = 1e-7
 
 
 def beats(one: Sequence[Stage], other: Sequence[Stage], settings: Settings) -> bool:
-    """Whether the first plan is better in the first stage that tells the two apart."""
-    for mine, theirs in zip(one, other, strict=True):
-        if not math.isclose(mine.value, theirs.value, rel_tol=SAME):
-            return (mine.value > theirs.value) == settings.maximises
-    return False
+    """Return whether the first plan is better in the first stage that tells the two apart."""
+    sign = -1 if settings.maximises else 1
+    return is_lower(
+        (sign * stage.value for stage in one),
+        (sign * stage.value for stage in other),
+        apart=lambda mine, theirs: not math.isclose(mine, theirs, rel_tol=SAME),
+    )
 
 
 def with_best_bounds(
     kept: Sequence[Stage], other: Sequence[Stage], settings: Settings
 ) -> tuple[Stage, ...]:
-    """The stages of the plan that is kept, each with the tighter of the two solves' bounds.
+    """Return the stages of the plan that is kept, each with the tighter of the two solves' bounds.
 
     The other solve's bound holds for plans that are no worse than its own in all earlier stages.
-    With `--anywhere` it holds only for its own candidate sites.
+    Where new sites may lie anywhere, it holds only for its own candidate sites.
     """
-    sign, applies, stages = -1 if settings.maximises else 1, not settings.anywhere, []
+    sign, tightest = (-1, min) if settings.maximises else (1, max)
+    applies, stages = not settings.anywhere, []
     for mine, theirs in zip(kept, other, strict=True):
         bounds = [] if mine.bound is None else [mine.bound]
         if applies and theirs.bound is not None:
@@ -39,6 +43,6 @@ def with_best_bounds(
                 bounds.append(theirs.bound)
             elif math.isclose(theirs.bound, mine.value, rel_tol=SAME):
                 bounds.append(mine.value)
-        stages.append(replace(mine, bound=(min if sign < 0 else max)(bounds, default=None)))
+        stages.append(replace(mine, bound=tightest(bounds, default=None)))
         applies &= sign * (mine.value - theirs.value) <= _HELD * abs(theirs.value)
     return tuple(stages)

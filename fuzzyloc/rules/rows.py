@@ -164,6 +164,11 @@ class FlowRows:
         )
 
     @cached_property
+    def open_totals(self) -> Floats:
+        """For each row, what the facilities add to its left side if all of them are open."""
+        return self.by_open.sum(axis=1)
+
+    @cached_property
     def hurt_by_opening(self) -> Mask:
         """For each facility, whether opening it can break a row, as it does a least load."""
         return self._facilities_of(self.by_open.data < 0)
@@ -231,6 +236,18 @@ class FlowRows:
         """Return each row's left side, for these amounts from j to i and these open facilities."""
         row, link, factor = self.entries(i, j)
         return self.by_open @ layout + np.bincount(row, factor * amounts[link], self.count)
+
+    def lowest_left_side(self, i: Ints, j: Ints, demand: Floats, layout: Mask) -> Floats:
+        """Return a lower bound on each row's left side, for any flows on the links from j to i.
+
+        At worst, each customer gets all its demand on the link whose coefficient is most negative.
+        """
+        row, link, factor = self.entries(i, j)
+        pairs, pair = np.unique(row * len(demand) + i[link], return_inverse=True)
+        worst = np.zeros(len(pairs))
+        np.minimum.at(worst, pair, factor)
+        row, customer = np.divmod(pairs, len(demand))
+        return self.by_open @ layout + np.bincount(row, worst * demand[customer], self.count)
 
     def asked_and_given(
         self, i: Ints, j: Ints, amounts: Floats, layout: Mask
@@ -324,14 +341,6 @@ class FlowRows:
         facilities = np.zeros(self.by_open.shape[1], dtype=bool)
         facilities[self.by_open.indices[chosen]] = True
         return facilities
-
-    @cached_property  # SHIM
-    def row(self) -> Ints:  # SHIM
-        return np.rint(np.arange(1, self.count + 1) @ self.by_facility).astype(np.intp) - 1  # SHIM
-
-    @cached_property  # SHIM
-    def on_open(self) -> Floats:  # SHIM
-        return self.by_open.sum(axis=0)  # SHIM
 
 
 def _as_sparse(matrix: Coefficients) -> sparse.csr_array:

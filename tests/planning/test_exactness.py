@@ -96,7 +96,7 @@ def test_the_units_of_demand_and_money_do_not_change_the_plan(seed, amount, mone
 def test_routing_on_a_shortlist_of_links_loses_nothing(objective, seed, monkeypatch):
     instance, options = scenario(seed, objective, customers=8, sites=7)
     whole = fuzzyloc.solve(instance, options, solver="gurobi", method="direct")
-    monkeypatch.setattr("fuzzyloc.planning.routing.candidate_links._AFFORDABLE", 1)
+    monkeypatch.setattr("fuzzyloc.planning.routing.flow_lp._MOST_LINKS", 1)
     short = fuzzyloc.solve(instance, options, solver="highs", method="decomposed")
     assert short.status == whole.status
     assert not whole.found or tuple(short.objective) == same(whole.objective)

@@ -11,7 +11,7 @@ import pytest
 import fuzzyloc
 from fuzzyloc.analysis import alternatives
 from fuzzyloc.inputs.scenario import read_scenario
-from fuzzyloc.planning import Planner, Priorities, finishing, planner, rerouting, tiebreak
+from fuzzyloc.planning import Planner, Priorities, finishing, planner, tiebreak
 from fuzzyloc.planning.greenfield import rounds
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.tiebreak import TieBreak
@@ -124,7 +124,7 @@ def test_a_large_plan_with_no_time_for_its_lp_gets_quick_flows_nearly_as_good(na
     instance, settings = network(f"us-3000x200/{name}")
     monkeypatch.setattr(finishing, "_GRACE_SECONDS", 600)
     best = stopped(instance, settings)
-    monkeypatch.setattr(rerouting, "FlowLP", TooSlow)
+    monkeypatch.setattr(finishing, "FlowLP", TooSlow)
     quick = stopped(instance, settings)
     assert quick.open == best.open
     assert quick.values == pytest.approx(best.values, rel=5e-3)

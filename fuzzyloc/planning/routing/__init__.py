@@ -1,1 +1,8 @@
-"""The flows of one layout."""
+"""The flows of one layout, which every method and heuristic asks for.
+
+exact.py       `route`: the best flows, by whichever of the ways below suits
+greedy.py      flows and bounds that need no solver
+flow_lp.py     the LP in which customers may split, and its prices
+merging.py     that LP on groups of customers: exactly for a worst case, or quickly
+tolerances.py  from a solver's point to flows that hold in the user's own numbers
+"""

@@ -1,4 +1,13 @@
-"""Customers merged into groups: a far smaller LP, whose flows are then shared out among them."""
+"""A layout's LP on groups of customers, whose flows are then shared out among the members.
+
+Customers of one *kind* can use the same links, and have the same coefficients in the rules' rows.
+To the capacities and the rules they are one customer, so merging them loses no feasible flows. What
+it does to the costs is the difference between the two uses:
+
+- `split_flows` is exact, for a worst case. A merged customer keeps only the links on which its cost
+  cannot be the worst, and is taken out of its group once another link would pay.
+- `quick_flows` is nearly exact, for sums. It merges neighbours, who pay their mean cost.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +18,11 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.goals import COVER, Kind
-from fuzzyloc.formulation.limits import corner_caps
-from fuzzyloc.formulation.model import most_per_layer
-from fuzzyloc.formulation.problem import Links, Problem, Weights
+from fuzzyloc.formulation.limits import Radii, corner_caps, sole_corner
+from fuzzyloc.formulation.objectives import most_per_layer
+from fuzzyloc.formulation.problem import Links, Problem, Weights, per_layer
 from fuzzyloc.formulation.solution import Solution
-from fuzzyloc.planning.routing.flow_lp import FlowLP
+from fuzzyloc.planning.routing.flow_lp import LEAST_GAIN, FlowLP, Prices
 from fuzzyloc.planning.routing.greedy import delivered_costs
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
@@ -25,15 +34,88 @@ _LEAST_GROUPS, _GROUPS_A_SITE = 800, 40
 _LEAST_CUSTOMERS = 1500
 
 
+def split_flows(
+    problem: Problem, solver: Solver, layout: Mask, radii: Radii, weights: Weights, clock: Clock
+) -> tuple[Solution | None, Prices | None]:
+    """Return the split flows within the radii with the least weighted service, and their prices.
+
+    This is for goals that are no sum. No flows prove that there are none. Either way the prices, if
+    any, are those of the LP on all customers.
+    """
+    if not problem.serves_all:  # a shortage need not be nested, and so cannot be shared out
+        lp = FlowLP(problem, solver, layout, radii)
+        return lp.minimise(weights, clock), lp.prices()
+    counts_cost = problem.goal.kind is Kind.WORST_CUSTOMER
+    sites, everyone = np.flatnonzero(layout), np.arange(problem.d.shape[1])
+    i, j = everyone[:, np.newaxis], sites[np.newaxis]
+    # Layer x customer x open site, while `safe` has no axis of layers.
+    usable = most_per_layer(problem, corner_caps(problem.corners, radii), i, j) > 0
+    safe, alone = np.asarray(usable.any(axis=0)), np.zeros(len(i), dtype=bool)
+    if counts_cost:
+        safe, alone = _safe_links(problem, sites, safe, radii, weights)
+    kind = _kinds(problem, sites, [safe] if counts_cost else [safe, *usable])
+    unsafe = usable & ~safe
+    while True:
+        labels = np.where(alone, -1 - everyone, kind)
+        _, first, group = np.unique(labels, return_index=True, return_inverse=True)
+        own = problem.distance[:, first[:, np.newaxis], sites]
+        if counts_cost:  # a group's cost cannot be the worst, so it counts as nothing
+            own = np.where(alone[first, np.newaxis], own, 0)
+        links = np.where(alone[first, np.newaxis], usable[:, first].any(axis=0), safe[first])
+        distance = np.full((len(problem.distance), len(first), problem.sites), np.inf)
+        distance[:, :, sites] = np.where(links, own, np.inf)
+        lp = FlowLP(_merged(problem, first, group, distance), solver, layout, radii)
+        solution, prices = lp.minimise(weights, clock), lp.prices()
+
+        # The merged customers that are kept off a usable link and, by the prices, would want it.
+        held_back = np.flatnonzero(~alone & unsafe.any(axis=(0, 2)))
+        if prices is not None:
+            cost = prices.cost[:, group] * alone
+            prices = replace(prices, demand=prices.demand[:, group], cost=cost)
+            if len(held_back):
+                for_room = per_layer(prices.capacity)[:, np.newaxis, sites]
+                pays = prices.gains(problem, i[held_back], j) - for_room > LEAST_GAIN
+                held_back = held_back[(pays & unsafe[:, held_back]).any(axis=(0, 2))]
+        any_flows_do = not (counts_cost and any(weights))
+        if not len(held_back) or (solution and any_flows_do):
+            return solution and shared_out(problem, solution, group), prices
+        alone[held_back] = True
+
+
+def _safe_links(
+    problem: Problem, sites: Ints, usable: Mask, radii: Radii, weights: Weights
+) -> tuple[Mask, Mask]:
+    """Return the links that are safe for a whole demand, and the customers to keep apart.
+
+    A link is safe if its cost is within each corner's own radius and, in a corner that is minimised
+    or part of a sum, no higher than some customer must pay anyway. That customer is kept apart, and
+    so is any with no safe link. The masks of links are customer x open site.
+    """
+    costs = problem.c(np.arange(len(usable))[:, np.newaxis], sites[np.newaxis])
+    costs = np.where(usable, costs, 0) * problem.d[..., np.newaxis]
+    least = costs.min(axis=2, where=usable, initial=np.inf)
+    least[np.isinf(least)] = 0
+    summed = [limited for limited in radii if sole_corner(limited) is None]
+    varies = np.sum([weights, *summed], axis=0) > 0
+    most = np.where(varies, least.max(axis=1), np.inf)
+    for limited, radius in radii.items():
+        if (k := sole_corner(limited)) is not None:
+            most[k] = min(most[k], radius)
+    safe = usable & (costs <= most[:, np.newaxis, np.newaxis]).all(axis=0)
+    alone = np.asarray(usable.any(axis=1) & ~safe.any(axis=1))
+    alone[least.argmax(axis=1)[varies]] = True
+    return safe, alone
+
+
 def quick_flows(
     problem: Problem,
     solver: Solver,
     layout: Mask,
-    radii: dict[Weights, float],
+    radii: Radii,
     weights: Weights | None,
     clock: Clock,
 ) -> Solution | None:
-    """Nearly the best split flows of a large problem, in a fraction of the time of its LP.
+    """Return nearly the best split flows of a large problem, in a fraction of its LP's time.
 
     The arguments are those of `route`. None proves nothing.
     """
@@ -44,10 +126,10 @@ def quick_flows(
     return found and shared_out(problem, found, group)
 
 
-def quickly_cheaper(
-    problem: Problem, solver: Solver, known: Solution, radii: dict[Weights, float], clock: Clock
+def quick_tie_break(
+    problem: Problem, solver: Solver, known: Solution, radii: Radii, clock: Clock
 ) -> Solution | None:
-    """Quick flows for the tie-break of a layout whose known flows are within the radii.
+    """Return quick flows for the tie-break of a layout whose known flows are within the radii.
 
     Under a cap on each customer's cost, a customer may move only among links that are within it
     for its whole demand. One that uses any other link keeps its flows, each as a customer apart.
@@ -60,13 +142,14 @@ def quickly_cheaper(
     safe = np.zeros(problem.allowed.shape, dtype=bool)
     caps = corner_caps(problem.corners, radii)
     safe[:, sites] = (costs <= caps[:, np.newaxis, np.newaxis]).all(axis=0)
-    free = np.setdiff1d(everyone, links.i[~safe[links.i, links.j]])
-    kept = ~np.isin(links.i, free)
-    who = np.append(free, links.i[kept])
-    usable = np.vstack([safe[free], links.j[kept, np.newaxis] == np.arange(problem.sites)])
-    demand = np.hstack([problem.d[:, free], known.x[:, kept]])
+    movable = np.setdiff1d(everyone, links.i[~safe[links.i, links.j]])
+    kept = ~np.isin(links.i, movable)
+    who = np.append(movable, links.i[kept])
+    usable = np.vstack([safe[movable], links.j[kept, np.newaxis] == np.arange(problem.sites)])
+    demand = np.hstack([problem.d[:, movable], known.x[:, kept]])
     distance = np.where(usable, problem.distance[:, who], np.inf)
-    apart = replace(_with_customers(problem, who, demand, distance), goal=COVER)
+    # The links alone keep the caps, so no goal is left that groups would hide.
+    apart = replace(problem.with_customers(who, demand, distance), goal=COVER, single_source=False)
     if (found := quick_flows(apart, solver, layout, {}, None, clock)) is None:
         return None
     order = np.lexsort((found.links.j, who[found.links.i]))
@@ -74,34 +157,32 @@ def quickly_cheaper(
     return Solution.of(problem, layout, links, found.x[:, order], found.w)
 
 
-def grouped(
-    problem: Problem, layout: Mask, radii: dict[Weights, float]
-) -> tuple[Problem, Ints] | None:
-    """A large problem with its neighbours merged, and each customer's group.
+def grouped(problem: Problem, layout: Mask, radii: Radii) -> tuple[Problem, Ints] | None:
+    """Return a large problem with its neighbours merged, and each customer's group.
 
-    None if it is small, or if its goal is one customer's cost, which a group would hide.
-    The members of a group can use the same links, so it can be served exactly as much as they can.
-    It pays their mean cost, which is about what its flows cost once they are shared out.
+    None if it is small, or if its goal is one customer's cost, which a group would hide. The
+    members of a group are of one kind, so it can be served exactly as much as they can. It pays
+    their mean cost, which is about what its flows cost once they are shared out.
     """
     sites, customers = np.flatnonzero(layout), problem.d.shape[1]
     if customers < _LEAST_CUSTOMERS or problem.goal.kind is Kind.WORST_CUSTOMER:
         return None
-    caps = corner_caps(problem.corners, radii)
-    i, j = np.arange(customers)[:, np.newaxis], sites[np.newaxis]
-    kind = customer_kinds(problem, sites, np.hstack([*(most_per_layer(problem, caps, i, j) > 0)]))
-    size = problem.d.sum(axis=0)
+    everyone, caps = np.arange(customers), corner_caps(problem.corners, radii)
+    usable = most_per_layer(problem, caps, everyone[:, np.newaxis], sites[np.newaxis]) > 0
+    kind, size = _kinds(problem, sites, list(usable)), problem.d.sum(axis=0)
     wanted = min(customers // 2, max(_LEAST_GROUPS, _GROUPS_A_SITE * len(sites)))
-    group = _neighbours(kind, delivered_costs(problem, sites), size, wanted)
-    means = sparse.csr_array((size / np.bincount(group, size)[group], (group, i[:, 0])))
+    group = _split_into_neighbours(kind, delivered_costs(problem, sites), size, wanted)
+    means = sparse.csr_array((size / np.bincount(group, size)[group], (group, everyone)))
     distance = np.array([means @ corner for corner in problem.distance])
     first = np.unique(group, return_index=True)[1]
-    return merged_problem(problem, first, group, distance), group
+    return _merged(problem, first, group, distance), group
 
 
-def _neighbours(group: Ints, costs: Floats, size: Floats, wanted: int) -> Ints:
+def _split_into_neighbours(group: Ints, costs: Floats, size: Floats, wanted: int) -> Ints:
     """Halve the groups whose members' costs (customer x site) differ most, until there are enough.
 
-    A group is cut at its mean cost from the site on which its members differ most.
+    A group is cut at its mean cost from the site on which its members differ most. Means and
+    differences are weighted by each customer's `size`.
     """
     costs, everyone = np.where(np.isfinite(costs), costs, 0), np.arange(len(group))
     while (count := int(group.max()) + 1) < wanted:
@@ -117,18 +198,34 @@ def _neighbours(group: Ints, costs: Floats, size: Floats, wanted: int) -> Ints:
     return group
 
 
-def customer_kinds(problem: Problem, sites: Ints, traits: Mask) -> Ints:
-    """Number the customers, alike where their traits and their part in the rules' rows agree."""
-    counted = [rows.links[:, sites] for rows in problem.flow_rows if rows.links is not None]
-    kind = alike(np.hstack([traits, *counted]))[1]
-    for rows in problem.flow_rows:
-        if rows.customer_classes is not None:
-            kind = np.unique(kind * len(kind) + rows.customer_classes, return_inverse=True)[1]
-    return kind
+def shared_out(problem: Problem, solution: Solution, group: Ints) -> Solution:
+    """Return the flows of groups as flows of their members.
+
+    Each customer gets a share of each layer of its group's flows, by what it still lacks. A group's
+    sum on each link stays as it is, and with it every load and every row of the rules.
+    """
+    groups = int(group.max(initial=-1)) + 1
+    starts = np.searchsorted(solution.links.i, np.arange(groups + 1))
+    # Each customer gets one link for each of its group's, which is the solution's number `link`.
+    counts = np.diff(starts)[group]
+    i = np.repeat(np.arange(len(group)), counts)
+    link = starts[group[i]] + np.arange(len(i)) - np.repeat(counts.cumsum() - counts, counts)
+    layers, unmet = np.diff(solution.x, axis=0, prepend=0)[:, link], np.zeros(len(group))
+    for layer, added in zip(layers, problem.layers, strict=True):
+        lacking = added + unmet
+        in_group = np.bincount(group, lacking)[group]
+        layer *= np.divide(lacking, in_group, np.zeros_like(lacking), where=in_group > 0)[i]
+        if not problem.serves_all:
+            unmet = (lacking - np.bincount(i, layer, len(group))).clip(0)
+    links = Links(i, solution.links.j[link])
+    return Solution.of(problem, solution.layout, links, layers.cumsum(axis=0), solution.w)
 
 
-def alike(rows: Mask) -> tuple[Ints, Ints]:
-    """The first of each set of equal rows, and each row's set."""
+def equal_rows(rows: Mask) -> tuple[Ints, Ints]:
+    """Return the first of each set of equal rows of a mask, and the set of each row.
+
+    The rows are packed into bits, as one integer where they fit, which sorts far faster.
+    """
     bits = np.packbits(rows, axis=1)
     width = max(8, bits.shape[1])
     padded = np.zeros((len(bits), width), dtype=np.uint8)
@@ -137,37 +234,23 @@ def alike(rows: Mask) -> tuple[Ints, Ints]:
     return np.unique(keys, return_index=True, return_inverse=True)[1:]
 
 
-def merged_problem(problem: Problem, first: Ints, group: Ints, distance: Floats) -> Problem:
-    """One customer for each group, at these distances. The rules see the group's first member."""
+def _kinds(problem: Problem, sites: Ints, masks: list[Mask]) -> Ints:
+    """Return a number for each customer, equal for those that may be merged.
+
+    Those agree in all the masks (customer x open site), and in every row of the rules.
+    """
+    counted = [rows.links[:, sites] for rows in problem.flow_rows if rows.links is not None]
+    kind = equal_rows(np.hstack([*masks, *counted]))[1]
+    for rows in problem.flow_rows:
+        if rows.customer_classes is not None:
+            kind = np.unique(kind * len(kind) + rows.customer_classes, return_inverse=True)[1]
+    return kind
+
+
+def _merged(problem: Problem, first: Ints, group: Ints, distance: Floats) -> Problem:
+    """Return the problem with one customer for each group, who may split, at these distances.
+
+    The rules see each group as its `first` member.
+    """
     demand = np.array([np.bincount(group, d) for d in problem.d], dtype=float)
-    return _with_customers(problem, first, demand, distance)
-
-
-def _with_customers(problem: Problem, like: Ints, demand: Floats, distance: Floats) -> Problem:
-    """With other customers, who may split, and whom the rules treat like those named."""
-    return replace(
-        problem,
-        customers=problem.customers[like],
-        d=demand,
-        distance=distance,
-        flow_rows=tuple(rows.for_customers(like) for rows in problem.flow_rows),
-        single_source=False,
-    )
-
-
-def shared_out(problem: Problem, solution: Solution, group: Ints) -> Solution:
-    """Each customer gets a share of each layer of its group's flows, by what it still lacks."""
-    groups = int(group.max(initial=-1)) + 1
-    starts = np.searchsorted(solution.links.i, np.arange(groups + 1))
-    counts = np.diff(starts)[group]
-    i = np.repeat(np.arange(len(group)), counts)
-    link = starts[group[i]] + np.arange(len(i)) - np.repeat(counts.cumsum() - counts, counts)
-    layers, unmet = np.diff(solution.x, axis=0, prepend=0)[:, link], np.zeros(len(group))
-    for layer, added in zip(layers, problem.layers, strict=True):
-        lacking = added + unmet
-        whole = np.bincount(group, lacking)[group]
-        layer *= np.divide(lacking, whole, np.zeros_like(lacking), where=whole > 0)[i]
-        if not problem.serves_all:
-            unmet = (lacking - np.bincount(i, layer, len(group))).clip(0)
-    links = Links(i, solution.links.j[link])
-    return Solution.of(problem, solution.layout, links, layers.cumsum(axis=0), solution.w)
+    return replace(problem.with_customers(first, demand, distance), single_source=False)

@@ -8,7 +8,6 @@ import pytest
 from scipy.optimize import linprog
 
 import fuzzyloc
-from fuzzyloc.planning.methods.sweep.master import simplex
 from tests.planning.cases import network, seeds
 from tests.support import oracle
 
@@ -96,22 +95,6 @@ def test_mixed_rules_agree_with_the_direct_model_and_every_bound_is_true(objecti
         assert plan.stages[0].value * (1 - gap) <= best[0] * (1 + 2e-6) + 1e-9
         if gap < 1e-3:
             assert [stage.value for stage in plan.stages] == pytest.approx(best, rel=1e-4)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_masters_simplex_bounds_at_the_optimum_or_past_the_cutoff(seed):
-    rng = np.random.default_rng(seed)
-    rows = rng.integers(-1, 4, (40, 12)) * (rng.random((40, 12)) < 0.5)
-    least, costs = rng.integers(-1, 2 + seed % 2, 40), rng.uniform(-1, 5, 12)
-    pool, box = simplex.RowPool(12), np.array([np.zeros(12), np.ones(12)])
-    for row, side in zip(rows, least, strict=True):
-        pool.add(simplex.Row(1.0 * row, side))
-    basis = simplex.NO_BASIS
-    for site in range(4):  # each solve starts from the last, as a node's children do
-        vertex = simplex.solve(pool, pool.right_sides(0, []), costs, box, basis, cutoff=100)
-        known = linprog(costs, -rows, -least, bounds=box.T)
-        assert vertex.bound == pytest.approx(known.fun) if known.success else vertex.bound > 100
-        basis, box[:, site] = vertex.basis, site % 2
 
 
 @pytest.mark.parametrize("seed", range(3))

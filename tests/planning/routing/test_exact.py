@@ -7,7 +7,7 @@ from fuzzyloc import Settings
 from fuzzyloc.formulation.limits import exceeds, one_corner
 from fuzzyloc.formulation.prepare import prepare
 from fuzzyloc.formulation.solution import is_feasible
-from fuzzyloc.planning.routing import working_set
+from fuzzyloc.planning.routing import exact
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.solvers.clock import Clock
@@ -19,7 +19,7 @@ from tests.support.oracle import random_instance
 @pytest.mark.parametrize("seed", seeds(5, 40))
 @pytest.mark.parametrize("objective", ["center", "radius"])
 def test_the_same_cost_or_the_same_refusal(objective, seed, monkeypatch):
-    monkeypatch.setattr(working_set, "_FIRST_LEAST", 2)
+    monkeypatch.setattr(exact, "_FIRST_LEAST", 2)
     kinds = {"zero_demands": seed % 2, "forbidden": 0.1 * (seed % 3), "fuzzy_costs": seed % 4 == 0}
     instance = random_instance(seed, 60, 8, capacity="tight", crisp=seed % 7 == 3, **kinds)
     problem, layout = prepare(instance, Settings(objective=objective)), np.arange(8) >= 2
@@ -27,7 +27,7 @@ def test_the_same_cost_or_the_same_refusal(objective, seed, monkeypatch):
         caps = slack * service_floor(problem, layout).clip(max=1e6)
         radii = {one_corner(problem.corners, k): cap for k, cap in enumerate(caps.tolist())}
         whole = FlowLP(problem, Highs(), layout, radii).minimise(None, Clock())
-        found = working_set.cheapest_flows(problem, Highs(), layout, radii, Clock())
+        found = exact.cheapest_by_working_set(problem, Highs(), layout, radii, Clock())
         assert (found and found.tie_break) == (whole and pytest.approx(whole.tie_break))
         if found:
             served = [np.bincount(found.links.i, x) for x in found.x]
