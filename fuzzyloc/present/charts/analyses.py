@@ -10,7 +10,7 @@ import altair as alt
 import numpy as np
 
 from fuzzyloc.analysis import TradeOff
-from fuzzyloc.analysis.stress_result import Outcome
+from fuzzyloc.analysis.results import StressOutcome
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS
@@ -98,7 +98,7 @@ def period_word(plan: Plan) -> str:
     return plan.instance.period or "period"
 
 
-def shortfall_chart(outcomes: Mapping[str, Outcome]) -> Any:
+def shortfall_chart(outcomes: Mapping[str, StressOutcome]) -> Any:
     """Chart for each layout in what share of the periods at least so much demand goes unmet."""
     rows, period = [], period_word(next(iter(outcomes.values())).plan)
     for name, outcome in outcomes.items():
@@ -124,7 +124,7 @@ def shortfall_chart(outcomes: Mapping[str, Outcome]) -> Any:
     )
 
 
-def cost_spread_chart(outcomes: Mapping[str, Outcome], measure: str) -> Any:
+def cost_spread_chart(outcomes: Mapping[str, StressOutcome], measure: str) -> Any:
     """Chart each layout's cost over the periods as a box plot. `measure` names that cost."""
     rows = [
         {"name": name, "text": number(outcome.cost.percentiles[50])}
@@ -184,7 +184,7 @@ def _name_axis() -> alt.Y:
     return alt.Y("name:N", sort=None, title=None, axis=axis)
 
 
-def _layout_colour(outcomes: Mapping[str, Outcome]) -> alt.Color:
+def _layout_colour(outcomes: Mapping[str, StressOutcome]) -> alt.Color:
     """Colour by layout, with a legend if there is more than one."""
     colour = alt.Color(
         "name:N", scale=alt.Scale(domain=list(outcomes), range=_LAYOUT_COLOURS), title=None

@@ -15,8 +15,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from fuzzyloc.atomic_write import replace_file
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.drafts import replace_file
 from fuzzyloc.errors import InputError
 from fuzzyloc.messages import Message, encodable
 from fuzzyloc.present.renderers import explaining_memory_limit

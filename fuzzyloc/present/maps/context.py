@@ -15,7 +15,7 @@ from fuzzyloc.domain.flows import Flows
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.travel import Reach
 from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
-from fuzzyloc.present.maps.placement import Placement, place_plan
+from fuzzyloc.present.maps.placement import MapPlacement, place_plan
 from fuzzyloc.present.maps.scene import FEW_LABELS, MANY_LABELS
 from fuzzyloc.present.palette import MUTED, SITE_COLOURS
 from fuzzyloc.present.wording import phrases
@@ -291,7 +291,7 @@ def _in_proportion(sizes: Floats, *, largest: float, typical: float) -> Floats:
 # Colours
 
 
-def site_colours(placement: Placement, layout: Mask, flows: Flows) -> list[str]:
+def site_colours(placement: MapPlacement, layout: Mask, flows: Flows) -> list[str]:
     """Colour the open sites, each with the colour whose nearest use is furthest away."""
     opened = np.flatnonzero(layout)
     sites, customers = np.nan_to_num(placement.sites[opened]), np.nan_to_num(placement.customers)

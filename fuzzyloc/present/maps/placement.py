@@ -30,7 +30,7 @@ _HUB_ROOM, _SITES_IN_A_ROW = 3, 32
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class MapPlacement:
     """A row of x, y for each customer, site and source, with NaN for those that cannot be drawn."""
 
     ground: Ground
@@ -88,7 +88,7 @@ def rounded_path(points: Floats) -> list[Point]:
     return list(points.round(4 - math.floor(math.log10(size))).tolist())
 
 
-def place_plan(plan: Plan, former_sites: Floats | None = None) -> Placement:
+def place_plan(plan: Plan, former_sites: Floats | None = None) -> MapPlacement:
     """Place a plan on a true map if that would show most of it, and else in a diagram.
 
     Args:
@@ -112,7 +112,7 @@ def place_plan(plan: Plan, former_sites: Floats | None = None) -> Placement:
     return replace(drawn, sources=np.column_stack([across, np.ones(len(sources))]))
 
 
-def place_instance(instance: Instance) -> Placement:
+def place_instance(instance: Instance) -> MapPlacement:
     """Place an instance on a true map, or in a diagram if no customer or site has a location."""
     customers, sites = instance.customers.points, instance.sites.points
     sources = _source_points(instance)
@@ -123,7 +123,7 @@ def place_instance(instance: Instance) -> Placement:
     return replace(drawn, sources=np.full_like(sources, np.nan))
 
 
-def place_as_given(*groups: Floats, geographic: bool) -> Placement:
+def place_as_given(*groups: Floats, geographic: bool) -> MapPlacement:
     """Place the points of the customers, the sites and any sources where their tables put them."""
     points = np.vstack(groups)
     usable = has_location(points)
@@ -133,10 +133,10 @@ def place_as_given(*groups: Floats, geographic: bool) -> Placement:
         points[:, 1] = points[:, 1].clip(-LAST_LATITUDE, LAST_LATITUDE)
         points = points.round(5)  # about a metre
     ends = np.cumsum([len(group) for group in groups[:-1]])
-    return Placement("earth" if geographic else "plane", *np.split(points, ends))
+    return MapPlacement("earth" if geographic else "plane", *np.split(points, ends))
 
 
-def diagram(main_site: Ints, distance: Floats, hubs: Mask) -> Placement:
+def diagram(main_site: Ints, distance: Floats, hubs: Mask) -> MapPlacement:
     """Arrange each hub amid its customers, in rows of discs, and the other sites below those.
 
     Args:
@@ -174,7 +174,7 @@ def diagram(main_site: Ints, distance: Floats, hubs: Mask) -> Placement:
     line, column = np.divmod(np.arange(others), across)
     grid = np.column_stack([column - (across - 1) / 2, -line - 0.5])
     sites[~hubs] = grid * width / _SITES_IN_A_ROW + [0, top]
-    return Placement("diagram", customers.round(3), sites.round(3))
+    return MapPlacement("diagram", customers.round(3), sites.round(3))
 
 
 def _spiral(rank: Ints, skipped: int) -> Floats:
@@ -218,7 +218,7 @@ class Territories:
     square from 0 to 1, which just holds the customers.
     """
 
-    def __init__(self, placement: Placement) -> None:
+    def __init__(self, placement: MapPlacement) -> None:
         self._on_earth = placement.ground == "earth"
         self._located = has_location(placement.customers)
         points = project(placement.customers[self._located], self._on_earth)

@@ -28,7 +28,7 @@ from fuzzyloc.present.maps.context import (
     spaciousness,
 )
 from fuzzyloc.present.maps.placement import (
-    Placement,
+    MapPlacement,
     Territories,
     diagram,
     has_location,
@@ -193,7 +193,7 @@ def instance_scene(instance: Instance, settings: Settings) -> Scene:
 
 
 def _plain_customers(
-    instance: Instance, settings: Settings, placement: Placement, crisp: bool
+    instance: Instance, settings: Settings, placement: MapPlacement, crisp: bool
 ) -> Layer:
     """Draw a disc for each customer, all in one colour and sized by demand."""
     customers, fields = instance.customers, card_fields("customers")
@@ -330,7 +330,7 @@ class _ChangeContext(MapContext):
         self.loads[1, self.open_after] = plan.figures.load[MODE, plan.layout]
         self.placement = self._placement_with(old.points[gone])
 
-    def _placement_with(self, former_customers: Floats) -> Placement:
+    def _placement_with(self, former_customers: Floats) -> MapPlacement:
         """Place everything anew, with the points of the customers that only the baseline has."""
         own = self.placement
         if own.ground == "diagram":  # customers who move stand at the rim of their new site's disc

@@ -29,7 +29,7 @@ from fuzzyloc.present.maps.context import (
     spaciousness,
     views_with_any,
 )
-from fuzzyloc.present.maps.placement import Placement, has_location, rounded_path
+from fuzzyloc.present.maps.placement import MapPlacement, has_location, rounded_path
 from fuzzyloc.present.maps.scene import Badge, Layer, LegendKey, MapCard, MapLine, Pin, Point, look
 from fuzzyloc.present.palette import ACCENT, SLATE
 from fuzzyloc.present.wording.phrases import names, percent, span
@@ -155,7 +155,7 @@ def unused_site_layer(
     noun: str,
     instance: Instance,
     settings: Settings,
-    placement: Placement,
+    placement: MapPlacement,
     *,
     which: Mask,
     customers: Layer,
@@ -205,7 +205,7 @@ def unused_site_layer(
 
 
 def source_layer(
-    sources: Sources | None, placement: Placement, settings: Settings, crisp: bool
+    sources: Sources | None, placement: MapPlacement, settings: Settings, crisp: bool
 ) -> Layer:
     """Draw a triangle for each source, with what its table says of it."""
     if not sources:
@@ -277,7 +277,7 @@ def inbound_layer(context: MapContext) -> Layer:
 
 
 def arrows(
-    placement: Placement, start: Point, end: Point, widths: Sequence[float], card: MapCard
+    placement: MapPlacement, start: Point, end: Point, widths: Sequence[float], card: MapCard
 ) -> Iterator[tuple[MapLine, Pin]]:
     """Yield the curve and the head of an arrow, for each piece in which it is drawn.
 
@@ -358,7 +358,7 @@ def _radius(instance: Instance, limit: Reach) -> float | None:
     return length
 
 
-def _circle(placement: Placement, centre: Floats, radius: float) -> list[Point]:
+def _circle(placement: MapPlacement, centre: Floats, radius: float) -> list[Point]:
     """Trace a circle of a `_radius` in steps of five degrees.
 
     One that reaches round a pole is no circle on this map, and gets no points.

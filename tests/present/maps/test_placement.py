@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fuzzyloc.present import maps
-from fuzzyloc.present.maps.placement import Placement, Territories, diagram
+from fuzzyloc.present.maps.placement import MapPlacement, Territories, diagram
 from tests.present.maps.looking import layers, within
 from tests.present.plans import awkward, moved
 
@@ -46,7 +46,7 @@ def test_in_a_diagram_customers_never_overlap(main):
 def test_territories_never_overlap_and_hold_their_own_customers(seed, sites):
     points = np.random.default_rng(seed).uniform(0, 100, (300, 2))
     main = np.linalg.norm(points[:, None] - points[:sites], axis=2).argmin(axis=1)
-    found = Territories(Placement("plane", points, points[:sites])).of(main)
+    found = Territories(MapPlacement("plane", points, points[:sites])).of(main)
     inside = np.array(
         [within(found.get(site, []), *points.T) * np.ones(300) for site in range(sites)]
     )
@@ -58,7 +58,7 @@ def test_territories_never_overlap_and_hold_their_own_customers(seed, sites):
 def test_a_territory_crosses_a_border_only_to_a_customer(portuguese):
     spain = [(-6.97, 38.88), (-6.37, 39.47), (-5.66, 40.97), (-6, 37.4), (-3.7, 40.4), (2.2, 41.4)]
     points = np.array(spain + [(-7.91, 38.57)] * portuguese)
-    ground = Territories(Placement("earth", points, points[:1]))
+    ground = Territories(MapPlacement("earth", points, points[:1]))
     (rings,) = ground.of(np.zeros(len(points), dtype=int)).values()
     assert within(rings, -6.6, 38.9)
     assert within(rings, -7.45, 38.85) == portuguese
