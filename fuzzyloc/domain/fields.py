@@ -82,7 +82,7 @@ class Field:
     """One field of one or more tables.
 
     Attributes:
-        name: Its name in `--column`, in exports and in code.
+        name: Its name in the option `column`, in exports and in code.
         label: Its name for a planner.
         type: What its cells hold.
         tables: The tables that may have it.
@@ -360,6 +360,7 @@ def stored_amounts(table: str) -> tuple[Field, ...]:
 
 
 def _column_labels(field: Field) -> dict[str, str]:
+    """Return the label of each of a field's columns."""
     if not field.is_triangle:
         return {field.name: field.label}
     labels = f"{field.label}, low", field.label, f"{field.label}, high"
@@ -367,6 +368,7 @@ def _column_labels(field: Field) -> dict[str, str]:
 
 
 def _named(*types: FieldType) -> tuple[str, ...]:
+    """Return the names of the fields of these types."""
     return tuple(field.name for field in _FIELDS if field.type in types)
 
 

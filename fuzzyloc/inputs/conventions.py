@@ -18,10 +18,9 @@ from fuzzyloc.inputs.cells.grid import RawTable
 from fuzzyloc.inputs.cells.table import MessageLog, SourceTable, quoted
 from fuzzyloc.messages import Message, Option, Phrase
 
-# Log-hub, spopt and others mark the sites that must be open with a yes under one of these words.
+# Log-hub and spopt mark the sites that must be open with a yes under one of these words.
 REQUIRED_FLAGS = words.words("fixed predefined preselected")
-# Where "consider" leaves a site to the solver, as in anyLogistix, Coupa and Cosmic Frog, these
-# words do not.
+# Where "consider" leaves a site to the solver, as in anyLogistix and Cosmic Frog, these do not.
 _STATUSES_BESIDE_CONSIDER = {"include": "required", "open": "required", "closed": "excluded"}
 # ArcGIS's FacilityType: candidate, required, competitor and chosen.
 _ARCGIS_TYPES = {"0": "candidate", "1": "required", "2": "excluded", "3": "candidate"}

@@ -31,16 +31,17 @@ from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.upload import Source
 from fuzzyloc.inputs.lanes.measures import Lanes
 from fuzzyloc.inputs.lanes.tiers import LaneSheets, Tiers, measure_lanes, read_lane_tables
-from fuzzyloc.inputs.nodes.current_sites import add_named_depots, read_current_sites
 from fuzzyloc.inputs.nodes.demand import hand_over_demand, join_demand
 from fuzzyloc.inputs.nodes.finishing import finish_rows, new_site
 from fuzzyloc.inputs.nodes.locations import Locations, join_locations
 from fuzzyloc.inputs.nodes.network import (
-    Candidates,
+    CandidateSites,
+    add_named_depots,
     candidates_in_table,
     check_nearness,
     customers_as_candidates,
     customers_of,
+    read_current_sites,
     sources_of,
 )
 from fuzzyloc.inputs.nodes.preparing import add_up_orders, match_columns, tidy_rows
@@ -52,7 +53,7 @@ from fuzzyloc.inputs.nodes.reading import (
 )
 from fuzzyloc.inputs.nodes.row_index import RowIndex, with_key_column
 from fuzzyloc.inputs.nodes.table import NodeTable
-from fuzzyloc.inputs.places.placement import Placement, precision_caveats
+from fuzzyloc.inputs.places.placement import RowPlacement, precision_caveats
 from fuzzyloc.inputs.sheets.opening import OpenedTables, not_read, open_tables
 from fuzzyloc.messages import Message
 
@@ -124,7 +125,7 @@ class LoadState:
     needs_places: bool
     needs_sites: bool = True
     locations: Locations | None = None
-    candidates: Candidates | None = None
+    candidates: CandidateSites | None = None
     customers: Customers | None = None
     indexes: Mapping[TableName, RowIndex] = field(default_factory=dict)
     tiers: Tiers | None = None
@@ -197,7 +198,7 @@ def open_files(files: Mapping[TableName, Source], settings: Settings) -> LoadSta
             as_sites=kind == "customers" and "sites" not in opened,
             demand_elsewhere=kind == "customers" and "demand" in opened,
             period=settings.period or "",
-            placement=Placement(geographic=settings.crs != "plane"),
+            placement=RowPlacement(geographic=settings.crs != "plane"),
         )
         for kind, sheets in opened.sheets.items()
         if kind not in lanes
@@ -349,7 +350,7 @@ def _join_current_sites(state: LoadState) -> LoadState:
         sites = replace(sites, open_today=sites.open_today | serving)
     return replace(
         state.with_nodes(table),
-        candidates=Candidates(sites, index, notes),
+        candidates=CandidateSites(sites, index, notes),
         customers=replace(customers, current_site=current),
     )
 

@@ -25,7 +25,7 @@ from fuzzyloc.inputs.files.upload import Source
 from fuzzyloc.inputs.loading import NODE_TABLES, STUDY_STAGES, TABLE_STAGES, LoadState, open_files
 from fuzzyloc.inputs.nodes.network import customers_of, sites_of, sources_of
 from fuzzyloc.inputs.nodes.table import NodeTable
-from fuzzyloc.inputs.places.placement import Placement, UnclearPlace, precision_caveats
+from fuzzyloc.inputs.places.placement import RowPlacement, UnclearPlace, precision_caveats
 from fuzzyloc.inputs.scenario import ScenarioFile
 from fuzzyloc.inputs.sheets.books import OpenBook, Sheet
 from fuzzyloc.messages import Message
@@ -176,7 +176,7 @@ def _reading(state: LoadState, kind: TableName) -> Reading:
     if book is None or kind not in state.opened.sheets:
         return Reading(sheets=book.book.sheets if book else ())
     table = state.sheets_of(kind)[0]
-    placement = table.placement if isinstance(table, NodeTable) else Placement()
+    placement = table.placement if isinstance(table, NodeTable) else RowPlacement()
     reading = Reading(
         problems=table.errors,
         notes=(*table.notes, *table.caveats, *precision_caveats({kind: placement})),

@@ -133,11 +133,8 @@ def _is_row_of_totals(grid: RawTable, columns: Mapping[str, str], row: int) -> b
     labelled = any(map(is_total, cells.values()))
     axes = [columns[field] for field in (*COORDINATES, "town") if field in columns]
     placed = bool(axes) and not any(not_given(cells[h]) or is_total(cells[h]) for h in axes)
-    if (
-        labelled
-        and not placed
-        and (axes or is_total(cells.get(columns.get("id", ""), "Total") or "Total"))
-    ):
+    own_id = cells.get(columns.get("id", ""), "")
+    if labelled and not placed and (axes or not own_id or is_total(own_id)):
         return True
     labels = ("id", "name", *_ADDRESS)
     named = any(cells[columns[field]] for field in labels if field in columns)

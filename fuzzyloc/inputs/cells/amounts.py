@@ -205,6 +205,7 @@ class AmountReader:
                 absent[row], faulty[row] = True, False
 
         def describe(row: int) -> Message:
+            """Say why one cell is no amount."""
             text = as_text(cells[row])
             if clashing[row]:
                 return other_mark_error(header, text)

@@ -1,7 +1,7 @@
 """One date, week, month, quarter or year as people write it, with every way to read it.
 
 A text such as 05/01/24 has several readings. Choosing among them is for the whole column, in
-`orders/date_columns.py`. `months.json` has the months' names from Unicode CLDR, and
+`orders/periods.py`. `months.json` has the months' names from Unicode CLDR, and
 `scripts/build_months.py` writes it.
 """
 

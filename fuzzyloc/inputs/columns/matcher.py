@@ -23,7 +23,7 @@ from fuzzyloc.inputs.cells.table import MessageLog, SourceTable, Table, any_of, 
 from fuzzyloc.messages import Message, Option
 
 # How well a header fits a field: the least wins, and None is not at all.
-Ranking = Callable[[str], Any]
+_Ranking = Callable[[str], Any]
 
 # The rank of a bare `low` or `most likely`.
 _BARE_CASE_RANK = 3
@@ -78,7 +78,7 @@ class ColumnMatcher:
         taken = {*self.columns.values(), *self.barred}
         return [header for header in self.grid.columns if header not in taken]
 
-    def best(self, name: str, ranking: Ranking) -> list[str]:
+    def best(self, name: str, ranking: _Ranking) -> list[str]:
         """Return the free columns that fit the field best, or the one that was given for it."""
         if name in self.named:
             return [self.columns[name]] if name in self.columns else []
@@ -103,7 +103,7 @@ class ColumnMatcher:
             )
 
     def match(
-        self, name: str, ranking: Ranking | None = None, *, any_will_do: bool = False
+        self, name: str, ranking: _Ranking | None = None, *, any_will_do: bool = False
     ) -> None:
         """Give the field its best column, by default to go by its declared headers alone."""
         headers = self.best(name, ranking or FIELDS[name].header_rank)

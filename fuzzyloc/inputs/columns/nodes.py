@@ -55,7 +55,7 @@ def match_node_columns(matcher: ColumnMatcher, crs: str | None, *, as_sites: boo
     _match_stored_fields(matcher, kind, plain_names_only=False)
     if as_sites:
         _match_stored_fields(matcher, "sites", plain_names_only=True)
-    match_labels(matcher)
+    _match_labels(matcher)
     if kind == "sites":
         _match_size(matcher)
 
@@ -160,7 +160,7 @@ def _match_size(matcher: ColumnMatcher) -> None:
             del matcher.columns["size"]
 
 
-def match_labels(matcher: ColumnMatcher) -> None:
+def _match_labels(matcher: ColumnMatcher) -> None:
     """Match the id, the name and the current site. The town may stand in for the first two."""
     columns, named = matcher.columns, matcher.named
     name_rank = partial(_name_rank, matcher.table)

@@ -18,7 +18,7 @@ from fuzzyloc.domain import vocabulary as words
 from fuzzyloc.domain.fields import PLACE_FIELDS, TableName, case_columns
 from fuzzyloc.domain.headers import GUESS
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.domain.vocabulary import has
+from fuzzyloc.domain.vocabulary import fold, has, tokens
 from fuzzyloc.inputs.cells.amounts import is_amount
 from fuzzyloc.inputs.cells.dates import TIME_UNITS, month_names, parse_date
 from fuzzyloc.inputs.cells.grid import RawTable
@@ -277,37 +277,50 @@ def _match_dates(matcher: ColumnMatcher, *, sure: bool) -> DateColumns:
     """
     grid = matcher.grid
     if "date" in matcher.named:
-        header = matcher.columns.get("date")
-        unit = header and _period_unit(header)
-        return DateColumns((header,), unit or "", unit is None, True) if header else DateColumns()
-
+        if (header := matcher.columns.get("date")) is None:
+            return DateColumns()
+        unit = _period_unit(header)
+        return DateColumns((header,), unit or "", is_date=unit is None, of_orders=True)
     of_customers = any(map(names_customers, matcher.columns.values()))
 
     def ranking(header: str) -> int | None:
         """Rank a column as the date. The vaguer its header, the more its cells must show."""
         rank = _date_rank(header)
-        if not grid.sample(header) or _OF_A_CUSTOMER.search(words.fold(header)):
+        if not grid.sample(header) or _OF_A_CUSTOMER.search(fold(header)):
             return None
-        if rank is None or rank == 3:
-            able = sure or (rank == 3 and of_customers) or "creat" in words.fold(header)
-            return (rank or 4) if able and _holds_dates(grid, header, figures=bool(rank)) else None
+        if rank is None:
+            plausible = sure or "creat" in fold(header)
+            return 4 if plausible and _holds_dates(grid, header, figures=False) else None
+        if rank == 3:
+            plausible = sure or of_customers or "creat" in fold(header)
+            return 3 if plausible and _holds_dates(grid, header, figures=True) else None
         called_so = has(header, words.words("date datum fecha"))
         return rank if called_so or _holds_dates(grid, header, figures=True) else None
 
-    if dates := sorted(matcher.best("date", ranking), key=lambda h: "creat" not in words.fold(h)):
-        rank = _date_rank(dates[0])
-        return DateColumns((dates[0],), "", True, rank in (0, 1), rank in (3, None))
-    found = {_period_unit(h): h for h in reversed(matcher.free()) if grid.sample(h)}
-    year = found.get("year")
-    for unit in ("month", "week", "quarter", "half-year", ""):
-        if header := found.get(unit):
-            day = next((h for h in matcher.free() if words.tokens(h) == ("day",)), None)
-            if not year:
-                return DateColumns((header,), unit)
-            if unit := unit or _counted_unit(grid, header):
-                return DateColumns(
-                    (year, header, *([day] if day and unit == "month" else [])), unit
-                )
+    if not (dates := matcher.best("date", ranking)):
+        return _period_parts(grid, matcher.free())
+    header = min(dates, key=lambda header: "creat" not in fold(header))
+    rank = _date_rank(header)
+    return DateColumns(
+        (header,), is_date=True, of_orders=rank in (0, 1), doubtful=rank in (3, None)
+    )
+
+
+def _period_parts(grid: RawTable, headers: list[str]) -> DateColumns:
+    """Return, of these columns, those that together name a period, such as Year and Month."""
+    by_unit = {_period_unit(header): header for header in reversed(headers) if grid.sample(header)}
+    year = by_unit.get("year")
+    day = next((header for header in headers if tokens(header) == ("day",)), None)
+    for named_unit in ("month", "week", "quarter", "half-year", ""):
+        if (header := by_unit.get(named_unit)) is None:
+            continue
+        if not year:
+            return DateColumns((header,), named_unit)
+        unit = named_unit or _counted_unit(grid, header)
+        if unit == "month" and day:
+            return DateColumns((year, header, day), unit)
+        if unit:
+            return DateColumns((year, header), unit)
     return DateColumns((year,), "year") if year else DateColumns()
 
 
@@ -331,6 +344,7 @@ def _holds_dates(grid: RawTable, header: str, *, figures: bool) -> bool:
     months = month_names(grid.sample(header))
 
     def is_day(text: str) -> bool:
+        """Return whether one cell can be read as a day."""
         readings, rest = parse_date(text, months)
         plain = figures or not (rest or text.replace(".", "", 1).isdecimal())
         return plain and any(span.unit == "day" for span in readings.values())

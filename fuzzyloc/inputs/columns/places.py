@@ -67,13 +67,16 @@ def match_place(matcher: ColumnMatcher, crs: str | None) -> None:
     else:
         found.sort(key=lambda way: not all(_in_degrees(matcher, *item) for item in way.items()))
     found.sort(key=lambda way: not all(matcher.grid.sample(h[0]) for h in way.values()))
-    for field in (*_AXES, "location") if found else ():
-        matcher.columns.pop(field, None)
-    for field, headers in next(iter(found), {}).items():
-        matcher.take(field, headers)
-    given = [matcher.grid.texts(matcher.columns[field]) for field in next(iter(found), {})]
+    mostly_given = False
+    if found:
+        for field in COORDINATES:
+            matcher.columns.pop(field, None)
+        for field, headers in found[0].items():
+            matcher.take(field, headers)
+        cells = matcher.grid.texts(matcher.columns[next(iter(found[0]))])
+        mostly_given = 2 * cells.count("") <= len(cells)
     # Towns fill in only where coordinates are the exception; else a gap is a fault to be told.
-    if named & _ADDRESS or not given or 2 * given[0].count("") > len(matcher.grid):
+    if named & _ADDRESS or not mostly_given:
         _match_address(matcher)
 
 
@@ -94,7 +97,9 @@ def may_hold_towns(grid: RawTable) -> list[str]:
     """
     texts = [h for h in grid.columns if grid.mostly(h, _WORDS.fullmatch)]
     called = [header for header in texts if core(header) and core(header) <= _PLACE | words.NAME]
-    return sorted(called or texts[: len(texts) == 1], key=lambda h: not has(h, _PLACE))
+    if not called and len(texts) == 1:
+        return texts
+    return sorted(called, key=lambda header: not has(header, _PLACE))
 
 
 def _best_axes(matcher: ColumnMatcher, *fields: str) -> dict[str, list[str]]:
@@ -107,17 +112,21 @@ def _best_axes(matcher: ColumnMatcher, *fields: str) -> dict[str, list[str]]:
         if not has(header, _AXES[field]) or has(header, words.LAT, words.LON):
             return None
         rest = core(header) - _AXES[field] - _ABOUT_AXES
-        if (rest or field in "xy") and not matcher.grid.mostly(
-            header, lambda t: decimal_marks(t) or parse_angle(t)
-        ):
+        is_x_or_y = field in ("x", "y")
+        if (rest or is_x_or_y) and not matcher.grid.mostly(header, _is_coordinate):
             return None
-        if field in "xy" and rest and not (rest <= own or _has_twin(matcher, rest, field)):
+        if is_x_or_y and rest and not (rest <= own or _has_twin(matcher, rest, field)):
             return None
         whose = (1 if rest <= own else 2) if rest else 0
         return whose, not matcher.grid.mostly(header, decimal_marks)
 
     found = {field: matcher.best(field, partial(ranking, field)) for field in fields}
     return found if all(found.values()) else {}
+
+
+def _is_coordinate(text: str) -> bool:
+    """Return whether the text is a number or an angle."""
+    return bool(decimal_marks(text) or parse_angle(text))
 
 
 def _has_twin(matcher: ColumnMatcher, rest: frozenset[str], field: str) -> bool:
@@ -256,12 +265,10 @@ def _is_short_for_postcode(matcher: ColumnMatcher, header: str) -> bool:
 
     CAP is also a capacity, but those are round and have no Italian town beside them.
     """
-    word = next(iter(core(header) - {"code"} - words.CUSTOMER - _DELIVERY), "")
-    if (
-        word not in _ALSO_OTHER_THINGS
-        or len(core(header) - {"code"} - words.CUSTOMER - _DELIVERY) > 1
-    ):
+    meaning = core(header) - {"code"} - words.CUSTOMER - _DELIVERY
+    if len(meaning) != 1 or not meaning <= _ALSO_OTHER_THINGS.keys():
         return False
+    (word,) = meaning
     digits = _ALSO_OTHER_THINGS[word]
     if not matcher.grid.mostly(header, lambda t: t.isdigit() and digits - 3 < len(t) <= digits):
         return False

@@ -183,7 +183,7 @@ def _measured(
                 plane=Option("crs", "plane"),
             )
         )
-    from fuzzyloc.inputs.lanes.roads import by_road  # which loads requests
+    from fuzzyloc.inputs.lanes.osrm import by_road  # which loads requests
 
     size_limits.require_pairs(len(to.places), len(origin.places), size_limits.MAX_ROAD_PAIRS)
     return by_road(settings.osrm, to, origin, unit)

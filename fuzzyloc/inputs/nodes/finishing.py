@@ -18,8 +18,8 @@ from fuzzyloc.inputs.cells.grid import as_text
 from fuzzyloc.inputs.cells.table import MessageLog, SourceTable, any_of, listed, quoted
 from fuzzyloc.inputs.columns.matcher import unread_ends, unread_numbers
 from fuzzyloc.inputs.conventions import settle_fixed_costs
+from fuzzyloc.inputs.nodes.preparing import first_rows
 from fuzzyloc.inputs.nodes.reading import option_value
-from fuzzyloc.inputs.nodes.sizes import first_rows
 from fuzzyloc.inputs.nodes.table import NodeTable
 from fuzzyloc.messages import Message, Option, Phrase
 

@@ -20,7 +20,7 @@ from fuzzyloc.inputs.columns.places import place_keys
 from fuzzyloc.inputs.nodes.row_index import RowIndex, with_key_column
 from fuzzyloc.inputs.nodes.table import NodeTable
 from fuzzyloc.inputs.places.locating import locate
-from fuzzyloc.inputs.places.placement import Placement, Unplaced
+from fuzzyloc.inputs.places.placement import RowPlacement, Unplaced
 from fuzzyloc.messages import Message, Phrase
 
 
@@ -79,7 +79,7 @@ def join_locations(
     return Locations(sheet, joins)
 
 
-def place_from(locations: Locations, table: NodeTable) -> tuple[NodeTable, Placement]:
+def place_from(locations: Locations, table: NodeTable) -> tuple[NodeTable, RowPlacement]:
     """Return a table that the sheet serves, with a note of the join, and where its rows are."""
     sheet, (header, found) = locations.table, locations.joins[table.kind]
     rows, name = found.clip(0), sheet.grid.name
@@ -106,7 +106,7 @@ def place_from(locations: Locations, table: NodeTable) -> tuple[NodeTable, Place
         header=quoted(header),
     )
     points = np.where(absent[:, None], np.nan, sheet.points[rows])
-    return table.with_message(note).marked_read([header]), Placement(
+    return table.with_message(note).marked_read([header]), RowPlacement(
         points, absent, sheet.placement.geographic, reasons
     )
 

@@ -1,29 +1,38 @@
 """From finished tables to the `Customers`, `Sites` and `Sources` of an instance.
 
-With no table of sites, some or all of the customers stand as the candidates.
+With no table of sites, some or all of the customers stand as the candidates. Last, each customer is
+joined to the site that serves it today.
 """
 
+import re
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.fields import TableName, stored_fields
-from fuzzyloc.domain.instance import Customers, Facilities, Sites, Sources
+from fuzzyloc.domain import vocabulary as words
+from fuzzyloc.domain.fields import SITE_OPTIONS, TableName, stored_fields
+from fuzzyloc.domain.instance import NO_SITE, UNLISTED_SITE, Customers, Facilities, Sites, Sources
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.geography.distances import on_sphere
+from fuzzyloc.inputs.cells.grid import not_given
+from fuzzyloc.inputs.cells.table import MessageLog, listed, quoted
+from fuzzyloc.inputs.columns.order_lines import names_depots
 from fuzzyloc.inputs.files import size_limits
-from fuzzyloc.inputs.nodes.row_index import RowIndex
-from fuzzyloc.inputs.nodes.sizes import first_rows
+from fuzzyloc.inputs.nodes.preparing import first_rows
+from fuzzyloc.inputs.nodes.row_index import UNKNOWN, RowIndex
 from fuzzyloc.inputs.nodes.table import NodeTable
 from fuzzyloc.inputs.orders.place_names import PlaceNames, place_names
 from fuzzyloc.inputs.places.locating import swap_advice
+from fuzzyloc.inputs.places.placement import PlaceCandidate
 from fuzzyloc.inputs.places.plausibility import look_swapped, usual_gap_km
-from fuzzyloc.messages import Message, Option
+from fuzzyloc.messages import Level, Message, Option
 
 # The greenfield search makes its own candidates, so a distance for every pair would be wasted. Past
 # the first number of customers, only the second stand in as sites.
@@ -33,7 +42,12 @@ _FAR_KM = 1000
 _K_MEANS_ROUNDS = 20
 
 
-class Candidates(NamedTuple):
+# A column with more different names than this is not taken for one of depots.
+_MOST_DEPOTS = 100
+_OF_A_DEPOT = words.SITE | words.CENTRE | words.words("distribution fulfilment fulfillment fc")
+
+
+class CandidateSites(NamedTuple):
     """The candidate sites, how other tables name them, and notes on where they came from."""
 
     sites: Sites
@@ -81,23 +95,23 @@ def sites_of(table: NodeTable, rows: Ints | None = None) -> tuple[Sites, Ints]:
     return sites, rows
 
 
-def candidates_in_table(table: NodeTable, settings: Settings) -> Candidates:
+def candidates_in_table(table: NodeTable, settings: Settings) -> CandidateSites:
     """Return the sites of a site table."""
     sites, rows = sites_of(table)
     if settings.candidates is None:
-        return Candidates(sites, table.index(sites, rows))
+        return CandidateSites(sites, table.index(sites, rows))
     note = Message.note(
         "candidates-not-used",
         "The site table gives the candidates, so {option} is not used.",
         for_reader="",
         option=Option("candidates"),
     )
-    return Candidates(sites, table.index(sites, rows), (note,))
+    return CandidateSites(sites, table.index(sites, rows), (note,))
 
 
 def customers_as_candidates(
     table: NodeTable, settings: Settings, *, of_buyers: bool, has_lane_table: bool
-) -> Candidates:
+) -> CandidateSites:
     """Return all the customers as sites, or as many as are asked for.
 
     Customers who are people that placed orders give one site a place, which is named after its
@@ -147,7 +161,7 @@ def customers_as_candidates(
         sites = replace(sites, ids=sites.ids if has_lane_table else names, names=names)
     every = table.places
     others = zip(every.ids, every.names, strict=True) if len(rows) < len(every) else ()
-    return Candidates(sites, table.index(sites, rows, noun="site", left_out=others), (note,))
+    return CandidateSites(sites, table.index(sites, rows, noun="site", left_out=others), (note,))
 
 
 def check_nearness(
@@ -272,3 +286,102 @@ def _squared_distances(vectors: Floats, point: Floats) -> Floats:
     """Return the squared distance from each vector to the point."""
     offset = vectors - point
     return np.asarray(np.einsum("ij,ij->i", offset, offset))
+
+
+# The site that serves each customer today
+
+
+def add_named_depots(
+    table: NodeTable, candidates: CandidateSites
+) -> tuple[NodeTable, CandidateSites]:
+    """With no site table, add the warehouses of order lines, in the towns that they are called."""
+    header, sites = table.columns.get("current_site"), candidates.sites
+    if header is None or not table.served_as_ordered or table.describes_sites:
+        return table, candidates
+    named = [text for text in dict.fromkeys(table.grid.texts(header)) if not not_given(text)]
+    unlisted = [text for text in named if text not in sites.ids]
+    if not 0 < len(unlisted) <= _MOST_DEPOTS:
+        return table, candidates
+
+    from fuzzyloc.inputs.places.by_name import clear_towns  # which loads the gazetteer
+
+    found = clear_towns(list(map(_town_of_depot, unlisted)), table.points)
+    towns = {depot: town for depot, town in zip(unlisted, found, strict=True) if town}
+    # If most of the names are no towns, the others are probably not meant as towns either.
+    if not towns or 2 * (len(unlisted) - len(towns)) >= len(named):
+        return table, candidates
+    caveat = Message(
+        "depots-placed-by-name",
+        "with no site table, the sites in {header} are placed by their names: {places}.",
+        level=Level.BACKGROUND,
+        header=header,
+        places=listed(
+            f"{quoted(depot)} at {PlaceCandidate.of(town)}" for depot, town in towns.items()
+        ),
+    )
+    ids = (*sites.ids, *towns)
+    # The options give every site the same amounts, so the depots take those of the first.
+    like = np.r_[np.arange(len(sites)), np.zeros(len(towns), int)]
+    sites = Sites(
+        ids=ids,
+        names=(*sites.names, *towns),
+        points=np.vstack([sites.points, [(town.lon, town.lat) for town in towns.values()]]),
+        status=("candidate",) * len(ids),
+        **{name: getattr(sites, name)[:, like] for name in SITE_OPTIONS},
+    )
+    index = RowIndex(table.kind, "site", sites, ids, {})
+    return table.with_message(caveat), candidates._replace(sites=sites, row_index=index)
+
+
+def read_current_sites(
+    table: NodeTable, found: Ints, sites: RowIndex, settings: Settings
+) -> tuple[NodeTable, Ints | None]:
+    """Return the table of customers, and each one's current site; None if the column is no use.
+
+    `found` are the rows of `sites` that the column's cells name.
+    """
+    assert table.places is not None
+    log, header = MessageLog(table), table.columns["current_site"]
+    texts, current = table.grid.texts(header), np.maximum(found, NO_SITE)
+    lost = (found < 0) & ~np.fromiter(map(not_given, texts), bool)
+    no_site_table = sites.kind == "customers"
+    guessed = names_depots(header) and "customers.current_site" not in settings.column
+    if not (lost.any() and (no_site_table or guessed)):
+        log.row_errors(
+            lost & (found == UNKNOWN),
+            lambda row: sites.unknown_error(texts[row]).prefixed(f"in {header}, "),
+        )
+        return log.added_to(table), current
+    # Where every customer is a candidate, a few names may match one by chance.
+    if (found >= 0).sum() <= (lost.sum() if no_site_table else 0):
+        log.caveat(
+            "current-sites-not-read",
+            "{header} names sites that are not among the candidates, such as {cell}, and is "
+            "not read.",
+            "To compare with today's network, list them in a table of sites.",
+            header=header,
+            cell=quoted(texts[lost.argmax()]),
+        )
+        shown = {name: h for name, h in table.shown_columns.items() if name != "current_site"}
+        return log.added_to(replace(table, shown_columns=shown)), None
+    unlisted, rows = list(dict.fromkeys(compress(texts, lost))), np.flatnonzero(lost)
+    demand = table.values["demand"][MODE]
+    log.caveat(
+        "current-sites-unlisted",
+        "{header} names {sites} ({examples}) for {customers} with {share:.1%} of the demand: "
+        "{names}. In today's network that demand is served from the cheapest of today's sites.",
+        "To measure it as it is, list every such site in a table of sites.",
+        header=header,
+        sites=counted(len(unlisted), "unlisted site"),
+        examples=listed(map(quoted, unlisted), 3),
+        customers=counted(len(rows), "customer"),
+        share=demand[lost].sum() / (demand.sum() or 1),
+        names=listed(map(table.places.label, rows[:3]), 3, len(rows)),
+    )
+    return log.added_to(table), np.where(lost, UNLISTED_SITE, current)
+
+
+def _town_of_depot(depot: str) -> str:
+    """Return a depot's name without the words for a depot: DC Memphis is in Memphis."""
+    parts = re.split(r"[\s_]+|(?<=^[A-Z]{2})-", depot)
+    return " ".join(part for part in parts if words.fold(part) not in _OF_A_DEPOT).strip(" -")

@@ -23,7 +23,7 @@ from fuzzyloc.inputs.cells.amounts import Amounts
 from fuzzyloc.inputs.cells.table import SourceTable
 from fuzzyloc.inputs.nodes.row_index import RowIndex
 from fuzzyloc.inputs.orders.summing import SummedOrders
-from fuzzyloc.inputs.places.placement import Placement
+from fuzzyloc.inputs.places.placement import RowPlacement
 
 # The order in which `check` lists the columns: those of customers, and then those of sites.
 _SHOWN_ORDER = tuple(dict.fromkeys(name for kind in PLACE_TABLES for name in COLUMNS[kind]))
@@ -64,7 +64,7 @@ class NodeTable(SourceTable):
     history: History | None = None
     dropped: tuple[tuple[str, str], ...] = ()
     is_located: bool = False
-    placement: Placement = field(default_factory=Placement)
+    placement: RowPlacement = field(default_factory=RowPlacement)
     written_ids: Sequence[str] = ()
     written_names: Sequence[str] = ()
     amounts: Mapping[str, Amounts] = field(default_factory=dict)

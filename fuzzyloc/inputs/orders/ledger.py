@@ -49,7 +49,9 @@ class Ledger:
         counted, totals = periods.counted, self.amounts[chosen].sum(axis=0)
         derived = counted.sum() > 1 and values is None and not self.has_range and len(chosen) > 0
         if derived:
-            _, first, owner = np.unique(rows if owners is None else owners, True, True)
+            _, first, owner = np.unique(
+                rows if owners is None else owners, return_index=True, return_inverse=True
+            )
             merge = sparse.csr_array(
                 (np.ones(len(rows)), (owner, chosen)), (len(first), len(self.rows))
             )

@@ -29,8 +29,7 @@ from fuzzyloc.inputs.cells.table import (
     quoted,
 )
 from fuzzyloc.inputs.columns.order_lines import OrderColumns
-from fuzzyloc.inputs.orders.date_columns import read_timing, why_undated
-from fuzzyloc.inputs.orders.periods import Periods, place_in_periods
+from fuzzyloc.inputs.orders.periods import Periods, place_in_periods, read_timing, why_undated
 from fuzzyloc.messages import Level, Message, Phrase
 
 # As accountants and SAP write a negative number.

@@ -1,7 +1,7 @@
 """Placing a table's rows by their towns, regions and postcodes, and telling how that went.
 
-The rows' different addresses are gathered, the table's country is settled (`home_country.py`), and
-each address gets a verdict (`verdicts.py`). A row that is not settled stays without a place.
+The rows' different addresses are gathered, the table's country is settled, and each address gets
+a verdict (`verdicts.py`). A row that is not settled stays without a place.
 """
 
 import re
@@ -22,16 +22,22 @@ from fuzzyloc.inputs.cells.coordinates import parse_pair
 from fuzzyloc.inputs.cells.grid import RawTable, not_given
 from fuzzyloc.inputs.cells.table import Table, listed, quoted
 from fuzzyloc.inputs.columns.places import COUNTY, SALES_AREAS
-from fuzzyloc.inputs.places.addresses import Address, GazetteerSearch, county_address, parse_address
-from fuzzyloc.inputs.places.agreement import match_address
-from fuzzyloc.inputs.places.home_country import (
+from fuzzyloc.inputs.places.addresses import (
+    Address,
+    GazetteerSearch,
+    county_address,
+    match_address,
+    parse_address,
+)
+from fuzzyloc.inputs.places.placement import PlaceCandidate, RowPlacement, UnclearPlace, Unplaced
+from fuzzyloc.inputs.places.verdicts import (
     HomeCountry,
+    PlaceVerdict,
     country_of_neighbours,
     infer_country,
+    judge_address,
     possible_countries,
 )
-from fuzzyloc.inputs.places.placement import PlaceCandidate, Placement, UnclearPlace, Unplaced
-from fuzzyloc.inputs.places.verdicts import PlaceVerdict, judge_address
 from fuzzyloc.messages import Level, Message, Option, Phrase
 
 _ADDRESS_FIELDS = ("town", "state", "postcode", "country")
@@ -45,8 +51,8 @@ _RowsByAddress = dict[Address, list[int]]
 
 
 def place_by_name(
-    table: Table, placement: Placement, settings: Settings, *, needed: bool, near: Floats | None
-) -> tuple[Table, Placement]:
+    table: Table, placement: RowPlacement, settings: Settings, *, needed: bool, near: Floats | None
+) -> tuple[Table, RowPlacement]:
     """Return the table and its placement, with the absent points filled in from their names."""
     rows = _rows_by_address(table.grid, table.columns, placement.absent)
     if not rows:
@@ -204,12 +210,12 @@ def _stated_place(address: Address, chosen: Mapping[str, str]) -> PlaceVerdict |
 
 
 def _filled_in(
-    placement: Placement,
+    placement: RowPlacement,
     grid: RawTable,
     rows: _RowsByAddress,
     verdicts: Mapping[Address, PlaceVerdict],
     home: HomeCountry,
-) -> Placement:
+) -> RowPlacement:
     """Return the placement with the settled rows' points, and the reasons for the others."""
     points, absent = placement.points.copy(), placement.absent.copy()
     reasons: dict[int, Unplaced] = {}
@@ -233,7 +239,7 @@ def _filled_in(
     if centres and home.country and not home.given and unsaid:
         inferred = home.country.name
     countries = frozenset(codes if placement.absent.all() and "" not in codes else ())
-    return Placement(points, absent, True, reasons, tuple(unclear), centres, inferred, countries)
+    return RowPlacement(points, absent, True, reasons, tuple(unclear), centres, inferred, countries)
 
 
 def _unplaced(unclear: UnclearPlace, *, ambiguous: bool) -> Unplaced:

@@ -7,22 +7,22 @@ placed by their town or postcode, if the table has such columns.
 import re
 from collections.abc import Mapping
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from fuzzyloc.arrays import Floats
+from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain import vocabulary as words
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.vocabulary import has
-from fuzzyloc.inputs.cells.coordinates import parse_pair
+from fuzzyloc.inputs.cells.coordinates import Angle, parse_angle, parse_pair
 from fuzzyloc.inputs.cells.crs import fit_degrees, system, to_degrees
-from fuzzyloc.inputs.cells.grid import RawTable, as_text
+from fuzzyloc.inputs.cells.grid import RawTable, as_text, not_given
 from fuzzyloc.inputs.cells.numbers import NumberReader, decimal_marks
 from fuzzyloc.inputs.cells.table import MessageLog, SourceTable, Table, quoted
 from fuzzyloc.inputs.columns.matcher import header_rank
 from fuzzyloc.inputs.columns.places import may_hold_towns
-from fuzzyloc.inputs.places.coordinate_columns import read_coordinates
-from fuzzyloc.inputs.places.placement import Placement
+from fuzzyloc.inputs.places.placement import RowPlacement
 from fuzzyloc.inputs.places.plausibility import (
     far_from_the_rest,
     look_like_radians,
@@ -36,6 +36,14 @@ _A_LIST = re.compile(r"\[[-\d.]+, ?[-\d.]+\]|\([-\d.]+; [-\d.]+\)")
 _COORDINATE_FORMS = ({"location"}, {"lat", "lon"}, {"x", "y"})
 
 
+# Headers that show O to be Ost, east; and those that show it to be Oeste or Ouest, west.
+_GERMAN = words.words("laenge lange laengengrad langengrad")
+_ROMANCE = words.words("longitud longitude longitudine")
+# The letters that each axis may have. Axis 0 is x or the longitude, and axis 1 the other.
+_HEMISPHERES = ("EWO", "NS")
+_X_FIRST = re.compile(r"lo?ng?.*lat|(?<![a-z])x[\W_]*y(?![a-z])")
+
+
 def locate(
     table: Table,
     settings: Settings,
@@ -43,7 +51,7 @@ def locate(
     needed: bool,
     near: Floats | None = None,
     beside: RawTable | None = None,
-) -> tuple[Table, Placement]:
+) -> tuple[Table, RowPlacement]:
     """Return the table with its messages about places, and where its rows are.
 
     Args:
@@ -66,7 +74,7 @@ def locate(
     elif any(form <= columns.keys() for form in _COORDINATE_FORMS):
         numbers = NumberReader(table.grid, log, settings.decimal, beside)
         in_degrees = geographic and ("x" not in columns or crs is None)
-        points, absent = read_coordinates(table, log, numbers, in_degrees=in_degrees)
+        points, absent = _read_coordinates(table, log, numbers, in_degrees=in_degrees)
         if table.grid.in_degrees and columns.get("location") == table.grid.geometry:
             crs = "EPSG:4326"
         geographic = False
@@ -75,7 +83,7 @@ def locate(
     elif needed and not (has_address and geographic):
         log.add(_no_place_error(table, has_address=has_address))
         absent = ~absent  # one error for the table, and none for each row
-    table, placement = log.added_to(table), Placement(points, absent, geographic)
+    table, placement = log.added_to(table), RowPlacement(points, absent, geographic)
     if has_address and geographic and absent.any():
         from fuzzyloc.inputs.places.by_name import place_by_name  # which loads the gazetteer
 
@@ -210,18 +218,24 @@ def _on_the_globe(
             headers=headers,
             option=Option("crs", crs),
         )
-    order_unsaid = x == y and has(x, {"coordinates"}) and not has(x, words.LAT)
-    if order_unsaid and table.grid.mostly(x, _A_LIST.fullmatch):
+    if x == y:
+        _warn_of_lists(table.grid, log, x)
+    points = _within_range(table, log, points)
+    _note_odd_points(table, log, points)
+    return points, True
+
+
+def _warn_of_lists(grid: RawTable, log: MessageLog, header: str) -> None:
+    """Say in which order a column of bare lists is read, since GeoJSON has the other."""
+    order_unsaid = has(header, {"coordinates"}) and not has(header, words.LAT)
+    if order_unsaid and grid.mostly(header, _A_LIST.fullmatch):
         log.caveat(
             "lists-as-lat-lon",
             "the lists in {header} are read as latitude, longitude.",
             'GeoJSON has them the other way round: if these do too, call the key or column "lon, '
             'lat".',
-            header=x,
+            header=header,
         )
-    points = _within_range(table, log, points)
-    _note_odd_points(table, log, points)
-    return points, True
 
 
 def _unprojected(log: MessageLog, points: Floats, crs: str) -> Floats:
@@ -326,3 +340,144 @@ def _axis_headers(columns: Mapping[str, str]) -> tuple[str, str]:
         for a, b in (("lon", "x"), ("lat", "y"))
     )
     return x, y
+
+
+# The numbers in the coordinate columns, whatever system they are in
+
+
+def _read_coordinates(
+    table: SourceTable, log: MessageLog, numbers: NumberReader, *, in_degrees: bool
+) -> tuple[Floats, Mask]:
+    """Return a row of x, y each, NaN where it is unread, and the rows whose cells are empty.
+
+    `in_degrees` settles that 40,417 is not forty thousand.
+    """
+    columns = table.columns
+    x, y = columns.get("lon") or columns.get("x"), columns.get("lat") or columns.get("y")
+    if x is None or y is None or x == y:
+        return _read_pairs(table, log, columns.get("location") or str(x))
+    xs, no_x = _read_axis(table, log, numbers, (x, y), 0, in_degrees=in_degrees)
+    ys, no_y = _read_axis(table, log, numbers, (x, y), 1, in_degrees=in_degrees)
+    points = np.column_stack([xs, ys])
+    points[np.isnan(points).any(axis=1)] = np.nan
+    return points, no_x | no_y
+
+
+def _read_axis(
+    table: SourceTable,
+    log: MessageLog,
+    numbers: NumberReader,
+    headers: tuple[str, str],
+    axis: int,
+    *,
+    in_degrees: bool,
+) -> tuple[Floats, Mask]:
+    """Return one of the two columns as numbers, and its empty cells."""
+    grid, header = table.grid, headers[axis]
+    cells = grid.columns[header]
+    if cells.dtype != object:
+        values, empty = np.array(cells), np.isnan(cells)
+    else:
+        texts = grid.texts(header)
+        empty = np.fromiter(map(not_given, texts), bool)
+        are_angles = in_degrees and grid.mostly(header, _is_angle)
+        if are_angles or not grid.mostly(header, decimal_marks):
+            values = _signed_values(table, log, header, list(map(parse_angle, texts)), axis)
+        else:
+            values = numbers.read(header, cells, headers)[0]
+    faulty = ~empty & ~np.isfinite(values)
+    log.row_errors(
+        faulty,
+        lambda row: Message.error(
+            "not-a-coordinate",
+            "{header} {cell} is not a coordinate.",
+            "Give a number such as 40.4165, or 40°25'N.",
+            header=header,
+            cell=quoted(as_text(cells[row])),
+        ),
+    )
+    values[faulty] = np.nan
+    return _with_hemisphere(grid, log, header, values, axis), empty
+
+
+def _is_angle(text: str) -> bool:
+    """Return whether the text is an angle of at most 360 degrees."""
+    angle = parse_angle(text)
+    return angle is not None and abs(angle.value) <= 360
+
+
+def _signed_values(
+    table: SourceTable, log: MessageLog, header: str, angles: list[Angle | None], axis: int
+) -> Floats:
+    """Return the angles' values, with the letter O settled and the other axis's letters refused."""
+    values = np.array([found.value if found else np.nan for found in angles])
+    letters = [found.hemisphere if found else "" for found in angles]
+    if wrong := [letter for letter in set(letters) - {""} if letter not in _HEMISPHERES[axis]]:
+        row = letters.index(min(wrong))
+        log.error(
+            "hemisphere-of-other-axis",
+            "{header} {cell} in row {row} is no {axis}: latitude and longitude seem to be swapped.",
+            "Name the right column with {option}.",
+            header=header,
+            cell=quoted(table.grid.text(header, row)),
+            row=table.grid.row_name(row),
+            axis=("longitude", "latitude")[axis],
+            option=table.column_option(("lon", "lat")[axis]),
+        )
+    elif "O" in letters:
+        east = "W" in letters or ("E" not in letters and has(header, _GERMAN))
+        if not east and "E" not in letters and not has(header, _ROMANCE):
+            log.error(
+                "east-or-west",
+                "O in {header} may be Ost or Oeste.",
+                "Write E for east and W for west.",
+                header=header,
+            )
+        if not east:
+            values = np.where(np.array(letters) == "O", -np.abs(values), values)
+    return values
+
+
+def _with_hemisphere(
+    grid: RawTable, log: MessageLog, header: str, values: Floats, axis: int
+) -> Floats:
+    """Return unsigned values with the hemisphere that the header or the next column gives."""
+    (positive, negative), direction = ("EW", "NS")[axis], ("west", "south")[axis]
+    if (values < 0).any():
+        return values
+    if has(header, {negative.lower(), direction}):
+        log.note(
+            "hemisphere-in-header",
+            "{header} is read as degrees {direction}.",
+            header=header,
+            direction=direction,
+        )
+        return -values
+    following = dict(pairwise(grid.columns)).get(header)
+    if following and set(grid.sample(following)) in ({negative}, {positive, negative}):
+        log.note(
+            "hemisphere-in-next-column",
+            "the hemisphere of {header} is read from {other}.",
+            header=header,
+            other=quoted(following),
+        )
+        return np.where(np.array(grid.texts(following)) == negative, -values, values)
+    return values
+
+
+def _read_pairs(table: SourceTable, log: MessageLog, header: str) -> tuple[Floats, Mask]:
+    """Return the points of a column with both coordinates in each cell, and the rows with none."""
+    texts = table.grid.texts(header)
+    x_first = bool(_X_FIRST.search(words.fold(header)))
+    xs: list[Angle | None] = []
+    ys: list[Angle | None] = []
+    for found in map(parse_pair, texts):
+        first, second = found[:2] if found else (None, None)
+        flipped = found and (found.x_first or (x_first and not found.first.hemisphere))
+        xs.append(first if flipped else second)
+        ys.append(second if flipped else first)
+    points = np.column_stack(
+        [_signed_values(table, log, header, xs, 0), _signed_values(table, log, header, ys, 1)]
+    )
+    # An address that was never geocoded is a row with no place.
+    return points, np.isnan(points[:, 0])

@@ -76,7 +76,7 @@ class UnclearPlace(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class RowPlacement:
     """Where the rows of a table are.
 
     Attributes:
@@ -100,7 +100,7 @@ class Placement:
     countries: frozenset[str] = frozenset()
 
 
-def precision_caveats(placements: Mapping[str, Placement]) -> tuple[Message, ...]:
+def precision_caveats(placements: Mapping[str, RowPlacement]) -> tuple[Message, ...]:
     """Return the one caveat, if any is due, on how precisely the tables' places were found."""
     by_name = {kind: placement for kind, placement in placements.items() if placement.centres}
     if not by_name:

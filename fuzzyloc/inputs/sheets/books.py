@@ -1,17 +1,30 @@
-"""An opened workbook, and which of its sheets the tables have taken."""
+"""An opened workbook, and which of its sheets the tables have taken.
 
-from dataclasses import dataclass
+A table may lie on several sheets, one under another or side by side. They are combined here.
+"""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fuzzyloc.arrays import Ints
 from fuzzyloc.domain.fields import LANE_TABLES, TABLES, TableName
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
+from fuzzyloc.inputs.cells.grid import Column, RawTable, as_cells, unique_headers
+from fuzzyloc.inputs.columns.order_lines import names_orders, period_columns
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.file_types import SourceBook
 from fuzzyloc.inputs.files.header import EmptyTableError
 from fuzzyloc.inputs.files.records import without_empty_rows
-from fuzzyloc.inputs.sheets.combining import combine_sheets
+from fuzzyloc.inputs.sheets import names
 from fuzzyloc.inputs.sheets.contents import SheetContents
 from fuzzyloc.inputs.sheets.names import named_for
+from fuzzyloc.messages import Message
+
+_LABELS = ("id", "name")
 
 
 @dataclass(frozen=True)
@@ -64,7 +77,7 @@ class OpenBook:
         if kind not in self._combined:
             parts = {s: self.contents(s, kind) for s in self.sheets_of(kind)}
             self._combined[kind] = SheetContents(
-                combine_sheets(self.book.name, kind, parts), self._settings
+                _combine_sheets(self.book.name, kind, parts), self._settings
             )
         return self._combined[kind]
 
@@ -110,3 +123,162 @@ class OpenBook:
         except InputError:
             return Sheet(self.book.name, sheet, 0, (), table, ())
         return Sheet(self.book.name, sheet, len(found.grid), (*found.grid.columns,), table, fits)
+
+
+# A table that lies on several sheets
+
+
+def belong_together(kind: TableName, sheets: Mapping[str, SheetContents]) -> bool:
+    """Return whether the sheets are parts of one table, and not rival versions of it."""
+    first, *others = parts = list(sheets.values())
+    if kind in LANE_TABLES:
+        measures = [part.measures(kind) for part in parts]
+        return all(measures) and sum(map(len, measures)) == len(set().union(*measures))
+    if kind == "sites":
+        today, new = (sum(map(test, sheets)) for test in (names.is_existing, names.is_candidates))
+        # A list of candidates may repeat today's sites, which must not count twice.
+        apart = all(map(str.isdigit, first.keys & others[0].keys))
+        return (today == new == len(others) == 1 and apart) or _are_amounts_of(first, others)
+    alike = all(part.grid.columns.keys() == first.grid.columns.keys() for part in others)
+    return alike and len(period_columns(sheets)) == len(sheets) and first.dated(kind)
+
+
+def sheets_of_site_amounts(sites: SheetContents, spare: Mapping[str, SheetContents]) -> list[str]:
+    """Return the spare sheets that give the sites a capacity or a cost; none if they clash."""
+    able = {sheet: part for sheet, part in spare.items() if _are_amounts_of(sites, [part])}
+    return list(able) if _are_amounts_of(sites, list(able.values())) else []
+
+
+def sheet_of_order_lines(orders: SheetContents, spare: Mapping[str, SheetContents]) -> list[str]:
+    """Return the one spare sheet, if any, that has the quantities of orders that give none."""
+    found = [sheet for sheet, lines in spare.items() if _order_key(orders, lines)]
+    return found if len(found) == 1 else []
+
+
+def _combine_sheets(book: str, kind: TableName, sheets: Mapping[str, SheetContents]) -> RawTable:
+    """Return the sheets as one table: joined by their ids if they add columns, else stacked."""
+    first, *others = parts = list(sheets.values())
+    name = f"{book} [{' + '.join(sheets)}]"
+    notes = tuple(note for part in parts for note in part.grid.notes)
+    if kind == "sites" and _are_amounts_of(first, others):
+        return replace(_side_by_side(first, others), name=name, notes=notes)
+    if len(others) == 1 and (key := _order_key(first, others[0])):
+        lines = others[0].grid
+        rows = _rows_named(first.grid, key, lines.texts(key))
+        return replace(_widened(lines, first.grid, key, rows), name=name, notes=notes)
+    if len({part.placed(kind) for part in parts}) > 1:
+        raise InputError(
+            Message.error(
+                "sheets-do-not-combine",
+                "only some of these sheets have places, and the others do not give each row one "
+                "more amount under its id.",
+                "Copy them into one sheet.",
+            ).at(name)
+        )
+    return replace(_stacked(kind, sheets), name=name, notes=notes)
+
+
+def _are_amounts_of(sites: SheetContents, others: list[SheetContents]) -> bool:
+    """Return whether each other sheet gives the sites further amounts, under their ids."""
+    amounts = [amount for part in (sites, *others) for amount in part.site_amounts]
+    return len(set(amounts)) == len(amounts) and all(
+        part.site_amounts and not part.placed("sites") and _site_key(sites, part) for part in others
+    )
+
+
+def _site_key(sites: SheetContents, other: SheetContents) -> tuple[str, str] | None:
+    """Return a column of each sheet, such that the other's rows name one site apiece."""
+    if (header := other.columns("sites").get("id")) is None:
+        return None
+    named = other.grid.texts(header)
+    for own in filter(None, map(sites.columns("sites").get, _LABELS)):
+        if len(set(named)) == len(named) and set(named) <= set(sites.grid.texts(own)):
+            return own, header
+    return None
+
+
+def _side_by_side(sites: SheetContents, others: list[SheetContents]) -> RawTable:
+    """Return the sites with the columns of the other sheets beside their own."""
+    grid = sites.grid
+    for other in others:
+        own, key = _site_key(sites, other) or ("", "")
+        grid = _widened(grid, other.grid, key, _rows_named(other.grid, key, grid.texts(own)))
+    return grid
+
+
+def _order_key(orders: SheetContents, lines: SheetContents) -> str | None:
+    """Return the column of both sheets in which each order has one row and each line an order."""
+    if orders.has_demand() or not lines.has_demand("demand"):
+        return None
+    for header in filter(names_orders, orders.grid.columns):
+        numbers = orders.grid.texts(header)
+        named = set(lines.grid.texts(header)) if header in lines.grid.columns else {""}
+        if len(set(numbers)) == len(numbers) and named <= set(numbers) - {""}:
+            return header
+    return None
+
+
+def _rows_named(grid: RawTable, key: str, texts: list[str]) -> Ints:
+    """Return the row that has each text in the key column, or -1."""
+    return pd.Index(grid.texts(key)).get_indexer(pd.Index(texts))
+
+
+def _widened(grid: RawTable, other: RawTable, key: str, rows: Ints) -> RawTable:
+    """Return the table with the other's columns but its key, taken from these rows of it."""
+    columns = dict(grid.columns)
+    for header, cells in other.columns.items():
+        if header != key:
+            title = unique_headers([*columns, header])[-1]
+            columns[title] = np.where(rows < 0, "", _objects(cells)[rows])
+    return replace(grid, columns=columns)
+
+
+def _stacked(kind: TableName, sheets: Mapping[str, SheetContents]) -> RawTable:
+    """Return the sheets one under another, with the columns of each field lined up.
+
+    The rows of a sheet of today's sites are marked as existing.
+    """
+    titles = _titles([part.columns(kind) for part in sheets.values()])
+    tables: list[dict[str, Column]] = []
+    rows, starts, last = [], [], 0
+    for sheet, part in sheets.items():
+        grid, fields = part.grid, part.columns(kind)
+        table = {h: cells for h, cells in grid.columns.items() if h not in fields.values()}
+        table |= {titles[f]: grid.columns[fields[f]] for f in reversed(titles) if f in fields}
+        if kind == "sites" and names.is_existing(sheet) and "existing" not in fields:
+            table[titles.get("existing", "existing")] = np.full(len(grid), "yes", object)
+        tables.append(table)
+        rows.append(grid.rows + last)
+        starts.append((last, sheet))
+        last = int(rows[-1].max(initial=last))
+    grids = [part.grid for part in sheets.values()]
+    headers = dict.fromkeys(
+        h for grid, t in zip(grids, tables, strict=True) for h in (*grid.columns, *t) if h in t
+    )
+    columns = {
+        header: np.concatenate(
+            [
+                _objects(table[header]) if header in table else np.full(len(numbers), "", object)
+                for table, numbers in zip(tables, rows, strict=True)
+            ]
+        )
+        for header in headers
+    }
+    return replace(grids[0], columns=columns, rows=np.concatenate(rows), sheets=tuple(starts))
+
+
+def _titles(found: list[dict[str, str]]) -> dict[str, str]:
+    """Return one header for each field, whatever each sheet calls it.
+
+    Ids and names choose last, since a town may stand for them.
+    """
+    titles: dict[str, str] = {}
+    for field in sorted(dict.fromkeys(f for own in found for f in own), key=_LABELS.__contains__):
+        headers = [own[field] for own in found if field in own]
+        titles[field] = next((h for h in headers if h not in titles.values()), headers[0])
+    return titles
+
+
+def _objects(cells: Column) -> Column:
+    """Return a column as cells, so that it can be joined to one that holds text."""
+    return cells if cells.dtype == object else as_cells(cells.tolist())

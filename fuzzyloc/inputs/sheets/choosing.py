@@ -12,8 +12,8 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.table import listed, quoted
 from fuzzyloc.inputs.columns.nodes import is_about_sites
 from fuzzyloc.inputs.sheets import names
-from fuzzyloc.inputs.sheets.books import OpenBook
-from fuzzyloc.inputs.sheets.combining import (
+from fuzzyloc.inputs.sheets.books import (
+    OpenBook,
     belong_together,
     sheet_of_order_lines,
     sheets_of_site_amounts,
@@ -25,24 +25,26 @@ from fuzzyloc.messages import Message
 # A test of a sheet, by its name and its contents.
 _SheetTest = Callable[[str, SheetContents], object]
 # The tables that are known so far.
-KnownTables = Mapping[TableName, SheetContents]
+_KnownTables = Mapping[TableName, SheetContents]
 
 
-def own_sheets(book: OpenBook, kind: TableName, known: KnownTables) -> list[str]:
+def own_sheets(book: OpenBook, kind: TableName, known: _KnownTables) -> list[str]:
     """Return the sheets of a table that the book was given for, and so must hold."""
     if len(sheets := book.book.sheets) < 2:
-        return ["".join(sheets)]
+        return list(sheets) or [""]  # a plain file has one sheet with no name
     found = _find_customers(book) if kind == "customers" else further_sheets(book, kind, known)
     free = book.free or list(sheets)
     if not found:
-        fitting = [s for s in free if (c := book.peek(s, kind)) and c.fits(kind)]
+        fitting = [
+            sheet for sheet, contents in _readable(book, kind, free).items() if contents.fits(kind)
+        ]
         unnamed = list(filter(names.is_unnamed, fitting))
         named = [sheet for sheet in free if names.named_for(sheet, kind)]
         found = _the_one(book, kind, unnamed or fitting or named or free)
     return found
 
 
-def further_sheets(book: OpenBook, kind: TableName, known: KnownTables) -> list[str]:
+def further_sheets(book: OpenBook, kind: TableName, known: _KnownTables) -> list[str]:
     """Return the sheets of a table that the book may hold beside the others, if it does."""
     return _FINDERS[kind](book, known)
 
@@ -51,10 +53,11 @@ def _pick(
     book: OpenBook, kind: TableName, sheets: Iterable[str], fit: _SheetTest, *better: _SheetTest
 ) -> list[str]:
     """Return, of the sheets that fit, the one that each further test favours in turn."""
-    found = {s: c for s, c in _readable(book, kind, sheets).items() if fit(s, c)}
+    contents = _readable(book, kind, sheets)
+    found = [sheet for sheet in contents if fit(sheet, contents[sheet])]
     for test in better:
-        found = {sheet: c for sheet, c in found.items() if test(sheet, c)} or found
-    return _the_one(book, kind, list(found)) if found else []
+        found = [sheet for sheet in found if test(sheet, contents[sheet])] or found
+    return _the_one(book, kind, found)
 
 
 def _the_one(book: OpenBook, kind: TableName, sheets: list[str]) -> list[str]:
@@ -94,7 +97,7 @@ def _plainly_named(kind: TableName) -> _SheetTest:
 
 
 def _find_customers(book: OpenBook) -> list[str]:
-    """Find the customers: by the first of several tests, from the surest down, that any passes."""
+    """Find the customers, by trying names and contents from the surest sign to the weakest."""
 
     def placed(_: str, found: SheetContents) -> bool:
         return found.placed("customers")
@@ -154,7 +157,7 @@ def _pick_supply(
         """Favour Existing DCs as much as DCs, but not DC costs, which has no places."""
         return found.placed(kind) or names.named_only_for(sheet, kind)
 
-    return _pick(book, kind, sheets, fit, *better, lambda _, c: c.placed(kind), fuller)
+    return _pick(book, kind, sheets, fit, *better, lambda _, found: found.placed(kind), fuller)
 
 
 def _is_located(found: SheetContents, kind: TableName) -> bool:
@@ -162,18 +165,22 @@ def _is_located(found: SheetContents, kind: TableName) -> bool:
     return found.keyed(kind) and any(h.lower() == "location" for h in found.grid.columns)
 
 
-def _find_sites(book: OpenBook, known: KnownTables) -> list[str]:
+def _find_sites(book: OpenBook, known: _KnownTables) -> list[str]:
     """Find the sites, and any further sheets with their capacities or costs."""
     found = _pick_supply(
         "sites", book, _named_sheets(book, "sites"), lambda s, _: not names.is_upstream(s)
     )
     if not found and names.is_unnamed(book.taken.get("customers", "")):
         unnamed = filter(names.is_unnamed, book.free)
-        found = _pick(book, "sites", unnamed, lambda _, c: c.placed("sites") and c.about_sites)
+        found = _pick(
+            book, "sites", unnamed, lambda _, found: found.placed("sites") and found.about_sites
+        )
     if not found and "customers" in known and not known["customers"].placed("customers"):
         # A textbook's workbook: Demand, Capacity and Costs, and no places at all.
         amounts = filter(is_about_sites, book.free)
-        found = _pick(book, "sites", amounts, lambda _, c: c.keyed("sites") and c.about_sites)
+        found = _pick(
+            book, "sites", amounts, lambda _, found: found.keyed("sites") and found.about_sites
+        )
     if len(found) == 1:
         spare = (s for s in book.free if s not in found and names.may_hold_site_amounts(s))
         found += sheets_of_site_amounts(
@@ -182,14 +189,14 @@ def _find_sites(book: OpenBook, known: KnownTables) -> list[str]:
     return found
 
 
-def _find_sources(book: OpenBook, _: KnownTables) -> list[str]:
+def _find_sources(book: OpenBook, _: _KnownTables) -> list[str]:
     """Find the sources. Plants feed the warehouses of their own workbook, not another file's."""
     wanted = names.is_upstream if "sites" in book.taken else names.is_sources
     sheets = list(filter(wanted, _named_sheets(book, "sources")))
     return _pick_supply("sources", book, sheets, lambda sheet, _: names.is_sources(sheet))
 
 
-def _find_demand(book: OpenBook, known: KnownTables) -> list[str]:
+def _find_demand(book: OpenBook, known: _KnownTables) -> list[str]:
     """Find a table of demand, unless the customers surely have their own."""
     customers = known.get("customers")
     if customers is None or (customers.has_demand() and not customers.guesses_demand):
@@ -206,43 +213,37 @@ def _find_demand(book: OpenBook, known: KnownTables) -> list[str]:
     if customers.has_demand():
         return _pick(book, "demand", filter(names.is_demand, book.free), fit)
     others = [s for s in book.free if names.is_unnamed(s) or names.named_for(s, "customers")]
-    found = _pick(
-        book, "demand", _named_sheets(book, "demand"), fit, lambda s, _: names.is_demand(s)
-    )
-    named = _readable(book, "demand", () if found else _named_sheets(book, "demand"))
-    pairs = (
-        _with_order_lines(book, [s])
-        for s, orders in named.items()
-        if orders.names_rows_of(customers)
-    )
-    return (
-        found
-        or next((both for both in pairs if both[1:]), [])
-        or _pick(book, "demand", others, fit)
-    )
+    named = _named_sheets(book, "demand")
+    if found := _pick(book, "demand", named, fit, lambda sheet, _: names.is_demand(sheet)):
+        return found
+    # Orders that name the customers may have their quantities on a sheet of lines.
+    for sheet, orders in _readable(book, "demand", named).items():
+        if orders.names_rows_of(customers) and len(both := _with_order_lines(book, [sheet])) > 1:
+            return both
+    return _pick(book, "demand", others, fit)
 
 
-def _find_locations(book: OpenBook, known: KnownTables) -> list[str]:
+def _find_locations(book: OpenBook, known: _KnownTables) -> list[str]:
     """Find a sheet of locations, if it places a table that has no places or only towns."""
     tables: tuple[TableName, ...] = ("customers", "sites", "sources")
     rough = [kind for kind in tables if kind in known and not known[kind].has_coordinates(kind)]
     lost = [known[kind] for kind in rough if not known[kind].placed(kind)]
 
-    def naming(_: str, found: SheetContents) -> bool:
-        return found.placed("locations") and any(table.names_rows_of(found) for table in lost)
-
-    def finer(_: str, found: SheetContents) -> bool:
+    def fit(_: str, found: SheetContents) -> bool:
+        """Accept a sheet that a table with no places names; else one that is finer than towns."""
+        if lost:
+            return found.placed("locations") and any(table.names_rows_of(found) for table in lost)
         return any(known[kind].placed_by(found, kind) for kind in rough)
 
     if not rough:
         return []
-    fit = naming if lost else finer
-    return _pick(
+    found = _pick(
         book, "locations", _named_sheets(book, "locations"), fit, _plainly_named("locations")
-    ) or _pick(book, "locations", filter(names.is_unnamed, book.free), fit)
+    )
+    return found or _pick(book, "locations", filter(names.is_unnamed, book.free), fit)
 
 
-def _find_lanes(kind: TableName, book: OpenBook, known: KnownTables) -> list[str]:
+def _find_lanes(kind: TableName, book: OpenBook, known: _KnownTables) -> list[str]:
     """Find the outbound or the inbound lane table."""
     sites = known.get("sites") or known.get("customers")
     to, origin = (
@@ -269,7 +270,7 @@ def _find_lanes(kind: TableName, book: OpenBook, known: KnownTables) -> list[str
     return found
 
 
-_FINDERS: dict[TableName, Callable[[OpenBook, KnownTables], list[str]]] = {
+_FINDERS: dict[TableName, Callable[[OpenBook, _KnownTables], list[str]]] = {
     "sites": _find_sites,
     "sources": _find_sources,
     "demand": _find_demand,
