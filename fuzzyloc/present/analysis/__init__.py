@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from fuzzyloc.analysis import StressTest, TradeOff
 from fuzzyloc.domain.plan import Plan
+from fuzzyloc.messages import as_messages
 from fuzzyloc.present.analysis.stress import stress_sections
 from fuzzyloc.present.analysis.tradeoff import labels, tradeoff_section
 from fuzzyloc.present.charts import plan_charts
@@ -75,10 +76,11 @@ def charts(result: Plan | TradeOff | StressTest) -> dict[str, Any]:
 
 def _warnings(result: TradeOff | StressTest) -> tuple[str, ...]:
     """Return the analysis's own notes, without those of its plans and those that its text has."""
+    missed_rules = result.missed_rule_notes() if isinstance(result, StressTest) else []
+    codes_in_text = {note.code for note in missed_rules}
     told = {*licence_notes_in(result.notes), *_notes_of_plans(result)}
-    if isinstance(result, StressTest):
-        told.update(result.missed_rule_notes())
-    return tuple(note for note in result.notes if note not in told)
+    notes = as_messages(result.notes)
+    return tuple(note for note in notes if note not in told and note.code not in codes_in_text)
 
 
 def _notes_of_plans(result: TradeOff | StressTest) -> list[str]:

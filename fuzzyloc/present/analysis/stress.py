@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fuzzyloc.analysis import StressTest
-from fuzzyloc.analysis.stress_result import Loss, Outcome
+from fuzzyloc.analysis.results import Loss, StressOutcome
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
@@ -78,7 +78,7 @@ def stress_sections(title: str, result: StressTest) -> list[Section]:
 # How often the plan falls short
 
 
-def _shortfall_sentences(outcome: Outcome, samples: int) -> Iterator[str]:
+def _shortfall_sentences(outcome: StressOutcome, samples: int) -> Iterator[str]:
     """Say how often and how far the plan falls short, and which rules it then misses."""
     drawn = counted(samples, f"simulated {period_word(outcome.plan)}")
     missed = listing(
@@ -104,7 +104,7 @@ def _shortfall_sentences(outcome: Outcome, samples: int) -> Iterator[str]:
         yield "Demand also goes unmet wherever serving it would cost more than its price."
 
 
-def _advice(outcome: Outcome) -> str:
+def _advice(outcome: StressOutcome) -> str:
     """Advise, in a message, planning for low capacity. Empty where that would not help."""
     settings = outcome.plan.settings
     if not outcome.worst_unmet or settings.maximises or settings.robust or settings.crisp:
@@ -113,7 +113,7 @@ def _advice(outcome: Outcome) -> str:
     return Message.note("plan-for-low-capacity", "", advice, robust=Option("robust"))
 
 
-def _against_crisp_layout(chosen: Outcome, crisp: Outcome) -> str:
+def _against_crisp_layout(chosen: StressOutcome, crisp: StressOutcome) -> str:
     """Say what a plan for the most likely values alone would open, and how it would fare."""
     if _fared_the_same(chosen, crisp):
         return (
@@ -143,7 +143,7 @@ def _against_crisp_layout(chosen: Outcome, crisp: Outcome) -> str:
     return f"{text} At the median the chosen plan costs {cost if extra else 'the same'}."
 
 
-def _fared_the_same(chosen: Outcome, crisp: Outcome) -> bool:
+def _fared_the_same(chosen: StressOutcome, crisp: StressOutcome) -> bool:
     """Whether the two layouts are one, and gave the same results."""
     return (chosen.open, chosen.unmet, chosen.cost) == (crisp.open, crisp.unmet, crisp.cost)
 
@@ -163,7 +163,7 @@ def _method_sentences(plan: Plan, result: StressTest) -> str:
     )
 
 
-def _figure_table(plan: Plan, outcomes: dict[str, Outcome], samples: int) -> TextTable:
+def _figure_table(plan: Plan, outcomes: dict[str, StressOutcome], samples: int) -> TextTable:
     """Make the table of shortfalls and costs, with a column for each of the named outcomes."""
     each, periods = list(outcomes.values()), f"{period_word(plan).capitalize()}s"
     rows = {
@@ -193,7 +193,7 @@ def _cost_label(plan: Plan) -> str:
 # The further sections
 
 
-def _cost_section(chosen: Outcome, drawn: dict[str, Outcome]) -> Section | None:
+def _cost_section(chosen: StressOutcome, drawn: dict[str, StressOutcome]) -> Section | None:
     """Show how the cost spreads over the periods. None if it does not, or is not all money."""
     cost, settings = chosen.cost.percentiles, chosen.plan.settings
     if cost[5] >= cost[95] * (1 - 1e-9) or not is_fully_priced(chosen.plan):
@@ -208,7 +208,7 @@ def _cost_section(chosen: Outcome, drawn: dict[str, Outcome]) -> Section | None:
     return Section("Spread of the cost", text, chart=chart)
 
 
-def _full_sites_section(outcome: Outcome) -> Section | None:
+def _full_sites_section(outcome: StressOutcome) -> Section | None:
     """List the sites that fill most often. None if no site that is used has a capacity."""
     sites, called = [use for use in outcome.sites if use.mean_use], _site_names(outcome)
     if not sites:
@@ -228,7 +228,7 @@ def _full_sites_section(outcome: Outcome) -> Section | None:
     return Section.of("Sites that fill first", text, TextTable.of(columns))
 
 
-def _site_loss_section(outcome: Outcome) -> Section | None:
+def _site_loss_section(outcome: StressOutcome) -> Section | None:
     """List what the loss of each site would do, the gravest first. None if none was tried."""
     if not outcome.losses:
         return None
@@ -249,7 +249,7 @@ def _site_loss_section(outcome: Outcome) -> Section | None:
     return Section.of("Loss of a site", text, TextTable.of(columns), chart)
 
 
-def _site_loss_sentences(outcome: Outcome) -> Iterator[str]:
+def _site_loss_sentences(outcome: StressOutcome) -> Iterator[str]:
     """Name the site whose loss hurts most or, if the others can make up for any, costs most."""
     plan, called, gravest = outcome.plan, _site_names(outcome), outcome.losses[0]
     demand = plan.instance.customers.demand[MODE].sum()
@@ -282,7 +282,7 @@ def _extra_cost_cells(losses: Sequence[Loss]) -> list[Cell]:
     ]
 
 
-def _site_names(outcome: Outcome) -> dict[str, str]:
+def _site_names(outcome: StressOutcome) -> dict[str, str]:
     """What to call each site, by its id."""
     sites = outcome.plan.instance.sites
     return dict(zip(sites.ids, names(sites), strict=True))

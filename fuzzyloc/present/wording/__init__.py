@@ -49,9 +49,3 @@ __all__ = [
     "site_moves",
     "summary",
 ]
-
-
-def with_labels(message: str) -> str:  # SHIM
-    from fuzzyloc.present.messages import for_page  # SHIM
-
-    return for_page(message)  # SHIM
