@@ -35,7 +35,7 @@ def saved_by_newer_release(evidence: str) -> CannotOpenError:
 # The data of a result
 
 _INBOUND_MEASURED = "Inbound lanes are measured"
-_MISSED_RULE = re.compile(r"(?P<rule>.+): not kept in (?P<draws>[\d,]+) of the [\d,]+ draws\.")
+_MISSED_RULE = re.compile(r"(?P<rule>[^:]+): not kept in (?P<draws>[\d,]+) of the [\d,]+ draws\.")
 
 
 def upgraded_instance(data: dict[str, Any]) -> dict[str, Any]:
@@ -118,6 +118,7 @@ _KINDS: dict[Level, tuple[tuple[str, str, Level], ...]] = {
         (r"Over capacity in the [a-z ]+ case, ", Code.OVER_CAPACITY, Level.NOTE),
         (r"This is today's network: ", Code.TODAYS_NETWORK, Level.NOTE),
         (r"The new sites were chosen among the candidates ", Code.AMONG_THOSE_TRIED, Level.NOTE),
+        (rf"{_MISSED_RULE.pattern}$", "rule-missed-in-draws", Level.NOTE),
     ),
 }
 
@@ -131,11 +132,12 @@ def message_from_text(text: str, saved_as: Level) -> Message:
     """
     kinds = (kind for kind in _KINDS.get(saved_as, ()) if re.match(kind[0], text))
     _, code, level = next(kinds, ("", Code.TEXT, saved_as))
-    finding, advice = _finding_and_advice(text, is_reason=saved_as is Level.ERROR)
+    is_reason = saved_as is Level.ERROR
+    finding, advice = _finding_and_advice(text, is_reason=is_reason)
     values: dict[str, Any] = {
         "finding": _with_options(finding),
         "advice": _with_options(advice),
-        "readable": _with_options(_for_reader(text, is_reason=saved_as is Level.ERROR)),
+        "readable": _with_options(_for_reader(text, is_reason=is_reason)),
     }
     if level is Level.LICENCE:
         values["summary"] = text.partition(". ")[0].rstrip(".") + "."

@@ -94,6 +94,7 @@ def test_a_caveats_level_goes_by_how_it_starts_and_never_by_a_header_in_it(text,
             Level.SOLVER,
         ),
         ("Over capacity in the most likely case, by 10: Gurobi.", Code.OVER_CAPACITY, Level.NOTE),
+        ("Service level: not kept in 3 of the 20 draws.", "rule-missed-in-draws", Level.NOTE),
         ("Sources over capacity in the low case, by 1: HiGHS.", Code.TEXT, Level.NOTE),
         (
             "This is today's network: each customer stays at its current site.",
@@ -124,7 +125,8 @@ def test_a_note_gets_the_code_and_level_that_the_surfaces_act_on(text, code, lev
         (
             DROPPED,
             Level.CAVEAT,
-            "c.csv: for lack of data, the study leaves out 1 of 4 customers, with 25% of the demand (1 of 4).",
+            "c.csv: for lack of data, the study leaves out 1 of 4 customers, with 25% of the "
+            "demand (1 of 4).",
         ),
         (
             "o.csv: the demand is their mean a year; give --demand-spread for a range.",
@@ -148,11 +150,11 @@ def test_a_note_gets_the_code_and_level_that_the_surfaces_act_on(text, code, lev
             "Unlike those of the table, new sites have no set-up cost.",
         ),
         (
-            "No plan keeps --max-sites 1. To get a plan, raise --max-sites to 2. Or use --objective "
-            "max-cover to serve what can be.",
+            "No plan keeps --max-sites 1. To get a plan, raise --max-sites to 2. Or use "
+            "--objective max-cover to serve what can be.",
             Level.ERROR,
-            "No plan keeps the number of sites allowed (1). To get a plan, raise the number of sites "
-            "allowed to 2. Or serve as much as can be.",
+            "No plan keeps the number of sites allowed (1). To get a plan, raise the number of "
+            "sites allowed to 2. Or serve as much as can be.",
         ),
         (
             "To get a plan, lower --service 95@200 to 90@200. A longer --time-limit may tell.",
