@@ -108,7 +108,8 @@ class Rule(ABC):
         """Return what the rule means for new sites that may lie anywhere.
 
         `GreenfieldTerms()` says that it has no bearing on where they go. None, the default,
-        refuses such a study. The instance's last site stands for any new one.
+        refuses such a study. The instance's last site stands for any new one, and `lacks` has not
+        been asked yet.
         """
         return None
 

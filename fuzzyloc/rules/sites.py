@@ -1,4 +1,4 @@
-"""The rules on which sites open: how many, at what cost, in which groups and sizes, and by order.
+"""The rules on which sites open: their number, cost, groups and sizes, and those that are forced.
 
 Each is a block of rows on the layout alone. In the formulas, y_j is 1 if facility j is open.
 """

@@ -14,7 +14,7 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.planning.greenfield.location_allocation import LocationAllocation
-from fuzzyloc.planning.greenfield.surrogate import NEW, Placement, Surrogate
+from fuzzyloc.planning.greenfield.surrogate import NEW, SitePlacement, Surrogate
 from fuzzyloc.rules import GreenfieldTerms
 from fuzzyloc.solvers.clock import Clock
 
@@ -29,7 +29,7 @@ _MARGIN = 1e-8
 _MOST_CELLS, _MOST_CIRCLES, _MOST_CIRCLE_PAIRS = 20_000_000, 1500, 6000
 
 
-class Candidates:
+class CandidatePoints:
     """The source of points for one study. Making it runs the local search.
 
     Args:
@@ -64,13 +64,13 @@ class Candidates:
         has_costs = surrogate.fixed_cost[NEW] or surrogate.goal.uses_reach or instance.sources
         if not has_costs and surrogate.most >= customers:  # each customer simply gets a site
             self._spread = _spread_over_customers(surrogate, customers)
-            self._placements = [Placement.of_new_sites(self._spread)]
+            self._placements = [SitePlacement.of_new_sites(self._spread)]
             self._runners_up = self._spread[:0]
         else:
             count = max(200, _PAIRS_TO_SEARCH // customers, min(2 * surrogate.fewest, customers))
             self._spread = _spread_over_customers(surrogate, count)
             crossings = self._crossings[:: math.ceil(len(self._crossings) / count) or 1]
-            starts = Placement.of_new_sites(np.vstack([self._spread, crossings]))
+            starts = SitePlacement.of_new_sites(np.vstack([self._spread, crossings]))
             search = LocationAllocation(surrogate, starts.plus(surrogate.optional), clock, effort)
             self._placements = search.best_placements()
             optima = sorted(search.local_optima, key=lambda optimum: optimum[0])
@@ -143,7 +143,7 @@ class Candidates:
         return kept[len(offered) :]
 
 
-def _new_sites(placement: Placement) -> Floats:
+def _new_sites(placement: SitePlacement) -> Floats:
     """Return the positions of a placement's new sites."""
     return placement.vectors[placement.is_new]
 

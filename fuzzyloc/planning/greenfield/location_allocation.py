@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
-from fuzzyloc.planning.greenfield.surrogate import NEW, Placement, Surrogate
+from fuzzyloc.planning.greenfield.surrogate import NEW, SitePlacement, Surrogate
 from fuzzyloc.solvers.clock import Clock
 
 # Work is counted in cells of a table of customers and sites. This much is allowed for a large
@@ -38,7 +38,7 @@ class _Evaluated(NamedTuple):
     """A placement with its value in the surrogate, and its costs as customer x site."""
 
     value: float
-    placement: Placement
+    placement: SitePlacement
     costs: Floats
 
     @property
@@ -62,7 +62,7 @@ class LocationAllocation:
     """
 
     def __init__(
-        self, surrogate: Surrogate, starts: Placement, clock: Clock, effort: float
+        self, surrogate: Surrogate, starts: SitePlacement, clock: Clock, effort: float
     ) -> None:
         self._surrogate, self._starts, self._clock = surrogate, starts, clock
         self._start_costs = surrogate.costs(starts)
@@ -73,9 +73,9 @@ class LocationAllocation:
         if surrogate.minimax:
             self._fixed_cost = np.zeros_like(surrogate.fixed_cost)
         self._about_cover = surrogate.goal.needs_reach or surrogate.goal.maximises
-        self.local_optima: list[tuple[float, Placement]] = []
+        self.local_optima: list[tuple[float, SitePlacement]] = []
 
-    def best_placements(self) -> list[Placement]:
+    def best_placements(self) -> list[SitePlacement]:
         """Return the best placement for each number of sites that was tried, the best first."""
         surrogate = self._surrogate
         first = self._descended(self._greedy())
@@ -162,11 +162,11 @@ class LocationAllocation:
         losses[: surrogate.required.size] = np.inf
         return self._settled(placement.only(np.delete(np.arange(len(losses)), losses.argmin())))
 
-    def _best_start(self, placement: Placement, least: Floats) -> Ints:
+    def _best_start(self, placement: SitePlacement, least: Floats) -> Ints:
         """Return the index of the start that gains most, as an array of one."""
         return np.array([self._gains(placement, least).argmax()])
 
-    def _gains(self, placement: Placement, least: Floats) -> Floats:
+    def _gains(self, placement: SitePlacement, least: Floats) -> Floats:
         """Return what each start would save if it were added, given each customer's cost now."""
         surrogate, rows = self._surrogate, self._starts.row
         # Only the worst customers count in a minimax.
@@ -190,12 +190,12 @@ class LocationAllocation:
 
     # The three levels, from the innermost
 
-    def _evaluated(self, placement: Placement) -> _Evaluated:
+    def _evaluated(self, placement: SitePlacement) -> _Evaluated:
         """Return a placement with its value and costs."""
         costs = self._surrogate.costs(placement)
         return _Evaluated(self._surrogate.value(placement, costs.min(axis=1)), placement, costs)
 
-    def _settled(self, placement: Placement, to_beat: float = math.inf) -> _Evaluated:
+    def _settled(self, placement: SitePlacement, to_beat: float = math.inf) -> _Evaluated:
         """Run Cooper's alternation, and put the sites on land.
 
         It gives up once ten more steps like the last would not bring the value below `to_beat`.
@@ -213,7 +213,7 @@ class LocationAllocation:
             vectors, new = best.placement.vectors.copy(), best.placement.is_new
             vectors[new] = surrogate.surface.moved_to_land(vectors[new])
             if (vectors != best.placement.vectors).any():
-                on_land = self._evaluated(Placement(vectors, best.placement.row))
+                on_land = self._evaluated(SitePlacement(vectors, best.placement.row))
                 best = min(first, on_land, key=_by_value)
         return best
 
@@ -228,7 +228,7 @@ class LocationAllocation:
         self.local_optima.append((best.value, best.placement))
         return best
 
-    def _promising_swaps(self, evaluated: _Evaluated) -> list[Placement]:
+    def _promising_swaps(self, evaluated: _Evaluated) -> list[SitePlacement]:
         """Return the placements after the few swaps of a site for a start that promise most.
 
         All swaps are priced at once, by Whitaker's method: the change is what the site's own
@@ -258,11 +258,11 @@ class LocationAllocation:
             change[site, area == area[start]] = np.inf
         return swaps
 
-    def _swapped(self, placement: Placement, site: int, start: int) -> Placement:
+    def _swapped(self, placement: SitePlacement, site: int, start: int) -> SitePlacement:
         """Return the placement with a start in place of one of its sites."""
         vectors, row = placement.vectors.copy(), placement.row.copy()
         vectors[site], row[site] = self._starts.vectors[start], self._starts.row[start]
-        return Placement(vectors, row)
+        return SitePlacement(vectors, row)
 
     def _perturbed(self, best: _Evaluated, work: float) -> _Evaluated:
         """Spend this much work on descents from the best placement, each after a random change."""
@@ -275,7 +275,7 @@ class LocationAllocation:
             best = min(best, self._descended(trial), key=_by_value)
         return best
 
-    def _randomly_changed(self, placement: Placement, movable: Ints) -> Placement:
+    def _randomly_changed(self, placement: SitePlacement, movable: Ints) -> SitePlacement:
         """Throw up to five neighbouring sites to random starts, which are near more often than far.
 
         They are neighbours since sites that are far apart have nothing to settle between them.

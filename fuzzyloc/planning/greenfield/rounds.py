@@ -28,7 +28,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import folded
 from fuzzyloc.errors import InputError
 from fuzzyloc.messages import Code, Message, Option, Phrase
-from fuzzyloc.planning.greenfield.candidates import Candidates
+from fuzzyloc.planning.greenfield.candidates import CandidatePoints
 from fuzzyloc.planning.greenfield.geometry import surface_of
 from fuzzyloc.planning.greenfield.relocation import better_points
 from fuzzyloc.planning.planner import OUT_OF_MEMORY, without_bounds
@@ -142,7 +142,7 @@ class _Rounds:
         """Find a first plan, and improve it round by round."""
         clock = self._whole_clock
         self._report(Progress("Looking for good places for new sites", 0))
-        candidates = Candidates(
+        candidates = CandidatePoints(
             self._with_one_site,
             self._settings,
             self.terms,

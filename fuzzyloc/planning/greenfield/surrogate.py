@@ -35,16 +35,16 @@ _COVER_TRIALS = 32
 _MOST_SITES_FOR_CAPACITY = 2000
 
 
-class Placement(NamedTuple):
+class SitePlacement(NamedTuple):
     """Some sites: the position of each, and its row in the site table or NEW."""
 
     vectors: Floats
     row: Ints
 
     @staticmethod
-    def of_new_sites(vectors: Floats) -> Placement:
+    def of_new_sites(vectors: Floats) -> SitePlacement:
         """Return a new site at each position."""
-        return Placement(vectors, np.full(len(vectors), NEW))
+        return SitePlacement(vectors, np.full(len(vectors), NEW))
 
     @property
     def size(self) -> int:
@@ -56,13 +56,15 @@ class Placement(NamedTuple):
         """The sites that are free to move, as those of the table are not."""
         return np.asarray(self.row == NEW)
 
-    def only(self, indices: Ints) -> Placement:
+    def only(self, indices: Ints) -> SitePlacement:
         """Return just these of the sites."""
-        return Placement(self.vectors[indices], self.row[indices])
+        return SitePlacement(self.vectors[indices], self.row[indices])
 
-    def plus(self, other: Placement) -> Placement:
+    def plus(self, other: SitePlacement) -> SitePlacement:
         """Return these sites and then the others."""
-        return Placement(np.vstack([self.vectors, other.vectors]), np.append(self.row, other.row))
+        return SitePlacement(
+            np.vstack([self.vectors, other.vectors]), np.append(self.row, other.row)
+        )
 
 
 def first_stage_weights(settings: Settings) -> Floats:
@@ -116,7 +118,7 @@ class Surrogate:
             self.weight = 1 / (self._rate * self._finite_reach())
 
         sites = instance.sites
-        table = Placement(self.surface.to_vectors(sites.points), np.arange(len(sites)))
+        table = SitePlacement(self.surface.to_vectors(sites.points), np.arange(len(sites)))
         self.required = table.only(np.flatnonzero(sites.required))
         self.optional = table.only(np.flatnonzero(~sites.excluded & ~sites.required)[:-1])
         self.fixed_cost, self._handling_cost = np.zeros(len(sites)), np.zeros(len(sites))
@@ -135,7 +137,7 @@ class Surrogate:
             self._inbound_rate = float(cases @ np.array(instance.inbound_rate or instance.rate))
             self._unit_cost = cases @ instance.sources.unit_cost
 
-    def costs(self, placement: Placement) -> Floats:
+    def costs(self, placement: SitePlacement) -> Floats:
         """Return what each customer would cost at each site, customer x site.
 
         Under a goal of covering everyone this is the distance as a share of the reach, so 1 is the
@@ -158,7 +160,7 @@ class Surrogate:
             return np.minimum(costs, self._shortage_cost * self.weight[:, None])
         return costs
 
-    def value(self, placement: Placement, least: Floats) -> float:
+    def value(self, placement: SitePlacement, least: Floats) -> float:
         """Return a placement's value, given each customer's least cost in it. Lower is better."""
         fixed = 0 if self.goal.needs_reach else self.fixed_cost[placement.row].sum()
         service = least.max() + _TIE_BREAK * least.mean() if self.minimax else least.sum()
@@ -172,7 +174,9 @@ class Surrogate:
         """
         return np.minimum(costs / (least.max() or 1), 4) ** _POWER if self.minimax else costs
 
-    def moved(self, placement: Placement, costs: Floats, random: np.random.Generator) -> Placement:
+    def moved(
+        self, placement: SitePlacement, costs: Floats, random: np.random.Generator
+    ) -> SitePlacement:
         """Move each new site towards the best point for the customers that `costs` give it."""
         nearest, sites = costs.argmin(axis=1), placement.vectors
         if self.goal.maximises and np.isfinite(self.reach).any():
@@ -183,7 +187,7 @@ class Surrogate:
             sites = self._towards_medians(sites, costs[np.arange(len(costs)), nearest], nearest)
             sites = self._kept_within_reach(placement.vectors, sites, nearest)
         vectors = np.where(placement.is_new[:, None], sites, placement.vectors)
-        return Placement(vectors, placement.row)
+        return SitePlacement(vectors, placement.row)
 
     def _towards_centres(self, sites: Floats, weight: Floats, nearest: Ints) -> Floats:
         """Move each site towards the centre of its customers, with these weights on them."""
@@ -232,7 +236,7 @@ class Surrogate:
             new[losing] = self.surface.project(old + share * (new - old))[losing]
         return new
 
-    def _covering_more(self, placement: Placement, random: np.random.Generator) -> Floats:
+    def _covering_more(self, placement: SitePlacement, random: np.random.Generator) -> Floats:
         """Move each new site to the best of some random points nearby, since cover has no slope."""
         surface, sites, reach = self.surface, placement.vectors.copy(), self.reach[:, None]
         typical_reach = float(np.median(self.reach[np.isfinite(self.reach)]))
