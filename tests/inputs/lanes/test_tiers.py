@@ -17,9 +17,7 @@ TABLES = {
         ("source,site,cost,distance\nP,S,3,70\nP,T,4,", True, False, None),
     ],
 )
-def test_an_inbound_table_says_what_it_holds(
-    read, inbound, are_costs, are_distances, distance
-):
+def test_an_inbound_table_says_what_it_holds(read, inbound, are_costs, are_distances, distance):
     instance = read(**TABLES, inbound_costs=inbound)
     sources = instance.sources
     assert sources.lanes.tolist() == [[[3, 4]]]
