@@ -171,8 +171,6 @@ class Comparison:
             if any(texts):
                 yield label, ["", *texts]
 
-    premises = difference_rows  # SHIM
-
     def figures(self, *, every_case: bool = False) -> Iterator[tuple[str, int, FigureRow]]:
         """Yield a row for each figure that matters to some plan: its label, case and figures.
 
