@@ -19,8 +19,7 @@ from fuzzyloc.formulation.limits import rooms
 from fuzzyloc.formulation.objectives import objective_of
 from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.planning.routing.exact import route
-from fuzzyloc.planning.routing.greedy import greedy_flows, service_floor
-from fuzzyloc.planning.routing.reach import sites_in_reach
+from fuzzyloc.planning.routing.greedy import greedy_flows, service_floor, sites_in_reach
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.clock import OutOfTime
 

@@ -19,10 +19,10 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.formulation.limits import Limit, Limits
 from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
+from fuzzyloc.planning.benders.cuts import Cut, Scope, either
 from fuzzyloc.planning.benders.master_lp import MasterRow, rounding_cut
 from fuzzyloc.planning.benders.master_tree import MasterTree, SetBranching
-from fuzzyloc.planning.methods.sweep.cuts import Cut, Scope, either
-from fuzzyloc.planning.methods.sweep.separation import Coverage
+from fuzzyloc.planning.benders.separation import Coverage
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.rules.rows import FlowRows
 

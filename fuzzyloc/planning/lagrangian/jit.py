@@ -23,7 +23,7 @@ from numba.core import event, serialize
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
-from fuzzyloc.drafts import replace_file
+from fuzzyloc.atomic_write import replace_file
 
 F = TypeVar("F", bound=Callable[..., Any])
 

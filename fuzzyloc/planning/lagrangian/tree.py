@@ -32,7 +32,7 @@ from fuzzyloc.planning.lagrangian.knapsack import CLOSED, FREE, OPEN
 from fuzzyloc.planning.lagrangian.volume import Ascent
 from fuzzyloc.planning.objective_step import ObjectiveStep, step_of_sum
 from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
-from fuzzyloc.solvers.lexicographic import held
+from fuzzyloc.solvers.multiobjective import held
 
 _NODES_PER_DIVE = 40  # a dive takes many ascents, so most nodes only round
 # If fixing leaves no more than this share of a node's free sites, it is bounded again before it

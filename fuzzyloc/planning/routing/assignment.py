@@ -16,18 +16,18 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.formulation.limits import corner_caps, eased, exceeds
-from fuzzyloc.formulation.model import LocationModel, most_per_layer, routing_model
+from fuzzyloc.formulation.model import LocationModel, routing_model
+from fuzzyloc.formulation.objectives import most_per_layer
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution, is_feasible
 from fuzzyloc.planning.routing.bin_packing import improve_packing, pack_customers
-from fuzzyloc.planning.routing.candidate_links import first_columns
-from fuzzyloc.planning.routing.checked import Checked
-from fuzzyloc.planning.routing.flow_lp import PENALTY
+from fuzzyloc.planning.routing.flow_lp import PENALTY, first_columns
 from fuzzyloc.planning.routing.greedy import greedy_flows
+from fuzzyloc.planning.routing.tolerances import CheckedSolver
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.program import Program
-from fuzzyloc.solvers.sifting import Sifted
+from fuzzyloc.solvers.sifting import SiftedLP
 
 # The links that the first core has beyond those of the LP's solution, and what each later core
 # multiplies them by. Growing geometrically keeps the small cores cheap beside the last.
@@ -151,7 +151,7 @@ class Assignment:
         # give every link's reduced cost.
         program = replace(program.relaxed(), upper=np.where(program.integer, np.inf, program.upper))
         first = first_columns(model, self._layout, greedy_flows(problem, self._layout))
-        lp = Sifted(self._solver, program, first)
+        lp = SiftedLP(self._solver, program, first)
         # A price on falling short shows which links are needed, as an infeasible LP would not.
         lp.solve(costs + PENALTY * np.isin(np.arange(program.size), shortfalls), Effort(clock))
         lp.set_bounds(shortfalls, 0, 0)
@@ -216,7 +216,7 @@ class Assignment:
             effort = Effort(clock, gap, model.start(self.best), nodes=nodes, light=light)
         else:
             effort = Effort(clock, gap, cutoff=eased(cutoff), nodes=nodes)
-        found = Checked(self._solver, model).solve(program, costs, effort)
+        found = CheckedSolver(self._solver, model).solve(program, costs, effort)
         self.bound = max(self.bound, min(found.bound, outside))
         if found.x is not None:
             # A MIP's own point can be too good by its tolerances, so take the LP's for its choices.
@@ -311,7 +311,7 @@ class Assignment:
 
 
 def _dive(
-    model: LocationModel, lp: Sifted, costs: Floats, point: Floats, clock: Clock
+    model: LocationModel, lp: SiftedLP, costs: Floats, point: Floats, clock: Clock
 ) -> Floats | None:
     """Return a point of the LP that splits no customer, or None if the dive fails.
 
