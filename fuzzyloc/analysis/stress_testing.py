@@ -17,6 +17,7 @@ import numpy as np
 from fuzzyloc.analysis.anywhere import stress_anywhere
 from fuzzyloc.analysis.draws import draws, most_likely, worst
 from fuzzyloc.analysis.options import StressOptions
+from fuzzyloc.analysis.recourse import Recourse, assignment, soft_rows, usable_pairs
 from fuzzyloc.analysis.results import (
     Distribution,
     Loss,
@@ -26,7 +27,6 @@ from fuzzyloc.analysis.results import (
     most_likely_only,
 )
 from fuzzyloc.analysis.run import Listener, Run, out_of_time_note, with_built_sizes
-from fuzzyloc.analysis.stressing.recourse import Recourse, assignment, soft_rows, usable_pairs
 from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan

@@ -28,7 +28,7 @@ from fuzzyloc.messages import Code, Level, Message, Option, Phrase
 from fuzzyloc.planning.baseline import asks_for_today, today
 from fuzzyloc.planning.diagnosis import evident_causes, explain
 from fuzzyloc.planning.greenfield import solve_anywhere
-from fuzzyloc.planning.methods.decomposition import SMALL
+from fuzzyloc.planning.method import SMALL
 from fuzzyloc.planning.planner import Planner
 from fuzzyloc.planning.repeats import beats
 from fuzzyloc.planning.stage import Priorities

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from fuzzyloc.analysis.draws import draws
-from fuzzyloc.analysis.stressing.recourse import Recourse
+from fuzzyloc.analysis.recourse import Recourse
 from fuzzyloc.solvers.choice import open_solver
 from tests.support.oracle import random_instance
 
