@@ -232,11 +232,6 @@ class FlowRows:
         kept = factor != 0
         return row[kept], link[place[kept]], factor[kept]
 
-    def left_side(self, i: Ints, j: Ints, amounts: Floats, layout: Mask) -> Floats:
-        """Return each row's left side, for these amounts from j to i and these open facilities."""
-        row, link, factor = self.entries(i, j)
-        return self.by_open @ layout + np.bincount(row, factor * amounts[link], self.count)
-
     def lowest_left_side(self, i: Ints, j: Ints, demand: Floats, layout: Mask) -> Floats:
         """Return a lower bound on each row's left side, for any flows on the links from j to i.
 
@@ -254,8 +249,8 @@ class FlowRows:
     ) -> tuple[Floats, Floats]:
         """Return each row as asked <= given, with every term on the side where it is positive.
 
-        No terms cancel in these two sums, so they can be compared with a relative tolerance. The
-        arguments are those of `left_side`.
+        No terms cancel in these two sums, so they can be compared with a relative tolerance. They
+        are for the `amounts` on the links from j to i, with the facilities of `layout` open.
         """
         row, link, factor = self.entries(i, j)
         flows = factor * amounts[link]
