@@ -109,7 +109,7 @@ def cheapest_by_working_set(
         taken = [np.bincount(site, amount, problem.sites) for site, amount in layers]
         room = problem.u - np.cumsum(taken, axis=0)
         if (overfull := np.asarray((room < 0).any(axis=0))).any():
-            suspects = (overfull[sites[choice]] & (fixed > 0)).any(axis=0)
+            suspects = np.asarray((overfull[sites[choice]] & (fixed > 0)).any(axis=0))
             continue
 
         who = everyone[active]
