@@ -16,10 +16,9 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.yardstick import INSTANCES
-from fuzzyloc.studies import answers
 from fuzzyloc.studies.host import Host
-from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Inputs, Study, StudyTable
+from fuzzyloc.studies.results import plan
+from fuzzyloc.studies.study import Blob, Inputs, Study, StudyTable
 from fuzzyloc.ui.middleware import COOKIE_NAME
 from tests.ui.served import Server
 
@@ -112,7 +111,7 @@ def steps(page, server, workspace):
         control = page.locator(".st-key-solve-button button:visible")
         seconds, cpu = timed(control, STEP, ".fl-frame", "[class*=st-key-job-]")
         workspace.refresh()
-        own = answers.plan(workspace.study.current).seconds
+        own = plan(workspace.study.current).seconds
         yield "Solve, less the solver's time", seconds - own, cpu, MOST_BEYOND_SOLVER
 
 

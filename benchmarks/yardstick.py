@@ -12,7 +12,7 @@ import fuzzyloc
 from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.highs import Highs
-from fuzzyloc.solvers.lexicographic import lexicographic
+from fuzzyloc.solvers.multiobjective import lexicographic
 from fuzzyloc.solvers.program import Builder
 
 INSTANCES = Path(__file__).parent / "instances"

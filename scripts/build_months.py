@@ -9,9 +9,9 @@ from pathlib import Path
 
 from babel import Locale
 
-from fuzzyloc.inputs.columns.vocabulary import fold
+from fuzzyloc.domain.vocabulary import fold
 
-TARGET = Path(__file__).parents[1] / "fuzzyloc/inputs/orders/dates/months.json"
+TARGET = Path(__file__).parents[1] / "fuzzyloc/inputs/cells/months.json"
 # Where two languages give one word to different months, the earlier is preferred.
 LANGUAGES = "en es fr de pt it nl pl cs sk sv da nb fi tr ro hu ru uk el bg hr sl lt lv et ca id ms"
 # What people and Excel write, beside what CLDR has.

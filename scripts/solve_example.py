@@ -4,22 +4,21 @@ import json
 import threading
 
 from fuzzyloc.studies import example_studies
-from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import Result
-from fuzzyloc.studies.workers.questions import Request
+from fuzzyloc.studies.runner import Request
+from fuzzyloc.studies.study import Blob, SavedResult
 
 
 def main() -> None:
     saved = {}
-    for variant in example_studies.unsolved(example_studies.OPENING).scenarios:
+    for scenario in example_studies.unsolved(example_studies.OPENING).scenarios:
         # Gurobi's bundled licence would put its notice beside every plan.
-        variant = variant.replace(inputs=variant.inputs.with_options(solver="highs"))
+        scenario = scenario.replace(inputs=scenario.inputs.with_options(solver="highs"))
         for question in ("plan", "alternatives"):
-            answer = Request(variant, question, {}, None)(lambda _: None, threading.Event())
-            result = Result(inputs=variant.inputs, content=Blob(answer))
-            variant = variant.with_result(question, result)
-            saved.setdefault(variant.name, {})[question] = json.loads(answer)
-    path = example_studies.answers_file(example_studies.OPENING)
+            answer = Request(scenario, question, {}, None)(lambda _: None, threading.Event())
+            result = SavedResult(inputs=scenario.inputs, content=Blob(answer))
+            scenario = scenario.with_result(question, result)
+            saved.setdefault(scenario.name, {})[question] = json.loads(answer)
+    path = example_studies.results_file(example_studies.OPENING)
     path.write_text(json.dumps(saved, separators=(",", ":")) + "\n", encoding="utf-8")
     print(f"Wrote {path.name}")
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from fuzzyloc.present.exports.atomic import write_atomically
+from fuzzyloc.present.exports.files import write_atomically
 
 fcntl = pytest.importorskip("fcntl")
 
@@ -17,7 +17,7 @@ DRAFT = ".fuzzyloc-0123456789abcdef.part"
 # It waits just before the rename, which is the last moment at which a draft exists.
 WRITER = """
 import os, sys
-from fuzzyloc.present.exports.atomic import write_atomically
+from fuzzyloc.present.exports.files import write_atomically
 
 def wait(event, _):
     if event == "os.rename":

@@ -24,7 +24,7 @@ from fuzzyloc.domain.instance import Sites
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.limits import one_corner
-from fuzzyloc.formulation.unscale import facilities_of
+from fuzzyloc.formulation.prepare import facilities_of
 from fuzzyloc.fuzzy.triangular import CORNERS, MODE
 from fuzzyloc.planning import Planner, Priorities
 from fuzzyloc.solvers.clock import Clock, OutOfTime

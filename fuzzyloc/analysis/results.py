@@ -5,7 +5,6 @@ Nothing here solves anything, so a saved result can be opened and shown without 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -21,9 +20,6 @@ from fuzzyloc.messages import Level, Message, as_messages
 _LEVEL_KEYS = {"sites": "max_sites", "overload": "overload"}
 # The attributes of a stress test that go into its JSON as they are.
 _PLAIN_STRESS_KEYS = ("status", "samples", "seed", "correlation", "complete", "seconds")
-# Release 2 saved the rules that were missed only as notes, in these words. The pattern is part of
-# that file format, and stays as it is however the note is worded.
-_RELEASE_2_MISSED_NOTE = re.compile(r"(.+): not kept in ([\d,]+) of the [\d,]+ draws\.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -212,15 +208,12 @@ class StressTest:
     def from_dict(data: Mapping[str, Any], instance: Instance, settings: Settings) -> StressTest:
         """Undo `to_dict`, given the instance and the settings that `stress` was given."""
         fuzzy, crisp = data["fuzzy"], data["crisp"]
-        notes, missed = _with_missed_rules_recovered(data["notes"], data["samples"])
-        if fuzzy and "missed_rules" not in fuzzy:
-            fuzzy = {**fuzzy, "missed_rules": missed}
         return StressTest(
             **{name: data[name] for name in _PLAIN_STRESS_KEYS},
             fuzzy=fuzzy and StressOutcome.from_dict(fuzzy, instance, settings),
             crisp=crisp and StressOutcome.from_dict(crisp, instance, most_likely_only(settings)),
             reason=data.get("reason"),
-            notes=notes,
+            notes=as_messages(data["notes"]),
         )
 
 
@@ -358,18 +351,3 @@ def _missed_rule_note(rule: str, draws: int, samples: int) -> Message:
     """Return the note that a rule could not be kept in some of the draws."""
     finding = "{rule}: not kept in {draws:,} of the {samples:,} draws."
     return Message.note("rule-missed-in-draws", finding, rule=rule, draws=draws, samples=samples)
-
-
-def _with_missed_rules_recovered(
-    saved: list[str], samples: int
-) -> tuple[tuple[Message, ...], dict[str, int]]:
-    """Return saved notes as messages, and the missed rules that release 2's notes tell of."""
-    notes, missed = [], {}
-    for note in saved:
-        if not isinstance(note, Message) and (found := _RELEASE_2_MISSED_NOTE.fullmatch(note)):
-            rule, draws = found[1], int(found[2].replace(",", ""))
-            missed[rule] = draws
-            notes.append(_missed_rule_note(rule, draws, samples))
-        else:
-            notes.append(Message.of(note))
-    return tuple(notes), missed

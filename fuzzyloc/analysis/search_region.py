@@ -25,7 +25,7 @@ from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
-from fuzzyloc.solvers.lexicographic import held
+from fuzzyloc.solvers.multiobjective import held
 
 # The share by which the arithmetic on vertices and facets may be off.
 _ROUNDING = 1e-9

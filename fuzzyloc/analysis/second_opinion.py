@@ -13,7 +13,7 @@ from fuzzyloc.analysis.run import Listener, Run, theta_of
 from fuzzyloc.domain.goals import TOTAL
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError, SolverError
-from fuzzyloc.formulation.unscale import facilities_of
+from fuzzyloc.formulation.prepare import facilities_of
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.planning import Planner, Priorities
 from fuzzyloc.solvers.clock import Clock, Stop

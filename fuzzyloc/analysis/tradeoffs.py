@@ -38,8 +38,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError, SolverError
-from fuzzyloc.formulation.prepare import usable_links
-from fuzzyloc.formulation.unscale import facilities_of
+from fuzzyloc.formulation.prepare import facilities_of, usable_links
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.messages import Code, Message, Option, Phrase
 from fuzzyloc.planning import Planner, Priorities

@@ -153,8 +153,7 @@ def number_notes_on_file(path: Path, flags: Mapping[str, Any], settings: Setting
 
     TOML keeps no trace of how a number was written, so this looks at the text.
     """
-    from fuzzyloc.inputs.files.text.decoding import decode
-    from fuzzyloc.inputs.files.upload import fetch
+    from fuzzyloc.inputs.files.upload import decode, fetch
 
     text, _ = decode(fetch(path), None)
     for key, value in _TOML_ASSIGNMENT.findall(text):

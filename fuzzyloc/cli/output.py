@@ -14,7 +14,7 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.errors import InputError
 from fuzzyloc.present.exports import files
-from fuzzyloc.present.exports.atomic import at_home, same_file, write_atomically
+from fuzzyloc.present.exports.files import at_home, same_file, write_atomically
 
 if TYPE_CHECKING:
     from fuzzyloc.analysis import StressTest, TradeOff

@@ -21,8 +21,14 @@ from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import FuzzylocError, InputError, SolverError
 from fuzzyloc.messages import Message, Phrase
-from fuzzyloc.present.exports.atomic import write_atomically
-from fuzzyloc.present.exports.files import ENDINGS, MODELS, REPORTS, WITH_BASELINE, compared
+from fuzzyloc.present.exports.files import (
+    ENDINGS,
+    MODELS,
+    REPORTS,
+    WITH_BASELINE,
+    compared,
+    write_atomically,
+)
 
 if TYPE_CHECKING:
     from fuzzyloc.analysis import StressTest, TradeOff

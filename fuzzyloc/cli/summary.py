@@ -15,11 +15,10 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE
 from fuzzyloc.messages import flag
 from fuzzyloc.present import wording
-from fuzzyloc.present.comparison import Comparison, verdict
+from fuzzyloc.present.comparison import Comparison, first_lines
 from fuzzyloc.present.wording.assumptions import goal_statement, rate_statement, today_statement
-from fuzzyloc.present.wording.goals import mixes_distance_with_money
+from fuzzyloc.present.wording.goals import is_crisp, mixes_distance_with_money
 from fuzzyloc.present.wording.phrases import one_format, with_unit
-from fuzzyloc.present.wording.sentences import is_crisp
 from fuzzyloc.present.wording.sites import busiest_first
 
 if TYPE_CHECKING:
@@ -61,7 +60,7 @@ def print_plan(plan: Plan, beside_today: Comparison | None, others: Iterable[Pla
 
 def print_verdict(plan: Plan, comparison: Comparison | None) -> tuple[str, ...]:
     """Print the decision and its warnings. Return the warnings, which need not be said again."""
-    said = verdict(plan, comparison)
+    said = first_lines(plan, comparison)
     terminal.say(said.headline, style="bold")
     for line in said.lines:
         terminal.say(line)

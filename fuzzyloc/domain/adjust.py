@@ -14,7 +14,7 @@ from fuzzyloc.domain.settings import LATE_OPTIONS, Settings
 from fuzzyloc.domain.words import folded
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import LOW, MODE, Triangular
-from fuzzyloc.geography.distances import straight
+from fuzzyloc.geography.distances import straight_distances
 from fuzzyloc.messages import Message, Option
 
 
@@ -121,11 +121,11 @@ def _find_site(sites: Sites, wanted: str, option: str) -> int:
     )
 
 
-def straight_distances(instance: Instance, points: Floats, others: Floats) -> Floats:
+def measured_like_lanes(instance: Instance, points: Floats, others: Floats) -> Floats:
     """The distances, point x other, measured as the instance's own straight lines are."""
     if not len(others):
         return np.zeros((len(points), 0))
-    return instance.detour * straight(points, others, instance.distance_unit)
+    return instance.detour * straight_distances(points, others, instance.distance_unit)
 
 
 def with_sites(instance: Instance, points: Floats, names: Sequence[str]) -> Instance:
@@ -139,7 +139,9 @@ def with_sites(instance: Instance, points: Floats, names: Sequence[str]) -> Inst
     added = Sites(tuple(names), tuple(names), points, status=status, placed=placed, **amounts)
 
     def widened(lanes: Floats, ends: Floats) -> Floats:
-        new = np.broadcast_to(straight_distances(instance, ends, points), (*lanes.shape[:2], count))
+        new = np.broadcast_to(
+            measured_like_lanes(instance, ends, points), (*lanes.shape[:2], count)
+        )
         return np.concatenate([lanes, new], axis=2)
 
     if sources := instance.sources:

@@ -13,7 +13,7 @@ from fuzzyloc.domain.flows import Flows, Inbound
 from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.words import exact, listed
 from fuzzyloc.errors import InputError
-from fuzzyloc.geography.distances import KM_PER_UNIT, between
+from fuzzyloc.geography.distances import KM_PER_UNIT, km_between
 from fuzzyloc.messages import Message, Option
 
 _KG_PER_TONNE = 1000
@@ -107,7 +107,7 @@ def _straight_lines(instance: Instance, points: Floats, sites: Ints) -> Floats:
     """The distance from each point to its site, 1 x point."""
     ends = instance.sites.points[sites]
     if unit := _straight_line_unit(instance):
-        lengths = between(points, ends) / KM_PER_UNIT[unit]
+        lengths = km_between(points, ends) / KM_PER_UNIT[unit]
     else:
         lengths = np.linalg.norm(points - ends, axis=1)
     return instance.detour * lengths[np.newaxis]

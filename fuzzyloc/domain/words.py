@@ -10,8 +10,6 @@ import numpy as np
 from fuzzyloc.arrays import Ints, Mask
 from fuzzyloc.domain.instance import Places
 
-NO_CHOICE = "Nothing limits how many sites open"  # SHIM
-COMPILING = "Compiling the search, once after installing (about ten seconds)"  # SHIM
 # How many items a list names before it says how many more there are.
 _NAMED = 6
 

@@ -239,6 +239,3 @@ def _safe_ids(ids: Sequence[str]) -> list[str]:
     plain = [re.sub(r"[^\w.]", "_", name)[:_LONGEST_ID] for name in plain]
     uses = Counter(plain)
     return [name if uses[name] == 1 else f"{name}#{row}" for row, name in enumerate(plain, 1)]
-
-
-from fuzzyloc.formulation.objectives import most_per_layer  # SHIM  # noqa

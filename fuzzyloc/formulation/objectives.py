@@ -13,7 +13,8 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.constraints import Variables
-from fuzzyloc.formulation.problem import ROUNDING, Links, Problem
+from fuzzyloc.formulation.problem import Links, Problem
+from fuzzyloc.rules.rule import ROUNDING
 from fuzzyloc.solvers.program import Linear
 
 

@@ -18,12 +18,13 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.formulation.problem import ROUNDING, InboundLanes, Problem
+from fuzzyloc.formulation.problem import InboundLanes, Problem
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.fuzzy.triangular import HIGH, LOW
 from fuzzyloc.messages import Message, Option
 from fuzzyloc.rules import Rule, in_force
 from fuzzyloc.rules.rows import FlowRows, SiteRows
+from fuzzyloc.rules.rule import ROUNDING
 
 # Stands in for a rate of zero, which would turn a forbidden pair's infinite distance into NaN.
 _LEAST_RATE = 1e-100

@@ -18,8 +18,7 @@ from fuzzyloc.rules.rows import FlowRows, SiteRows
 
 # One weight for each corner. A stage minimises weights . theta.
 Weights = tuple[float, ...]
-# What adding up the user's own numbers can be off by, as a share of the sum.
-ROUNDING = 1e-12
+from fuzzyloc.rules.rule import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,8 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain.figures import excess
 from fuzzyloc.formulation.objectives import flow_costs, objective_of
-from fuzzyloc.formulation.problem import ROUNDING, Links, Problem, Weights
+from fuzzyloc.formulation.problem import Links, Problem, Weights
+from fuzzyloc.rules.rule import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,7 +54,3 @@ def off_sphere(vectors: Floats) -> Floats:
 def chord_km(chord: Floats) -> Floats:
     """Return the great-circle km between two unit vectors that are this far apart."""
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
-
-
-straight = straight_distances  # SHIM
-between = km_between  # SHIM

@@ -433,6 +433,3 @@ def _read_part(name: str) -> dict[str, Any]:
 def _archive() -> zipfile.ZipFile:
     """Return the gazetteer's zip, in memory, as forked workers would share a file's position."""
     return zipfile.ZipFile(io.BytesIO(DATA_FILE.read_bytes()))
-
-
-Region = AdminRegion  # SHIM

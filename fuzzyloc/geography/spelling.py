@@ -161,8 +161,3 @@ def postcode_number(code: str) -> int:
     A sorted table of such numbers is small, and can be searched.
     """
     return int(code) if code.isdigit() else int(code, 36)
-
-
-key = name_key  # SHIM
-keys = name_keys  # SHIM
-outline = loose_key  # SHIM

@@ -14,16 +14,14 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.adjust import adjusted
-from fuzzyloc.domain.emissions import emissions_caveats
-from fuzzyloc.domain.fields import Unit, stored_amounts
 from fuzzyloc.domain.flows import Flows
 from fuzzyloc.domain.goals import MAX_COVER, TOTAL
 from fuzzyloc.domain.instance import NO_SITE, Instance, Places
 from fuzzyloc.domain.plan import Plan
-from fuzzyloc.domain.settings import LATE_OPTIONS, Settings
+from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import amount, listed
 from fuzzyloc.errors import FuzzylocError, InputError, SolverError
-from fuzzyloc.formulation.elastic import elastic_model
+from fuzzyloc.formulation.model import elastic_model
 from fuzzyloc.formulation.prepare import prepare, usable_links
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, MODE
 from fuzzyloc.messages import Code, Message, Option
@@ -42,11 +40,6 @@ _LEAST_SECONDS = 5.0
 _SECONDS_FOR_WHOLE_CUSTOMERS = 10.0
 # The options that say how a baseline is routed. Any other, and so any further rule, is left out.
 _ROUTING_OPTIONS = ("order", "rank", "setup_weight", "single_source", "solver", "gap")
-
-# The inputs of the emissions, which change no flow. The other late option, the speed, decides
-# what is in reach, and so is a matter for the routing.
-_EMISSION_OPTIONS = LATE_OPTIONS - {"speed"}
-_EMISSION_FIELDS = [field for field in stored_amounts("sites") if field.unit is Unit.KG_PER_UNIT]
 
 _TOO_SLOW = Message.error(
     "todays-network-too-slow",
@@ -101,17 +94,10 @@ def baseline_clock(settings: Settings, stop: Stop | None = None) -> Clock:
 
 
 def measured_like(baseline: Plan, plan: Plan) -> Plan:
-    """Return the baseline as it would do under the plan's goal, limits and emission factors.
+    """Return the baseline as it would do under the plan's goal and limits.
 
-    That is the baseline itself if it is a fair measure as it stands.
-    """
-    return _with_emission_factors_of(plan, _routed_like(baseline, plan))
-
-
-def _routed_like(baseline: Plan, plan: Plan) -> Plan:
-    """Route the baseline's sites anew if the plan has another goal of reach, or other limits.
-
-    Flows that were chosen for another limit, or for none, understate what those sites can cover.
+    Flows that were chosen for another limit, or for none, understate what its sites can cover, so
+    they are routed anew. The baseline itself is returned if it is a fair measure as it stands.
     """
     if _reach_question(baseline) == _reach_question(plan):
         return baseline
@@ -156,33 +142,6 @@ def _covering_most(scenario: Plan, settings: Settings) -> Plan:
     clock = baseline_clock(settings).with_grace(_LEAST_SECONDS)
     pairs = _pairs_to_open_sites(network) & _pairs_in_reach(network)
     return _routed(network, pairs, clock, may_fall_short=True)
-
-
-def _with_emission_factors_of(plan: Plan, baseline: Plan) -> Plan:
-    """Give the baseline the plan's emission rate, and its factors for the sites that both have."""
-    if not (plan.found and plan.figures.optional):
-        return baseline
-    ours, theirs = baseline.instance, plan.instance
-    _, our_rows, their_rows = np.intersect1d(ours.sites.ids, theirs.sites.ids, return_indices=True)
-    factors = {}
-    for field in _EMISSION_FIELDS:
-        values = getattr(ours.sites, field.name).copy()
-        values[..., our_rows] = getattr(theirs.sites, field.name)[..., their_rows]
-        if not np.array_equal(values, getattr(ours.sites, field.name)):
-            factors[field.name] = values
-    rates = {
-        name: getattr(theirs, name)
-        for name in _EMISSION_OPTIONS
-        if getattr(theirs, name) != getattr(ours, name)
-    }
-    if not (factors or rates):
-        return baseline
-    instance = replace(ours, sites=replace(ours.sites, **factors), **rates)
-    try:
-        emissions_caveats(instance)
-    except InputError:  # the baseline has no distances for the rate to multiply
-        return baseline
-    return replace(baseline, instance=instance, settings=baseline.settings.changed(**rates))
 
 
 # Who serves whom today

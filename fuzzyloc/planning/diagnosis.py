@@ -23,13 +23,12 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import amount, counted, enough, joined, listed
 from fuzzyloc.errors import InputError, SolverError
-from fuzzyloc.formulation.elastic import elastic_model
-from fuzzyloc.formulation.prepare import prepare, usable_links
+from fuzzyloc.formulation.model import elastic_model
+from fuzzyloc.formulation.prepare import facilities_of, in_users_units, prepare, usable_links
 from fuzzyloc.formulation.problem import Problem
-from fuzzyloc.formulation.unscale import facilities_of, in_users_units
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, LOW, MODE
 from fuzzyloc.messages import Message, Option, Phrase
-from fuzzyloc.planning.methods.feasibility import any_solution, without_goal
+from fuzzyloc.planning.method import any_solution, without_goal
 from fuzzyloc.planning.routing.flow_lp import FlowLP
 from fuzzyloc.rules import Easing, in_force
 from fuzzyloc.rules.flows import largest_capacity, with_extra_capacity

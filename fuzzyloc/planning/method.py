@@ -103,7 +103,6 @@ class Decomposition:
 
 def search_sum(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> None:
     """Prove the stages of a sum: directly if the problem is small, else by branch and bound."""
-    from fuzzyloc.planning.methods.decomposition import SMALL  # SHIM
 
     if stages[0].problem.allowed.sum() <= SMALL:
         search_directly(stages)

@@ -21,21 +21,18 @@ from fuzzyloc.domain.adjust import adjusted
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Plan, Progress, Stage, stage_words
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.domain.words import COMPILING
 from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.limits import differ, keeps
-from fuzzyloc.formulation.prepare import prepare
+from fuzzyloc.formulation.prepare import in_users_units, prepare
 from fuzzyloc.formulation.problem import Weights
 from fuzzyloc.formulation.solution import Solution
-from fuzzyloc.formulation.unscale import in_users_units
 from fuzzyloc.messages import Message, Option
+from fuzzyloc.planning.construction import find_first_incumbent
+from fuzzyloc.planning.direct import search_directly
 from fuzzyloc.planning.finishing import Finishing, seconds_to_finish
-from fuzzyloc.planning.heuristics.first_incumbent import find_first_incumbent
-from fuzzyloc.planning.methods.decomposition import Decomposition
-from fuzzyloc.planning.methods.direct import search_directly
-from fuzzyloc.planning.methods.selection import choose_method
+from fuzzyloc.planning.method import Decomposition, choose_method
 from fuzzyloc.planning.routing.greedy import greedy_flows
-from fuzzyloc.planning.routing.tidying import tidied
+from fuzzyloc.planning.routing.tolerances import tidied
 from fuzzyloc.planning.stage import Priorities, StageSearch
 from fuzzyloc.rules.verification import faults
 from fuzzyloc.solvers.clock import Clock, OutOfTime
@@ -153,7 +150,6 @@ class Planner:
         search_clock = clock.within(clock.left - seconds_to_finish(problem, clock.left))
 
         def say(step: str, explains_wait: bool = False) -> None:
-            explains_wait = explains_wait or step == COMPILING  # SHIM
             self._progress(Progress(step, clock.elapsed, explains_wait=explains_wait))
 
         searches: dict[Weights, StageSearch] = {}

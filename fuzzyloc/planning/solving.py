@@ -20,8 +20,7 @@ from fuzzyloc.domain.instance import Customers, Instance, Sites
 from fuzzyloc.domain.plan import Plan, Progress
 from fuzzyloc.domain.settings import LATE_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError, SolverError
-from fuzzyloc.formulation.model import whole_model
-from fuzzyloc.formulation.naming import names
+from fuzzyloc.formulation.model import readable_names, whole_model
 from fuzzyloc.formulation.prepare import prepare
 from fuzzyloc.formulation.problem import Links, Problem
 from fuzzyloc.messages import Code, Level, Message, Option, Phrase
@@ -189,7 +188,10 @@ def model_file(instance: Instance, settings: Settings, suffix: str) -> bytes:
     model = whole_model(problem, Links.where(problem.allowed), ease=0)
     program = model.program
     costs = model.theta(Priorities.of(settings).weights(problem, 0))
-    columns, rows = names(model, instance, program.columns), names(model, instance, program.rows)
+    columns, rows = (
+        readable_names(model, instance, program.columns),
+        readable_names(model, instance, program.rows),
+    )
     return program_text(program, costs, columns, rows, suffix, maximise=settings.maximises).encode()
 
 

@@ -19,7 +19,7 @@ from fuzzyloc.domain.goals import TOTAL, Kind
 from fuzzyloc.errors import SolverError
 from fuzzyloc.formulation.limits import TINY, Radii, corner_radii, exceeds
 from fuzzyloc.formulation.objectives import objective_of
-from fuzzyloc.formulation.problem import ROUNDING, Links, Problem
+from fuzzyloc.formulation.problem import Links, Problem
 from fuzzyloc.formulation.solution import OneLayout, Solution, keeps_flow_rows
 from fuzzyloc.planning.construction import allocation_costs
 from fuzzyloc.planning.local_search import descend, promising_moves
@@ -30,6 +30,7 @@ from fuzzyloc.planning.routing.greedy import greedy_flows, service_floor, sites_
 from fuzzyloc.planning.routing.merging import quick_tie_break
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.rules.rows import FlowRows
+from fuzzyloc.rules.rule import ROUNDING
 from fuzzyloc.solvers.clock import Clock, OutOfTime
 from fuzzyloc.solvers.multiobjective import HOLD
 

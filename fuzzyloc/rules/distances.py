@@ -21,7 +21,7 @@ from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.travel import Reach
 from fuzzyloc.domain.words import amount, counted, exact, listed, typed
 from fuzzyloc.fuzzy.triangular import CORNERS, HIGH, MODE
-from fuzzyloc.geography.distances import straight
+from fuzzyloc.geography.distances import straight_distances
 from fuzzyloc.messages import Message, Option, Phrase
 from fuzzyloc.rules.rows import FlowRows, SiteRows
 from fuzzyloc.rules.rule import Easing, GreenfieldTerms, InstanceAndSettings, Rule, step_for
@@ -374,7 +374,7 @@ def _covering_cliques(adjacent: Mask) -> list[list[int]]:
 def _lines_between(instance: Instance, settings: Settings, sites: Mask) -> Floats:
     """Return the straight lines between the chosen sites, infinite from a site to itself."""
     points, unit = instance.sites.points[sites], _spacing_unit(instance, settings)
-    lines = straight(points, points, unit) if len(points) else np.zeros((0, 0))
+    lines = straight_distances(points, points, unit) if len(points) else np.zeros((0, 0))
     np.fill_diagonal(lines, np.inf)
     return lines
 

@@ -203,6 +203,3 @@ class SolveMonitor:
             function(*arguments)
         except BaseException as error:
             self._raised = self._raised or error
-
-
-Solution = SolverResult  # SHIM

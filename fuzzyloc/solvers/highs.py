@@ -159,6 +159,11 @@ class _HighsModel(Model):
             self._set_options(presolve="off", simplex_strategy=_DUAL_SIMPLEX)
             self._set_options(primal_feasibility_tolerance=1e-7, dual_feasibility_tolerance=1e-7)
             self._optimise(effort)
+        if not self._is_mip and highs.getModelStatus() == _HighsStatus.kUnknown:
+            # The dual simplex sometimes cannot certify that an LP is infeasible. The primal can.
+            highs.clearSolver()
+            self._set_options(simplex_strategy=_PRIMAL_SIMPLEX)
+            self._optimise(effort)
         return highs.getModelStatus()
 
     def _optimise(self, effort: Effort) -> None:

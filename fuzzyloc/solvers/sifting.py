@@ -95,6 +95,3 @@ class SiftedLP:
         gaining = gaining[np.argsort(reduced_cost[gaining], kind="stable")]
         first_rows = self._matrix.indices[self._matrix.indptr[gaining]]
         return gaining[np.unique(first_rows, return_index=True)[1]]
-
-
-Sifted = SiftedLP  # SHIM

@@ -22,12 +22,10 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.domain.plan import Stage
 from fuzzyloc.domain.settings import LOAD_OPTIONS, SOLVER_OPTIONS
 from fuzzyloc.errors import InputError
-from fuzzyloc.inputs.files.text.decoding import decode
-from fuzzyloc.inputs.files.upload import fetch
+from fuzzyloc.inputs.files.upload import decode, fetch
 from fuzzyloc.inputs.scenario import ScenarioFile, read_scenario
 from fuzzyloc.messages import Message, Option
-from fuzzyloc.present.exports.atomic import at_home, same_file, write_atomically
-from fuzzyloc.present.exports.spreadsheet import csv_bytes
+from fuzzyloc.present.exports.files import at_home, csv_bytes, same_file, write_atomically
 from fuzzyloc.studies.batch_workers import BatchJob, BatchOutcome, SolveJobs
 from fuzzyloc.studies.repeats import better_of
 

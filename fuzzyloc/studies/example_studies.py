@@ -72,6 +72,3 @@ def _shipped_results(name: str) -> dict[str, dict[Question, Any]]:
     """Return the JSON of an example's shipped results, by scenario name and question."""
     path = results_file(name)
     return json.loads(path.read_bytes()) if path.exists() else {}
-
-
-answers_file = results_file  # SHIM

@@ -12,9 +12,9 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.inputs.scenario import scenario_toml
 from fuzzyloc.messages import Message
 from fuzzyloc.present.analysis import TITLES, sections
-from fuzzyloc.present.analysis.section import Section
 from fuzzyloc.present.comparison import Comparison, compare
 from fuzzyloc.present.exports import files
+from fuzzyloc.present.wording.tables import Section
 from fuzzyloc.studies import results, storage, surveys
 from fuzzyloc.studies.study import Scenario, Study, file_name
 
@@ -134,6 +134,3 @@ def _without_secrets(url: str) -> str:
     """Return a server's address without its user, password and query."""
     parts = urlsplit(url)
     return urlunsplit((parts.scheme, parts.netloc.rpartition("@")[2], parts.path, "", ""))
-
-
-subject = report_arguments  # SHIM

@@ -28,7 +28,7 @@ from fuzzyloc.domain.instance import Instance, Sites
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import HIGH, LOW, MODE
-from fuzzyloc.geography.nearest import nearest_towns
+from fuzzyloc.geography.gazetteer import nearest_towns
 from fuzzyloc.inputs import Upload
 from fuzzyloc.inputs.preview import Reading, Survey, read_table
 from fuzzyloc.messages import Message

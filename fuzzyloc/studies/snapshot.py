@@ -21,7 +21,7 @@ from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import Triangular
-from fuzzyloc.geography.distances import straight
+from fuzzyloc.geography.distances import straight_distances
 from fuzzyloc.inputs.files.size_limits import MAX_PAIRS
 from fuzzyloc.messages import Message
 from fuzzyloc.studies import migration
@@ -133,7 +133,9 @@ def _straight_lines(parts: dict[str, Any], rows: Ints, columns: Ints) -> Floats 
     kept = parts["distance"]
     if parts.get("distance_from", "straight") != "straight" or parts.get("cost") is not None:
         return None
-    lines = straight(parts["customers"].points, parts["sites"].points, parts["distance_unit"])
+    lines = straight_distances(
+        parts["customers"].points, parts["sites"].points, parts["distance_unit"]
+    )
     lines *= parts.get("detour", 1.0)
     agree = len(kept) == 1 and np.allclose(lines[rows, columns], kept[0], rtol=1e-9)
     return lines[np.newaxis] if agree and np.isfinite(lines).all() else None

@@ -24,7 +24,7 @@ from pydantic import ValidationError
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.messages import Message
-from fuzzyloc.present.exports.atomic import at_home, write_atomically
+from fuzzyloc.present.exports.files import at_home, write_atomically
 from fuzzyloc.studies import results
 from fuzzyloc.studies.migration import FORMAT, CannotOpenError, saved_by_newer_release
 from fuzzyloc.studies.study import Blob, Study

@@ -339,6 +339,3 @@ class Study(_StudyPart):
         taken = {scenario.name for scenario in self.scenarios}
         numbered = (f"{name[: LONGEST_NAME - 6]} ({number})" for number in itertools.count(2))
         return next(free for free in itertools.chain([name], numbered) if free not in taken)
-
-
-Result = SavedResult  # SHIM

@@ -26,7 +26,8 @@ from fuzzyloc.inputs.cells.grid import Cell, RawTable, as_text
 from fuzzyloc.inputs.files.file_types import open_book
 from fuzzyloc.inputs.files.size_limits import MAX_ROWS
 from fuzzyloc.inputs.preview import Survey
-from fuzzyloc.inputs.sheets import wishes
+from fuzzyloc.inputs.sheets import options as sheet_options
+from fuzzyloc.inputs.sheets.options import requested_sheets
 from fuzzyloc.messages import Message
 from fuzzyloc.studies import surveys
 from fuzzyloc.studies.study import Blob, Inputs, Study, StudyTable
@@ -114,9 +115,11 @@ def with_sheet(
         )
     if was is not None:
         # A table that is a file must be on one of its sheets, so another is looked for.
-        settings = wishes.with_sheet(settings, was, rest or (None if was in inputs.tables else ""))
+        settings = sheet_options.with_sheet(
+            settings, was, rest or (None if was in inputs.tables else "")
+        )
     if kind is not None:
-        settings = wishes.with_sheet(settings, kind, sheet)
+        settings = sheet_options.with_sheet(settings, kind, sheet)
     return inputs.replace(settings=settings)
 
 
@@ -140,7 +143,7 @@ def _sheet_choices_that_hold(inputs: Inputs, replaced: TableName) -> list[str]:
     readings = surveys.survey(inputs.with_options(sheet=None)).readings
     present = {name for reading in readings.values() for name in reading.sheets}
     kept = []
-    for table, name in wishes.wishes(inputs.settings).items():
+    for table, name in requested_sheets(inputs.settings).items():
         # "No sheet holds this table" was said of the old workbook, or of a table with no file.
         holds = name in present if name else replaced not in ("customers", table)
         if holds:
@@ -223,7 +226,7 @@ def _following_sheets(
         # An edited table that lay on several sheets is all on the first.
         gathered = kind == edited and reading.joined and kind not in LANE_TABLES
         if gathered or new_names[reading.sheet] != reading.sheet:
-            settings = wishes.with_sheet(settings, kind, new_names[reading.sheet])
+            settings = sheet_options.with_sheet(settings, kind, new_names[reading.sheet])
     return settings
 
 

@@ -294,6 +294,3 @@ def mark_used(folder: Path) -> None:
 def _without(mapping: dict[_Key, _Value], key: _Key) -> dict[_Key, _Value]:
     """Return a copy of a dict that lacks this key."""
     return {other: value for other, value in mapping.items() if other != key}
-
-
-Asked = JobKey  # SHIM

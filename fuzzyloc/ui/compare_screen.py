@@ -6,8 +6,8 @@ import streamlit as st
 
 from fuzzyloc.present import charts, maps
 from fuzzyloc.present.comparison import Comparison
-from fuzzyloc.studies import answers, sharing
-from fuzzyloc.studies.scenarios.relevance import knows_today
+from fuzzyloc.studies import results, sharing
+from fuzzyloc.studies.guidance import knows_today
 from fuzzyloc.ui import decision, widgets
 from fuzzyloc.ui.first_question import offer_today
 from fuzzyloc.ui.state import bound
@@ -59,18 +59,18 @@ def _show_one_against_baseline(view: View, comparison: Comparison) -> None:
     if not names or not plans[first].found:
         return
     name = next((name for name in names if scenarios[name].id == view.study.active), names[-1])
-    plan, verdict = plans[name], comparison.verdict(name)
+    plan, first_lines = plans[name], comparison.first_lines(name)
     baseline = comparison.baseline_for(plan) or plans[first]
     with st.container(gap="xsmall"):
         widgets.overline(f"{name} against {first}")
-        decision.show_first_lines(verdict, plan)
+        decision.show_first_lines(first_lines, plan)
         decision.offer_like_for_like(view, scenarios[name], baseline, plan)
-    version = answers.version(scenarios[first]) + answers.version(scenarios[name])
+    version = results.version(scenarios[first]) + results.version(scenarios[name])
 
     def show_map() -> None:
         widgets.show_map("Map of the changes", version, lambda: maps.draw_changes(baseline, plan))
 
-    decision.show_map_and_figures(verdict, show_map)
+    decision.show_map_and_figures(first_lines, show_map)
     decision.show_charts_and_risks(plan, charts.change_charts(baseline, plan, (first, name)))
 
 

@@ -28,9 +28,7 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, CORNERS, MODE
 from fuzzyloc.present import wording
 from fuzzyloc.present.options import CHOICES, option_label
-from fuzzyloc.studies.scenarios.relevance import relevant
-from fuzzyloc.studies.scenarios.triangles import retyped
-from fuzzyloc.studies.scenarios.what_if import like_the_table
+from fuzzyloc.studies.guidance import relevant_options, retyped_triangle, typical_site_options
 from fuzzyloc.ui.state import bound
 from fuzzyloc.ui.view import View
 from fuzzyloc.ui.widgets import as_markdown
@@ -96,7 +94,7 @@ class Form:
         self.view, self.draft = view, view.draft
         self._prefix = prefix
         self._stored = _DEFAULTS | inputs.settings.given()
-        self._relevant = relevant(inputs, view.last_instance) | set(self.draft.options)
+        self._relevant = relevant_options(inputs, view.last_instance) | set(self.draft.options)
         self._drawn: set[str] = set()
 
     def key(self, name: str) -> str:
@@ -126,7 +124,7 @@ class Form:
         waiting = {**self.draft.options, name: _DEFAULTS[name] if value is None else value}
         if name == "anywhere" and self.view.last_instance:
             # New sites start out typical of the table's, and that goes again with the rule.
-            for option, typical in like_the_table(self.view.last_instance.sites).items():
+            for option, typical in typical_site_options(self.view.last_instance.sites).items():
                 if self.value(option) == (None if value else typical):
                     waiting[option] = typical if value else None
         try:
@@ -314,7 +312,7 @@ def _triangle(form: Form, name: str, label: str, help: str | None) -> None:
             typed.clear()
             return None
         old = old or _OPTIONS[name].default  # a range typed for the rate alone lies around 1
-        values = retyped(old, box, old[MODE] if new is None else new, typed)
+        values = retyped_triangle(old, box, old[MODE] if new is None else new, typed)
         # Once the middle is typed, the next value typed there starts afresh.
         form.draft.typed_boxes[name] = set() if box == MODE else {*typed, box}
         return values

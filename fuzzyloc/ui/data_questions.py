@@ -13,11 +13,11 @@ import streamlit as st
 
 from fuzzyloc.domain.fields import TABLE_TITLES, TABLES, TableName
 from fuzzyloc.domain.words import counted
-from fuzzyloc.inputs.places.unclear import Unclear
+from fuzzyloc.inputs.places.placement import UnclearPlace
 from fuzzyloc.inputs.preview import Survey
-from fuzzyloc.inputs.sheets.open_book import Sheet
+from fuzzyloc.inputs.sheets.books import Sheet
 from fuzzyloc.present.messages import DATE_ORDERS
-from fuzzyloc.studies.data import loaded, uploaded
+from fuzzyloc.studies import study, tables
 from fuzzyloc.studies.study import Inputs
 from fuzzyloc.ui import controls
 from fuzzyloc.ui.controls import Form
@@ -41,7 +41,7 @@ def leave_out_unclear_places(view: View) -> bool:
         return False
     inputs, page = view.scenario.inputs, state()
     any_unclear = bool(_unclear_places(view.survey))
-    files = view.scenario.id, loaded.Keyed.of(Inputs(tables=inputs.tables)).key
+    files = view.scenario.id, study.HashedInputs.of(Inputs(tables=inputs.tables)).key
     done_by_page = page.unclear_left_out == files
     if any_unclear and not done_by_page and not inputs.settings.drop_incomplete:
         page.unclear_left_out = files
@@ -84,7 +84,7 @@ def _ask_for_options(view: View, survey: Survey) -> None:
                 choose = functools.partial(view.workspace.set_options, date_order=order)
                 button(DATE_ORDERS[order], on_click=choose, args=(view.scenario.id,))
     mentioned = {option.name for option in options} - {"date_order"}
-    names = [name for name in (*uploaded.PLAIN_READING_OPTIONS, "candidates") if name in mentioned]
+    names = [name for name in (*tables.PLAIN_READING_OPTIONS, "candidates") if name in mentioned]
     if names:
         form = Form(view, "asked-")
         with st.container(key="ask-options"):
@@ -92,13 +92,13 @@ def _ask_for_options(view: View, survey: Survey) -> None:
                 controls.show(form, name)
 
 
-def _unclear_places(survey: Survey) -> list[Unclear]:
+def _unclear_places(survey: Survey) -> list[UnclearPlace]:
     """The unclear places of all the tables, each once, those with the most rows first."""
     found = {place.text: place for reading in survey.readings.values() for place in reading.unclear}
     return sorted(found.values(), key=lambda place: -len(place.rows))
 
 
-def _ask_for_place(view: View, place: Unclear) -> None:
+def _ask_for_place(view: View, place: UnclearPlace) -> None:
     """Show the towns that a name could mean, in a list that also takes typed coordinates."""
     points = {option.label: option.value for option in place.options}
 
@@ -156,7 +156,7 @@ def _ask_for_tables(view: View, survey: Survey, part: str, sheets: list[Sheet]) 
         table = _TABLES_BY_TITLE.get(title.removesuffix(_AS_WELL))
         joined = siblings(sheet, table) if title.endswith(_AS_WELL) else []
         names, rest = "+".join([*joined, sheet.name]), "+".join(siblings(sheet, sheet.table))
-        view.revise(lambda inputs: uploaded.with_sheet(inputs, names, sheet.table, table, rest))
+        view.revise(lambda inputs: tables.with_sheet(inputs, names, sheet.table, table, rest))
 
     several_files = len({sheet.book for sheet in survey.sheets}) > 1
     with st.container(key=f"sheets-{part}"):

@@ -17,9 +17,7 @@ from fuzzyloc.fuzzy.triangular import CORNER_WORDS
 from fuzzyloc.inputs.examples import EXAMPLES
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.present import charts, palette, wording
-from fuzzyloc.studies import example_studies
-from fuzzyloc.studies.data import uploaded
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies import example_studies, tables, what_if
 from fuzzyloc.studies.study import StudyTable
 from fuzzyloc.ui import controls, data_questions, first_question, table_editor, uploads, widgets
 from fuzzyloc.ui.controls import Form
@@ -92,7 +90,7 @@ def _offer_other_studies(view: View) -> None:
 
 def _show_file_cards(view: View, about: str) -> None:
     """Show a card for the customers, the sites and each other table in use, and "Add a table"."""
-    held = uploaded.held(view.scenario.inputs, view.survey)
+    held = tables.files_by_table(view.scenario.inputs, view.survey)
     with_card = {"customers", "sites", *held, state().wanted_table}
     others = {TABLE_TITLES[table]: table for table in FILE_TABLES if table not in with_card}
 
@@ -121,7 +119,7 @@ def _show_file_card(view: View, table: TableName, file: StudyTable | None) -> No
         if file is None:
             widgets.download(
                 "Template",
-                lambda: uploaded.TEMPLATES[table].encode(),
+                lambda: tables.TEMPLATES[table].encode(),
                 f"{table}.csv",
                 "text/csv",
                 key=f"template-{table}",
@@ -133,7 +131,7 @@ def _show_file_card(view: View, table: TableName, file: StudyTable | None) -> No
                 key=f"remove-{table}",
                 type="tertiary",
                 on_click=view.revise,
-                args=(lambda inputs: uploaded.replaced(inputs, table, None),),
+                args=(lambda inputs: tables.with_file(inputs, table, None),),
             )
     with st.container(key=f"{'held' if file else 'about'}-{table}"):
         if file is None:
@@ -160,7 +158,7 @@ def _offer_tables_to_all(view: View) -> None:
             lambda study: what_if.applied_to_all(study, ["tables"], view.scenario)
         )
 
-    if "tables" in what_if.unlike(view.study, view.scenario):
+    if "tables" in what_if.differing_assumptions(view.study, view.scenario):
         name = as_markdown(view.scenario.name)
         with widgets.notice("tables", f"This is the data of **{name}**. Other scenarios differ."):
             button("Use it in all scenarios", on_click=share)

@@ -10,32 +10,32 @@ import streamlit as st
 
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.present import wording
-from fuzzyloc.present.comparison import Verdict, differences
+from fuzzyloc.present.comparison import FirstLines, differences
 from fuzzyloc.present.options import option_label
-from fuzzyloc.present.wording.assumptions import solver_notes
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.present.wording.assumptions import notes_on_the_plan
+from fuzzyloc.studies import what_if
 from fuzzyloc.studies.study import Scenario
 from fuzzyloc.ui import widgets
 from fuzzyloc.ui.view import View, attempt
 
 
-def show_first_lines(verdict: Verdict, plan: Plan) -> None:
+def show_first_lines(first_lines: FirstLines, plan: Plan) -> None:
     """Show the headline, the sentences below it, and the warnings."""
     # Only a gain or a loss on the goal stands out, and it is the first line and the first card.
-    bold_lines = 1 if verdict.cards and verdict.cards[0].tone else 0
-    lead, rest = " ".join(verdict.lines[:bold_lines]), " ".join(verdict.lines[bold_lines:])
-    widgets.headline(verdict.headline, rest, lead=lead)
-    widgets.show_warnings([*verdict.warnings, *solver_notes(plan)], plan.instance.caveats)
+    bold_lines = 1 if first_lines.cards and first_lines.cards[0].tone else 0
+    lead, rest = " ".join(first_lines.lines[:bold_lines]), " ".join(first_lines.lines[bold_lines:])
+    widgets.headline(first_lines.headline, rest, lead=lead)
+    widgets.show_warnings([*first_lines.warnings, *notes_on_the_plan(plan)], plan.instance.caveats)
 
 
-def show_map_and_figures(verdict: Verdict, show_map: Callable[[], None]) -> None:
+def show_map_and_figures(first_lines: FirstLines, show_map: Callable[[], None]) -> None:
     """Show the map, with the cards of figures beside it where there is room and else below."""
     with st.container(key="stage"):
         show_map()
         cards = (
             f'<div class="{card.tone}" title="{escape(card.help)}"><dt>{escape(card.label)}</dt>'
             f"<dd><b>{escape(card.value)}</b><span>{escape(card.below)}</span></dd></div>"
-            for card in verdict.cards
+            for card in first_lines.cards
         )
         st.html(f'<dl class="fl-figures">{"".join(cards)}</dl>')
 
@@ -49,8 +49,13 @@ def show_charts_and_risks(plan: Plan, charts: Mapping[str, Any]) -> None:
 
 def offer_like_for_like(view: View, scenario: Scenario, baseline: Plan, plan: Plan) -> None:
     """Where two plans rest on different data, offer to give every scenario that of this one."""
-    names = what_if.unlike(view.study, scenario)
-    if not names or not any(difference.alters_data for difference in differences(baseline, plan)):
+    names = what_if.differing_assumptions(view.study, scenario)
+    costs_unlike = any(difference.alters_data for difference in differences(baseline, plan))
+    figures_unlike = any(
+        figure.basis(baseline.instance) != figure.basis(plan.instance)
+        for figure in plan.figures.optional
+    )
+    if not (names and (costs_unlike or figures_unlike)):
         return
 
     def apply(chosen: list[str]) -> None:

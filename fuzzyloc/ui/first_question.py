@@ -10,9 +10,8 @@ import streamlit as st
 
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.present import wording
-from fuzzyloc.studies.scenarios import purposes, what_if
-from fuzzyloc.studies.scenarios.purposes import PURPOSES
-from fuzzyloc.studies.scenarios.relevance import knows_today
+from fuzzyloc.studies import guidance, what_if
+from fuzzyloc.studies.guidance import FIRST_QUESTIONS, knows_today
 from fuzzyloc.ui import controls
 from fuzzyloc.ui.controls import Form
 from fuzzyloc.ui.state import bound, state
@@ -32,41 +31,41 @@ def press_solve() -> None:
 def show(view: View) -> None:
     """Ask what the planner wants to know, unless the study has been set up or solved already."""
     instance = view.instance or (view.last_instance if view.is_reading else None)
-    if instance is None or view.jobs or not purposes.undecided(view.study):
+    if instance is None or view.jobs or not guidance.awaits_first_question(view.study):
         return
     settings, draft = view.scenario.inputs.settings, view.draft
 
     def choose(question: str) -> None:
         draft.first_question = question
-        options = PURPOSES[question].options(instance, settings)
+        options = FIRST_QUESTIONS[question].options(instance, settings)
         view.revise(lambda inputs: inputs.with_options(**options))
 
     question = draft.first_question
-    if question and PURPOSES[question].goal is not settings.goal:  # changed in the side bar
+    if question and FIRST_QUESTIONS[question].goal is not settings.goal:  # changed in the side bar
         question = None
     with st.container(key="first-question", border=True):
         left, right = st.columns([6, 5], gap="medium")
         binding = bound(f"purpose-{view.scenario.id}", question, choose)
-        left.radio("**What do you want to know?**", list(PURPOSES), index=None, **binding)
+        left.radio("**What do you want to know?**", list(FIRST_QUESTIONS), index=None, **binding)
         if question is None:
             left.caption("You can change the question, and add rules, at any time.")
             return
         with left:
             draft.todays_sites = _ask_for_baseline(view, instance)
         with right.container(gap="xsmall"):
-            _ask_for_numbers(view, instance, PURPOSES[question])
+            _ask_for_numbers(view, instance, FIRST_QUESTIONS[question])
 
 
 def _ask_for_baseline(view: View, instance: Instance) -> list[str] | None:
     """Ask whether to compare with today. Return its sites that no table names, or None for no."""
-    if what_if.today(view.study):
+    if what_if.todays_scenario(view.study):
         return None
     if knows_today(instance):
         return [] if st.checkbox(_COMPARE_WITH_TODAY, value=True) else None
     return _pick_todays_sites(view, instance) or None
 
 
-def _ask_for_numbers(view: View, instance: Instance, purpose: purposes.Purpose) -> None:
+def _ask_for_numbers(view: View, instance: Instance, purpose: guidance.FirstQuestion) -> None:
     """Show the controls that the chosen question needs, and the button that solves it."""
     form = Form(view, "first-")
     names = [*purpose.limits(instance), *purpose.asks]
@@ -84,7 +83,7 @@ def offer_today(view: View, *, ask_for_sites: bool = False) -> None:
 
     With `ask_for_sites`, offer it also where the tables do not say which sites are open.
     """
-    if view.instance is None or what_if.today(view.study):
+    if view.instance is None or what_if.todays_scenario(view.study):
         return
     icon = ":material/history:"
     if knows_today(view.instance):

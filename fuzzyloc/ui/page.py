@@ -6,11 +6,9 @@ import streamlit as st
 
 from fuzzyloc.present import wording
 from fuzzyloc.present.analysis import TITLES
-from fuzzyloc.studies import example_studies
-from fuzzyloc.studies.data import surveys
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies import example_studies, surveys, what_if
+from fuzzyloc.studies.pool import Job
 from fuzzyloc.studies.study import Question
-from fuzzyloc.studies.workers.jobs import Job
 from fuzzyloc.studies.workspace import Workspace
 from fuzzyloc.ui import (
     compare_screen,
@@ -85,7 +83,7 @@ def _start_solve(view: View) -> bool:
     if view.instance is None:
         go_to(Screen.DATA)
         return False
-    if todays_sites is None or what_if.today(view.study):
+    if todays_sites is None or what_if.todays_scenario(view.study):
         view.workspace.ask(view.scenario.id)
     elif not attempt(view.measure_today, todays_sites):
         return False
@@ -157,7 +155,7 @@ def _show_progress(view: View) -> None:
         st.rerun()
     if view.is_reading:
         inputs = view.scenario.inputs
-        if surveys.within(inputs, 0):
+        if surveys.survey_within(inputs, 0):
             st.rerun()
         files = list(dict.fromkeys(table.name for table in inputs.tables.values()))
         then = "The solve starts after it." if state().solve_pressed else "You can go on."

@@ -13,15 +13,13 @@ import streamlit as st
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.fuzzy.triangular import HIGH, MODE
 from fuzzyloc.present import charts, maps, wording
-from fuzzyloc.present.comparison import changes, compare, verdict
-from fuzzyloc.present.comparison.decision import main_change
+from fuzzyloc.present.comparison import changes, compare, first_lines
+from fuzzyloc.present.comparison.effects import main_change
 from fuzzyloc.present.wording import listings
 from fuzzyloc.present.wording.sites import site_names
-from fuzzyloc.studies import answers
-from fuzzyloc.studies.data import loaded, new_site
-from fuzzyloc.studies.scenarios import purposes, what_if
-from fuzzyloc.studies.scenarios.changes import describe
-from fuzzyloc.studies.study import Scenario
+from fuzzyloc.studies import guidance, results, site_edits, surveys, what_if
+from fuzzyloc.studies.changes import describe
+from fuzzyloc.studies.study import HashedInputs, Scenario
 from fuzzyloc.ui import decision, first_question, widgets
 from fuzzyloc.ui.state import Screen, fresh_key, go_to, reset, state, widget_value
 from fuzzyloc.ui.view import View
@@ -40,13 +38,13 @@ def show(view: View) -> None:
         _show_notices(view, solving)
     if "plan" not in scenario.results:
         _show_unsolved(view, solving)
-    elif (plan := answers.plan(scenario)).found:
+    elif (plan := results.plan(scenario)).found:
         _show_plan(view, plan)
     else:
         widgets.headline(wording.headline(plan))
         widgets.show_problems([plan.reason or ""])
         draw = partial(maps.preview, plan.instance, plan.settings, clickable=True)
-        _show_map(view, answers.version(scenario), draw)
+        _show_map(view, results.version(scenario), draw)
 
 
 def _show_notices(view: View, solving: bool) -> None:
@@ -81,20 +79,20 @@ def _show_unsolved(view: View, solving: bool) -> None:
     with st.container():
         if solving:
             widgets.headline("Looking for the best sites", f"{size} You can go on working.")
-        elif purposes.undecided(view.study):
+        elif guidance.awaits_first_question(view.study):
             first_question.show(view)
         else:
             widgets.headline("Ready to solve", f"{size} Check the scenario, then press Solve.")
-    version = loaded.loading(view.scenario.inputs).key
+    version = surveys.reading_inputs(view.scenario.inputs).key
     _show_map(view, version, partial(maps.preview, instance, clickable=True))
 
 
 def _show_plan(view: View, plan: Plan) -> None:
     """Show a plan that was found, against the study's baseline if it has one."""
-    scenario, other = view.scenario, answers.baseline(view.study)
-    comparison = compare({other.name: answers.plan(other), scenario.name: plan}) if other else None
+    scenario, other = view.scenario, results.baseline(view.study)
+    comparison = compare({other.name: results.plan(other), scenario.name: plan}) if other else None
     baseline = comparison.baseline_for(plan) if comparison else None
-    summary = verdict(plan, comparison)
+    summary = first_lines(plan, comparison)
     last = None
     with st.container(gap="xsmall"):
         decision.show_first_lines(summary, plan)
@@ -105,12 +103,12 @@ def _show_plan(view: View, plan: Plan) -> None:
             _offer_alternatives(view, plan)
             last = _show_change_since_last_solve(view, plan)
 
-    version = answers.version(scenario)
+    version = results.version(scenario)
     if last:
-        version += f"{answers.version(last)} since"
-        draw = partial(maps.draw_changes, answers.plan(last), plan, clickable=True)
+        version += f"{results.version(last)} since"
+        draw = partial(maps.draw_changes, results.plan(last), plan, clickable=True)
     else:
-        version += answers.version(other) if other else ""
+        version += results.version(other) if other else ""
         draw = partial(maps.draw, plan, baseline=baseline, clickable=True)
     decision.show_map_and_figures(summary, lambda: _show_map(view, version, draw))
 
@@ -127,7 +125,7 @@ def _show_plan(view: View, plan: Plan) -> None:
 
 def _offer_alternatives(view: View, plan: Plan) -> None:
     """Say what the plan's goal gives up, and offer the cheaper or the safer network."""
-    for other in answers.alternatives(view.scenario):
+    for other in results.alternatives(view.scenario):
         kind = "cheaper" if what_if.seeks_less_cost(other, plan.settings) else "safer"
         with notice(kind, as_markdown(wording.gives_up(plan, other))):
             button(
@@ -144,8 +142,8 @@ def _show_change_since_last_solve(view: View, plan: Plan) -> Scenario | None:
 
     Returns the scenario as it was last solved, if the user wants the change shown on the map.
     """
-    scenario, baseline = view.scenario, answers.baseline(view.study)
-    if (last := answers.earlier(scenario)) is None or not (before := answers.plan(last)).found:
+    scenario, baseline = view.scenario, results.baseline(view.study)
+    if (last := results.earlier(scenario)) is None or not (before := results.plan(last)).found:
         return None
     if baseline and baseline.results["plan"] == last.results["plan"]:
         return None  # the first lines say just that
@@ -153,7 +151,7 @@ def _show_change_since_last_solve(view: View, plan: Plan) -> Scenario | None:
     effect = f"{changes(before, plan).sentence} {main_change(before, 'the last plan', plan)}"
     text = as_markdown(f"({cause}). {effect}")
     with notice("since", f"**Since the last solve** {text}", quiet=True):
-        on_map = st.toggle("On the map", key=f"since-{answers.version(scenario)[:12]}")
+        on_map = st.toggle("On the map", key=f"since-{results.version(scenario)[:12]}")
         button(
             "Dismiss",
             key="drop-since",
@@ -167,14 +165,14 @@ def _show_change_since_last_solve(view: View, plan: Plan) -> Scenario | None:
 
 def _can_add_sites(view: View) -> bool:
     """Whether a click on the map's ground can add a candidate site."""
-    return view.survey is not None and new_site.possible(view.survey)
+    return view.survey is not None and site_edits.can_add_site(view.survey)
 
 
 def _show_map(view: View, version: str, draw: Callable[[], folium.Map]) -> None:
     """Show the map that can be clicked. Just after a site is added, it shows all the candidates."""
     instance, inputs = view.instance, view.scenario.inputs
     if instance and "sites" in view.scenario.stale() and state().inputs_with_new_site == inputs:
-        version = loaded.Keyed.of(inputs).key
+        version = HashedInputs.of(inputs).key
         draw = partial(maps.preview, instance, inputs.settings, clickable=True)
     on_point = view.add_site if _can_add_sites(view) else None
     widgets.show_map("Map", version, draw, view.set_site_status, on_point)
@@ -205,7 +203,7 @@ def _show_detail(view: View, plan: Plan, baseline: Plan | None) -> None:
 def _show_sites(view: View, plan: Plan, baseline: Plan | None) -> None:
     """Show every site, the open ones first, with a tick to keep it open or closed."""
     frame = _site_frame(view, plan, baseline)
-    key = f"{fresh_key('sites')}-{answers.version(view.scenario)[:12]}"
+    key = f"{fresh_key('sites')}-{results.version(view.scenario)[:12]}"
 
     def ticked() -> None:
         reset("sites")  # the study holds the ticks, so the editor must forget its own

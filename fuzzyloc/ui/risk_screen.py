@@ -10,10 +10,9 @@ from fuzzyloc.analysis import TradeOff
 from fuzzyloc.analysis.options import StressOptions, TradeOffOptions
 from fuzzyloc.present import maps, wording
 from fuzzyloc.present.analysis import TITLES, labels, sections
-from fuzzyloc.present.analysis.section import Section
-from fuzzyloc.studies import answers
-from fuzzyloc.studies.scenarios import what_if
-from fuzzyloc.studies.scenarios.changes import describe
+from fuzzyloc.present.wording.tables import Section
+from fuzzyloc.studies import results, what_if
+from fuzzyloc.studies.changes import describe
 from fuzzyloc.studies.study import ANALYSES, Question
 from fuzzyloc.ui import widgets
 from fuzzyloc.ui.state import Screen, go_to, set_widget_value, state, widget_value
@@ -54,7 +53,7 @@ def _show_card(view: View, question: Question, *, is_shown: bool) -> None:
     """Show one analysis's card, whose button runs it or shows its result."""
     scenario, (title, about) = view.scenario, TITLES[question]
     running = (scenario.id, question) in view.jobs
-    fresh = scenario.answered(question) and not answers.other_layout(scenario, question)
+    fresh = scenario.answered(question) and not results.tested_other_layout(scenario, question)
     only_shows = fresh and not is_shown and not running
 
     def press() -> None:
@@ -118,13 +117,13 @@ def _show_notices(view: View, question: Question) -> None:
     if scenario.stale(question):
         changed = describe(scenario.inputs, scenario.results[question].inputs, view.last_instance)
         st.warning(f"**This result is stale.** {as_markdown(changed)}. Run it again.")
-    elif answers.other_layout(scenario, question):
+    elif results.tested_other_layout(scenario, question):
         st.warning("**This result is stale.** The plan has other sites now. Run it again.")
 
 
 def _show_analysis(view: View, question: Question) -> None:
     """Show a stress test or a trade-off, section by section."""
-    result = answers.analysis(view.scenario, question)
+    result = results.analysis(view.scenario, question)
     if not result.found:
         widgets.show_problems([result.reason or ""])
         return
@@ -142,7 +141,7 @@ def _show_analysis(view: View, question: Question) -> None:
 
 def _show_trade_off(view: View, question: Question, result: TradeOff, section: Section) -> None:
     """Show a trade-off's chart, and beside it the map of the plan whose point is picked."""
-    version, names = answers.version(view.scenario, question), labels(result)
+    version, names = results.version(view.scenario, question), labels(result)
     found = [index for index, plan in enumerate(result.plans) if plan.found]
     chart_key, list_key = f"chart-{version[:12]}", f"picked-{version[:12]}"
 

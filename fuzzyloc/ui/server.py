@@ -20,7 +20,7 @@ from fuzzyloc.errors import InputError
 from fuzzyloc.messages import Message, Option
 from fuzzyloc.present import palette
 from fuzzyloc.studies.host import Host, home
-from fuzzyloc.studies.saving.storage import MAX_BYTES
+from fuzzyloc.studies.storage import MAX_BYTES
 from fuzzyloc.ui import middleware
 
 # Streamlit's own options.

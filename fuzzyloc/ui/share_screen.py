@@ -9,8 +9,7 @@ import streamlit as st
 
 from fuzzyloc.domain.words import counted
 from fuzzyloc.present.exports.files import FORMATS
-from fuzzyloc.studies import answers, sharing
-from fuzzyloc.studies.saving import expiry, storage
+from fuzzyloc.studies import host, results, sharing, storage
 from fuzzyloc.studies.study import LONGEST_NAME, file_name
 from fuzzyloc.ui import uploads, widgets
 from fuzzyloc.ui.state import bound
@@ -65,7 +64,7 @@ def _download(label: str, make: Callable[[], bytes], name: str, **style: Any) ->
 
 def _offer_reports(view: View) -> None:
     """Offer the slides and the two reports."""
-    baseline = answers.baseline(view.study)
+    baseline = results.baseline(view.study)
     against = f" against {baseline.name}" if baseline else ""
     _heading(
         "For the board",
@@ -88,7 +87,7 @@ def _offer_export(view: View, label: str, ending: str, button_type: str) -> None
     """Show the download of the plan in one format, disabled until there is a result for it."""
     scenario, study, file_format = view.scenario, view.study, FORMATS[ending]
     ready = "plan" in scenario.results and (
-        not file_format.needs_plan or answers.plan(scenario).found
+        not file_format.needs_plan or results.plan(scenario).found
     )
 
     def export() -> bytes:
@@ -103,7 +102,7 @@ def _offer_export(view: View, label: str, ending: str, button_type: str) -> None
 
 def _offer_study(view: View) -> None:
     """Offer to save the whole study as one file, and to open such a file."""
-    study, days = view.study, expiry.keep_days()
+    study, days = view.study, host.keep_days()
     until = f", until {counted(days, 'day')} after your last visit" if days else ""
     _heading(
         "Study",

@@ -14,8 +14,8 @@ from fuzzyloc.domain.options import Group
 from fuzzyloc.domain.settings import LABEL_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.messages import Message
-from fuzzyloc.studies.scenarios.changes import stated
-from fuzzyloc.studies.scenarios.purposes import reach_option
+from fuzzyloc.studies.changes import stated
+from fuzzyloc.studies.guidance import reach_option
 from fuzzyloc.studies.study import LONGEST_NAME
 from fuzzyloc.ui import controls
 from fuzzyloc.ui.controls import Form

@@ -24,8 +24,15 @@ from fuzzyloc.domain.fields import (
 )
 from fuzzyloc.inputs.preview import Reading, Survey
 from fuzzyloc.present import maps
-from fuzzyloc.studies.data import editing, loaded, uploaded
+from fuzzyloc.studies import surveys
 from fuzzyloc.studies.study import Inputs
+from fuzzyloc.studies.tables import (
+    PLAIN_READING_OPTIONS,
+    with_cells,
+    with_column,
+    with_empty_column,
+    with_tables_of,
+)
 from fuzzyloc.ui import controls
 from fuzzyloc.ui.controls import Form
 from fuzzyloc.ui.state import CellEditing, bound, state, widget_value
@@ -76,7 +83,7 @@ def _show_columns(view: View, survey: Survey, table: TableName) -> None:
 
     def choose(column: str, header: str) -> None:
         header = "" if header == _NO_COLUMN else header
-        view.revise(lambda inputs: uploaded.with_column(inputs, table, column, header))
+        view.revise(lambda inputs: with_column(inputs, table, column, header))
 
     def show_row(columns: Sequence[str]) -> None:
         for box, column in zip(st.columns(len(columns), gap="xsmall"), columns, strict=True):
@@ -127,14 +134,14 @@ def _show_reading_options(view: View, survey: Survey) -> None:
     if fold.open:
         with fold:
             form = Form(view)
-            for name in uploaded.PLAIN_READING_OPTIONS:
+            for name in PLAIN_READING_OPTIONS:
                 if not name.startswith("costs_") or form.is_set(name) or "costs" in survey.readings:
                     controls.show(form, name)
 
 
 def _show_preview(view: View, table: TableName, reading: Reading) -> None:
     """Show a map of the instance or, while there is none, of this table's places."""
-    version, instance = loaded.loading(view.scenario.inputs).key, view.instance
+    version, instance = surveys.reading_inputs(view.scenario.inputs).key, view.instance
     if instance is not None:
         show_map("Preview", version, lambda: maps.preview(instance))
     elif table not in LANE_TABLES and np.isfinite(reading.points).any():
@@ -183,7 +190,7 @@ def _cell_editing(
     inputs: Inputs, table: TableName, reading: Reading, row_numbers: list[int]
 ) -> CellEditing:
     """The spell of editing that is under way, or a new one if the table changed from elsewhere."""
-    page, version = state(), loaded.loading(inputs).key
+    page, version = state(), surveys.reading_inputs(inputs).key
     last = page.cell_editing
     if last and (last.table, last.version) == (table, version) and widget_value(last.key):
         return last
@@ -204,12 +211,12 @@ def _save_cells(view: View, spell: CellEditing) -> None:
     added = pd.DataFrame(changes["added_rows"], columns=cells.columns, dtype=object)
     added = added.dropna(how="all")  # a row is added first, and filled in after
     cells = pd.concat([cells.drop(changes["deleted_rows"]), added])
-    never_saved = spell.version == loaded.loading(spell.inputs).key
+    never_saved = spell.version == surveys.reading_inputs(spell.inputs).key
     if never_saved and cells.to_numpy().tolist() == as_begun.to_numpy().tolist():
         return  # the user's file is not rewritten for no change
-    edited = editing.edited(spell.inputs, spell.table, cells)
-    view.workspace.revise(view.scenario.id, lambda now: editing.carried_over(edited, now))
-    spell.version = loaded.loading(edited).key
+    edited = with_cells(spell.inputs, spell.table, cells)
+    view.workspace.revise(view.scenario.id, lambda now: with_tables_of(edited, now))
+    spell.version = surveys.reading_inputs(edited).key
 
 
 def _offer_new_column(view: View, table: TableName, reading: Reading) -> None:
@@ -225,7 +232,7 @@ def _offer_new_column(view: View, table: TableName, reading: Reading) -> None:
 
     def add(label: str) -> None:
         if column := missing.get(label):
-            view.revise(lambda inputs: editing.with_field(inputs, table, column))
+            view.revise(lambda inputs: with_empty_column(inputs, table, column))
 
     if missing:
         menu("Add a column", missing, "add-column", add, icon=":material/add:")

@@ -8,9 +8,8 @@ import streamlit as st
 
 from fuzzyloc.domain.fields import TableName
 from fuzzyloc.inputs.files.size_limits import MAX_FILE_BYTES
-from fuzzyloc.studies.saving import storage
-from fuzzyloc.studies.saving.blob import Blob
-from fuzzyloc.studies.study import StudyTable
+from fuzzyloc.studies import storage
+from fuzzyloc.studies.study import Blob, StudyTable
 from fuzzyloc.ui.state import Screen, fresh_key, go_to, reset, widget_value
 from fuzzyloc.ui.view import View, attempt
 

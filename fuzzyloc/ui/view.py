@@ -12,11 +12,11 @@ from fuzzyloc.domain.instance import Instance
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.preview import Survey
 from fuzzyloc.messages import Message
-from fuzzyloc.studies.data import loaded, new_site, surveys, todays_sites
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies import site_edits, surveys, what_if
+from fuzzyloc.studies.pool import Job
 from fuzzyloc.studies.study import Inputs, Scenario, Study
-from fuzzyloc.studies.workers.jobs import Job
-from fuzzyloc.studies.workspace import Asked, Workspace
+from fuzzyloc.studies.surveys import reading_inputs
+from fuzzyloc.studies.workspace import JobKey, Workspace
 from fuzzyloc.ui.state import Draft, state
 from fuzzyloc.ui.widgets import as_markdown
 
@@ -38,7 +38,7 @@ class View:
     """
 
     workspace: Workspace
-    jobs: dict[Asked, Job]
+    jobs: dict[JobKey, Job]
     study: Study
     survey: Survey | None
     last_instance: Instance | None
@@ -49,11 +49,11 @@ class View:
         # Jobs first: one that ends in between then causes a rerun, and is not missed.
         jobs, study, page = workspace.jobs, workspace.study, state()
         inputs = study.current.inputs
-        version = loaded.loading(inputs).key
+        version = reading_inputs(inputs).key
         # Only the run that starts a reading waits for it a moment.
         wait = 0 if page.tables_started == version else READING_WAIT_SECONDS
         page.tables_started = version
-        survey = surveys.within(inputs, wait)
+        survey = surveys.survey_within(inputs, wait)
         if survey and survey.instance:
             page.last_sound_instance = study.active, survey.instance
         owner, instance = page.last_sound_instance or ("", None)
@@ -92,7 +92,7 @@ class View:
         """Add a candidate site at a point of the map."""
 
         def with_site(inputs: Inputs) -> Inputs:
-            inputs, description = new_site.added(inputs, x, y)
+            inputs, description = site_edits.with_new_site(inputs, x, y)
             state().inputs_with_new_site = inputs
             _announce_site(description)
             return inputs
@@ -102,7 +102,7 @@ class View:
     def measure_today(self, sites: Sequence[str] = ()) -> None:
         """Make today's network the baseline. `sites` names it, if the tables do not."""
         if sites:
-            marked, added = todays_sites.marked(self.workspace.study.current.inputs, sites)
+            marked, added = site_edits.with_todays_sites(self.workspace.study.current.inputs, sites)
             self.workspace.update(lambda study: what_if.with_tables(study, marked))
             for description in added:
                 _announce_site(description)
@@ -112,7 +112,7 @@ class View:
         """Keep a site open or closed in the scenario, or leave it to the plan."""
         if self.instance is not None and status in ("required", "excluded", "candidate"):
             sites = self.instance.sites
-            self.revise(lambda inputs: what_if.forced(inputs, sites, site, status))
+            self.revise(lambda inputs: what_if.with_status(inputs, sites, site, status))
 
 
 def attempt(action: Callable[..., object], *arguments: Any) -> Any:

@@ -29,7 +29,7 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.messages import Level, Message
 from fuzzyloc.present import maps, wording
 from fuzzyloc.present.messages import for_page
-from fuzzyloc.present.wording.cells import Cell, Table
+from fuzzyloc.present.wording.tables import Cell, TextTable
 from fuzzyloc.ui.state import widget_value
 
 ASSETS = Path(__file__).with_name("assets")
@@ -172,9 +172,9 @@ def download(label: str, make: Callable[[], bytes], name: str, mime: str, **styl
     st.download_button(label, make_and_hold, name, mime, on_click="ignore", **style)
 
 
-def show_table(table: Table | pd.DataFrame) -> None:
+def show_table(table: TextTable | pd.DataFrame) -> None:
     """Show a short table of text that wraps, and that a screen reader can read."""
-    shown = table if isinstance(table, Table) else Table.from_frame(table)
+    shown = table if isinstance(table, TextTable) else TextTable.from_frame(table)
     styles = [
         ' class="number"' if column and _mostly_numbers([row[column] for row in shown.rows]) else ""
         for column in range(len(shown.headings))

@@ -22,10 +22,9 @@ import postal
 import pycountry
 from regions import region_names
 
-from fuzzyloc.geography import settlements
-from fuzzyloc.geography.columnar import pack
-from fuzzyloc.geography.postcodes import RANGED
-from fuzzyloc.geography.spelling import key, keys
+from fuzzyloc.geography import gazetteer
+from fuzzyloc.geography.gazetteer import pack_columns
+from fuzzyloc.geography.spelling import RANGED_POSTCODES, name_key, name_keys
 
 LANGUAGES = [
     "de",
@@ -98,7 +97,7 @@ def aliases(town: tuple) -> list[str]:
             return not name.islower()
         return script in SCRIPTS and (town.country in SCRIPTS[script] or town.population > CITY)
 
-    return sorted(set(keys(list(filter(wanted, town.alternates.split(","))))) - {town.key, ""})
+    return sorted(set(name_keys(list(filter(wanted, town.alternates.split(","))))) - {town.key, ""})
 
 
 def along_a_path(places: pd.DataFrame) -> pd.DataFrame:
@@ -109,8 +108,10 @@ def along_a_path(places: pd.DataFrame) -> pd.DataFrame:
 
 
 def packed(places: pd.DataFrame, part: str, **columns: object) -> bytes:
-    where = {axis: (places[axis] * settlements.STEPS[part]).round() for axis in ("lon", "lat")}
-    return pack(where | {"area": places.area} | columns, ("lon", "lat", "area", "number"))
+    where = {
+        axis: (places[axis] * gazetteer.STEPS_PER_DEGREE[part]).round() for axis in ("lon", "lat")
+    }
+    return pack_columns(where | {"area": places.area} | columns, ("lon", "lat", "area", "number"))
 
 
 def country_parts(
@@ -122,14 +123,14 @@ def country_parts(
     areas["first"] = first.map(admin).fillna("")
     areas["second"] = (first + "." + areas.admin2).map(admin).fillna("")
     towns = along_a_path(towns.merge(areas.rename_axis("area").reset_index()))
-    towns["key"] = keys(list(towns["name"]))
+    towns["key"] = name_keys(list(towns["name"]))
     towns["aliases"] = [aliases(town) for town in towns.itertuples()]
     parts, states, local = {}, {}, set()
     if rows is not None:
         rows, digits = postal.prepared(country, rows)
         rows = postal.tied_to_towns(rows, towns)
         rows["area"], states = postal.in_areas(rows, towns, areas)
-        if country in RANGED:
+        if country in RANGED_POSTCODES:
             rows = postal.at_their_towns(rows, towns, areas)
         # What the post calls a town is its own name too, though GeoNames has it in English.
         local = set(zip(rows.town, rows.key, strict=True))
@@ -150,7 +151,7 @@ def country_parts(
         f"level {n}": [" ".join([name, *map(str, sorted(level[name]))]) for name in sorted(level)]
         for n, level in enumerate(levels, 1)
     }
-    parts["regions"] = pack({f: list(areas[f]) for f in ("first", "second")} | names)
+    parts["regions"] = pack_columns({f: list(areas[f]) for f in ("first", "second")} | names)
     return parts
 
 
@@ -163,7 +164,7 @@ def country_names(info: pd.DataFrame) -> list[str]:
         english = [getattr(entry, f, name) for f in ("name", "common_name", "official_name")]
         names = [long_code, name, *english, *CUSTOMARY.get(code, code).split("|")]
         names += [language.gettext(text) for language in languages for text in english[:2]]
-        lines.append("\t".join([code, name, *sorted(set(map(key, names)) | {code.lower()})]))
+        lines.append("\t".join([code, name, *sorted(set(map(name_key, names)) | {code.lower()})]))
     return lines
 
 
@@ -183,11 +184,11 @@ def main(folder: Path) -> None:
     info = info[info.code.isin(towns.country)]
     extent = towns.groupby("country")[["lon", "lat"]].agg(["min", "max"]).loc[info.code]
     sides = zip(("west", "east", "south", "north"), extent.to_numpy().T.round(), strict=True)
-    members = {"countries": pack({"name": country_names(info)} | dict(sides))}
+    members = {"countries": pack_columns({"name": country_names(info)} | dict(sides))}
     for country, own in towns.groupby("country"):
         parts = country_parts(country, own, by_country.get(country), admin, iso.get(country, {}))
         members |= {f"{country}/{part}": data for part, data in parts.items()}
-    with zipfile.ZipFile(settlements.FILE, "w") as archive:
+    with zipfile.ZipFile(gazetteer.DATA_FILE, "w") as archive:
         for name, data in members.items():
             archive.writestr(zipfile.ZipInfo(name), data)  # undated: the same input, the same file
 

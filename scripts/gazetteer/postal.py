@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from fuzzyloc.geography import postcodes
-from fuzzyloc.geography.distances import between, on_sphere
-from fuzzyloc.geography.settlements import town_radius
-from fuzzyloc.geography.spelling import keys, outline, region_key
+from fuzzyloc.geography import spelling
+from fuzzyloc.geography.distances import km_between, on_sphere
+from fuzzyloc.geography.gazetteer import town_radius
+from fuzzyloc.geography.spelling import loose_key, name_keys, region_key
 
 # A locality this near to a town of its name is that town.
 SAME_TOWN_KM = 25
@@ -31,12 +31,12 @@ def prepared(country: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, int]:
         newer = (rows[rows["name"] == n][:1].assign(code=c) for c, n in NEWER_RANGES.items())
         rows = pd.concat([*(r for r in newer if not r.code.isin(rows.code.str[:5]).any()), rows])
     usual = rows.code.str.replace(r" ?CEDEX.*|\D", "", regex=True).str.len().mode()[0]
-    digits = postcodes.SHORTENED.get(country, (usual, usual))[1]
-    held = {code: postcodes.held_as(code, country, digits) for code in set(rows.code)}
+    digits = spelling.SHORTENED_POSTCODES.get(country, (usual, usual))[1]
+    held = {code: spelling.stored_postcode(code, country, digits) for code in set(rows.code)}
     names = rows["name"].str.replace(_NOT_THE_NAME, "", regex=True).str.split(" / ")
     rows = rows.assign(code=rows.code.map(held), name=names).explode("name")
     rows["name"] = rows["name"].where(~rows["name"].str.isupper(), rows["name"].str.title())
-    return rows.assign(key=keys(list(rows["name"]))).reset_index(drop=True), int(digits)
+    return rows.assign(key=name_keys(list(rows["name"]))).reset_index(drop=True), int(digits)
 
 
 def tied_to_towns(rows: pd.DataFrame, towns: pd.DataFrame) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def tied_to_towns(rows: pd.DataFrame, towns: pd.DataFrame) -> pd.DataFrame:
     named = towns.assign(key=[[k, *a] for k, a in zip(towns.key, towns.aliases, strict=True)])
     named = named.explode("key")[["key", "lon", "lat", "population"]].rename_axis("town")
     pairs = rows.reset_index().merge(named.reset_index(), on="key", suffixes=("", "_town"))
-    pairs["km"] = between(
+    pairs["km"] = km_between(
         pairs[["lon", "lat"]].to_numpy(), pairs[["lon_town", "lat_town"]].to_numpy()
     )
     pairs["beyond"] = pairs.km - 2 * town_radius(pairs.population.to_numpy())
@@ -102,7 +102,7 @@ def codes(country: str, rows: pd.DataFrame) -> pd.DataFrame:
     own = ~((good.km < 0.3) & (good.beyond < -6))
     good = good[own | ~own.groupby(good.code).transform("any")]
     centres = good.groupby("code")[["lon", "lat"]].median()
-    km = between(rows[["lon", "lat"]].to_numpy(), centres.loc[rows.code].to_numpy())
+    km = km_between(rows[["lon", "lat"]].to_numpy(), centres.loc[rows.code].to_numpy())
     # A code that lies well outside the town that it names is misplaced, or wide.
     rows = rows.assign(own=km, reach=np.maximum(km, rows.km.where(rows.beyond > 5, 0)))
     table = centres.assign(
@@ -111,15 +111,15 @@ def codes(country: str, rows: pd.DataFrame) -> pd.DataFrame:
         ),
         area=rows.sort_values("own").groupby("code").area.first(),
     )
-    return table.assign(number=table.index.map(postcodes.as_number)).sort_values("number")
+    return table.assign(number=table.index.map(spelling.postcode_number)).sort_values("number")
 
 
 def villages(country: str, rows: pd.DataFrame, towns: pd.DataFrame) -> pd.DataFrame:
     rows = rows[(rows.town < 0) & (rows.key.str.len() > 1) & ~rows["name"].str.contains(_FIRM)]
     if country in CROWDED:
-        known = {outline(key) for key in (*towns.key, *towns.aliases.explode().dropna())}
+        known = {loose_key(key) for key in (*towns.key, *towns.aliases.explode().dropna())}
         rows = rows[
-            rows.key.map({key: outline(key) in known for key in set(rows.key)}).astype(bool)
+            rows.key.map({key: loose_key(key) in known for key in set(rows.key)}).astype(bool)
         ]
     kept: dict[str, list[tuple[float, float]]] = defaultdict(list)
     once = []

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from fuzzyloc import Settings, solve
-from fuzzyloc.analysis import StressTest, TradeOff, results, stress, tradeoff
+from fuzzyloc.analysis import StressTest, TradeOff, stress, tradeoff
 from fuzzyloc.messages import Level, Message
 from tests.analysis.checks import by_hand, rounded
 from tests.support.oracle import random_instance
@@ -43,13 +43,9 @@ def test_messages_are_plain_text_in_json_and_come_back_as_they_are_given(kind, a
     assert kept.reason is result.reason and kept.notes[0] is note
 
 
-def test_release_2s_missed_rules_are_read_from_its_notes_however_they_are_worded_now(monkeypatch):
+def test_a_stress_test_of_release_2_which_has_no_missed_rules_is_still_read():
     instance = by_hand([10], [(6, 10, 10), 99], [[1, 9]], setup=[1, 1])
     plan = solve(instance, crisp=True, service="90@5", min_sites=2)
     data = stress(instance, 2, plan=plan).to_dict()
     del data["fuzzy"]["missed_rules"]
-    data |= {"samples": 2000, "notes": ["Service level: not kept in 1,125 of the 2,000 draws."]}
-    monkeypatch.setattr(results, "_missed_rule_note", lambda *_: Message.note("other", "Missed."))
-    restored = StressTest.from_dict(data, instance, plan.settings)
-    assert restored.fuzzy.missed == {"Service level": 1125}
-    assert list(restored.notes) == restored.missed_rule_notes() == ["Missed."]
+    assert StressTest.from_dict(data, instance, plan.settings).fuzzy.missed == {}

@@ -37,7 +37,7 @@ RULES = {
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("rules", RULES)
 def test_the_best_value_and_the_cheapest_of_the_ties(rules, objective, seed, monkeypatch):
-    monkeypatch.setattr("fuzzyloc.planning.methods.decomposition.SMALL", 0)
+    monkeypatch.setattr("fuzzyloc.planning.method.SMALL", 0)
     add_rules(monkeypatch, RULES[rules](seed))
     instance, settings = network(seed, objective)
     best = oracle.best(instance, settings)

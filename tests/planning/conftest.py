@@ -9,4 +9,4 @@ def method(request):
 @pytest.fixture
 def branching(monkeypatch):
     """Even the smallest sums go to the branch and bound."""
-    monkeypatch.setattr("fuzzyloc.planning.methods.decomposition.SMALL", 0)
+    monkeypatch.setattr("fuzzyloc.planning.method.SMALL", 0)

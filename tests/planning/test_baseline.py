@@ -139,12 +139,11 @@ def test_it_has_the_emissions_of_its_own_flows(current, tonnes):
 
 
 @pytest.mark.parametrize("question", [{}, {"objective": "max-cover", "max_distance": 1}])
-def test_measured_like_a_plan_it_takes_that_plans_emission_rate_and_factors(question):
+def test_measured_like_a_plan_it_keeps_its_own_emission_rate_and_factors(question):
     today = fuzzyloc.solve(emitting([0, 0, 0]), today=True, co2_rate=99)
     plan = fuzzyloc.solve(emitting([10, 20, 30]), co2_rate=3, **question)
     measured = baseline.measured_like(today, plan)
-    assert measured.to_dict()["co2"] == pytest.approx([2 * (3 + 10)] * 3)
-    assert baseline.measured_like(measured, plan) is measured
+    assert measured.to_dict()["co2"] == pytest.approx([2 * 99] * 3)
 
 
 def test_it_stays_as_it_is_beside_a_plan_without_emissions():

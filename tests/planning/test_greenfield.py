@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from fuzzyloc import load, solve
 from fuzzyloc.errors import InputError
-from fuzzyloc.geography.land import on_land
+from fuzzyloc.geography.natural_earth import on_land
 from fuzzyloc.messages import Code, Option
 from fuzzyloc.present.messages import for_reader
 from tests.planning.triangles import CIRCLE, FERMAT, TRIANGLES, placed, places, triangles

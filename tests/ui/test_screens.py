@@ -4,17 +4,14 @@ import re
 import threading
 
 import pytest
-from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 from streamlit.testing.v1 import AppTest
 
 from fuzzyloc.domain.settings import Settings
-from fuzzyloc.messages import Message, Option
-from fuzzyloc.studies import answers, example_studies, sharing
-from fuzzyloc.studies.data import loaded, surveys
-from fuzzyloc.studies.saving import storage
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.inputs import preview
+from fuzzyloc.studies import results, sharing, storage, surveys, what_if
+from fuzzyloc.studies.surveys import load_instance
 from fuzzyloc.studies.workspace import Workspace
-from fuzzyloc.ui import sidebar, view, widgets
+from fuzzyloc.ui import sidebar, view
 from fuzzyloc.ui.state import PageState
 from tests.studies.made import BOOK, SITES, changed, line_study, solved, table, workbook
 from tests.ui.served import PATIENCE, ROOT
@@ -185,7 +182,7 @@ def test_a_goal_that_needs_a_distance_asks_for_it(page):
     widget(app, "Goal").select("Everyone within reach")
     widget(run(app), "Distance limit").set_value(10)
     widget(run(app), "Solve").click()
-    assert answers.plan(finish(run(app)).workspace.study.current).open == ["A", "B"]
+    assert results.plan(finish(run(app)).workspace.study.current).open == ["A", "B"]
 
 
 def test_after_a_first_upload_a_plain_question_leads_to_a_decision_against_today(page):
@@ -208,7 +205,7 @@ def test_todays_sites_are_chosen_or_typed_where_the_tables_do_not_name_them(page
     app.multiselect[0].set_value(["Nice", "Dijon"])
     widget(run(app), "Solve").click()
     assert "Open Lille; close Dijon." in said(finish(run(app)))
-    today = answers.plan(app.workspace.study.scenarios[0])
+    today = results.plan(app.workspace.study.scenarios[0])
     assert today.figures.total_cost[1] == pytest.approx(5 * 394, rel=0.01)  # km from Dijon to Lille
 
 
@@ -227,7 +224,7 @@ def test_a_cheaper_network_is_told_with_its_cost_and_is_one_click_away(page):
     widget(app, "Solve").click()
     assert "a network of 1 site costs 150, 73% less" in said(finish(run(app)))  # both cost 550
     study = storage.unpack("s.fuzzyloc", storage.pack(app.workspace.study))
-    assert [other.open for other in sharing.subject(study)[1]["alternatives"]] == [["A"]]
+    assert [other.open for other in sharing.report_arguments(study)[1]["alternatives"]] == [["A"]]
     for _ in range(2):  # the second click finds the scenario that the first has made
         app.workspace.update(lambda study: study.replace(active=study.baseline))
         widget(run(app), "Show the cheaper network").click()
@@ -244,9 +241,9 @@ def test_a_solve_says_what_changed_since_the_last(page):
 
 
 def test_the_page_goes_on_while_a_table_is_read_and_a_solve_waits_for_it(page, monkeypatch):
-    app, gate, survey = page(line_study()), threading.Event(), surveys.preview.survey
+    app, gate, survey = page(line_study()), threading.Event(), preview.survey
     monkeypatch.setattr(view, "READING_WAIT_SECONDS", 0)
-    monkeypatch.setattr(surveys.preview, "survey", lambda given: gate.wait() and survey(given))
+    monkeypatch.setattr(preview, "survey", lambda given: gate.wait() and survey(given))
     assert "Reading** c.csv and slow.csv" in said(upload(app, "sites", "slow.csv", SITES))
     widget(app, "Solve").click()
     assert not run(app).workspace.jobs
@@ -281,12 +278,67 @@ def test_an_unclear_place_waits_in_a_picker_and_holds_up_no_other(page):
     picker.select(next(o for o in picker.options if re.search("Illinois.* people", o)))
     assert "3 customers and" in said(run(app))
     assert list(settings(app).given()) == ["place"]
-    lon, lat = loaded.instance(app.workspace.study.current.inputs).customers.points[1]
+    lon, lat = load_instance(app.workspace.study.current.inputs).customers.points[1]
     assert (lat, lon) == pytest.approx((39.8, -89.65), abs=0.1)
 
 
 def test_dates_that_could_be_either_are_asked_about_and_then_charted(page):
     app = page(line_study(period="month"), "Data")
+    lines = "".join(f"A,0,0,0{d}/0{m}/2025,{m}\n" for m in (1, 2, 3, 4) for d in (1, 9))
+    upload(app, "customers", "orders.csv", "customer,x,y,order_date,quantity\n" + lines)
+    widget(app, "Day first").click()
+    assert "Demand per month" in said(run(app))
+    (chart,) = app.get("vega_lite_chart")
+    tables = [convert_arrow_bytes_to_pandas_df(one.data.data) for one in chart.proto.datasets]
+    labels = [label for rows in tables for label in rows.get("label", ())]
+    # April is covered only to the 9th, so the cases come from 2, 4 and 6.
+    assert labels == ["Low 2", "Most likely 4", "High 6"]
+
+
+def test_an_attitude_to_risk_takes_the_place_of_the_priority(page):
+    app = page(example_studies.opened("example-1"))
+    widget(app, "Priority").select("Low, then high, then most likely")
+    assert settings(run(app)).order == ("low", "high", "mode")
+    widget(app, "Attitude to risk").select("Cautious")
+    assert settings(run(app)).rank == "cautious"
+    assert "Priority" not in [box.label for box in app.selectbox]
+
+
+def test_a_scenario_is_copied_renamed_deleted_and_brought_back(page):
+    app = page(solved(line_study()))
+    widget(app, "Copy").click()
+    widget(run(app), "Name of this scenario").set_value("*Lean*")
+    widget(run(app), "Delete").click()
+    assert run(app).selectbox("scenario").options == ["Base case"]
+    widget(app, "Undo deleting *Lean*").click()
+    assert run(app).selectbox("scenario").value == "*Lean*"
+
+
+def test_todays_network_is_one_click_from_being_the_baseline(page):
+    app = page(solved(line_study()), "Compare")
+    widget(app, "Compare with today's network").click()
+    assert "Base case against Today" in said(finish(run(app)))
+    assert "Open Alpha; close Beta." in said(app)
+
+
+def test_a_message_names_the_pages_controls_and_not_flags():
+    message = Message.error(
+        "no-places",
+        "No places.",
+        "Give {lat} {lon}, or {decimal}.",
+        lat=Option("column", "customers.lat=Y (deg)"),
+        lon=Option("column", "customers.lon=X"),
+        decimal=Option("decimal"),
+    )
+    assert shown(widgets.worded(message)) == (
+        "No places. Give Y (deg) under “Latitude” and X under “Longitude”, or “Decimal mark”."
+    )
+
+
+@pytest.mark.parametrize("reword", [False, True])
+def test_the_controls_under_a_problem_do_not_depend_on_its_wording(page, reword, request):
+    if reword:
+        request.getfixturevalue("reworded_messages")
     days = ("01/02/2025", "03/04/2025")
     lines = "".join(f"{place},0,{day},5,a\n" for place in ("A,1", "B,2") for day in days)
     header = f"customer,x,y,date,quantity,--decimal {reword}"
@@ -308,6 +360,17 @@ def test_emissions_are_set_in_the_side_bar_and_stand_among_the_figures(page):
     app.number_input(key(app, "co2_rate-1")).set_value(2)
     run(app).button("solve-button").click()
     assert "CO2 emissions" in said(finish(run(app)))
+
+
+def test_a_rate_of_emissions_given_to_the_plan_alone_reaches_today_in_one_click(page):
+    app = page(line_study(objective="total"))
+    today = "id,x,y,status\nA,0,0,existing\nB,100,0,candidate\n"
+    app.workspace.upload(app.workspace.study.active, "sites", table("s.csv", today))
+    app.workspace.measure_today()
+    finish(run(app)).number_input(key(app, "co2_rate-1")).set_value(2)
+    run(app).button("solve-button").click()
+    widget(finish(run(app)), "Apply “CO2 rate” to all scenarios and solve again").click()
+    assert re.search("CO2 emissions (fall|stay|rise)", said(finish(run(app))))
 
 
 def test_where_the_lanes_are_times_the_limit_is_asked_in_minutes(page):

@@ -293,6 +293,3 @@ def _damaged_error(file: Upload) -> InputError:
             file=file.name,
         )
     )
-
-
-Book = SourceBook  # SHIM

@@ -22,10 +22,10 @@ import platformdirs
 import requests
 
 from fuzzyloc.arrays import Floats
+from fuzzyloc.atomic_write import replace_file
 from fuzzyloc.domain.words import counted
-from fuzzyloc.drafts import replace_file
 from fuzzyloc.errors import InputError
-from fuzzyloc.geography.distances import KM_PER_UNIT, between
+from fuzzyloc.geography.distances import KM_PER_UNIT, km_between
 from fuzzyloc.inputs.cells.table import listed
 from fuzzyloc.inputs.lanes.measures import Lanes
 from fuzzyloc.inputs.nodes.row_index import RowIndex
@@ -131,7 +131,7 @@ def _add_way_to_road(
     extra = to[:, None] + origin
     # Two places with one point on the road, such as a site at its customer, need no road.
     i, j = np.nonzero((km == 0) & np.isfinite(extra))
-    direct = between(ends[0].places.points[i], ends[1].places.points[j])
+    direct = km_between(ends[0].places.points[i], ends[1].places.points[j])
     extra[i, j] = np.minimum(extra[i, j], direct)
     km += extra
     minutes += extra * 60 / _OFF_ROAD_KM_AN_HOUR

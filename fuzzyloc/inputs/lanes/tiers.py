@@ -14,7 +14,7 @@ from fuzzyloc.domain.fields import TableName
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.errors import InputError
-from fuzzyloc.geography.distances import straight
+from fuzzyloc.geography.distances import straight_distances
 from fuzzyloc.inputs.cells.table import SourceTable
 from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.lanes.measures import Lanes, per_unit_of_demand
@@ -171,7 +171,7 @@ def _measured(
 ) -> tuple[Lanes, list[Message]]:
     """Return one tier's lanes in straight lines or by road, and what must be said of them."""
     if not settings.osrm:
-        lines = straight(to.places.points, origin.places.points, unit)
+        lines = straight_distances(to.places.points, origin.places.points, unit)
         return Lanes(settings.detour * lines[np.newaxis]), []
     if not unit:
         raise InputError(

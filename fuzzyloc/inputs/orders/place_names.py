@@ -41,8 +41,7 @@ class PlaceNames:
         # Not a street and its number, nor Lyon Cedex 03.
         plain = np.array([bool(name) and not any(map(str.isdigit, name)) for name in names], bool)
         if geographic and (unnamed := ~plain & ~np.isnan(points[:, 0])).any():
-            from fuzzyloc.geography.gazetteer import world
-            from fuzzyloc.geography.nearest import nearest_towns
+            from fuzzyloc.geography.gazetteer import nearest_towns, world
 
             towns, regions = nearest_towns(points[unnamed], countries), np.full_like(names, "")
             names[unnamed] = [town.name for town in towns]

@@ -14,10 +14,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fuzzyloc.geography.distances import between, on_sphere
-from fuzzyloc.geography.gazetteer import Country, Region, world
-from fuzzyloc.geography.settlements import Place
-from fuzzyloc.geography.spelling import key, outline
+from fuzzyloc.geography.distances import km_between, on_sphere
+from fuzzyloc.geography.gazetteer import AdminRegion, Country, Place, world
+from fuzzyloc.geography.spelling import loose_key, name_key
 
 _POSTCODE = r"(?:[A-Z]{1,2}-)?\d{4,8}(?:-\d{3,4})?|[A-Z]{1,2}\d[A-Z\d]? \d[A-Z][A-Z\d]"
 _AT_AN_END = re.compile(rf"^(?:{_POSTCODE})(?= |$)|(?<= )(?:{_POSTCODE})$")
@@ -44,7 +43,7 @@ TERRITORIES = {
 _ALSO = {"d": "de", "a": "at", "f": "fr", "i": "it", "e": "es", "b": "be", "l": "lu", "p": "pt"}
 _ALSO |= {"s": "se", "n": "no", "h": "hu", "el": "gr", "eire": "ie"}
 # Stands for a region's cell that names the country itself.
-_WHOLE_COUNTRY = Region(frozenset(), top=True)
+_WHOLE_COUNTRY = AdminRegion(frozenset(), top=True)
 
 
 # How far a town and its postcode may be apart, beyond what each extends.
@@ -100,15 +99,15 @@ class Address(NamedTuple):
         return not (self.plain.within or self.plain.postcode)
 
 
-def parse_address(town: str, name_key: str, state: str, postcode: str, country: str) -> Address:
-    """Return the address of these cells. `name_key` is the key of the whole cell `town`.
+def parse_address(town: str, whole_key: str, state: str, postcode: str, country: str) -> Address:
+    """Return the address of these cells. `whole_key` is the key of the whole cell `town`.
 
     That cell may also hold a street, a postcode, a district or a region, each of which gives
     another reading.
     """
     text = ", ".join(filter(None, (town, state, postcode, country)))
     within: tuple[str, ...] = (state,) if state else ()
-    readings = [plain := AddressReading(name_key, within, postcode)]
+    readings = [plain := AddressReading(whole_key, within, postcode)]
     if not town.isalpha():
         parts = [part.strip() for part in town[:_LONGEST].split(",")]
         for n, part in enumerate(parts):
@@ -118,14 +117,14 @@ def parse_address(town: str, name_key: str, state: str, postcode: str, country: 
         if after and re.search(r"\d", name) and not _DISTRICT.search(name):  # a street and number
             name, *after = after
         within = (*after, *within)
-        plain = AddressReading(name_key if name == town else key(name), within, postcode)
+        plain = AddressReading(whole_key if name == town else name_key(name), within, postcode)
         readings.append(plain)
         short, *asides = [p for p in _ASIDE.split(_DISTRICT.sub("", name)) if p] or [""]
         before, _, last_word = short.rpartition(" ")
         if not asides and before and len(last_word) in (2, 3):
             short, asides = before, [last_word]  # Austin TX
         if short != name:
-            readings.append(AddressReading(key(short), (*asides, *within), postcode))
+            readings.append(AddressReading(name_key(short), (*asides, *within), postcode))
     if (dotless := _UMLAUT.sub("", plain.town)) != plain.town:
         readings.append(plain._replace(town=dotless))
     return Address(text, tuple(dict.fromkeys(readings)), plain, town, state, country)
@@ -146,7 +145,7 @@ class GazetteerSearch:
         self._hashes = np.array(list(map(hash, self._wanted)), np.int64)
         self._counties, self.prefix = counties, prefix
         self._found: dict[tuple[str, bool], dict[str, list[Place]]] = {}
-        self._regions: dict[tuple[str, str, bool, bool], Region | None] = {}
+        self._regions: dict[tuple[str, str, bool, bool], AdminRegion | None] = {}
         self._countries: dict[str, Country | None] = {}
 
     def namesakes(self, country: Country, name: str, *, villages: bool = True) -> list[Place]:
@@ -164,10 +163,12 @@ class GazetteerSearch:
     def country(self, name: str) -> Country | None:
         """Return the country of a name or a code, if there is one."""
         if name not in self._countries:
-            self._countries[name] = world().names.get(_ALSO.get(key(name), key(name)))
+            self._countries[name] = world().names.get(_ALSO.get(name_key(name), name_key(name)))
         return self._countries[name]
 
-    def region(self, country: Country, name: str, *, codes: bool, loosely: bool) -> Region | None:
+    def region(
+        self, country: Country, name: str, *, codes: bool, loosely: bool
+    ) -> AdminRegion | None:
         """Return the country's region of this name, if it has one.
 
         The country's own name stands for all of it. With `codes`, so does its code: Lyon, FR.
@@ -205,7 +206,7 @@ class GazetteerSearch:
             )
             for name, place in sorted(places, key=lambda item: (-item[1].population, item[1])):
                 # Frankfurt is as much the name of Frankfurt am Main as of the hamlet.
-                short = not place.exact and key(place.name).startswith(name)
+                short = not place.exact and name_key(place.name).startswith(name)
                 found[name].append(place._replace(exact=True) if short else place)
             self._found[country.code, villages] = found
         return self._found[country.code, villages]
@@ -262,20 +263,22 @@ def match_address(
     return AddressMatch(inside, doubt)
 
 
-def _match_county(name: str, country: Country, states: list[Region], doubt: _Doubt) -> AddressMatch:
+def _match_county(
+    name: str, country: Country, states: list[AdminRegion], doubt: _Doubt
+) -> AddressMatch:
     """Return the middle of a county. It needs a state, since many have a county of one name."""
     county = country.region(name, county=True)
     areas = county.areas.intersection(*(state.areas for state in states)) if county else frozenset()
     if not (areas and states and np.isin(country.towns.areas, list(areas)).any()):
         return AddressMatch([], "unknown region")
-    return AddressMatch([_middle_of(country, [Region(areas, top=False)], name)], doubt)
+    return AddressMatch([_middle_of(country, [AdminRegion(areas, top=False)], name)], doubt)
 
 
 def _with_postcode(
     reading: AddressReading,
     country: Country,
     search: GazetteerSearch,
-    regions: list[Region],
+    regions: list[AdminRegion],
     towns: list[Place],
     inside: list[Place],
     *,
@@ -356,7 +359,7 @@ def _of_its_block(written: str, towns: list[Place], country: Country) -> Place |
     if len(rows) < _BLOCK:
         return None
     for town in towns:
-        km = between(country.postcodes.points[rows], np.array([[town.lon, town.lat]]))
+        km = km_between(country.postcodes.points[rows], np.array([[town.lon, town.lat]]))
         if (km <= 2 * town.reach + _SLACK_KM).mean() >= _MOST_OF_A_BLOCK:
             return town
     return None
@@ -379,12 +382,12 @@ def _slack_km(code: Place) -> int:
     return _SLACK_KM + _RANGE_KM if code.kind == "range" else _SLACK_KM
 
 
-def _within(place: Place, regions: list[Region]) -> bool:
+def _within(place: Place, regions: list[AdminRegion]) -> bool:
     """Return whether the place is in every one of the regions."""
     return all(place.area in region.areas for region in regions)
 
 
-def _reaches(place: Place, regions: list[Region], country: Country) -> bool:
+def _reaches(place: Place, regions: list[AdminRegion], country: Country) -> bool:
     """Return whether the place is in each state, and in or beside each county.
 
     Counties are redrawn, and less well known.
@@ -407,14 +410,14 @@ def _meant_near(name: str, code: Place, country: Country) -> Place | None:
         for table in (country.villages, country.towns)
         for row in table.around(code, km)
     ]
-    alike = {outline(t.keys[row]): (t, row) for t, row in near if t.keys[row][:1] == name[:1]}
-    if close := get_close_matches(outline(name), alike, 1, 0.85):
+    alike = {loose_key(t.keys[row]): (t, row) for t, row in near if t.keys[row][:1] == name[:1]}
+    if close := get_close_matches(loose_key(name), alike, 1, 0.85):
         table, row = alike[close[0]]
         return _finer(table.place(row), code)
     return code if len(name) > 4 and any(name in table.keys[row] for table, row in near) else None
 
 
-def _middle_of(country: Country, regions: list[Region], name: str) -> Place:
+def _middle_of(country: Country, regions: list[AdminRegion], name: str) -> Place:
     """Return a region as the town nearest to the centre of its people.
 
     Unlike that centre, the town is sure to be inside the region.

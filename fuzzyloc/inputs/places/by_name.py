@@ -16,8 +16,8 @@ from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.domain import vocabulary as words
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.vocabulary import has, tokens
-from fuzzyloc.geography.settlements import Place
-from fuzzyloc.geography.spelling import key, keys
+from fuzzyloc.geography.gazetteer import Place
+from fuzzyloc.geography.spelling import name_key, name_keys
 from fuzzyloc.inputs.cells.coordinates import parse_pair
 from fuzzyloc.inputs.cells.grid import RawTable, not_given
 from fuzzyloc.inputs.cells.table import Table, listed, quoted
@@ -101,7 +101,7 @@ def place_by_name(
         if needed:  # one error for the table, and none for each row
             placement = replace(placement, absent=np.zeros_like(placement.absent))
         return table.with_message(message), placement
-    chosen = {key(text): value for text, value in settings.place.items()}
+    chosen = {name_key(text): value for text, value in settings.place.items()}
     verdicts = {
         address: _stated_place(address, chosen) or judge_address(address, home, search)
         for address in rows
@@ -117,7 +117,7 @@ def clear_towns(names: list[str], near: Floats) -> list[Place | None]:
     A name such as North shows that the names are sales areas, and then none is taken for a town.
     """
     given = [name for name in names if name]
-    addresses = [parse_address(name, key(name), "", "", "") for name in given]
+    addresses = [parse_address(name, name_key(name), "", "", "") for name in given]
     search = GazetteerSearch(addresses, counties=False, prefix=0)
     areas = any(set(words.tokens(name)) <= SALES_AREAS for name in given)
     if not given or areas or (home := country_of_neighbours(near, addresses, search)) is None:
@@ -137,7 +137,7 @@ def _rows_by_address(grid: RawTable, columns: Mapping[str, str], absent: Mask) -
         every[cells].append(row)
     by_region = not {"town", "postcode"} & set(columns)
     rows: _RowsByAddress = defaultdict(list)
-    for (cells, found), name in zip(every.items(), keys([c[0] for c in every]), strict=True):
+    for (cells, found), name in zip(every.items(), name_keys([c[0] for c in every]), strict=True):
         # NA is Naples and Namibia.
         town, state, postcode, country = ("" if c != "NA" and not_given(c) else c for c in cells)
         if town and _holds_counties(columns):
@@ -189,7 +189,7 @@ def _are_regions(
 
 def _stated_place(address: Address, chosen: Mapping[str, str]) -> PlaceVerdict | None:
     """Return the place that the option `place` gives, or coordinates after the town's name."""
-    text = chosen.get(key(address.text)) if chosen else None
+    text = chosen.get(name_key(address.text)) if chosen else None
     given = None
     if text:
         given = parse_pair(text)
@@ -252,7 +252,7 @@ def _unplaced(unclear: UnclearPlace, *, ambiguous: bool) -> Unplaced:
         remedy = "Correct the cells"
     elif len({candidate.country for candidate in candidates}) > 1:
         remedy = "Add its country, region or postcode"
-    elif len({key(candidate.name) for candidate in candidates[:2]}) > 1:
+    elif len({name_key(candidate.name) for candidate in candidates[:2]}) > 1:
         remedy = "Give its full name, region or postcode"
     else:
         remedy = "Add its region or postcode"

@@ -14,7 +14,7 @@ from fuzzyloc.domain.words import counted
 from fuzzyloc.messages import Level, Message, Option
 
 if TYPE_CHECKING:
-    from fuzzyloc.geography.settlements import Place
+    from fuzzyloc.geography.gazetteer import Place
 
 
 class Unplaced(NamedTuple):

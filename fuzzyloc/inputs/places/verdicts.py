@@ -15,9 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.geography.gazetteer import Country, world
-from fuzzyloc.geography.nearest import nearest_towns
-from fuzzyloc.geography.settlements import Place
+from fuzzyloc.geography.gazetteer import Country, Place, nearest_towns, world
 from fuzzyloc.inputs.cells.table import quoted
 from fuzzyloc.inputs.places.addresses import (
     TERRITORIES,

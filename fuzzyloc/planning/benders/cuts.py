@@ -30,9 +30,10 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Mask
 from fuzzyloc.formulation.limits import Limits, Radii, corner_caps, tightest
 from fuzzyloc.formulation.objectives import most_per_layer
-from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
+from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.planning.benders.master_lp import MasterRow
 from fuzzyloc.planning.routing.flow_lp import Prices
+from fuzzyloc.rules.rule import ROUNDING
 
 # A layout that breaks a row by less is likely to have many twins that break it as little.
 _CLEAR_VIOLATION = 1e-4

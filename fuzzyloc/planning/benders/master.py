@@ -18,13 +18,14 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.formulation.limits import Limit, Limits
-from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
+from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.planning.benders.cuts import Cut, Scope, either
 from fuzzyloc.planning.benders.master_lp import MasterRow, rounding_cut
 from fuzzyloc.planning.benders.master_tree import MasterTree, SetBranching
 from fuzzyloc.planning.benders.separation import Coverage
 from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.rules.rows import FlowRows
+from fuzzyloc.rules.rule import ROUNDING
 
 # The rules may have a row for each pair of sites, so the pool takes them a few at a time.
 _SITE_ROWS_AT_A_TIME = 30

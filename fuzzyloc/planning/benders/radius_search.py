@@ -15,12 +15,12 @@ import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.formulation.limits import TINY, Limit, Limits, keeps, one_corner, sole_corner
-from fuzzyloc.formulation.problem import ROUNDING
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.planning.benders.master import LayoutSearch, Master
 from fuzzyloc.planning.benders.subproblem import Subproblem
 from fuzzyloc.planning.routing.greedy import service_floor
 from fuzzyloc.planning.stage import FINEST_GAP, StageSearch
+from fuzzyloc.rules.rule import ROUNDING
 from fuzzyloc.solvers.multiobjective import held
 
 # For each corner, a place in its sorted list of costs.

@@ -24,12 +24,13 @@ from scipy.sparse import csgraph
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.goals import Kind
 from fuzzyloc.formulation.limits import Radii, one_corner, sole_corner
-from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
+from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.planning.benders.cuts import Scope
 from fuzzyloc.planning.benders.master_lp import MasterRow
 from fuzzyloc.planning.routing.greedy import least_services, services_unserved, within
 from fuzzyloc.planning.routing.merging import equal_rows
 from fuzzyloc.rules.rows import FlowRows
+from fuzzyloc.rules.rule import ROUNDING
 
 # Thousands of cover rows can be broken at once. Of the most broken candidates, only a few that no
 # other implies are returned, which keeps the master's LP small.

@@ -31,7 +31,7 @@ from fuzzyloc.formulation.limits import (
     sole_corner,
     tightest,
 )
-from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
+from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.formulation.solution import Solution
 from fuzzyloc.planning.benders.cuts import LogicCut, Scope, benders_cut, cuts_against
 from fuzzyloc.planning.benders.master import Master
@@ -42,6 +42,7 @@ from fuzzyloc.planning.routing.exact import route
 from fuzzyloc.planning.routing.flow_lp import Prices
 from fuzzyloc.planning.routing.greedy import ideal_flows, service_floor, within
 from fuzzyloc.planning.routing.merging import split_flows
+from fuzzyloc.rules.rule import ROUNDING
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.clock import Clock
 

@@ -150,12 +150,12 @@ class Globe(Surface):
         return self.project(np.vstack([foot + side, foot - side]))
 
     def is_land(self, vectors: Floats) -> Mask:
-        from fuzzyloc.geography.land import on_land
+        from fuzzyloc.geography.natural_earth import on_land
 
         return on_land(self.to_points(vectors))
 
     def land_near(self, vector: Floats, *, towns: bool = False) -> Floats:
-        from fuzzyloc.geography.land import land_near
+        from fuzzyloc.geography.natural_earth import land_near
 
         return self.to_vectors(land_near(self.to_points(vector[None])[0], towns=towns))
 

@@ -15,8 +15,8 @@ from scipy.spatial import cKDTree
 from fuzzyloc.arrays import Floats
 from fuzzyloc.domain.adjust import (
     adjusted,
+    measured_like_lanes,
     only_sites,
-    straight_distances,
     with_sites,
     without_stand_ins,
 )
@@ -281,7 +281,7 @@ def _refusal(instance: Instance, settings: Settings) -> Message | None:
         )
     sources, sites = instance.sources, instance.sites
     if sources and not np.allclose(
-        sources.lanes, straight_distances(instance, sources.points, sites.points)
+        sources.lanes, measured_like_lanes(instance, sources.points, sites.points)
     ):
         return Message.error(
             "anywhere-with-inbound-table",
@@ -299,7 +299,7 @@ def _has_straight_lines(instance: Instance) -> bool:
     if instance.geographic and not instance.distance_unit:
         return False
     customers, sites = instance.customers.points[:_SAMPLE], instance.sites.points[:_SAMPLE]
-    straight = straight_distances(instance, customers, sites)
+    straight = measured_like_lanes(instance, customers, sites)
     return bool(np.allclose(instance.distance[:, :_SAMPLE, :_SAMPLE], straight))
 
 
@@ -329,7 +329,7 @@ def names_for(points: Floats, instance: Instance) -> list[str]:
     """Name new sites after their nearest towns, unlike each other and the instance's sites."""
     sites = instance.sites
     if instance.geographic and len(points):
-        from fuzzyloc.geography.nearest import nearest_towns
+        from fuzzyloc.geography.gazetteer import nearest_towns
 
         wanted = [town.name for town in nearest_towns(points)]
     else:

@@ -15,9 +15,9 @@ from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.formulation.constraints import EASE
-from fuzzyloc.formulation.problem import ROUNDING
 from fuzzyloc.planning.lagrangian.jit import inner, kernel
 from fuzzyloc.planning.routing.assignment import AssignmentCore
+from fuzzyloc.rules.rule import ROUNDING
 from fuzzyloc.solvers.clock import Clock
 
 # A round is this many moves. The temperature and the penalties change between rounds.

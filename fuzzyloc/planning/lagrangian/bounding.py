@@ -14,7 +14,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.words import COMPILING
 from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.planning.lagrangian.annealing import load_annealer
 from fuzzyloc.planning.lagrangian.jit import while_compiling
@@ -114,7 +113,8 @@ class NodeBounder:
             nonlocal compiling
             if not compiling:
                 compiling = True
-                stage.say(COMPILING)
+                step = "Compiling the search, once after installing (about ten seconds)"
+                stage.say(step, explains_wait=True)
             if stage.clock.stopped:
                 raise _Stopped
 

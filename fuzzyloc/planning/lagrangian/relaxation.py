@@ -19,10 +19,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
-from fuzzyloc.formulation.problem import ROUNDING, Problem, Weights
+from fuzzyloc.formulation.problem import Problem, Weights
 from fuzzyloc.planning.lagrangian.knapsack import FREE, OPEN
 from fuzzyloc.planning.lagrangian.volume import RelaxedRows, SiteItems, SubproblemData
 from fuzzyloc.rules.rows import FlowRows
+from fuzzyloc.rules.rule import ROUNDING
 
 # The first multipliers suppose that at least this many sites open, if the rules allow so many.
 _USUAL_OPEN_SITES = 10

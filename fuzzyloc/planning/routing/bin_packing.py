@@ -19,8 +19,9 @@ from __future__ import annotations
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.formulation.problem import ROUNDING, Links, Problem
+from fuzzyloc.formulation.problem import Links, Problem
 from fuzzyloc.formulation.solution import Solution, is_feasible, loads
+from fuzzyloc.rules.rule import ROUNDING
 from fuzzyloc.solvers.clock import Clock
 
 _BALANCING_ROUNDS = 60  # of scaling the odds of the first draw, which need only be roughly even

@@ -13,8 +13,9 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.formulation.limits import Radii
 from fuzzyloc.formulation.objectives import objective_of
-from fuzzyloc.formulation.problem import ROUNDING, Links, Problem, Weights
+from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution, is_feasible, loads
+from fuzzyloc.rules.rule import ROUNDING
 
 # Above every real cost, and below the infinity that marks a forbidden pair.
 _ANY_COST = np.finfo(float).max

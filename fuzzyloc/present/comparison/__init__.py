@@ -22,6 +22,3 @@ __all__ = [
     "differences",
     "first_lines",
 ]
-
-Verdict = FirstLines  # SHIM
-verdict = first_lines  # SHIM

@@ -254,9 +254,3 @@ def _tone_of_saving(saved: Saving) -> Tone:
         return "bad"
     # A saving that comes only from a one-off cost is no good news for the years after.
     return "good" if saved.sign and saved.is_saving and saved.running > 0 else ""
-
-
-from fuzzyloc.present.comparison.effects import baseline_words as baseline_words  # SHIM  # noqa
-from fuzzyloc.present.comparison.effects import less_served as less_served  # SHIM  # noqa
-from fuzzyloc.present.comparison.effects import main_change as main_change  # SHIM  # noqa
-from fuzzyloc.present.comparison.effects import unlike_data as unlike_data  # SHIM  # noqa

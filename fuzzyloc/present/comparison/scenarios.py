@@ -115,8 +115,6 @@ class Comparison:
             return first_lines_alone(plan)
         return first_lines_against(baseline, self.baseline, plan)
 
-    verdict = first_lines  # SHIM
-
     # The table of all plans
 
     def table(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.adjust import straight_distances
+from fuzzyloc.domain.adjust import measured_like_lanes
 from fuzzyloc.domain.fields import stored_amounts
 from fuzzyloc.domain.instance import Instance, Sources
 from fuzzyloc.domain.settings import Settings
@@ -334,7 +334,7 @@ def _is_straight(instance: Instance, sites: Ints) -> bool:
     if instance.distance_from != "straight" or instance.geographic != bool(instance.distance_unit):
         return False
     sample = slice(None, None, len(instance.customers) // _SAMPLE + 1)
-    straight = straight_distances(
+    straight = measured_like_lanes(
         instance, instance.customers.points[sample], instance.sites.points[sites]
     )
     given = instance.distances(MODE)[sample, sites]

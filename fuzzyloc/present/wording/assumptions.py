@@ -412,7 +412,3 @@ def licence_notes(plans: Iterable[Plan]) -> list[Message]:
 def licence_notes_in(notes: Iterable[str]) -> list[Message]:
     """Return those of the notes that the solver's licence obliges us to show, each once."""
     return list(dict.fromkeys(note for note in as_messages(notes) if note.level is Level.LICENCE))
-
-
-background = background_caveats  # SHIM
-solver_notes = notes_on_the_plan  # SHIM

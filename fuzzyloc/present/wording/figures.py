@@ -430,7 +430,3 @@ def _length_words(plan: Plan, *, minutes: bool) -> tuple[str, str]:
 def _floats(values: Iterable[float]) -> tuple[float, ...]:
     """The values of the three cases as Python's own floats."""
     return tuple(map(float, values))
-
-
-from fuzzyloc.domain.figures import COST_PARTS as COST_PARTS  # SHIM  # noqa
-from fuzzyloc.present.wording.goals import unpriced_part as unpriced_part  # SHIM  # noqa

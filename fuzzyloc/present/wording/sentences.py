@@ -346,7 +346,3 @@ def _busiest_site_risk(plan: Plan) -> str:
     held = percent(room / load.sum())
     too_far = ", and they may be too far away for some of that" if plan.reach else ""
     return f"{text} Were it lost, the other sites would have room for {held} of the load{too_far}."
-
-
-from fuzzyloc.present.wording.goals import first_corner as first_corner  # SHIM  # noqa
-from fuzzyloc.present.wording.goals import is_crisp as is_crisp  # SHIM  # noqa

@@ -1,5 +1,5 @@
 // Shows a map's HTML in a sandboxed frame, passes on what is chosen in it, and fetches its tiles.
-// The map's side of this is present/maps/live/assets/host.js.
+// The map's side of this is present/maps/assets/host.js.
 export default function ({ data, parentElement, setTriggerValue }) {
   let frame = parentElement.querySelector("iframe");
   // Setting it again would reload the map.

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.errors import InputError
-from fuzzyloc.geography import settlements
+from fuzzyloc.geography import gazetteer
 from fuzzyloc.inputs import Upload, load
 from fuzzyloc.inputs.preview import read_table
 
@@ -175,7 +175,7 @@ def test_brazilian_sellers_lie_in_their_own_states(public_data):
 
 
 def test_the_gazetteer_is_small():
-    assert settlements.FILE.stat().st_size < 10_000_000
+    assert gazetteer.DATA_FILE.stat().st_size < 10_000_000
 
 
 _PIECES = (

@@ -18,8 +18,7 @@ from fuzzyloc.present.comparison import compare, first_lines
 from fuzzyloc.present.report import render
 from fuzzyloc.present.report.description import describe
 from fuzzyloc.present.wording.phrases import money, one_format
-from fuzzyloc.studies import answers, sharing
-from fuzzyloc.studies.scenarios import what_if
+from fuzzyloc.studies import results, sharing, what_if
 from tests.planning.cases import network
 from tests.present.plans import as_today, assigned, edited, iberia
 from tests.present.report.test_handouts import pages
@@ -95,7 +94,7 @@ def test_a_saved_baseline_is_measured_at_a_limit_that_the_plan_got_later():
     plan = study.active
     study = solved(study.replace(active=study.baseline)).replace(active=plan)
     study = solved(changed(study, objective="max-cover", max_distance=5, max_sites=1))
-    said = first_lines(answers.plan(study.current), sharing.comparison(study))
+    said = first_lines(results.plan(study.current), sharing.comparison(study))
     assert said.headline.endswith("Demand within a distance of 5 rises from 9.1% to 91%.")
 
 

@@ -1,4 +1,4 @@
-// What passes between the map and the page that frames it (ui/widgets/map_frame.js).
+// What passes between the map and the page that frames it (ui/assets/map_frame.js).
 //
 // The page says what it offers in the frame's name. The map posts `fuzzyloc:site` (id, status),
 // `fuzzyloc:point` (x, y), `fuzzyloc:state` (for the next map to resume) and `fuzzyloc:tile`.

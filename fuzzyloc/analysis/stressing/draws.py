@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.analysis.draws import Draw as Draw  # noqa

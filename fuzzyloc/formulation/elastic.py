@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.formulation.model import elastic_model  # noqa

@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.formulation.model import readable_names as names  # noqa

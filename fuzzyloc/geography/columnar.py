@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.geography.gazetteer import pack_columns as pack  # noqa

@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.inputs.files.upload import decode as decode

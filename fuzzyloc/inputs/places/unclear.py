@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.inputs.places.placement import UnclearPlace as Unclear  # noqa

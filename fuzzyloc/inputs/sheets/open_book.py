@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.inputs.sheets.books import Sheet as Sheet  # noqa

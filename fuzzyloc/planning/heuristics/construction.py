@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.construction import allocation_costs as allocation_costs  # noqa

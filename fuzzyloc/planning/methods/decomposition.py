@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.method import SMALL as SMALL, Decomposition as Decomposition  # noqa

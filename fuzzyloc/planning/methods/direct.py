@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.direct import search_directly  # noqa

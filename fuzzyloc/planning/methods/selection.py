@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.method import choose_method  # noqa

@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.benders.cuts import Cut, Scope, either  # noqa

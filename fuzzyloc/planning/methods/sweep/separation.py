@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.benders.separation import Coverage  # noqa

@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.routing.flow_lp import first_columns  # noqa

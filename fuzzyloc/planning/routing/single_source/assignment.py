@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.routing.assignment import Assignment as Assignment  # noqa

@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.planning.routing.tolerances import tidied  # noqa

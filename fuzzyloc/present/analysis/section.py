@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.present.wording.tables import Section as Section  # noqa

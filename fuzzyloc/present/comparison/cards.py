@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.present.comparison.decision import Card as Card  # noqa

@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.present.exports.files import csv_bytes  # noqa

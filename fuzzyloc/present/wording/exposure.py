@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.present.wording.sentences import risks as risks  # noqa

@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.studies.study import Blob  # noqa

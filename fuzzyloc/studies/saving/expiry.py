@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.studies.host import keep_days  # noqa

@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.studies.guidance import retyped_triangle as retyped  # noqa

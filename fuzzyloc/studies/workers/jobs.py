@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.studies.pool import Job  # noqa

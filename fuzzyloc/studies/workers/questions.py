@@ -1,2 +1,0 @@
-# SHIM
-from fuzzyloc.studies.runner import Request  # noqa
