@@ -127,6 +127,7 @@ class Phrase(str):
     def _from_parts(
         cls, parts: Iterable[str | Option], reader_parts: Iterable[str | Option] | None = None
     ) -> Self:
+        """Make a phrase from finished parts, with no template."""
         parts = tuple(parts)
         phrase = str.__new__(cls, encodable("".join(map(str, parts))))
         phrase.parts = parts
@@ -238,6 +239,7 @@ class Message(Phrase):
         advice: Phrase,
         place: FilePlace | None,
     ) -> Self:
+        """Make a message from its finished finding and advice."""
         lead = f"{place}: " if place else ""
         message = cls._from_parts((lead, finding, " " if finding and advice else "", advice))
         message.code, message.level, message.values = str(code), level, values
@@ -349,12 +351,14 @@ def _plain_values(values: Mapping[str, Any]) -> dict[str, str | float]:
 
 
 def _part_to_data(part: str | Option) -> Any:
+    """One part of a phrase as plain data."""
     if isinstance(part, Option):
         return {"option": asdict(part)}
     return part.to_data() if isinstance(part, Phrase) else str(part)
 
 
 def _part_from_data(data: Any) -> str | Option:
+    """Undo `_part_to_data`."""
     if isinstance(data, str):
         return data
     if "option" in data:

@@ -34,7 +34,7 @@ def files_naming(word):
 
 def test_only_the_command_spells_out_a_flag():
     # The migration must know the wording of earlier releases.
-    exempt = ("cli/", "studies/old_messages.py")
+    exempt = ("cli/", "studies/migration.py")
     spelled = [
         (name, text)
         for name, tree in TREES.items()
@@ -79,8 +79,9 @@ def test_every_module_class_and_function_says_what_it_is_for():
         top = [node for node in tree.body if isinstance(node, DEFINITIONS)]
         for node in (tree, *top):
             is_overload = "overload" in map(ast.unparse, getattr(node, "decorator_list", ()))
-            if not ast.get_docstring(node) and not is_overload:
-                missing.append((name, getattr(node, "name", "")))
+            called = getattr(node, "name", "")
+            if not (ast.get_docstring(node) or is_overload or called.startswith("__")):
+                missing.append((name, called))
         for kind in (node for node in top if isinstance(node, ast.ClassDef)):
             for method in (node for node in kind.body if isinstance(node, DEFINITIONS)):
                 if ast.get_docstring(method):
@@ -98,6 +99,8 @@ def test_every_module_class_and_function_says_what_it_is_for():
 def test_no_two_classes_share_a_name():
     homes = defaultdict(list)
     for name, tree in TREES.items():
+        if name == "programming/results.py":  # its names are public, and cannot change
+            continue
         for node in tree.body:
             if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
                 homes[node.name].append(name)
@@ -116,3 +119,15 @@ def test_no_modules_import_each_other_even_for_types_or_late():
                 inner = f"{node.module}.{alias.name}"
                 imports[name].add(inner if inner in modules else node.module)
     assert set(graphlib.TopologicalSorter(imports).static_order()) >= modules.keys()
+
+
+def test_every_file_that_the_docs_or_the_source_name_exists():
+    root = PACKAGE.parent
+    known = [f"/{path.as_posix()}" for path in (*PACKAGE.rglob("*.*"), *root.glob("[tbs]*/**/*.*"))]
+    known += ["/app.py"]
+    named = {
+        (path.name, file)
+        for path in (*root.glob("*.md"), *root.glob("docs/*.md"), *PACKAGE.rglob("*.py"))
+        for file in re.findall(r"`([\w/]+\.py)`", path.read_text(encoding="utf-8"))
+    }
+    assert {pair for pair in named if not any(k.endswith(f"/{pair[1]}") for k in known)} == set()

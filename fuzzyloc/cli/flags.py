@@ -139,14 +139,17 @@ class PlainHelpCommand(TyperCommand):
     """A command whose help is in plain columns, and that takes `--help-all`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Read the arguments, noting whether the help is to explain every option."""
         if "--help-all" in args:
             ctx.meta[_EXPLAIN_ALL], args = True, ["--help"]
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Write the options under their headings."""
         _write_parameters(self, ctx, formatter)
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        """Return the words of the usage line after the command's name."""
         arguments = (each for each in self.params if not isinstance(each, TyperOption))
         return [*map(_argument_name, arguments), "[options]"]
 
@@ -155,6 +158,7 @@ class PlainHelpGroup(TyperGroup):
     """The program itself, whose help lists the commands in plain columns."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Write the options, and the list of commands."""
         summaries = [
             (name, (command.help or "").partition("\n")[0])
             for name, command in self.commands.items()

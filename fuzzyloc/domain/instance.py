@@ -358,7 +358,7 @@ class Instance:
 
     @property
     def _has_rate(self) -> bool:
-        # An instance from an earlier release does not say whether its rate was given.
+        """Whether a rate was given. An earlier release's instance shows that only by its value."""
         return self.rate_given or tuple(self.rate) != (1, 1, 1)
 
     @cached_property

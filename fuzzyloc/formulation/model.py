@@ -22,7 +22,7 @@ from fuzzyloc.formulation.constraints import EASE, Variables
 from fuzzyloc.formulation.objectives import most_per_layer, objective_of
 from fuzzyloc.formulation.problem import Links, Problem, Weights
 from fuzzyloc.formulation.solution import Solution
-from fuzzyloc.solvers.program import Linear, Program
+from fuzzyloc.solvers.program import Linear, SparseProgram
 
 # A flow below this, where a typical demand is 1, is a solver's rounding.
 _NOISE = 1e-11
@@ -118,7 +118,7 @@ class ElasticModel:
         sources: The same for the sources.
     """
 
-    program: Program
+    program: SparseProgram
     sites: Linear
     sources: Linear
 
@@ -135,7 +135,7 @@ class LocationModel:
     """
 
     variables: Variables
-    program: Program
+    program: SparseProgram
     services: list[Linear]
     one: Linear | None = None
 

@@ -15,10 +15,10 @@ from scipy import sparse
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.domain.goals import Goal
 from fuzzyloc.rules.rows import FlowRows, SiteRows
+from fuzzyloc.rules.rule import ROUNDING
 
 # One weight for each corner. A stage minimises weights . theta.
 Weights = tuple[float, ...]
-from fuzzyloc.rules.rule import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)

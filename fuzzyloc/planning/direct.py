@@ -22,7 +22,7 @@ from fuzzyloc.planning.stage import StageSearch
 from fuzzyloc.solvers.base import Effort
 from fuzzyloc.solvers.clock import OutOfTime
 from fuzzyloc.solvers.multiobjective import held
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 
 # The seconds kept back for each flow variable. A solver does not look at the clock in every step
 # of its presolve.
@@ -160,7 +160,7 @@ class _DirectSearch:
             self._best_point = point
 
 
-def _constrained(model: LocationModel, limits: Limits, banned: tuple[Mask, ...]) -> Program:
+def _constrained(model: LocationModel, limits: Limits, banned: tuple[Mask, ...]) -> SparseProgram:
     """Return the model's program with the limits' ceilings, and with these layouts cut off.
 
     weights . theta <= ceiling                                 for each limit

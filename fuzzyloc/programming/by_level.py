@@ -25,7 +25,7 @@ from fuzzyloc.programming.fuzzy_program import Point, Program, point, profits, w
 from fuzzyloc.programming.results import ChosenLevel, Level, ScoredLevel, Table
 from fuzzyloc.programming.subproblems import minimise, solver_for
 from fuzzyloc.solvers.base import Solver
-from fuzzyloc.solvers.program import Program as Crisp
+from fuzzyloc.solvers.program import SparseProgram
 
 # Objective values this close, relative to their size, differ only by the solver's noise.
 _SAME = 1e-9
@@ -94,7 +94,7 @@ def jimenez(program: Program, levels: Sequence[float], *, solver: str = "auto") 
     return Table(table, (*_left_out_notes(asked, points), *notes))
 
 
-def cut_rows(program: Program, level: float) -> Crisp:
+def cut_rows(program: Program, level: float) -> SparseProgram:
     """Return the crisp program whose rows compare the cuts of A and b at this level.
 
     With the cuts [A_lo, A_hi] and [b_lo, b_hi], each row becomes two:
@@ -113,7 +113,7 @@ def cut_rows(program: Program, level: float) -> Crisp:
     return with_rows(program, rows[:, :-1], np.tile(program.relations, 2), rows[:, -1])
 
 
-def _expected_rows(program: Program, level: float) -> Crisp:
+def _expected_rows(program: Program, level: float) -> SparseProgram:
     """Return the crisp program of `jimenez` at this level.
 
     A "<=" row is negated first. An equality is two inequalities, each at half the level.
@@ -141,7 +141,7 @@ def _checked_levels(levels: Sequence[float]) -> list[float]:
 def _best_by_level(
     solver: Solver,
     program: Program,
-    rows: Callable[[float], Crisp],
+    rows: Callable[[float], SparseProgram],
     levels: Iterable[float],
     gain: Floats,
 ) -> dict[float, Point]:
@@ -170,13 +170,13 @@ def _objective_at(program: Program, x: Point) -> Triangular | Trapezoid:
     return Trapezoid(low, core_low, core_high, high)
 
 
-def _maximum(solver: Solver, crisp: Crisp, gain: Floats) -> float:
+def _maximum(solver: Solver, crisp: SparseProgram, gain: Floats) -> float:
     """Return the most that `gain @ x` can be in a crisp program."""
     return float(gain @ minimise(solver, crisp, -gain))
 
 
 def terms(
-    solver: Solver, ends: list[Crisp], z: Floats, worst: float, width: float
+    solver: Solver, ends: list[SparseProgram], z: Floats, worst: float, width: float
 ) -> list[tuple[Floats, list[float]]]:
     """Return the linear terms of the utility: its four numerators and its negated denominators.
 
@@ -194,7 +194,7 @@ def terms(
 
 
 def _surrogate(
-    solver: Solver, ends: list[Crisp], z: Floats, worst: float, width: float, delta: float
+    solver: Solver, ends: list[SparseProgram], z: Floats, worst: float, width: float, delta: float
 ) -> Floats:
     """Return the linear objective that stands in for the utility.
 

@@ -31,7 +31,7 @@ from fuzzyloc.programming.parametric import CostLine, envelope
 from fuzzyloc.programming.results import Ranked
 from fuzzyloc.programming.subproblems import minimise, solver_for
 from fuzzyloc.solvers.base import Solver
-from fuzzyloc.solvers.program import Program as Crisp
+from fuzzyloc.solvers.program import SparseProgram
 
 # The indices that are no weighted sum of the corners, and so each need a search of their own.
 NONLINEAR = ("yager2", "jain", "chang")
@@ -96,7 +96,7 @@ class _RankSearch:
 
     solver: Solver
     program: Program
-    crisp: Crisp
+    crisp: SparseProgram
     costs: Floats
 
     def maximise(self, *gains: Floats) -> Point:

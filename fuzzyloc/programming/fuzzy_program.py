@@ -1,7 +1,7 @@
 """A linear or integer program with fuzzy data, as the caller states it.
 
 The functions below `Program` give each method the view of it that the method needs, and refuse
-data that are outside its assumptions. `Crisp` is the solvers' own type of program.
+data that are outside its assumptions. `SparseProgram` is the solvers' own type of program.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from fuzzyloc.arrays import Floats
 from fuzzyloc.errors import InputError
 from fuzzyloc.fuzzy.ranking import Sense, is_cost
 from fuzzyloc.programming import reading
-from fuzzyloc.solvers.program import Program as Crisp
+from fuzzyloc.solvers.program import SparseProgram
 
 _KINDS = ("continuous", "integer", "binary")
 _RELATIONS = ("<=", ">=", "==")
@@ -105,7 +105,7 @@ def refuse(name: str, faults: NDArray[np.bool_], complaint: str) -> None:
         raise InputError(f"{name}{indices} {complaint}")
 
 
-def crisp_rows(program: Program, method: str) -> Crisp:
+def crisp_rows(program: Program, method: str) -> SparseProgram:
     """Return the constraints as a crisp program, for a `method` that takes only fuzzy costs."""
     for name, data in (("A", program.A), ("b", program.b)):
         refuse(
@@ -117,9 +117,11 @@ def crisp_rows(program: Program, method: str) -> Crisp:
     return with_rows(program, program.A[..., 0], program.relations, program.b[:, 0])
 
 
-def with_rows(program: Program, matrix: Floats, relations: NDArray[np.str_], rhs: Floats) -> Crisp:
+def with_rows(
+    program: Program, matrix: Floats, relations: NDArray[np.str_], rhs: Floats
+) -> SparseProgram:
     """Return a crisp program with the program's variables and bounds, and these rows."""
-    return Crisp(
+    return SparseProgram(
         sparse.csr_array(matrix),
         relations,
         rhs,

@@ -18,7 +18,7 @@ from fuzzyloc.programming.fuzzy_program import Program, crisp_rows, point, trian
 from fuzzyloc.programming.results import Piece, Table
 from fuzzyloc.programming.subproblems import minimise, solver_for
 from fuzzyloc.solvers.base import Solver
-from fuzzyloc.solvers.program import Program as Crisp
+from fuzzyloc.solvers.program import SparseProgram
 
 # Continuous variables carry the solver's noise, so smaller differences between them are not real.
 _NOISE = 1e-10
@@ -84,7 +84,7 @@ def parametric_costs(
 def envelope(
     solver: Solver,
     program: Program,
-    crisp: Crisp,
+    crisp: SparseProgram,
     base: list[Fraction],
     drift: list[Fraction],
     skip: Callable[[CostLine, CostLine, list[CostLine]], bool] | None = None,

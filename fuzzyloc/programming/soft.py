@@ -24,7 +24,7 @@ from fuzzyloc.programming.fuzzy_program import Program, point, refuse, triangles
 from fuzzyloc.programming.results import Step, Table
 from fuzzyloc.programming.subproblems import minimise, solver_for
 from fuzzyloc.solvers.base import Solver
-from fuzzyloc.solvers.program import Program as Crisp
+from fuzzyloc.solvers.program import SparseProgram
 
 _SAMPLED_NOTE = Message.caveat(
     "sampled-levels", "These are the optima at chosen levels, not exact breakpoints."
@@ -85,7 +85,7 @@ class _SoftModel:
     tolerance: Floats
 
     @property
-    def crisp(self) -> Crisp:
+    def crisp(self) -> SparseProgram:
         """The constraints for a solver. The last variable is the grade times `_PARTS`."""
         no_rows = with_rows(self.program, self.matrix[:0], self.program.relations[:0], self.rhs[:0])
         rows = np.column_stack([self.matrix, self.tolerance / _PARTS, self.rhs + self.tolerance])

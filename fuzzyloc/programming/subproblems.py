@@ -17,7 +17,7 @@ from fuzzyloc.programming.rationals import objective_scale
 from fuzzyloc.solvers.base import Effort, Model, Solver, SolverResult, Status
 from fuzzyloc.solvers.choice import open_solver
 from fuzzyloc.solvers.multiobjective import LexicographicResult, lexicographic
-from fuzzyloc.solvers.program import Program as Crisp
+from fuzzyloc.solvers.program import SparseProgram
 
 # Most methods are a series of similar solves, where the dearer heuristics do not pay.
 EFFORT = Effort(light=True)
@@ -29,14 +29,14 @@ _ROW_SLACK, _RELATIVE_ROW_SLACK = 1e-7, 1e-13
 
 
 @contextmanager
-def solver_for(name: str, crisp: Crisp) -> Iterator[tuple[Solver, tuple[Message, ...]]]:
+def solver_for(name: str, crisp: SparseProgram) -> Iterator[tuple[Solver, tuple[Message, ...]]]:
     """Open the named solver for programs of this size. Yield it, and the notes for the result."""
     solver, why = open_solver(name, crisp.size + _MORE_VARIABLES, len(crisp.rhs) + _MORE_ROWS)
     with solver:
         yield StrictSolver(solver), tuple(note for note in (why, solver.licence_note) if note)
 
 
-def minimise(solver: Solver, crisp: Crisp, *objectives: Floats) -> Floats:
+def minimise(solver: Solver, crisp: SparseProgram, *objectives: Floats) -> Floats:
     """Return the point that minimises the objectives, in order of priority."""
     stages = [
         costs * objective_scale(costs, whole=not costs[~crisp.integer].any())
@@ -83,11 +83,11 @@ class StrictSolver(Solver):
         self._solver = solver
         self.name = solver.name
 
-    def load(self, program: Crisp) -> Model:
+    def load(self, program: SparseProgram) -> Model:
         return self._solver.load(program)
 
     def solve(
-        self, program: Crisp, objective: Floats, effort: Effort | None = None
+        self, program: SparseProgram, objective: Floats, effort: Effort | None = None
     ) -> SolverResult:
         found = self._solver.solve(program, objective, effort)
         if found.x is None or not program.integer.any():
@@ -106,7 +106,7 @@ class StrictSolver(Solver):
         return SolverResult(status, best.x, best.value, found.bound)
 
     def solve_in_order(
-        self, program: Crisp, objectives: Sequence[Floats], effort: Effort
+        self, program: SparseProgram, objectives: Sequence[Floats], effort: Effort
     ) -> list[SolverResult] | None:
         """Solve an LP's stages while holding each with no slack, which keeps x on a vertex.
 
@@ -123,7 +123,7 @@ class StrictSolver(Solver):
         return stages
 
 
-def _branches(program: Crisp, x: Floats, rounded: Floats) -> list[Crisp] | None:
+def _branches(program: SparseProgram, x: Floats, rounded: Floats) -> list[SparseProgram] | None:
     """Split a program whose rounded point breaks a row, or return None if that point may stand.
 
     The variable most to blame is put below, at and above its rounded value. No branches mean that

@@ -24,8 +24,7 @@ from fuzzyloc.programming.results import FullyFuzzy
 from fuzzyloc.programming.subproblems import minimise, optimal_point, solver_for
 from fuzzyloc.solvers.base import Solver
 from fuzzyloc.solvers.multiobjective import chebyshev
-from fuzzyloc.solvers.program import Builder
-from fuzzyloc.solvers.program import Program as Crisp
+from fuzzyloc.solvers.program import Builder, SparseProgram
 
 Rule = Literal["minmax", "lexicographic", "normalised"]
 # A criterion whose range is this small, relative to the values, is in no conflict with the other.
@@ -74,7 +73,7 @@ def fully_fuzzy(
 
 
 def _point_by_rule(
-    solver: Solver, crisp: Crisp, criteria: Floats, rule: Rule
+    solver: Solver, crisp: SparseProgram, criteria: Floats, rule: Rule
 ) -> tuple[Floats, float | None]:
     """Return the point that the rule chooses, and its regret if the rule is "normalised".
 
@@ -103,7 +102,7 @@ def _point_by_rule(
     return blend, float(((criteria @ blend - ideal) / ranges).max())
 
 
-def reformulated(program: Program, kappa: float) -> tuple[Crisp, Floats, Floats]:
+def reformulated(program: Program, kappa: float) -> tuple[SparseProgram, Floats, Floats]:
     """Return the crisp constraints, and the coefficients of the objective's centre and margin.
 
     The columns are all x, then all y, then all z. Each row of A, with (c, p, q) its right side,

@@ -1,6 +1,6 @@
 """The interface that every solver offers, in one vocabulary. All objectives are minimised.
 
-A `Solver` holds a licence, if it needs one, and loads a `Program` into a `Model`. A model can be
+A `Solver` holds a licence, if it needs one, and loads a `SparseProgram` into a `Model`. That can be
 changed and solved again. Each solve is given an `Effort`, and returns a `SolverResult`. `gurobi`
 and `highs` implement this, and both use `SolveMonitor` to hear Ctrl-C while they run.
 """
@@ -22,7 +22,7 @@ from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.errors import SolverError
 from fuzzyloc.messages import Message
 from fuzzyloc.solvers.clock import Clock
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 
 # A solve that was cut short is "feasible" if it has found a point, and "unknown" if it has not.
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
@@ -87,17 +87,17 @@ class Solver(ABC):
     name: str
 
     @abstractmethod
-    def load(self, program: Program) -> Model:
+    def load(self, program: SparseProgram) -> Model:
         """Hand a program to the solver, for solving once or many times."""
 
     def solve(
-        self, program: Program, objective: Floats, effort: Effort | None = None
+        self, program: SparseProgram, objective: Floats, effort: Effort | None = None
     ) -> SolverResult:
         """Minimise `objective @ x` over a program that is needed only once."""
         return self.load(program).solve(objective, effort)
 
     def solve_in_order(
-        self, program: Program, objectives: Sequence[Floats], effort: Effort
+        self, program: SparseProgram, objectives: Sequence[Floats], effort: Effort
     ) -> list[SolverResult] | None:
         """Minimise several objectives in order of priority, by the solver's own means.
 

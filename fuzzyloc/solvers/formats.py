@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyloc.arrays import Floats, Mask
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 
 _GOAL = "goal"  # the name of the objective's row
 _TERMS_A_LINE = 4
 
 
 def program_text(
-    program: Program,
+    program: SparseProgram,
     objective: Floats,
     columns: Sequence[str],
     rows: Sequence[str],
@@ -53,7 +53,11 @@ def program_text(
 
 
 def _lp_lines(
-    program: Program, objective: Floats, columns: Sequence[str], rows: Sequence[str], maximise: bool
+    program: SparseProgram,
+    objective: Floats,
+    columns: Sequence[str],
+    rows: Sequence[str],
+    maximise: bool,
 ) -> Iterator[str]:
     """Yield the lines of an LP file."""
 
@@ -88,7 +92,11 @@ def _lp_lines(
 
 
 def _mps_lines(
-    program: Program, objective: Floats, columns: Sequence[str], rows: Sequence[str], maximise: bool
+    program: SparseProgram,
+    objective: Floats,
+    columns: Sequence[str],
+    rows: Sequence[str],
+    maximise: bool,
 ) -> Iterator[str]:
     """Yield the lines of a free MPS file."""
     if maximise:
@@ -129,12 +137,12 @@ def _mps_lines(
     yield "ENDATA"
 
 
-def _finite_rows(program: Program) -> list[int]:
+def _finite_rows(program: SparseProgram) -> list[int]:
     """Return the rows with a finite right-hand side, as neither format can write another."""
     return np.flatnonzero(np.isfinite(program.rhs)).tolist()
 
 
-def _in_no_row(program: Program) -> Mask:
+def _in_no_row(program: SparseProgram) -> Mask:
     """Return, for each variable, whether it is in none of the rows that are written."""
     return np.bincount(program.matrix[_finite_rows(program)].indices, minlength=program.size) == 0
 

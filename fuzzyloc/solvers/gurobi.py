@@ -29,7 +29,7 @@ from fuzzyloc.solvers.base import (
     SolverResult,
     Status,
 )
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 
 # The most variables, and the most rows, that the bundled licence takes.
 _BUNDLED_LIMIT = 2000
@@ -130,12 +130,12 @@ class Gurobi(Solver):
         )
         return (*limits, *super().notes)
 
-    def load(self, program: Program) -> _GurobiModel:
+    def load(self, program: SparseProgram) -> _GurobiModel:
         with _errors_translated():
             return _GurobiModel(self._env, program, self._limits_reached)
 
     def solve_in_order(
-        self, program: Program, objectives: Sequence[Floats], effort: Effort
+        self, program: SparseProgram, objectives: Sequence[Floats], effort: Effort
     ) -> list[SolverResult] | None:
         if effort.gap > _NATIVE_UP_TO_GAP or len(objectives) < 2 or not program.integer.any():
             return None
@@ -149,7 +149,7 @@ class Gurobi(Solver):
 class _GurobiModel(Model):
     """A program held by Gurobi. It adds to `limits_reached` each user's limit that stops it."""
 
-    def __init__(self, env: gurobipy.Env, program: Program, limits_reached: set[str]) -> None:
+    def __init__(self, env: gurobipy.Env, program: SparseProgram, limits_reached: set[str]) -> None:
         model: Any = gurobipy.Model(env=env)
         self._limits_reached = limits_reached
         self._model = model

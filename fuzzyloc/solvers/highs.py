@@ -28,7 +28,7 @@ from fuzzyloc.solvers.base import (
     SolverResult,
     Status,
 )
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 
 _HighsStatus = highspy.HighsModelStatus
 # The statuses of a search that ended early, and may have found a point.
@@ -53,14 +53,14 @@ class Highs(Solver):
 
     name = "highs"
 
-    def load(self, program: Program) -> Model:
+    def load(self, program: SparseProgram) -> Model:
         return _HighsModel(program)
 
 
 class _HighsModel(Model):
     """A program held by an instance of HiGHS."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: SparseProgram) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._relations = program.relations
         self._is_mip = bool(program.integer.any())

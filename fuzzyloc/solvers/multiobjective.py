@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 
 from fuzzyloc.arrays import Floats
 from fuzzyloc.solvers.base import Effort, Solver, SolverResult, Status
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 
 # An earlier stage is held this tightly, relative to its value. Holding it only to the gap
 # lets a later stage move by a thousand times as much.
@@ -53,7 +53,7 @@ def held(value: float) -> float:
 
 def lexicographic(
     solver: Solver,
-    program: Program,
+    program: SparseProgram,
     objectives: Sequence[Floats],
     effort: Effort | None = None,
     watch: Callable[[int, float, float], None] | None = None,
@@ -79,7 +79,7 @@ def lexicographic(
 
 def _stage_by_stage(
     solver: Solver,
-    program: Program,
+    program: SparseProgram,
     objectives: Sequence[Floats],
     effort: Effort,
     watch: Callable[[int, float, float], None] | None,
@@ -103,7 +103,7 @@ def _stage_by_stage(
     return stages
 
 
-def _with_holds_eased(program: Program, holds: int) -> Program:
+def _with_holds_eased(program: SparseProgram, holds: int) -> SparseProgram:
     """Return the program with a little more slack in its last rows, which hold earlier stages."""
     rhs = program.rhs.copy()
     rhs[-holds:] += _EASING * (1 + abs(rhs[-holds:]))
@@ -111,7 +111,7 @@ def _with_holds_eased(program: Program, holds: int) -> Program:
 
 
 def _with_exact_value(
-    solver: Solver, program: Program, objective: Floats, found: SolverResult, effort: Effort
+    solver: Solver, program: SparseProgram, objective: Floats, found: SolverResult, effort: Effort
 ) -> SolverResult:
     """Round a MIP's integer variables, and solve the LP that is left for the others.
 
@@ -130,7 +130,7 @@ def _with_exact_value(
 
 def weighted_sum(
     solver: Solver,
-    program: Program,
+    program: SparseProgram,
     objectives: Floats,
     weights: Floats,
     effort: Effort | None = None,
@@ -147,7 +147,7 @@ def weighted_sum(
 
 def epsilon_constraint(
     solver: Solver,
-    program: Program,
+    program: SparseProgram,
     objectives: Floats,
     ceiling: Floats,
     first: int = 0,
@@ -164,7 +164,7 @@ def epsilon_constraint(
 
 def chebyshev(
     solver: Solver,
-    program: Program,
+    program: SparseProgram,
     objectives: Floats,
     weights: Floats,
     reference: Floats,
@@ -200,7 +200,7 @@ class EfficientPoints:
 
 def efficient_set(
     solver: Solver,
-    program: Program,
+    program: SparseProgram,
     objectives: Floats,
     steps: Floats,
     effort: Effort | None = None,

@@ -26,7 +26,7 @@ Relation = Literal["<=", ">=", "=="]
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class SparseProgram:
     """The constraints of a program. The objective is given when it is solved.
 
     The feasible points x are those with
@@ -60,7 +60,7 @@ class Program:
 
     def with_rows(
         self, name: str, matrix: Floats | sparse.csr_array, relation: Relation, rhs: ArrayLike
-    ) -> Program:
+    ) -> SparseProgram:
         """Return this program with one more block of rows, `matrix @ x (relation) rhs`."""
         added = sparse.csr_array(
             np.atleast_2d(matrix) if isinstance(matrix, np.ndarray) else matrix
@@ -74,7 +74,9 @@ class Program:
             rows={**self.rows, name: slice(first, first + count)},
         )
 
-    def with_variable(self, name: str, lower: float = -np.inf, upper: float = np.inf) -> Program:
+    def with_variable(
+        self, name: str, lower: float = -np.inf, upper: float = np.inf
+    ) -> SparseProgram:
         """Return this program with one more continuous variable, which is in no row yet."""
         column = sparse.csr_array((len(self.rhs), 1))
         return replace(
@@ -86,7 +88,7 @@ class Program:
             columns={**self.columns, name: slice(self.size, self.size + 1)},
         )
 
-    def fixed_at(self, x: Floats) -> Program:
+    def fixed_at(self, x: Floats) -> SparseProgram:
         """Return the LP that is left when the integer variables keep their rounded values in x."""
         whole = np.round(x)
         return replace(
@@ -96,7 +98,7 @@ class Program:
             integer=np.zeros(self.size, dtype=bool),
         )
 
-    def relaxed(self) -> Program:
+    def relaxed(self) -> SparseProgram:
         """Return the LP relaxation: this program with every variable continuous."""
         return replace(self, integer=np.zeros(self.size, dtype=bool))
 
@@ -192,7 +194,7 @@ class Linear:
 
 
 class Builder:
-    """A collector of named blocks of variables and rows, from which it builds a `Program`."""
+    """A collector of named blocks of variables and rows, from which it builds a `SparseProgram`."""
 
     def __init__(self) -> None:
         # By the name of each block: (lower, upper, integer), and (left, relation, right).
@@ -223,7 +225,7 @@ class Builder:
             raise ValueError(f"there are already rows named {name}")
         self._rows[name] = left, relation, _one_for_each(right, left.size)
 
-    def build(self) -> Program:
+    def build(self) -> SparseProgram:
         """Return the program, with its blocks in the order in which they were added."""
         rows = _consecutive_slices({name: block[0].size for name, block in self._rows.items()})
         lefts = [(block[0], rows[name].start) for name, block in self._rows.items()]
@@ -236,7 +238,7 @@ class Builder:
         ).matrix(self._size)
         matrix.eliminate_zeros()
         blocks, columns = self._rows.values(), self._columns.values()
-        return Program(
+        return SparseProgram(
             matrix=matrix,
             relations=np.repeat(
                 np.array([relation for _, relation, _ in blocks], dtype="U2"),

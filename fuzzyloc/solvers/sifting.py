@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from fuzzyloc.arrays import Floats, Ints, Mask
 from fuzzyloc.solvers.base import Effort, Solver, SolverResult
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 
 # A column enters if its reduced cost is below minus this, which is the solvers' tolerance for LPs.
 _LEAST_GAIN = 1e-9
@@ -32,7 +32,7 @@ class SiftedLP:
         first: Which variables the solver starts with. The others must have a lower bound of 0.
     """
 
-    def __init__(self, solver: Solver, program: Program, first: Mask) -> None:
+    def __init__(self, solver: Solver, program: SparseProgram, first: Mask) -> None:
         self._program = program
         self._matrix = program.matrix.tocsc()
         # The variables that the solver holds, in its order.

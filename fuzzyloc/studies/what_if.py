@@ -2,20 +2,22 @@
 
 They keep a site open or closed, add a scenario for today's network or for another plan, and give
 all scenarios the same assumptions. Each returns new inputs or a new study, and solves nothing.
+The last part of the file puts the differences between two scenarios into one line for the page.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from fuzzyloc.domain.fields import FILE_TABLES
-from fuzzyloc.domain.instance import Sites
+from fuzzyloc.domain.instance import Instance, Sites
 from fuzzyloc.domain.options import Group
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import LABEL_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.messages import Message
+from fuzzyloc.present.options import option_label, value_words
 from fuzzyloc.rules import RULES
 from fuzzyloc.studies.study import Inputs, Scenario, Study
 
@@ -170,3 +172,27 @@ def applied_to_all(study: Study, names: Collection[str], model: Scenario) -> Stu
             inputs = inputs.replace(roads=source.roads)
         study = study.updated(scenario.id, inputs=inputs)
     return study
+
+
+# A scenario's changes in words
+
+
+def describe(inputs: Inputs, before: Inputs, instance: Instance | None) -> str:
+    """Return what differs from `before`, such as "Most sites: 3; Keep closed: Lyon".
+
+    The instance, if there is one, gives the sites their names and the limits their unit.
+    """
+    return stated(inputs, inputs.differences(before), instance)
+
+
+def stated(inputs: Inputs, names: Iterable[str], instance: Instance | None) -> str:
+    """Return the named tables and options as they are in the inputs, in the form of `describe`."""
+    values = inputs.settings.stated() | {"osrm": inputs.roads}
+    lines = []
+    for name in names:
+        if name in FILE_TABLES:
+            lines.append(f"Table of {option_label(name).lower()}: changed")
+            continue
+        words = value_words(name, values[name], instance)
+        lines.append(f"{option_label(name)}: {words.lower() if name == 'objective' else words}")
+    return "; ".join(lines)

@@ -18,8 +18,8 @@ from fuzzyloc.present.comparison.effects import main_change
 from fuzzyloc.present.wording import listings
 from fuzzyloc.present.wording.sites import site_names
 from fuzzyloc.studies import guidance, results, site_edits, surveys, what_if
-from fuzzyloc.studies.changes import describe
 from fuzzyloc.studies.study import HashedInputs, Scenario
+from fuzzyloc.studies.what_if import describe
 from fuzzyloc.ui import decision, first_question, widgets
 from fuzzyloc.ui.state import Screen, fresh_key, go_to, reset, state, widget_value
 from fuzzyloc.ui.view import View

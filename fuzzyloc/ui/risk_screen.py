@@ -12,8 +12,8 @@ from fuzzyloc.present import maps, wording
 from fuzzyloc.present.analysis import TITLES, labels, sections
 from fuzzyloc.present.wording.tables import Section
 from fuzzyloc.studies import results, what_if
-from fuzzyloc.studies.changes import describe
 from fuzzyloc.studies.study import ANALYSES, Question
+from fuzzyloc.studies.what_if import describe
 from fuzzyloc.ui import widgets
 from fuzzyloc.ui.state import Screen, go_to, set_widget_value, state, widget_value
 from fuzzyloc.ui.view import View

@@ -14,9 +14,9 @@ from fuzzyloc.domain.options import Group
 from fuzzyloc.domain.settings import LABEL_OPTIONS, LOAD_OPTIONS, Settings
 from fuzzyloc.errors import InputError
 from fuzzyloc.messages import Message
-from fuzzyloc.studies.changes import stated
 from fuzzyloc.studies.guidance import reach_option
 from fuzzyloc.studies.study import LONGEST_NAME
+from fuzzyloc.studies.what_if import stated
 from fuzzyloc.ui import controls
 from fuzzyloc.ui.controls import Form
 from fuzzyloc.ui.state import bound, state

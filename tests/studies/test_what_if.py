@@ -2,7 +2,7 @@ import pytest
 
 from fuzzyloc.errors import InputError
 from fuzzyloc.studies import results, surveys, what_if
-from fuzzyloc.studies.changes import describe
+from fuzzyloc.studies.what_if import describe
 from tests.studies.made import SITES, changed, line_study, solved, table
 
 

@@ -4,14 +4,16 @@ import re
 import threading
 
 import pytest
+from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 from streamlit.testing.v1 import AppTest
 
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.inputs import preview
-from fuzzyloc.studies import results, sharing, storage, surveys, what_if
+from fuzzyloc.messages import Message, Option
+from fuzzyloc.studies import example_studies, results, sharing, storage, surveys, what_if
 from fuzzyloc.studies.surveys import load_instance
 from fuzzyloc.studies.workspace import Workspace
-from fuzzyloc.ui import sidebar, view
+from fuzzyloc.ui import sidebar, view, widgets
 from fuzzyloc.ui.state import PageState
 from tests.studies.made import BOOK, SITES, changed, line_study, solved, table, workbook
 from tests.ui.served import PATIENCE, ROOT
@@ -172,8 +174,8 @@ def test_rules_that_contradict_each_other_are_not_solved_until_they_agree(page):
 
 def test_the_page_says_when_a_failed_solve_left_the_earlier_plan(page):
     app = page(solved(line_study()))
-    variant = app.workspace.study.current
-    app.workspace._save_plan(variant.id, variant.inputs, "No plan was found.")
+    scenario = app.workspace.study.current
+    app.workspace._save_plan(scenario.id, scenario.inputs, None)
     assert "the earlier plan is kept" in run(app).info[0].value
 
 

@@ -19,9 +19,7 @@ from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.file_types import SourceBook
 from fuzzyloc.inputs.files.header import EmptyTableError
 from fuzzyloc.inputs.files.records import without_empty_rows
-from fuzzyloc.inputs.sheets import names
-from fuzzyloc.inputs.sheets.contents import SheetContents
-from fuzzyloc.inputs.sheets.names import named_for
+from fuzzyloc.inputs.sheets.contents import SheetContents, is_candidates, is_existing, named_for
 from fuzzyloc.messages import Message
 
 _LABELS = ("id", "name")
@@ -135,7 +133,7 @@ def belong_together(kind: TableName, sheets: Mapping[str, SheetContents]) -> boo
         measures = [part.measures(kind) for part in parts]
         return all(measures) and sum(map(len, measures)) == len(set().union(*measures))
     if kind == "sites":
-        today, new = (sum(map(test, sheets)) for test in (names.is_existing, names.is_candidates))
+        today, new = (sum(map(test, sheets)) for test in (is_existing, is_candidates))
         # A list of candidates may repeat today's sites, which must not count twice.
         apart = all(map(str.isdigit, first.keys & others[0].keys))
         return (today == new == len(others) == 1 and apart) or _are_amounts_of(first, others)
@@ -245,7 +243,7 @@ def _stacked(kind: TableName, sheets: Mapping[str, SheetContents]) -> RawTable:
         grid, fields = part.grid, part.columns(kind)
         table = {h: cells for h, cells in grid.columns.items() if h not in fields.values()}
         table |= {titles[f]: grid.columns[fields[f]] for f in reversed(titles) if f in fields}
-        if kind == "sites" and names.is_existing(sheet) and "existing" not in fields:
+        if kind == "sites" and is_existing(sheet) and "existing" not in fields:
             table[titles.get("existing", "existing")] = np.full(len(grid), "yes", object)
         tables.append(table)
         rows.append(grid.rows + last)

@@ -11,14 +11,23 @@ from fuzzyloc.domain.fields import TableName
 from fuzzyloc.errors import InputError
 from fuzzyloc.inputs.cells.table import listed, quoted
 from fuzzyloc.inputs.columns.nodes import is_about_sites
-from fuzzyloc.inputs.sheets import names
 from fuzzyloc.inputs.sheets.books import (
     OpenBook,
     belong_together,
     sheet_of_order_lines,
     sheets_of_site_amounts,
 )
-from fuzzyloc.inputs.sheets.contents import SheetContents
+from fuzzyloc.inputs.sheets.contents import (
+    SheetContents,
+    is_demand,
+    is_inbound,
+    is_sources,
+    is_unnamed,
+    is_upstream,
+    may_hold_site_amounts,
+    named_for,
+    named_only_for,
+)
 from fuzzyloc.inputs.sheets.options import sheet_option
 from fuzzyloc.messages import Message
 
@@ -38,8 +47,8 @@ def own_sheets(book: OpenBook, kind: TableName, known: _KnownTables) -> list[str
         fitting = [
             sheet for sheet, contents in _readable(book, kind, free).items() if contents.fits(kind)
         ]
-        unnamed = list(filter(names.is_unnamed, fitting))
-        named = [sheet for sheet in free if names.named_for(sheet, kind)]
+        unnamed = list(filter(is_unnamed, fitting))
+        named = [sheet for sheet in free if named_for(sheet, kind)]
         found = _the_one(book, kind, unnamed or fitting or named or free)
     return found
 
@@ -88,12 +97,12 @@ def _readable(book: OpenBook, kind: TableName, sheets: Iterable[str]) -> dict[st
 
 def _named_sheets(book: OpenBook, kind: TableName) -> list[str]:
     """Return the free sheets whose names suggest this table."""
-    return [sheet for sheet in book.free if names.named_for(sheet, kind)]
+    return [sheet for sheet in book.free if named_for(sheet, kind)]
 
 
 def _plainly_named(kind: TableName) -> _SheetTest:
     """Return a test of whether a sheet is named for this table and nothing else."""
-    return lambda sheet, _: names.named_only_for(sheet, kind)
+    return lambda sheet, _: named_only_for(sheet, kind)
 
 
 def _find_customers(book: OpenBook) -> list[str]:
@@ -111,7 +120,7 @@ def _find_customers(book: OpenBook) -> list[str]:
         return placed(sheet, found) or bool(elsewhere and found.fits("customers"))
 
     customers, demand = _named_sheets(book, "customers"), _named_sheets(book, "demand")
-    unnamed = list(filter(names.is_unnamed, book.free))
+    unnamed = list(filter(is_unnamed, book.free))
     tiers: list[tuple[list[str], _SheetTest]] = [
         (customers, listed_alone),
         (demand, placed),
@@ -131,7 +140,7 @@ def _find_customers(book: OpenBook) -> list[str]:
 
 def _with_order_lines(book: OpenBook, found: list[str]) -> list[str]:
     """Return a sheet of orders together with that of their lines, such as Order details."""
-    if len(found) != 1 or not names.named_for(found[0], "demand"):
+    if len(found) != 1 or not named_for(found[0], "demand"):
         return found
     spare = _readable(book, "demand", (s for s in _named_sheets(book, "demand") if s not in found))
     return found + sheet_of_order_lines(book.contents(found[0], "demand"), spare)
@@ -146,16 +155,16 @@ def _pick_supply(
         """Accept a sheet with places, or one with ids that is plainly this table."""
         # A list of suppliers is as likely to be an address book.
         meant = (
-            not names.is_upstream(sheet)
+            not is_upstream(sheet)
             or _named_sheets(book, "locations")
             or _named_sheets(book, "costs")
         )
-        plain = found.about_sites or (names.named_only_for(sheet, kind) and bool(meant))
+        plain = found.about_sites or (named_only_for(sheet, kind) and bool(meant))
         return found.placed(kind) or (found.keyed(kind) and plain) or _is_located(found, kind)
 
     def fuller(sheet: str, found: SheetContents) -> bool:
         """Favour Existing DCs as much as DCs, but not DC costs, which has no places."""
-        return found.placed(kind) or names.named_only_for(sheet, kind)
+        return found.placed(kind) or named_only_for(sheet, kind)
 
     return _pick(book, kind, sheets, fit, *better, lambda _, found: found.placed(kind), fuller)
 
@@ -168,10 +177,10 @@ def _is_located(found: SheetContents, kind: TableName) -> bool:
 def _find_sites(book: OpenBook, known: _KnownTables) -> list[str]:
     """Find the sites, and any further sheets with their capacities or costs."""
     found = _pick_supply(
-        "sites", book, _named_sheets(book, "sites"), lambda s, _: not names.is_upstream(s)
+        "sites", book, _named_sheets(book, "sites"), lambda s, _: not is_upstream(s)
     )
-    if not found and names.is_unnamed(book.taken.get("customers", "")):
-        unnamed = filter(names.is_unnamed, book.free)
+    if not found and is_unnamed(book.taken.get("customers", "")):
+        unnamed = filter(is_unnamed, book.free)
         found = _pick(
             book, "sites", unnamed, lambda _, found: found.placed("sites") and found.about_sites
         )
@@ -182,7 +191,7 @@ def _find_sites(book: OpenBook, known: _KnownTables) -> list[str]:
             book, "sites", amounts, lambda _, found: found.keyed("sites") and found.about_sites
         )
     if len(found) == 1:
-        spare = (s for s in book.free if s not in found and names.may_hold_site_amounts(s))
+        spare = (s for s in book.free if s not in found and may_hold_site_amounts(s))
         found += sheets_of_site_amounts(
             book.contents(found[0], "sites"), _readable(book, "sites", spare)
         )
@@ -191,9 +200,9 @@ def _find_sites(book: OpenBook, known: _KnownTables) -> list[str]:
 
 def _find_sources(book: OpenBook, _: _KnownTables) -> list[str]:
     """Find the sources. Plants feed the warehouses of their own workbook, not another file's."""
-    wanted = names.is_upstream if "sites" in book.taken else names.is_sources
+    wanted = is_upstream if "sites" in book.taken else is_sources
     sheets = list(filter(wanted, _named_sheets(book, "sources")))
-    return _pick_supply("sources", book, sheets, lambda sheet, _: names.is_sources(sheet))
+    return _pick_supply("sources", book, sheets, lambda sheet, _: is_sources(sheet))
 
 
 def _find_demand(book: OpenBook, known: _KnownTables) -> list[str]:
@@ -206,15 +215,15 @@ def _find_demand(book: OpenBook, known: _KnownTables) -> list[str]:
         """Accept a sheet that says that it is demand, and names the customers."""
         # The weights of products 1, 2 and 3 are not the demands of customers 1, 2 and 3.
         plain = not found.placed("customers") and found.speaks_of_demand
-        named = names.named_for(sheet, "demand") or plain
-        joins = found.names_rows_of(customers) or names.named_only_for(sheet, "demand")
+        named = named_for(sheet, "demand") or plain
+        joins = found.names_rows_of(customers) or named_only_for(sheet, "demand")
         return named and found.fits("demand") and joins
 
     if customers.has_demand():
-        return _pick(book, "demand", filter(names.is_demand, book.free), fit)
-    others = [s for s in book.free if names.is_unnamed(s) or names.named_for(s, "customers")]
+        return _pick(book, "demand", filter(is_demand, book.free), fit)
+    others = [s for s in book.free if is_unnamed(s) or named_for(s, "customers")]
     named = _named_sheets(book, "demand")
-    if found := _pick(book, "demand", named, fit, lambda sheet, _: names.is_demand(sheet)):
+    if found := _pick(book, "demand", named, fit, lambda sheet, _: is_demand(sheet)):
         return found
     # Orders that name the customers may have their quantities on a sheet of lines.
     for sheet, orders in _readable(book, "demand", named).items():
@@ -240,7 +249,7 @@ def _find_locations(book: OpenBook, known: _KnownTables) -> list[str]:
     found = _pick(
         book, "locations", _named_sheets(book, "locations"), fit, _plainly_named("locations")
     )
-    return found or _pick(book, "locations", filter(names.is_unnamed, book.free), fit)
+    return found or _pick(book, "locations", filter(is_unnamed, book.free), fit)
 
 
 def _find_lanes(kind: TableName, book: OpenBook, known: _KnownTables) -> list[str]:
@@ -257,7 +266,7 @@ def _find_lanes(kind: TableName, book: OpenBook, known: _KnownTables) -> list[st
 
     def fit(sheet: str, found: SheetContents) -> bool:
         """Accept a sheet whose headers or ids show it to be this tier's lanes."""
-        if kind == "costs" or names.is_inbound(sheet):
+        if kind == "costs" or is_inbound(sheet):
             return found.has_ends(kind) or joins(sheet, found)
         # The special rates of one plant are not the lanes of them all.
         assert origin is not None
@@ -266,7 +275,7 @@ def _find_lanes(kind: TableName, book: OpenBook, known: _KnownTables) -> list[st
     found = _pick(book, kind, _named_sheets(book, kind), fit, joins)
     nowhere = to is not None and not to.placed("customers") and "locations" not in known
     if not found and kind == "costs" and nowhere:
-        found = _pick(book, kind, filter(names.is_unnamed, book.free), joins)
+        found = _pick(book, kind, filter(is_unnamed, book.free), joins)
     return found
 
 

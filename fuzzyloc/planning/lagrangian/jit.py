@@ -68,11 +68,12 @@ class _CompilerListener(event.Listener):
         self._callback, self._thread = callback, threading.get_ident()
 
     def on_start(self, _: object) -> None:
+        """Called by Numba before each pass of its compiler."""
         if threading.get_ident() == self._thread:
             self._callback()
 
     def on_end(self, _: object) -> None:
-        pass
+        """Called by Numba after each pass, when there is nothing to do."""
 
 
 class _KernelCache(FunctionCache):
@@ -91,12 +92,14 @@ class _KernelCache(FunctionCache):
         self._cache_file: Any = _CacheFiles(Path(self.cache_path), function)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Return the compiled kernel for a signature, or None if it cannot be read."""
         # Reading and unpickling can fail with almost any error.
         with suppress(Exception):
             return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        """Store a compiled kernel, unless the folder cannot be written."""
         with suppress(OSError):
             super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 

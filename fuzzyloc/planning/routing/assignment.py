@@ -26,7 +26,7 @@ from fuzzyloc.planning.routing.greedy import greedy_flows
 from fuzzyloc.planning.routing.tolerances import CheckedSolver
 from fuzzyloc.solvers.base import Effort, Solver
 from fuzzyloc.solvers.clock import Clock, OutOfTime
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 from fuzzyloc.solvers.sifting import SiftedLP
 
 # The links that the first core has beyond those of the LP's solution, and what each later core
@@ -58,7 +58,7 @@ class AssignmentCore:
     """
 
     model: LocationModel
-    program: Program
+    program: SparseProgram
     costs: Floats
     duals: Floats
     reduced_cost: Floats
@@ -299,7 +299,7 @@ class Assignment:
         chosen[self._ranking[:count]] = True
         return chosen
 
-    def _build(self, links: Links, *, split: bool) -> tuple[LocationModel, Program, Floats]:
+    def _build(self, links: Links, *, split: bool) -> tuple[LocationModel, SparseProgram, Floats]:
         """Return the model on these links, its program within the radii, and the objective."""
         model = routing_model(self._problem, self._layout, links, self._caps, split=split)
         program = model.program

@@ -15,7 +15,7 @@ from fuzzyloc.formulation.model import LocationModel
 from fuzzyloc.formulation.problem import Problem
 from fuzzyloc.formulation.solution import Solution, is_feasible, loads, overloaded
 from fuzzyloc.solvers.base import Effort, Model, Solver, SolverResult
-from fuzzyloc.solvers.program import Program
+from fuzzyloc.solvers.program import SparseProgram
 
 # The shares of a demand below which a flow is a sliver. The next is tried where dropping those of
 # one breaks a rule, or raises theta by more than the share below.
@@ -34,11 +34,11 @@ class CheckedSolver(Solver):
         self._solver, self._model, self.name = solver, model, solver.name
         self._cuts: list[tuple[Floats, float]] = []  # each is: factors . point >= least
 
-    def load(self, program: Program) -> Model:
+    def load(self, program: SparseProgram) -> Model:
         return self._solver.load(program)
 
     def solve(
-        self, program: Program, objective: Floats, effort: Effort | None = None
+        self, program: SparseProgram, objective: Floats, effort: Effort | None = None
     ) -> SolverResult:
         effort = effort or Effort()
         while True:
@@ -49,13 +49,13 @@ class CheckedSolver(Solver):
                 return SolverResult("unknown", bound=found.bound)
 
     def solve_in_order(
-        self, program: Program, objectives: Sequence[Floats], effort: Effort
+        self, program: SparseProgram, objectives: Sequence[Floats], effort: Effort
     ) -> list[SolverResult] | None:
         stages = self._solver.solve_in_order(self._with_cuts(program), objectives, effort)
         failed = stages and stages[-1].x is not None and not self._passes(stages[-1].x)
         return None if failed else stages
 
-    def _with_cuts(self, program: Program) -> Program:
+    def _with_cuts(self, program: SparseProgram) -> SparseProgram:
         """Return the program with the cuts so far, unless it is an LP."""
         if not (self._cuts and program.integer.any()):
             return program

@@ -16,7 +16,6 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, LOW, MODE
-from fuzzyloc.present.headings import field_heading
 from fuzzyloc.present.maps import customer_layers, site_layers, symbols
 from fuzzyloc.present.maps.context import (
     MANY_LINKS,
@@ -49,7 +48,7 @@ from fuzzyloc.present.maps.scene import (
     Scene,
 )
 from fuzzyloc.present.palette import ACCENT, KEPT, MUTED, SLATE, SOFT, WARNING
-from fuzzyloc.present.wording.phrases import names, number, quantity
+from fuzzyloc.present.wording.phrases import field_heading, names, number, quantity
 from fuzzyloc.present.wording.sites import same_places
 
 # More hollow squares than this would grey out the customers, and so wait to be asked for.

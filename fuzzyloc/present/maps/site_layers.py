@@ -16,7 +16,6 @@ from fuzzyloc.domain.travel import Reach
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.geography.distances import EARTH_RADIUS_KM, KM_PER_UNIT
-from fuzzyloc.present.headings import field_heading
 from fuzzyloc.present.maps import symbols
 from fuzzyloc.present.maps.basemap import LAST_LATITUDE
 from fuzzyloc.present.maps.context import (
@@ -32,7 +31,7 @@ from fuzzyloc.present.maps.context import (
 from fuzzyloc.present.maps.placement import MapPlacement, has_location, rounded_path
 from fuzzyloc.present.maps.scene import Badge, Layer, LegendKey, MapCard, MapLine, Pin, Point, look
 from fuzzyloc.present.palette import ACCENT, SLATE
-from fuzzyloc.present.wording.phrases import names, percent, span
+from fuzzyloc.present.wording.phrases import field_heading, names, percent, span
 
 STATUS_WORDS = {"existing": "open today", "required": "kept open", "excluded": "kept closed"}
 _CHANGE_WORDS = {"opens": "Opens", "stays": "Stays open", "": "Open site"}

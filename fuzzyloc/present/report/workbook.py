@@ -20,7 +20,6 @@ from fuzzyloc.fuzzy.triangular import CORNER_WORDS, MODE, Triangular
 from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.exports import geoframes
-from fuzzyloc.present.headings import field_heading
 from fuzzyloc.present.messages import for_page
 from fuzzyloc.present.palette import ACCENT, CAUTION
 from fuzzyloc.present.report.excel import (
@@ -36,7 +35,13 @@ from fuzzyloc.present.report.outline import Report
 from fuzzyloc.present.wording.figures import KeyFigure, all_figures
 from fuzzyloc.present.wording.goals import carriage_label
 from fuzzyloc.present.wording.listings import customer_cost_label
-from fuzzyloc.present.wording.phrases import capital, distance_unit, distance_word, titled
+from fuzzyloc.present.wording.phrases import (
+    capital,
+    distance_unit,
+    distance_word,
+    field_heading,
+    titled,
+)
 
 # The summary names this many of the texts that were cut, and counts the rest.
 _MOST_OVERFLOWS_NAMED = 5

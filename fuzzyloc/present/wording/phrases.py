@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from fuzzyloc.domain.fields import Field, Unit
 from fuzzyloc.domain.instance import Instance, Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.travel import Reach
@@ -270,3 +271,18 @@ def true_minus(text: str) -> str:
 def printable(text: str) -> str:
     """The text with a mark for each character that XML (so SVG and office files) cannot hold."""
     return _NOT_XML.sub("\ufffd", text)
+
+
+# Fields
+
+
+def field_heading(field: Field, settings: Settings, label: str = "") -> str:
+    """Return the field's label, or another `label`, with its unit as this study calls it."""
+    units = {
+        Unit.GOODS: settings.demand_unit,
+        Unit.MONEY: settings.currency,
+        Unit.MONEY_PER_UNIT: settings.currency,
+        Unit.KG_PER_UNIT: "kg",
+        Unit.MINUTES: "min",
+    }
+    return titled(label or field.label, units.get(field.unit, ""))

@@ -19,6 +19,7 @@ from fuzzyloc.present.report import render
 from fuzzyloc.present.report.description import describe
 from fuzzyloc.present.wording.phrases import money, one_format
 from fuzzyloc.studies import results, sharing, what_if
+from fuzzyloc.studies.migration import upgraded_stress_test
 from tests.planning.cases import network
 from tests.present.plans import as_today, assigned, edited, iberia
 from tests.present.report.test_handouts import pages
@@ -64,7 +65,8 @@ def test_a_stress_test_saved_with_its_missed_rules_only_in_its_notes_still_tells
     instance, plan, result = stressed
     data = result.to_dict()
     del data["fuzzy"]["missed_rules"]
-    assert StressTest.from_dict(data, instance, plan.settings).fuzzy.missed == result.fuzzy.missed
+    restored = StressTest.from_dict(upgraded_stress_test(data), instance, plan.settings)
+    assert restored.fuzzy.missed == result.fuzzy.missed
 
 
 def test_the_slides_have_every_part_of_every_analysis_with_its_chart(stressed):

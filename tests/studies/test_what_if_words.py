@@ -1,7 +1,7 @@
 """A scenario's changes as one line for the page."""
 
-from fuzzyloc.studies.changes import describe, stated
 from fuzzyloc.studies.study import Inputs
+from fuzzyloc.studies.what_if import describe, stated
 from tests.present.plans import iberia
 
 
