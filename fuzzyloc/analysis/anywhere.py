@@ -116,7 +116,7 @@ def _with_new_sites(instance: Instance, plan: Plan) -> Instance:
 
 
 def _run_on(table: Instance, run: Run) -> Run:
-    """Return the run as an ordinary one, on an instance that has the gathered sites."""
+    """Return the run with `table` as its instance, and with new sites no longer sought anywhere."""
     return replace(run, instance=table, settings=run.settings.changed(anywhere=False))
 
 

@@ -125,7 +125,7 @@ def _picked(
     supply: Pick,
     other_costs: Pick,
 ) -> Draw:
-    """Make a period by picking from each of an instance's triangles.
+    """Make a period by picking one value from each triangle, with a `Pick` for each kind.
 
     A pick may use up random numbers, so changing their order would change what a seed gives.
     """

@@ -5,6 +5,9 @@ The results that are still undominated form the search region of `search_region.
 takes one polyhedron of it, with the listed layouts banned. Its result is either in what a listed
 layout dominates, which then leaves the region, or efficient and new. An empty region proves the
 list complete.
+
+A *corner* is one of the cases: low, most likely or high. A plan's *result*, theta, is its value in
+all three, turned so that lower is better (`run.py`).
 """
 
 from __future__ import annotations
@@ -74,7 +77,7 @@ def _ids(sites: Sites, chosen: Mask) -> tuple[str, ...]:
 
 
 def _explained(run: Run, failed: Plan) -> Plan:
-    """Return a result without a plan, with the diagnosis as its reason if it is infeasible."""
+    """Return a solve that found no plan, with the diagnosis as its reason if it is infeasible."""
     if failed.status != "infeasible":
         return failed
     diagnosed = run.solve(run.settings, "Finding out why there is no plan", 1)
@@ -172,7 +175,7 @@ class _LayoutSearch:
         self._region.exclude(dominated, polyhedron)
 
     def _best_in(self, polyhedron: Polyhedron) -> tuple[Priorities, Plan]:
-        """Return the best plan of an unlisted layout in a polyhedron, and what it is best by."""
+        """Return the priorities for a polyhedron, and the best plan there of an unlisted layout."""
         run = self._run
         if self.plans and run.clock.expired:
             raise OutOfTime
@@ -189,7 +192,7 @@ class _LayoutSearch:
         return priorities, plan
 
     def _priorities_in(self, polyhedron: Polyhedron) -> tuple[Priorities, float | None]:
-        """Return the priorities that keep a solve within a polyhedron, and a bound on their first.
+        """Return the priorities that confine a solve to a polyhedron, and a bound on stage one.
 
         The first stage is the corner that weighs most in the polyhedron's last cut. Before any cut
         the priorities are the user's own.
@@ -237,7 +240,7 @@ class _LayoutSearch:
 
 
 def _essential_sites(run: Run, planner: Planner, plans: Sequence[Plan]) -> tuple[Mask, Mask]:
-    """Return the sites that every efficient result needs, and those that time left in doubt.
+    """Return the sites that every efficient result needs, and those not confirmed in time.
 
     Being open in every listed layout is not enough, since layouts that tie are listed only once.
     So wherever a plan has a tie, each such site is forced shut to see if the tie can do without it.

@@ -3,8 +3,12 @@
 It seeks the least unmet demand, then keeps the rules on flows as far as it can, and then takes the
 least cost. Where unmet demand has a price, it is a cost like any other.
 
-The LP is the engine's `routing_model`, on a problem with one corner and only the open sites. A draw
+The LP is that of `routing_model`, on a problem with one corner and only the open sites. A draw
 changes just its right sides and its costs, so the LP stays loaded from one draw to the next.
+
+A *draw* is one period's demands, capacities and costs (`draws.py`). A *facility* is a site in one
+size. A block of rows is *simple* if each row just adds up what some facilities send
+(`FlowRows.is_simple`).
 """
 
 from __future__ import annotations
@@ -153,7 +157,10 @@ class Recourse:
         return chain**2 if self._rules else chain, chain
 
     def _hold_least_shortfalls(self, *, unmet_first: bool) -> None:
-        """Minimise and hold the unmet demand, if it comes first, and then the rules' shortfall."""
+        """Minimise the rules' shortfall, and limit the LP to that value from then on.
+
+        With `unmet_first`, the same is first done for the unmet demand.
+        """
         self._lp.set_rhs(self._total_rows, _NO_LIMIT)
         aims = list(zip(self._total_rows, (self._unmet_columns, self._rule_columns), strict=True))
         for row, columns in aims if unmet_first else aims[1:]:
@@ -271,7 +278,7 @@ def _on_layout(stated: FlowRows, built: Ints, kept: Ints) -> FlowRows:
 
 
 def _blank_problem(instance: Instance, layout: Mask, pairs: Mask, rules: list[SoftRows]) -> Problem:
-    """Return the problem whose routing model has a draw's rows, with its numbers yet to be set.
+    """Return a problem with placeholder numbers, whose routing model has the rows of a draw.
 
     Nothing in it depends on y: the capacities and what open sites add to a rule's row are zero, and
     a draw puts them on the right side instead.

@@ -78,7 +78,7 @@ class TradeOff:
         return tuple(round(1 - level / most, 12) for level in self.levels) if most else ()
 
     def as_scenario(self, index: int) -> tuple[float, ...] | None:
-        """Return the objective of a scenario that holds one plan's layout, if it is known."""
+        """Return the objective of a plan's layout when routed by the user's priority, if known."""
         if not self.plans[index].efficient:
             return tuple(self.plans[index].values.tolist())
         return self.scenario_values[index] if self.scenario_values else None
@@ -329,7 +329,7 @@ class Loss:
 
 
 def most_likely_only(settings: Settings) -> Settings:
-    """Return the settings of a planner who ignores the uncertainty."""
+    """Return the settings changed to plan for the most likely values alone."""
     return settings.changed(crisp=True, robust=False, rank=None)
 
 

@@ -25,7 +25,10 @@ _LEAST_SECONDS = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One analysis under way. Its instance is as it was loaded, and its clock is for all solves."""
+    """The instance as it was loaded, the settings, the clock and the progress of one analysis.
+
+    The one clock is for all of its solves.
+    """
 
     instance: Instance
     settings: Settings
@@ -76,12 +79,12 @@ def out_of_time_note(code: str, finding: str, **values: object) -> Message:
 
 
 def theta_of(plan: Plan) -> Floats:
-    """Return a plan's theta, with an entry for each corner."""
+    """Return a plan's objective in each of the three cases, negated if the goal maximises."""
     return -plan.values if plan.goal.maximises else plan.values
 
 
 def first_bound(plan: Plan) -> float | None:
-    """Return the lower bound on a plan's first stage in terms of theta, if that was searched."""
+    """Return the bound on a plan's first stage, negated if the goal maximises, or None."""
     if not plan.stages or (bound := plan.stages[0].bound) is None:
         return None
     return -bound if plan.goal.maximises else bound

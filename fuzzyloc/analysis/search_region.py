@@ -6,6 +6,9 @@ results dominate is a `DominatedSet`, and what none found so far dominates is th
 
 Where results are single points, the region is a union of boxes. A continuous set is cut off by its
 facets instead, for boxes would creep along it without end if two layouts share it.
+
+Its three entries are the goal's values in the *corners*: the low, most likely and high case. A
+*floor* is a lower bound in each corner on the results that are still sought.
 """
 
 from __future__ import annotations
@@ -66,14 +69,14 @@ class SearchRegion:
         self._waiting.append(polyhedron)
 
     def raise_floor(self, polyhedron: Polyhedron, corner: int, bound: float) -> Polyhedron:
-        """Record a bound in one corner on all that is sought in a polyhedron, and return it so."""
+        """Record a lower bound in one corner for a polyhedron, and return it with that floor."""
         floor = polyhedron.floor.copy()
         floor[corner] = max(floor[corner], bound)
         self._searched.append(replace(polyhedron, floor=floor))
         return self._searched[-1]
 
     def exclude(self, dominated: DominatedSet, searched: Polyhedron) -> None:
-        """Cut a dominated set out of the polyhedron just searched, and of others with its points.
+        """Cut a dominated set out of `searched`, and out of queued polyhedra that hold its points.
 
         What remains of each is queued as one part for each facet of the set, unless another holds
         that part.
@@ -122,7 +125,7 @@ class Polyhedron:
         return bool((self._vertices @ other.weights.T <= room).all())
 
     def cut(self, weights: Floats, most: float) -> Polyhedron:
-        """Return it with one more row, and without any that has the same weights and more room."""
+        """Return the polyhedron with one more row, in place of any looser one of equal weights."""
         keep = ~((self.weights == weights).all(axis=1) & (self.most >= most))
         rows = np.vstack([self.weights[keep], weights])
         return Polyhedron(rows, np.append(self.most[keep], most), self.floor)
@@ -140,7 +143,7 @@ class Polyhedron:
 
 @dataclass(frozen=True, eq=False)
 class DominatedSet:
-    """All that mixes of some results dominate: the theta with `weights @ theta >= levels`.
+    """The results that mixes of some points dominate: those with `weights @ theta >= levels`.
 
     Attributes:
         points: The results, point x corner.
@@ -196,7 +199,7 @@ class OutcomeSet:
     def dominated_around(
         self, theta: Floats, tolerance: float, clock: Clock
     ) -> DominatedSet | None:
-        """Return a part of what the layout dominates that holds theta, to within this tolerance.
+        """Return a set that this layout dominates and that contains theta, within the tolerance.
 
         Returns None if the layout cannot match theta.
         """

@@ -1,4 +1,4 @@
-"""`alternatives`: a quick look at what a plan's goal gives up.
+"""`alternatives`: a brief search for plans that are much cheaper, or much safer in the high case.
 
 The terminal and the page run it after a solve, and mention any plan that it finds.
 """

@@ -89,7 +89,7 @@ def _has_same_places(one: Instance, other: Instance) -> bool:
 
 
 def _tested(asked: StressOptions, run: Run, plan: Plan, crisp: Plan) -> StressTest:
-    """Try the loss of each site, and then the draws, on both plans for as long as there is time."""
+    """Run the test on both plans while time lasts: the loss of each site, and then the draws."""
     # These two options change what the plan counts on, and not what can happen.
     world = adjusted(run.instance, run.settings.changed(robust=False, crisp=False))
     plans = [plan, crisp] if crisp.found and not _routes_alike(plan, crisp) else [plan]

@@ -368,7 +368,7 @@ def _in_bisection_order(levels: Sequence[float]) -> list[float]:
 
 
 def _pass_upwards(levels: Sequence[float], plans: dict[float, Plan]) -> None:
-    """Put a tighter level's plan at each level whose own search found nothing as good."""
+    """Copy each plan to the looser levels whose own search found nothing as good, in place."""
     tighter = None
     for level in levels:
         own = plans.get(level)
@@ -384,12 +384,15 @@ def _is_unproved_and_worse(plan: Plan, other: Plan) -> bool:
 
 
 def _stage_values(plan: Plan) -> tuple[float, ...]:
-    """Return a plan's weights . theta in each stage, as a key by which the lower is the better."""
+    """Return a plan's value in each stage, as a sort key by which the lower is the better."""
     return tuple(np.array(Priorities.of(plan.settings).stages) @ theta_of(plan))
 
 
 def _with_best_bound(plan: Plan, bounding: Sequence[Plan]) -> Plan:
-    """Mark a plan as unproved, with the best first bound of the plans whose bounds hold for it."""
+    """Return the plan marked as unproved, with the best first-stage bound among `bounding`.
+
+    The bounds of those plans must hold for this one.
+    """
     if len(bounding) == 1 and bounding[0] is plan:
         return plan
     bounds = [(bound, other) for other in bounding if (bound := first_bound(other)) is not None]

@@ -2,12 +2,15 @@
 
 i is a customer, j a site, s a source and k a corner (low, mode, high). d is demand, u capacity,
 f set-up cost and c the cost per unit. y opens a site, x is a flow to a customer, and w a flow from
-a source. Flows are nested: x_low <= x_mode <= x_high. A *layer* is what one corner adds to the one
-below. Every goal has the form
+a source. A *layout* is a choice of open sites, and a *link* a pair of a customer and a site.
+Flows are nested: x_low <= x_mode <= x_high. A *layer* is what one corner adds to the one below.
+Every goal has the form
 
     theta_k = service_k + f0_k + f_k . y
 
-where the *service* depends on the flows alone, and the rest is the layout's *fixed* cost.
+where theta is the goal's value, which is always minimised. The *service* depends on the flows
+alone. The rest is the layout's *fixed* cost: f0 is the closing costs of all sites, and f is net of
+a site's own. Customers are *whole* if each gets all its demand from one site, or nothing.
 
 In reading order:
     problem.py      the scaled numbers that the models see
@@ -16,5 +19,5 @@ In reading order:
     objectives.py   what the service is, for each kind of goal
     model.py        the models that are composed of those
     solution.py     a layout with its flows, and whether they are feasible
-    limits.py       bounds on theta, such as hold the earlier stages
+    limits.py       bounds on theta, such as those that keep the earlier stages' values
 """

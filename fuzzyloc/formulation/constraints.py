@@ -3,6 +3,9 @@
 A model in `model.py` makes its `Variables` and then calls the functions that it needs. Each adds
 named blocks of rows to the variables' builder. A block for one corner has the corner's name at its
 end, as in `capacity_high`.
+
+The symbols, and the words *layer*, *link* and *whole*, are defined in this package's `__init__.py`.
+An *elastic* row may be broken, by an amount that has a variable of its own.
 """
 
 from __future__ import annotations
@@ -127,7 +130,7 @@ class Variables:
         return name
 
     def own_costs(self) -> list[Linear]:
-        """Return each customer's own cost, for each corner.
+        """Return each customer's cost of transport, handling and unmet demand, for each corner.
 
         That is sum_j (c_ijk + handling_jk) x_ijk + shortage_k unmet_ik.
         """
@@ -138,7 +141,7 @@ class Variables:
         return [self.by_customer(x * c_k) + unmet * price for x, c_k, unmet, price in parts]
 
     def flow_costs(self) -> list[Linear]:
-        """Return the sum of all own and inbound costs, for each corner."""
+        """Return all customers' `own_costs` plus the inbound costs, for each corner."""
         costs, supply = [own.sum() for own in self.own_costs()], self.problem.supply
         if supply is None:
             return costs
@@ -146,7 +149,7 @@ class Variables:
         return [own + (w * cost).sum() for own, w, cost in parts]
 
     def _on_links(self, name: str, keep: Mask, *, integer: bool = False) -> Linear:
-        """Add variables for the links to keep, and return an entry for every link."""
+        """Add a variable for each link in `keep`. Return one entry a link, zero for the others."""
         kept = np.flatnonzero(keep)
         self.subjects[name] = self.links.i[kept], self.links.j[kept]
         self.link_blocks.append(name)

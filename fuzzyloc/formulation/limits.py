@@ -1,8 +1,12 @@
-"""Bounds on weighted sums of the corners: earlier stages held, and ceilings that a caller sets.
+"""Upper bounds on weighted sums of the corners: earlier stages' values, and a caller's own.
 
-A `Limit` bounds theta or one of its two parts. Once a layout is chosen its fixed cost is known, and
-all limits come down to `Radii`: bounds on the service. `corner_caps` relaxes those to one bound for
-each corner, which is what rules out single links.
+In each corner the goal's value, theta, is the *service*, which depends on the flows, plus the
+layout's fixed cost. A `Limit` bounds a weighted sum of the corners: of theta (a *ceiling*), of the
+service (a *radius*, whether or not it is a distance), or of the fixed cost (a *budget*).
+
+Once a layout is chosen its fixed cost is known, and all limits come down to `Radii`: one radius for
+each set of weights. `corner_caps` relaxes those to *caps*, one bound on the service in each corner,
+which is what rules out single links.
 """
 
 from __future__ import annotations
@@ -64,12 +68,12 @@ def sole_corner(weights: Weights) -> int | None:
 
 
 def rooms(problem: Problem, limits: Limits, layout: Mask) -> Radii:
-    """Return the bounds on the service that the limits leave to this layout."""
+    """Return the most service that the limits leave to this layout, for each set of weights."""
     return tightest((limit.weights, limit.room(problem, layout)) for limit in limits)
 
 
 def tightest(bounds: Iterable[tuple[Weights, float]]) -> dict[Weights, float]:
-    """Return the least bound for each set of weights, leaving out those that are infinite."""
+    """Return the least bound for each set of weights, leaving out those of plus infinity."""
     least: dict[Weights, float] = {}
     for weights, bound in bounds:
         if bound < least.get(weights, math.inf):
@@ -78,7 +82,7 @@ def tightest(bounds: Iterable[tuple[Weights, float]]) -> dict[Weights, float]:
 
 
 def corner_radii(caps: Floats) -> Radii:
-    """Return the radii that cap the service in each corner by itself."""
+    """Turn a bound on the service in each corner into `Radii`, each on one corner alone."""
     return {one_corner(len(caps), k): cap for k, cap in enumerate(caps.tolist())}
 
 
@@ -116,7 +120,10 @@ def eased(ceiling: float) -> float:
 
 
 def differ(one: float, other: float) -> bool:
-    """Return whether two values of a stage are further apart than tidying flows can move them."""
+    """Return whether two values of a stage differ by more than a clean-up of flows explains.
+
+    That clean-up is `tidied`, in `planning/routing/tolerances.py`.
+    """
     return not math.isclose(one, other, rel_tol=_TIDYING_MARGIN, abs_tol=100 * TINY)
 
 
@@ -125,7 +132,10 @@ def is_lower(
     others: Iterable[float],
     apart: Callable[[float, float], bool] = differ,
 ) -> bool:
-    """Return whether `values` are below `others` in the first stage in which they are `apart`."""
+    """Compare two lists of stage values: return whether `values` is lower where they first differ.
+
+    `apart` says whether two values count as different.
+    """
     for value, other in zip(values, others, strict=True):
         if apart(value, other):
             return value < other

@@ -3,6 +3,9 @@
 `whole_model` chooses the sites and the flows at once. `routing_model` has the flows of one layout,
 and is behind every routing LP, assignment MIP and stress test. `elastic_model` lets capacities
 stretch, for the diagnosis. A `LocationModel` also reads a solver's point back as a `Solution`.
+
+Theta, the service and the symbols are defined in this package's `__init__.py`. A *point* is a value
+for each of a program's variables.
 """
 
 from __future__ import annotations
@@ -53,7 +56,7 @@ def whole_model(problem: Problem, links: Links, *, ease: float = EASE) -> Locati
 def routing_model(
     problem: Problem, layout: Mask, links: Links, caps: Floats, *, split: bool
 ) -> LocationModel:
-    """Return the model of one layout's flows.
+    """Return the model that chooses the flows for a given set of open sites.
 
     Args:
         problem: The problem to model.
@@ -125,7 +128,7 @@ class ElasticModel:
 
 @dataclass(frozen=True, eq=False)
 class LocationModel:
-    """A program, with the objectives that it can be solved for and the meaning of its points.
+    """A built program, with its objective vectors and the way to read a solver's point.
 
     Attributes:
         variables: The program's variables, as expressions.
@@ -153,7 +156,10 @@ class LocationModel:
         return self.service(weights) + fixed.vector(self.program.size)
 
     def tie_break(self) -> Floats:
-        """Return the objective vector of the tie-break: flow costs and `tie_f`, in all corners."""
+        """Return the objective vector of the costs that decide between plans of equal theta.
+
+        Those are the flow costs and `Problem.tie_f`, summed over the corners.
+        """
         v = self.variables
         parts = [*v.flow_costs(), v.y * v.problem.tie_f.sum(axis=0)]
         return np.sum([part.vector(self.program.size) for part in parts], axis=0)

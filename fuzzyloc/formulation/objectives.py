@@ -1,4 +1,8 @@
-"""For each kind of goal, what service_k is in theta_k = service_k + f0_k + f_k . y.
+"""For each kind of goal, the *service*: the part of its value theta that depends on the flows.
+
+In each corner k, theta_k = service_k + f0_k + f_k . y. The other symbols, and the *layers* of a
+flow, are defined in this package's `__init__.py`. *Caps* are upper bounds on the service, one for
+each corner. A customer's *own cost* is that of its transport, handling and unmet demand.
 
 An `Objective` states its service twice: as expressions for a model, and as a measure of given
 flows. It also says how much a bound on the service lets each link carry.
@@ -73,7 +77,10 @@ class Objective(ABC):
         """Return the service in each corner, and add the variables and rows that it needs."""
 
     def capped_service(self, v: Variables) -> list[Linear]:
-        """Return what is left of `service` in a model that has only the flows of `most_flow`."""
+        """Return the service for a model that has no variables for the flows that caps rule out.
+
+        It is the same as `service`, unless leaving those flows out already enforces the caps.
+        """
         return self.service(v)
 
     @abstractmethod
@@ -81,9 +88,10 @@ class Objective(ABC):
         """Return the service in each corner of the flows x on the links, and w on inbound lanes."""
 
     def burden(self, problem: Problem) -> Floats | None:
-        """Return the factor from a customer's cost per unit to the service that it causes.
+        """Return what a customer's cost per unit is multiplied by to give the service it causes.
 
-        It is corner x customer for a worst case, and None for any other goal.
+        It is corner x customer: the demand for the worst customer's cost, and 1 for the worst link
+        (0 with no demand). It is None for a goal that is no worst case.
         """
         return None
 
@@ -149,7 +157,7 @@ class WorstLink(Objective):
         return radii
 
     def capped_service(self, v: Variables) -> list[Linear]:
-        # Leaving out the links beyond the caps says it all.
+        # The links that cost more than the caps have no variables, so no row is needed.
         return [Linear.zeros(1)] * v.problem.corners
 
     def measure(self, problem: Problem, links: Links, x: Floats, w: Floats) -> Floats:

@@ -91,7 +91,7 @@ def in_users_units(blank: Plan, problem: Problem, solution: Solution) -> Plan:
 
 
 def facilities_of(plan: Plan) -> Mask:
-    """Return the plan's layout as a problem sees it: by facility, each open site in its size."""
+    """Return a mask of the facilities (sites in one size each) that the plan opens."""
     sites, facilities = plan.instance.sites, plan.instance.sites.facilities
     pairs = zip(facilities.site, facilities.size, strict=True)
     return np.array([plan.layout[j] and sites.size[j] == size for j, size in pairs], dtype=bool)
@@ -162,14 +162,18 @@ def _unscaled_problem(instance: Instance, settings: Settings, rules: list[Rule])
 
 
 def _selected(pairs: NDArray[Any], customers: Ints, site: Ints) -> NDArray[Any]:
-    """Return an array over customer x site for the problem's own, with no copy if they are all."""
+    """Cut a customer x site array down to these customers and sites, copying only if need be."""
     if len(customers) != pairs.shape[-2]:
         pairs = pairs.take(customers, axis=-2)
     return pairs if len(site) == pairs.shape[-1] else pairs.take(site, axis=-1)
 
 
 def _fixed_costs(instance: Instance, settings: Settings, excluded: Mask) -> tuple[Floats, Floats]:
-    """Return f and f0. All closing costs are paid in f0, and an open site earns its own back."""
+    """Return the fixed costs as f, corner x facility, and the constant f0 for each corner.
+
+    All closing costs are paid in f0, and an open site earns its own back in f. Where the goal only
+    counts the sites, f is 1 and f0 is 0.
+    """
     facilities = instance.sites.facilities
     closing = settings.setup_weight * instance.sites.closing_cost
     f = (settings.setup_weight * facilities.setup_cost - closing[:, facilities.site]) * ~excluded
@@ -230,7 +234,7 @@ def _corners_alike(values: Floats) -> bool:
 
 
 def _is_crisp(problem: Problem) -> bool:
-    """Return whether one corner says all there is to say about the problem."""
+    """Return whether the data are the same in all corners, so that one corner can be solved."""
     # Where demand may go unmet, a row on one corner need not hold in the one below.
     if problem.flow_rows and not problem.serves_all:
         return False

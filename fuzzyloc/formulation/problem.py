@@ -2,6 +2,9 @@
 
 `prepare.py` makes a `Problem`. The methods read nothing else of the instance, and know no rule by
 name. They derive smaller problems from it with `corner`, `with_customers` and `with_open_sites`.
+
+The symbols, and the words *corner*, *layer*, *layout* and *service*, are defined in this package's
+`__init__.py`. Theta is the goal's value in each corner, and is minimised.
 """
 
 from __future__ import annotations
@@ -91,7 +94,10 @@ class Problem:
 
     @cached_property
     def plain(self) -> bool:
-        """Whether nothing but capacity keeps a customer from its nearest open site."""
+        """Whether there are no shortage costs, handling costs, sources or rules on flows.
+
+        Nothing but capacity then keeps a customer from its nearest open site.
+        """
         priced = self.shortage is not None or self.handling.any()
         return not (priced or self.supply or self.flow_rows)
 
@@ -131,7 +137,7 @@ class Problem:
 
     @cached_property
     def siting(self) -> SiteRows:
-        """All the rows on the open sites as one block, with room for rounding."""
+        """All the rules' rows on the open sites as one block, loosened to allow for rounding."""
         blocks = [sparse.csr_array((0, self.sites)), *(rows.matrix for rows in self.site_rows)]
         most = np.concatenate([np.zeros(0), *(rows.most for rows in self.site_rows)])
         matrix = sparse.csr_array(sparse.vstack(blocks, format="csr"))
@@ -158,7 +164,7 @@ class Problem:
 
     @cached_property
     def demanding(self) -> Mask:
-        """The sites whose opening can leave a layout without flows, as a least load does.
+        """The sites whose opening can make a layout infeasible, as under a rule on the least load.
 
         Any other site can be added to a layout without changing its flows, whatever the rows'
         coefficients on flows are: it just sends nothing.
@@ -170,7 +176,7 @@ class Problem:
 
     @cached_property
     def free(self) -> Mask:
-        """The sites that it can never hurt theta to open."""
+        """The sites that are always safe to open: they add no cost, and can break no rule."""
         limited = (self.siting.matrix > 0).sum(axis=0) > 0
         return ~self.excluded & (self.f <= 0).all(axis=0) & ~limited & ~self.demanding
 

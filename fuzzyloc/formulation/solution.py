@@ -2,6 +2,8 @@
 
 `OneLayout` cuts a problem down to the choices that a solution has made, so that its amounts can be
 optimised again.
+
+Theta is the goal's value in each corner, and is minimised; see this package's `__init__.py`.
 """
 
 from __future__ import annotations
@@ -100,7 +102,7 @@ def _is_supplied(problem: Problem, solution: Solution) -> bool:
 
 
 def _above(problem: Problem, amount: Floats, limit: Floats) -> Mask:
-    """Return where an amount passes its limit, as the plan's check will judge it."""
+    """Return where an amount passes its limit by more than the final check of a plan allows."""
     return excess(amount * problem.amount_unit, limit * problem.amount_unit) > 0
 
 

@@ -3,6 +3,9 @@
 `planner.py` runs the stages of `stage.py` with the heuristics and the exact methods. Around it,
 `diagnosis.py` says why there is no plan, `baseline.py` measures today's network, and `greenfield`
 places new sites anywhere.
+
+The symbols and terms of the models are defined in `formulation/__init__.py`: theta, service,
+corner, layer and layout. Ceilings, radii and caps are in `formulation/limits.py`.
 """
 
 from fuzzyloc.planning.baseline import today

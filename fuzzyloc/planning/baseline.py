@@ -84,7 +84,7 @@ def today(instance: Instance, settings: Settings, clock: Clock | None = None) ->
 
 
 def baseline_clock(settings: Settings, stop: Stop | None = None) -> Clock:
-    """Return the time for routing a network that a plan is to be compared with."""
+    """Return a clock with the time allowed for routing a baseline."""
     if settings.single_source:
         return Clock(min(settings.time_limit, _SECONDS_FOR_WHOLE_CUSTOMERS - _LEAST_SECONDS), stop)
     return Clock(settings.time_limit, stop)
@@ -123,7 +123,7 @@ def measured_like(baseline: Plan, plan: Plan) -> Plan:
 
 
 def _reach_question(plan: Plan) -> tuple[object, ...]:
-    """Return all about a scenario that changes how a baseline is routed for it."""
+    """Return a key that is equal for plans whose goals and limits route a baseline alike."""
     return (plan.goal, plan.reach, plan.instance.speed) if plan.goal.uses_reach else ()
 
 
@@ -256,7 +256,10 @@ def _overload_notes(plan: Plan) -> list[Message]:
 
 
 def _cheapest_links(instance: Instance, pairs: Mask) -> Flows:
-    """Put all of each customer's demand on the cheapest of its pairs, in the most likely case."""
+    """Return flows that put each customer's whole demand on its cheapest pair.
+
+    Pairs are compared by their most likely cost of transport and handling.
+    """
     customer, site = np.nonzero(pairs & (instance.customers.demand[HIGH] > 0)[:, np.newaxis])
     cost = instance.link_costs(customer, site)[MODE] + instance.sites.handling_cost[MODE, site]
     by_cost = np.lexsort((cost, customer))
@@ -343,7 +346,7 @@ def _with_enough_capacity(instance: Instance, settings: Settings, clock: Clock) 
     assert x is not None
 
     def in_users_units(extra: Floats) -> Floats:
-        """Return corner x place, and a hair more, so that rounding cannot leave it short."""
+        """Return the extra capacity as corner x place, a hair more to allow for rounding."""
         by_corner = extra.reshape(problem.corners, -1)
         scaled = np.broadcast_to(by_corner, (3, by_corner.shape[1]))
         return scaled * problem.amount_unit * (1 + 1e-9)

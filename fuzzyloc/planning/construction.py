@@ -2,6 +2,9 @@
 
 Each kind of goal has its own greedy way to choose sites, and none needs a solver. `local_search`
 improves on a plan that is in hand.
+
+A *layout* is a choice of open sites. `weights` are a stage's weights on the three cases (see
+`stage.py`), and a *radius* is a bound on the service (see `formulation/limits.py`).
 """
 
 from __future__ import annotations
@@ -35,7 +38,7 @@ _CAPACITY_SHARES = (0.9, 0.75, 0.5)
 
 
 def find_first_incumbent(stage: StageSearch, starts: Iterable[Mask]) -> None:
-    """Give the stage a first bound, and offer it greedy layouts and then the caller's `starts`.
+    """Give the stage a first bound and a first solution, from greedy layouts and from `starts`.
 
     If the time is up, it still goes on until it has a plan or no greedy layout is left.
     """
@@ -73,7 +76,7 @@ def allocation_costs(problem: Problem, weights: Weights) -> Floats:
 
 
 def _offer_start(stage: StageSearch, layout: Mask) -> None:
-    """Offer the stage a layout with greedy flows, and with its best if one LP can find those."""
+    """Offer the stage a layout with greedy flows, then with optimal ones if one LP finds them."""
     problem = stage.problem
     if not stage.allows(layout):
         return
@@ -113,7 +116,7 @@ def _keeps_upper_limits(problem: Problem, layout: Mask) -> bool:
 
 
 def _site_prices(problem: Problem, weights: Weights) -> Floats:
-    """Return what each site uses up, as a positive number to divide its gain by.
+    """Return a positive price for each site, by which a greedy choice divides the site's gain.
 
     That is its cost in the objective or, if none has any, its part of a budget, or else 1.
     """
@@ -126,7 +129,7 @@ def _site_prices(problem: Problem, weights: Weights) -> Floats:
 
 
 def _covers_by_radius(problem: Problem, weights: Weights) -> Iterator[Mask]:
-    """Yield customer x site, the links within each of several radii.
+    """Yield masks, customer x site, of the links within each of several radii to try.
 
     The widest is that at which one site reaches everyone, and the least is that with all open.
     """
@@ -146,9 +149,10 @@ def _covers_by_radius(problem: Problem, weights: Weights) -> Iterator[Mask]:
 
 
 def _cover_all(problem: Problem, covers: Mask, price: Floats) -> Mask:
-    """Return a layout that holds all the high demand on the links in `covers` (customer x site).
+    """Return a greedy layout to serve the high demand on the links in `covers` (customer x site).
 
-    It opens the site that takes most of the demand left for its price, and lets it fill up.
+    It opens the site that takes most of the demand left for its price, and lets it fill up. A
+    customer whose sites are all full may use one outside `covers`.
     """
     layout = problem.required | problem.free
     unserved = problem.d[-1].copy()
@@ -245,7 +249,10 @@ def _relieve_overloads(
 
 
 def _serve_most(problem: Problem, weights: Weights) -> Mask:
-    """Return the layout made by opening the site that serves most for its price, while any may."""
+    """Return a greedy layout for `max-cover`, by opening the site that serves most for its price.
+
+    It goes on until no site serves more, or the rules let no more open.
+    """
     layout = problem.required | problem.free
     unserved, capacity = np.array(weights) @ problem.d, np.array(weights) @ problem.u
     price, covers = _site_prices(problem, weights), problem.allowed.astype(np.float32)

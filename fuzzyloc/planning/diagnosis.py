@@ -3,6 +3,10 @@
 A reason has two parts. The cause comes from the rules' own arithmetic or, failing that, from a few
 feasibility problems. The remedies are the least easings of the rules that admit a plan, and each
 is confirmed by finding one. Remedies are part of the finding, so that a report keeps them.
+
+An *easing* (`rules.rule.Easing`) is one way to loosen a rule, and its *level* says how far. A rule
+is *lifted* at the level where it forbids nothing. A *way out* is a set of easings that admits a
+plan.
 """
 
 from __future__ import annotations
@@ -148,7 +152,10 @@ def _cause(
 def _searched_cause(
     instance: Instance, settings: Settings, rules: Phrase, solver: Solver, clock: Clock
 ) -> Message | None:
-    """Narrow the cause down to a region, to whole customers or to some cases, if it can be.
+    """Look for a specific cause by solving feasibility problems, or return None.
+
+    The cause may be a region short of capacity, customers that fit only if they are split, or the
+    cases (low, most likely, high) that have no plan.
 
     `rules` names those whose easing would admit a plan.
     """
@@ -268,7 +275,10 @@ class _RemedySearch:
         self.easings = sorted(easings, key=lambda easing: (easing.is_switch, easing.adds_capacity))
 
     def ways_out(self) -> list[_WayOut]:
-        """Return each rule whose lifting is enough alone, and one minimal set of the others."""
+        """Return each rule whose lifting alone admits a plan, and then one set of the others.
+
+        That set is minimal: no rule in it could be put back.
+        """
         levels = {easing: _lifted_level(easing) for easing in self.easings}
         plan = self._plan_at(levels)
         found: list[_WayOut] = []
@@ -323,7 +333,7 @@ class _RemedySearch:
         return changes
 
     def _tightened(self, easing: Easing, way: _WayOut) -> _WayOut:
-        """Bring one easing back towards the rule as it stands, by bisection on its steps."""
+        """Return the way out with one easing cut to the least that admits a plan, by bisection."""
         step = _signed_step(easing)
         fails, works = math.floor(easing.now / step + 1e-9), round(way.levels[easing] / step)
         while works - fails > 1 and not self._clock.expired:

@@ -3,6 +3,10 @@
 A MIP's own value can be too good by its tolerances, and holding such a value would shut the true
 optimum out of the next stage. So the MIP only chooses the integers. An LP then finds the flows and
 their exact value.
+
+A *point* is a value for each of the MIP's variables. A layout is *settled* once it is cut off from
+the MIP, and valued by its LP alone in every stage. A *ceiling* bounds an earlier stage's value, and
+is *eased* by raising it a little (see `formulation/limits.py`). Theta is defined in `stage.py`.
 """
 
 from __future__ import annotations
@@ -72,7 +76,10 @@ class _DirectSearch:
         self._exhausted = False
 
     def hierarchical_hints(self, stages: Sequence[StageSearch]) -> dict[int, _Hint]:
-        """Return a hint for each stage by its number, if the solver has hierarchical objectives."""
+        """Solve all stages in one call, and return each one's point and bound by its number.
+
+        The result is empty if the solver has no hierarchical objectives.
+        """
         first, model = stages[0], self._model
         program = _constrained(model, first.regions[0], first.banned)
         start = model.start(first.incumbent) if first.incumbent else None
@@ -135,7 +142,7 @@ class _DirectSearch:
         return self._settles_layouts
 
     def _settle(self, point: Floats) -> None:
-        """Cut the point's layout off from the MIP."""
+        """Record the point's layout as settled, so that later MIPs leave it out."""
         layout = self._model.layout(point)
         if not any((self._model.layout(other) == layout).all() for other in self._settled):
             self._settled.append(point)

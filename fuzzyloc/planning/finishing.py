@@ -6,6 +6,10 @@ the flows again, stage by stage. `tiebreak.py` then picks the cheapest of the pl
 
 This is done however the search ended, and may run a little past the time limit or a stop. A plan
 that comes a second late is worth more than one whose figures a planner has to recompute.
+
+Stages and theta are defined in `stage.py`. To *tidy* flows is to remove the slivers that a solver's
+tolerances leave (`routing/tolerances.py`). *Quick flows* are nearly optimal ones, from an LP on
+groups of customers (`routing/merging.py`).
 """
 
 from __future__ import annotations
@@ -61,7 +65,7 @@ class Finishing:
         self.complete = False
 
     def run(self) -> None:
-        """Route the plan. It is tidied even if a step runs out of memory."""
+        """Optimise the flows and break ties, into `best`. It is tidied even if memory runs out."""
         first = self._stages[0]
         try:
             self._route()
@@ -117,7 +121,7 @@ def rerouted(stages: Sequence[StageSearch], known: Solution, clock: Clock) -> tu
 
 
 def _goal_depends_on_amounts(problem: Problem) -> bool:
-    """Return whether the goal is still open once the layout, and any assignment, is chosen."""
+    """Return whether flows can still change the goal once sites and any assignment are fixed."""
     goal = problem.goal
     if problem.whole_customers:
         return problem.supply is not None and goal.kind is Kind.SUM and goal.counts_own_cost
@@ -167,10 +171,11 @@ def _rerouted_by_lp(stages: Sequence[StageSearch], known: Solution) -> tuple[Sol
 def _stage_by_stage(
     lp: FlowLP, order: Sequence[Weights], room: Radii, clock: Clock
 ) -> Solution | None:
-    """Minimise each stage's service in turn, and hold it for the rest.
+    """Return the flows that minimise each stage in turn, with the earlier ones kept at their best.
 
-    Values are held with no slack, which would show as slivers of unserved demand. Only where the
-    LP's tolerances refuse that do they get some. Returns None if it refuses even so.
+    Values are kept with no slack, which would show as slivers of unserved demand. Only where the
+    LP's tolerances refuse that do they get some. Returns None if it refuses even so. `room` has the
+    bounds on the service that the LP must keep anyway.
     """
     best: Solution | None = None
     values: dict[Weights, float] = {}
@@ -186,7 +191,7 @@ def _stage_by_stage(
 
 
 def _rerouted_by_benders(stages: Sequence[StageSearch], known: Solution) -> tuple[Solution, bool]:
-    """Reroute for a worst case by the search that chooses layouts, here with only one to choose."""
+    """Reroute for `center` or `radius` by the Benders search, with the layout fixed."""
     first = stages[0]
     first.incumbent = known
     with suppress(OutOfTime, SolverError):

@@ -114,12 +114,12 @@ def promising_moves(
 
 
 def _sum_after_moves(layout: Mask, values: Floats) -> Floats:
-    """Return the table of moves that holds the sum of the open sites' values after each."""
+    """Return a table of moves: the sum of `values` over the sites that are open after each."""
     return values @ layout - np.append(values[layout], 0)[:, np.newaxis] + np.append(values, 0)
 
 
 def _allocation_after_moves(costs: Floats, open_sites: Ints) -> Floats:
-    """Return the table of moves that holds the cost of everyone's cheapest site after each.
+    """Return a table of moves: the cost after each, with everyone at their cheapest open site.
 
     This is Whitaker's fast interchange. A customer pays the lesser of the opened site and its
     cheapest open one or, if that is the one that closes, its second cheapest.
@@ -140,7 +140,7 @@ def _allocation_after_moves(costs: Floats, open_sites: Ints) -> Floats:
 
 
 def _covered_after_moves(covers: Mask, open_sites: Ints) -> Mask:
-    """Return the table of moves that says whether each leaves every covered customer a site."""
+    """Return a table of moves: whether each leaves every covered customer a site in `covers`."""
     at_open = covers[:, open_sites]
     dependent = np.flatnonzero(at_open.sum(axis=1) == 1)  # the customers with only one
     only_site = at_open[dependent].argmax(axis=1)

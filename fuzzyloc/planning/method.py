@@ -97,12 +97,12 @@ class Decomposition:
             self._benders.search(stages)
 
     def forget(self) -> None:
-        """Give back the memory of the cuts, which a search that broke off may have left unsound."""
+        """Drop the Benders cuts to free memory. A search that broke off may have spoilt them."""
         self._benders = None
 
 
 def search_sum(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> None:
-    """Prove the stages of a sum: directly if the problem is small, else by branch and bound."""
+    """Solve `total` or `max-cover`: directly if the problem is small, else by branch and bound."""
 
     if stages[0].problem.allowed.sum() <= SMALL:
         search_directly(stages)
@@ -119,7 +119,7 @@ def search_sum(stages: Sequence[StageSearch], most_nodes: float = math.inf) -> N
 
 
 def without_goal(problem: Problem) -> Problem:
-    """Return a problem with the same plans, all worth nothing."""
+    """Return the problem with an objective of zero, to ask only whether it has a plan."""
     free = np.zeros_like(problem.f)
     return replace(problem, goal=COVER, f=free, f0=np.zeros_like(problem.f0), tie_f=free)
 

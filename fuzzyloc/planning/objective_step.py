@@ -44,7 +44,10 @@ class ObjectiveStep:
         return min(cutoff, self.size * math.floor((cutoff + noise) / self.size) + noise)
 
     def bound_that_proves(self, value: float) -> float:
-        """Return a bound that rounds up to at least the value: just above the multiple below it."""
+        """Return a lower bound that is enough to prove this value, once it is rounded up.
+
+        It is just above the multiple below the value.
+        """
         if not (self.size and math.isfinite(value)):
             return value
         below = (math.ceil(value / self.size) - 1) * self.size
@@ -78,7 +81,7 @@ def common_step(values: Floats, most_steps: int = _MOST_STEPS) -> float:
 
 
 def step_of_sum(problem: Problem, weights: Weights) -> ObjectiveStep:
-    """Return the step between the least values of layouts, for a goal that is a sum.
+    """Return the step of which every layout's best value is a multiple, for a goal that is a sum.
 
     There is one only if a single corner has all the weight, and a layout's best flows come in
     steps too. Whole customers do. So do split flows where one corner can be routed alone: that is

@@ -3,6 +3,8 @@
 For each request it finds a first solution by heuristics, has an exact method search the stages,
 finishes the best solution (routing and ties), and turns it into a `Plan` that every rule must pass.
 `solve` asks it once, and the analyses many times.
+
+Stages, and the goal's values theta, are defined in `stage.py`.
 """
 
 from __future__ import annotations
@@ -145,7 +147,7 @@ class Planner:
         return replace(self._empty_plan, status="infeasible", reason=_INFEASIBLE, notes=notes)
 
     def _stage_searches(self, priorities: Priorities, clock: Clock) -> dict[Weights, StageSearch]:
-        """Make a search for each distinct stage, by its weights. Crisp data get one in all."""
+        """Make a search for each distinct stage, by its weights. Crisp data need only one."""
         problem = self.problem
         search_clock = clock.within(clock.left - seconds_to_finish(problem, clock.left))
 
@@ -178,7 +180,7 @@ class Planner:
     def _best_solution(
         self, stages: list[StageSearch], starts: Iterable[Mask], clock: Clock
     ) -> tuple[Solution | None, list[Message]]:
-        """Search and finish. Return the solution, if there is one, and the notes that it needs."""
+        """Run the search and the finishing. Return the solution, if any, and the notes for it."""
         first = stages[0]
         fitted = self._run_within_memory(partial(self._first_search, stages, starts), first)
         if not first.incumbent:
@@ -319,7 +321,10 @@ def _is_proved(stages: list[StageSearch], solution: Solution) -> bool:
 
 
 def _start_again(stages: list[StageSearch], solution: Solution) -> None:
-    """Reset the stages to a better solution. The first two bounds hold whatever is found next."""
+    """Reset the stages, to search again from a better solution.
+
+    The first two stages keep their bounds, which hold whatever is found next.
+    """
     for number, stage in enumerate(stages):
         stage.incumbent = solution if number == 0 else None
         if number > 1:

@@ -6,6 +6,10 @@ weighted sum, weights . theta, while the earlier stages are held at their best v
 
 `Priorities` lists the stages in the user's units. The planner makes a `StageSearch` of each, in the
 problem's scaled units, through which the heuristics and methods share solutions and bounds.
+
+To *hold* a stage is to add a limit that keeps its value. A stage is *proved* once its best solution
+is within the gap of its lower bound, or there is shown to be none. `formulation/limits.py` defines
+the limits.
 """
 
 from __future__ import annotations
@@ -141,7 +145,10 @@ class StageSearch:
 
     @property
     def exact(self) -> bool:
-        """Whether to close the gap altogether: later stages magnify what an earlier one leaves."""
+        """Whether the gap is so small that the search should close it altogether.
+
+        Later stages magnify what an earlier one leaves.
+        """
         return self.gap <= _EXACT_UP_TO
 
     def within(self, gap: float) -> bool:
@@ -169,7 +176,10 @@ class StageSearch:
         )
 
     def accept(self, solution: Solution) -> bool:
-        """Take a solution that a solver has held to the rules, if better. Tell if it was taken."""
+        """Take a solution if it is better, without checking the rules. Tell if it was taken.
+
+        It is for solutions from a solver, whose model has the rules already.
+        """
         if solution.value(self.weights) >= self.value:
             return False
         if self.incumbent:

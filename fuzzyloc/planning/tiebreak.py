@@ -1,8 +1,12 @@
-"""After the stages: hold theta, and take the cheapest of the plans that tie.
+"""After the stages: take the cheapest of the plans that tie on the goal.
 
 A minimax optimum leaves all but the worst customer free to go anywhere, and layouts can tie in
 every corner. So the costs that the goal leaves out, summed over the corners, decide. This needs no
 proof, and the search for it is bounded. `finishing.py` calls it.
+
+Theta is the goal's value in each corner, and must not rise. The *service* is its part that depends
+on the flows, and *radii* are bounds on that (`formulation/limits.py`). A solution's `tie_break` is
+the sum of the costs that decide.
 """
 
 from __future__ import annotations
@@ -66,7 +70,10 @@ class TieBreak:
         self._decided = goal.kind is Kind.SUM and goal.counts_own_cost
 
     def on_own_layout(self, solution: Solution, clock: Clock) -> tuple[Solution, bool]:
-        """Return the cheapest flows with any free sites open too, and whether they were found."""
+        """Return the layout's cheapest flows that keep theta, and whether that search finished.
+
+        Sites that cost nothing and that no rule limits are opened too.
+        """
         problem = self._problem
         if self._decided:
             return solution, True
@@ -87,7 +94,10 @@ class TieBreak:
         return solution, finished
 
     def with_same_choices(self, solution: Solution, clock: Clock) -> tuple[Solution, bool]:
-        """Return the cheapest amounts for its sites and assignment, and whether they were found."""
+        """Return the cheapest flows that keep the solution's sites, its assignment and theta.
+
+        Also returns whether they were found. If not, the solution is returned as it is.
+        """
         if self._decided or not solution.layout.any():
             return solution, True
         fixed = OneLayout(self._problem, solution)
@@ -107,7 +117,10 @@ class TieBreak:
         return solution
 
     def _radii(self, layout: Mask, slack: float) -> Radii:
-        """Return the service that theta, raised by the share `slack`, leaves to this layout."""
+        """Return the most service in each corner at which this layout keeps theta.
+
+        Theta is first raised by the share `slack`.
+        """
         theta = self._theta
         return corner_radii(theta + slack * (np.abs(theta) + TINY) - self._problem.fixed(layout))
 
@@ -121,7 +134,10 @@ class TieBreak:
         return route(self._problem, self._stage.solver, layout, radii, None, clock)
 
     def _quickly(self, solution: Solution) -> Solution:
-        """Return cheaper flows when time is short. The search may have paid no heed to cost."""
+        """Return cheaper flows that keep theta, by heuristics, for when the exact way is too slow.
+
+        The search may have paid no heed to cost. If none is cheaper, the solution is returned.
+        """
         problem, layout = self._problem, solution.layout
         if problem.whole_customers and problem.serves_all and not problem.supply:
             return self._brought_nearer(solution)
@@ -252,7 +268,7 @@ def _among_ties(problem: Problem, theta: Floats) -> tuple[Problem, Ints]:
 
 
 def _least_served(problem: Problem, corner: int, links: Mask | None, least: float) -> FlowRows:
-    """Return the row that the flows of a corner, on these links or on all, add up to `least`."""
+    """Return the row that a corner's flows, on these links or on all, are at least `least`."""
     return FlowRows(
         name=f"tie_{corner}",
         corner=corner,

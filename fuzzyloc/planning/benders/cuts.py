@@ -1,4 +1,8 @@
-"""Rows on y alone, from a layout that failed, that every plan within given limits must keep.
+"""Benders cuts: rows on the open sites y, learnt from a layout that could not be routed.
+
+Every plan within given limits must keep them. The symbols, layers and service are defined in
+`formulation/__init__.py`, and ceilings, radii and caps in `formulation/limits.py`. A *price* is a
+row's dual value.
 
 **The Benders cut.** Take the prices of the layout's LP: a for demand, p >= 0 for the customers'
 cost rows, r >= 0 for the rules' rows, s >= 0 for the sources, and q >= 0 for the radii. Weigh the
@@ -45,7 +49,7 @@ _FLOWS_AT_A_TIME = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """The tightest of some limits, in the form in which cuts are compared with them.
+    """The limits under which a cut holds or a search runs, as the tightest bound of each kind.
 
     Attributes:
         radii: The most service, for each set of weights that has a bound.
@@ -112,7 +116,7 @@ class BendersCut:
     by_ceiling: bool = False
 
     def row(self, problem: Problem, scope: Scope) -> MasterRow | None:
-        """Return the cut's row within this scope. None if it is not valid there, or idle."""
+        """Return the cut's row within this scope. None if it is invalid there, or says nothing."""
         if (scope.caps > self.caps).any():
             return None
         worth, needed = self.worth, self.needed
@@ -150,7 +154,7 @@ def either(opens: Mask, closes: Mask) -> MasterRow:
 
 
 def cuts_against(problem: Problem, layout: Mask, cut: BendersCut, scope: Scope) -> list[Cut]:
-    """Return the cut, and whatever else it takes to keep the master from this failed layout."""
+    """Return the cuts that exclude a failed layout: this one, and a logic cut if it is too weak."""
     row, y = cut.row(problem, scope), layout.astype(float)
     if row and row.shortfall(y) > _CLEAR_VIOLATION:
         return [cut]
@@ -202,7 +206,9 @@ def _dual_feasible(problem: Problem, prices: Prices) -> Prices:
 
 
 def _lifted(problem: Problem, prices: Prices) -> Prices | None:
-    """Return other prices for the rows that are private to a site. None if that changes none.
+    """Return a second set of prices that may give a stronger cut, or None if it is the same.
+
+    It differs on the rules' rows that concern one site alone (`FlowRows.is_private`).
 
     Such a row's price enters only that site's worth, so each site may take the lower worth of two
     sets of prices. The LP leaves it at zero for a closed site, and the dearest price in its block
@@ -218,7 +224,7 @@ def _lifted(problem: Problem, prices: Prices) -> Prices | None:
 
 
 def _worth(problem: Problem, prices: Prices, caps: Floats) -> Floats:
-    """Return the most that each site, if open, can add to the sum of the priced rows."""
+    """Return each site's coefficient in the Benders cut: worth_j in the module's docstring."""
     # Unless a rule's row has a price, only a customer whose demand has one can be a gain.
     may_gain = (prices.demand > 0).any(axis=0) | any(price.any() for price in prices.flow_rows)
     i, loads = np.flatnonzero(may_gain)[np.newaxis], []
@@ -233,7 +239,7 @@ def _worth(problem: Problem, prices: Prices, caps: Floats) -> Floats:
 
 
 def _nested_knapsacks(gain: Floats, most: Floats, capacity: Floats) -> Floats:
-    """Return the gain of each site's best load.
+    """Solve each site's continuous knapsack with a capacity in each corner, and return its gain.
 
     Layer by layer, what has fitted so far competes with the next layer for the next capacity. The
     capacities bound nested sets of items, so this greedy choice is optimal.

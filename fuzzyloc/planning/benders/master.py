@@ -6,6 +6,10 @@ cut, and `master_lp` solves its LPs.
 
 In its words, a plan's value is its *service*, which depends on the flows, plus its *set-up* cost,
 f0 + f . y. A *radius* is a limit on the service.
+
+*Limits* and their *ceilings* and *budgets* are defined in `formulation/limits.py`. A site is *in
+reach* of a customer if it could serve it within the radii, and a *quota* is a rule's row that asks
+for an amount on certain links; `separation` finds the rows for both.
 """
 
 from __future__ import annotations
@@ -51,7 +55,7 @@ class Master:
 
     @cached_property
     def total_rows(self) -> list[MasterRow]:
-        """The rows on y that follow from adding up the capacities, and each block on flows."""
+        """Rows on y for any search: enough total capacity, and `_sum_of_rows` for each block."""
         problem, rows = self.problem, []
         if problem.serves_all and problem.capacitated:
             needed = problem.d.sum(axis=1) * (1 - ROUNDING)
@@ -124,14 +128,14 @@ class LayoutSearch:
         return self._setup_at(self.tree.bound)
 
     def cutoff(self) -> float:
-        """Return the highest cost in the tree that is still wanted."""
+        """Return the highest value of `costs` . y that a layout may have and still be of use."""
         most = (self._most_setup() - self._fixed_setup) / self._unit
         if self._costs_are_setup:  # with room for the rounding error of that subtraction
             return most + 1e-12 * abs(self._fixed_setup / self._unit) + 1e-12 * max(most, 0)
         return self._most_use / self._unit if most >= 0 else -math.inf
 
     def radius(self, bound: float) -> float:
-        """Return the most service wanted of a layout whose cost in the tree is at least this."""
+        """Return the most service that is of use in a layout with `costs` . y at least `bound`."""
         return self._most_service(self._setup_at(bound))
 
     def separate(self, y: Floats, radius: float, *, whole: bool, thorough: bool) -> list[MasterRow]:
@@ -169,12 +173,12 @@ class LayoutSearch:
         return Scope.of(self._problem, (*self._limits, Limit(self._weights, radius=radius)))
 
     def _setup_at(self, bound: float) -> float:
-        """Return the least set-up cost of a layout whose cost in the tree is at least this."""
+        """Return the least set-up cost of a layout with `costs` . y at least `bound`."""
         chosen = bound * self._unit if self._costs_are_setup else 0
         return max(0.0, self._fixed_setup + chosen)
 
     def _at_most(self, factors: Floats, most: float) -> MasterRow:
-        """Return factors . y <= most as a row on the free sites.
+        """Return factors . y <= most as a row on the sites that `box` does not fix.
 
         Fixed sites are left out, so that a prohibitive cost does not drown the others.
         """
@@ -198,14 +202,14 @@ class LayoutSearch:
         return self._site_rows(np.argsort(-excess, kind="stable")[:broken])
 
     def _widest_site_rows(self) -> list[MasterRow]:
-        """Return those of the rules' rows on sites that hold the most sites, such as a count."""
+        """Return the rules' rows on sites that involve the most sites, such as a count of all."""
         sizes = np.diff(self._problem.siting.matrix.indptr)
         return self._site_rows(np.argsort(-sizes, kind="stable")[:_SITE_ROWS_AT_A_TIME])
 
     def _scarcest_limit(self, budgets: list[MasterRow]) -> tuple[Floats, float]:
-        """Return the upper limit that lets the fewest sites open: each site's use, and the most.
+        """Return the upper limit that lets the fewest sites open, as coefficients and right side.
 
-        Only limits on more than half of the free sites count. With none, each site uses 1.
+        Only limits on more than half of the unfixed sites count. With none, each coefficient is 1.
         """
         free = (self.box[0] < self.box[1]).astype(float)
         rows = [
@@ -239,9 +243,9 @@ def _sum_of_rows(problem: Problem, rows: FlowRows) -> MasterRow:
 def _first_box(
     problem: Problem, budgets: dict[Weights, float], *, opens_free_sites: bool
 ) -> Floats:
-    """Return the root's bounds on y, which close the sites that a budget cannot pay for.
+    """Return the root's lower and upper bounds on y, which close the sites beyond a budget.
 
-    With `opens_free_sites`, they also open the sites that cannot hurt.
+    With `opens_free_sites`, they also open the sites that are always safe to open (`Problem.free`).
     """
     opened = problem.required | problem.free if opens_free_sites else problem.required
     closed = problem.excluded.copy()

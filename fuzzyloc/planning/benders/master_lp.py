@@ -12,7 +12,8 @@ Only its duals are relied on. For any duals p >= 0, with the reduced costs r = c
 is a lower bound. It is worked out from the original rows, after Neumaier and Shcherbina, so a pivot
 that goes wrong can cost time but never a proof.
 
-A *box* is the bounds on y, as an array 2 x site: lower, then upper.
+A *box* is the bounds on y, as an array 2 x site: lower, then upper. A *radius* is an upper bound
+on the service, the part of the goal that depends on the flows. Some rows hold only within one.
 """
 
 from __future__ import annotations
@@ -87,7 +88,7 @@ class RowPool:
         return number
 
     def right_sides(self, radius: float, local: list[int]) -> Floats:
-        """Return each row's right side at a node, or minus infinity if it does not hold there.
+        """Return each row's right side at a node of the tree, or minus infinity if it is not valid.
 
         The rows that hold are those for this radius or a wider one, and the node's `local` ones.
         """
@@ -113,7 +114,7 @@ NO_BASIS = Basis(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp))
 
 @dataclass(frozen=True, eq=False)
 class Vertex:
-    """Where the simplex ended.
+    """The result of `solve_lp`: the point at which the simplex ended, and its bound.
 
     Attributes:
         y: The point, within the box. It keeps the rows only if `optimal`.
@@ -235,9 +236,10 @@ class _Tableau:
         self._basic = np.concatenate([self._basic, rows + self._sites])
 
     def optimise(self, cutoff: float) -> bool:
-        """Pivot until every basic variable is within its bounds, and return whether that was so.
+        """Pivot until every basic variable is within its bounds. Return whether they all are.
 
-        It is not if the objective passes the cutoff first, or if the rows have no point.
+        They are not if the objective passes the cutoff first, the rows have no point, or the pivots
+        run out.
         """
         table, (lower, upper) = self._table, self._basic_box
         body, values, reduced_costs = table[1:, :-1], table[1:, -1], table[0, :-1]

@@ -6,6 +6,9 @@ Benders cut, where a general MIP solver would start afresh and spend most of its
 
 Each node has a radius as well as a bound: the most service that is still wanted of its layouts.
 The radius falls as the bound rises, and then more rows hold, which raises the bound again.
+
+The *service* is the part of the goal that depends on the flows. A layout is *wanted* while it could
+still be of use to the caller. A point y is *whole* if it is all 0 and 1, and so a layout.
 """
 
 from __future__ import annotations
@@ -144,7 +147,7 @@ class MasterTree:
     def search(self, *, dives: bool = True) -> Iterator[Proposal | None]:
         """Yield each layout that keeps all the rows, and None after each node.
 
-        Before it asks for more, the caller must settle a layout within its radius, since that
+        Before it asks for more, the caller must route a layout within its radius, since that
         layout is then cut off. `dives` adds a heuristic that finds layouts sooner.
         """
         next_dive = 1 if dives else math.inf
@@ -199,7 +202,7 @@ class MasterTree:
             rows = self._problem.separate(y, radius, whole=whole, thorough=thorough)
             if thorough and not whole:
                 rows += rounding_cuts(self._pool, vertex.basis.rows, self._problem.box, y)
-            if whole and key == proposed:  # it is settled, so cut off this one layout
+            if whole and key == proposed:  # the caller has routed it, so cut it off
                 rows = [MasterRow(1 - 2 * y, 1 - y.sum(), radius)]
             for row in rows:
                 self._pool.add(row)
@@ -212,7 +215,10 @@ class MasterTree:
                 return vertex
 
     def _cutoff(self) -> float:
-        """Return the highest cost that is wanted and possible. The simplex needs it finite."""
+        """Return the problem's cutoff, capped at the dearest layout and rounded down to the step.
+
+        The simplex needs it finite.
+        """
         cutoff = min(self._problem.cutoff(), self._dearest_layout * (1 + 1e-9) + 1e-9)
         return self._step.round_down(cutoff)
 
@@ -237,7 +243,7 @@ class MasterTree:
         return vertex
 
     def _learn_from(self, node: _MasterNode, parent_bound: float) -> float:
-        """Put what a node's branching gained into the pseudo-costs, once, and return that gain.
+        """Add the rise in bound from a node's branching to the pseudo-costs, once, and return it.
 
         The gain is a share of the parent's bound. It is capped at a quarter, so that an infeasible
         child does not drown all else that is known.
@@ -291,7 +297,7 @@ class MasterTree:
         return best
 
     def _child(self, node: _MasterNode, site_set: int, number: float, *, up: bool) -> _MasterNode:
-        """Return the child in which a set's fractional number of open sites is rounded."""
+        """Return the child in which a set's number of open sites is rounded up, or else down."""
         level = math.ceil(number) if up else math.floor(number)
         child = replace(node, box=node.box.copy())
         child.origin = _Branch(site_set, up, abs(level - number))
@@ -309,7 +315,7 @@ class MasterTree:
         return child
 
     def _dive(self, node: _MasterNode, vertex: Vertex | None) -> Iterator[Proposal]:
-        """Yield the layouts met by opening the site that is nearest to open, again and again.
+        """Yield the layouts found by a dive, which keeps opening the largest fractional site.
 
         Where opening a site fails, the dive closes it and goes on.
         """

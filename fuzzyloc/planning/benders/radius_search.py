@@ -4,6 +4,9 @@ A radius can only be the cost of some link, so each corner has a finite list of 
 is a set of *boxes*, each with a range of levels for every corner, of which the one with the lowest
 bound is split next. With one corner at a time that is a bisection; weights on several corners make
 several boxes.
+
+Here a *radius* is the cost per unit of the dearest link in use, in one corner. A *probe* asks
+whether any plan has its radii within given levels, and is *refused* if none has.
 """
 
 from __future__ import annotations
@@ -37,7 +40,7 @@ class RadiusSearch:
         stage: The stage, which gets the incumbent and the bound.
         master: Proposes the layouts.
         subproblem: Routes them.
-        refused: Levels within which no plan keeps. The stages of a solve share and extend it.
+        refused: Levels that are proved to admit no plan. The stages of a solve share and extend it.
     """
 
     def __init__(
@@ -82,7 +85,7 @@ class RadiusSearch:
         return float(self._radii(levels) @ self._stage.weights)
 
     def _tightened(self, low: Levels, high: Levels) -> Levels:
-        """Return the highest levels at which a plan in the box is better and keeps the limits."""
+        """Return the box's top levels, lowered to those that keep the limits and beat the best."""
         stage, least = self._stage, self._radii(low)
         better = Limit(stage.weights, stage.value * (1 - FINEST_GAP / 2) - 2 * TINY)
         top = list(high)
@@ -94,7 +97,7 @@ class RadiusSearch:
         return tuple(top)
 
     def _split(self, low: Levels, high: Levels) -> list[tuple[Levels, Levels]]:
-        """Probe the box in the middle of its widest corner, and return the parts left to search."""
+        """Probe the box halfway along its widest corner, and return the parts left to search."""
         if any(bottom > top for bottom, top in zip(low, high, strict=True)):
             return []
         widths = (self._radii(high) - self._radii(low)) * self._searched
@@ -133,7 +136,7 @@ class RadiusSearch:
         return found
 
     def _implied(self, levels: Levels) -> Ints:
-        """Return levels within which there is a plan, if there is one within these."""
+        """Return levels, as low as can be deduced, that admit a plan whenever these do."""
         problem = self._stage.problem
         binding = np.where(problem.rate > 0, levels, [len(costs) - 1 for costs in self._costs])
         if len(problem.distance) > 1:  # a level then stands for other links in each corner

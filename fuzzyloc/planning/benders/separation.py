@@ -8,6 +8,9 @@ A site is *in reach* of a customer if it could serve that customer within the ra
 
 All are necessary conditions that ignore the other rules' rows on flows, and so hold for any rows.
 A point y may be fractional. Masks of links are site x customer here, for speed.
+
+*Radii* are upper bounds on the service, the part of the goal that depends on the flows, each for
+one set of weights on the corners (`formulation/limits.py`). u is capacity and d is demand.
 """
 
 from __future__ import annotations
@@ -103,7 +106,10 @@ class Coverage:
         return rows
 
     def joint_rows(self, layout: Mask, scope: Scope, radius: float) -> list[MasterRow]:
-        """Return rows that a layout breaks by a sum of worst costs, each of which is low enough.
+        """For `center`, return rows that a layout breaks under a limit on a sum.
+
+        The sum is of several corners' worst costs, or of a worst cost and the set-up cost. Each of
+        its terms may be low enough alone.
 
         Under a radius on several corners, the worst customer of one of them must get a nearer
         site. Under a ceiling, if the worst customer's service is T and site j would give it t_j:
@@ -197,7 +203,7 @@ class Coverage:
         return np.ascontiguousarray(least_services(self._problem, weights).T)
 
     def _fixed_reach(self, radii: _FrozenRadii) -> list[tuple[Mask, Mask]]:
-        """Return pairs of the links in reach, and the customers that need an open site on those.
+        """Return pairs of masks: the links within the radii, and the customers that need one open.
 
         There is a pair for each radius, or just one where a single site must keep them all.
         """
@@ -211,13 +217,13 @@ class Coverage:
         return pairs
 
     def _worst_customer(self, layout: Mask, weights: Weights) -> tuple[float, Floats]:
-        """Return the least service of the customer that is worst off, and that from each site."""
+        """Return the least service of the worst-off customer, and its service from each site."""
         services = self.services(weights)
         least = np.minimum(services[layout].min(axis=0, initial=np.inf), self._unserved(weights))
         return float(least.max()), services[:, least.argmax()]
 
     def _counted_links(self, quota: _Quota, radii: _FrozenRadii) -> Floats:
-        """Return 1 for each link in reach that counts towards the quota, site x its customer."""
+        """Return site x the quota's customers: 1 where a link is in reach and counts, else 0."""
         links = self._links(dict(radii), slice(None), quota.customers)
         links = links & quota.links[quota.customers].T & quota.sites[:, np.newaxis]
         return np.ascontiguousarray(links, dtype=float)
@@ -257,9 +263,9 @@ class _Quota:
 
 
 def _quotas_of(rows: FlowRows) -> Iterator[_Quota]:
-    """Yield the quotas that follow from a block of rows on some of the links.
+    """Yield the quotas implied by a block of rules' rows that counts only some of the links.
 
-    A simple block gives the sum of its rows. One whose coefficients on flows are all 1, with each
+    A block that `is_simple` gives their sum. One whose coefficients on flows are all 1, with each
     customer in one row at most, gives each row. Any other is left to the Benders cuts.
     """
     if rows.links is None:

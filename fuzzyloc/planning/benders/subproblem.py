@@ -8,6 +8,10 @@ For a fixed layout y it is the LP
 The cheap tests come first: total capacity, the nearest sites, and each corner alone. Under single
 sourcing the LP is only a relaxation, which gives the cuts. A layout that passes it is then packed
 with whole customers, and only a MIP can refuse it.
+
+The *service* is the part of the goal that depends on the flows. *Radii* are upper bounds on it, and
+a layout's *room* is the radii that the limits leave once its fixed cost is paid
+(`formulation/limits.py`). A *price* is a row's dual value.
 """
 
 from __future__ import annotations
@@ -174,7 +178,7 @@ class _Packing:
     clock: Clock
 
     def within(self, held: Radii, aim: Limit) -> Solution | None:
-        """Return an assignment that keeps the radii and the aim. None proves that none does."""
+        """Return an assignment within the radii `held` and the aim. None proves there is none."""
         if not self.problem.whole_customers:
             return self._with_shortage(held, aim)
         room = tightest([*held.items(), (aim.weights, aim.radius)])
@@ -188,7 +192,7 @@ class _Packing:
         return self._exactly(room, aim.weights)
 
     def _with_shortage(self, held: Radii, aim: Limit) -> Solution | None:
-        """Do as `within`, where a customer may get only a part of its demand.
+        """Return what `within` does, for customers that may get only a part of their demand.
 
         The aim is no row here, since a solver would take a point that just misses it.
         """
@@ -214,7 +218,10 @@ class _Packing:
         return None
 
     def _tightest_radii(self, room: Radii, weights: Weights) -> Iterator[Radii]:
-        """Yield the least radii that no minimum cut refutes. Whole customers mostly keep them."""
+        """For `center`, yield the least radii that no minimum cut rules out, to try first.
+
+        An assignment of whole customers mostly exists within them.
+        """
         problem, coverage = self.problem, self.coverage
         if problem.goal.kind is not Kind.WORST_CUSTOMER:
             return

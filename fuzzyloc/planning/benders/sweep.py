@@ -8,6 +8,9 @@ rises, within one tree. `cover` is the same with no T.
 Layouts that tie in one stage must all stay alive for the next, and can be far too many to list,
 since equal set-up costs are common. So each optimal pair (T, F) becomes a region, with a radius and
 a budget, which the next stage searches.
+
+A *radius* bounds T, a *budget* bounds F, and a *ceiling* bounds T + F (`formulation/limits.py`). To
+*settle* a layout is to find its best flows. The *target* is the highest T + F that is still of use.
 """
 
 from __future__ import annotations
@@ -143,7 +146,10 @@ class _Sweep:
         return self._held_regions() if stage.incumbent else []
 
     def _prove(self, bound: float) -> None:
-        """Give the stage a bound. No search looks past the target, nor for a mere tie."""
+        """Record a lower bound in the stage, capped at the values that the search has ruled out.
+
+        No search looks past the target, nor for a mere tie.
+        """
         self._stage.prove(min(bound, self._target(), self._stage.value - self._tie_margin()))
 
     def _tie_margin(self) -> float:
@@ -152,14 +158,14 @@ class _Sweep:
         return 0.4 * FINEST_GAP * value + 10 * TINY if value < math.inf else 0.0
 
     def _target(self) -> float:
-        """Return the highest value that is still of interest. In an exact stage, ties are."""
+        """Return the highest value that is still of use. In an exact stage, ties are of use."""
         stage = self._stage
         if stage.exact:
             return held(stage.value)
         return stage.value * (1 - _SHARE_OF_GAP * min(stage.gap, 1))
 
     def _setup(self, layout: Mask) -> float:
-        """Return the layout's F."""
+        """Return the layout's set-up cost F, weighted over the corners."""
         return float(self._stage.problem.fixed(layout) @ self._stage.weights)
 
     def _bisect(self, regions: list[_HeldRegion]) -> None:
@@ -184,7 +190,7 @@ class _Sweep:
         return next(search, None) is None
 
     def _search(self, region: _HeldRegion, target: float) -> Iterator[float]:
-        """Settle every layout of the region that may be within the target.
+        """Route every layout of the region that may have a value within the target.
 
         At each node, it yields a lower bound on the F of the layouts that are yet to come. Unless
         ties are being listed, it skips those that are no better than a settled one in T or in F.
@@ -248,7 +254,7 @@ class _Sweep:
         return [known for known in self._settled if known.service + known.setup <= most]
 
     def _held_regions(self) -> list[_HeldRegion]:
-        """Return one region for each optimal pair (T, F).
+        """Return the regions that keep this stage's value for the next: one per optimal (T, F).
 
         After a proof to a wide gap the pairs are not known, and each region just gains a ceiling.
         """
@@ -272,7 +278,10 @@ class _Sweep:
         return list(pairs.values())
 
     def _tightened(self, region: _HeldRegion) -> _HeldRegion:
-        """Return the region with a radius for each bare ceiling: what the least F leaves of it."""
+        """Return the region with a radius added to each ceiling that has none.
+
+        The radius is the ceiling less a lower bound on F.
+        """
         limits = list(region.limits)
         if self._stage.problem.goal.kind is not Kind.WORST_CUSTOMER:
             return region
@@ -300,7 +309,7 @@ class _Sweep:
 
 
 def _setup_range(problem: Problem, region: _HeldRegion, weights: Weights) -> tuple[float, float]:
-    """Return the least and the most F for these weights, given the region's F for other weights.
+    """Return bounds on the set-up cost F for these weights, from the region's for other weights.
 
     With equal sites, holding one corner's set-up cost fixes that of the others.
     """

@@ -3,6 +3,9 @@
 There are three kinds: the sites of good placements in the surrogate model, points at customers
 that are spread over the demand, and the crossings of the customers' circles of reach. All are on
 land, and all are vectors as in `geometry.py`.
+
+The *surrogate* is the simplified model of `surrogate.py`, and a *placement* is a set of sites in
+it. A customer's *reach* is how far from it its site may be.
 """
 
 import math
@@ -149,7 +152,10 @@ def _new_sites(placement: SitePlacement) -> Floats:
 
 
 def _spread_over_customers(surrogate: Surrogate, count: int) -> Floats:
-    """Return up to `count` customers' positions, each the one that those before it serve worst."""
+    """Return up to `count` positions on land, at customers that are spread over the demand.
+
+    Each is the customer that the ones before it serve worst.
+    """
     vectors, position_of = np.unique(surrogate.customers, axis=0, return_inverse=True)
     if len(vectors) > count:
         importance = surrogate.weight if surrogate.minimax else surrogate.demand
@@ -189,7 +195,7 @@ def _crossings_of_reach(surrogate: Surrogate, reach: Floats) -> Floats:
 
 
 def _undominated(points: Floats, surrogate: Surrogate, reach: Floats) -> Floats:
-    """Sort points by falling demand in reach, and drop those that reach a part of what one does.
+    """Sort points by falling demand in reach, and drop each whose customers another also reaches.
 
     Comparing every pair takes long, so none is dropped if points and customers are both many.
     """

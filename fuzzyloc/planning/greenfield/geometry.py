@@ -3,6 +3,8 @@
 A position is a Cartesian vector, with two entries in the plane and three on the globe, where the
 poles and the date line then need no special care. Vectors are scaled so that distances come out in
 the instance's own unit, with its detour factor. Arrays have a row for each vector.
+
+An *anchor* is a fixed position that pulls a site towards it, such as a customer or a source.
 """
 
 from abc import ABC, abstractmethod
@@ -43,11 +45,11 @@ class Surface(ABC):
 
     @abstractmethod
     def arc(self, chord: Floats) -> Floats:
-        """Return the distance along the surface, for a straight line between two positions."""
+        """Convert straight-line distances between positions to distances along the surface."""
 
     @abstractmethod
     def chord(self, arc: Floats) -> Floats:
-        """Return the straight line between two positions, for a distance along the surface."""
+        """Convert distances along the surface to straight-line distances between positions."""
 
     @abstractmethod
     def tangents(self, vector: Floats) -> Floats:
@@ -161,7 +163,7 @@ class Globe(Surface):
 
 
 def surface_of(instance: Instance) -> Surface:
-    """Return the surface whose distances are those of an instance with straight lines."""
+    """Return the plane or globe on which distances equal the instance's straight-line ones."""
     if not instance.geographic:
         return Plane(instance.detour)
     return Globe(instance.detour * EARTH_RADIUS_KM / KM_PER_UNIT[instance.distance_unit])

@@ -6,6 +6,10 @@ perturbation throws a few sites elsewhere at random, and descends from there. Ar
 number of sites goes up or down while that gains.
 
 Its effort is counted in work and not in seconds, so the same study gives the same sites.
+
+A *placement* is a set of sites with their positions (`surrogate.py`). A *start* is one of the given
+points at which a site may be added. To *settle* a placement is to run Cooper's alternation on it.
+`least` is each customer's cost at its best site.
 """
 
 import math
@@ -122,7 +126,7 @@ class LocationAllocation:
         return bool((self._surrogate.fixed_cost[evaluated.placement.row] > 0).any())
 
     def _greedy(self) -> _Evaluated:
-        """Add the best starts one by one, and settle the best placement on the way."""
+        """Add the best start again and again, and return the best placement met, once settled."""
         surrogate, placement = self._surrogate, self._surrogate.required
         # With no site yet, a customer costs more than it does at any start.
         least = surrogate.costs(placement).min(axis=1, initial=np.inf)
@@ -149,12 +153,12 @@ class LocationAllocation:
         return self._settled(placement if more_is_no_worse else best.placement)
 
     def _one_more(self, evaluated: _Evaluated) -> _Evaluated:
-        """Add the start that gains most, and settle."""
+        """Return the placement with the start that gains most added, once settled."""
         start = self._best_start(evaluated.placement, evaluated.least)
         return self._settled(evaluated.placement.plus(self._starts.only(start)))
 
     def _one_fewer(self, evaluated: _Evaluated) -> _Evaluated:
-        """Drop the site that is missed least, and settle."""
+        """Return the placement without the site whose loss costs least, once settled."""
         surrogate, placement = self._surrogate, evaluated.placement
         nearest, least, second = self._two_best(evaluated)
         by_customer = surrogate.summable(second, least) - surrogate.summable(least, least)
@@ -276,7 +280,7 @@ class LocationAllocation:
         return best
 
     def _randomly_changed(self, placement: SitePlacement, movable: Ints) -> SitePlacement:
-        """Throw up to five neighbouring sites to random starts, which are near more often than far.
+        """Move up to five neighbouring sites to random starts, which are more often near than far.
 
         They are neighbours since sites that are far apart have nothing to settle between them.
         """

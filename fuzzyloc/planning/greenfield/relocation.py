@@ -2,6 +2,9 @@
 
 With the flows held, each site is a small problem of its own: a Weber problem for a sum, and a
 weighted centre problem for a minimax. Limits on the move keep the plan's flows within the rules.
+
+An *anchor* is a customer or a source that pulls a site, or limits how far it may move. A *minimax*
+is a goal in which only the worst customer or link counts.
 """
 
 from typing import Any, NamedTuple
@@ -106,7 +109,7 @@ def _longest_links(plan: Plan, terms: GreenfieldTerms) -> Floats:
 def _minimax_terms(
     plan: Plan, links: Ints, transport: Floats, cases: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Return how one site's links enter a minimax goal.
+    """Return the cost of one site's links as a function of their length, under a minimax goal.
 
     Args:
         plan: The plan whose flows are held.
@@ -133,7 +136,7 @@ def _minimax_terms(
 def _other_anchors(
     plan: Plan, terms: GreenfieldTerms, site: int, cases: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Return the points, weights and distance limits of a site's further anchors.
+    """Return the points, weights and distance limits of a site's anchors besides its customers.
 
     Its sources pull it. The customers for which it may be a backup only hold it within their reach.
     """

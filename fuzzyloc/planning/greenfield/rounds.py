@@ -234,7 +234,10 @@ class _Rounds:
         return float(next((gain for gain in gains if abs(gain) > 1e-8), 0))
 
     def _report(self, progress: Progress) -> None:
-        """Pass on progress by the whole search's clock, without a bound that is for some points."""
+        """Pass on progress by the whole search's clock, with no bound.
+
+        A solve's bound holds only for the points that it was given.
+        """
         if self._progress:
             self._progress(replace(progress, seconds=self._whole_clock.elapsed, bound=None))
 
@@ -295,7 +298,10 @@ def _refusal(instance: Instance, settings: Settings) -> Message | None:
 
 
 def _has_straight_lines(instance: Instance) -> bool:
-    """Test the distances themselves, since an instance made in code does not say what they are."""
+    """Tell whether the instance's distances are straight lines between its points.
+
+    It tests a sample of them, since an instance made in code does not say what they are.
+    """
     if instance.geographic and not instance.distance_unit:
         return False
     customers, sites = instance.customers.points[:_SAMPLE], instance.sites.points[:_SAMPLE]
@@ -326,7 +332,10 @@ def _with_named_sites(plan: Plan) -> Plan:
 
 
 def names_for(points: Floats, instance: Instance) -> list[str]:
-    """Name new sites after their nearest towns, unlike each other and the instance's sites."""
+    """Name new sites after their nearest towns, or by number in a plane, with no name used twice.
+
+    The names also differ from those of the instance's sites.
+    """
     sites = instance.sites
     if instance.geographic and len(points):
         from fuzzyloc.geography.gazetteer import nearest_towns

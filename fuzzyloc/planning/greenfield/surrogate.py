@@ -3,6 +3,9 @@
 It puts each customer at its best site, in the cases of the first stage. It knows the goal, the
 reach, the fixed costs and each site's cheapest source. Capacities and all else are left to the
 solver, which later chooses among the points that look good here.
+
+A *placement* is a set of sites with their positions. A customer's *reach* is how far from it its
+site may be. The *table* is the user's table of sites, whose own sites never move.
 """
 
 from __future__ import annotations
@@ -68,7 +71,7 @@ class SitePlacement(NamedTuple):
 
 
 def first_stage_weights(settings: Settings) -> Floats:
-    """Return the first stage's weights on the corners, with a trace on each so that all count."""
+    """Return the first stage's weights on the three cases, each raised a little above zero."""
     return np.array(Priorities.of(settings).stages[0]) + 1e-6
 
 
@@ -237,7 +240,10 @@ class Surrogate:
         return new
 
     def _covering_more(self, placement: SitePlacement, random: np.random.Generator) -> Floats:
-        """Move each new site to the best of some random points nearby, since cover has no slope."""
+        """Move each new site to the point that covers most demand, of some random ones nearby.
+
+        The demand covered has no slope to follow.
+        """
         surface, sites, reach = self.surface, placement.vectors.copy(), self.reach[:, None]
         typical_reach = float(np.median(self.reach[np.isfinite(self.reach)]))
         step_sizes = np.geomspace(1e-3, 0.5, _COVER_TRIALS)[:, None]

@@ -5,6 +5,10 @@ itself (an `AssignmentCore`), so it keeps any rule, and it starts from the LP's 
 A broken row is allowed at a penalty, which rises while the row stays broken.
 
 `routing/bin_packing.py` is the other local search for whole customers, and says how they differ.
+
+Customers are *whole* if each gets all its demand from one site, or nothing. The *core* is the MIP
+on only the most promising links (`routing/assignment.py`), and a *kernel* is a compiled function
+(`jit.py`).
 """
 
 import math
@@ -264,7 +268,7 @@ def anneal(
 
 @inner
 def _shift(choices: LinkChoices, excess: Floats, penalty: Floats, old: int, new: int) -> float:
-    """Move a customer between links in `excess`, and return the change in cost and penalties."""
+    """Update the rows' `excess` for a customer's move, and return the change in penalised cost."""
     change = choices.cost[new] - choices.cost[old]
     for link, sign in ((old, -1.0), (new, 1.0)):
         for entry in range(choices.column_start[link], choices.column_start[link + 1]):

@@ -2,6 +2,10 @@
 
 `volume.ascend` takes steps. This module decides where it starts, what it aims at, and when more
 steps are no longer worth their time. It also fixes the sites that the rules alone decide.
+
+An *ascent* is one run of the volume algorithm, which raises a Lagrangian bound by moving its
+multipliers. Bounds are on weights . theta, the goal's value weighted over the corners (see
+`planning/stage.py`). A bound above the *cutoff* is enough to drop a node.
 """
 
 from __future__ import annotations

@@ -3,6 +3,11 @@
 `PrimalHeuristics` suggests layouts from the relaxation. It bounds each by an ascent of its own,
 which is far cheaper than an LP and refutes most of them. `LeafRouter` then finds the flows of
 those that are left, and of the tree's own leaves, with a solver.
+
+A *leaf* is a node with every site fixed, and so one layout. An *ascent* is a run of the volume
+algorithm (`volume.py`), whose `mean_y` estimates how far each site is open. *Radii* bound the part
+of the goal that depends on the flows (`formulation/limits.py`), and a *core* is a MIP on the most
+promising links (`routing/assignment.py`).
 """
 
 from __future__ import annotations
@@ -56,24 +61,24 @@ class PrimalHeuristics:
     def __init__(
         self, stage: StageSearch, bounder: NodeBounder, keeps_limits: Callable[[Node], bool]
     ) -> None:
-        """`keeps_limits` is false for a node that is proved to break the stage's limits."""
+        """Set up the heuristics. `keeps_limits` is false for a node proved to break a limit."""
         self._stage, self._problem, self._weights = stage, stage.problem, stage.weights
         self._bounder, self._keeps_limits = bounder, keeps_limits
         self._seen: set[bytes] = set()
 
     def offer_quick_plans(self, ascent: Ascent) -> None:
-        """Offer the stage generous layouts with greedy flows, in case the search is cut short."""
+        """Offer the stage layouts with spare sites and greedy flows, in case time runs out."""
         for threshold in _GENEROUS_THRESHOLDS:
             layout = ascent.mean_y > threshold
             if self._stage.allows(layout):
                 self._stage.offer(greedy_flows(self._problem, layout))
 
     def round(self, node: Node, ascent: Ascent, below: float) -> Node | None:
-        """Return the subproblem's own choice of sites as a leaf, if it may be below the value."""
+        """Return the layout that the relaxation chose as a leaf, if its bound is under `below`."""
         return self._promising_leaf(node, ascent.y > 0, below)
 
     def dive(self, node: Node, ascent: Ascent, below: float) -> Node | None:
-        """Return the leaf with the least bound below the value that a dive from the node meets."""
+        """Dive from the node, and return the leaf with the least bound under `below`, if any."""
         best, failures = None, 0
         for source, layout in self._layouts_of_dive(node, ascent, below):
             if leaf := self._promising_leaf(source, layout, below):
@@ -85,7 +90,10 @@ class PrimalHeuristics:
         return best
 
     def swap(self, leaf: Node) -> Node | None:
-        """Return a leaf with a lower bound, found by bringing in the sites of least net cost."""
+        """Return a leaf with a lower bound than this one's, found by swapping sites, or None.
+
+        The sites of least net cost in the relaxation are brought in first.
+        """
         value = leaf.bound(self._weights)
         if value - self._stage.bound < _SWAPS_FROM_GAP * abs(value):
             return None
@@ -168,7 +176,10 @@ class LeafRouter:
     """The best flows of single layouts. What it learns in one stage is kept for the next."""
 
     def __init__(self, held_later: tuple[Weights, ...]) -> None:
-        """`held_later` has the weights of the stages whose values later ones will have to keep."""
+        """Start with no layout routed.
+
+        `held_later` has the weights of the stages whose values later ones will have to keep.
+        """
         self._held_later = held_later
         self._best_lp: dict[bytes, FlowLP] = {}  # only that of the best layout, to save memory
         self._assignments: dict[bytes, _AssignmentWork] = {}
@@ -209,7 +220,7 @@ class LeafRouter:
     def _assign(
         self, stage: StageSearch, layout: Mask, radii: dict[Weights, float]
     ) -> tuple[float, bool]:
-        """Work once more on a single-sourced layout. The result is as for `route`."""
+        """Do one more round of work on a single-sourced layout, and return what `route` does."""
         work = self._assignment_work(stage, layout, radii)
         assignment, visits = work.assignment, work.visits
         work.visits += 1
@@ -246,7 +257,7 @@ def _is_incumbent(stage: StageSearch, layout: Mask) -> bool:
 def _improve_assignment(
     assignment: Assignment, stage: StageSearch, layout: Mask, visits: int
 ) -> None:
-    """Work on an assignment, the harder the more visits it has had: heuristics, and then MIPs."""
+    """Improve an assignment: by heuristics at the first visits, and then by ever larger MIPs."""
     whole = stage.problem.whole_customers
     fixed = float(stage.problem.fixed(layout) @ stage.weights)
     cutoff = stage.value - fixed

@@ -5,6 +5,8 @@
     choose_sites     the cheapest set of sites, by `solve_binary`, with bounds for fixing them
 
 Their arrays are work space that may be longer than the data, so most take a `size` too.
+
+A *kernel* is a function that Numba compiles (`jit.py`).
 """
 
 import math

@@ -7,6 +7,10 @@ corner and in all above, and costs the weighted sum of those corners' costs.
 Relaxed, with multipliers: the customers' demands, the sources' capacities, and the rules' rows.
 Kept in the subproblem: each site's nested capacities, x_ij <= d_i y_j, the open sites' total
 capacity, and their number. No rule is known by name, and a row may have any coefficients.
+
+The symbols are those of `formulation/__init__.py`, and theta is the goal's value in each corner.
+The vector z holds the loads, what the sources send, and y; `volume` defines it, and the *items* of
+demand.
 """
 
 from __future__ import annotations
@@ -62,7 +66,7 @@ class SortedLinks:
                 self._split_cells(rows)
 
     def _split_cells(self, rows: FlowRows) -> None:
-        """Split the cells until this block, too, treats all the links of a cell alike."""
+        """Split the cells until this block of rows has one coefficient for all links of a cell."""
         # Links that the block leaves out keep their classes too, for `_as_cap_on_the_rest`.
         kind = np.zeros(self.site.shape, dtype=np.intp)
         if rows.customer_classes is not None:
@@ -135,7 +139,10 @@ class LagrangianRelaxation:
         return self.rows._replace(cost=cost)
 
     def first_multipliers(self) -> Floats:
-        """Return a guess: each item's cost from a site about as near as its open one will be."""
+        """Return multipliers to start from.
+
+        Each item gets its cost from a site about as near as its open one will be.
+        """
         data, problem = self.data, self._problem
         multipliers = np.zeros(len(self.rows.right))
         if problem.goal.maximises:
@@ -290,7 +297,7 @@ class LagrangianRelaxation:
         return _RowBlock(sparse.csr_array(matrix), -most, most)
 
     def _site_block(self) -> _RowBlock:
-        """Return the rules' rows on sites, but for the counts that the subproblem keeps."""
+        """Return the rules' rows on sites, except the counts, which the subproblem keeps."""
         problem, rows = self._problem, self._problem.siting
         largest = abs(rows.matrix).max(axis=1).toarray() if len(rows.most) else rows.most
         is_count = np.abs(rows.matrix.sum(axis=1)) == largest * (~problem.excluded).sum()
@@ -302,7 +309,11 @@ class LagrangianRelaxation:
         return _RowBlock(matrix, -rows.most[others], largest[others] ** 2 / load)
 
     def _rows_that_can_shut_links(self) -> tuple[sparse.csr_array, sparse.csr_array, Floats]:
-        """Return the rows in which no load helps and some opening hurts: on loads, on y, right."""
+        """Return the rows that can forbid links once certain sites are open.
+
+        In those no load helps, and opening some site hurts. The result is their coefficients on the
+        loads, their coefficients on y, and their right sides.
+        """
         rows, count = self.rows, len(self.rows.row_start) - 1
         entries = rows.coefficient, rows.column_index, rows.row_start
         matrix = sparse.csr_array(entries, shape=(count, self._width))
@@ -346,9 +357,9 @@ def _capacity_rows(problem: Problem, corner: int) -> FlowRows:
 
 
 def _as_cap_on_the_rest(problem: Problem, rows: FlowRows) -> FlowRows:
-    """Turn rows that ask for a share of demand on some links into caps on the other links.
+    """Turn rows that ask for a share of demand on some links into upper limits on the others.
 
-    Where all demand is served the two say the same, but the cap is far easier to price: a
+    Where all demand is served the two say the same, but the limit is far easier to price: a
     multiplier on most of the flow could only move in step with those of all the customers.
     Rows of any other form are returned as they are.
     """

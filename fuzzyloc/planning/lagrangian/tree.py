@@ -5,6 +5,9 @@ branches on one site. A leaf is a layout, and is routed by a solver.
 
 A node is dropped only if it is worse than the incumbent. One that can at best tie is set aside,
 whole, and the next stage starts from those. So ties stay alive, and are never listed.
+
+An *ascent* is a run of the volume algorithm, which raises a node's bound (`bounding.py`). The
+stage's *limits* are ceilings on the goal's value: those of the earlier stages, and a caller's own.
 """
 
 from __future__ import annotations
@@ -147,7 +150,7 @@ class _StageTree:
         self._stage.prove(min(self._step.round_up(bound), self._stage.value))
 
     def _enqueue(self, node: Node) -> None:
-        """Queue a node, unless its bound settles it."""
+        """Queue a node, unless its bound shows that this stage is done with it."""
         if self._settle(node):
             return
         key = node.bound(self._weights)
@@ -158,7 +161,7 @@ class _StageTree:
         heapq.heappush(self._queue, (key, -next(self._sequence), node))
 
     def _settle(self, node: Node, *, solved: bool = False) -> bool:
-        """Drop a node or set it aside if this stage is done with it, and return whether it is."""
+        """If this stage is done with a node, drop it or set it aside as a tie, and return True."""
         if self._may_improve(node) and not solved:
             return False
         bound = node.bound(self._weights)
@@ -178,7 +181,7 @@ class _StageTree:
             self._bounded_ahead.update(zip(pair, ascents, strict=True))
 
     def _awaits_bound(self, node: Node) -> bool:
-        """Propagate in the node, and return whether its visit would begin with an ascent."""
+        """Fix the sites that the rules decide, and return whether the node still needs a bound."""
         if node in self._bounded_ahead or not self._may_improve(node):
             return False
         return self._bounder.propagate(node) and not node.is_leaf
@@ -215,7 +218,7 @@ class _StageTree:
         )
 
     def _keeps_limits(self, node: Node) -> bool:
-        """Fix the sites that the stage's ceilings decide, and return whether they may be kept.
+        """Return whether the node may keep the stage's ceilings, and fix the sites they decide.
 
         A ceiling, such as an earlier stage's value, is no row of the relaxation. The node is
         bounded for the ceiling's own weights instead.
@@ -296,7 +299,7 @@ class _StageTree:
 
 
 def identical_sites(problem: Problem, site: int, among: Mask) -> Mask:
-    """Return those of some sites, the given one included, that nothing in the problem tells apart.
+    """Return a mask of the sites in `among` that are identical to `site`, itself included.
 
     Under rules on flows no two sites are taken to be alike, which is always safe.
     """

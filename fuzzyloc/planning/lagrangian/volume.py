@@ -21,6 +21,9 @@ is a lower bound. A site's net cost is its entry of `cost - w @ matrix`, less th
 gain by serving items at their multipliers: a knapsack. The minimum over y is another knapsack.
 `evaluate` solves that subproblem, and `ascend` searches for the multipliers with the best bound,
 by the volume algorithm of Barahona and Anbil (2000).
+
+A *kernel* is a function that Numba compiles (`jit.py`). A *layer* is what one corner's demand adds
+to the one below (`relaxation.py`).
 """
 
 import math

@@ -5,6 +5,10 @@ and MIPs are then solved on a *core* of the best links, which grows as far as th
 
 Customers are *whole* if they get all their demand or none. With a shortage cost they may get a
 part, and then a reduced cost no longer says what using a link must cost.
+
+The *service* is the part of the goal that depends on the flows, and *radii* are upper bounds on it
+(`formulation/limits.py`). The *tie-break* is the cost that decides between plans of equal value
+(`planning/tiebreak.py`).
 """
 
 from __future__ import annotations
@@ -315,8 +319,8 @@ def _dive(
 ) -> Floats | None:
     """Return a point of the LP that splits no customer, or None if the dive fails.
 
-    Each round ties the most divided customers to their main site, and solves the LP again. It is
-    for customers who may get less than they ask, so that a tie seldom makes the LP infeasible.
+    Each round binds the most divided customers to their main site, and solves the LP again. It is
+    for customers who may get less than they ask, so that this seldom makes the LP infeasible.
     """
     variables, links = model.variables, model.variables.links
     flows = variables.x[-1].matrix(model.program.size)

@@ -52,7 +52,7 @@ def pack_customers(
 
 
 def improve_packing(problem: Problem, known: Solution, costs: Floats, clock: Clock) -> Solution:
-    """Return an assignment of everyone that is no dearer than the known one.
+    """Improve an assignment of all customers by moves and swaps. The result is never dearer.
 
     Each customer in turn, from the one that loses most by its site, moves to a cheaper site with
     room, or else swaps with another customer. That repeats until nobody moves.

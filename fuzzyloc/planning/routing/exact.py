@@ -3,6 +3,10 @@
 One of those ways is here: the working set, for the cheapest flows of many customers. At the right
 prices on capacity nearly every customer has one best site. So estimate the prices, send the clear
 cases there, and solve an LP for the rest. The LP's own prices then show who was misjudged.
+
+The *service* is the part of the goal that depends on the flows, and *radii* and *caps* are upper
+bounds on it (`formulation/limits.py`). A *layer* is what one corner's demand adds to the one below.
+The *tie-break* is the cost that decides between plans of equal value.
 """
 
 from __future__ import annotations
@@ -46,7 +50,9 @@ def route(
     weights: Weights | None,
     clock: Clock,
 ) -> Solution | None:
-    """Return the flows within `radii` with the least weighted service or, with None, tie-break.
+    """Return a layout's best flows within `radii`.
+
+    They have the least weights . service or, if `weights` is None, the least tie-break.
 
     None proves that there are no such flows. Under single sourcing the least is not proved.
 
@@ -68,7 +74,7 @@ def route(
 
 
 def _suits_working_set(problem: Problem, layout: Mask, radii: Radii) -> bool:
-    """Return whether the problem is large, and only capacity ties one customer to another."""
+    """Return whether to use the working set: many customers, who compete only for capacity."""
     customers = problem.d.shape[1]
     tied = problem.supply or problem.flow_rows or not problem.serves_all
     caps_each = problem.goal.kind is not Kind.SUM and None not in map(sole_corner, radii)
@@ -141,7 +147,7 @@ def cheapest_by_working_set(
 
 
 def _best_sites(priced: Floats, amounts: Floats) -> tuple[Ints, Floats]:
-    """Return each layer's cheapest site, and the least that each customer loses by a next best.
+    """Return each layer's cheapest site, and each customer's least loss by a second choice.
 
     That loss is per unit and per corner, so that the layers can be compared.
     """

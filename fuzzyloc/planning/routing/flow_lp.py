@@ -4,6 +4,11 @@ The rows are those of `routing_model`, plus weights . service <= radius for each
 the rules' rows may fall short at a penalty, so that even a layout with no flows has prices, which
 say why. The solver sees only the columns that matter (`SiftedLP`), and a very large model is built
 on a shortlist of links, which grows until no other link could improve it.
+
+The *service* is the part of the goal that depends on the flows, and *radii* and *caps* are upper
+bounds on it (`formulation/limits.py`). A *layer* is what one corner's demand adds to the one below,
+and a *price* is a row's dual value. The *tie-break* is the cost that decides between plans of equal
+value.
 """
 
 from __future__ import annotations
@@ -76,7 +81,7 @@ class FlowLP:
     def minimise(
         self, weights: Weights | None, clock: Clock, *, exact: bool = True
     ) -> Solution | None:
-        """Return the flows with the least weighted service or, with no weights, tie-break.
+        """Return the flows with the least weights . service or, with None, the least tie-break.
 
         Weights of zero ask for any flows. None proves that there are none. If the time runs out,
         the best flows so far will do for the tie-break, and for any weights unless `exact`.
@@ -94,7 +99,7 @@ class FlowLP:
             self._build()
 
     def prices(self) -> Prices | None:
-        """Return the prices of the last solve: of the least shortfall, if it found no flows.
+        """Return the duals of the last solve. If it found no flows, they minimise the shortfall.
 
         There are none if it was cut short, or if no flows keep the radii even with a shortfall.
         """
@@ -306,6 +311,6 @@ class _Shortlist:
         return False
 
     def _layers(self, j: int) -> Mask:
-        """Return what may flow from this site within the caps, layer x customer."""
+        """Return a mask, layer x customer, of the flows that site j may send within the caps."""
         i = np.arange(self._problem.d.shape[1])
         return most_per_layer(self._problem, self._caps, i, np.array([j])) > 0

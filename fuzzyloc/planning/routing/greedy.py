@@ -4,6 +4,9 @@
 `least_services` and `sites_in_reach` say which sites a customer needs for the service to stay low.
 The bounds ignore capacities and the rules' rows, which can only raise the service, and so hold for
 any rows.
+
+The *service* is the part of the goal that depends on the flows, and a *radius* is an upper bound on
+it (`formulation/limits.py`). A *layer* is what one corner's demand adds to the one below.
 """
 
 from dataclasses import replace
@@ -27,7 +30,8 @@ _Sent = dict[tuple[int, int], list[float]]
 def ideal_flows(problem: Problem, layout: Mask) -> Solution | None:
     """Return the flows with everyone at the nearest site, if those are feasible and best.
 
-    They are then best in every corner and for every goal. None says only that it is not so easy.
+    They are then best in every corner and for every goal. None does not mean that the layout has no
+    flows, only that they must be found in another way.
     """
     if not problem.plain:
         return None
@@ -164,10 +168,11 @@ def _nearest_sites(problem: Problem, layout: Mask) -> tuple[Ints, Ints]:
 
 
 def _proportional_distances(problem: Problem) -> Floats:
-    """Return distances no longer than the true ones, by which all corners agree on what is near.
+    """Return lower bounds on the distances that rank a customer's sites alike in all corners.
 
     A split customer may use another site in each corner, so a sum of corners is no true bound
-    unless they do. Each corner gets the middle distances times the customer's least ratio to them.
+    unless they rank alike. Each corner gets the middle distances times the customer's least ratio
+    to them.
     """
     middle = problem.distance[1]
     has_ratio = problem.allowed & (middle > 0)

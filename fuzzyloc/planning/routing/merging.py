@@ -7,6 +7,10 @@ it does to the costs is the difference between the two uses:
 - `split_flows` is exact, for a worst case. A merged customer keeps only the links on which its cost
   cannot be the worst, and is taken out of its group once another link would pay.
 - `quick_flows` is nearly exact, for sums. It merges neighbours, who pay their mean cost.
+
+The *service* is the part of the goal that depends on the flows, and *radii* are upper bounds on it
+(`formulation/limits.py`). A *layer* is what one corner's demand adds to the one below, and a
+*price* is a row's dual value.
 """
 
 from __future__ import annotations
@@ -37,10 +41,10 @@ _LEAST_CUSTOMERS = 1500
 def split_flows(
     problem: Problem, solver: Solver, layout: Mask, radii: Radii, weights: Weights, clock: Clock
 ) -> tuple[Solution | None, Prices | None]:
-    """Return the split flows within the radii with the least weighted service, and their prices.
+    """Return a layout's flows with the least weighted service within the radii, and their prices.
 
-    This is for goals that are no sum. No flows prove that there are none. Either way the prices, if
-    any, are those of the LP on all customers.
+    Customers may split. This is for goals that are not sums. Flows of None prove that there are
+    none. Either way the prices, if any, are those of the LP on all customers.
     """
     if not problem.serves_all:  # a shortage need not be nested, and so cannot be shared out
         lp = FlowLP(problem, solver, layout, radii)
@@ -85,7 +89,7 @@ def split_flows(
 def _safe_links(
     problem: Problem, sites: Ints, usable: Mask, radii: Radii, weights: Weights
 ) -> tuple[Mask, Mask]:
-    """Return the links that are safe for a whole demand, and the customers to keep apart.
+    """Return the links on which a customer cannot be the worst, and the customers not to merge.
 
     A link is safe if its cost is within each corner's own radius and, in a corner that is minimised
     or part of a sum, no higher than some customer must pay anyway. That customer is kept apart, and
@@ -129,7 +133,7 @@ def quick_flows(
 def quick_tie_break(
     problem: Problem, solver: Solver, known: Solution, radii: Radii, clock: Clock
 ) -> Solution | None:
-    """Return quick flows for the tie-break of a layout whose known flows are within the radii.
+    """Return nearly the cheapest flows within the radii, given `known` flows that keep them.
 
     Under a cap on each customer's cost, a customer may move only among links that are within it
     for its whole demand. One that uses any other link keeps its flows, each as a customer apart.
@@ -222,7 +226,7 @@ def shared_out(problem: Problem, solution: Solution, group: Ints) -> Solution:
 
 
 def equal_rows(rows: Mask) -> tuple[Ints, Ints]:
-    """Return the first of each set of equal rows of a mask, and the set of each row.
+    """Group the equal rows of a mask. Return each group's first row, and each row's group.
 
     The rows are packed into bits, as one integer where they fit, which sorts far faster.
     """

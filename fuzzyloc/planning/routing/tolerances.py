@@ -2,6 +2,9 @@
 
 `CheckedSolver` cuts off the integer points that fail in the user's own numbers. `tidied` takes
 from continuous flows the slivers that a planner should not be shown.
+
+A *sliver* is a flow too small to be meant. A *layer* is what one corner's flow adds to the one
+below, and theta is the goal's value in each corner.
 """
 
 from __future__ import annotations
