@@ -55,7 +55,7 @@ class Pattern:
 
     @cached_property
     def _allowed(self) -> frozenset[str]:
-        """Every word that one of the conditions names."""
+        """The words that `only` allows, together with those in `means` and `has`."""
         return frozenset(self.only or ()).union(self.means or (), *self.has)
 
 
@@ -65,7 +65,10 @@ def never(words: Set[str]) -> Pattern:
 
 
 def plain_pattern(header: str) -> Pattern:
-    """Return a pattern for one header, in any order and with any fillers or words for a site."""
+    """Return a pattern of rank 0 for the words of this header.
+
+    They may come in any order, and with any fillers or words for a site.
+    """
     needed = core(header) | set(filter(str.isdigit, tokens(header)))
     return Pattern(0, has=tuple({word} for word in sorted(needed)), means=core(header), only=SITE)
 

@@ -251,7 +251,7 @@ _PARTS = _KNOWN.union(
         "production supply centers centres inbound outbound"
     ),
 )
-# The words that are still known with one slip of the hand, and the real words one slip away.
+# The words that are recognised despite one typo, and then the real words that look like such typos.
 _MENDED = (
     *("latitude", "longitude", "demand", "quantity", "capacity", "customer", "warehouse"),
     *("distance", "postcode", "country", "volume", "weight", "facility", "population"),
@@ -279,7 +279,7 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def tokens(header: str) -> tuple[str, ...]:
-    """Split a header into plain words, mending slips of the hand.
+    """Split a header into lower-case words without accents, correcting common typos.
 
     `StoreLatitude`, `store_latitude` and `storelatitude` all give store, latitude.
     """
@@ -291,7 +291,10 @@ def tokens(header: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def core(header: str) -> Words:
-    """Return the words that give a header its meaning: not its unit, year, case or fillers."""
+    """Return the words that give a header its meaning: "Total demand 2024 (t)" gives {"demand"}.
+
+    Numbers, fillers, words such as low and high, and everything from a bracket on are dropped.
+    """
     before_brackets = re.sub(r"(?<=\w)\W*[(\[].*", "", header)
     return frozenset(w for w in tokens(before_brackets) if not w.isdigit()) - FILLER - CORNER
 
@@ -302,7 +305,7 @@ def has(header: str, *groups: Set[str]) -> bool:
 
 
 def is_known(header: str) -> bool:
-    """Return whether the text could be the header of a column that is read."""
+    """Return whether the text could be a header: at most six words, and one of them known."""
     found = tokens(header)
     return len(found) <= 6 and not _KNOWN.isdisjoint(found)
 
@@ -313,13 +316,16 @@ def is_plain_header(header: str) -> bool:
 
 
 def is_corner(header: str) -> bool:
-    """Return whether the header only names a case, as `low` or `Most likely` does."""
+    """Return whether the header says only low, most likely or high, and not of which amount."""
     found = set(tokens(re.sub(r"[(\[].*", "", header)))
     return any(len(word) > 1 for word in found & CORNER) and found <= CORNER | FILLER
 
 
 def _known_words(token: str) -> tuple[str, ...]:
-    """Return the known words that a token stands for, or else the token itself."""
+    """Return the known words in a token, correcting a typo or splitting words run together.
+
+    A token with no known word comes back as it is.
+    """
     if token in _PARTS or len(token) < 5:
         return (token,)
     if token not in _NO_SLIP and (meant := [w for w in _MENDED if _one_slip(token, w)]):

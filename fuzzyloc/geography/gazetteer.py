@@ -2,7 +2,8 @@
 
 `world()` lists the countries. A `Country` looks up its regions and postcodes, and has three tables
 of `Settlements`, whose rows come out as a `Place`. `nearest_towns` goes the other way, from a point
-to a name. Names are looked up by the keys of `spelling`.
+to a name. A name is looked up by its *key*: the form with no case, accents, spaces or
+punctuation that `spelling` makes of it.
 
 The data are one zip, which `scripts/gazetteer/build.py` writes. It has the part `countries`, and
 parts such as `FR/towns`, `FR/villages`, `FR/postcodes` and `FR/regions`, each in the format of

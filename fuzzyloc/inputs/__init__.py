@@ -12,6 +12,10 @@ Each of these imports only from those above it:
     places       coordinates, towns and postcodes
     nodes        customers, sites and sources, and the joins between their tables
     lanes        costs, distances and times between them
+
+A *node* is a customer, a site or a source, and a *lane* is a pair of nodes between which goods may
+move. A *field* is what a column means to us, such as `demand`, and a *header* is what the user's
+file calls it. In an array's shape, *corner* is the axis of the low, most likely and high value.
 """
 
 from fuzzyloc.inputs.files.upload import Source, Upload

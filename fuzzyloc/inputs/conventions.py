@@ -35,7 +35,10 @@ _SHOPIFY_ORDER = re.compile(r"#\d+")
 
 
 def tool_statuses(table: SourceTable, header: str, held: Set[str]) -> dict[str, str]:
-    """Return the statuses that a tool's own words stand for, in a column that holds these."""
+    """Return the status that each of another tool's own words stands for, or an empty dict.
+
+    `held` is the set of words found in the status column.
+    """
     # Cosmic Frog says what is open today in one column, and what must be in another.
     of_frog = table.has_any(("include", "existing")) and tokens(header) == ("facility", "status")
     if of_frog or including_means_requiring(header, held):
@@ -50,7 +53,7 @@ def arcgis_statuses(header: str, held: Set[str]) -> dict[str, str]:
 
 
 def including_means_requiring(header: str, held: Set[str]) -> bool:
-    """Return whether a column of sites is as in anyLogistix, where to include is to require."""
+    """Return whether a status column follows anyLogistix, where "include" means "must be open"."""
     return "consider" in held or has(header, {"inclusion"})
 
 
@@ -63,7 +66,7 @@ def is_initial_state(header: str) -> bool:
 
 
 def has_operating_cost_apart(setup_header: str) -> bool:
-    """Return whether the fixed cost is one of starting, beside which one of running may stand."""
+    """Return whether the header names a start-up cost, so an operating cost may be separate."""
     return has(setup_header, words.STARTUP)
 
 

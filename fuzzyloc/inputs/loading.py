@@ -6,6 +6,9 @@ table becomes one of its messages and stops no other table, so that the user hea
 
 To read one more kind of table, declare it in `domain/fields.py`, give it a finder in
 `sheets/choosing.py`, and add the stage that joins it here.
+
+The *node* tables have a customer, a site or a source in each row. The *lane* tables give a cost, a
+distance or a time for pairs of those.
 """
 
 from __future__ import annotations
@@ -57,7 +60,8 @@ from fuzzyloc.inputs.places.placement import RowPlacement, precision_caveats
 from fuzzyloc.inputs.sheets.opening import OpenedTables, not_read, open_tables
 from fuzzyloc.messages import Message
 
-# The tables that become the rows of an instance. Each is read in the light of the first.
+# The tables that become the rows of an instance. The customers are read first, as they
+# help to read the others.
 NODE_TABLES: tuple[TableName, ...] = ("customers", "sites", "sources")
 
 
@@ -114,7 +118,7 @@ class LoadState:
         candidates: The candidate sites.
         customers: The customers, with their current sites.
         indexes: How a lane table finds the customers, the sites and the sources.
-        tiers: The lanes. None until the lane tables are read.
+        tiers: The outbound and inbound lanes. None until the lane tables are read.
         instance: The result of the last stage.
     """
 
@@ -132,7 +136,7 @@ class LoadState:
     instance: Instance | None = None
 
     def with_nodes(self, *tables: NodeTable) -> LoadState:
-        """Return the state with these tables in place of the earlier ones of their kinds."""
+        """Return the state with these tables replacing the earlier ones of the same kind."""
         return replace(self, nodes={**self.nodes, **{table.kind: table for table in tables}})
 
     def sheets_of(self, kind: TableName) -> tuple[SourceTable, ...]:
@@ -158,24 +162,24 @@ class LoadState:
 
     @property
     def problems(self) -> tuple[Message, ...]:
-        """Every error, once."""
+        """The errors of all the files and tables, without repeats."""
         of_tables = (error for table in self.tables for error in table.errors)
         return tuple(dict.fromkeys((*self.opened.errors, *of_tables)))
 
     @property
     def caveats(self) -> tuple[Message, ...]:
-        """Every caveat, once: those of the tables, and then those of the whole."""
+        """The caveats without repeats: those of each table, then those of the whole study."""
         caveats = [caveat for table in self.tables for caveat in table.caveats]
         caveats += precision_caveats({kind: table.placement for kind, table in self.nodes.items()})
         caveats += [message for message in self._study_messages if message.is_caveat]
-        # A lane table claims its columns only once the other tables are sound.
+        # A lane table's columns are matched only once the other tables have no errors.
         read = [kind for kind in self.opened.sheets if self.tiers or kind in self.nodes]
         caveats += not_read(self.opened, (sheet for kind in read for sheet in self.sheets_of(kind)))
         return tuple(dict.fromkeys(caveats))
 
     @property
     def notes(self) -> tuple[Message, ...]:
-        """Every note, once: those of the tables, those of the whole, and then the caveats."""
+        """The notes without repeats: those of each table, of the whole study, then the caveats."""
         notes = [note for table in self.tables for note in table.notes]
         notes += [message for message in self._study_messages if not message.is_caveat]
         return tuple(dict.fromkeys((*notes, *self.caveats)))
@@ -222,7 +226,11 @@ def _add_up_orders(state: LoadState) -> LoadState:
 
 
 def _match_columns(state: LoadState) -> LoadState:
-    """Find each field's column, and drop footers. The demand's measure decides the others'."""
+    """Find each field's column in every node table, and drop totals and remarks at the foot.
+
+    The demand goes first. If it is a volume, an amount that another table gives both by weight and
+    by volume is taken by volume too.
+    """
     by_volume = False
     for kind in filter(state.nodes.__contains__, DEMAND_TABLES):
         table = match_columns(state.nodes[kind], state.settings)
@@ -236,7 +244,7 @@ def _match_columns(state: LoadState) -> LoadState:
 
 
 def _join_locations(state: LoadState) -> LoadState:
-    """Read a sheet of locations, as far as the other tables name its rows."""
+    """Read the sheet of locations, if any, keeping only the rows that other tables refer to."""
     if "locations" not in state.nodes:
         return state
     tables = [state.nodes[kind] for kind in NODE_TABLES if kind in state.nodes]
@@ -305,7 +313,7 @@ def _read_supply(kind: TableName, state: LoadState) -> LoadState:
 
 
 def _stop_at_errors(state: LoadState) -> LoadState:
-    """Raise every error found so far, since the next stage needs sound tables."""
+    """Raise every error found so far, since the next stage needs tables without errors."""
     if problems := state.problems:
         raise InputError(*problems)
     return state
@@ -335,7 +343,7 @@ def _choose_candidates(state: LoadState) -> LoadState:
 
 
 def _join_current_sites(state: LoadState) -> LoadState:
-    """Make the customers, each with the site that serves it today."""
+    """Build the `Customers`, linking each to the site that serves it today if a column says so."""
     assert state.candidates is not None
     table, (sites, index, notes) = state.nodes["customers"], state.candidates
     customers = customers_of(table)
@@ -356,7 +364,7 @@ def _join_current_sites(state: LoadState) -> LoadState:
 
 
 def _read_lane_tables(state: LoadState) -> LoadState:
-    """Read the lane tables, and tell each other table by which column they name its rows."""
+    """Read the lane tables, and note on each node table any other column they use as its key."""
     assert state.customers is not None
     indexes = _row_indexes(state)
     lanes, tiers = read_lane_tables(state.lanes, indexes, state.customers.demand, state.settings)
@@ -375,7 +383,7 @@ def _measure_lanes(state: LoadState) -> LoadState:
 
 
 def _build_instance(state: LoadState) -> LoadState:
-    """Put the parts together."""
+    """Build the `Instance` from the customers, sites, sources and lanes that have been read."""
     assert state.customers and state.candidates and state.tiers and state.tiers.outbound
     settings, lanes, inbound = state.settings, state.tiers.outbound, state.tiers.inbound
     for array in (lanes.distance, lanes.cost, lanes.time):
@@ -414,7 +422,7 @@ def _build_instance(state: LoadState) -> LoadState:
 
 
 def _row_indexes(state: LoadState) -> dict[TableName, RowIndex]:
-    """Return how a lane table finds the customers, the sites and the sources."""
+    """Return the indexes in which a lane table looks up the customers, sites and sources."""
     assert state.candidates is not None
     indexes: dict[TableName, RowIndex] = {"sites": state.candidates.row_index}
     for table in state.nodes.values():

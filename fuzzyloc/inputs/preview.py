@@ -89,7 +89,7 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Every table that solving would read, and the instance if they are sound."""
+    """The reading of every table that solving would use, and the instance if none has errors."""
 
     readings: dict[TableName, Reading]
     problems: tuple[Message, ...] = ()
@@ -151,9 +151,9 @@ def _survey(
     state = _with_lane_columns(state)
     problems = tuple(dict.fromkeys((*state.problems, *raised)))
     readings = {kind: _reading(state, kind) for kind in TABLES if kind in state.opened}
-    # What is the fault of no one table is told with the first.
-    told = {problem for reading in readings.values() for problem in reading.problems}
-    rest = [problem for problem in problems if problem not in told]
+    # An error that belongs to no single table is reported with the first table.
+    reported = {problem for reading in readings.values() for problem in reading.problems}
+    rest = [problem for problem in problems if problem not in reported]
     readings[first] = replace(readings[first], problems=(*rest, *readings[first].problems))
     books = tuple(state.opened.distinct_books)
     return Survey(readings, problems, state.notes, state.caveats, state.instance, books)
@@ -164,14 +164,14 @@ def _with_lane_columns(state: LoadState) -> LoadState:
     lanes = dict(state.lanes)
     for kind, (first, *further) in state.lanes.items():
         if first.unread == list(first.grid.columns):
-            with suppress(InputError):  # a field that does not exist, which is told already
+            with suppress(InputError):  # a field that does not exist, which is reported already
                 columns = match_lane_columns(first, state.settings).columns
                 lanes[kind] = replace(first, shown_columns=columns), *further
     return replace(state, lanes=lanes)
 
 
 def _reading(state: LoadState, kind: TableName) -> Reading:
-    """Return what the state holds of one table."""
+    """Return the `Reading` of one table, as far as the stages got with it."""
     book = state.opened.books.get(kind)
     if book is None or kind not in state.opened.sheets:
         return Reading(sheets=book.book.sheets if book else ())
@@ -199,7 +199,7 @@ def _reading(state: LoadState, kind: TableName) -> Reading:
 
 
 def _places(table: NodeTable) -> Customers | Sites | Sources | None:
-    """Return the rows of a table, unless it has errors. Sources come without lanes."""
+    """Return a table as `Customers`, `Sites` or `Sources` (no lanes); None if it has errors."""
     if table.places is None or table.errors:
         return None
     if table.kind == "sources":

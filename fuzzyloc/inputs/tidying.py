@@ -1,4 +1,7 @@
-"""Tidying a table's rows: gathering a customer's three cases, and finding totals and remarks."""
+"""Tidying a table's rows: gathering a customer's three cases, and finding totals and remarks.
+
+The three *cases* are the low, the most likely and the high demand.
+"""
 
 import re
 from collections.abc import Mapping
@@ -145,7 +148,7 @@ def _is_row_of_totals(grid: RawTable, columns: Mapping[str, str], row: int) -> b
 
 
 def _ends_in_their_sum(texts: list[str]) -> bool:
-    """Return whether the last text is the sum of those before it, give or take rounding."""
+    """Return whether the last text is a number that is the sum of the others, within 0.1%."""
     for mark in decimal_marks(texts[-1]):
         *parts, whole = (parse_number(text, mark) for text in texts)
         if whole and np.isclose(np.nansum(parts), whole, rtol=1e-3):

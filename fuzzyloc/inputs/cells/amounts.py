@@ -2,6 +2,8 @@
 
 What a cell may hold follows from its field's declaration: one whose default is infinite is a limit
 and may say "unlimited".
+
+In an array's shape, *corner* is the axis of the low, most likely and high value.
 """
 
 import math
@@ -140,7 +142,10 @@ class AmountReader:
         return Amounts(np.broadcast_to(values, (3, len(cells))), absent)
 
     def matrix(self, grid: RawTable, headers: list[str]) -> Amounts:
-        """Read columns that share one format, row after row, with one corner if all are crisp."""
+        """Read columns that share one number format, as one flat sequence, row after row.
+
+        The values have just one corner unless some cell holds three numbers or a range.
+        """
         cells = grid.amounts(headers).ravel()
         values, clashing = self._values("the cost", cells)
         absent = np.zeros(len(cells), bool)
@@ -150,7 +155,7 @@ class AmountReader:
         return Amounts(values, absent)
 
     def _values(self, header: str, cells: Column) -> tuple[Floats, Mask]:
-        """Return corner (or 1) x cell, and the cells that have the other decimal mark."""
+        """Parse the cells as corner (or 1) x cell, and mask those with the wrong decimal mark."""
         parts = self._split(header, cells)
         values, clashing = self._numbers.read(header, cells[None] if parts is None else parts)
         if parts is not None and (ranged := (parts[1] == "") & (parts[0] != "")).any():
@@ -192,7 +197,10 @@ class AmountReader:
         return np.array([triples.get(cell, (cell,) * 3) for cell in cells.tolist()], object).T
 
     def _checked(self, header: str, cells: Column, values: Floats, clashing: Mask) -> Amounts:
-        """Settle the cells that are no plain amounts, writing into `values`, and log the faults."""
+        """Handle cells such as "unlimited" and n/a, and log an error for each invalid amount.
+
+        `values` is changed in place. `clashing` marks the cells that use the wrong decimal mark.
+        """
         absent = ~filled(cells)
         faulty = ~absent & ~((values >= 0) & (values <= LARGEST_AMOUNT)).all(axis=0)
         for row in np.flatnonzero(faulty).tolist():

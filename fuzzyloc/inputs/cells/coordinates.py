@@ -84,7 +84,7 @@ def parse_angle(text: str) -> Angle | None:
 def parse_pair(text: str, *, strict: bool = False) -> CoordinatePair | None:
     """Return the two coordinates in a text, or None.
 
-    With `strict`, only what could be nothing else counts: `3, 4` may be a list.
+    With `strict`, the numbers need a degree sign or several decimals, since `3, 4` may be a list.
     """
     if _SHAPE.match(text):
         from fuzzyloc.inputs.cells.geometries import point_in

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def fit_degrees(points: Floats) -> bool:
-    """Return whether most points could be degrees. One slip does not make a table metres."""
+    """Return whether at least half the points could be degrees, so that one typo is tolerated."""
     known = points[~np.isnan(points).any(axis=1)]
     return bool(2 * (np.abs(known) <= 360).all(axis=1).sum() >= len(known))
 
@@ -33,7 +33,10 @@ def checked_crs(name: str | None) -> str | None:
 
 
 def system(name: str, what: str | Option | None = None) -> "CRS":
-    """Return the system of this name. An error says that `what`, or else the option, gave it."""
+    """Return the `pyproj.CRS` of this name, or raise `InputError`.
+
+    `what` tells the error where the name came from. By default that is the option `crs`.
+    """
     import pyproj
 
     code = re.sub(r"(?i)^(?:epsg[ :]*)?(\d+)$", r"EPSG:\1", name.strip())

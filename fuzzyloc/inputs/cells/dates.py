@@ -147,7 +147,8 @@ def parse_date(text: str, months: Mapping[str, int], unit: str = "") -> ParsedDa
 def month_names(texts: Iterable[str]) -> dict[str, int]:
     """Return the number of each month's name in every language, to suit these texts.
 
-    The language that knows most of their words leads: listopad is October in Croatian alone.
+    Where languages disagree, the one that knows most of the texts' words wins: listopad is October
+    in Croatian, and November elsewhere.
     """
     found = set(_TOKEN.findall(fold(" ".join(texts))))
     ranked = sorted(_languages(), key=lambda names: -len(found & names.keys()))
@@ -176,7 +177,10 @@ def _one_day(ordinal: int) -> DateSpan:
 
 
 def _numbered_span(unit: str, year: int, number: int) -> DateSpan:
-    """Return a year's week, month, quarter or half, from 1. A number past its end runs on."""
+    """Return a year's week, month, quarter or half by its number, counted from 1.
+
+    A number past the end of the year continues into the next: month 13 is January.
+    """
     if unit == "week":
         monday = date.fromisocalendar(year, 1, 1).toordinal() + 7 * (number - 1)
         return DateSpan(monday, monday + 6, unit)

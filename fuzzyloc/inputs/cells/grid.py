@@ -83,7 +83,10 @@ class RawTable:
         return len(self.rows)
 
     def amounts(self, headers: Sequence[str]) -> Column:
-        """Return these columns as rows x columns, sparing a long file's numbers the way by text."""
+        """Return these columns as one array of rows x columns.
+
+        A long file's plain numbers come straight as floats, without first becoming Python strings.
+        """
         packed = self.columns if isinstance(self.columns, PackedColumns) and headers else None
         if packed and (numbers := packed.plain_numbers(headers)) is not None:
             return numbers
@@ -117,7 +120,10 @@ class RawTable:
         return pd.factorize(self.columns[header], use_na_sentinel=False)
 
     def distinct(self, header: str, before: str = "") -> tuple[Ints, list[str]]:
-        """Return the same as `coded`, as text. With `before`, a cell is cut off at that mark."""
+        """Return each row's index into the column's different texts, and those texts.
+
+        With `before`, each cell is first cut off at that mark.
+        """
         if isinstance(self.columns, PackedColumns):
             codes, cells = self.columns.coded(header, before)
             return codes, cells.tolist()
@@ -141,7 +147,7 @@ class RawTable:
         return self._samples[header]
 
     def mostly(self, header: str, test: Callable[[str], object]) -> bool:
-        """Return whether half or more of the column's sample passes the test, and it has one."""
+        """Return whether half or more of the column's sample passes the test. False if empty."""
         sample = self.sample(header)
         passed = sum(times for text, times in Counter(sample).items() if test(text))
         return 2 * passed >= max(len(sample), 1)
@@ -184,7 +190,10 @@ def as_text(cell: Cell) -> str:
 
 
 def tidy(text: str) -> str:
-    """Return a text without invisible characters, spaces at its ends or Excel's guards."""
+    """Return a text without invisible characters or spaces at its ends.
+
+    The wrappers that make Excel keep leading zeros go too: `'007` and `="007"` both give `007`.
+    """
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ")
         if _FULL_WIDTH_NUMBER.fullmatch(text):

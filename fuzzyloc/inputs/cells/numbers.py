@@ -82,7 +82,7 @@ def _without_unit(text: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class _MarkEvidence:
-    """The cells of a column that bear on its decimal mark, by the mark that they show."""
+    """A column's cells, sorted by whether they show a decimal point, a comma, or either."""
 
     point: list[str]
     comma: list[str]
@@ -108,7 +108,7 @@ class _MarkEvidence:
 
 
 class NumberReader:
-    """Reads the numeric columns of one table, which settle each other's format.
+    """Reads the numeric columns of one table. Where a decimal mark is unclear, the others decide.
 
     Args:
         grid: The table.
@@ -124,7 +124,7 @@ class NumberReader:
         self.decimal = decimal
 
     def read(self, header: str, cells: Column, related: Sequence[str] = ()) -> tuple[Floats, Mask]:
-        """Return the values, NaN where there is none, and the cells that are in the other format.
+        """Return the values, NaN for none, and a mask of the cells with the wrong decimal mark.
 
         `related` are the columns that are most likely to share this one's format.
         """

@@ -34,7 +34,7 @@ class SourceTable:
 
     Attributes:
         kind: Which table of the study it is.
-        grid: The rows that are still in play.
+        grid: The cells of the rows that have not been left out.
         labels: What messages call each row beside its number. Empty until that is known.
         columns: For each field that has a column, its header in `grid`.
         named: The headers that the user, or an earlier stage, has set. An empty one means none.
@@ -67,7 +67,7 @@ class SourceTable:
 
     @property
     def caveats(self) -> tuple[Message, ...]:
-        """The messages that must stand beside every result."""
+        """The messages that must be shown with every result."""
         return tuple(m for m in self.messages if m.is_caveat)
 
     @property
@@ -105,11 +105,11 @@ class SourceTable:
         return replace(self, grid=self.grid.with_columns(columns))
 
     def with_field(self, name: str, header: str) -> Self:
-        """Return the table with this column as that field."""
+        """Return the table with the column `header` assigned to the field `name`."""
         return replace(self, columns={**self.columns, name: header})
 
     def without_field(self, name: str) -> Self:
-        """Return the table with no column as that field."""
+        """Return the table with no column assigned to the field `name`."""
         return replace(self, columns={f: h for f, h in self.columns.items() if f != name})
 
     def marked_read(self, headers: Iterable[str]) -> Self:
@@ -118,11 +118,11 @@ class SourceTable:
         return replace(self, spare_headers=tuple(h for h in self.spare_headers if h not in read))
 
     def with_message(self, message: Message) -> Self:
-        """Return the table with one more message, which is placed at its file."""
+        """Return the table with one more message, which is marked with the name of its file."""
         return self.with_placed_messages([message.at(self.grid.name)])
 
     def with_placed_messages(self, messages: Iterable[Message]) -> Self:
-        """Return the table with more messages, which already say where they point."""
+        """Return the table with more messages, which already name their file or row."""
         return replace(self, messages=(*self.messages, *messages))
 
     def place_of(self, row: int) -> tuple[str, str, str]:
@@ -171,7 +171,7 @@ class MessageLog:
         return any(m.level is Level.ERROR for m in (*self._table.messages, *self._messages))
 
     def added_to(self, table: Table) -> Table:
-        """Return the table with all that was gathered here."""
+        """Return the table with this log's messages and foreign keys appended."""
         foreign_keys = (*table.foreign_keys, *self._foreign_keys)
         return replace(table, foreign_keys=foreign_keys).with_placed_messages(self._messages)
 
@@ -180,7 +180,7 @@ class MessageLog:
         self._messages.append(message.at(self._table.grid.name))
 
     def extend(self, messages: Iterable[Message]) -> None:
-        """Add messages that already say where they point."""
+        """Add messages that already name their file or row."""
         self._messages += messages
 
     def note(self, code: str, finding: str, advice: str = "", /, **values: Any) -> None:
@@ -188,7 +188,7 @@ class MessageLog:
         self.add(Message.note(code, finding, advice, **values))
 
     def caveat(self, code: str, finding: str, advice: str = "", /, **values: Any) -> None:
-        """Add something that must stand beside every result."""
+        """Add a message that must be shown with every result."""
         self.add(Message.caveat(code, finding, advice, **values))
 
     def error(self, code: str, finding: str, advice: str = "", /, **values: Any) -> None:
@@ -204,7 +204,7 @@ class MessageLog:
             self.error("more-faulty-rows", "the same fault is in rows {rows}.", rows=names)
 
     def foreign_key(self, kind: TableName, header: str) -> None:
-        """Record that the table names the rows of another by that one's column."""
+        """Record that this table refers to rows of the table `kind` by that table's `header`."""
         self._foreign_keys.append((kind, header))
 
 

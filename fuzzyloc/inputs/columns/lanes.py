@@ -1,4 +1,8 @@
-"""Matching the columns of a table with a lane in each row: its two ends and its measures."""
+"""Matching the columns of a table with a lane in each row: its two ends and its measures.
+
+The *ends* are where the goods go and where they come from. The *measures* are cost, distance and
+time.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -33,7 +37,11 @@ _Share = Callable[[Iterable[str]], float]
 def match_lane_columns(
     table: SourceTable, settings: Settings, shares: Mapping[str, _Share] | None = None
 ) -> SourceTable:
-    """Return the table with its columns matched. With `shares`, ids outweigh their header."""
+    """Return the lane table with its columns matched to fields.
+
+    `shares` has a function for each end, which gives the share of some texts that are ids there.
+    With it, a column of such ids is recognised whatever its header.
+    """
     matcher = ColumnMatcher(table, settings.column)
     grid = table.grid
     matcher.barred = barred_headers(grid, settings)
@@ -71,7 +79,10 @@ def end_rank(kind: str, end: str, header: str) -> int:
 
 
 def measure_in_title(grid: RawTable, *texts: str) -> tuple[str, str] | None:
-    """Return the measure that one of the texts, or the table's name, names; and that text."""
+    """Return the measure named in one of the texts or in the sheet's name, and that text.
+
+    A sheet called Distances gives ("distance", "Distances"). None if no measure is named.
+    """
     titles = (*texts, grid.name.rpartition("[")[2].removesuffix("]"))
     return next(((m, text) for text in titles for m in _TITLES if has(text, _TITLES[m])), None)
 
@@ -95,7 +106,10 @@ def _rank_as_end(
 
 
 def _second_table_headers(grid: RawTable) -> set[str]:
-    """Return the headers of another table to the right of this one, which repeats its own."""
+    """Return the headers of a second table that stands to the right of this one, if any.
+
+    It is recognised by a repeated header, such as `Customer (2)`.
+    """
     headers = list(grid.columns)
     for at, header in enumerate(headers[3:], 3):
         again = re.fullmatch(r"(.*) \(2\)", header)

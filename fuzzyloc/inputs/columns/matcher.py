@@ -1,8 +1,11 @@
 """The one way in which a column is chosen for a field, in a table of any kind.
 
-Fields claim columns one after another. For each, every free column gets a rank: from the patterns
+Fields are matched one after another. For each, every unused column gets a rank: from the patterns
 in the field's declaration (`domain/fields.py`), and from what its cells hold. `ColumnMatcher.best`
 finds the least rank, and `ColumnMatcher.take` accepts the winner or asks the user about a tie.
+
+An amount may have three columns: its most likely value (the *mode*), and its low and high *ends*. A
+*bare* header names only one of those cases, as `low` does, and not the amount.
 """
 
 import difflib
@@ -38,7 +41,7 @@ class ColumnMatcher:
         table: The table, which is left as it is.
         column_option: The user's option `column`, for all tables.
         also: Another table that these rows stand for, whose own fields are matched too.
-        settled: The headers that an earlier stage has chosen, which outweigh the user's word.
+        settled: The headers that an earlier stage has chosen, which override `column_option`.
         by_volume: Whether the demand is a volume, where an amount comes by weight and by volume.
 
     Attributes:
@@ -87,7 +90,10 @@ class ColumnMatcher:
         return [header for header, rank in ranks.items() if rank == least]
 
     def take(self, name: str, headers: list[str], *, any_will_do: bool = False) -> None:
-        """Give the field the first of these equally good columns. If they differ, ask the user."""
+        """Assign the field the first of these equally good columns.
+
+        If their cells differ, log an error that asks the user to choose, unless `any_will_do`.
+        """
         if not headers:
             return
         first, *others = headers
@@ -105,7 +111,7 @@ class ColumnMatcher:
     def match(
         self, name: str, ranking: _Ranking | None = None, *, any_will_do: bool = False
     ) -> None:
-        """Give the field its best column, by default to go by its declared headers alone."""
+        """Assign the field its best column. With no `ranking`, its header patterns decide."""
         headers = self.best(name, ranking or FIELDS[name].header_rank)
         self.take(name, headers, any_will_do=any_will_do)
 
@@ -193,11 +199,11 @@ def match_amount(matcher: ColumnMatcher, name: str, *, plain_names_only: bool = 
             option=matcher.table.column_option(name, others[0]),
         )
     mode = matcher.columns.get(name)
-    # An end belongs to the most likely column that is called as it is.
+    # An end goes with the mode of the same name: "Weight low" with "Weight", not with "Demand".
     other_modes = {core(h) for h in matcher.free() if not _end_of(h) and rank_of(h) is not None}
 
     def end_rank(end: str, header: str) -> tuple[float, ...] | None:
-        """Rank a column as this end: first those called as the most likely one is."""
+        """Rank a column as the low or high end, preferring one named like the mode's column."""
         if _end_of(header) != end:
             return None
         if mode and core(header) and core(header) == core(mode):
@@ -205,7 +211,7 @@ def match_amount(matcher: ColumnMatcher, name: str, *, plain_names_only: bool = 
         rank = rank_of(header)
         if rank is None or core(header) in other_modes:
             return None
-        # A header that is only a guess brings no end to a surer one.
+        # A header that only suggests the field is not taken as an end of a mode of another rank.
         weak = mode is not None and rank >= GUESS and rank not in (_BARE_CASE_RANK, rank_of(mode))
         return None if weak else (1, rank)
 
@@ -218,7 +224,7 @@ def match_amount(matcher: ColumnMatcher, name: str, *, plain_names_only: bool = 
 
 
 def by_measure(matcher: ColumnMatcher, headers: list[str]) -> list[str]:
-    """Of one amount given by weight and by volume, keep the one that the demand is in."""
+    """Return the headers, but of a weight and a volume only the one that the demand is in."""
     weights, volumes = (
         [h for h in headers if has(h, group)] for group in (words.WEIGHT, words.VOLUME)
     )
@@ -235,7 +241,7 @@ def unread_numbers(table: SourceTable) -> list[str]:
 
 
 def unread_ends(table: SourceTable) -> dict[str, str]:
-    """Return, by end, a lone pair of low and high columns that no amount has claimed."""
+    """Return {"low": header, "high": header} if exactly one such pair of columns is unused."""
     found = [(_end_of(header), header) for header in unread_numbers(table)]
     pair = [(end, header) for end, header in found if end in ("low", "high")]
     return dict(pair) if sorted(end for end, _ in pair) == ["high", "low"] else {}
@@ -273,7 +279,7 @@ def _amount_rank(
         return None
     if header == "CAP" and grid.mostly(header, _ITALIAN_POSTCODE.fullmatch):
         return None
-    # A column with just the field's name is that field, and its faults are told.
+    # A column with just the field's name is that field, and its bad cells are reported.
     if found == 0:
         return found
     is_duration = FIELDS[amount].unit is Unit.MINUTES
@@ -298,7 +304,7 @@ def _owner_of_bare_case(matcher: ColumnMatcher, header: str) -> str | None:
 
 
 def _take_by_size(matcher: ColumnMatcher, name: str, headers: list[str]) -> None:
-    """Take pessimistic and optimistic columns as the ends that their numbers show them to be.
+    """Assign pessimistic and optimistic columns as low or high, by comparing their totals.
 
     A pessimistic capacity is the low one, but a pessimistic demand may be either.
     """
@@ -316,7 +322,10 @@ def _take_by_size(matcher: ColumnMatcher, name: str, headers: list[str]) -> None
 
 
 def _require_mode(matcher: ColumnMatcher, name: str) -> None:
-    """Refuse low or high columns with no most likely one, unless a lone one is really that."""
+    """Log an error for low or high columns that have no most likely one.
+
+    A lone column such as "Max capacity" is taken as the most likely one instead.
+    """
     low, _, high = case_columns(name)
     given = [matcher.columns[end] for end in (low, high) if end in matcher.columns]
     if name in matcher.columns or not given:

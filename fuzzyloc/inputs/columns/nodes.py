@@ -1,6 +1,6 @@
 """Matching the columns of a table of customers, demand, sites, sources or locations.
 
-`match_node_columns` gives the order in which fields claim columns. A field that is declared with
+`match_node_columns` gives the order in which fields are matched. A field that is declared with
 plain headers needs no code here: it is matched with the others of its type.
 """
 
@@ -45,7 +45,8 @@ SITE_TRIANGLES = tuple(field.name for field in stored_fields("sites") if field.i
 def match_node_columns(matcher: ColumnMatcher, crs: str | None, *, as_sites: bool = False) -> None:
     """Match every field of the table, the most distinctive first.
 
-    With `as_sites`, a table of customers may also describe them as sites, in plain names.
+    With `as_sites`, a table of customers may also have a site's columns, such as `capacity`, if
+    their headers name those fields clearly.
     """
     kind = matcher.table.kind
     if kind != "demand":
@@ -134,7 +135,7 @@ def _match_min_load(matcher: ColumnMatcher, *, plain_names_only: bool) -> None:
 
 
 def _note_low_or_least(matcher: ColumnMatcher) -> None:
-    """Say so if a lone minimum capacity is read as the low case, since it may be a least load."""
+    """Add a note if a lone "Min capacity" is read as the low case: it may be a minimum load."""
     low = matcher.columns.get("capacity_low")
     clear = {
         "capacity_high",
@@ -151,7 +152,10 @@ def _note_low_or_least(matcher: ColumnMatcher) -> None:
 
 
 def _match_size(matcher: ColumnMatcher) -> None:
-    """Match the size. A number under Size is a floor area, unless it tells one id's rows apart."""
+    """Match the column that names a site's size.
+
+    A column of numbers is taken for a floor area, and ignored, unless some id has several rows.
+    """
     matcher.match("size", any_will_do=True)
     header, grid = matcher.columns.get("size"), matcher.grid
     if header and "size" not in matcher.named and grid.mostly(header, is_amount):

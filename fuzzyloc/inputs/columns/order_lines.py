@@ -77,10 +77,10 @@ class DateColumns(NamedTuple):
     headers: tuple[str, ...] = ()
     # What a bare number counts.
     unit: str = ""
-    # Whether it is called a date, and not a period; and whether that of an order or a delivery.
+    # Whether it holds dates and not periods, and whether they are those of orders or deliveries.
     is_date: bool = False
     of_orders: bool = False
-    # "Created at" is when an order came in, or when a customer did.
+    # Whether it may not date orders at all: "Created at" may be when the customer signed up.
     doubtful: bool = False
 
 
@@ -108,7 +108,7 @@ class OrderColumns:
 
     @property
     def place(self) -> list[str]:
-        """The headers that say where a line goes."""
+        """The headers that say where a line's goods are delivered."""
         return place_headers(self.fields)
 
     @property
@@ -262,7 +262,7 @@ def _line_rank(grid: RawTable, name: str, header: str) -> float | None:
 
 
 def _depot_rank(header: str) -> float | None:
-    """Rank a column as the current site, which the warehouse that shipped an order is."""
+    """Rank a column as the current site, counting the warehouse that shipped an order as one."""
     rank = line_header_rank("current_site", header)
     return header_rank("current_site", header) if rank is None else rank
 
@@ -353,7 +353,10 @@ def _holds_dates(grid: RawTable, header: str, *, figures: bool) -> bool:
 
 
 def _period_unit(header: str) -> str | None:
-    """Return the length of the periods that a header names: "" if unsaid, None if no periods."""
+    """Return the unit of time that a header names, such as "month" for "Fiscal month".
+
+    The result is "" for a header such as "Period", and None for one that is not about periods.
+    """
     found = set(words.tokens(header))
     units = {TIME_UNITS[word] for word in found & TIME_UNITS.keys() if len(word) > 1}
     if not (units or found & _PERIOD) or not found <= TIME_UNITS.keys() | _PERIOD | _ABOUT_PERIODS:
@@ -362,7 +365,7 @@ def _period_unit(header: str) -> str | None:
 
 
 def _counted_unit(grid: RawTable, header: str) -> str:
-    """Return what the periods of a year are, to go by how many it has; or ""."""
+    """Guess a period column's unit from how many values it has: 12 gives "month". "" if unclear."""
     count = len(set(grid.texts(header)) - {""})
     return {2: "half-year", 4: "quarter", 12: "month", 52: "week", 53: "week"}.get(count, "")
 
@@ -414,7 +417,10 @@ def _series_rank(stem: frozenset[str], unit: str) -> int | None:
 
 
 def _are_numbered_things(headers: list[str]) -> bool:
-    """Return whether headers such as W1 and W2 are too few or many to be the parts of a year."""
+    """Return whether headers such as W1 and W2 number things, such as warehouses, not periods.
+
+    They are periods only if there are as many as the calendar has, such as 52 or 53 for W.
+    """
     found = _LETTERED.fullmatch(period_text(headers[0]))
     return found is not None and len(headers) not in _IN_A_YEAR.get(found[1], ())
 

@@ -75,13 +75,13 @@ def match_place(matcher: ColumnMatcher, crs: str | None) -> None:
             matcher.take(field, headers)
         cells = matcher.grid.texts(matcher.columns[next(iter(found[0]))])
         mostly_given = 2 * cells.count("") <= len(cells)
-    # Towns fill in only where coordinates are the exception; else a gap is a fault to be told.
+    # Towns fill in only where coordinates are the exception; else a gap is reported as an error.
     if named & _ADDRESS or not mostly_given:
         _match_address(matcher)
 
 
 def place_keys(grid: RawTable, columns: Mapping[str, str]) -> list[str]:
-    """Return the columns by which a sheet of coordinates may name rows that have a town.
+    """Return the columns on which a table that has towns may be joined to a sheet of coordinates.
 
     Ids that are small numbers are left out, since they match any others.
     """
@@ -130,7 +130,7 @@ def _is_coordinate(text: str) -> bool:
 
 
 def _has_twin(matcher: ColumnMatcher, rest: frozenset[str], field: str) -> bool:
-    """Return whether the other axis has a column that is called alike, by no known word.
+    """Return whether the other axis has a header with the same `rest`, none of it a known word.
 
     `site_x` is a coordinate beside `site_y`, but pandas also writes `demand_x` and `demand_y`.
     """
@@ -245,7 +245,7 @@ def _match_address(matcher: ColumnMatcher) -> None:
 
 
 def _owner_rank(matcher: ColumnMatcher, rest: frozenset[str]) -> int:
-    """Rank an address by whose it is, from the other words of its header.
+    """Rank an address column by whose address it is, given the `rest` of its header's words.
 
     Of an order's addresses, the one that the goods go to is the customer's place.
     """

@@ -1,4 +1,4 @@
-"""Columns of words and marks: which rows take part, and which sites are required or open today.
+"""Columns of words and yes/no marks: which rows take part, and each site's status.
 
 Such a column is known by what its cells say, so matching it and reading it share their word lists
 and are both here. The words of particular tools are in `conventions.py`.
@@ -30,7 +30,10 @@ from fuzzyloc.messages import Message
 
 
 def _meanings(**texts: str) -> dict[str, str]:
-    """Return what each word means, from the words for each meaning. An underscore is a space."""
+    """Return a dict from word to meaning: `yes="y si"` gives {"y": "yes", "si": "yes"}.
+
+    An underscore in a word stands for a space.
+    """
     return {word.replace("_", " "): key for key, text in texts.items() for word in text.split()}
 
 
@@ -87,15 +90,15 @@ def match_include(matcher: ColumnMatcher) -> None:
 
 
 def match_status(matcher: ColumnMatcher) -> None:
-    """Match the mark of the sites that are open today, and the status."""
+    """Match the yes/no column that says which sites are open today, and the status column."""
     matcher.match("existing", partial(_existing_rank, matcher.table))
     matcher.match("status", partial(_status_rank, matcher.matched(matcher.table)))
 
 
 def _existing_rank(table: SourceTable, header: str) -> int | None:
-    """Rank a column as the mark of what is open today. A bare Open is the least sure."""
+    """Rank a column as the yes/no for "open today". A header of just "Open" is the least sure."""
     if tokens(header) == ("existing",) and table.kind == "sites":
-        return 0  # the field's own name, so its faults are told
+        return 0  # the field's own name, so its bad cells are reported
     around = _AROUND | words.CURRENT | words.words("initially already now") | _TODAY_WORDS
     called_so = _is_flag(header, _EXISTING, around) or is_initial_state(header)
     return (
@@ -115,7 +118,7 @@ def _status_rank(table: SourceTable, header: str) -> tuple[bool, float] | None:
 
 
 def leave_out_excluded(table: Table) -> tuple[Table, Mask]:
-    """Return the table without the rows that its include column leaves out, and those that stay."""
+    """Drop the rows that the include column excludes. Return the table and a mask of the rest."""
     log = MessageLog(table)
     included = _included(table, log)
     if included.all():
@@ -228,7 +231,7 @@ def _plain_word(text: str) -> str:
 
 
 def _holds(grid: RawTable, header: str, known: Mapping[str, str]) -> bool:
-    """Return whether most cells are known words. Any other number shows an amount."""
+    """Return whether most of a column's cells are `known` words, and no other is a number."""
     strange = [text for text in grid.sample(header) if _plain_word(text) not in known]
     return grid.mostly(header, lambda t: _plain_word(t) in known) and not any(
         map(decimal_marks, strange)

@@ -104,12 +104,12 @@ def _open_file(file: Upload, settings: Settings, *, in_zip: bool = False) -> Sou
 
 
 def _single_table(name: str, read: Callable[[int], RawTable]) -> SourceBook:
-    """Return the book of a source with one table, which `read` gives for a limit on rows."""
+    """Return a `SourceBook` for a source with one table. `read` takes the limit on rows."""
     return SourceBook(name, (), lambda _sheet, most_rows: read(most_rows))
 
 
 def _sheet_name(file: Upload, sheets: tuple[str, ...], sheet: str) -> str:
-    """Return what messages call a sheet: `study.xlsx [Sites]`, or the file's name if it has one."""
+    """Return what messages call a sheet: `study.xlsx [Sites]`, or `study.xlsx` for a lone one."""
     return f"{file.name} [{sheet}]" if len(sheets) > 1 else file.name
 
 

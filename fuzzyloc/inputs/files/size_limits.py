@@ -22,7 +22,7 @@ MAX_CELLS = 50_000_000
 # The rows that are allowed on top of a limit, for titles and the header.
 SPARE_ROWS = 100
 
-# A sheet may span this many cells, or this many for each that is filled.
+# A sheet may span `FREE_CELLS` cells, or `MAX_CELLS_PER_FILLED` for each filled one if more.
 FREE_CELLS = 1_000_000
 MAX_CELLS_PER_FILLED = 30
 

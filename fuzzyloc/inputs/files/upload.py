@@ -5,7 +5,7 @@ page take the same way. The encoding of a text is the first of these that applie
 
 1. the one that the file shows, by a byte-order mark or by being valid UTF-8;
 2. the one that the user named;
-3. a guess, of which a note tells.
+3. a guess, which a note reports.
 """
 
 from __future__ import annotations
@@ -116,7 +116,7 @@ def decode(file: Upload, encoding: str | None) -> tuple[str, list[Message]]:
 def as_utf8(file: Upload, encoding: str | None) -> tuple[bytes, list[Message]]:
     """Return a file's text as UTF-8 bytes, with the notes of `decode`.
 
-    A long file that is sound UTF-8 already is not copied: only its first piece is decoded, for
+    A long file that is valid UTF-8 already is not copied: only its first piece is decoded, for
     the checks that `decode` makes.
     """
     data = file.data

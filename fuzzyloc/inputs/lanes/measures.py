@@ -1,4 +1,9 @@
-"""What the numbers of a lane table mean: which prices a lane, which limits it, and per what."""
+"""What the numbers of a lane table mean: which prices a lane, which limits it, and per what.
+
+A *measure* is a lane's cost, distance or time. The first of those that a table gives *prices* the
+lanes: it is what the rate multiplies. In an array's shape, *corner* is the axis of the low, most
+likely and high value.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -42,7 +47,9 @@ Measures = dict[str, Measure]
 
 @dataclass(frozen=True, eq=False)
 class Lanes:
-    """The lanes of one tier, as corner (or 1) x destination x origin; infinite where there is none.
+    """The outbound or the inbound lanes, as corner (or 1) x destination x origin.
+
+    A pair with no lane has infinite values.
 
     Attributes:
         distance: Their distances or, where a table has just one number, that.
@@ -60,7 +67,7 @@ class Lanes:
 
     @property
     def priced(self) -> Floats:
-        """What the rate multiplies."""
+        """The values that the rate multiplies: the costs if there are any, else `distance`."""
         return self.distance if self.cost is None else self.cost
 
     @property
@@ -108,7 +115,7 @@ def per_unit_of_demand(
 ) -> tuple[SourceTable, Lanes]:
     """Return the lanes priced by the unit, and the table with a caveat if that is in doubt.
 
-    A cost for a customer's whole demand is spread over its most likely one.
+    With `costs_per="customer"`, each cost is divided by the customer's most likely demand.
     """
     says_unit = has(lanes.title, words.UNIT)
     if costs_per != "customer":

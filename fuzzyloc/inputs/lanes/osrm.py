@@ -47,7 +47,7 @@ _CACHE_DAYS = 30
 
 
 def by_road(url: str, to: RowIndex, origin: RowIndex, unit: str) -> tuple[Lanes, list[Message]]:
-    """Return the lanes by road, with times if the server gives them, and what must be said."""
+    """Return the lanes by road, with times if the server gives them, and messages about them."""
     ends = to, origin
     with requests.Session() as session:
         # A proxy from the environment would see the coordinates.
@@ -74,7 +74,7 @@ def by_road(url: str, to: RowIndex, origin: RowIndex, unit: str) -> tuple[Lanes,
 def _road_messages(
     server: str, km: Floats, off_road: list[Floats], ends: tuple[RowIndex, RowIndex]
 ) -> Iterator[Message]:
-    """Yield where the distances are from, and which places and pairs have no route."""
+    """Yield messages on where the distances are from, and on places and pairs with no route."""
     yield Message.note("by-road", "Distances are by road, from the {server}.", server=server)
     if longest := max(way[way <= _MOST_KM_FROM_A_ROAD].max(initial=0) for way in off_road):
         yield Message.note(
@@ -111,7 +111,11 @@ def _road_messages(
 def _ask_in_blocks(
     server: _OsrmServer, to: Floats, origin: Floats
 ) -> tuple[Floats, Floats, list[Floats]]:
-    """Return the kilometres and minutes between the roads, and each end's km to its road."""
+    """Ask the server for every pair, in blocks of at most `BLOCK` x `BLOCK`.
+
+    Return the km and the minutes by road, as `to` x `origin`, and for each of those two sets of
+    points the km from each point to its nearest road.
+    """
     km, minutes = np.empty((2, len(to), len(origin)))
     off_road = [np.empty(len(to)), np.empty(len(origin))]
     for i in range(0, len(to), BLOCK):
@@ -139,7 +143,7 @@ def _add_way_to_road(
 
 
 def _named_at(point: Floats, ends: tuple[RowIndex, RowIndex]) -> str:
-    """Return the rows at a point, and the point, as a message names them."""
+    """Describe a point for a message: the names of what lies there, and its coordinates."""
     names = (
         end.describe(row)
         for end in ends
@@ -239,9 +243,12 @@ class _OsrmServer:
         return np.concatenate([left, right[:, :, 1:]], axis=2)
 
     def _roadless(self, points: Floats, error: _NoSegmentError) -> Floats:
-        """Return the point that has no road. Some releases say which; the others are asked."""
-        if (told := re.search(r"coordinate (\d{1,6})", str(error))) and int(told[1]) < len(points):
-            return np.asarray(points[int(told[1])])
+        """Return the point that has no road near it.
+
+        Some OSRM releases name it in their error. With the others, each point is tried by itself.
+        """
+        if (said := re.search(r"coordinate (\d{1,6})", str(error))) and int(said[1]) < len(points):
+            return np.asarray(points[int(said[1])])
         for point in points:
             try:
                 self._get(self._request(point[None], point[None]))
@@ -250,7 +257,7 @@ class _OsrmServer:
         raise self._error("finds no road for one of the points (NoSegment)")
 
     def _request(self, customers: Floats, sites: Floats) -> str:
-        """Return the address that asks for the ways from the sites to the customers."""
+        """Return the URL that asks for distances and times from the sites to the customers."""
         points = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in np.vstack([sites, customers]))
         numbers = [str(number) for number in range(len(sites) + len(customers))]
         sources, destinations = ";".join(numbers[: len(sites)]), ";".join(numbers[len(sites) :])

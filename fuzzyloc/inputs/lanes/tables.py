@@ -1,6 +1,10 @@
 """Reading a lane table: with a lane in each row, as a matrix, or on a sheet for each measure.
 
 Throughout, `to` are the rows that goods go to, and `origin` those that they come from.
+
+They are a lane's two *ends*, and its *measures* are its cost, distance and time. In an array's
+shape, *corner* is the axis of the low, most likely and high value. But the corner of a matrix is
+its top left cell.
 """
 
 import re
@@ -46,7 +50,7 @@ _TO = words.words("to destination destinations dest destino hasta vers nach ziel
 
 
 class LaneTableReading(NamedTuple):
-    """What came of a lane table."""
+    """The result of reading a lane table, from all its sheets."""
 
     sheets: tuple[SourceTable, ...]  # with their messages
     lanes: Lanes | None  # None if a sheet has errors
@@ -55,7 +59,7 @@ class LaneTableReading(NamedTuple):
 
 
 class _SheetReading(NamedTuple):
-    """What came of one sheet. It has no measures if it has errors."""
+    """The result of reading one sheet of a lane table. It has no measures if it has errors."""
 
     table: SourceTable
     measures: Measures
@@ -150,7 +154,10 @@ def _priced_alike(
 
 
 def _share_with_repeats(log: MessageLog, values: Floats, end: RowIndex) -> None:
-    """Give each row with a repeated id the values of that id, in place along the second axis."""
+    """Copy the lanes of an id to the later rows that repeat it and have none of their own.
+
+    `values` is changed in place. Its second axis is the rows of `end`.
+    """
     repeats = [(row, first) for row, first in end.repeats() if np.isinf(values[0, row]).all()]
     for row, first in repeats:
         values[:, row] = values[:, first]
@@ -256,7 +263,7 @@ def _require_columns(table: SourceTable, origin: RowIndex) -> SourceTable:
 def _split_off_inbound(
     table: SourceTable, customers: RowIndex, sites: RowIndex
 ) -> tuple[SourceTable, SourceTable | None]:
-    """Return a cost table without its rows from elsewhere to the sites, and those as a table."""
+    """Split a cost table into its outbound rows, and any inbound ones that end at a site."""
     if table.kind != "costs":
         return table, None
     log = MessageLog(table)
@@ -302,7 +309,10 @@ def _headers_across(grid: RawTable) -> list[str]:
 def _rows_receive(
     table: SourceTable, log: MessageLog, to: RowIndex, origin: RowIndex, settings: Settings
 ) -> bool:
-    """Return whether a matrix's rows are where goods go: by its ids, an option or its corner."""
+    """Return whether a matrix has the destinations in its rows, and the origins in its columns.
+
+    Its ids decide, then the option `costs_rows`, then its top left cell. The default is True.
+    """
     grid, corner = table.grid, next(iter(table.grid.columns))
     across, down = _headers_across(grid), grid.sample(corner)
     if grid.labelled_rows and max(to.share([corner]), origin.share([corner])):
@@ -336,7 +346,7 @@ def _rows_receive(
 
 
 def _corner_says(kind: str, corner: str) -> bool | None:
-    """Return whether the corner says that the rows receive; None if it does not say.
+    """Return whether the top left cell makes the rows destinations; None if it does not say.
 
     In a corner such as `From / To` the first word is for the rows.
     """
@@ -398,7 +408,7 @@ def _without_lane_footer(table: SourceTable, header: str, end: RowIndex) -> Sour
 
 
 def _lookup(log: MessageLog, cells: Column, end: RowIndex) -> Ints:
-    """Return the row that each cell names, and record the column that they go by."""
+    """Return the row of `end` that each cell names, and log any other column used as the key."""
     rows, key_column = end.find(cells)
     if key_column is not None:
         log.foreign_key(end.kind, key_column)
@@ -423,7 +433,7 @@ def _by_pair(
     given: Mask,
     rows: Ints,
 ) -> Floats:
-    """Return corner (or 1) x first end x second end, infinite where no value is given.
+    """Arrange the values as corner (or 1) x first end x second end, infinite where none is given.
 
     Args:
         table: The table that the values are from. If it has errors, the result is empty.

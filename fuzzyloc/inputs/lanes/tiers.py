@@ -1,7 +1,7 @@
 """The lanes of both tiers: outbound to the customers, and inbound from the sources.
 
 `read_lane_tables` reads what tables there are. `measure_lanes` then measures the tiers that have
-none, which may take long and so waits until every table is known to be sound.
+none, which may take long and so waits until every table is known to have no errors.
 """
 
 from collections.abc import Iterator, Mapping
@@ -27,7 +27,7 @@ LaneSheets = Mapping[TableName, tuple[SourceTable, ...]]
 
 @dataclass(frozen=True, eq=False)
 class Tiers:
-    """The lanes of each tier, None until they are known, and what must be said of them."""
+    """The outbound and the inbound lanes, each None until it is known, and messages about them."""
 
     outbound: Lanes | None = None
     inbound: Lanes | None = None
@@ -169,7 +169,7 @@ def _require_places(end: RowIndex) -> None:
 def _measured(
     to: RowIndex, origin: RowIndex, unit: str, settings: Settings
 ) -> tuple[Lanes, list[Message]]:
-    """Return one tier's lanes in straight lines or by road, and what must be said of them."""
+    """Return one tier's lanes in straight lines or by road, and messages about them."""
     if not settings.osrm:
         lines = straight_distances(to.places.points, origin.places.points, unit)
         return Lanes(settings.detour * lines[np.newaxis]), []

@@ -32,7 +32,7 @@ from fuzzyloc.messages import Message
 
 @dataclass(frozen=True, eq=False)
 class DemandJoin:
-    """A table of demand, and whose demand each of its rows is.
+    """A table of demand, and the customer that each of its rows belongs to.
 
     Attributes:
         table: The table of demand.
@@ -50,7 +50,10 @@ class DemandJoin:
 def join_demand(
     customers: NodeTable, table: NodeTable, settings: Settings
 ) -> tuple[NodeTable, DemandJoin]:
-    """Return the customers, each with the sum of its rows as its demand, and the join."""
+    """Match each row of demand to its customer.
+
+    Return the customers, each with the sum of its rows as its demand, and the `DemandJoin`.
+    """
     count = len(customers.grid)
     index = customers.index(
         Places(tuple(customers.written_ids), tuple(customers.written_names), customers.points)
@@ -97,7 +100,7 @@ def _with_key(table: NodeTable, customers: RowIndex) -> NodeTable:
     shares = {header: customers.share(grid.sample(header)) for header in headers}
 
     def may_be_key(header: str) -> bool:
-        """Small numbers match any ids, so they need a header that says that they are a key."""
+        """Accept a column of bare numbers only if its header suggests a key: they fit any ids."""
         called_so = header in labels or has(header, words.CUSTOMER | words.THING | words.POSTCODE)
         return called_so or not grid.mostly(header, str.isdigit)
 
@@ -181,7 +184,11 @@ def _note_rows_per_customer(log: MessageLog, counts: Ints, customers: Places) ->
 
 
 def _merged_by_place(customers: NodeTable) -> tuple[NodeTable, Ints]:
-    """Return one customer for each place, named after it, and the first row at each row's place."""
+    """Merge the customers that share a point into one, which is named after the place.
+
+    Return the table, in which only the first row at each point is still `complete`, and for each
+    row the row that it is merged into.
+    """
     points, kept = customers.points, customers.complete
     by_cells = place_names(customers.grid, customers.columns)
     names = by_cells.written() if by_cells else [f"{y:g}, {x:g}" for x, y in points.tolist()]
@@ -203,7 +210,7 @@ def _merged_by_place(customers: NodeTable) -> tuple[NodeTable, Ints]:
 
 
 def _totals(owners: Ints, values: Floats, count: int) -> Floats:
-    """Return corner x customer: the sums of the rows that have an owner."""
+    """Return each customer's total, as corner x customer. `owners` has each row's customer."""
     totals, used = np.zeros((3, count)), owners >= 0
     np.add.at(totals.T, owners[used], values[:, used].T)
     return totals

@@ -1,4 +1,4 @@
-"""The last stage of a sound table: each row gets a unique id, and each empty amount a default."""
+"""The last stage of a table without errors: give rows unique ids, and empty amounts a default."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -47,10 +47,10 @@ def finish_rows(table: NodeTable, settings: Settings) -> NodeTable:
 def demand_over_periods(
     table: NodeTable, demand: Floats, numbers: Ints, owners: Ints | None = None
 ) -> tuple[NodeTable, Floats]:
-    """Return the table with its period, and the demand of the rows with these numbers.
+    """Return the table with its period and history, and the demand of the rows numbered `numbers`.
 
-    That is the range that their order history gives, or else `demand` as it is. `owners` are as
-    for `Ledger.demand`.
+    The demand is the low, most likely and high that their order history gives, or else `demand`
+    unchanged. `owners` has each row's customer, where several rows may belong to one.
     """
     if table.orders is None:
         return table, demand
@@ -75,7 +75,7 @@ def new_site(settings: Settings) -> NewSite:
 
 
 def note_unread_ends(table: SourceTable, log: MessageLog) -> None:
-    """Point out low and high columns that nothing reads, or a range would be lost in silence."""
+    """Add a note about a low and a high column that no field reads, so that no range is missed."""
     ends, stated = unread_ends(table), {*table.columns, *table.named}
     crisp = [
         field
@@ -142,7 +142,10 @@ def _final_places(table: NodeTable, log: MessageLog) -> Places:
 
 
 def _unique_ids(table: NodeTable, log: MessageLog, rows: Mask) -> tuple[str, ...]:
-    """Return an id for each of these rows. The first of each stays, and none made up clashes."""
+    """Return a unique id for each of these rows.
+
+    The first use of an id keeps it. A repeat of A becomes `A-2`, and an empty id `row 14`.
+    """
     written = list(compress(table.written_ids, rows))
     taken, seen, ids = set(written), Counter[str](), []
     if len(taken) == len(written) and "" not in taken:
@@ -175,7 +178,10 @@ def _unique_ids(table: NodeTable, log: MessageLog, rows: Mask) -> tuple[str, ...
 def _with_defaults(
     table: NodeTable, log: MessageLog, field: Field, amounts: Amounts, settings: Settings
 ) -> Floats:
-    """Return a field's values with its option or default where it is empty, and its spread."""
+    """Return a field's values, with empty cells filled from its option or its default.
+
+    An option such as `demand_spread` then widens each single number into a low and a high value.
+    """
     absent, given = amounts.absent, option_value(table, field, settings)
     values = np.where(
         absent, field.default if given is None else np.array(given)[:, None], amounts.values

@@ -80,7 +80,10 @@ def join_locations(
 
 
 def place_from(locations: Locations, table: NodeTable) -> tuple[NodeTable, RowPlacement]:
-    """Return a table that the sheet serves, with a note of the join, and where its rows are."""
+    """Place a table's rows from the sheet of locations.
+
+    Return the table, with a note about the join, and where its rows are.
+    """
     sheet, (header, found) = locations.table, locations.joins[table.kind]
     rows, name = found.clip(0), sheet.grid.name
     absent = sheet.placement.absent[rows] | (found < 0)
@@ -127,7 +130,10 @@ def _key_column(table: NodeTable, sheet: NodeTable, index: RowIndex) -> str | No
 
 
 def _only_used(sheet: NodeTable, used: Mask) -> NodeTable:
-    """Return the used rows. An id whose rows differ is refused, or their order would decide."""
+    """Return the sheet with only the `used` rows.
+
+    An id that has several different rows is an error, or their order would decide its place.
+    """
     log, ids = MessageLog(sheet), sheet.written_ids
     cells = zip(*map(sheet.grid.texts, sheet.columns.values()), strict=True)
     versions = Counter(text for text, _ in set(zip(ids, cells, strict=True)))

@@ -66,9 +66,9 @@ def sources_of(table: NodeTable, **lanes: Any) -> Sources:
 
 
 def sites_of(table: NodeTable, rows: Ints | None = None) -> tuple[Sites, Ints]:
-    """Return the sites in the given rows or else in all, and the first row of each.
+    """Return the `Sites` in the given rows, or else in all, and each site's first row.
 
-    A site that comes in several sizes shows the numbers of the largest.
+    A site that comes in several sizes has the amounts of the largest, and lists all in `sizes`.
     """
     first, columns = first_rows(table), _columns_of(table, "sites")
     rows = np.unique(first) if rows is None else rows
@@ -167,7 +167,11 @@ def customers_as_candidates(
 def check_nearness(
     customers: NodeTable, supply: NodeTable, settings: Settings
 ) -> tuple[NodeTable, NodeTable]:
-    """Return both tables, one with a message if they lie in different parts of the world."""
+    """Check that the sites or sources are near the customers, and return both tables.
+
+    If they are far off, `supply` gets a note. If one table seems to have latitude and longitude
+    swapped, that table gets an error instead.
+    """
     if not (customers.placement.geographic and supply.placement.geographic):
         return customers, supply
     served, serving = (t.points[~np.isnan(t.points[:, 0])] for t in (customers, supply))
@@ -273,7 +277,10 @@ def _well_spread(vectors: Floats, demand: Floats, count: int, kept: Mask, barred
 
 
 def _seeds(vectors: Floats, weight: Floats, fixed: Ints, count: int) -> Floats:
-    """Return the first centres: the fixed rows, then each time the row that is served worst."""
+    """Return the starting centres for k-means: the `fixed` rows, and `count` more.
+
+    Each new one is the row with the greatest weight times distance to the centres so far.
+    """
     seeds = fixed.tolist() or [int(weight.argmax())]
     gap = np.asarray(cKDTree(vectors[seeds]).query(vectors)[0]) ** 2
     while len(seeds) < len(fixed) + count:
@@ -294,7 +301,10 @@ def _squared_distances(vectors: Floats, point: Floats) -> Floats:
 def add_named_depots(
     table: NodeTable, candidates: CandidateSites
 ) -> tuple[NodeTable, CandidateSites]:
-    """With no site table, add the warehouses of order lines, in the towns that they are called."""
+    """Add the warehouses named in order lines to the candidates, where there is no site table.
+
+    Each is placed at the town in its name: DC Memphis at Memphis.
+    """
     header, sites = table.columns.get("current_site"), candidates.sites
     if header is None or not table.served_as_ordered or table.describes_sites:
         return table, candidates

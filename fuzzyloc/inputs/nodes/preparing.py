@@ -45,7 +45,10 @@ _PLAIN = frozenset({"candidate", "consider", "no", "false", "0"})
 
 
 def tidy_rows(table: NodeTable, settings: Settings) -> NodeTable:
-    """Return the table with what must be done to its rows before any are added up."""
+    """Drop excluded rows of demand, and merge a customer's low, most likely and high rows.
+
+    Both must be done before any rows are added up.
+    """
     if table.kind == "demand":
         matcher = ColumnMatcher(table, settings.column)
         match_include(matcher)
@@ -124,7 +127,10 @@ def _matched(table: NodeTable, settings: Settings, *, by_volume: bool) -> NodeTa
 
 
 def _columns_of_sample(table: NodeTable, settings: Settings) -> dict[str, str]:
-    """Return the columns that the top rows suggest. Refused order lines may be a million."""
+    """Match the columns from the top rows alone, to show them for a table that has errors.
+
+    A refused table of order lines may have a million rows.
+    """
     sample = SourceTable(table.kind, table.grid.only(slice(_SAMPLE_ROWS)))
     matcher = ColumnMatcher(sample, settings.column)
     match_node_columns(matcher, settings.crs)
@@ -144,7 +150,7 @@ def _without_excluded(table: NodeTable) -> NodeTable:
 
 
 def first_rows(table: SourceTable) -> Ints:
-    """Return, for each row, the first row of its site."""
+    """Return, for each row, the first row of the same site. A site has a row for each size."""
     grid, columns = table.grid, table.columns
     rows = np.arange(len(grid))
     if "size" not in columns or "id" not in columns:
@@ -156,9 +162,10 @@ def first_rows(table: SourceTable) -> Ints:
 
 
 def _share_site_cells(table: Table) -> Table:
-    """Return the table with what belongs to a site in all of its rows.
+    """Copy the cells that do not vary by size, such as the place, to all the rows of a site.
 
-    That may be written in any of them, but never differently.
+    They may be written in any of its rows. Rows that disagree, or do not name different sizes, are
+    errors.
     """
     first, header = first_rows(table), table.columns["size"]
     if "id" in table.columns:
@@ -191,7 +198,10 @@ def _share_site_cells(table: Table) -> Table:
 def _shared_cells(
     table: SourceTable, log: MessageLog, name: str, first: Ints, otherwise: Phrase
 ) -> Column:
-    """Return a field's cells, each from the first row of its site that says something."""
+    """Return a field's column with each site's first filled cell in all its rows.
+
+    An error is logged for a row that disagrees. A status such as "candidate" counts as empty.
+    """
     header = table.columns[name]
     texts = np.array(table.grid.texts(header), object)
     yielding = _PLAIN if name in ("status", "existing") else frozenset()

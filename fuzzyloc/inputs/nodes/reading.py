@@ -112,7 +112,7 @@ def read_site_statuses(table: NodeTable) -> NodeTable:
 def find_complete_rows(
     table: NodeTable, settings: Settings, *, needs_place: bool, lost_demand: Floats | None = None
 ) -> NodeTable:
-    """Return the table with its `complete` rows. One with no place or demand is an error.
+    """Set the table's `complete` mask. A row with no place or no demand is an error.
 
     With the option `drop_incomplete` it is left out instead, and accounted for. `lost_demand` is
     that of each row that a table of demand has left out already.
@@ -183,7 +183,10 @@ def _read_field(
 
 
 def option_value(table: SourceTable, field: Field, settings: Settings) -> Triangular | None:
-    """Return what the option of a field's name gives the table's rows. It speaks only of sites."""
+    """Return the value of the option named like a field, such as `capacity`, or None.
+
+    Such options apply to sites, and never to sources.
+    """
     return getattr(settings, field.name) if field.has_option and table.kind != "sources" else None
 
 

@@ -16,19 +16,19 @@ from fuzzyloc.inputs.cells.grid import Column, as_text
 from fuzzyloc.inputs.cells.table import Table, quoted
 from fuzzyloc.messages import Message
 
-# In place of a row: no row is called so, or one is that the study does not use.
+# Returned in place of a row number: no row has that key, or its row was left out of the study.
 UNKNOWN, LEFT_OUT = -1, -2
 
 
 class FoundRows(NamedTuple):
-    """The rows that some cells name."""
+    """The row that each cell refers to, and the column in which the cells were looked up."""
 
     rows: Ints  # or UNKNOWN or LEFT_OUT
     key_column: str | None  # the header that they go by, if it is neither the id nor the name
 
 
 class RowIndex:
-    """The rows of a table by id, or else by name or by another column that tells them apart.
+    """Looks up a table's rows by id, or else by name or by another column with unique cells.
 
     Args:
         kind: The table that the rows are from.
@@ -58,7 +58,7 @@ class RowIndex:
                 self._names.setdefault(name, LEFT_OUT)
 
     def find(self, cells: Column) -> FoundRows:
-        """Return the row that each cell names. All the cells go by one column."""
+        """Return the row that each cell names. All the cells are looked up in the same column."""
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         texts = [as_text(cell) for cell in distinct.tolist()]
         header, lookup = self._lookup(set(texts))

@@ -31,7 +31,9 @@ _SHOWN_ORDER = tuple(dict.fromkeys(name for kind in PLACE_TABLES for name in COL
 
 @dataclass(frozen=True, eq=False)
 class NodeTable(SourceTable):
-    """A `SourceTable` whose rows are places, or demand at places. Each stage fills in some more.
+    """A `SourceTable` of *nodes* (customers, sites or sources), or of their demand or locations.
+
+    Each stage of reading fills in more of the attributes.
 
     Attributes:
         as_sites: Whether these customers are also read as the candidate sites.
@@ -132,7 +134,10 @@ class NodeTable(SourceTable):
         noun: str = "",
         left_out: Iterable[tuple[str, str]] = (),
     ) -> RowIndex:
-        """Return how another table finds these places, which are the given rows or else all."""
+        """Return a `RowIndex` in which other tables can look up `places`.
+
+        `rows` are their rows in this table, by default all.
+        """
         may_be_keys = {"id", "name", *PLACE_FIELDS} - set(COORDINATES)
         no_keys = {header for name, header in self.columns.items() if name not in may_be_keys}
         others = {
@@ -146,7 +151,7 @@ class NodeTable(SourceTable):
         )
 
     def stored_column(self, column: Field) -> Any:
-        """Return a field of the finished table as an instance holds it, with the rows last."""
+        """Return a finished table's field as an instance holds it, with rows on the last axis."""
         if column.is_amount:
             return (
                 self.values[column.name] if column.is_triangle else self.values[column.name][MODE]

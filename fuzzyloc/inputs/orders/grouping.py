@@ -21,9 +21,11 @@ from fuzzyloc.inputs.cells.table import MessageLog, SourceTable
 from fuzzyloc.inputs.columns.order_lines import OrderColumns, names_customers
 from fuzzyloc.messages import Option
 
-# With a plain date and few repeats, or a doubtful one and not many, a table is a list with slips.
+# A dated table is order history only if more than this share of its rows repeat a customer or
+# place, since a plain list has a few repeats by mistake. The second share is for a date that may
+# not be that of an order.
 _FEW_REPEATS, _MANY_REPEATS = 0.05, 0.4
-# Where to look for a habit of the whole file.
+# How many lines at the top are looked at to judge how the whole file is written.
 _TOP_LINES = 2000
 _NO_DIGITS = re.compile(r"\D{3,}")
 
@@ -177,7 +179,10 @@ def _customer_labels(grid: RawTable, order_columns: OrderColumns) -> dict[str, s
 
 
 def _numbers_the_orders(grid: RawTable, header: str, order: str | None, name: str | None) -> bool:
-    """Return whether the id is another number of each order, beside its customer's name."""
+    """Return whether the id column identifies orders, and not customers.
+
+    It does if it has as many different values as the order column, and a name column exists.
+    """
     if order is None or name is None:
         return False
     return bool(
@@ -201,7 +206,10 @@ def _pair_codes(one: Ints, other: Ints) -> Ints:
 
 
 def _determines(one: Ints, other: Ints) -> bool:
-    """Return whether equal codes of `one` have equal ones of the `other`, as an id has one town."""
+    """Return whether lines with equal codes in `one` have equal codes in `other` too.
+
+    For example, a customer's id determines its town.
+    """
     own = np.empty(one.max() + 1, other.dtype)
     own[one] = other
     return np.array_equal(own[one], other)
@@ -230,9 +238,10 @@ def _customer_codes(grid: RawTable, labels: dict[str, str]) -> Ints:
 
 
 def _lines_with_place(who: Ints, place: Ints) -> Ints:
-    """Return, for each line, the line that has its place.
+    """Return, for each line, the line from which to take its place.
 
-    That is itself, unless it has none and its customer has just one: some exports give it once.
+    That is the line itself, unless it has no place and the other lines with its code in `who` have
+    just one between them: some exports give the place only once.
     """
     lines = np.arange(len(who))
     known, lacking = (who >= 0) & (place >= 0), (who >= 0) & (place < 0)

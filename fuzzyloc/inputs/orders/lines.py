@@ -1,6 +1,8 @@
 """The lines of an order history as numbers: how much, and in which period.
 
 A return is a negative quantity. Lines with no quantity or no date are refused or left out here.
+
+In an array's shape, *corner* is the axis of the low, most likely and high value.
 """
 
 import re
@@ -208,7 +210,10 @@ class _Gap(NamedTuple):
 def _complete_lines(
     table: SourceTable, log: MessageLog, gaps: list[_Gap], quantities: Floats, settings: Settings
 ) -> Mask:
-    """Return the lines that lack nothing. The others are left out if that is asked, or refused."""
+    """Return a mask of the lines that have all they need, such as a quantity and a date.
+
+    The others are errors or, with the option `drop_incomplete`, are left out with a warning.
+    """
     keep = ~np.any([gap.lines for gap in gaps], axis=0)
     sizes = np.nansum(np.abs(quantities), axis=0)
     for gap in gaps:
@@ -266,7 +271,7 @@ def _note_returns(log: MessageLog, quantities: Floats, marks: list[str]) -> None
 def _warn_of_mixtures(
     grid: RawTable, log: MessageLog, product: str | None, quantity: str | None
 ) -> None:
-    """Say what was added up that the user may not want to be: products, cancellations, units."""
+    """Add a caveat where the sums mix several products or units, or include cancelled lines."""
     if product and len(products := _different_cells(grid, product)) > 1:
         log.caveat(
             "products-added-together",

@@ -2,6 +2,8 @@
 
 The dates are in a column, or in the headers of a column for each period. They have one order of
 day, month and year, never one for each cell. If no date shows which, the user is asked.
+
+A *span* is a `DateSpan`: the day, week, month, quarter or year that one date stands for.
 """
 
 import re
@@ -35,7 +37,7 @@ _ENDS_IN_TIME = re.compile(
 )
 _HOUR = re.compile(r"(?<=\d),?(?: +|T)\d\d?$")
 _TEN_YEARS = 3653
-# A few lines with so long a silence between them and the rest have a slip in their year.
+# Lines have a mistyped year if so many days part them from the rest, and they are so small a share.
 _SILENCE_DAYS, _FEW = 3 * 366, 0.02
 _ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
@@ -258,7 +260,10 @@ def _in_its_own_year(span: DateSpan, header: str) -> DateSpan:
 
 
 def _for_every_line(of_headers: LineDates, years: LineDates | None, lines: int) -> LineDates:
-    """Return the dates as period column x line. Headers with no year take that of the line."""
+    """Return the period columns' dates as column x line.
+
+    A header with no year, such as Jan, takes the year that the line gives in `years`.
+    """
     if years is None or any(span.has_year for span in of_headers.spans):
         codes = np.broadcast_to(of_headers.codes[:, None], (len(of_headers.codes), lines))
         return of_headers._replace(codes=codes)
@@ -366,9 +371,10 @@ def _calendar_periods(dates: LineDates, period: str | None, *, gaps_count: bool)
 
 
 def _widened(spans: list[DateSpan], period: str) -> list[DateSpan]:
-    """Return days as whole months, or the like, if each is the first or the last day of one.
+    """Return days as whole months, quarters or years, if all start one or all end one.
 
-    Monthly figures are dated so, and cover all of the month.
+    Monthly figures are dated so, and cover all of the month. With the `period` "week", days that
+    all fall on one weekday likewise become weeks. Other spans are returned unchanged.
     """
     if len(spans) < 2 or any(span.unit != "day" for span in spans):
         return spans

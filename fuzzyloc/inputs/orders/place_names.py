@@ -27,7 +27,7 @@ class PlaceNames:
     codes: list[str]
 
     def written(self) -> list[str]:
-        """Return a name for each place, from its own cells."""
+        """Return a name for each place from its own cells: town, else postcode or coordinates."""
         names = [town or code for town, code in zip(self.towns, self.codes, strict=True)]
         return _told_apart(names, self.details)
 
@@ -53,7 +53,7 @@ class PlaceNames:
 
     @staticmethod
     def first_at(points: Floats) -> Mask:
-        """Return the first row at each point, since one candidate at a place is enough."""
+        """Return a mask of the first row at each point, since one candidate there is enough."""
         return ~pd.DataFrame(points).duplicated().to_numpy() | np.isnan(points[:, 0])
 
 

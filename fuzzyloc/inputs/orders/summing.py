@@ -2,7 +2,8 @@
 
 The new table has the cells of each customer's first line, and the mean of a period as its demand.
 The later stages read it like any other. Its low and high demand depend on which customers stay in
-the study, so they are asked of the `Ledger` afterwards.
+the study, so they are worked out later by the `Ledger`, which keeps each customer's total in
+each period. In an array's shape, *corner* is the axis of the low, most likely and high value.
 """
 
 from __future__ import annotations
@@ -38,7 +39,9 @@ from fuzzyloc.messages import Level, Message, Option, Phrase
 
 @dataclass(frozen=True, eq=False)
 class SummedOrders:
-    """What became of the lines. A customer is known by the number of its first line.
+    """What later stages need to know about order lines that have been added up.
+
+    A customer is known by the row number of its first line.
 
     Attributes:
         settled: The headers of the summed table's fields, with "" for a field that has none.
@@ -56,7 +59,7 @@ class SummedOrders:
 def sum_orders(
     table: Table, order_columns: OrderColumns, settings: Settings
 ) -> tuple[Table, SummedOrders | None]:
-    """Return the table with one row a customer, and what became of its lines.
+    """Return the table with one row a customer, and the `SummedOrders` that describes the sums.
 
     An ordinary table comes back with its rows as they were, and None. So does one with errors.
     """
@@ -270,7 +273,7 @@ def _summary(
 
 
 class PeriodDemand(NamedTuple):
-    """The demand that a history gives, and what must be said of it."""
+    """The demand that an order history gives, with its period and its caveats."""
 
     # Corner x customer. None if the table's own values stand.
     values: Floats | None
@@ -281,7 +284,7 @@ class PeriodDemand(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """What each customer took in each period."""
+    """Each customer's total in each period, from which its low and high demand are worked out."""
 
     # The number of each customer's first line, by which the table's reader knows it.
     rows: Ints
@@ -295,7 +298,8 @@ class Ledger:
     def demand(self, rows: Ints, owners: Ints | None = None) -> PeriodDemand:
         """Return the demand of the customers that the study keeps, given by their rows' numbers.
 
-        Rows with one owner are one customer's, and the first of them gets all its demand.
+        `owners` gives each row's customer, where several rows may belong to one. A demand that is
+        worked out from the periods then goes wholly to that customer's first row.
         """
         chosen = pd.Index(self.rows).get_indexer(pd.Index(rows))
         values = None if self.written is None else self.written[:, chosen]
@@ -319,10 +323,11 @@ class Ledger:
 
 
 def _triangles(amounts: sparse.csr_array) -> Floats:
-    """Return corner x customer, from customer x period. The most likely value is the mean.
+    """Return low, most likely and high demand as corner x customer, from customer x period.
 
-    The sum of the customers' own extremes is a period that never came. So all move from their mean
-    by one fraction of the way to their own extreme, until the total is an extreme period's.
+    The most likely value is the mean. Adding up each customer's own peak would give a total that no
+    period ever had. So every customer moves the same fraction of the way from its mean to its own
+    peak, until the total is that of the busiest period. The low value is found likewise.
     """
     mean, totals = (amounts.sum(axis=1) / amounts.shape[1]).clip(0), amounts.sum(axis=0)
     # A period of returns alone is one of no demand.
@@ -340,7 +345,10 @@ def _triangles(amounts: sparse.csr_array) -> Floats:
 
 
 def _caveat(periods: Periods, totals: Floats, derived: bool) -> Message:
-    """Return the caveat that says what period demand is for. `derived`: the cases come from it."""
+    """Return the caveat that says what period the demand is for.
+
+    `derived` says that the low and high values were worked out from the history.
+    """
     name, unit = periods.name, periods.unit or periods.name
     labels = [label for label in periods.labels if label not in periods.left_out]
     if len(labels) > 1:

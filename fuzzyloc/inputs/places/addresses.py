@@ -2,6 +2,9 @@
 
 `parse_address` finds the ways to read the cells. `match_address` tries them in one country, through
 a `GazetteerSearch` that remembers its answers. `verdicts.py` then chooses among the matches.
+
+A name is compared by its *key*, without case, accents or punctuation (`geography/spelling.py`).
+*Namesakes* are places that share a name.
 """
 
 import re
@@ -56,7 +59,7 @@ _SEVERAL_POSTCODES = 30_000
 _BLOCK, _MOST_OF_A_BLOCK = 8, 0.85
 
 # Why a match is not certain, or why there is none.
-_Doubt = Literal[
+_Ambiguity = Literal[
     "",
     "unknown town",
     "unknown region",
@@ -216,12 +219,12 @@ class GazetteerSearch:
 
 
 class AddressMatch(NamedTuple):
-    """The places that an address may be in one country, and any doubt about them."""
+    """The places that an address may be in one country, and any reason to be unsure of them."""
 
     # The largest first. More than one if the cells fit several, and none if they do not agree.
     places: list[Place]
-    doubt: _Doubt = ""
-    # If they do not agree, what each cell alone points to.
+    ambiguity: _Ambiguity = ""
+    # If the cells do not agree, the places that each alone points to, to suggest to the user.
     leads: tuple[Place, ...] = ()
 
 
@@ -230,7 +233,8 @@ def match_address(
 ) -> AddressMatch:
     """Return the places of a country that fit all the cells of an address.
 
-    Unless `sure` of the country, villages and half-written regions are no evidence for it.
+    `sure` says that the address is known to be in this country. Without it, villages and
+    abbreviated regions are not matched, since they are no evidence for the country.
     """
     reading, towns = address.plain, []
     for other in address.readings:
@@ -242,36 +246,36 @@ def match_address(
         for name in reading.within
     ]
     regions = [region for region in asked if region and region is not _WHOLE_COUNTRY]
-    doubt: _Doubt = "" if all(asked) else "unknown region"
+    ambiguity: _Ambiguity = "" if all(asked) else "unknown region"
     if address.county:
-        return _match_county(address.county, country, regions, doubt)
+        return _match_county(address.county, country, regions, ambiguity)
     inside = [town for town in towns if _within(town, regions)]
     if not inside:
         inside = [town for town in towns if _reaches(town, regions, country)]
-        doubt = doubt or ("border" if inside else "")
+        ambiguity = ambiguity or ("border" if inside else "")
     if reading.postcode:
         found = _with_postcode(reading, country, search, regions, towns, inside, sure=sure)
-        return found._replace(doubt=found.doubt or doubt)
+        return found._replace(ambiguity=found.ambiguity or ambiguity)
     if not reading.town:
         return AddressMatch(
-            [_middle_of(country, regions, reading.within[0])] if regions else [], doubt
+            [_middle_of(country, regions, reading.within[0])] if regions else [], ambiguity
         )
     if not inside:
         middle = [_middle_of(country, regions, reading.within[0])] if regions and sure else []
         leads = (*(m._replace(name=f"the centre of {m.name}") for m in middle), *towns)
         return AddressMatch([], "town outside region" if towns else "unknown town", leads)
-    return AddressMatch(inside, doubt)
+    return AddressMatch(inside, ambiguity)
 
 
 def _match_county(
-    name: str, country: Country, states: list[AdminRegion], doubt: _Doubt
+    name: str, country: Country, states: list[AdminRegion], ambiguity: _Ambiguity
 ) -> AddressMatch:
     """Return the middle of a county. It needs a state, since many have a county of one name."""
     county = country.region(name, county=True)
     areas = county.areas.intersection(*(state.areas for state in states)) if county else frozenset()
     if not (areas and states and np.isin(country.towns.areas, list(areas)).any()):
         return AddressMatch([], "unknown region")
-    return AddressMatch([_middle_of(country, [AdminRegion(areas, top=False)], name)], doubt)
+    return AddressMatch([_middle_of(country, [AdminRegion(areas, top=False)], name)], ambiguity)
 
 
 def _with_postcode(
@@ -340,9 +344,9 @@ def _without_postcode(
 
 
 def _next_door(written: str, country: Country) -> Place | None:
-    """Return the small area of the codes that differ from an unknown one in the last digit.
+    """Place an unknown postcode among those that differ only in the last digit, if they are close.
 
-    GeoNames lacks some codes. 99999 is none of those: it fills a form.
+    GeoNames lacks some real codes. One such as 99999 is only typed to fill a form, and gives None.
     """
     if not len(country.postcodes) or len(set(filter(str.isdigit, written))) < 2:
         return None
@@ -351,9 +355,10 @@ def _next_door(written: str, country: Country) -> Place | None:
 
 
 def _of_its_block(written: str, towns: list[Place], country: Country) -> Place | None:
-    """Return the town around which the hundred codes that begin alike lie, if one does.
+    """Return the one of `towns` near which most postcodes of this code's block lie, or None.
 
-    GeoNames misplaces some single codes.
+    A block is the hundred codes that differ only in their last two digits. It is a safer guide than
+    the code itself, as GeoNames misplaces some single codes.
     """
     rows = country.postal_rows(written, country.digits - 2, whole=True)
     if len(rows) < _BLOCK:
@@ -366,7 +371,7 @@ def _of_its_block(written: str, towns: list[Place], country: Country) -> Place |
 
 
 def _finer(town: Place, code: Place) -> Place:
-    """Return the postcode if it says more than the town does, and else the town."""
+    """Return the postcode's place if it is more precise than the town's, and else the town."""
     several = town.population >= _SEVERAL_POSTCODES and code.reach <= town.reach
     return code if several and code.kind == "postcode" else town
 
@@ -400,7 +405,11 @@ def _reaches(place: Place, regions: list[AdminRegion], country: Country) -> bool
 
 
 def _meant_near(name: str, code: Place, country: Country) -> Place | None:
-    """Return the place meant, if the name is the postcode's region or much like one near it."""
+    """Return the place for a town's name that did not match, by looking near its postcode.
+
+    The name may be that of the postcode's region, a misspelling of a place nearby, or a part of
+    such a place's name. Otherwise the result is None.
+    """
     region = country.region(name)
     if region and code.area in region.areas:
         return code

@@ -1,7 +1,8 @@
 """Placing a table's rows by their towns, regions and postcodes, and telling how that went.
 
 The rows' different addresses are gathered, the table's country is settled, and each address gets
-a verdict (`verdicts.py`). A row that is not settled stays without a place.
+a *verdict* (`verdicts.py`): its place, or why it has none. The table's country is called `home`.
+An *absent* row is one that has no point yet, and it stays so if its address is not settled.
 """
 
 import re
@@ -161,7 +162,10 @@ def _only_digits(cells: Address) -> bool:
 
 
 def _prefix_digits(header: str, rows: _RowsByAddress) -> int:
-    """Return the digits of a column such as ZIP3, or 0. They would seem to have lost zeros."""
+    """Return the length of the postcode prefixes in a column such as ZIP3, or 0 for whole codes.
+
+    Prefixes would otherwise be taken for whole codes that have lost their leading zeros.
+    """
     digits = max(len(cells.plain.postcode) for cells in rows)
     called = re.search(rf"(?<!\d){digits}(?!\d)|prefix|area|zone", header, re.IGNORECASE)
     return digits if called and digits <= 3 else 0
@@ -181,7 +185,7 @@ def _are_regions(
             known += bool(search.region(own, cells.state, codes=False, loosely=True))
         else:
             known += any(
-                not match_address(cells, c, search, sure=False).doubt
+                not match_address(cells, c, search, sure=False).ambiguity
                 for c in possible_countries(cells, search)
             )
     return 2 * known >= len(sample)
@@ -216,7 +220,7 @@ def _filled_in(
     verdicts: Mapping[Address, PlaceVerdict],
     home: HomeCountry,
 ) -> RowPlacement:
-    """Return the placement with the settled rows' points, and the reasons for the others."""
+    """Return the placement with the points that were found, and why the other rows have none."""
     points, absent = placement.points.copy(), placement.absent.copy()
     reasons: dict[int, Unplaced] = {}
     unclear, centres, codes = [], Counter[str](), set()

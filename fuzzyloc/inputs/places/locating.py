@@ -156,7 +156,11 @@ def _no_place_error(table: SourceTable, *, has_address: bool) -> Message:
 def _on_the_globe(
     table: SourceTable, log: MessageLog, points: Floats, crs: str | None, *, needed: bool
 ) -> tuple[Floats, bool]:
-    """Return the points as degrees, and True; or as they are, and False, for a flat drawing."""
+    """Convert the points to degrees, and log what is wrong or odd about them.
+
+    Return the points and whether they are on the globe. If they are not degrees and places are not
+    `needed`, they may come back unchanged with False, to be drawn flat.
+    """
     known = points[~np.isnan(points[:, 0])]
     if not len(known):
         return points, True
@@ -226,7 +230,7 @@ def _on_the_globe(
 
 
 def _warn_of_lists(grid: RawTable, log: MessageLog, header: str) -> None:
-    """Say in which order a column of bare lists is read, since GeoJSON has the other."""
+    """Add a caveat that cells such as [40.4, -3.7] are read latitude first, unlike GeoJSON's."""
     order_unsaid = has(header, {"coordinates"}) and not has(header, words.LAT)
     if order_unsaid and grid.mostly(header, _A_LIST.fullmatch):
         log.caveat(
@@ -409,7 +413,11 @@ def _is_angle(text: str) -> bool:
 def _signed_values(
     table: SourceTable, log: MessageLog, header: str, angles: list[Angle | None], axis: int
 ) -> Floats:
-    """Return the angles' values, with the letter O settled and the other axis's letters refused."""
+    """Return the angles of one axis as numbers, negative to the west and the south.
+
+    The letter O is east in German and west in Spanish or French, so the other letters or the header
+    decide. A letter of the other axis, such as N in a longitude, is an error.
+    """
     values = np.array([found.value if found else np.nan for found in angles])
     letters = [found.hemisphere if found else "" for found in angles]
     if wrong := [letter for letter in set(letters) - {""} if letter not in _HEMISPHERES[axis]]:

@@ -1,4 +1,4 @@
-"""Whether coordinates make sense as degrees: the slips that would misplace a whole table.
+"""Whether coordinates make sense as degrees: the mistakes that would misplace a whole table.
 
 `inhabited.txt` is a coarse map of the world with a # for each cell that has a town.
 `scripts/inhabited.py` writes it.
@@ -36,7 +36,7 @@ def look_swapped(points: Floats, fewest: int = 3) -> bool:
 
 
 def run_to_360(lon: Floats) -> bool:
-    """Return whether longitudes run from 0 to 360, and those past 180 are not slips."""
+    """Return whether longitudes run from 0 to 360, so that those past 180 are not mistakes."""
     east, west = lon[lon <= 180], lon[lon > 180]
     if not len(west) or lon.min() < 0 or lon.max() > 360:
         return False
@@ -44,7 +44,10 @@ def run_to_360(lon: Floats) -> bool:
 
 
 def far_from_the_rest(points: Floats) -> Mask:
-    """Return the points over 100 km from the centre, and five times as far as nine in ten."""
+    """Return a mask of the points that are outliers.
+
+    An outlier is over 100 km from the centre, and over five times as far as the 90th percentile.
+    """
     if len(points) < 5:
         return np.zeros(len(points), bool)
     vectors = on_sphere(points)

@@ -1,6 +1,7 @@
-"""Where one address is, or why that is not settled; and which country its table is in.
+"""Choosing the place of one address among its matches, and finding the country of a table.
 
-No row is put anywhere that its own cells, or the country of its table, speak against.
+The *verdict* on an address is its place, or why it has none. `home` is the country that the table
+is taken to be in. No row is put anywhere that its own cells, or that country, speak against.
 """
 
 from __future__ import annotations
@@ -35,7 +36,7 @@ _FAMOUS = 500_000
 # Two entries of one name that are this close are one place.
 _SAME_PLACE_KM = 5
 
-# For each doubt, what is said of a row that is placed nonetheless, and of one that is not.
+# For each ambiguity, what is said of a row that is placed nonetheless, and of one that is not.
 _REMARKS = {
     "unknown town": "placed by the postcode alone, as the town is not known",
     "unknown postcode": "placed by the town, as the postcode is not known",
@@ -104,7 +105,7 @@ def judge_address(address: Address, home: HomeCountry, search: GazetteerSearch) 
     if home.country is None:
         return _judge_anywhere(address, search)
     found = _match_in(address, home.country, search)
-    if (found.doubt or not found.places) and (abroad := _places_abroad(address, home, search)):
+    if (found.ambiguity or not found.places) and (abroad := _places_abroad(address, home, search)):
         return _choose(address, AddressMatch(abroad), None)
     verdict = _choose(address, found, home.country)
     if home.given or not address.bare:
@@ -127,12 +128,12 @@ def judge_address(address: Address, home: HomeCountry, search: GazetteerSearch) 
 
 
 def _match_in(address: Address, country: Country, search: GazetteerSearch) -> AddressMatch:
-    """Return the match in a country, or in one of its territories if that is free of doubt."""
+    """Return the match in a country or, if that is unsure, a sure one in a territory of it."""
     found = match_address(address, country, search)
-    if found.doubt or not found.places:
+    if found.ambiguity or not found.places:
         for code in TERRITORIES.get(country.code, ()):
             there = match_address(address, world().countries[code], search)
-            if there.places and not there.doubt:
+            if there.places and not there.ambiguity:
                 return there
     return found
 
@@ -157,7 +158,7 @@ def _places_abroad(address: Address, home: HomeCountry, search: GazetteerSearch)
         for c in countries
         if c is not home.country
     )
-    return [place for there in found if not there.doubt for place in there.places]
+    return [place for there in found if not there.ambiguity for place in there.places]
 
 
 def _judge_anywhere(address: Address, search: GazetteerSearch) -> PlaceVerdict:
@@ -171,7 +172,7 @@ def _judge_anywhere(address: Address, search: GazetteerSearch) -> PlaceVerdict:
         match_address(address, c, search, sure=c in named)
         for c in possible_countries(address, search)
     ]
-    if agreed := [place for m in found if m.doubt in ("", "border") for place in m.places]:
+    if agreed := [place for m in found if m.ambiguity in ("", "border") for place in m.places]:
         return _choose(address, AddressMatch(agreed), None)
     leads = sorted((p for m in found for p in (*m.places, *m.leads)), key=lambda p: -p.population)
     what = "is not one place in any country" if leads else "is not among GeoNames' towns"
@@ -183,18 +184,18 @@ def _choose(address: Address, found: AddressMatch, country: Country | None) -> P
     """Return the verdict on the places that match: the one that dominates, or else a fault."""
     places = _distinct(found.places)
     # Two or three letters that are no region here are likely to be one of another country.
-    foreign = found.doubt == "unknown region" and not address.plain.postcode
+    foreign = found.ambiguity == "unknown region" and not address.plain.postcode
     if not places or (foreign and min(map(len, address.plain.within or [""])) <= 3):
         where = f" in {country.name}" if country else ""
-        fault = _FAULTS.get(found.doubt, _FAULTS["unknown town"]).format(where=where)
+        fault = _FAULTS.get(found.ambiguity, _FAULTS["unknown town"]).format(where=where)
         return PlaceVerdict(None, fault, tuple(places) or found.leads)
     exact = [place for place in places if place.exact] or places
     first, second = exact[0], exact[1] if exact[1:] else None
     has_rival = second and first.population < _DOMINANCE * _people(second)
     if has_rival or _overshadows(places[0], first):
         return PlaceVerdict(None, "may be one of several places", tuple(places), ambiguous=True)
-    if found.doubt:
-        return PlaceVerdict(first, _REMARKS[found.doubt])
+    if found.ambiguity:
+        return PlaceVerdict(first, _REMARKS[found.ambiguity])
     rivals = (p for p in places if p.exact or p.population > first.population)
     if others := [place for place in rivals if place is not first and place.kind == "town"]:
         return PlaceVerdict(first, "chosen over a namesake", tuple(others))
@@ -202,7 +203,7 @@ def _choose(address: Address, found: AddressMatch, country: Country | None) -> P
 
 
 def _distinct(places: list[Place]) -> list[Place]:
-    """Return the places, the largest first, without those that are a part of it or it again."""
+    """Return the places, the largest first, dropping those within or right beside the largest."""
     if len(places) < 2:
         return places
     first, *others = sorted(places, key=lambda place: -place.population)
@@ -271,7 +272,10 @@ def infer_country(
 def country_of_neighbours(
     points: Floats | None, addresses: Sequence[Address], search: GazetteerSearch
 ) -> HomeCountry | None:
-    """Return the one country of these points, if every address fits it without a doubt."""
+    """Return the country that the points lie in, if there is one and all addresses clearly fit it.
+
+    The points are the customers', whose country a short table of sites is likely to share.
+    """
     known = np.empty((0, 2)) if points is None else points[~np.isnan(points[:, 0])]
     if not len(known) or len(addresses) > _SAMPLE:
         return None
@@ -282,7 +286,7 @@ def country_of_neighbours(
     )
     return (
         HomeCountry(country)
-        if not countries and all(m.places and not m.doubt for m in found)
+        if not countries and all(m.places and not m.ambiguity for m in found)
         else None
     )
 
@@ -299,9 +303,9 @@ def possible_countries(address: Address, search: GazetteerSearch) -> list[Countr
 def _shortlist(
     sample: Sequence[Address], search: GazetteerSearch, hinted: list[str]
 ) -> list[Country]:
-    """Return the countries that know nearly all of many regions or postcodes, if any do.
+    """Return the countries that know nine in ten of the sample's regions or postcodes, if any do.
 
-    That spares reading every country's towns.
+    That spares reading every country's towns. It takes at least ten different regions or codes.
     """
     regions = {address.plain.within[0] for address in sample if address.plain.within}
     codes = {address.plain.postcode for address in sample} - {""}
@@ -346,7 +350,7 @@ def _scores(
         ranged = country.code in hinted and not address.plain.town
         found = match_address(address, country, search, sure=ranged)
         if found.places:
-            fits[country.code] = 1 if found.doubt in ("", "border") else 0.75
+            fits[country.code] = 1 if found.ambiguity in ("", "border") else 0.75
             people[country.code] = found.places[0].population + 1
     if people and (address.bare or (max(fits.values()) < 1 and address.plain.town)):
         return {code: 0.5 + 0.5 * count / max(people.values()) for code, count in people.items()}

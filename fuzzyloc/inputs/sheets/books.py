@@ -27,7 +27,10 @@ _LABELS = ("id", "name")
 
 @dataclass(frozen=True)
 class Sheet:
-    """A sheet, for a person to choose: the table that it is used for, and those it could be."""
+    """A summary of one sheet, shown to a user who is choosing which sheet holds which table.
+
+    `table` is the table that it is used for now, and `fits` lists those that it could be.
+    """
 
     book: str
     name: str
@@ -60,7 +63,7 @@ class OpenBook:
         return [sheet for sheet in self.book.sheets if self._table_on(sheet) is None]
 
     def take(self, kind: TableName, sheets: list[str]) -> None:
-        """Give these sheets to a table."""
+        """Assign these sheets to a table. The first is its main sheet."""
         self.taken[kind], *self.further[kind] = sheets
 
     def sheets_of(self, kind: TableName) -> list[str]:
@@ -68,7 +71,10 @@ class OpenBook:
         return [self.taken[kind], *self.further[kind]]
 
     def table(self, kind: TableName) -> SheetContents:
-        """Return a table's sheets as one. A lane table is read by sheet, and gives its first."""
+        """Return a table's sheets combined into one.
+
+        A lane table's sheets are read separately, so for one of those this returns just the first.
+        """
         first = self.contents(self.taken[kind], kind)
         if kind in LANE_TABLES or not self.further[kind]:
             return first
@@ -99,7 +105,10 @@ class OpenBook:
         return found
 
     def peek(self, sheet: str, kind: TableName) -> SheetContents | None:
-        """Return a sheet, or None if it is empty or bad. A bad one named for the table raises."""
+        """Return a sheet's contents, or None if it is empty or cannot be read.
+
+        An unreadable sheet whose name suggests this table raises its `InputError` instead.
+        """
         try:
             found = self.contents(sheet, kind)
         except InputError as error:
@@ -109,11 +118,11 @@ class OpenBook:
         return found if len(found.grid) else None
 
     def described(self) -> list[Sheet]:
-        """Return each sheet for a person to choose from; none if there is no choice."""
+        """Return a `Sheet` summary of each sheet, or an empty list if there is only one."""
         return list(map(self._described, self.book.sheets)) if len(self.book.sheets) > 1 else []
 
     def _described(self, sheet: str) -> Sheet:
-        """Return one sheet for a person to choose."""
+        """Return the summary of one sheet. An unreadable one has no rows and fits no table."""
         table = self._table_on(sheet)
         try:
             found = self.contents(sheet, table or "customers")
@@ -148,7 +157,10 @@ def sheets_of_site_amounts(sites: SheetContents, spare: Mapping[str, SheetConten
 
 
 def sheet_of_order_lines(orders: SheetContents, spare: Mapping[str, SheetContents]) -> list[str]:
-    """Return the one spare sheet, if any, that has the quantities of orders that give none."""
+    """Return the spare sheet with the lines of these orders, if the orders have no quantities.
+
+    The result is a list of that one sheet, or empty unless exactly one sheet fits.
+    """
     found = [sheet for sheet, lines in spare.items() if _order_key(orders, lines)]
     return found if len(found) == 1 else []
 
@@ -177,7 +189,10 @@ def _combine_sheets(book: str, kind: TableName, sheets: Mapping[str, SheetConten
 
 
 def _are_amounts_of(sites: SheetContents, others: list[SheetContents]) -> bool:
-    """Return whether each other sheet gives the sites further amounts, under their ids."""
+    """Return whether the other sheets only add amounts, such as capacities, to the sites.
+
+    Each must refer to the sites by id or name and give no places, and no amount may come twice.
+    """
     amounts = [amount for part in (sites, *others) for amount in part.site_amounts]
     return len(set(amounts)) == len(amounts) and all(
         part.site_amounts and not part.placed("sites") and _site_key(sites, part) for part in others
@@ -185,7 +200,10 @@ def _are_amounts_of(sites: SheetContents, others: list[SheetContents]) -> bool:
 
 
 def _site_key(sites: SheetContents, other: SheetContents) -> tuple[str, str] | None:
-    """Return a column of each sheet, such that the other's rows name one site apiece."""
+    """Return the headers on which to join the two sheets: the sites' and the other's; or None.
+
+    Each row of the other sheet must name a different site.
+    """
     if (header := other.columns("sites").get("id")) is None:
         return None
     named = other.grid.texts(header)
@@ -205,7 +223,10 @@ def _side_by_side(sites: SheetContents, others: list[SheetContents]) -> RawTable
 
 
 def _order_key(orders: SheetContents, lines: SheetContents) -> str | None:
-    """Return the column of both sheets in which each order has one row and each line an order."""
+    """Return the header of the order number that joins a sheet of orders to its lines, or None.
+
+    Each order must have one row, and each line must name one of the orders.
+    """
     if orders.has_demand() or not lines.has_demand("demand"):
         return None
     for header in filter(names_orders, orders.grid.columns):
@@ -222,7 +243,10 @@ def _rows_named(grid: RawTable, key: str, texts: list[str]) -> Ints:
 
 
 def _widened(grid: RawTable, other: RawTable, key: str, rows: Ints) -> RawTable:
-    """Return the table with the other's columns but its key, taken from these rows of it."""
+    """Return `grid` with the columns of `other` added, except for the `key` column.
+
+    `rows` gives the row of `other` for each row of `grid`, or -1 to leave the new cells empty.
+    """
     columns = dict(grid.columns)
     for header, cells in other.columns.items():
         if header != key:

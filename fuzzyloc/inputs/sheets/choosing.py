@@ -1,4 +1,4 @@
-"""Choosing the sheets of a table. A name proposes a sheet, and its columns must fit too.
+"""Choosing which sheets of a workbook hold a table, by their names and then by their columns.
 
 Each table has a finder, listed in `_FINDERS`. A finder returns no sheet if none fits, and raises
 `InputError` with the choices if several fit alike.
@@ -38,7 +38,7 @@ _KnownTables = Mapping[TableName, SheetContents]
 
 
 def own_sheets(book: OpenBook, kind: TableName, known: _KnownTables) -> list[str]:
-    """Return the sheets of a table that the book was given for, and so must hold."""
+    """Return the sheets of a table that the user gave this file for, so that one must be chosen."""
     if len(sheets := book.book.sheets) < 2:
         return list(sheets) or [""]  # a plain file has one sheet with no name
     found = _find_customers(book) if kind == "customers" else further_sheets(book, kind, known)
@@ -54,14 +54,17 @@ def own_sheets(book: OpenBook, kind: TableName, known: _KnownTables) -> list[str
 
 
 def further_sheets(book: OpenBook, kind: TableName, known: _KnownTables) -> list[str]:
-    """Return the sheets of a table that the book may hold beside the others, if it does."""
+    """Search the workbook for a table other than the customers. Return its sheets, if any."""
     return _FINDERS[kind](book, known)
 
 
 def _pick(
     book: OpenBook, kind: TableName, sheets: Iterable[str], fit: _SheetTest, *better: _SheetTest
 ) -> list[str]:
-    """Return, of the sheets that fit, the one that each further test favours in turn."""
+    """Return the sheets of a table, from those of `sheets` that pass the test `fit`.
+
+    Each test in `better` narrows the choice in turn, unless no sheet would be left.
+    """
     contents = _readable(book, kind, sheets)
     found = [sheet for sheet in contents if fit(sheet, contents[sheet])]
     for test in better:
@@ -70,7 +73,10 @@ def _pick(
 
 
 def _the_one(book: OpenBook, kind: TableName, sheets: list[str]) -> list[str]:
-    """Return one sheet, or several that are parts of one table. Of rivals the user must choose."""
+    """Return the sheets if there is at most one, or if they are parts of one table.
+
+    Otherwise raise an `InputError` that asks the user to choose.
+    """
     if len(sheets) < 2:
         return sheets
     parts = _readable(book, kind, sheets)
@@ -139,7 +145,7 @@ def _find_customers(book: OpenBook) -> list[str]:
 
 
 def _with_order_lines(book: OpenBook, found: list[str]) -> list[str]:
-    """Return a sheet of orders together with that of their lines, such as Order details."""
+    """Return `found`, adding the sheet of lines (such as Order details) to a sheet of orders."""
     if len(found) != 1 or not named_for(found[0], "demand"):
         return found
     spare = _readable(book, "demand", (s for s in _named_sheets(book, "demand") if s not in found))
@@ -163,7 +169,7 @@ def _pick_supply(
         return found.placed(kind) or (found.keyed(kind) and plain) or _is_located(found, kind)
 
     def fuller(sheet: str, found: SheetContents) -> bool:
-        """Favour Existing DCs as much as DCs, but not DC costs, which has no places."""
+        """Accept a sheet with places, or one named just for this table: not "DC costs"."""
         return found.placed(kind) or named_only_for(sheet, kind)
 
     return _pick(book, kind, sheets, fit, *better, lambda _, found: found.placed(kind), fuller)
@@ -199,7 +205,11 @@ def _find_sites(book: OpenBook, known: _KnownTables) -> list[str]:
 
 
 def _find_sources(book: OpenBook, _: _KnownTables) -> list[str]:
-    """Find the sources. Plants feed the warehouses of their own workbook, not another file's."""
+    """Find the sheet of sources.
+
+    A sheet of plants or suppliers counts only if the sites are in the same workbook. Otherwise its
+    name must be simply Sources.
+    """
     wanted = is_upstream if "sites" in book.taken else is_sources
     sheets = list(filter(wanted, _named_sheets(book, "sources")))
     return _pick_supply("sources", book, sheets, lambda sheet, _: is_sources(sheet))
@@ -239,7 +249,7 @@ def _find_locations(book: OpenBook, known: _KnownTables) -> list[str]:
     lost = [known[kind] for kind in rough if not known[kind].placed(kind)]
 
     def fit(_: str, found: SheetContents) -> bool:
-        """Accept a sheet that a table with no places names; else one that is finer than towns."""
+        """Accept a sheet that places a table with no places, or else refines a table's towns."""
         if lost:
             return found.placed("locations") and any(table.names_rows_of(found) for table in lost)
         return any(known[kind].placed_by(found, kind) for kind in rough)
@@ -265,7 +275,7 @@ def _find_lanes(kind: TableName, book: OpenBook, known: _KnownTables) -> list[st
         return to is not None and origin is not None and found.joins(kind, to, origin)
 
     def fit(sheet: str, found: SheetContents) -> bool:
-        """Accept a sheet whose headers or ids show it to be this tier's lanes."""
+        """Accept a sheet whose headers or ids show it to be the lane table that is sought."""
         if kind == "costs" or is_inbound(sheet):
             return found.has_ends(kind) or joins(sheet, found)
         # The special rates of one plant are not the lanes of them all.

@@ -1,4 +1,8 @@
-"""What a sheet's columns and its name say that it holds, for choosing among a workbook's sheets."""
+"""What a sheet's columns and its name say that it holds, for choosing among a workbook's sheets.
+
+Where a method takes `kind`, it answers as if the sheet were read as that table. A lane's *ends* are
+where its goods go and where they come from, and its *measures* are its cost, distance and time.
+"""
 
 from collections.abc import Iterable, Set
 from functools import cached_property
@@ -79,7 +83,7 @@ class SheetContents:
 
     @property
     def speaks_of_demand(self) -> bool:
-        """Whether a header has a word for demand or for customers."""
+        """Whether a header contains a word for demand or for customers."""
         return any(has(header, words.DEMAND | words.CUSTOMER) for header in self.grid.columns)
 
     @property
@@ -89,14 +93,17 @@ class SheetContents:
 
     @property
     def site_amounts(self) -> list[str]:
-        """The amounts of a site that its headers name with more than a guess."""
+        """The amounts of a site, such as capacity, that its headers name clearly."""
         columns = self.columns("sites")
         return [
             a for a in SITE_TRIANGLES if a in columns and (header_rank(a, columns[a]) or 0) < GUESS
         ]
 
     def measures(self, kind: TableName) -> set[str]:
-        """Return what it gives as a lane table: nothing if it does not say, or prices each km."""
+        """Return which of cost, distance and time it gives as a lane table.
+
+        The set is empty if it does not say, or if it holds a price per km or mile.
+        """
         grid, corner = self._sample, next(iter(self.grid.columns))
         found = match_lane_columns(SourceTable(kind, grid), self._settings).columns
         titles = (corner, grid.name.rpartition("[")[2], *found.values())
@@ -120,7 +127,11 @@ class SheetContents:
 
     @cached_property
     def keys(self) -> frozenset[str]:
-        """What another sheet may call these rows: the id, the name, or else a code of theirs."""
+        """The texts by which another sheet may refer to these rows.
+
+        Those are the ids, names and postcodes or, with no such column, the cells of the first
+        column.
+        """
         found = (self.columns(kind) for kind in ("customers", "sites"))
         headers = {c[field] for c in found for field in ("id", "name", "postcode") if field in c}
         headers = headers or set(list(self.grid.columns)[:1])
@@ -148,7 +159,7 @@ class SheetContents:
         return any(_share(sample, named) > 0.5 for sample in texts)
 
     def has_ends(self, kind: TableName) -> bool:
-        """Return whether the headers alone show a lane in each row."""
+        """Return whether it has a column named for each end of a lane, and a column of numbers."""
         ends = [
             {h for h in self.grid.columns if end_rank(kind, end, h) == 0} for end in LANE_ENDS[kind]
         ]
@@ -252,7 +263,10 @@ def is_unnamed(sheet: str) -> bool:
 
 
 def is_upstream(sheet: str) -> bool:
-    """Return whether the name is one of plants, which are sites only with no warehouses."""
+    """Return whether the name speaks of plants or suppliers, and not of warehouses.
+
+    Such a sheet is taken for the sites only if the workbook has no sheet of warehouses.
+    """
     found = _name_words(sheet)
     return bool(found & words.SOURCE) and not found & (words.SITE | words.CENTRE) - words.SOURCE
 
@@ -263,12 +277,12 @@ def is_demand(sheet: str) -> bool:
 
 
 def is_existing(sheet: str) -> bool:
-    """Return whether the name is one of today's sites."""
+    """Return whether the name suggests today's sites, as "Existing DCs" does."""
     return bool(_name_words(sheet) & _EXISTING) and not _name_words(sheet) & _CANDIDATE
 
 
 def is_candidates(sheet: str) -> bool:
-    """Return whether the name is one of possible sites."""
+    """Return whether the name suggests possible sites, as "New DCs" does."""
     return bool(_name_words(sheet) & _CANDIDATE) and not _name_words(sheet) & _EXISTING
 
 

@@ -66,7 +66,7 @@ class OpenedTables:
 
     @property
     def distinct_books(self) -> list[OpenBook]:
-        """Each book once."""
+        """The opened files without repeats, since one file may hold several tables."""
         return list(dict.fromkeys(self.books.values()))
 
 
@@ -82,7 +82,7 @@ def open_tables(files: Mapping[TableName, Source], settings: Settings) -> Opened
 
 
 def not_read(opened: OpenedTables, tables: Iterable[SourceTable]) -> tuple[Message, ...]:
-    """Return the caveat, if one is due, on these tables' unread columns and all spare sheets."""
+    """Return one caveat that lists these tables' unread columns and the unused sheets, if any."""
     # One sheet may be two tables, and then a column is unread only if neither reads it.
     columns: dict[tuple[OpenBook, str], list[str]] = {}
     for table in tables:
@@ -160,7 +160,7 @@ class _TableFinder:
             self._refuse(kind, no_such_sheet(given[kind].book, None, bare))
 
     def find(self, kind: TableName) -> None:
-        """Find and open one table, if there is such a one."""
+        """Choose the sheets of one table and read them, if the study has that table."""
         if kind in self._refused:
             return
         try:
@@ -178,7 +178,7 @@ class _TableFinder:
             self.errors += error.problems
 
     def split_by_role(self) -> None:
-        """Split a list of all places by the column that says which table each row is of."""
+        """Split the customers' table if a column such as Type marks rows as sites or sources."""
         if self._is_settled("sites") or "customers" not in self._contents:
             return
         if (found := _rows_by_role(self._contents["customers"])) is None:
@@ -208,7 +208,7 @@ class _TableFinder:
             self.sheets[kind] = (table.with_message(note),)
 
     def _take_requested(self, kind: TableName, name: str) -> None:
-        """Give a table the named sheets: of its own file if it has one, else of any."""
+        """Assign the named sheets to a table: from its own file if it has one, else from any."""
         books = list(dict.fromkeys(self.books.values()))
         if kind in self._files:
             books = [self.books[kind]] if kind in self.books else []
@@ -282,7 +282,10 @@ def _same_file(one: Source, other: Source) -> bool:
 
 
 def _rows_by_role(found: SheetContents) -> tuple[str, dict[TableName, Mask]] | None:
-    """Return the column of roles and the rows of each table; None for plain customers."""
+    """Find a column that says whether each row is a customer, a site or a source.
+
+    Return its header and a mask of each table's rows, or None if there is no such column.
+    """
     grid = found.grid
     for header in grid.columns:
         if not core(header) & _TYPE or not core(header) <= _TYPE | _AROUND:
@@ -306,7 +309,10 @@ def _rows_by_role(found: SheetContents) -> tuple[str, dict[TableName, Mask]] | N
 
 
 def _table_of_role(text: str, *, shops: bool) -> str:
-    """Return the table that a role stands for, or "". With `shops`, a shop is a customer."""
+    """Return the table for a cell such as "Warehouse", or "" if it names none.
+
+    With `shops`, a shop is a customer.
+    """
     found = set(words.tokens(text))
     if found & (words.CUSTOMER | words.DEMAND) or (shops and found & _SERVED):
         return "customers"

@@ -12,13 +12,16 @@ from fuzzyloc.messages import Message, Option
 
 
 def requested_sheets(settings: Settings) -> dict[TableName | None, str]:
-    """Return the sheet that is asked for each table, and under None the bare name."""
+    """Return the sheet that the user asks for each table. A name with no table has the key None."""
     kinds: dict[str, TableName] = {kind: kind for kind in TABLES}
     return {kinds.get(table): name for table, name in settings.sheets.items()}
 
 
 def with_sheet(settings: Settings, kind: TableName, name: str | None) -> Settings:
-    """Return the settings with this sheet for a table: "" for none, None to have it found."""
+    """Return the settings with this sheet for a table.
+
+    The name "" says that there is no such table, and None leaves the sheet to be found.
+    """
     chosen = {**requested_sheets(settings), kind: name}
     items = [s if k is None else f"{k}={s}" for k, s in chosen.items() if s is not None]
     return settings.changed(sheet=tuple(items) or None)
@@ -42,7 +45,7 @@ def find_sheets(book: SourceBook, name: str) -> list[str]:
 
 
 def no_such_sheet(book: SourceBook, kind: TableName | None, name: str) -> Message:
-    """Return the error for a sheet that was asked for, for a table or bare, and is not there."""
+    """Return the error for a requested sheet that is missing. `kind` is None for a bare `NAME`."""
     asked = Option("sheet", name, quoted(name)) if kind is None else sheet_option(kind, name)
     if not book.sheets:
         return Message.error(
