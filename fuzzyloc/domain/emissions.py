@@ -11,7 +11,7 @@ import numpy as np
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.domain.flows import Flows, Inbound
 from fuzzyloc.domain.instance import Instance, Places
-from fuzzyloc.domain.words import exact, listed
+from fuzzyloc.domain.words import exact, listed, named
 from fuzzyloc.errors import InputError
 from fuzzyloc.geography.distances import KM_PER_UNIT, km_between
 from fuzzyloc.messages import Message, Option
@@ -33,7 +33,7 @@ def emissions(instance: Instance, flows: Flows, inbound: Inbound) -> Floats | No
 
 
 def emissions_basis(instance: Instance) -> str:
-    """What the emissions count, as a sentence for the assumptions."""
+    """What the emissions count, as sentences for the assumptions."""
     counts_sites = instance.sites.co2_per_unit.any()
     if (rate := instance.co2_rate) is None:
         return "Emissions are the sites' own. No CO2 rate is given, so transport is not counted."
@@ -41,16 +41,34 @@ def emissions_basis(instance: Instance) -> str:
     lines_unit = _straight_line_unit(instance) if instance.distance_is != "distance" else ""
     per = instance.distance_unit or lines_unit or "unit of distance"
     legs = ", inbound and outbound" if instance.sources else ""
-    sites = "The sites' own emissions are added." if counts_sites else "The sites count for none."
-    return (
-        f"Transport emits {exact(rate.mode)} kg of CO2{span} per unit of demand and per {per}"
-        f"{legs}. {sites}"
+    kg = f"{exact(rate.mode)} kg of CO2{span}"
+    sentences = [f"Transport emits {kg} per unit of demand and per {per}{legs}."]
+    if stand_ins := " and ".join(_ends_without_distances(instance)):
+        sentences.append(f"Straight lines stand in for the {stand_ins} lanes.")
+    sentences.append(
+        "The sites' own emissions are added." if counts_sites else "The sites count for none."
     )
+    return " ".join(sentences)
+
+
+def emissions_omissions(instance: Instance, flows: Flows) -> str:
+    """What a plan's emissions leave out for want of a factor, in sentences. Empty if nothing."""
+    sentences = []
+    if instance.co2_rate is None:
+        sentences.append("CO2 emissions leave out transport, for which no CO2 rate is given.")
+    has_factor = instance.sites.co2_per_unit.any(axis=0)
+    without = np.isin(np.arange(len(instance.sites)), flows.site) & ~has_factor
+    if has_factor.any() and without.any():
+        sites = named(instance.sites, without)
+        sentences.append(f"CO2 emissions count none for {sites}, unlike the other sites.")
+    return " ".join(sentences)
 
 
 def emissions_caveats(instance: Instance) -> tuple[Message, ...]:
-    """A caveat if straight lines stand in for lanes. Raises `InputError` if they cannot."""
-    ends = _ends_without_distances(instance) if instance.co2_rate is not None else {}
+    """Caveats on the distances that the rate multiplies. Raises `InputError` if there are none."""
+    if instance.co2_rate is None:
+        return ()
+    ends = _ends_without_distances(instance)
     for places in (*ends.values(), instance.sites) if ends else ():
         if len(lost := np.flatnonzero(np.isnan(places.points).any(axis=1))):
             raise InputError(
@@ -63,7 +81,7 @@ def emissions_caveats(instance: Instance) -> tuple[Message, ...]:
                     lost=listed(places, lost),
                 )
             )
-    return tuple(
+    caveats = [
         Message.caveat(
             "emissions-on-straight-lines",
             "The table of {leg} lanes gives no distances, so their emissions are for straight "
@@ -73,7 +91,29 @@ def emissions_caveats(instance: Instance) -> tuple[Message, ...]:
             unit=_straight_line_unit(instance) or "the units of the drawing",
         )
         for leg in ends
-    )
+    ]
+    if _mixes_table_with_map(instance) and (unit := _straight_line_unit(instance)):
+        caveats.append(
+            Message.caveat(
+                "emissions-in-two-units",
+                "For emissions, the lane table's distances are taken to be in {unit}, like those "
+                "measured for the other leg.",
+                "If they are not, give {option}.",
+                unit=unit,
+                option=Option("distance_unit", "km" if unit == "mi" else "mi"),
+            )
+        )
+    return tuple(caveats)
+
+
+def _mixes_table_with_map(instance: Instance) -> bool:
+    """Whether one leg has its distances from a table, and the other has them measured."""
+    if not (sources := instance.sources):
+        return False
+    estimated = _ends_without_distances(instance)
+    outbound = instance.distance_from == "table" and "outbound" not in estimated
+    inbound = sources.from_table and "inbound" not in estimated
+    return outbound != inbound
 
 
 def _ends_without_distances(instance: Instance) -> dict[str, Places]:
@@ -110,7 +150,7 @@ def _straight_lines(instance: Instance, points: Floats, sites: Ints) -> Floats:
         lengths = km_between(points, ends) / KM_PER_UNIT[unit]
     else:
         lengths = np.linalg.norm(points - ends, axis=1)
-    return instance.detour * lengths[np.newaxis]
+    return instance.straight_line_detour * lengths[np.newaxis]
 
 
 def _straight_line_unit(instance: Instance) -> str:

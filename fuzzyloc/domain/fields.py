@@ -66,15 +66,18 @@ class FieldType(Enum):
 
 
 class Unit(Enum):
-    """What a field's numbers count. The values stand in where the user has given no label."""
+    """What a field's numbers count. A value that is a text is the unit's label in headings.
+
+    The label of the others depends on the study, such as its currency.
+    """
 
     NONE = ""
-    GOODS = "units"
-    MONEY = "money"
-    MONEY_PER_UNIT = "money a unit"
-    KG_PER_UNIT = "kg a unit"
-    DISTANCE = "distance"
-    MINUTES = "minutes"
+    KG_PER_UNIT = "kg"
+    MINUTES = "min"
+    GOODS = 1
+    MONEY = 2
+    MONEY_PER_UNIT = 3
+    DISTANCE = 4
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,9 @@ class Field:
             as its format promises. Leave this false for a new field.
         by_size: Whether it can differ between the sizes of one site.
         has_option: Whether the option of the same name gives it for sites that have none, and for
-            new sites.
+            new sites. Only a triangle can have one.
+        is_limit: Whether the amount states a rule, and is no estimate or cost. Two plans that
+            differ in it answer different questions, but rest on the same data.
         headers: The headers that name it, besides its own name and label. Case, accents, word
             order and filler words make no difference. This is all that most new fields need.
         patterns: In place of `headers`, for a field that users call many things: the patterns
@@ -117,9 +122,14 @@ class Field:
     always_listed: bool = False
     by_size: bool = False
     has_option: bool = False
+    is_limit: bool = False
     headers: tuple[str, ...] = ()
     patterns: tuple[Pattern, ...] = ()
     line_patterns: tuple[Pattern, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.has_option and not self.is_triangle:
+            raise ValueError(f"{self.name} has an option, and so must be a triangle.")
 
     def header_rank(self, header: str, *, in_order_lines: bool = False) -> float | None:
         """Return how surely the header names this field: 0 is surest, and None is not at all."""
@@ -229,7 +239,7 @@ _FIELDS = (
         spelled_as(2, words.SHIPPED_FROM_SPELLING),
     )),
     Field("max_distance", "Distance limit", _NUMBER, ("customers",), Unit.DISTANCE, math.inf,
-          "no limit", stored=True, patterns=(
+          "no limit", stored=True, is_limit=True, patterns=(
         Pattern(0, has=(words.LENGTH, words.MAXIMUM | {"limit"}),
                 only=_SITE | words.CUSTOMER | words.REACH),
     )),
@@ -287,7 +297,7 @@ _FIELDS = (
     Field("co2_per_unit", "CO2 per unit", _TRIANGLE, ("sites",), Unit.KG_PER_UNIT, stored=True,
           headers=("co2e per unit", "carbon per unit", "emissions per unit")),
     Field("min_load", "Least load", _NUMBER, ("sites",), Unit.GOODS, stored=True, by_size=True,
-          always_listed=True, patterns=(
+          is_limit=True, always_listed=True, patterns=(
         Pattern(0, has=(words.MINIMUM,), means={"load"}, only=_SITE),
         Pattern(1, has=(words.MINIMUM,), only=_SITE,
                 means=words.LOAD - {"utilisation", "utilization"}),

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fuzzyloc.arrays import Floats, Ints, Mask
-from fuzzyloc.domain.emissions import emissions, emissions_basis
+from fuzzyloc.domain.emissions import emissions, emissions_basis, emissions_omissions
 from fuzzyloc.domain.flows import Flows, Inbound
 from fuzzyloc.domain.instance import Instance
 from fuzzyloc.fuzzy.triangular import MODE
@@ -58,6 +58,7 @@ class OptionalFigure:
         measure: Its value in each corner, or None for a study that does not have it.
         basis: What it rests on, as a sentence for a result's assumptions. Two plans are measured
             alike if their instances give the same sentence.
+        omissions: What one plan's value leaves out for want of data, as a warning, or empty.
     """
 
     key: str
@@ -67,6 +68,7 @@ class OptionalFigure:
     better: Literal["lower", "higher"] | None
     measure: Callable[[Instance, Flows, Inbound], Floats | None]
     basis: Callable[[Instance], str]
+    omissions: Callable[[Instance, Flows], str]
 
 
 OPTIONAL_FIGURES = (
@@ -74,10 +76,11 @@ OPTIONAL_FIGURES = (
         "co2",
         "CO2 emissions",
         "t",
-        "From carrying the goods and handling them at the sites. It is reported, not optimised.",
+        "What the network emits, as far as factors are given. It is reported, not optimised.",
         "lower",
         emissions,
         emissions_basis,
+        emissions_omissions,
     ),
 )
 

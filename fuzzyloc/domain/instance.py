@@ -129,7 +129,7 @@ class Facilities:
     size: tuple[str, ...]
     capacity: Floats
     setup_cost: Floats
-    min_load: Floats
+    min_load: Floats = field(default_factory=_omitted)
 
     def __post_init__(self) -> None:
         freeze(self, np.intp, "site")
@@ -241,6 +241,8 @@ class Sources(Places):
     lanes_are_distances: bool = True
     # Shaped like `lanes`: the distances that such a table gives as well.
     distance: Floats | None = None
+    # Whether a table gives the lanes, in its own unit. If not, they were measured.
+    from_table: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -312,8 +314,9 @@ class Instance:
     inbound_lanes_are_costs: bool = False
     # Kilograms of CO2 for a unit of demand over a unit of distance.
     co2_rate: Triangular | None = None
-    # The unit for straight lines on the globe, where the lanes give no distance.
+    # The unit and the detour factor for straight lines that stand in for a table's distances.
     straight_line_unit: str = "km"
+    straight_line_detour: float = 1.0
 
     def __post_init__(self) -> None:
         pairs = len(self.customers), len(self.sites)

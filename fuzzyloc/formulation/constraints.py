@@ -24,6 +24,8 @@ from fuzzyloc.solvers.program import Builder, Linear
 # A solver cannot tell a row of binaries that just holds from one that just fails, and may then
 # prune wrongly. So such rows are eased by this share, and its points are checked exactly.
 EASE = 1.37e-5
+# The names of the model's own rows of capacity. A rule's rows may begin with the same word.
+CAPACITY_ROWS = tuple(f"capacity_{corner}" for corner in CORNERS)
 # A row on the sites with coefficients other than 1 and -1 is scaled to this size, and then eased.
 _SITE_ROW_SIZE = 100
 

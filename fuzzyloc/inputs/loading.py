@@ -406,6 +406,7 @@ def _build_instance(state: LoadState) -> LoadState:
         speed=settings.speed,
         co2_rate=settings.co2_rate,
         straight_line_unit=settings.distance_unit,
+        straight_line_detour=settings.detour,
         distance_is=lanes.distance_is,
         distance_from="table" if has_table else measured_by,
         detour=1.0 if has_table or settings.osrm else settings.detour,
@@ -442,6 +443,7 @@ def _sources(table: NodeTable, inbound: Lanes) -> Sources:
         lanes=turned(inbound.priced),
         lanes_are_distances=inbound.cost is None and inbound.distance_is == "distance",
         distance=None if inbound.cost is None else turned(inbound.distance),
+        from_table=not inbound.is_measured,
     )
 
 

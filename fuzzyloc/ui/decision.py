@@ -11,6 +11,7 @@ import streamlit as st
 from fuzzyloc.domain.plan import Plan
 from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import FirstLines, differences
+from fuzzyloc.present.comparison.input_changes import factor_differences
 from fuzzyloc.present.options import option_label
 from fuzzyloc.present.wording.assumptions import notes_on_the_plan
 from fuzzyloc.studies import what_if
@@ -51,10 +52,7 @@ def offer_like_for_like(view: View, scenario: Scenario, baseline: Plan, plan: Pl
     """Where two plans rest on different data, offer to give every scenario that of this one."""
     names = what_if.differing_assumptions(view.study, scenario)
     costs_unlike = any(difference.alters_data for difference in differences(baseline, plan))
-    figures_unlike = any(
-        figure.basis(baseline.instance) != figure.basis(plan.instance)
-        for figure in plan.figures.optional
-    )
+    figures_unlike = bool(factor_differences(baseline, plan))
     if not (names and (costs_unlike or figures_unlike)):
         return
 

@@ -79,3 +79,31 @@ def test_with_neither_distances_nor_places_the_rate_is_refused_and_the_advice_wo
         solved(**tables, costs=LANES, co2_rate=1)
     result = solved(**tables, costs=LANES.assign(distance=[30, 50]), co2_rate=1)
     assert result["co2"] == tonnes(OUTBOUND)
+
+
+@pytest.mark.parametrize(
+    ("header", "kg"),
+    [("CO2 per unit (g)", 0.001), ("Emissions per unit (t)", 1000), ("CO2 per unit (kg/t)", 1)],
+)
+def test_a_unit_of_mass_in_the_header_is_converted_and_told(header, kg):
+    result = solved(SITES.assign(**{header: 5}))
+    assert result["co2"] == tonnes([5 * kg * load for load in (900, 1200, 1800)])
+    assert any("to give kg" in caveat for caveat in result["caveats"]) == (kg != 1)
+
+
+def test_straight_lines_that_stand_in_for_a_table_have_the_detour():
+    assert solved(costs=LANES, co2_rate=1, detour=2)["co2"] == tonnes(OUTBOUND, OUTBOUND)
+
+
+def test_a_tables_distances_beside_measured_ones_are_said_to_share_their_unit():
+    def caveats(**options):
+        places = [table.assign(x=table.x / 100) for table in (CUSTOMERS, SITES, PLANT)]
+        customers, sites, plant = (one.rename(columns={"x": "lon", "y": "lat"}) for one in places)
+        instance = fuzzyloc.load(customers, sites, sources=plant, co2_rate=1, **options)
+        return " ".join(fuzzyloc.solve(instance, solver="highs").to_dict()["caveats"])
+
+    miles = LANES.rename(columns={"cost": "distance_miles"})
+    assert "taken to be in km" in caveats(costs=miles, inbound_rate=1)
+    assert "give --distance-unit mi" in caveats(costs=miles)
+    assert "taken to be in mi" in caveats(costs=miles, distance_unit="mi")
+    assert "taken to be" not in caveats()

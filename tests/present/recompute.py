@@ -359,7 +359,7 @@ class Reader:
 
     @sentence(
         r"CO2 emissions (?P<verb>rise|fall|stay|are) "
-        r"(?P<values>(?:from {N} t to |at (?:about )?)?{N} t)"
+        r"(?P<values>(?:from {N} t to |at (?:about )?)?{N} t)(?: a \w+)?"
         r"(?: \((?P<sign>[+-])(?P<share>{N})\))?(?P<less>, with less demand served)?"
         r"(?:; today's network (?P<lacks>has no such figure)"
         r"|, and (?P<other>{N}) t for today's network on another basis: .*)?"

@@ -52,7 +52,9 @@ def read_frame(name: str, frame: pd.DataFrame, crs: str | None, most_rows: int) 
         shapes: Any = frame[geometry]
         return with_shapes(table, shapes.to_numpy(), shapes.crs, crs)
     numbered = frame.index.name is None and frame.index.dtype.kind in "iu"
-    rows = frame.index.to_numpy(np.intp) if numbered else np.arange(len(frame))
+    # Frames that were joined with `pd.concat` repeat their numbers, which then name no row.
+    keeps_numbers = numbered and frame.index.is_unique
+    rows = frame.index.to_numpy(np.intp) if keeps_numbers else np.arange(len(frame))
     if not numbered:
         frame = frame.reset_index(allow_duplicates=True)
     titles = (

@@ -57,6 +57,7 @@ class Lanes:
         cost: Their costs, where they have distances as well.
         time: Their drive times in minutes, with no axis for the corners.
         title: The header, or the name of the sheet, of what prices them.
+        is_measured: Whether they were measured on the map or the roads, and not read from a table.
     """
 
     distance: Floats
@@ -64,6 +65,7 @@ class Lanes:
     cost: Floats | None = None
     time: Floats | None = None
     title: str = ""
+    is_measured: bool = False
 
     @property
     def priced(self) -> Floats:

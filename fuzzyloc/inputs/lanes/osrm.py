@@ -67,7 +67,7 @@ def by_road(url: str, to: RowIndex, origin: RowIndex, unit: str) -> tuple[Lanes,
             ) from None
     _add_way_to_road(km, minutes, off_road, ends)
     time = None if np.isnan(minutes).any() else minutes
-    lanes = Lanes((km / KM_PER_UNIT[unit])[np.newaxis], time=time)
+    lanes = Lanes((km / KM_PER_UNIT[unit])[np.newaxis], time=time, is_measured=True)
     return lanes, list(_road_messages(server.name, km, off_road, ends))
 
 

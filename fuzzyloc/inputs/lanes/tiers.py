@@ -134,7 +134,8 @@ def _idle_option_notes(
         ("osrm", settings.osrm and nothing_to_measure, "The cost table gives the distances"),
         (
             "detour",
-            settings.detour != 1 and nothing_to_measure,
+            # Emissions may need straight lines where the table has no distances.
+            settings.detour != 1 and nothing_to_measure and settings.co2_rate is None,
             "The cost table gives the distances",
         ),
         ("costs_per", settings.costs_per == "customer" and not has_costs, "There is no cost table"),
@@ -172,7 +173,7 @@ def _measured(
     """Return one tier's lanes in straight lines or by road, and messages about them."""
     if not settings.osrm:
         lines = straight_distances(to.places.points, origin.places.points, unit)
-        return Lanes(settings.detour * lines[np.newaxis]), []
+        return Lanes(settings.detour * lines[np.newaxis], is_measured=True), []
     if not unit:
         raise InputError(
             Message.error(

@@ -12,6 +12,7 @@ import pandas as pd
 
 from fuzzyloc.arrays import Floats, Ints
 from fuzzyloc.domain import vocabulary as words
+from fuzzyloc.domain.fields import stored_amounts
 from fuzzyloc.domain.instance import Places
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.vocabulary import has
@@ -27,7 +28,7 @@ from fuzzyloc.inputs.nodes.row_index import UNKNOWN, RowIndex, with_key_column
 from fuzzyloc.inputs.nodes.table import NodeTable
 from fuzzyloc.inputs.orders.grouping import first_lines
 from fuzzyloc.inputs.orders.place_names import place_names
-from fuzzyloc.messages import Message
+from fuzzyloc.messages import Message, Option
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,9 +205,31 @@ def _merged_by_place(customers: NodeTable) -> tuple[NodeTable, Ints]:
         customers=counted(kept.sum(), "customer"),
         places=counted(left.sum(), "place"),
     )
-    return replace(
-        customers.with_message(note), complete=left, written_ids=names, written_names=names
-    ), first
+    customers = _with_caveats_on_lost_amounts(customers.with_message(note), first)
+    return replace(customers, complete=left, written_ids=names, written_names=names), first
+
+
+def _with_caveats_on_lost_amounts(customers: NodeTable, first: Ints) -> NodeTable:
+    """Tell of each amount, such as a distance limit, in which merged customers differ.
+
+    `first` has for each row the row that it is merged into, whose amounts are the ones kept.
+    """
+    for amount in stored_amounts("customers"):
+        if amount.name == "demand" or not (header := customers.columns.get(amount.name)):
+            continue
+        values, absent = customers.amounts[amount.name]
+        values = np.where(absent, amount.default, values)
+        if places := len(np.unique(first[(values != values[:, first]).any(axis=0)])):
+            caveat = Message.caveat(
+                "first-value-taken",
+                "{header} has several values for {places}. That of the first customer is taken.",
+                "Give them the same value, or leave out {option}.",
+                header=header,
+                places=counted(places, "place"),
+                option=Option("sum_by", "place"),
+            )
+            customers = customers.with_message(caveat)
+    return customers
 
 
 def _totals(owners: Ints, values: Floats, count: int) -> Floats:

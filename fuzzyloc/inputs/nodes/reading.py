@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 
 from fuzzyloc.arrays import Floats
-from fuzzyloc.domain.fields import COORDINATES, FIELDS, PLACE_FIELDS, Field, fields_of
+from fuzzyloc.domain.fields import COORDINATES, FIELDS, PLACE_FIELDS, Field, Unit, fields_of
 from fuzzyloc.domain.settings import Settings
+from fuzzyloc.domain.vocabulary import tokens
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import MODE, Triangular
 from fuzzyloc.inputs.cells.amounts import Amounts, read_amounts
@@ -23,6 +24,14 @@ from fuzzyloc.inputs.nodes.locations import Locations, place_from
 from fuzzyloc.inputs.nodes.table import NodeTable
 from fuzzyloc.inputs.places.locating import locate
 from fuzzyloc.messages import Level, Message, Option
+
+# The kilograms in each unit of mass that a header may name.
+_KG_IN = {
+    **dict.fromkeys(("g", "gram", "grams"), 0.001),
+    **dict.fromkeys(("lb", "lbs"), 0.45359237),
+    **dict.fromkeys(("kg", "kgs"), 1.0),
+    **dict.fromkeys(("t", "tonne", "tonnes", "tons"), 1000.0),
+}
 
 
 def read_places(
@@ -179,7 +188,30 @@ def _read_field(
                 cell=quoted(table.grid.text(header, row)),
             ),
         )
+    if field.unit is Unit.KG_PER_UNIT and field.name in table.columns:
+        amounts = _in_kilograms(amounts, table.columns[field.name], log)
     return amounts
+
+
+def _in_kilograms(amounts: Amounts, header: str, log: MessageLog) -> Amounts:
+    """Convert masses whose header names another unit, and say so.
+
+    A unit after "per" is that of the goods, as in "kg CO2 per tonne", and converts nothing.
+    """
+    found = tokens(header.replace("/", " per "))
+    pairs = zip(("", *found), found, strict=False)
+    unit = next((word for before, word in pairs if word in _KG_IN and before != "per"), "kg")
+    if _KG_IN[unit] == 1:
+        return amounts
+    log.caveat(
+        "mass-converted",
+        "{header} is read as {unit} for each unit, and multiplied by {factor:,g} to give kg.",
+        "If it is in kg already, take the unit out of its header.",
+        header=quoted(header),
+        unit=unit,
+        factor=_KG_IN[unit],
+    )
+    return amounts._replace(values=amounts.values * _KG_IN[unit])
 
 
 def option_value(table: SourceTable, field: Field, settings: Settings) -> Triangular | None:

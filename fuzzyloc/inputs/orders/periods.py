@@ -43,7 +43,7 @@ _ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "ye
 
 
 # A first or last period counts if the dates cover this much of it.
-_ENOUGH = 0.9
+ENOUGH_OF_A_PERIOD = 0.9
 
 
 class LineDates(NamedTuple):
@@ -345,7 +345,9 @@ def _calendar_periods(dates: LineDates, period: str | None, *, gaps_count: bool)
         inside = {span for span, home in zip(spans, homes, strict=True) if home == whole}
         return sum(span.days for span in inside) / whole.days
 
-    short = {end: share(end) for end in (periods[0], periods[-1]) if share(end) < _ENOUGH}
+    short = {
+        end: share(end) for end in (periods[0], periods[-1]) if share(end) < ENOUGH_OF_A_PERIOD
+    }
     positions = {whole: n for n, whole in enumerate(periods)}
     found = Periods(
         name,
@@ -364,7 +366,7 @@ def _calendar_periods(dates: LineDates, period: str | None, *, gaps_count: bool)
         found,
         labels=(ends,),
         index=np.zeros(len(spans), np.intp),
-        scale=found.scale / (covered if covered > 1 / _ENOUGH else 1),
+        scale=found.scale / (covered if covered > 1 / ENOUGH_OF_A_PERIOD else 1),
         left_out={},
         covered=covered,
     )

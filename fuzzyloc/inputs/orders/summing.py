@@ -17,6 +17,7 @@ import pandas as pd
 from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints, Mask
+from fuzzyloc.domain.fields import stored_amounts
 from fuzzyloc.domain.instance import History
 from fuzzyloc.domain.settings import Settings
 from fuzzyloc.domain.words import amount, counted
@@ -31,7 +32,7 @@ from fuzzyloc.inputs.orders.grouping import (
     main_lines,
 )
 from fuzzyloc.inputs.orders.lines import OrderLines, read_lines
-from fuzzyloc.inputs.orders.periods import Periods
+from fuzzyloc.inputs.orders.periods import ENOUGH_OF_A_PERIOD, Periods
 from fuzzyloc.inputs.orders.place_names import PlaceNames, place_names
 from fuzzyloc.inputs.tidying import footer_note, footer_rows
 from fuzzyloc.messages import Level, Message, Option, Phrase
@@ -177,6 +178,9 @@ def _row_for_each_group(
     if (header := fields.get("current_site")) and groups.by != "none":
         cells[header] = _main_sites(grid, log, header, groups, lines)
         settled["current_site"] = header
+    if groups.by != "none":
+        for header in _headers_of_own_amounts(cells, order_columns):
+            cells[header] = _main_values(grid, log, header, groups, lines)
     return replace(grid, columns=cells, rows=grid.rows[first], labelled_rows=False), settled
 
 
@@ -194,6 +198,33 @@ def _main_sites(
                 header=header,
                 groups=counted(mixed, groups.by),
             )
+        )
+    return grid.only(chosen).columns[header]
+
+
+def _headers_of_own_amounts(headers: Iterable[str], order_columns: OrderColumns) -> list[str]:
+    """Return the columns with an amount of the customer itself, such as its distance limit."""
+    fields = [field for field in stored_amounts("customers") if field.name != "demand"]
+    named = {order_columns.named.get(column) for field in fields for column in field.columns}
+    return [
+        header
+        for header in headers
+        if header in named or any(field.header_rank(header) is not None for field in fields)
+    ]
+
+
+def _main_values(
+    grid: RawTable, log: MessageLog, header: str, groups: LineGroups, lines: OrderLines
+) -> Column:
+    """Return, for each group, the filled cell of this column that goes with most of its demand."""
+    chosen, mixed = main_lines(grid, header, groups.codes, lines.quantities.sum(axis=(0, 1)))
+    if mixed:
+        log.caveat(
+            "main-value-taken",
+            "{header} has several values for {groups}. The one with most demand is taken.",
+            "Give each the same value on all its lines.",
+            header=header,
+            groups=counted(mixed, groups.by),
         )
     return grid.only(chosen).columns[header]
 
@@ -355,7 +386,7 @@ def _caveat(periods: Periods, totals: Floats, derived: bool) -> Message:
         source = f"the mean of {len(labels):,} {unit}s, {labels[0]} to {labels[-1]}"
     else:
         source = f"the total of {labels[0]}"
-    only_a_part = periods.scale == 1 and 0 < periods.covered < 0.9
+    only_a_part = periods.scale == 1 and 0 < periods.covered < ENOUGH_OF_A_PERIOD
     if periods.scale != 1:
         source += f", scaled to a {name}"
     elif only_a_part:

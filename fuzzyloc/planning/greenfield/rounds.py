@@ -369,13 +369,13 @@ def _unfair_advantage_notes(instance: Instance) -> list[Message]:
 def _new_sites_lack(instance: Instance, field: Field) -> bool:
     """Tell whether the table uses a field that any site could have, and new sites do not.
 
-    That is one with an option for new sites, or an emission factor. Others, such as a closing
-    cost, belong to particular sites.
+    That is one with an option for new sites, or a factor such as emissions. A limit, or a lump sum
+    such as a closing cost, belongs to particular sites.
     """
     in_table = bool((getattr(instance.sites, field.name) != field.default).any())
     if field.has_option:
         return in_table and getattr(instance.new_site, field.name) is None
-    return in_table and field.unit is Unit.KG_PER_UNIT
+    return in_table and not field.is_limit and field.unit is not Unit.MONEY
 
 
 def _absence_of(field: Field) -> Phrase:

@@ -18,7 +18,7 @@ import numpy as np
 from scipy import sparse
 
 from fuzzyloc.arrays import Floats, Ints
-from fuzzyloc.formulation.constraints import EASE
+from fuzzyloc.formulation.constraints import CAPACITY_ROWS, EASE
 from fuzzyloc.planning.lagrangian.jit import inner, kernel
 from fuzzyloc.planning.routing.assignment import AssignmentCore
 from fuzzyloc.rules.rule import ROUNDING
@@ -139,7 +139,7 @@ def _link_choices(core: AssignmentCore) -> tuple[LinkChoices, Ints, Floats]:
     cost = core.costs[assign] - (core.duals * priced) @ on_links
     most = program.rhs - program.matrix @ program.lower
     for name, rows in program.rows.items():
-        if name.startswith("capacity"):  # eased for a solver's sake, and exact again here
+        if name in CAPACITY_ROWS:  # eased for a solver's sake, and exact again here
             most[rows] *= (1 + ROUNDING / 2) / (1 + EASE)
     sign = np.where(program.relations == ">=", -1.0, 1.0)[kept]
     matrix = sparse.csc_array(on_links[np.flatnonzero(kept)] * sign[:, np.newaxis])

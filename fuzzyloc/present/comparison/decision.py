@@ -120,6 +120,7 @@ def first_lines_against(given: Plan, name: str, plan: Plan) -> FirstLines:
         effects.rerouted_baseline(given, baseline, called),
         effects.less_served(baseline, called, plan),
         effects.cheap_new_sites(baseline, called, plan),
+        effects.unlike_factors(baseline, plan),
         *_own_warnings(plan),
     )
     savings = _saving_cards(baseline, called, plan, data)
@@ -149,7 +150,7 @@ def _own_warnings(plan: Plan) -> tuple[Message, ...]:
                 option=Option("inbound_rate" if plan.instance.prices_transport else "rate"),
             )
         )
-    return (*warnings, *plan.instance.caveats)
+    return (*warnings, *effects.optional_figure_omissions(plan), *plan.instance.caveats)
 
 
 # Cards

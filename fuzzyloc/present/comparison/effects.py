@@ -25,7 +25,7 @@ from fuzzyloc.present.comparison.baseline import (
     same_units,
     saving,
 )
-from fuzzyloc.present.comparison.input_changes import differences
+from fuzzyloc.present.comparison.input_changes import differences, factor_differences
 from fuzzyloc.present.wording import goals
 from fuzzyloc.present.wording.figures import (
     LEFT_OUT,
@@ -172,7 +172,8 @@ def optional_figures_line(baseline: Plan, called: str, plan: Plan) -> str:
     for now in optional_figures(plan):
         was = earlier.get(now.key)
         is_plural = now.label.endswith("s")
-        stated = f"{now.label} {'are' if is_plural else 'is'} {now.value}"
+        period = per_period(plan.instance)
+        stated = f"{now.label} {'are' if is_plural else 'is'} {now.value}{period}"
         if was is None:
             sentences.append(f"{stated}; {called} has no such figure.")
         elif not now.is_like(was):
@@ -181,12 +182,41 @@ def optional_figures_line(baseline: Plan, called: str, plan: Plan) -> str:
         else:
             verb, values = _verb_and_values(was, now, repeat_unit=True)
             text = f"{now.label} {verb if is_plural else f'{verb}s'} {values}"
+            text += period
             if share := relative_change(was, now):
                 text += f" ({share})"
             if verb == "fall" and saving(baseline, plan).serves_less:
                 text += ", with less demand served"
             sentences.append(f"{text}.")
     return paragraph(*sentences)
+
+
+def optional_figure_omissions(plan: Plan) -> list[Message]:
+    """Warn of what the plan's optional figures leave out for want of data."""
+    figures = plan.figures.optional if plan.found else {}
+    texts = (figure.omissions(plan.instance, plan.flows) for figure in figures)
+    return [
+        Message("figure-omits", "{text}", level=Level.WARNING, text=text) for text in texts if text
+    ]
+
+
+def unlike_factors(baseline: Plan, plan: Plan) -> str:
+    """Warn if an optional figure is subtracted although its factors differ at some sites."""
+    earlier = {figure.key: figure for figure in optional_figures(baseline)}
+    subtracted = [
+        now.label
+        for now in optional_figures(plan)
+        if now.key in earlier and now.is_like(earlier[now.key])
+    ]
+    if not (subtracted and (found := factor_differences(baseline, plan))):
+        return ""
+    return Message(
+        "unlike-factors",
+        "Not like for like in {figures}. {differences}.",
+        level=Level.WARNING,
+        figures=" and ".join(subtracted),
+        differences="; ".join(difference.phrase for difference in found),
+    )
 
 
 def relative_change(was: KeyFigure, now: KeyFigure) -> str:

@@ -89,9 +89,14 @@ def differences(baseline: Plan, plan: Plan) -> tuple[Difference, ...]:
     return (*in_data, *(difference for difference in in_question if difference.option not in told))
 
 
+def factor_differences(baseline: Plan, plan: Plan) -> list[Difference]:
+    """Return the differences in data that change no cost, but an optional figure."""
+    return [one for one in _DataDifferences(baseline, plan).find() if not one.alters_data]
+
+
 def _is_data(field: Field) -> bool:
     """Whether a stored field is an estimate or a cost. Any other states a rule, such as a limit."""
-    return field.is_triangle or field.unit in _MONEY
+    return field.is_amount and not field.is_limit
 
 
 def _data_fields(table: str) -> list[Field]:
@@ -367,6 +372,8 @@ def _differing_sites(field: Field, differs: Mask, old: Sites, new: Sites, rows: 
     if field.name == "size":  # it holds the size that is built, and the rule is what may be built
         changed = _facility_rows(old, in_old).keys() ^ _facility_rows(new, in_new).keys()
         return np.isin(np.array(new.ids)[in_new], [site for site, _ in changed])
-    if field.by_size:  # it holds the value of the size that is built
-        return differs & (np.array(old.size)[in_old] == np.array(new.size)[in_new])
+    if field.by_size:  # it holds the value of the size that is built, and every size counts
+        common = _same_facilities(old, new, rows)
+        was, now = _field_values(field, (old.facilities, new.facilities), common)
+        return np.isin(in_new, new.facilities.site[common[1][was[0] != now[0]]])
     return differs

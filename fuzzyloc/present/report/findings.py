@@ -17,7 +17,13 @@ from fuzzyloc.fuzzy.triangular import MODE
 from fuzzyloc.present.charts import shapes
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.comparison.baseline import ROUNDING, same_money, saving
-from fuzzyloc.present.comparison.effects import baseline_words, less_served, unlike_data
+from fuzzyloc.present.comparison.effects import (
+    baseline_words,
+    less_served,
+    optional_figure_omissions,
+    unlike_data,
+    unlike_factors,
+)
 from fuzzyloc.present.messages import for_reader
 from fuzzyloc.present.report.outline import Chapter
 from fuzzyloc.present.wording import risks
@@ -123,13 +129,18 @@ class Findings:
         """The baseline, if its costs can be subtracted from the plan's."""
         return self._baseline if self._baseline and same_money(self._baseline, self._plan) else None
 
+    def _comparison_warnings(self, *more: str) -> list[str]:
+        """Return what makes a change from the baseline mislead, and then `more`, for a reader."""
+        warnings = [self._unlike]
+        if self._pair and self._baseline:
+            called = baseline_words(self._baseline, self._pair.baseline)
+            warnings.append(less_served(self._baseline, called, self._plan))
+        return list(filter(None, map(for_reader, (*warnings, *more))))
+
     @cached_property
     def _cost(self) -> Chapter:
         """The chapter on cost, part by part."""
-        plan, warnings, note = self._plan, [self._unlike], ""
-        if self._pair and self._baseline:
-            called = baseline_words(self._baseline, self._pair.baseline)
-            warnings.append(less_served(self._baseline, called, plan))
+        plan, note = self._plan, ""
         if any(one.figures.money["closing"].any() for one in self._plans):
             period = plan.instance.period or "period"
             note = f"Closing costs are paid once, and counted in full in one {period}."
@@ -137,7 +148,7 @@ class Findings:
         return Chapter(
             "Cost",
             _change_in_cost(baseline, plan) if baseline else self._largest_cost(),
-            warnings=list(filter(None, map(for_reader, warnings))),
+            warnings=self._comparison_warnings(),
             shape=shapes.cost_shape(plan, self._baseline, self._names),
             table=self._cost_table(),
             note=note,
@@ -240,7 +251,14 @@ class Findings:
             notes.append("The two plans' values rest on different factors, and are not subtracted.")
         bases = {one.key: one.basis(self._plan.instance) for one in self._plan.figures.optional}
         paragraphs = [" ".join(notes), bases[now.key]]
-        return Chapter(now.label, f"{message}.", paragraphs, table=self._figure_table([now]))
+        factors = unlike_factors(self._baseline, self._plan) if self._baseline else ""
+        return Chapter(
+            now.label,
+            f"{message}.",
+            paragraphs,
+            warnings=self._comparison_warnings(factors, *optional_figure_omissions(self._plan)),
+            table=self._figure_table([now]),
+        )
 
     # Risks
 

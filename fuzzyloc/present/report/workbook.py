@@ -21,6 +21,7 @@ from fuzzyloc.present import wording
 from fuzzyloc.present.comparison import Comparison
 from fuzzyloc.present.exports import geoframes
 from fuzzyloc.present.messages import for_page
+from fuzzyloc.present.options import value_words
 from fuzzyloc.present.palette import ACCENT, CAUTION
 from fuzzyloc.present.report.excel import (
     DEGREES_FORMAT,
@@ -308,6 +309,8 @@ def _setting_cells(name: str, value: Any) -> tuple[Any, Any, Any]:
         return tuple(value)[MODE], value.low, value.high
     if name.endswith("_spread") and value:  # percent below and above
         return None, -value[0], value[1]
+    if name in ("service", "group_limit"):  # typed in a syntax that a reader does not know
+        return value_words(name, value), None, None
     if isinstance(value, dict):
         value = [f"{key}={item}" for key, item in value.items()]
     if isinstance(value, list | tuple):

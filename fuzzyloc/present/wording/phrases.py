@@ -278,11 +278,10 @@ def printable(text: str) -> str:
 
 def field_heading(field: Field, settings: Settings, label: str = "") -> str:
     """Return the field's label, or another `label`, with its unit as this study calls it."""
-    units = {
+    of_the_study = {
         Unit.GOODS: settings.demand_unit,
         Unit.MONEY: settings.currency,
         Unit.MONEY_PER_UNIT: settings.currency,
-        Unit.KG_PER_UNIT: "kg",
-        Unit.MINUTES: "min",
     }
-    return titled(label or field.label, units.get(field.unit, ""))
+    fixed = field.unit.value if isinstance(field.unit.value, str) else ""
+    return titled(label or field.label, of_the_study.get(field.unit, fixed))

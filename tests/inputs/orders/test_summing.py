@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import fuzzyloc
@@ -170,3 +171,30 @@ def test_order_lines_in_a_demand_table(read):
     merged = read(customers, demand=demand, sum_by="place").customers
     assert merged.ids == ("Lyon", "Nice")
     assert merged.demand.T.tolist() == [[4, 4, 4], [1, 2, 3]]
+
+
+def test_a_customers_own_limit_is_taken_from_a_filled_line_and_a_disagreement_is_told():
+    lines = pd.DataFrame(
+        {"order": range(5), "customer": [*"AABBB"], "x": [0, 0, 9, 9, 9], "y": 0}
+        | {"quantity": [9, 1, 1, 5, 1], "max_distance": [None, 50, 900, 70, 900]}
+    )
+    instance = fuzzyloc.load(lines, crs="plane")
+    assert instance.customers.max_distance.tolist() == [50, 70]
+    assert "max_distance has several values for 1 customer" in " ".join(instance.caveats)
+    agreed = fuzzyloc.load(lines.assign(max_distance=[50, 50, 70, 70, 70]), crs="plane")
+    assert "several values" not in told(agreed)
+
+
+def test_customers_that_are_merged_by_place_and_differ_in_their_limit_are_told():
+    customers = pd.DataFrame({"id": [*"ABC"], "x": [0, 0, 9], "y": 0, "max_distance": [900, 50, 7]})
+    demand = pd.DataFrame({"id": [*"ABC"], "demand": 1})
+    instance = fuzzyloc.load(customers, demand=demand, crs="plane", sum_by="place")
+    assert "max_distance has several values for 1 place" in " ".join(instance.caveats)
+    apart = fuzzyloc.load(customers, demand=demand, crs="plane")
+    assert apart.customers.max_distance.tolist() == [900, 50, 7]
+
+
+def test_frames_of_order_lines_that_were_joined_with_their_own_numbers_are_read():
+    january = pd.DataFrame({"order": [1, 2], "customer": "A", "x": 0, "y": 0, "quantity": [3, 4]})
+    february = january.assign(order=[3, 4], customer="B", x=9, quantity=[1, 1])
+    assert demands(fuzzyloc.load(pd.concat([january, february]), crs="plane")) == {"A": 7, "B": 2}

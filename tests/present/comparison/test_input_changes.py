@@ -116,3 +116,13 @@ def test_emission_factors_are_told_but_leave_the_costs_like_for_like():
         "CO2 per unit: 0 → 1 at 3 sites",
     ]
     assert phrases(iberia(), emitting(iberia()), in_data=False) == ["CO2 rate: none → 2"]
+
+
+def test_the_least_load_of_a_size_that_is_not_built_is_a_difference():
+    def built_small(least_if_large):
+        sizes = ([1, 1], ("small", "large"), [[50, 90]] * 3, [[1, 2]] * 3, [10, least_if_large])
+        sites = replace(iberia().instance.sites, sizes=Facilities(*sizes)).built({1: "small"})
+        return replace(iberia(), instance=replace(iberia().instance, sites=sites))
+
+    found = phrases(built_small(20), built_small(80), in_data=False)
+    assert found == ["Least load: differs for 1 site"]

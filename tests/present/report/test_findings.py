@@ -294,3 +294,23 @@ def test_a_row_of_the_comparison_has_one_format_with_its_difference():
 def test_small_sums_of_money_show_their_cents():
     pounds = fuzzyloc.Settings(currency="£")
     assert [money(value, pounds) for value in (13.4, 18, 0.004)] == ["£13.40", "£18", "£0.004"]
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        ({"co2_rate": None}, "CO2 emissions leave out transport"),
+        ({"sites": {"co2_per_unit": [(0, 1000, 1000)] * 3}}, "CO2 emissions count none for Madrid"),
+        ({"sites": {"co2_per_unit": np.full((3, 3), 10)}}, "CO2 per unit: 1,000 → 10 at 3 sites"),
+        ({"customers": {"demand": iberia().instance.customers.demand / 2}}, "Not like for like. "),
+    ],
+)
+def test_what_could_make_emissions_mislead_stands_on_the_first_page_and_in_their_chapter(
+    change, warning
+):
+    today = as_today(emitting(iberia()))
+    plan = edited(emitting(iberia()), **change)
+    comparison = compare({"Today": today, "Plan": plan})
+    text = text_of(render(plan, ".html", comparison=comparison), ".html")
+    first_page, _, chapter = text.rpartition("CO2 emissions: ")
+    assert warning in first_page and warning in chapter[: chapter.index("Risks")]
