@@ -46,7 +46,7 @@ def emissions_basis(instance: Instance) -> str:
     if stand_ins := " and ".join(_ends_without_distances(instance)):
         sentences.append(f"Straight lines stand in for the {stand_ins} lanes.")
     sentences.append(
-        "The sites' own emissions are added." if counts_sites else "The sites count for none."
+        "The sites' own emissions are added." if counts_sites else "None are counted at the sites."
     )
     return " ".join(sentences)
 
@@ -60,7 +60,7 @@ def emissions_omissions(instance: Instance, flows: Flows) -> str:
     without = np.isin(np.arange(len(instance.sites)), flows.site) & ~has_factor
     if has_factor.any() and without.any():
         sites = named(instance.sites, without)
-        sentences.append(f"CO2 emissions count none for {sites}, unlike the other sites.")
+        sentences.append(f"No CO2 is counted for handling goods at {sites}, unlike other sites.")
     return " ".join(sentences)
 
 

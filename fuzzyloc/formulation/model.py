@@ -86,7 +86,7 @@ def elastic_model(
         layout: The open sites. With None, the model chooses them.
         by_corner: Whether each corner stretches by an amount of its own.
     """
-    if layout is None and not (problem.site_rows or problem.demanding.any()):
+    if layout is None and not (problem.site_rows or problem.harmful_to_open.any()):
         layout = ~problem.excluded  # nothing speaks against opening them all
     usable = problem.allowed if layout is None else problem.allowed & layout
     v = Variables(problem, Links.where(usable), layout)

@@ -163,22 +163,22 @@ class Problem:
         return least, most
 
     @cached_property
-    def demanding(self) -> Mask:
+    def harmful_to_open(self) -> Mask:
         """The sites whose opening can make a layout infeasible, as under a rule on the least load.
 
         Any other site can be added to a layout without changing its flows, whatever the rows'
         coefficients on flows are: it just sends nothing.
         """
-        demanding = np.zeros(self.sites, dtype=bool)
+        harmful_to_open = np.zeros(self.sites, dtype=bool)
         for rows in self.flow_rows:
-            demanding |= rows.hurt_by_opening
-        return demanding
+            harmful_to_open |= rows.hurt_by_opening
+        return harmful_to_open
 
     @cached_property
     def free(self) -> Mask:
         """The sites that are always safe to open: they add no cost, and can break no rule."""
         limited = (self.siting.matrix > 0).sum(axis=0) > 0
-        return ~self.excluded & (self.f <= 0).all(axis=0) & ~limited & ~self.demanding
+        return ~self.excluded & (self.f <= 0).all(axis=0) & ~limited & ~self.harmful_to_open
 
     def permits(self, layout: Mask) -> bool:
         """Return whether the layout keeps the rules on the open sites."""

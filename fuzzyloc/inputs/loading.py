@@ -34,7 +34,7 @@ from fuzzyloc.inputs.files import size_limits
 from fuzzyloc.inputs.files.upload import Source
 from fuzzyloc.inputs.lanes.measures import Lanes
 from fuzzyloc.inputs.lanes.tiers import LaneSheets, Tiers, measure_lanes, read_lane_tables
-from fuzzyloc.inputs.nodes.demand import hand_over_demand, join_demand
+from fuzzyloc.inputs.nodes.demand import finish_demand, join_demand
 from fuzzyloc.inputs.nodes.finishing import finish_rows, new_site
 from fuzzyloc.inputs.nodes.locations import Locations, join_locations
 from fuzzyloc.inputs.nodes.network import (
@@ -274,7 +274,7 @@ def _read_customers(state: LoadState) -> LoadState:
     )
     if not table.errors and not (join and join.table.errors):
         if join:
-            table, demand = hand_over_demand(table, join, settings)
+            table, demand = finish_demand(table, join, settings)
             state = state.with_nodes(demand)
         table = finish_rows(table, settings)
     return state.with_nodes(table.with_shown_columns(geographic=table.placement.geographic))

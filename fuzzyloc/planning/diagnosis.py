@@ -361,7 +361,7 @@ class _RemedySearch:
         problem = replace(problem, single_source=settings.single_source)
         layout = None
         if problem.allowed.sum() > _FREE_LAYOUT_UP_TO:
-            all_may_open = not (problem.site_rows or problem.demanding.any())
+            all_may_open = not (problem.site_rows or problem.harmful_to_open.any())
             layout = ~problem.excluded if all_may_open else facilities_of(plan)
             if (problem.allowed & layout).sum() > _ELASTIC_UP_TO:
                 return None

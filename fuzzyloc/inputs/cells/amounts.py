@@ -92,8 +92,8 @@ def read_amounts(
             header=mode,
         )
         log.row_errors(empty[1] & ~empty.all(axis=0), lambda _: no_mode)
-    _require_rising(log, low or mode, values[0], mode, values[1])
-    _require_rising(log, mode, values[1], high or mode, values[2])
+    _check_rising(log, low or mode, values[0], mode, values[1])
+    _check_rising(log, mode, values[1], high or mode, values[2])
     partly = Message.error(
         "partly-unlimited",
         "{header} is unlimited in only some cases.",
@@ -104,7 +104,7 @@ def read_amounts(
     return Amounts(values, empty[1])
 
 
-def _require_rising(log: MessageLog, lower: str, below: Floats, upper: str, above: Floats) -> None:
+def _check_rising(log: MessageLog, lower: str, below: Floats, upper: str, above: Floats) -> None:
     """Refuse the rows in which the column `lower` is above the column `upper`."""
     log.row_errors(
         below > above,

@@ -220,7 +220,7 @@ def match_amount(matcher: ColumnMatcher, name: str, *, plain_names_only: bool = 
     if low not in matcher.columns and high not in matcher.columns:
         _take_by_size(matcher, name, matcher.best(low, partial(end_rank, "either")))
     if name not in matcher.named:
-        _require_mode(matcher, name)
+        _check_mode(matcher, name)
 
 
 def by_measure(matcher: ColumnMatcher, headers: list[str]) -> list[str]:
@@ -321,7 +321,7 @@ def _take_by_size(matcher: ColumnMatcher, name: str, headers: list[str]) -> None
         matcher.take(low, headers)
 
 
-def _require_mode(matcher: ColumnMatcher, name: str) -> None:
+def _check_mode(matcher: ColumnMatcher, name: str) -> None:
     """Log an error for low or high columns that have no most likely one.
 
     A lone column such as "Max capacity" is taken as the most likely one instead.

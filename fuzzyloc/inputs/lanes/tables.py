@@ -191,7 +191,7 @@ def _read_rows(
     """Read a table with a column for each end of a lane, and one or three for each measure."""
     to_field, origin_field = LANE_ENDS[table.kind]
     table = match_lane_columns(table, settings, {to_field: to.share, origin_field: origin.share})
-    if table.errors or (table := _require_columns(table, origin)).errors:
+    if table.errors or (table := _check_columns(table, origin)).errors:
         return _SheetReading(table, {})
     if barred_headers(table.grid, settings):  # a longer table may stand beside this one
         table = table.only(
@@ -234,7 +234,7 @@ def _read_rows(
     return _SheetReading(log.added_to(replace(table, shown_columns=shown)), measures, inbound_rows)
 
 
-def _require_columns(table: SourceTable, origin: RowIndex) -> SourceTable:
+def _check_columns(table: SourceTable, origin: RowIndex) -> SourceTable:
     """Return the table, with an error if it lacks an end or has no measure."""
     to_field, origin_field = LANE_ENDS[table.kind]
     lacking = [end for end in (to_field, origin_field) if end not in table.columns]

@@ -1,7 +1,7 @@
 """Demand in a table of its own, joined to the customers by id or name.
 
 It takes two steps. `join_demand` finds each row's customer. Once it is known which customers stay,
-`hand_over_demand` gives them their demand, since the busiest period is that of those who stay.
+`finish_demand` gives them their demand, since the busiest period is that of those who stay.
 """
 
 from dataclasses import dataclass, field, replace
@@ -68,7 +68,7 @@ def join_demand(
     return _with_demand(customers, _totals(join.owners, join.values, count)), join
 
 
-def hand_over_demand(
+def finish_demand(
     customers: NodeTable, join: DemandJoin, settings: Settings
 ) -> tuple[NodeTable, NodeTable]:
     """Return the customers with their final demand and current sites, and the table of demand."""

@@ -313,9 +313,9 @@ def add_named_depots(
     if not 0 < len(unlisted) <= _MOST_DEPOTS:
         return table, candidates
 
-    from fuzzyloc.inputs.places.by_name import clear_towns  # which loads the gazetteer
+    from fuzzyloc.inputs.places.by_name import unambiguous_towns  # which loads the gazetteer
 
-    found = clear_towns(list(map(_town_of_depot, unlisted)), table.points)
+    found = unambiguous_towns(list(map(_town_of_depot, unlisted)), table.points)
     towns = {depot: town for depot, town in zip(unlisted, found, strict=True) if town}
     # If most of the names are no towns, the others are probably not meant as towns either.
     if not towns or 2 * (len(unlisted) - len(towns)) >= len(named):

@@ -112,7 +112,7 @@ def place_by_name(
     return table, _filled_in(placement, table.grid, rows, verdicts, home)
 
 
-def clear_towns(names: list[str], near: Floats) -> list[Place | None]:
+def unambiguous_towns(names: list[str], near: Floats) -> list[Place | None]:
     """Return, for each name, its town in the customers' country; None unless it surely is one.
 
     A name such as North shows that the names are sales areas, and then none is taken for a town.

@@ -49,7 +49,7 @@ def own_sheets(book: OpenBook, kind: TableName, known: _KnownTables) -> list[str
         ]
         unnamed = list(filter(is_unnamed, fitting))
         named = [sheet for sheet in free if named_for(sheet, kind)]
-        found = _the_one(book, kind, unnamed or fitting or named or free)
+        found = _sheets_of_one_table(book, kind, unnamed or fitting or named or free)
     return found
 
 
@@ -69,10 +69,10 @@ def _pick(
     found = [sheet for sheet in contents if fit(sheet, contents[sheet])]
     for test in better:
         found = [sheet for sheet in found if test(sheet, contents[sheet])] or found
-    return _the_one(book, kind, found)
+    return _sheets_of_one_table(book, kind, found)
 
 
-def _the_one(book: OpenBook, kind: TableName, sheets: list[str]) -> list[str]:
+def _sheets_of_one_table(book: OpenBook, kind: TableName, sheets: list[str]) -> list[str]:
     """Return the sheets if there is at most one, or if they are parts of one table.
 
     Otherwise raise an `InputError` that asks the user to choose.

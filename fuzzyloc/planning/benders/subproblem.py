@@ -115,7 +115,7 @@ class Subproblem:
         if found := packing.within(rooms(problem, limits, layout), aim):
             return found
         # Closing a site can help only if it leaves more room under a ceiling, or eases a rule.
-        closes = layout & problem.demanding if room == scope.radii else layout
+        closes = layout & problem.harmful_to_open if room == scope.radii else layout
         cuts.append(LogicCut(~layout, closes, scope))
         return None
 

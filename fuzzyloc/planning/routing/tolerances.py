@@ -96,7 +96,7 @@ class CheckedSolver(Solver):
         if exact.x is not None and is_feasible(problem, model.read(exact.x)):
             return []
         # Where opening a site cannot hurt, closing one cannot help.
-        only_more_helps = not (problem.single_source or problem.demanding.any())
+        only_more_helps = not (problem.single_source or problem.harmful_to_open.any())
         return [(unchosen, nothing if only_more_helps else chosen)]
 
     def _columns(self, block: str) -> Mask:

@@ -61,7 +61,8 @@ def percent(share: float) -> str:
     if 100 < value <= 100.05:
         return ">100%"
     digits = 1 if value < 10 or 99 < value < 101 else 0
-    return f"{round(value, digits) + 0.0:,g}%"
+    # Not from `value`, which has turned 20.50004 into a tie that would round down.
+    return f"{round(round(100 * share, 9), digits) + 0.0:,g}%"
 
 
 def signed(value: float, text: NumberFormat = number) -> str:

@@ -300,7 +300,10 @@ def test_small_sums_of_money_show_their_cents():
     ("change", "warning"),
     [
         ({"co2_rate": None}, "CO2 emissions leave out transport"),
-        ({"sites": {"co2_per_unit": [(0, 1000, 1000)] * 3}}, "CO2 emissions count none for Madrid"),
+        (
+            {"sites": {"co2_per_unit": [(0, 1000, 1000)] * 3}},
+            "for handling goods at Madrid",
+        ),
         ({"sites": {"co2_per_unit": np.full((3, 3), 10)}}, "CO2 per unit: 1,000 → 10 at 3 sites"),
         ({"customers": {"demand": iberia().instance.customers.demand / 2}}, "Not like for like. "),
     ],

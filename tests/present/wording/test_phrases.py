@@ -60,3 +60,7 @@ def test_a_currency_sign_goes_before_and_a_code_after():
 def test_sites_that_share_a_name_or_have_none_are_told_apart():
     plan = named(("Springfield", "Springfield", "", "x"))
     assert wording.names(plan.instance.sites) == ["Springfield (S1)", "Springfield (S2)", "S3"]
+
+
+def test_a_share_just_above_a_half_is_rounded_up():
+    assert [wording.percent(0.2050004), wording.percent(0.2049996)] == ["21%", "20%"]
