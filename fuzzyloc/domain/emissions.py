@@ -121,8 +121,9 @@ def _ends_without_distances(instance: Instance) -> dict[str, Places]:
     ends: dict[str, Places] = {}
     if instance.distance_is != "distance":
         ends["outbound"] = instance.customers
-    if (sources := instance.sources) and not sources.lanes_are_distances:
-        ends |= {"inbound": sources} if sources.distance is None else {}
+    sources = instance.sources
+    if sources and not sources.lanes_are_distances and sources.distance is None:
+        ends["inbound"] = sources
     return ends
 
 

@@ -66,7 +66,7 @@ def split_commas(value: Any) -> Any:
 
 
 def _triangle(value: Any) -> Triangular:
-    """One number or three, as a triangle."""
+    """Read an option's one number, or its low, most likely and high, as a triangle."""
     try:
         parts = split_commas(value)
         triangle = Triangular.of([float(p) for p in parts] if isinstance(parts, list) else parts)

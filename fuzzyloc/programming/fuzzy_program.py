@@ -89,7 +89,7 @@ class Program:
 
 
 def triangles(name: str, data: Floats, method: str) -> Floats:
-    """Return data with the three corners of triangles, for a `method` that takes no trapezoid."""
+    """Return fuzzy data as triangles, or raise for a trapezoid that `method` cannot take."""
     refuse(
         name,
         data[..., 1] != data[..., 2],

@@ -51,9 +51,10 @@ def show_charts_and_risks(plan: Plan, charts: Mapping[str, Any]) -> None:
 def offer_like_for_like(view: View, scenario: Scenario, baseline: Plan, plan: Plan) -> None:
     """Where two plans rest on different data, offer to give every scenario that of this one."""
     names = what_if.differing_assumptions(view.study, scenario)
+    if not names:
+        return
     costs_unlike = any(difference.alters_data for difference in differences(baseline, plan))
-    figures_unlike = bool(factor_differences(baseline, plan))
-    if not (names and (costs_unlike or figures_unlike)):
+    if not (costs_unlike or factor_differences(baseline, plan)):
         return
 
     def apply(chosen: list[str]) -> None:

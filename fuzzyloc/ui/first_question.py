@@ -14,18 +14,13 @@ from fuzzyloc.studies import guidance, what_if
 from fuzzyloc.studies.guidance import FIRST_QUESTIONS, knows_today
 from fuzzyloc.ui import controls
 from fuzzyloc.ui.controls import Form
-from fuzzyloc.ui.state import bound, state
+from fuzzyloc.ui.state import bound, press_solve
 from fuzzyloc.ui.view import View, attempt
 from fuzzyloc.ui.widgets import as_markdown, button, notice
 
 _COMPARE_WITH_TODAY = "Compare with today's network"
 # With more customers than this and no site table, fewer candidates make a much quicker solve.
 _MANY_CUSTOMERS = 300
-
-
-def press_solve() -> None:
-    """Ask for the current scenario to be solved, once this run's other callbacks are done."""
-    state().solve_pressed = True
 
 
 def show(view: View) -> None:

@@ -21,8 +21,7 @@ from fuzzyloc.ui import (
     share_screen,
     sidebar,
 )
-from fuzzyloc.ui.first_question import press_solve
-from fuzzyloc.ui.state import SCREEN_KEY, Screen, current_screen, drawing, go_to, state
+from fuzzyloc.ui.state import SCREEN_KEY, Screen, current_screen, drawing, go_to, press_solve, state
 from fuzzyloc.ui.view import View, attempt
 from fuzzyloc.ui.widgets import ASSETS, as_markdown, button, show_problems
 

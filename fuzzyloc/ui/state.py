@@ -144,6 +144,11 @@ def go_to(screen: Screen) -> None:
     set_widget_value(SCREEN_KEY, screen.value)
 
 
+def press_solve() -> None:
+    """Ask for the current scenario to be solved, once this run's other callbacks are done."""
+    state().solve_pressed = True
+
+
 def fresh_key(name: str) -> str:
     """The key of a widget that `reset` can empty. Streamlit empties one only if its key changes."""
     return f"{name}-{state().resets.get(name, 0)}"

@@ -8,7 +8,7 @@ each period. In an array's shape, *corner* is the axis of the low, most likely a
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -176,30 +176,52 @@ def _row_for_each_group(
             summed = np.where(np.isclose(summed, sums.mean, rtol=1e-12, atol=0), sums.mean, summed)
         cells[fields[end]] = summed * ~sums.negative
     if (header := fields.get("current_site")) and groups.by != "none":
-        cells[header] = _main_sites(grid, log, header, groups, lines)
+        cells[header] = _main_cells(grid, log, header, groups, lines, _several_sites)
         settled["current_site"] = header
     if groups.by != "none":
         for header in _headers_of_own_amounts(cells, order_columns):
-            cells[header] = _main_values(grid, log, header, groups, lines)
+            cells[header] = _main_cells(grid, log, header, groups, lines, _several_values)
     return replace(grid, columns=cells, rows=grid.rows[first], labelled_rows=False), settled
 
 
-def _main_sites(
-    grid: RawTable, log: MessageLog, header: str, groups: LineGroups, lines: OrderLines
+def _main_cells(
+    grid: RawTable,
+    log: MessageLog,
+    header: str,
+    groups: LineGroups,
+    lines: OrderLines,
+    disagreement: Callable[[str, str], Message],
 ) -> Column:
-    """Return, for each group, the site that shipped most to it."""
+    """Return, for each group, the filled cell of this column that goes with most of its demand.
+
+    If some groups have several, `disagreement` words that from the header and their number.
+    """
     chosen, mixed = main_lines(grid, header, groups.codes, lines.quantities.sum(axis=(0, 1)))
     if mixed:
-        log.add(
-            Message(
-                "main-site-taken",
-                "{header} names several sites for {groups}. The one that shipped most is taken.",
-                level=Level.BACKGROUND,
-                header=header,
-                groups=counted(mixed, groups.by),
-            )
-        )
+        log.add(disagreement(header, counted(mixed, groups.by)))
     return grid.only(chosen).columns[header]
+
+
+def _several_sites(header: str, groups: str) -> Message:
+    """Say that some groups were shipped to from several sites."""
+    return Message(
+        "main-site-taken",
+        "{header} names several sites for {groups}. The one that shipped most is taken.",
+        level=Level.BACKGROUND,
+        header=header,
+        groups=groups,
+    )
+
+
+def _several_values(header: str, groups: str) -> Message:
+    """Say that the lines of some groups disagree on an amount of the customer itself."""
+    return Message.caveat(
+        "main-value-taken",
+        "{header} has several values for {groups}. The one with most demand is taken.",
+        "Give each the same value on all its lines.",
+        header=header,
+        groups=groups,
+    )
 
 
 def _headers_of_own_amounts(headers: Iterable[str], order_columns: OrderColumns) -> list[str]:
@@ -211,22 +233,6 @@ def _headers_of_own_amounts(headers: Iterable[str], order_columns: OrderColumns)
         for header in headers
         if header in named or any(field.header_rank(header) is not None for field in fields)
     ]
-
-
-def _main_values(
-    grid: RawTable, log: MessageLog, header: str, groups: LineGroups, lines: OrderLines
-) -> Column:
-    """Return, for each group, the filled cell of this column that goes with most of its demand."""
-    chosen, mixed = main_lines(grid, header, groups.codes, lines.quantities.sum(axis=(0, 1)))
-    if mixed:
-        log.caveat(
-            "main-value-taken",
-            "{header} has several values for {groups}. The one with most demand is taken.",
-            "Give each the same value on all its lines.",
-            header=header,
-            groups=counted(mixed, groups.by),
-        )
-    return grid.only(chosen).columns[header]
 
 
 def _label_rows(

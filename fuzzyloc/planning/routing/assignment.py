@@ -298,7 +298,7 @@ class Assignment:
         return self._lp_link_count + extra_links
 
     def _best_links(self, count: int) -> Mask:
-        """Return for each link whether it is among the first `count` of the ranking."""
+        """Return a mask of the `count` links that the LP ranks as most promising."""
         chosen = np.zeros(len(self._links), dtype=bool)
         chosen[self._ranking[:count]] = True
         return chosen

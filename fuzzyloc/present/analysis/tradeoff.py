@@ -16,6 +16,7 @@ from fuzzyloc.domain.plan import Plan
 from fuzzyloc.domain.words import counted
 from fuzzyloc.fuzzy.triangular import CORNER_WORDS, HIGH, LOW, MODE
 from fuzzyloc.present.charts.analyses import Routing, band_chart, regret_chart
+from fuzzyloc.present.comparison.baseline import ROUNDING
 from fuzzyloc.present.wording.figures import optional_figures
 from fuzzyloc.present.wording.goals import (
     counts_unpriced_carriage,
@@ -48,8 +49,6 @@ from fuzzyloc.present.wording.tables import (
     share_cell,
 )
 
-# Two values of a goal that differ by less than this share differ only by the solver's rounding.
-_ROUNDING = 1e-6
 # Two routings of a layout that differ by less than this share read the same in a table.
 _SAME_ROUTING = 1e-4
 # A layout of up to this many sites is named whole, and not by how it differs from the others.
@@ -241,7 +240,7 @@ def _gain(before: Plan, after: Plan, corner: int) -> float:
     """How much better the goal is in one case, or 0 if the difference is rounding."""
     old, new = goal_values(before)[corner], goal_values(after)[corner]
     gain = new - old if after.settings.maximises else old - new
-    return float(gain) if abs(gain) > _ROUNDING * abs(old) else 0.0
+    return float(gain) if abs(gain) > ROUNDING * abs(old) else 0.0
 
 
 def _gain_words(before: Plan, after: Plan) -> str:
@@ -378,7 +377,7 @@ def _distinguishing_format(values: Floats, gains: Sequence[float]) -> NumberForm
         (lower, higher)
         for column in np.sort(values, axis=0).T.tolist()
         for lower, higher in pairwise(column)
-        if higher - lower > _ROUNDING * abs(higher)
+        if higher - lower > ROUNDING * abs(higher)
     ]
     usual = one_format([*values.ravel().tolist(), *gains])
     if all(usual(lower) != usual(higher) for lower, higher in neighbours):

@@ -312,7 +312,7 @@ def _ground_around(points: Floats) -> shapely.Geometry:
 
 
 def _smoothed(area: shapely.Geometry) -> shapely.Geometry:
-    """Drop an area's specks, round its corners, and pull its edge in by the gap."""
+    """Tidy a territory for drawing: no specks, round corners, and a gap to its neighbours."""
     parts = shapely.get_parts(area)
     sizes = shapely.area(parts)
     # A small territory gets tighter corners, or nothing would be left of it.

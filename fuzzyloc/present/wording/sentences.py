@@ -253,7 +253,7 @@ def risks(plan: Plan) -> list[str]:
 
 
 def _cost_risk(plan: Plan) -> str:
-    """Set the dearest case's cost against the most likely, or say that there is only one case."""
+    """Say how much more the dearest case costs than the most likely, or that all cases are one."""
     if is_crisp(plan):
         return "Every figure rests on one estimate: there is no low or high case."
     if not has_money(plan):
